@@ -1,0 +1,1 @@
+//! Queueing theory for switchlab: exact solutions, approximations and limits.

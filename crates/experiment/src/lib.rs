@@ -1,0 +1,1 @@
+//! Scenarios, model bindings, runs and results for switchlab.

@@ -1,0 +1,1 @@
+//! Traffic sources and switch dynamics for switchlab.

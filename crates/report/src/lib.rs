@@ -1,0 +1,1 @@
+//! Tables, files and figures from switchlab's results.

@@ -1,0 +1,1 @@
+//! Estimates, intervals, stopping rules and verdicts for switchlab.
