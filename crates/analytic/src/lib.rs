@@ -1,1 +1,17 @@
 //! Queueing theory for switchlab: exact solutions, approximations and limits.
+//!
+//! Each module holds the results of one paper. Every tail at `x` is P(X ≥ x). A solver refuses
+//! with [`Error::TooLarge`] what would take more than a few seconds or a few hundred megabytes.
+
+mod distribution;
+mod error;
+mod lengths;
+pub mod link;
+mod numerics;
+pub mod output_queued;
+mod units;
+
+pub use distribution::Distribution;
+pub use error::Error;
+pub use lengths::Lengths;
+pub use units::{Probability, Rate};

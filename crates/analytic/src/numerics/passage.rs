@@ -1,0 +1,197 @@
+//! The reward that a finite birth-death chain earns on its way from state 1 to state 0.
+//!
+//! Its tail is a mixture Σ w e^(−λx) with positive weights, and its Laplace transform is a
+//! continued fraction. Inverting that on a contour costs the same at every x. Where the contour's
+//! terms cancel, the slowest modes are summed instead, which only adds.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+use super::{Budget, NEGLIGIBLE_DEPTH, midway};
+use crate::Error;
+
+/// Nodes on the upper half of the contour. The rule's error is about 3.89^(−2 NODES).
+const NODES: usize = 14;
+/// How many times larger than their sum the contour's terms may be.
+const MAX_CANCELLATION: f64 = 2e4;
+/// Modes that are found together.
+const LANES: usize = 4;
+
+struct State {
+    down: f64,
+    reward: f64,
+}
+
+struct Mode {
+    rate: f64,
+    weight: f64,
+}
+
+/// A chain on 1..=n that cannot rise from n.
+pub(crate) struct Passage {
+    up: f64,
+    states: Vec<State>,
+    /// The slowest modes, in rising order of rate.
+    modes: Vec<Mode>,
+}
+
+impl Passage {
+    /// The tail at each positive point. `state(i)` is state i's downward rate and its rate of
+    /// reward, and there is at least one state.
+    pub(crate) fn tails(
+        up: f64,
+        states: usize,
+        state: impl Fn(f64) -> (f64, f64),
+        points: &[f64],
+        budget: &mut Budget,
+    ) -> Result<Vec<f64>, Error> {
+        if points.is_empty() {
+            return Ok(Vec::new());
+        }
+        budget.spend(2.0 * (NODES * points.len()) as f64 * (states as f64 + 30.0))?;
+        let states =
+            (1..=states).map(|i| state(i as f64)).map(|(down, reward)| State { down, reward }).collect();
+        let mut chain = Self { up, states, modes: Vec::new() };
+        chain.find_more_modes(budget)?;
+        points.iter().map(|&x| Ok(chain.tail(x, budget)?.clamp(0.0, 1.0))).collect()
+    }
+
+    fn tail(&mut self, x: f64, budget: &mut Budget) -> Result<f64, Error> {
+        if x * self.states[0].down / self.states[0].reward < 1e-17 {
+            return Ok(1.0);
+        }
+        if self.modes[0].rate * x > NEGLIGIBLE_DEPTH {
+            return Ok(0.0);
+        }
+        match self.invert(x) {
+            Some(tail) => Ok(tail),
+            None => self.sum_modes(x, budget),
+        }
+    }
+
+    /// The midpoint rule on the Talbot contour of Trefethen, Weideman and Schmelzer, moved left
+    /// by the slowest rate so that exponential decay costs no digits. `None` if the terms cancel.
+    fn invert(&self, x: f64) -> Option<f64> {
+        let shift = self.modes[0].rate * x;
+        let scale = 2.0 * NODES as f64;
+        let angle: [f64; NODES] = from_fn(|k| (k as f64 + 0.5) * PI / NODES as f64);
+        let z_re = angle.map(|a| scale * (0.5017 * a / (0.6407 * a).tan() - 0.6122));
+        let z_im = angle.map(|a| scale * 0.2645 * a);
+        let (s_re, s_im) = (z_re.map(|z| (z - shift) / x), z_im.map(|z| z / x));
+
+        // g_i = 1 − E[e^(−sR)] for the step from i to i − 1 obeys g_i = y/(down + y), where
+        // y = s reward + up g_(i+1).
+        let (mut g_re, mut g_im) = ([0.0; NODES], [0.0; NODES]);
+        for state in self.states.iter().rev() {
+            for k in 0..NODES {
+                let y_re = s_re[k] * state.reward + self.up * g_re[k];
+                let y_im = s_im[k] * state.reward + self.up * g_im[k];
+                let pivot = state.down + y_re;
+                let inverse = 1.0 / (pivot * pivot + y_im * y_im);
+                g_re[k] = (y_re * pivot + y_im * y_im) * inverse;
+                g_im[k] = y_im * state.down * inverse;
+            }
+        }
+
+        // The tail's transform is g_1/s. Each term is Im(e^z g z'/(z − shift)), in polar form.
+        let (mut total, mut size) = (0.0, 0.0);
+        for k in 0..NODES {
+            let (sin, cos) = (0.6407 * angle[k]).sin_cos();
+            let slope = (0.5017 * (cos / sin - 0.6407 * angle[k] / (sin * sin)), 0.2645);
+            let modulus = 2.0 * z_re[k].exp() * g_re[k].hypot(g_im[k]) * slope.0.hypot(slope.1)
+                / (z_re[k] - shift).hypot(z_im[k]);
+            let phase = z_im[k] + g_im[k].atan2(g_re[k]) + f64::atan2(slope.1, slope.0)
+                - z_im[k].atan2(z_re[k] - shift);
+            total += modulus * phase.sin();
+            size += modulus;
+        }
+        (size < MAX_CANCELLATION * total).then(|| total * (-shift).exp())
+    }
+
+    fn sum_modes(&mut self, x: f64, budget: &mut Budget) -> Result<f64, Error> {
+        let mut total = 0.0;
+        for k in 0..self.states.len() {
+            if k == self.modes.len() {
+                self.find_more_modes(budget)?;
+            }
+            let decay = (-self.modes[k].rate * x).exp();
+            total += self.modes[k].weight * decay;
+            // The weights sum to 1, so the faster modes add less than `decay`.
+            if decay <= 1e-13 * total {
+                break;
+            }
+        }
+        Ok(total)
+    }
+
+    /// Bisects on the count of negative pivots, which is the count of slower modes. This form of
+    /// the recurrence keeps even a tiny rate accurate in relative terms.
+    fn find_more_modes(&mut self, budget: &mut Budget) -> Result<(), Error> {
+        budget.spend(800.0 * self.states.len() as f64)?;
+        let known = self.modes.len();
+        let fastest = self.states.iter().map(|s| 4.0 * (self.up + s.down) / s.reward).fold(0.0, f64::max);
+        let mut low = [self.modes.last().map_or(1e-305, |mode| mode.rate); LANES];
+        let mut high = [fastest; LANES];
+        while (0..LANES).any(|k| midway(low[k], high[k]) != low[k]) {
+            let rate: [f64; LANES] = from_fn(|k| midway(low[k], high[k]));
+            let (mut g, mut slower) = ([0.0; LANES], [0.0; LANES]);
+            for state in self.states.iter().rev() {
+                for k in 0..LANES {
+                    let y = self.up * g[k] - rate[k] * state.reward;
+                    let pivot = pivot(state.down, y);
+                    slower[k] += if pivot < 0.0 { 1.0 } else { 0.0 };
+                    g[k] = y / pivot;
+                }
+            }
+            for k in 0..LANES {
+                if slower[k] > (known + k) as f64 { high[k] = rate[k] } else { low[k] = rate[k] }
+            }
+        }
+        for rate in low.into_iter().take(self.states.len() - known) {
+            // A rate at the bottom of the search is too slow to tell from 0.
+            let rate = if rate > 1e-305 { rate } else { 0.0 };
+            self.modes.push(Mode { rate, weight: self.weight(rate) });
+        }
+        Ok(())
+    }
+
+    /// A mode's weight, from its eigenvector. That is built from both ends toward its peak (a
+    /// twisted factorisation), so that a tiny first entry is accurate in relative terms.
+    fn weight(&self, rate: f64) -> f64 {
+        let (up, states) = (self.up, &self.states);
+        let mut from_above = vec![0.0; states.len()];
+        let mut g = 0.0;
+        for (state, y) in states.iter().zip(&mut from_above).rev() {
+            *y = up * g - rate * state.reward;
+            g = *y / pivot(state.down, *y);
+        }
+        let mut from_below = vec![0.0; states.len()];
+        let (mut step, mut peak, mut least) = (1.0, 0, f64::INFINITY);
+        for (i, state) in states.iter().enumerate() {
+            let mismatch = (state.down * step + from_above[i]).abs() / state.reward;
+            if mismatch < least {
+                (peak, least) = (i, mismatch);
+            }
+            let y = state.down * step - rate * state.reward;
+            from_below[i] = pivot(up, y);
+            step = y / from_below[i];
+        }
+        let (mut norm, mut square) = (states[peak].reward, 1.0);
+        for (state, &y) in states.iter().zip(&from_above).skip(peak + 1) {
+            square *= up * state.down / pivot(state.down, y).powi(2);
+            norm += square * state.reward;
+        }
+        square = 1.0;
+        for i in (0..peak).rev() {
+            square *= up * states[i + 1].down / from_below[i].powi(2);
+            norm += square * states[i].reward;
+        }
+        if rate > 0.0 { states[0].down * (square / rate) / norm } else { 1.0 }
+    }
+}
+
+/// `rate + y`, moved off 0 by less than a rounding error.
+fn pivot(rate: f64, y: f64) -> f64 {
+    let sum = rate + y;
+    if sum == 0.0 { 1e-17 * rate } else { sum }
+}

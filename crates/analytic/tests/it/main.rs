@@ -1,0 +1,6 @@
+//! The solvers against papers, closed forms and brute force.
+
+mod link;
+mod link_limit;
+mod output_queued;
+mod support;
