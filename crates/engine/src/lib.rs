@@ -1,1 +1,32 @@
-//! The slot engine, the continuous-time engine and the random streams of switchlab.
+//! The two engines of switchlab, with their random streams and distributions.
+//!
+//! A model implements one of four small traits, and an engine drives it through a warm-up and a
+//! measured stretch, a [`Span`]:
+//!
+//! | time | any model | faster path |
+//! |---|---|---|
+//! | slots | [`slot::SlotModel`] | [`slot::LaneModel`]: 16 replications in the lanes of a vector |
+//! | continuous | [`continuous::EventModel`] | [`continuous::JumpChain`]: Markov models, no event list |
+//!
+//! # The order of events
+//!
+//! 1. Events happen in order of time.
+//! 2. At the same time, every [`Ending`](continuous::Phase::Ending) comes before every
+//!    [`Beginning`](continuous::Phase::Beginning): a departure frees its place for an arrival.
+//! 3. At the same time and phase, events happen in the order in which they were scheduled.
+//!
+//! The measured stretch includes its first instant and excludes its last.
+
+mod choice;
+pub mod continuous;
+mod distribution;
+mod quantity;
+mod simulation;
+pub mod slot;
+mod stream;
+
+pub use choice::Choice;
+pub use distribution::{Distribution, Law};
+pub use quantity::{InvalidParameter, Probability, Rate};
+pub use simulation::{Clock, Pace, Path, Simulation, Span, Work};
+pub use stream::{Stream, StreamFamily, below, exponential};

@@ -1,1 +1,17 @@
-//! Estimates, intervals, stopping rules and verdicts for switchlab.
+//! Estimates, intervals, stopping rules and verdicts.
+//!
+//! Every simulated quantity is a [`Ratio`] of two sums, such as waiting time over packets. A [`Tally`]
+//! gathers the ratios of independent replications and gives an [`Estimate`], whose [`Interval`] a
+//! [`Band`] turns into a [`Verdict`].
+
+mod estimate;
+mod schedule;
+mod tally;
+mod verdict;
+mod warmup;
+
+pub use estimate::{Estimate, Interval, Risk};
+pub use schedule::{Round, Schedule, work_needed};
+pub use tally::{Ratio, Tally};
+pub use verdict::{Band, Verdict};
+pub use warmup::still_drifts;

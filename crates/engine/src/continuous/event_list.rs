@@ -1,0 +1,212 @@
+//! Pending events, in a calendar queue (Brown, "Calendar Queues") with a heap for the present day.
+//!
+//! Later days are unsorted lists, so scheduling takes constant time. The heap holds a few events as a
+//! rule, and keeps the cost logarithmic when many coincide.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+/// Decides among events at the same time: endings come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// A departure, or anything else that frees room.
+    Ending,
+    /// An arrival.
+    Beginning,
+}
+
+/// Events in the order that the [crate's front page](crate#the-order-of-events) sets out.
+#[derive(Clone, Debug)]
+pub struct EventList<E> {
+    today: BinaryHeap<Entry<E>>,
+    /// The first node of each day's list; days a whole calendar apart share a list.
+    calendar: Vec<u32>,
+    nodes: Vec<Node<E>>,
+    first_free: u32,
+    later_count: usize,
+    day: i64,
+    days_per_time: f64,
+    scheduled: u64,
+    /// Work that may still be spent before the length of a day is tuned again.
+    credit: i64,
+}
+
+const NO_NODE: u32 = u32::MAX;
+/// Up to this many events a plain heap is the faster list.
+const FEW_EVENTS: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+struct Node<E> {
+    entry: Entry<E>,
+    next: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry<E> {
+    time: f64,
+    /// The phase in the top bit, then the order of scheduling.
+    tie_break: u64,
+    event: E,
+}
+
+impl<E: Copy> Default for EventList<E> {
+    fn default() -> Self {
+        Self {
+            today: BinaryHeap::new(),
+            calendar: vec![NO_NODE],
+            nodes: Vec::new(),
+            first_free: NO_NODE,
+            later_count: 0,
+            day: 0,
+            days_per_time: 0.0,
+            scheduled: 0,
+            credit: 64,
+        }
+    }
+}
+
+impl<E: Copy> EventList<E> {
+    /// Adds an event. `time` must not be negative; at infinity the event never happens.
+    #[inline]
+    pub fn schedule(&mut self, time: f64, phase: Phase, event: E) {
+        self.scheduled += 1;
+        if time < f64::INFINITY {
+            // Adding 0 turns −0 into +0, whose bits order as a time's should.
+            self.file(Entry { time: time + 0.0, tie_break: (phase as u64) << 63 | self.scheduled, event });
+        }
+    }
+
+    /// Takes the next event, if it comes before `end`.
+    #[inline]
+    pub fn pop_before(&mut self, end: f64) -> Option<(f64, E)> {
+        self.credit -= 1;
+        while self.credit < 0 || self.today.is_empty() {
+            if self.credit < 0 {
+                self.tune();
+            } else if self.later_count == 0 {
+                return None;
+            } else {
+                self.open_next_day();
+            }
+        }
+        if self.today.peek()?.time >= end {
+            return None;
+        }
+        self.today.pop().map(|entry| (entry.time, entry.event))
+    }
+
+    /// Drops every event, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.today.clear();
+        self.forget_later_days(1);
+        (self.day, self.days_per_time, self.credit) = (0, 0.0, 64);
+    }
+
+    #[inline]
+    fn day_of(&self, time: f64) -> i64 {
+        (time * self.days_per_time) as i64
+    }
+
+    #[inline]
+    fn file(&mut self, entry: Entry<E>) {
+        let day = self.day_of(entry.time);
+        if day <= self.day {
+            return self.today.push(entry);
+        }
+        let page = day as usize & (self.calendar.len() - 1);
+        let node = Node { entry, next: self.calendar[page] };
+        if let Some(free) = self.nodes.get_mut(self.first_free as usize) {
+            self.calendar[page] = self.first_free;
+            self.first_free = std::mem::replace(free, node).next;
+        } else {
+            self.calendar[page] = self.nodes.len() as u32;
+            self.nodes.push(node);
+        }
+        self.later_count += 1;
+    }
+
+    #[inline]
+    fn open_next_day(&mut self) {
+        self.day += 1;
+        self.credit -= 1;
+        let page = self.day as usize & (self.calendar.len() - 1);
+        let mut index = std::mem::replace(&mut self.calendar[page], NO_NODE);
+        while let Some(&Node { entry, next }) = self.nodes.get(index as usize) {
+            let list = if self.day_of(entry.time) <= self.day {
+                self.today.push(entry);
+                self.later_count -= 1;
+                &mut self.first_free
+            } else {
+                self.credit -= 1;
+                &mut self.calendar[page]
+            };
+            self.nodes[index as usize].next = std::mem::replace(list, index);
+            index = next;
+        }
+    }
+
+    fn forget_later_days(&mut self, pages: usize) {
+        self.nodes.clear();
+        self.calendar.clear();
+        self.calendar.resize(pages, NO_NODE);
+        (self.first_free, self.later_count) = (NO_NODE, 0);
+    }
+
+    /// Sets the length of a day from the spacing of the nearest events, and files all events anew.
+    #[cold]
+    fn tune(&mut self) {
+        let mut entries = std::mem::take(&mut self.today).into_vec();
+        for &first in &self.calendar {
+            let mut index = first;
+            while let Some(node) = self.nodes.get(index as usize) {
+                entries.push(node.entry);
+                index = node.next;
+            }
+        }
+        let count = entries.len();
+        self.forget_later_days((4 * count).next_power_of_two());
+        (self.day, self.days_per_time, self.credit) = (0, 0.0, 1024 + 256 * count as i64);
+        if count > FEW_EVENTS {
+            let (nearest, quartile, _) = entries.select_nth_unstable_by(count / 4, |a, b| b.cmp(a));
+            let first = nearest.iter().map(|entry| entry.time).fold(quartile.time, f64::min);
+            let density = (count / 4) as f64 / (quartile.time - first);
+            // Days must stay countable; where events coincide, the heap does all the work.
+            if density * quartile.time < 1e15 {
+                self.days_per_time = density;
+                self.day = self.day_of(first);
+            }
+        }
+        entries.retain(|&entry| {
+            let is_due = self.day_of(entry.time) <= self.day;
+            if !is_due {
+                self.file(entry);
+            }
+            is_due
+        });
+        self.today = entries.into();
+    }
+}
+
+impl<E> Ord for Entry<E> {
+    /// The earliest entry is the greatest, for `BinaryHeap`.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |entry: &Self| u128::from(entry.time.to_bits()) << 64 | u128::from(entry.tie_break);
+        key(other).cmp(&key(self))
+    }
+}
+
+impl<E> PartialOrd for Entry<E> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<E> PartialEq for Entry<E> {
+    fn eq(&self, other: &Self) -> bool {
+        self.tie_break == other.tie_break
+    }
+}
+
+impl<E> Eq for Entry<E> {}

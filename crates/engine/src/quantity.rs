@@ -1,0 +1,64 @@
+//! Validated numbers.
+
+use rand::Rng;
+
+use crate::Stream;
+
+/// A parameter outside its range; the message says which and why.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct InvalidParameter(pub String);
+
+pub(crate) fn ensure(holds: bool, message: impl FnOnce() -> String) -> Result<(), InvalidParameter> {
+    if holds { Ok(()) } else { Err(InvalidParameter(message())) }
+}
+
+/// A number from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Probability {
+    value: f64,
+    /// The value in units of 2^-63, so that a draw needs no floating point.
+    threshold: u64,
+}
+
+impl Probability {
+    /// Refuses anything outside [0, 1].
+    pub fn new(value: f64) -> Result<Self, InvalidParameter> {
+        ensure((0.0..=1.0).contains(&value), || format!("a probability is from 0 to 1, not {value}"))?;
+        Ok(Self::clamped(value))
+    }
+
+    /// For a computed value that rounding may have pushed out of [0, 1]. NaN becomes 0.
+    pub fn clamped(value: f64) -> Self {
+        let value = if value > 0.0 { value.min(1.0) } else { 0.0 };
+        Self { value, threshold: (value * 2f64.powi(63)) as u64 }
+    }
+
+    /// The number itself.
+    pub fn get(self) -> f64 {
+        self.value
+    }
+
+    /// True with this probability, resolved to 2^-63.
+    #[inline]
+    pub fn happens(self, stream: &mut Stream) -> bool {
+        stream.next_u64() >> 1 < self.threshold
+    }
+}
+
+/// Events in a unit of time: finite and not negative.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Rate(f64);
+
+impl Rate {
+    /// Refuses negative, infinite and NaN values.
+    pub fn new(value: f64) -> Result<Self, InvalidParameter> {
+        ensure(value.is_finite() && value >= 0.0, || format!("a rate is finite and at least 0, not {value}"))?;
+        Ok(Self(value))
+    }
+
+    /// The number itself.
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}

@@ -1,0 +1,119 @@
+//! A generator in each lane: xoshiro128++ (Blackman and Vigna, "Scrambled Linear Pseudorandom Number
+//! Generators"), seeded from the replication's own stream.
+
+use fearless_simd::{mask32x16, prelude::*};
+use rand::Rng;
+
+use super::{LANES, Row, Vector};
+use crate::{Choice, Probability, Stream};
+
+/// The generators' states between calls of a kernel.
+pub(super) struct LaneSeeds([Row; 4]);
+
+impl LaneSeeds {
+    pub(super) fn new(streams: &mut [Stream]) -> Self {
+        let mut words = [[1; LANES]; 4];
+        for (lane, stream) in streams.iter_mut().take(LANES).enumerate() {
+            for word in &mut words {
+                word[lane] = stream.next_u32();
+            }
+            // The state must not be all zero.
+            words[0][lane] |= 1;
+        }
+        Self(words)
+    }
+
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(&self, simd: S) -> LaneRandom<S> {
+        let [a, b, c, d] = self.0;
+        LaneRandom([a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)])
+    }
+
+    #[inline(always)]
+    pub(super) fn store<S: Simd>(&mut self, random: &LaneRandom<S>) {
+        let [a, b, c, d] = random.0;
+        self.0 = [*a, *b, *c, *d];
+    }
+}
+
+/// A probability in units of 2^-32, for draws in lanes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LaneChance {
+    threshold: u32,
+    certain: bool,
+}
+
+impl LaneChance {
+    /// `None` for a probability so small that rounding would move it by more than 1 part in 100,000.
+    pub fn new(probability: Probability) -> Option<Self> {
+        let scaled = probability.get() * 2f64.powi(32);
+        let rounded = scaled.round();
+        let chance = Self { threshold: rounded as u32, certain: rounded > f64::from(u32::MAX) };
+        ((rounded - scaled).abs() <= 1e-5 * scaled).then_some(chance)
+    }
+}
+
+/// Independent random numbers for each lane.
+#[derive(Clone, Copy, Debug)]
+pub struct LaneRandom<S: Simd>([Vector<S>; 4]);
+
+impl<S: Simd> LaneRandom<S> {
+    /// 32 uniform bits in each lane.
+    #[inline(always)]
+    pub fn bits(&mut self) -> Vector<S> {
+        let [a, b, c, d] = self.0;
+        let result = rotate_left(a + d, 7) + a;
+        let (ca, db) = (c ^ a, d ^ b);
+        self.0 = [a ^ db, b ^ ca, ca ^ (b << 9), rotate_left(db, 11)];
+        result
+    }
+
+    /// The lanes in which an event of probability `chance` happens.
+    #[inline(always)]
+    pub fn happens(&mut self, chance: LaneChance) -> mask32x16<S> {
+        let bits = self.bits();
+        if chance.certain { mask32x16::splat(bits.token(), true) } else { bits.simd_lt(chance.threshold) }
+    }
+
+    /// A uniform number below `count` in each lane, each with its probability to 2^-32.
+    /// No count may pass 2^16.
+    #[inline(always)]
+    pub fn below(&mut self, count: Vector<S>) -> Vector<S> {
+        // The high half of a 32 × 32-bit product, from two products that fit in a lane.
+        let bits = self.bits();
+        ((bits >> 16) * count + (((bits & 0xffff) * count) >> 16)) >> 16
+    }
+
+    /// An outcome of `choice` in each lane, each with its probability to 2^-32.
+    #[inline(always)]
+    pub fn choose(&mut self, choice: &Choice) -> Vector<S> {
+        let mut drawn = self.bits();
+        for lane in drawn.iter_mut() {
+            *lane = choice.outcome(u64::from(*lane) << 32) as u32;
+        }
+        drawn
+    }
+}
+
+#[inline(always)]
+fn rotate_left<S: Simd>(vector: Vector<S>, bits: u32) -> Vector<S> {
+    (vector << bits) | (vector >> (32 - bits))
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    /// The outputs of the authors' reference code from the state 1, 2, 3, 4.
+    #[test]
+    fn lanes_follow_the_published_generator() {
+        let seeds = LaneSeeds([[1; LANES], [2; LANES], [3; LANES], [4; LANES]]);
+        let drawn: [u32; 4] = dispatch!(Level::new(), simd => {
+            let mut random = seeds.load(simd);
+            std::array::from_fn(|_| random.bits()[5])
+        });
+        assert_eq!(drawn, [641, 1_573_767, 3_222_811_527, 3_517_856_514]);
+    }
+}

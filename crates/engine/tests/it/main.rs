@@ -1,0 +1,4 @@
+//! The engines against brute force and closed forms.
+
+mod distributions;
+mod event_list;

@@ -1,0 +1,18 @@
+//! A test of whether a warm-up is long enough.
+
+use crate::Tally;
+
+/// Standard errors by which the early and the late observations must differ.
+const SIGNIFICANT: f64 = 4.0;
+
+/// Whether any quantity differs between replications observed early in their warm-up and
+/// independent ones observed after it. If none does, the start has long faded by the warm-up's end.
+pub fn still_drifts(early: &[Tally], late: &[Tally]) -> bool {
+    early.iter().zip(late).any(|(early, late)| match (early.estimate(0.0), late.estimate(0.0)) {
+        (Some(early), Some(late)) if !early.is_scarce() && !late.is_scarce() => {
+            let noise = (early.error / early.value).hypot(late.error / late.value);
+            (early.value / late.value).ln().abs() > SIGNIFICANT * noise + 1e-3
+        }
+        _ => false,
+    })
+}

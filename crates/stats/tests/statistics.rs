@@ -1,0 +1,90 @@
+//! Intervals and verdicts against data whose truth is known.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Exp1, Poisson};
+use switchlab_stats::{Band, Interval, Ratio, Risk, Tally, Verdict, still_drifts};
+
+fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
+    let mut tally = Tally::default();
+    ratios.into_iter().for_each(|(amount, base)| tally.add(Ratio::new(amount, base)));
+    tally
+}
+
+#[test]
+fn equal_bases_give_the_textbook_standard_error() {
+    let estimate = tally([(2.0, 1.0), (4.0, 1.0), (6.0, 1.0), (8.0, 1.0)]).estimate(0.0).unwrap();
+    assert_eq!(estimate.value(), 5.0);
+    assert!((estimate.standard_error() - (20.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
+}
+
+/// Events come in exponential clumps. A true coverage of 95% falls under 1,860 of 2,000 about once in
+/// 20,000 tries.
+#[test]
+fn intervals_hold_the_truth_from_rare_to_common_events() {
+    let mut stream = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    for clumps in [0.01, 0.1, 0.5, 2.0, 30.0] {
+        let count = Poisson::new(clumps).unwrap();
+        let held = (0..2000).filter(|_| {
+            let replications = (0..64).map(|_| {
+                let seen = stream.sample::<f64, _>(count) as u32;
+                ((0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum(), 1000.0)
+            });
+            let interval = tally(replications).estimate(1.0 / 64_000.0).unwrap().interval(Risk::new(0.05));
+            (interval.low..=interval.high).contains(&(clumps / 1000.0))
+        });
+        let held = held.count();
+        assert!(held >= 1860, "{held} of 2000 at {clumps} clumps a replication");
+    }
+}
+
+#[test]
+fn no_event_gives_an_upper_limit_and_never_agrees() {
+    let interval = tally([(0.0, 1e6); 64]).estimate(1e-7).unwrap().interval(Risk::new(0.05));
+    assert!((interval.high / 3.69e-7 - 1.0).abs() < 0.01, "the Poisson limit for no event is 3.69");
+    assert_eq!(Band::around(1e-15, 0.0).judge(interval, 0.01), Verdict::Inconclusive);
+    assert_eq!(Band::at_most(0.1).judge(interval, 0.01), Verdict::Inconclusive);
+    assert_eq!(Band::around(0.1, 0.0).judge(interval, 0.01), Verdict::Disagree);
+}
+
+#[test]
+fn identical_replications_leave_room_for_an_unseen_event() {
+    let interval = tally([(1e6, 1e6); 64]).estimate(1e-7).unwrap().interval(Risk::new(0.001));
+    assert_eq!(Band::around(1.0 - 1e-9, 0.0).judge(interval, 0.01), Verdict::Agree);
+}
+
+#[test]
+fn verdicts_follow_their_definitions() {
+    let between = |low: f64, high: f64| Interval { value: (low + high) / 2.0, low, high, scarce: false };
+    let exact = Band::around(1.0, 0.0);
+    assert_eq!(exact.judge(between(0.99, 1.02), 0.01), Verdict::Agree);
+    assert_eq!(exact.judge(between(1.001, 1.02), 0.01), Verdict::Disagree);
+    assert_eq!(exact.judge(between(0.9, 1.02), 0.01), Verdict::Inconclusive);
+    assert_eq!(Band::around(1.0, 0.1).judge(between(1.08, 1.14), 0.01), Verdict::Agree);
+    assert_eq!(Band::at_most(1.0).judge(between(0.01, 0.9), 0.01), Verdict::Agree);
+    assert_eq!(Band::at_least(1.0).judge(between(0.01, 0.9), 0.01), Verdict::Disagree);
+}
+
+#[test]
+fn drift_is_told_from_noise() {
+    let around = |mean: f64| [tally((0..32).map(|index| (mean + f64::from(index % 2), 1.0)))];
+    assert!(still_drifts(&around(8.0), &around(10.0)));
+    assert!(!still_drifts(&around(9.9), &around(10.0)));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_smaller_risk_gives_a_wider_interval_around_the_value(
+        ratios in prop::collection::vec((prop_oneof![Just(0.0), 0.0..1e6], 1.0..1e3), 1..80),
+    ) {
+        let estimate = tally(ratios).estimate(1e-6).unwrap();
+        let (narrow, wide) = (estimate.interval(Risk::new(0.05)), estimate.interval(Risk::new(1e-6)));
+        let ordered = [0.0, wide.low, narrow.low, narrow.value, narrow.high, wide.high];
+        prop_assert!(ordered.is_sorted(), "{ordered:?}");
+    }
+}
