@@ -39,7 +39,11 @@ impl Excursion {
         points: &[f64],
         budget: &mut Budget,
     ) -> Result<Vec<f64>, Error> {
-        Passage::tails(self.up, height, |i| (self.down(i), reward(i)), points, budget)
+        let state = |i| (self.down(i), reward(i));
+        match super::uniformization::tails(self.up, height, state, points) {
+            Some(tails) => Ok(tails),
+            None => Passage::tails(self.up, height, state, points, budget),
+        }
     }
 
     /// P(N = n) for each count, by the jump probabilities of eq. 5.1.
