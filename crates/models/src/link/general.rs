@@ -1,0 +1,94 @@
+//! The link with every burst's end in the event list, for any distribution of durations.
+
+use rand::RngExt;
+use rand_distr::Poisson;
+use switchlab_engine::continuous::{EventList, EventModel, Phase, run_events};
+use switchlab_engine::{Span, Stream, Work, exponential};
+
+use super::{Link, Observed};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Event {
+    BurstStarts,
+    BurstEnds,
+}
+
+impl Link {
+    #[inline]
+    pub(super) fn schedule_arrival(&self, now: f64, events: &mut EventList<Event>, stream: &mut Stream) {
+        events.schedule(now + exponential(stream) / self.rate.get(), Phase::Beginning, Event::BurstStarts);
+    }
+
+    /// Plays `event` and returns the change in the number of active bursts.
+    #[inline]
+    pub(super) fn play(
+        &self,
+        now: f64,
+        event: Event,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) -> f64 {
+        if event == Event::BurstEnds {
+            return -1.0;
+        }
+        events.schedule(now + self.duration.sample(stream), Phase::Ending, Event::BurstEnds);
+        self.schedule_arrival(now, events, stream);
+        1.0
+    }
+
+    /// Schedules the ends of bursts that are under way at time 0.
+    pub(super) fn schedule_residuals(&self, bursts: u64, events: &mut EventList<Event>, stream: &mut Stream) {
+        for _ in 0..bursts {
+            events.schedule(self.duration.sample_residual(stream), Phase::Ending, Event::BurstEnds);
+        }
+    }
+}
+
+pub(super) fn replicate(link: &Link, stream: &mut Stream, span: Span) -> (Work, Observed) {
+    // From an empty link, heavy-tailed bursts would take longer than any warm-up to build up.
+    let active = Poisson::new(link.offered_load()).map_or(0.0, |count| stream.sample(count));
+    let mut events = EventList::default();
+    link.schedule_residuals(active as u64, &mut events, stream);
+    link.schedule_arrival(0.0, &mut events, stream);
+    let mut state = State { link, active, since: 0.0, bursts: 0, observed: Observed::default() };
+    let steps = run_events(&mut state, &mut events, stream, span);
+    (Work { steps, packets: state.bursts }, state.observed)
+}
+
+struct State<'a> {
+    link: &'a Link,
+    active: f64,
+    since: f64,
+    bursts: u64,
+    observed: Observed,
+}
+
+impl State<'_> {
+    #[inline]
+    fn observe_until(&mut self, now: f64) {
+        self.observed.stay(self.active, self.link.capacity.into(), now - self.since);
+        self.since = now;
+    }
+}
+
+impl EventModel for State<'_> {
+    type Event = Event;
+
+    #[inline]
+    fn handle(&mut self, now: f64, event: Event, events: &mut EventList<Event>, stream: &mut Stream) {
+        self.observe_until(now);
+        if event == Event::BurstStarts {
+            self.bursts += 1;
+            self.observed.periods += f64::from(self.active == f64::from(self.link.capacity));
+        }
+        self.active += self.link.play(now, event, events, stream);
+    }
+
+    fn start_measuring(&mut self, now: f64) {
+        (self.since, self.observed) = (now, Observed::default());
+    }
+
+    fn stop_measuring(&mut self, now: f64) {
+        self.observe_until(now);
+    }
+}
