@@ -1,2 +1,5 @@
-//! The program.
-fn main(){}
+//! The `switchlab` program.
+
+fn main() -> std::process::ExitCode {
+    switchlab::main(&switchlab::Registry::default())
+}

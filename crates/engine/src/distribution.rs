@@ -202,7 +202,9 @@ impl Distribution {
             }
             Law::Uniform { min, max } => min + stream.random::<f64>() * (max - min),
             Law::Discrete { values, .. } => values[branch(stream)],
-            Law::Erlang { shape, mean } => mean / f64::from(*shape) * gamma(stream, f64::from(*shape) + extra),
+            Law::Erlang { shape, mean } => {
+                mean / f64::from(*shape) * gamma(stream, f64::from(*shape) + extra)
+            }
             Law::Hyperexponential { means, .. } => means[branch(stream)] * gamma(stream, 1.0 + extra),
             Law::Lognormal { .. } => {
                 (first + second * (extra * second + stream.sample::<f64, _>(StandardNormal))).exp()
@@ -230,9 +232,13 @@ fn mixture(sizes: &[f64], probabilities: &[f64]) -> Result<(Choice, Choice), Inv
 }
 
 fn at_least(name: &str, value: f64, least: f64) -> Result<(), InvalidParameter> {
-    ensure(value.is_finite() && value >= least, || format!("{name} must be finite and at least {least}, not {value}"))
+    ensure(value.is_finite() && value >= least, || {
+        format!("{name} must be finite and at least {least}, not {value}")
+    })
 }
 
 fn above(name: &str, value: f64, bound: f64) -> Result<(), InvalidParameter> {
-    ensure(value.is_finite() && value > bound, || format!("{name} must be finite and above {bound}, not {value}"))
+    ensure(value.is_finite() && value > bound, || {
+        format!("{name} must be finite and above {bound}, not {value}")
+    })
 }

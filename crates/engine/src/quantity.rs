@@ -53,7 +53,9 @@ pub struct Rate(f64);
 impl Rate {
     /// Refuses negative, infinite and NaN values.
     pub fn new(value: f64) -> Result<Self, InvalidParameter> {
-        ensure(value.is_finite() && value >= 0.0, || format!("a rate is finite and at least 0, not {value}"))?;
+        ensure(value.is_finite() && value >= 0.0, || {
+            format!("a rate is finite and at least 0, not {value}")
+        })?;
         Ok(Self(value))
     }
 

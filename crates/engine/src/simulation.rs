@@ -118,7 +118,15 @@ impl Pace {
         let warmup = Self::WARMUP_MEMORIES * memory;
         // An idle model still needs a finite length for its replications.
         let steps_per_time = steps_per_time.max(1e-9 / memory);
-        Self { clock: Clock::Events, path: Path::General, memory, warmup, steps_per_time, step_cost, queues: 1.0 }
+        Self {
+            clock: Clock::Events,
+            path: Path::General,
+            memory,
+            warmup,
+            steps_per_time,
+            step_cost,
+            queues: 1.0,
+        }
     }
 
     /// The same on another path.

@@ -1,1 +1,23 @@
-//! Scenarios, model bindings, runs and results for switchlab.
+//! Scenarios, model bindings, runs and results.
+//!
+//! Data flows one way. A [`Scenario`] is read and checked into a [`Plan`]; [`run`] turns the plan into
+//! replications, estimates and comparisons; and those are the [`results::Results`].
+
+mod bindings;
+mod describe;
+mod error;
+mod formula;
+mod input;
+pub mod model;
+mod number;
+mod registry;
+pub mod results;
+mod run;
+mod scenario;
+
+pub use describe::{describe, describe_all};
+pub use error::Error;
+pub use number::significant;
+pub use registry::Registry;
+pub use run::{Options, Progress, run};
+pub use scenario::{Plan, Scenario};

@@ -144,7 +144,9 @@ mod tests {
 
     #[test]
     fn student_quantiles_match_the_tables() {
-        for (chance, freedom, printed) in [(0.05, 1.0, 12.706), (0.05, 30.0, 2.042), (0.001, 10.0, 4.587), (0.001, 60.0, 3.460)] {
+        for (chance, freedom, printed) in
+            [(0.05, 1.0, 12.706), (0.05, 30.0, 2.042), (0.001, 10.0, 4.587), (0.001, 60.0, 3.460)]
+        {
             assert!((Risk::new(chance).student_quantile(freedom) - printed).abs() < 1e-3);
         }
     }

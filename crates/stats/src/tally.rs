@@ -74,7 +74,8 @@ impl Tally {
             return None;
         }
         let value = self.amount / self.base;
-        let residual_squares = self.amount_squares - 2.0 * value * self.products + value * value * self.base_squares;
+        let residual_squares =
+            self.amount_squares - 2.0 * value * self.products + value * value * self.base_squares;
         // Kish's effective number of replications, since long ones weigh more.
         let effective = self.base * self.base / self.base_squares;
         let error = (residual_squares.max(0.0) * effective / (effective - 1.0).max(1e-9)).sqrt() / self.base;

@@ -15,7 +15,13 @@ pub trait EventModel {
     type Event: Copy;
 
     /// Plays one event, and schedules those that follow from it.
-    fn handle(&mut self, now: f64, event: Self::Event, events: &mut EventList<Self::Event>, stream: &mut Stream);
+    fn handle(
+        &mut self,
+        now: f64,
+        event: Self::Event,
+        events: &mut EventList<Self::Event>,
+        stream: &mut Stream,
+    );
 
     /// Forgets what was observed before `now`, and keeps the state.
     fn start_measuring(&mut self, now: f64);

@@ -31,7 +31,9 @@ fn each_law_has_its_textbook_moments_and_residual_life() {
         assert!((distribution.variance() - variance).abs() < 1e-12, "{what}");
         assert_mean(&what, mean, |stream| distribution.sample(stream));
         assert_mean(&what, variance, |stream| (distribution.sample(stream) - mean).powi(2));
-        assert_mean(&what, (variance + mean * mean) / (2.0 * mean), |stream| distribution.sample_residual(stream));
+        assert_mean(&what, (variance + mean * mean) / (2.0 * mean), |stream| {
+            distribution.sample_residual(stream)
+        });
     }
 }
 

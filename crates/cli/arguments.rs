@@ -1,0 +1,105 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+const MOST_THREADS: usize = 4096;
+
+/// Simulates packet switches and checks the results against queueing theory.
+#[derive(Debug, Parser)]
+#[command(name = "switchlab", version, after_help = EXIT_STATUSES)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const EXIT_STATUSES: &str = "Exit status: 0 done; 1 a disagreement; 2 bad input; 3 not enough evidence; \
+                             4 a failure of disk or cluster; 130 interrupted.";
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Simulate, solve and compare
+    Run(ScenarioArguments),
+    /// Compute the analytic references alone
+    Solve(ScenarioArguments),
+    /// Run as a gate: exit 1 on a disagreement, 3 without enough evidence
+    Check {
+        #[command(flatten)]
+        scenarios: ScenarioArguments,
+        #[command(flatten)]
+        gate: Gate,
+    },
+    /// Print a commented scenario to start from
+    New {
+        /// The kind of model, as `describe` lists them
+        model: String,
+    },
+    /// List the models, or one model's keys, metrics and references
+    Describe {
+        /// The kind of model
+        model: Option<String>,
+    },
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ScenarioArguments {
+    /// Scenario files, or folders of them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Debug, Default, Args)]
+pub(crate) struct Gate {
+    /// Exit 3 on any inconclusive comparison
+    #[arg(long)]
+    pub strict: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Flags {
+    /// Where results go [default: results/<scenario>/]
+    #[arg(long, value_name = "FOLDER")]
+    pub out: Option<PathBuf>,
+    /// Print the result as JSON, and write files only if --out is given too
+    #[arg(long)]
+    pub json: bool,
+    /// Set a key of the scenario, such as traffic.load=0.8; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// The seed of the random streams
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
+    pub seed: Option<i64>,
+    /// Worker threads; results do not depend on them [default: all cores]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub threads: Option<NonZeroUsize>,
+    /// Run settings that the scenario leaves open: quick, standard, paper, or a file
+    #[arg(long, value_name = "NAME|FILE", default_value = "standard")]
+    pub profile: String,
+    /// Stop simulating after this long, and report what there is
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// Print only the verdict and errors
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, value)| (key.into(), value.into()))
+        .ok_or("write it as KEY=VALUE, such as traffic.load=0.8")
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    let count = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
+    count.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds above 0 and at most 1e9")
+}

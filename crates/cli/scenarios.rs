@@ -1,0 +1,104 @@
+//! Finding the scenarios of a command, and applying its flags to them.
+
+use std::path::{Path, PathBuf};
+
+use switchlab_experiment::{Error, Plan, Registry, Scenario};
+
+use crate::arguments::Flags;
+
+const PROFILES: [(&str, &str); 3] = [
+    ("quick", include_str!("../../configs/quick.toml")),
+    ("standard", include_str!("../../configs/standard.toml")),
+    ("paper", include_str!("../../configs/paper.toml")),
+];
+
+/// A checked scenario with the place of its results.
+pub(crate) struct Job {
+    /// Its path within the folder that was given, without the ending.
+    pub name: String,
+    pub plan: Plan,
+    /// `None` if no files are wanted.
+    pub folder: Option<PathBuf>,
+}
+
+/// Checks every scenario before any is run.
+pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) -> Result<Vec<Job>, Error> {
+    let mut files: Vec<(PathBuf, PathBuf)> = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push((path.clone(), path.file_name().map_or(path.clone(), PathBuf::from)));
+            continue;
+        }
+        let found = scenario_files(path)?;
+        if found.is_empty() {
+            return Err(Error::Input(format!(
+                "{} has no scenario: no file in it ends in .toml",
+                path.display()
+            )));
+        }
+        files.extend(
+            found.into_iter().map(|file| (file.clone(), file.strip_prefix(path).unwrap_or(&file).into())),
+        );
+    }
+    let is_alone = matches!(paths, [only] if !only.is_dir());
+    let mut jobs: Vec<Job> = Vec::new();
+    for (file, relative) in files {
+        let stem = relative.with_extension("").display().to_string();
+        let names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
+        let name =
+            names.into_iter().find(|name| jobs.iter().all(|job| job.name != *name)).unwrap_or_default();
+        let plan = adjusted(Scenario::open(&file)?, flags)?.plan(registry)?;
+        jobs.push(Job { folder: result_folder(&name, flags, is_alone), name, plan });
+    }
+    Ok(jobs)
+}
+
+fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option<PathBuf> {
+    match &flags.out {
+        Some(out) if is_alone => Some(out.clone()),
+        Some(out) => Some(out.join(name)),
+        None => (!flags.json).then(|| Path::new("results").join(name)),
+    }
+}
+
+/// The TOML files below `folder`, leaving out hidden ones and the folders of earlier results.
+fn scenario_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let unreadable = |error| Error::Input(format!("cannot read {}: {error}", folder.display()));
+    let mut entries =
+        folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(unreadable)?;
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    let mut files = Vec::new();
+    for entry in entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
+        let path = entry.path();
+        if entry.file_type().map_err(unreadable)?.is_dir() {
+            let holds_results = path.join("results.json").exists() && path.join("scenario.toml").exists();
+            files.extend(if holds_results { Vec::new() } else { scenario_files(&path)? });
+        } else if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
+            files.push(path);
+        }
+    }
+    Ok(files)
+}
+
+/// Flags win over the scenario, and the scenario over the profile.
+fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario, Error> {
+    for (key, value) in &flags.set {
+        scenario.set(key, value)?;
+    }
+    if let Some(seed) = flags.seed {
+        scenario.set("run.seed", &seed.to_string())?;
+    }
+    match PROFILES.iter().find(|(name, _)| name.eq_ignore_ascii_case(&flags.profile)) {
+        Some((name, text)) => scenario.apply_profile(name, text)?,
+        None if Path::new(&flags.profile).exists() => {
+            scenario.apply_profile_file(Path::new(&flags.profile))?
+        }
+        None => {
+            return Err(Error::Input(format!(
+                "there is no profile `{}`: give quick, standard, paper or a file",
+                flags.profile
+            )));
+        }
+    }
+    Ok(scenario)
+}

@@ -1,0 +1,229 @@
+//! The M/M/∞ link.
+
+use switchlab_analytic::link::{self as theory, Mm1Limit};
+use switchlab_models::link::{Congestion, Link, Observed, Occupancy, PeriodLevels, Periods};
+
+use super::{grid_to, levels};
+use crate::model::{
+    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Quantity, Ratio, Reference, Sampler,
+    Shape, Skip, System, Unit,
+};
+
+/// The most bursts that a link may carry or be offered.
+const MOST_BURSTS: u64 = 10_000_000;
+
+const STARTER: &str = r#"title = "Congestion on a bufferless link"
+
+[model]
+kind = "link"
+capacity = 270             # bursts that the link carries at once
+
+[traffic]
+kind = "poisson"
+rate = 240                 # bursts in a unit of time
+# burst_duration = { kind = "exponential", mean = 1 }
+
+# [sweep]
+# "model.capacity" = [250, 260, 270]
+
+[measure]                  # `switchlab describe link` defines them all
+congestion_probability = true
+mean_congestion_duration = true
+congestion_duration_tail = [0.01, 0.05, 0.2]
+
+[run]
+precision = 0.01           # until each 95% interval is within 1% of its value
+"#;
+
+/// The metrics of single congestion periods; the others are time averages.
+const PERIOD_METRICS: [&str; 6] = [
+    "congestion_duration_tail",
+    "lost_volume_tail",
+    "congestion_arrivals_pmf",
+    "mean_congestion_duration",
+    "mean_lost_volume",
+    "mean_congestion_arrivals",
+];
+
+pub(crate) fn model() -> Model {
+    let summary = "Bursts on a bufferless link, an M/M/∞ system (Guillemin, Rubino, Sericola and Simonian).";
+    let (volume, bursts) = (Unit::Named("bursts × time units"), Unit::Named("bursts"));
+    Model::new("link", summary, LinkSystem::read)
+        .starter(STARTER)
+        .keys([
+            Key::new("model.capacity", Shape::Count, "C, the most bursts that the link carries without loss."),
+            Key::new("traffic.kind", Shape::Word(&["poisson"]), "How bursts arrive."),
+            Key::new("traffic.rate", Shape::Number, "Bursts in a unit of time."),
+            Key::new("traffic.burst_duration", Shape::Distribution, "How long a burst lasts.").or("{ kind = \"exponential\", mean = 1 }"),
+        ])
+        .metrics([
+            Metric::new("congestion_duration_tail", "P(θ ≥ t)", Unit::Probability, "P(θ ≥ x), where θ lasts from C + 1 active bursts until they are back at C.").over("Duration t", Unit::Time),
+            Metric::new("lost_volume_tail", "P(V ≥ v)", Unit::Probability, "P(V ≥ x), where V is the area above C in one congestion period.").over("Lost volume v", volume),
+            Metric::new("congestion_arrivals_pmf", "P(N = n)", Unit::Probability, "P(N = x), where N counts the bursts that arrive in a period, not the one that starts it.").over_whole("Arrivals n", bursts),
+            Metric::new("mean_congestion_duration", "Mean duration of congestion", Unit::Time, "The mean of θ.").usual(),
+            Metric::new("mean_lost_volume", "Mean lost volume", volume, "The mean of V.").usual(),
+            Metric::new("mean_congestion_arrivals", "Mean arrivals in congestion", bursts, "The mean of N.").usual(),
+            Metric::new("congestion_probability", "Congestion probability", Unit::Probability, "The share of time with more than C active bursts.").usual(),
+            Metric::new("congestion_rate", "Congestion rate", Unit::PerTime, "Congestion periods that start in a unit of time."),
+            Metric::new("loss_fraction", "Loss fraction", Unit::Probability, "The share of the offered volume that lies above C."),
+            Metric::new("mean_active", "Mean active bursts", bursts, "The mean number of active bursts.").usual(),
+        ])
+        .references([
+            Reference::new("exact", &[], "Sections 3 to 5 of the paper. The three distributions need exponential durations; the rest depends on their mean alone."),
+            Reference::new("mm1-limit", &PERIOD_METRICS, "The M/M/1 busy period that a large link approaches (Theorem 6.1), judged where it is within 1% of its limit."),
+        ])
+}
+
+struct LinkSystem(Link);
+
+impl LinkSystem {
+    fn read(keys: &Keys) -> Result<Self, KeyError> {
+        let capacity = keys.get("model.capacity")?.count(0..=MOST_BURSTS)? as u32;
+        keys.word("traffic.kind")?;
+        let rate = keys.get("traffic.rate")?;
+        let link = Link {
+            capacity,
+            rate: rate.rate()?,
+            duration: keys.get("traffic.burst_duration")?.distribution()?,
+        };
+        if link.offered_load() > MOST_BURSTS as f64 {
+            return Err(rate.error(format!(
+                "times the mean duration is above the limit of {MOST_BURSTS} active bursts"
+            )));
+        }
+        Ok(Self(link))
+    }
+
+    /// The theory counts time in mean durations of a burst.
+    fn theory(&self) -> Result<theory::Link, Skip> {
+        Ok(theory::Link::new(switchlab_analytic::Rate::new(self.0.offered_load())?, self.0.capacity)?)
+    }
+
+    /// The x of a distribution's curve in `unit`s.
+    fn scaled_xs(&self, curve: &Curve, unit: f64) -> Result<Vec<f64>, Skip> {
+        if !self.0.duration.is_exponential() {
+            return Err(Skip::because("this distribution is known only for exponential burst durations"));
+        }
+        Ok(curve.xs.iter().map(|x| x / unit).collect())
+    }
+
+    fn counts(&self, curve: &Curve) -> Result<Vec<u64>, Skip> {
+        Ok(self.scaled_xs(curve, 1.0)?.into_iter().map(|count| count as u64).collect())
+    }
+
+    fn exact(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        let (link, unit) = (self.theory()?, self.0.duration.mean());
+        let values = match curve.metric {
+            "congestion_duration_tail" => {
+                let brackets = link.duration_tail(&self.scaled_xs(curve, unit)?)?;
+                return Ok(brackets
+                    .iter()
+                    .map(|tail| Claim::exact(tail.value()).between(tail.lower, tail.upper))
+                    .collect());
+            }
+            "lost_volume_tail" => link.volume_tail(&self.scaled_xs(curve, unit)?)?,
+            "congestion_arrivals_pmf" => link.arrivals_pmf(&self.counts(curve)?)?,
+            "mean_congestion_duration" => vec![link.mean_duration()? * unit],
+            "mean_lost_volume" => vec![link.mean_volume()? * unit],
+            "mean_congestion_arrivals" => vec![link.mean_arrivals()?],
+            "congestion_probability" => vec![link.congestion_probability()],
+            "congestion_rate" => vec![link.congestion_rate() / unit],
+            "loss_fraction" => vec![link.loss_fraction()],
+            _ => vec![link.mean_active()],
+        };
+        Ok(values.into_iter().map(Claim::exact).collect())
+    }
+
+    fn mm1_limit(&self, curve: &Curve) -> Result<Vec<f64>, Skip> {
+        let capacity = f64::from(self.0.capacity);
+        if self.0.offered_load() > capacity || capacity == 0.0 {
+            return Err(Skip::because("it needs an offered load of at most the capacity"));
+        }
+        let limit = Mm1Limit::new(switchlab_analytic::Rate::new(self.0.offered_load() / capacity)?)?;
+        let unit = self.0.duration.mean() / capacity;
+        Ok(match curve.metric {
+            "congestion_duration_tail" => limit.duration_tail(&self.scaled_xs(curve, unit)?)?,
+            "lost_volume_tail" => limit.volume_tail(&self.scaled_xs(curve, unit)?)?,
+            "congestion_arrivals_pmf" => limit.arrivals_pmf(&self.counts(curve)?)?,
+            "mean_congestion_duration" => vec![limit.mean_duration()? * unit],
+            "mean_lost_volume" => vec![limit.mean_volume()? * unit],
+            _ => vec![limit.mean_arrivals()?],
+        })
+    }
+}
+
+fn read_average(seen: &Observed, quantity: &Quantity) -> Ratio {
+    match quantity.metric {
+        "congestion_probability" => Ratio::new(seen.congested_time, seen.time),
+        "congestion_rate" => Ratio::new(seen.periods, seen.time),
+        "loss_fraction" => Ratio::new(seen.lost_volume, seen.volume),
+        _ => Ratio::new(seen.volume, seen.time),
+    }
+}
+
+fn read_periods(seen: &Periods, quantity: &Quantity) -> Ratio {
+    let amount = match quantity.metric {
+        "congestion_duration_tail" => seen.duration.at_least(quantity.x),
+        "lost_volume_tail" => seen.volume.at_least(quantity.x),
+        "congestion_arrivals_pmf" => seen.arrivals.at(quantity.x),
+        "mean_congestion_duration" => seen.duration_sum,
+        "mean_lost_volume" => seen.volume_sum,
+        _ => seen.arrivals_sum,
+    };
+    Ratio::new(amount, seen.count)
+}
+
+impl System for LinkSystem {
+    fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
+        let (of_periods, averages): (Vec<_>, Vec<_>) =
+            quantities.iter().partition(|quantity| PERIOD_METRICS.contains(&quantity.metric));
+        let period_levels = PeriodLevels {
+            duration: levels(quantities, "congestion_duration_tail", ""),
+            volume: levels(quantities, "lost_volume_tail", ""),
+            arrivals: levels(quantities, "", "congestion_arrivals_pmf"),
+        };
+        let periods = Congestion::new(self.0.clone(), period_levels, paths)
+            .map(|periods| Sampler::new(periods, &of_periods, read_periods));
+        periods
+            .into_iter()
+            .chain([Sampler::new(Occupancy::new(self.0.clone(), paths), &averages, read_average)])
+            .collect()
+    }
+
+    fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        if name == "exact" {
+            return self.exact(curve);
+        }
+        let (limits, exact) = (self.mm1_limit(curve)?, self.exact(curve).ok());
+        let exact = |index: usize| exact.as_ref().map(|claims| claims[index].value());
+        Ok(limits
+            .into_iter()
+            .enumerate()
+            .map(|(index, limit)| Claim::asymptote(limit, exact(index)))
+            .collect())
+    }
+
+    fn grid(&self, metric: &str) -> Vec<f64> {
+        // Ten means reach down to a tail of about 1%; in overload the means say little of most periods.
+        let mean = |mean: fn(&theory::Link) -> Result<f64, _>, most: f64| {
+            10.0 * self.theory().ok().and_then(|link| mean(&link).ok()).unwrap_or(most).min(most)
+        };
+        match metric {
+            "congestion_duration_tail" => {
+                grid_to(mean(theory::Link::mean_duration, 1.0) * self.0.duration.mean(), false)
+            }
+            "lost_volume_tail" => {
+                grid_to(mean(theory::Link::mean_volume, 10.0) * self.0.duration.mean(), false)
+            }
+            _ => [0.0].into_iter().chain(grid_to(mean(theory::Link::mean_arrivals, 2.0), true)).collect(),
+        }
+    }
+
+    fn outlook(&self, quantity: &Quantity) -> Outlook {
+        let needs_arrivals = match quantity.metric {
+            "congestion_arrivals_pmf" => quantity.x > 0.0,
+            metric => metric == "mean_congestion_arrivals" || !PERIOD_METRICS.contains(&metric),
+        };
+        if needs_arrivals && self.0.rate.get() == 0.0 { Outlook::Impossible } else { Outlook::Steady }
+    }
+}

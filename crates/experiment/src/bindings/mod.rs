@@ -1,0 +1,38 @@
+//! For each model, the binding of its scenario keys, metrics and references.
+
+pub(crate) mod link;
+pub(crate) mod output_queued;
+mod routing;
+mod traffic;
+
+use switchlab_models::Levels;
+
+use crate::model::Quantity;
+use crate::number::{round_step, tidy};
+
+/// The most ports of a switch.
+const MOST_PORTS: u64 = 65_536;
+
+/// The levels that the quantities of a tail and of a probability mass function need.
+fn levels(quantities: &[Quantity], tail: &str, pmf: &str) -> Levels {
+    let of = |quantity: &Quantity| match quantity.metric {
+        metric if metric == tail => vec![quantity.x],
+        metric if metric == pmf => vec![quantity.x, quantity.x + 1.0],
+        _ => Vec::new(),
+    };
+    quantities.iter().flat_map(of).collect()
+}
+
+/// Up to 20 round values above 0, out to about `reach`.
+fn grid_to(reach: f64, whole: bool) -> Vec<f64> {
+    let reach = if reach.is_finite() && reach > 0.0 { reach.min(1e12) } else { 1.0 };
+    let step = if whole { round_step(reach, 20.0).max(1.0) } else { round_step(reach, 20.0) };
+    (1..=((reach / step) as u32).max(1)).map(|index| tidy(f64::from(index) * step)).collect()
+}
+
+/// "output 3" or "outputs 1, 2 and 5 more", for ports counted from 0.
+fn name_ports(noun: &str, ports: &[usize]) -> String {
+    let numbers: Vec<String> = ports.iter().take(8).map(|port| (port + 1).to_string()).collect();
+    let more = if ports.len() > 8 { format!(" and {} more", ports.len() - 8) } else { String::new() };
+    format!("{noun}{} {}{more}", if ports.len() == 1 { "" } else { "s" }, numbers.join(", "))
+}

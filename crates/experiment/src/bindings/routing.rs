@@ -1,0 +1,79 @@
+//! The key `traffic.routing`.
+
+use switchlab_models::traffic::Routing;
+
+use crate::input::{Table, read_text};
+use crate::model::{Field, Key, KeyError, Keys, Shape};
+
+pub(super) const ROUTING: Key = Key::new(
+    "traffic.routing",
+    Shape::Other,
+    "\"uniform\", a matrix with a row of probabilities for each input, or { file = \"matrix.csv\" }.",
+)
+.or("\"uniform\"");
+
+pub(super) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing, KeyError> {
+    let field = keys.get(ROUTING.name)?;
+    if field.value.is_str() {
+        field.word(&["uniform"])?;
+        return Ok(Routing::uniform(outputs));
+    }
+    let rows = if field.value.is_table() {
+        let rows = read_file(keys, &field.only(&["file"])?.get("file")?)?;
+        keys.settle(ROUTING.name, rows.iter().map(|row| row.shares.clone()).collect::<Vec<_>>().into());
+        rows
+    } else {
+        let mut number = 0;
+        field.list(|row| {
+            number += 1;
+            let shares = row.list(|share| Ok(share.probability()?.get()))?;
+            Ok(Row { key: row.path.clone(), name: format!("row {number} of the routing matrix"), shares })
+        })?
+    };
+    if rows.len() != inputs {
+        return Err(field
+            .error(format!("has {} rows, but there are {inputs} inputs", rows.len()))
+            .help("give a row for each input"));
+    }
+    rows.iter().try_for_each(|row| row.check(outputs))?;
+    Routing::matrix(rows.into_iter().map(|row| row.shares).collect()).map_err(|error| field.error(error))
+}
+
+struct Row {
+    key: String,
+    /// What errors call it.
+    name: String,
+    shares: Vec<f64>,
+}
+
+impl Row {
+    fn check(&self, outputs: usize) -> Result<(), KeyError> {
+        let error = |complaint: String| KeyError::new(&self.key, format!("{} {complaint}", self.name));
+        if self.shares.len() != outputs {
+            let error = error(format!("has {} values, but there are {outputs} outputs", self.shares.len()));
+            return Err(error.help("give a probability for each output"));
+        }
+        let total: f64 = self.shares.iter().sum();
+        if (total - 1.0).abs() > 1e-9 {
+            let error = error(format!("sums to {}, not to 1", crate::number::tidy(total)));
+            return Err(error.help("a row shares one input's packets among the outputs: make it sum to 1"));
+        }
+        Ok(())
+    }
+}
+
+fn read_file(keys: &Keys, file: &Field) -> Result<Vec<Row>, KeyError> {
+    let fail = |cause: String| KeyError::new(&file.path, cause);
+    let table = read_text(&keys.path(file)?).and_then(|text| Table::parse(&text)).map_err(fail)?;
+    let file_name = file.text()?;
+    let rows = table.records.iter().map(|record| {
+        let name = format!("{file_name}, line {}:", record.line);
+        let share = |cell: &String| {
+            let share = table.number(cell).filter(|share| (0.0..=1.0).contains(share));
+            share.ok_or_else(|| fail(format!("{name} \"{cell}\" is not a probability from 0 to 1")))
+        };
+        let shares = record.cells.iter().map(share).collect::<Result<_, _>>()?;
+        Ok(Row { key: file.path.clone(), name: format!("{name} the row"), shares })
+    });
+    rows.collect()
+}

@@ -1,0 +1,121 @@
+//! What a reference says of one quantity.
+
+use serde::{Deserialize, Serialize};
+use switchlab_stats::Band;
+
+/// How a reference relates to the truth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ReferenceKind {
+    /// It is the truth.
+    Exact,
+    /// It is within a tolerance of the truth.
+    Approximation,
+    /// It approaches the truth in some limit.
+    Asymptotic,
+    /// The truth is no greater.
+    UpperBound,
+    /// The truth is no less.
+    LowerBound,
+    /// A number printed in a source.
+    Published,
+}
+
+impl ReferenceKind {
+    /// The name in scenarios and results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Approximation => "approximation",
+            Self::Asymptotic => "asymptotic",
+            Self::UpperBound => "upper-bound",
+            Self::LowerBound => "lower-bound",
+            Self::Published => "published",
+        }
+    }
+}
+
+/// A reference's value, with how far it may be from the truth.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Claim {
+    pub(crate) kind: ReferenceKind,
+    pub(crate) value: f64,
+    pub(crate) tolerance: f64,
+    /// An absolute allowance beside the relative one, such as half a printed digit.
+    pub(crate) margin: f64,
+    pub(crate) bracket: Option<(f64, f64)>,
+    pub(crate) unjudged: Option<String>,
+}
+
+impl Claim {
+    /// Asymptotes are judged where the exact solution shows them to be this close.
+    const ASYMPTOTE_TOLERANCE: f64 = 0.01;
+
+    /// A claim whose `tolerance` is the worst |truth / value − 1|. A value that is not finite stands
+    /// for no claim at all.
+    pub fn new(kind: ReferenceKind, value: f64, tolerance: f64) -> Self {
+        Self { kind, value, tolerance, margin: 0.0, bracket: None, unjudged: None }
+    }
+
+    /// The truth.
+    pub fn exact(value: f64) -> Self {
+        Self::new(ReferenceKind::Exact, value, 0.0)
+    }
+
+    /// An approximation with its tolerance.
+    pub fn approximation(value: f64, tolerance: f64) -> Self {
+        Self::new(ReferenceKind::Approximation, value, tolerance)
+    }
+
+    /// An asymptote, judged only where it is within 1% of the `exact` value.
+    pub fn asymptote(value: f64, exact: Option<f64>) -> Self {
+        let claim = Self::new(ReferenceKind::Asymptotic, value, Self::ASYMPTOTE_TOLERANCE);
+        match exact {
+            Some(exact) if (exact - value).abs() <= Self::ASYMPTOTE_TOLERANCE * value => claim,
+            Some(_) => claim.unjudged("more than 1% from its limit here"),
+            None => claim.unjudged("its distance from its limit is not known here"),
+        }
+    }
+
+    /// The same, shown but not judged.
+    pub fn unjudged(self, reason: impl Into<String>) -> Self {
+        Self { unjudged: Some(reason.into()), ..self }
+    }
+
+    /// The same with the lower and upper bounds between which its solver has placed it.
+    pub fn between(self, lower: f64, upper: f64) -> Self {
+        Self { bracket: Some((lower, upper)), ..self }
+    }
+
+    /// The value that is claimed.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    pub(crate) fn band(&self) -> Band {
+        let band = match self.kind {
+            ReferenceKind::UpperBound => Band::at_most(self.value),
+            ReferenceKind::LowerBound => Band::at_least(self.value),
+            _ => Band::around(self.value, 0.0),
+        };
+        band.widened(self.tolerance).padded(self.margin)
+    }
+}
+
+/// Why a reference has nothing to say at a point. The reason is shown in the point's notes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skip(pub(crate) String);
+
+impl Skip {
+    /// A reason that completes "skipped: ...".
+    pub fn because(reason: impl Into<String>) -> Self {
+        Self(reason.into())
+    }
+}
+
+impl<E: std::error::Error> From<E> for Skip {
+    fn from(error: E) -> Self {
+        Self(error.to_string())
+    }
+}

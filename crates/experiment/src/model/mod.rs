@@ -1,0 +1,106 @@
+//! How a model plugs in.
+//!
+//! A [`Model`] declares its keys, metrics and references, and builds a [`System`] from each point of a
+//! scenario. Sweeps, verdicts, reports and the command line follow from those two.
+
+mod claim;
+mod declaration;
+mod sampler;
+
+pub use claim::{Claim, ReferenceKind, Skip};
+pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
+pub use sampler::Sampler;
+pub use switchlab_models::Paths;
+pub use switchlab_stats::Ratio;
+
+pub use crate::error::KeyError;
+pub use crate::scenario::field::Field;
+pub use crate::scenario::keys::Keys;
+
+/// One number that a run reports.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// The name of its metric.
+    pub metric: &'static str,
+    /// The port, counted from 0; `None` for the whole system.
+    pub port: Option<usize>,
+    /// Where on its curve it lies; 0 for a metric that is not a curve.
+    pub x: f64,
+}
+
+/// The quantities of one metric at one port.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// The name of the metric.
+    pub metric: &'static str,
+    /// The port, counted from 0; `None` for the whole system.
+    pub port: Option<usize>,
+    /// Where values are wanted; a single 0 for a metric that is not a curve.
+    pub xs: Vec<f64>,
+}
+
+impl Curve {
+    /// A quantity for each x.
+    pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
+        self.xs.iter().map(|&x| Quantity { metric: self.metric, port: self.port, x })
+    }
+}
+
+/// What is known of a quantity before it is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outlook {
+    /// It has a steady state, to be estimated.
+    Steady,
+    /// It counts something that cannot happen, so seeing none of it is proof enough.
+    Impossible,
+    /// It grows without bound.
+    NoSteadyState,
+}
+
+/// A model with the parameters of one point. Building one must be quick: solve when asked to.
+pub trait System: Send + Sync {
+    /// The simulations that estimate `quantities`. A quantity that none takes has no simulated value.
+    fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler>;
+
+    /// What the built-in reference `name` says at each x of `curve`. It is asked only for the metrics
+    /// that it declares, and only where there is a steady state.
+    fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip>;
+
+    /// The metrics for a scenario that names none; `None` for those that the model declares as usual.
+    fn usual_metrics(&self) -> Option<Vec<&'static str>> {
+        None
+    }
+
+    /// Why `metric` cannot be had with these parameters, if it cannot.
+    fn refuses(&self, _metric: &str) -> Option<String> {
+        None
+    }
+
+    /// The values of x that suit a curve.
+    fn grid(&self, _metric: &str) -> Vec<f64> {
+        (1..=10).map(f64::from).collect()
+    }
+
+    /// How many ports have rows of their own for `metric`: 0 when they are all alike.
+    fn distinct_ports(&self, _metric: &str) -> usize {
+        0
+    }
+
+    /// Which queues have no steady state, in a sentence; `None` when all have one.
+    fn overload(&self) -> Option<String> {
+        None
+    }
+
+    /// What is known of `quantity` beforehand.
+    fn outlook(&self, _quantity: &Quantity) -> Outlook {
+        if self.overload().is_some() { Outlook::NoSteadyState } else { Outlook::Steady }
+    }
+
+    /// The name of [`Unit::Time`].
+    fn time_unit(&self) -> &'static str {
+        "time units"
+    }
+}

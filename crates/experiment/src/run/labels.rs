@@ -1,0 +1,32 @@
+//! The names and units that results carry for their metrics.
+
+use std::collections::BTreeMap;
+
+use crate::Plan;
+use crate::model::Unit;
+use crate::results::{Labels, Point};
+
+pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
+    let time = plan.point(0).map_or("time units", |point| point.system.time_unit());
+    let name = |unit| match unit {
+        Unit::Probability | Unit::One => String::new(),
+        Unit::Time => time.into(),
+        Unit::PerTime => {
+            format!("per {}", time.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(time))
+        }
+        Unit::Named(name) => name.into(),
+    };
+    let is_measured =
+        |metric: &str| points.iter().flat_map(|point| &point.results).any(|row| row.metric == metric);
+    let labels = plan.model.metrics.iter().filter(|metric| is_measured(metric.name)).map(|metric| {
+        let labels = Labels {
+            label: metric.label.into(),
+            unit: name(metric.unit),
+            probability: metric.unit == Unit::Probability,
+            x_label: metric.axis.map(|axis| axis.label.into()),
+            x_unit: metric.axis.map(|axis| name(axis.unit)),
+        };
+        (metric.name.into(), labels)
+    });
+    labels.collect()
+}

@@ -1,0 +1,248 @@
+//! How much one sampler runs: its warm-up, its rounds, and when it stops.
+
+use switchlab_engine::slot::LANES;
+use switchlab_engine::{Clock, Pace, Path, StreamFamily, Work};
+use switchlab_stats::{Interval, Risk, Round, Schedule, still_drifts, work_needed};
+
+use super::Bench;
+use super::batches::Evidence;
+use crate::model::{Outlook, Sampler};
+use crate::scenario::settings::{Budget, Settings};
+
+const ROUND_REPLICATIONS: u64 = 64;
+/// The nominal nanoseconds of a replication in the first round, and in the longest rounds.
+const FIRST_COST: f64 = 3e4;
+const LONGEST_COST: f64 = 8e6;
+/// The work is raised at most this many times before the intervals are looked at again.
+const MOST_GROWTH: f64 = 16.0;
+
+/// Labels of stream families.
+const MAIN: u64 = 0;
+const EARLY: u64 = 1;
+const RETEST: u64 = 2;
+
+/// Why a sampler stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Precise,
+    FixedWorkDone,
+    BudgetSpent,
+    /// The budget does not even cover the warm-up, so the estimates may be biased.
+    Unsettled,
+    TimeUp,
+}
+
+/// A sampler with the rules of its point.
+#[derive(Clone, Copy)]
+pub(super) struct Sampling<'a> {
+    pub sampler: &'a Sampler,
+    pub outlooks: &'a [Outlook],
+    pub settings: &'a Settings,
+    pub streams: StreamFamily,
+    /// The share of the point's budget that it may use.
+    pub budget_share: f64,
+    pub bench: Bench<'a>,
+}
+
+/// What a sampler found.
+pub(super) struct Sampled {
+    pub evidence: Evidence,
+    pub ending: Ending,
+    /// Everything that was run, trials of the warm-up included.
+    pub replications: u64,
+    pub work: Work,
+    /// The share of the point's budget that was used.
+    pub budget_share: f64,
+}
+
+impl Sampling<'_> {
+    pub fn run(&self) -> Sampled {
+        let mut trials = Vec::new();
+        let (evidence, ending) =
+            if self.settings.is_fixed() { self.run_fixed() } else { self.run_to_precision(&mut trials) };
+        let all = || trials.iter().chain([&evidence]);
+        let work = Work {
+            steps: all().map(|part| part.work.steps).sum(),
+            packets: all().map(|part| part.work.packets).sum(),
+        };
+        Sampled {
+            ending: if all().any(|part| part.is_cut) { Ending::TimeUp } else { ending },
+            replications: all().map(|part| part.replications).sum(),
+            budget_share: all().map(duration).sum::<f64>() / self.whole_budget(),
+            work,
+            evidence,
+        }
+    }
+
+    /// The same rounds again, on fresh streams.
+    pub fn retest(&self, first: &Evidence) -> Evidence {
+        self.gathered(self.streams.branch(RETEST), &first.rounds)
+    }
+
+    /// The interval of the quantity at `index`, or `None` if nothing was observed of it.
+    pub fn interval(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<Interval> {
+        let estimate = evidence.estimate(self.sampler, index);
+        if self.outlooks[index] == Outlook::Impossible
+            && estimate.is_none_or(|estimate| estimate.value() == 0.0)
+        {
+            return (evidence.replications > 0).then(|| Interval::around(0.0, 0.0));
+        }
+        estimate.map(|estimate| estimate.interval(risk))
+    }
+
+    /// The work that the least precise quantity needs, as a multiple of the work so far.
+    pub fn shortfall(&self, evidence: &Evidence) -> f64 {
+        let risk = Risk::new(1.0 - self.settings.confidence);
+        let needed = |index| {
+            self.interval(evidence, index, risk)
+                .map_or(f64::INFINITY, |interval| work_needed(interval, self.settings.precision))
+        };
+        (0..self.outlooks.len()).map(needed).fold(0.0, f64::max)
+    }
+
+    fn gathered(&self, streams: StreamFamily, rounds: &[Round]) -> Evidence {
+        let mut evidence = Evidence::new(self.sampler, streams);
+        evidence.gather(self.sampler, rounds, self.bench, |_| ());
+        evidence
+    }
+
+    fn run_fixed(&self) -> (Evidence, Ending) {
+        let warmup = self.settings.warmup.unwrap_or(self.pace().warmup);
+        let round = self.in_whole_steps(Round {
+            replications: self.settings.replications.unwrap_or(ROUND_REPLICATIONS),
+            length: self.settings.length.unwrap_or(self.schedule(warmup).longest),
+            warmup,
+        });
+        let mut evidence = Evidence::new(self.sampler, self.streams.branch(MAIN));
+        evidence.gather(self.sampler, &[round], self.bench, |so_far| {
+            self.bench.report(0.99 * so_far.measured / round.measured())
+        });
+        (evidence, Ending::FixedWorkDone)
+    }
+
+    fn run_to_precision(&self, trials: &mut Vec<Evidence>) -> (Evidence, Ending) {
+        let (schedule, mut evidence, is_settled) = self.settle(trials);
+        if !is_settled {
+            return (evidence, Ending::Unsettled);
+        }
+        let allowance = self.allowance() - trials.iter().map(duration).sum::<f64>();
+        loop {
+            let shortfall = self.shortfall(&evidence);
+            if shortfall <= 1.0 {
+                return (evidence, Ending::Precise);
+            }
+            // A tenth more than seems needed saves most further looks, each of which biases the stop.
+            let (wanted, target) =
+                (1.1 * shortfall * evidence.measured, (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured);
+            let (mut measured, mut spent, mut rounds) = (evidence.measured, duration(&evidence), Vec::new());
+            while measured < target {
+                let round =
+                    self.in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
+                (measured, spent) = (measured + round.measured(), spent + round.duration());
+                if spent > allowance {
+                    break;
+                }
+                rounds.push(round);
+            }
+            if rounds.is_empty() || evidence.is_cut {
+                return (evidence, Ending::BudgetSpent);
+            }
+            let expected = wanted.min(allowance).max(measured);
+            evidence.gather(self.sampler, &rounds, self.bench, |so_far| {
+                self.bench.report(0.99 * so_far.measured / expected)
+            });
+        }
+    }
+
+    /// Runs the first round, doubling the warm-up until the start no longer shows in the results.
+    fn settle(&self, trials: &mut Vec<Evidence>) -> (Schedule, Evidence, bool) {
+        let mut warmup = self.settings.warmup.unwrap_or(self.pace().warmup);
+        loop {
+            let streams = self.streams.branch(MAIN).branch(trials.len() as u64);
+            let room = self.allowance() - trials.iter().map(duration).sum::<f64>();
+            let (schedule, covers_warmup) = self.fitted(self.schedule(warmup), room);
+            let first = self.in_whole_steps(schedule.first);
+            let evidence = self.gathered(streams, &[first]);
+            let early = Round {
+                replications: first.replications.div_ceil(2),
+                warmup: warmup / 2.0,
+                length: warmup / 4.0,
+            };
+            let early = self.in_whole_steps(early);
+            let can_test =
+                self.settings.warmup.is_none() && warmup > 0.0 && first.duration() + early.duration() <= room;
+            if !covers_warmup || !can_test || evidence.is_cut {
+                return (schedule, evidence, covers_warmup);
+            }
+            let early = self.gathered(streams.branch(EARLY), &[early]);
+            let drifts = still_drifts(&early.tallies, &evidence.tallies);
+            trials.push(early);
+            // The drift was seen half-way through the warm-up; with no room for another try, this one stands.
+            if !drifts || room < 4.0 * first.duration() {
+                return (schedule, evidence, true);
+            }
+            trials.push(evidence);
+            warmup *= 2.0;
+        }
+    }
+
+    fn schedule(&self, warmup: f64) -> Schedule {
+        let pace = self.pace();
+        let time_for = |cost: f64| cost / (pace.step_cost * pace.steps_per_time);
+        let settling = warmup.max(8.0 * pace.memory);
+        Schedule {
+            first: Round {
+                replications: ROUND_REPLICATIONS,
+                warmup,
+                length: (3.0 * settling).max(time_for(FIRST_COST)),
+            },
+            longest: (24.0 * settling).max(time_for(LONGEST_COST)),
+            warmup_share: if self.settings.warmup.is_none() && warmup > 0.0 { 1.0 / 64.0 } else { 0.0 },
+        }
+    }
+
+    /// Shrinks the first round to fit `room`: fewer replications, then shorter ones, and last a shorter
+    /// warm-up. Says whether the warm-up is still whole.
+    fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, bool) {
+        let first = &mut schedule.first;
+        let fewest = if self.pace().path == Path::Vector { LANES as u64 } else { 8 };
+        while first.duration() > room / 2.0 && first.replications > fewest {
+            first.replications /= 2;
+        }
+        let each = room / first.replications as f64;
+        let covers_warmup = each >= 1.25 * first.warmup.max(self.pace().memory);
+        first.warmup = first.warmup.min(0.8 * each);
+        first.length = first.length.min(each - first.warmup);
+        (schedule, covers_warmup)
+    }
+
+    fn in_whole_steps(&self, round: Round) -> Round {
+        match self.pace().clock {
+            Clock::Slots => {
+                Round { warmup: round.warmup.floor(), length: round.length.floor().max(1.0), ..round }
+            }
+            Clock::Events => round,
+        }
+    }
+
+    fn pace(&self) -> Pace {
+        self.sampler.pace
+    }
+
+    /// The point's budget in model time.
+    fn whole_budget(&self) -> f64 {
+        let steps = match self.settings.budget {
+            Budget::Steps(steps) => steps,
+            Budget::NominalSeconds(seconds) => seconds * 1e9 / self.pace().step_cost,
+        };
+        steps / self.pace().steps_per_time
+    }
+
+    fn allowance(&self) -> f64 {
+        self.whole_budget() * self.budget_share
+    }
+}
+
+fn duration(evidence: &Evidence) -> f64 {
+    evidence.rounds.iter().map(Round::duration).sum()
+}

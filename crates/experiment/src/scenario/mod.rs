@@ -1,0 +1,114 @@
+//! Reading a scenario: its text, what flags change in it, and the checks that make it a [`Plan`].
+
+pub(crate) mod distribution;
+pub(crate) mod document;
+pub(crate) mod field;
+pub(crate) mod keys;
+mod measure;
+pub(crate) mod plan;
+mod range;
+pub(crate) mod reference;
+mod reference_table;
+pub(crate) mod settings;
+mod sweep;
+
+use std::path::{Path, PathBuf};
+
+use document::Document;
+pub use plan::Plan;
+use toml::{Table, Value};
+
+use crate::input::read_text;
+use crate::{Error, Registry};
+
+/// The deepest key that a flag may set.
+const MOST_KEY_PARTS: usize = 8;
+
+/// A scenario as it was written, not yet checked.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    name: String,
+    /// Files that it names are relative to this folder.
+    folder: PathBuf,
+    document: Document,
+    /// The keys that were [set](Self::set), which a sweep must leave alone.
+    pinned: Vec<String>,
+}
+
+impl Scenario {
+    /// Reads a TOML file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let scenario = Self::parse(&path.display().to_string(), &read_text(path).map_err(Error::Input)?)?;
+        Ok(Self { folder: path.parent().unwrap_or(Path::new("")).into(), ..scenario })
+    }
+
+    /// Reads a text, which errors call `name`. Files that it names are relative to the working folder.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        let stem = Path::new(name).file_stem().map_or(name.into(), |stem| stem.to_string_lossy());
+        Ok(Self {
+            name: stem.into(),
+            folder: PathBuf::new(),
+            document: Document::parse(name, text)?,
+            pinned: Vec::new(),
+        })
+    }
+
+    /// The name of its file without the ending.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Sets a key such as `traffic.load`, and stops sweeping it. `value` is TOML; a word needs no quotes.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
+        let (key, source) = (key.trim(), format!("--set {key}={value}"));
+        if key.split('.').count() > MOST_KEY_PARTS || key.split('.').any(str::is_empty) {
+            return Err(Error::Input(format!("`{key}` is not a key: write it as `traffic.load=0.8`")));
+        }
+        let value = value.trim().parse().unwrap_or_else(|_| Value::from(value));
+        if let Some(swept) = key.strip_prefix("sweep.") {
+            let sweep = self.document.table.entry("sweep").or_insert(Table::new().into());
+            sweep.as_table_mut().map(|sweep| sweep.insert(swept.trim_matches('"').into(), value));
+        } else {
+            document::set(&mut self.document.table, key, value);
+            self.pinned.push(key.into());
+        }
+        self.document.foreign.push((key.replace('"', ""), source));
+        Ok(())
+    }
+
+    /// Takes from a profile, a TOML text with a `[run]` table, the keys that the scenario leaves out.
+    pub fn apply_profile(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let profile = Document::parse(name, text)?;
+        let whole = Value::from(profile.table.clone());
+        let whole = field::Field::new("", &whole);
+        let known = settings::RUN_KEYS.map(|key| key.name.trim_start_matches("run."));
+        let run = whole
+            .only(&["run"])
+            .and_then(|whole| whole.get("run"))
+            .map_err(|error| profile.locate(&error))?;
+        run.only(&known).map_err(|error| profile.locate(&error))?;
+        let has_own_budget =
+            ["run.effort", "run.budget"].iter().any(|key| document::get(&self.document.table, key).is_some());
+        for (key, value) in run.value.as_table().into_iter().flatten() {
+            let path = format!("run.{key}");
+            let is_overruled =
+                document::get(&self.document.table, &path).is_some() || (key == "budget" && has_own_budget);
+            if !is_overruled && self.document.table.get("run").is_none_or(Value::is_table) {
+                document::set(&mut self.document.table, &path, value.clone());
+                self.document.foreign.push((path, format!("the profile {name}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// The same with a profile from a file.
+    pub fn apply_profile_file(&mut self, path: &Path) -> Result<(), Error> {
+        self.apply_profile(&path.display().to_string(), &read_text(path).map_err(Error::Input)?)
+    }
+
+    /// Checks every key at every point of the sweep.
+    pub fn plan(&self, registry: &Registry) -> Result<Plan, Error> {
+        Plan::new(self, registry).map_err(|error| self.document.locate(&error))
+    }
+}

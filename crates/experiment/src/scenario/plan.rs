@@ -1,0 +1,302 @@
+//! A scenario that has been checked at every point.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use switchlab_engine::StreamFamily;
+use toml::{Table, Value};
+
+use super::document::{self, is_within};
+use super::field::{Field, unknown_key};
+use super::keys::{Keys, Reading};
+use super::reference::OwnReference;
+use super::settings::{RUN_KEYS, Settings};
+use super::sweep::Sweep;
+use super::{Scenario, measure};
+use crate::Registry;
+use crate::error::KeyError;
+use crate::model::{Curve, Model, Outlook, Quantity, System};
+use crate::results::FORMAT;
+
+const TOP_KEYS: [&str; 9] =
+    ["format", "title", "description", "model", "traffic", "sweep", "measure", "run", "reference"];
+/// The tables whose keys a point reads and a sweep may move.
+const SECTIONS: [&str; 3] = ["model", "traffic", "run"];
+
+/// A checked scenario, ready to [run](crate::run).
+pub struct Plan {
+    pub(crate) title: String,
+    pub(crate) model: Arc<Model>,
+    pub(crate) sweep: Sweep,
+    pub(crate) references: Vec<OwnReference>,
+    /// The rows of all points together: the comparisons that share the risk of a false alarm.
+    pub(crate) rows: usize,
+    /// The scenario with every default filled in.
+    pub(crate) filled: Table,
+    sections: Table,
+    measure: Option<Value>,
+    folder: PathBuf,
+}
+
+/// One point of a plan. It is built again when it is run, so that a long sweep takes little memory.
+pub(crate) struct PointPlan {
+    pub system: Arc<dyn System>,
+    pub settings: Settings,
+    pub curves: Vec<Curve>,
+    pub streams: StreamFamily,
+    pub variables: Vec<(String, f64)>,
+    pub reading: Reading,
+    run_reading: Reading,
+}
+
+impl PointPlan {
+    /// The value of a key that the model read, or of something inside one.
+    pub fn value(&self, path: &str) -> Option<&Value> {
+        let (key, value) = self.reading.values.iter().find(|(key, _)| is_within(path, key))?;
+        path[key.len()..].split('.').skip(1).try_fold(value, |value, part| value.get(part))
+    }
+
+    pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
+        self.curves.iter().flat_map(Curve::quantities)
+    }
+
+    pub fn has_steady_state(&self, quantity: &Quantity) -> bool {
+        self.system.outlook(quantity) != Outlook::NoSteadyState
+    }
+}
+
+impl Plan {
+    pub(super) fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, KeyError> {
+        let table = &scenario.document.table;
+        let whole = Value::from(table.clone());
+        let whole = Field::new("", &whole);
+        if let Some(format) =
+            whole.optional("format").filter(|format| format.count(1..=FORMAT.into()).is_err())
+        {
+            let error =
+                format.error(format!("is {}, but this switchlab reads formats up to {FORMAT}", format.value));
+            return Err(error.help("use a newer switchlab"));
+        }
+        let model = Arc::clone(find_model(&whole, registry)?);
+        let mut sweep = Sweep::read(whole.optional("sweep"))?;
+        let is_narrowed = scenario.pinned.iter().filter(|key| sweep.pin(key)).count() > 0;
+        check_names(&whole, &sweep, &model)?;
+        whole.optional("description").map(|text| text.text().map(drop)).transpose()?;
+        let read_references =
+            |list: Field| list.list(|field| OwnReference::read(field, &model, &scenario.folder));
+        let mut plan = Self {
+            title: whole
+                .optional("title")
+                .map_or(Ok(scenario.name.clone()), |title| title.text().map(String::from))?,
+            references: whole.optional("reference").map_or(Ok(Vec::new()), read_references)?,
+            sections: SECTIONS
+                .iter()
+                .filter_map(|&name| Some((name.into(), table.get(name)?.clone())))
+                .collect(),
+            measure: table.get("measure").cloned(),
+            folder: scenario.folder.clone(),
+            filled: Table::new(),
+            rows: 0,
+            model,
+            sweep,
+        };
+        let settled = plan.check_points(is_narrowed).map_err(|error| plan.sweep.blame(error))?;
+        plan.filled = plan.fill(table, settled);
+        Ok(plan)
+    }
+
+    /// The scenario's title.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The number of points in the sweep.
+    pub fn points(&self) -> usize {
+        self.sweep.points()
+    }
+
+    /// The scenario with every default filled in, which repeats the run.
+    pub fn to_toml(&self) -> String {
+        self.filled.to_string()
+    }
+
+    pub(crate) fn point(&self, index: usize) -> Result<PointPlan, KeyError> {
+        let mut table = self.sections.clone();
+        for (key, value) in self.sweep.point(index) {
+            document::set(&mut table, key, value.clone());
+        }
+        let keys = Keys::new(&table, &self.model.keys, &self.folder);
+        let system: Arc<dyn System> = self.model.build(&keys)?.into();
+        let run_keys = Keys::new(&table, &RUN_KEYS, &self.folder);
+        let settings = Settings::read(&run_keys, &self.model)?;
+        let (reading, run_reading) = (keys.finish(), run_keys.finish());
+        let variables = reading.variables();
+        let measure = self.measure.as_ref().map(|measure| Field::new("measure", measure));
+        let mut curves = measure::curves(measure.as_ref(), &self.model, &*system, &variables)?;
+        // A reference brings its metric with it.
+        for reference in &self.references {
+            if !curves.iter().any(|curve| curve.metric == reference.metric) {
+                let asked = Value::from(Table::from_iter([(reference.metric.to_string(), true.into())]));
+                curves.extend(measure::curves(
+                    Some(&Field::new(&reference.path, &asked)),
+                    &self.model,
+                    &*system,
+                    &variables,
+                )?);
+            }
+        }
+        let streams = StreamFamily::new(reading.fingerprint(self.model.kind, settings.seed));
+        Ok(PointPlan { system, settings, curves, streams, variables, reading, run_reading })
+    }
+
+    /// Builds every point, and returns each key that was read with its value, if that was always the same.
+    /// A sweep that flags have narrowed may have lost the points that need some key or reference.
+    fn check_points(&mut self, is_narrowed: bool) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
+        let mut settled: BTreeMap<&'static str, Option<Value>> = BTreeMap::new();
+        let mut is_used = vec![false; self.references.len()];
+        for index in 0..self.points() {
+            let point = self.point(index)?;
+            for quantity in point.quantities() {
+                self.rows += 1;
+                let mut claimants: Vec<&str> = Vec::new();
+                for (reference, is_used) in self.references.iter().zip(&mut is_used) {
+                    if reference.claim(&point, &quantity)?.is_some() {
+                        if claimants.contains(&reference.name.as_str()) {
+                            let message = format!(
+                                "two references for `{}` are called `{}`",
+                                reference.metric, reference.name
+                            );
+                            return Err(
+                                KeyError::new(format!("{}.name", reference.path), message).help("rename one")
+                            );
+                        }
+                        claimants.push(&reference.name);
+                        *is_used = true;
+                    }
+                }
+            }
+            for (name, value) in point.reading.values.into_iter().chain(point.run_reading.values) {
+                settled.entry(name).or_insert_with(|| Some(value.clone())).take_if(|known| *known != value);
+            }
+        }
+        if is_narrowed {
+            return Ok(settled);
+        }
+        let is_read = |key: &str| key == "model.kind" || settled.keys().any(|read| is_within(key, read));
+        if let Some(key) =
+            given_keys(&self.sections).chain(self.sweep.keys().cloned()).find(|key| !is_read(key))
+        {
+            let meaning = self.model.keys.iter().find(|known| known.name == key).map_or("", |key| key.doc);
+            return Err(KeyError::new(&key, format!("`{key}` has no effect with the other keys"))
+                .help(format!("remove it. {meaning}")));
+        }
+        match self.references.iter().zip(is_used).find(|(_, is_used)| !is_used) {
+            Some((reference, _)) => Err(matches_nothing(reference)),
+            None => Ok(settled),
+        }
+    }
+
+    fn fill(&self, given: &Table, settled: BTreeMap<&'static str, Option<Value>>) -> Table {
+        let mut filled = Table::from_iter([
+            ("format".to_string(), i64::from(FORMAT).into()),
+            ("title".into(), self.title.as_str().into()),
+        ]);
+        filled.extend(given.get("description").map(|text| ("description".to_string(), text.clone())));
+        document::set(&mut filled, "model.kind", self.model.kind.into());
+        for key in self.model.keys.iter().chain(&RUN_KEYS) {
+            let is_swept = self.sweep.keys().any(|swept| swept == key.name);
+            let has_swept_part = self.sweep.keys().any(|swept| is_within(swept, key.name));
+            let value = match settled.get(key.name) {
+                Some(Some(value)) if !has_swept_part => Some(value),
+                Some(_) if !is_swept => document::get(given, key.name),
+                _ => None,
+            };
+            value.into_iter().for_each(|value| document::set(&mut filled, key.name, value.clone()));
+        }
+        if self.sweep.keys().next().is_some() {
+            filled.insert("sweep".into(), self.sweep.to_table().into());
+        }
+        filled.extend(
+            self.measure
+                .clone()
+                .or_else(|| self.usual_measure())
+                .map(|measure| ("measure".to_string(), measure)),
+        );
+        if !self.references.is_empty() {
+            filled.insert(
+                "reference".into(),
+                Value::Array(self.references.iter().map(|own| own.filled.clone()).collect()),
+            );
+        }
+        filled
+    }
+
+    /// The metrics that the points measure by default, unless they differ from point to point.
+    fn usual_measure(&self) -> Option<Value> {
+        let mut usual = (0..self.points()).map(|index| {
+            let curves = self.point(index).map(|point| point.curves).unwrap_or_default();
+            curves.iter().map(|curve| (curve.metric.to_string(), true.into())).collect::<Table>()
+        });
+        let first = usual.next()?;
+        usual.all(|other| other == first).then(|| first.into())
+    }
+}
+
+fn find_model<'a>(whole: &Field, registry: &'a Registry) -> Result<&'a Arc<Model>, KeyError> {
+    let Some(model) = whole.optional("model") else {
+        whole.only(&TOP_KEYS)?;
+        return Err(KeyError::new("model", "there is no [model] table")
+            .help("`switchlab new output-queued` prints a scenario to start from"));
+    };
+    let kind = model.get("kind")?;
+    let name = kind.text()?;
+    registry
+        .find(name)
+        .map_err(|help| KeyError::new(&kind.path, format!("there is no model \"{name}\"")).help(help))
+}
+
+/// Checks that the scenario has no key that nothing declares.
+fn check_names(whole: &Field, sweep: &Sweep, model: &Model) -> Result<(), KeyError> {
+    let declared: Vec<&str> = model.keys.iter().chain(&RUN_KEYS).map(|key| key.name).collect();
+    let Some(table) = whole.value.as_table() else { return Ok(()) };
+    if let Some(key) = table.keys().find(|key| !TOP_KEYS.contains(&key.as_str())) {
+        return Err(unknown_key(key, TOP_KEYS.into_iter().chain(declared)));
+    }
+    if let Some(section) =
+        SECTIONS.iter().filter_map(|name| whole.optional(name)).find(|section| !section.value.is_table())
+    {
+        return Err(section.expected("a table"));
+    }
+    if let Some(key) = given_keys(table).find(|key| key != "model.kind" && !declared.contains(&key.as_str()))
+    {
+        return Err(unknown_key(&key, declared));
+    }
+    match sweep.keys().find(|key| !declared.iter().any(|known| is_within(key, known))) {
+        Some(key) if key == "model.kind" => Err(sweep.blame(
+            KeyError::new(key, "`model.kind` cannot be swept").help("write a scenario for each model"),
+        )),
+        Some(key) => Err(sweep.blame(unknown_key(key, declared))),
+        None => Ok(()),
+    }
+}
+
+fn given_keys(table: &Table) -> impl Iterator<Item = String> {
+    let sections = SECTIONS.into_iter().filter_map(|name| Some((name, table.get(name)?.as_table()?)));
+    sections.flat_map(|(name, section)| section.keys().map(move |key| format!("{name}.{key}")))
+}
+
+fn matches_nothing(reference: &OwnReference) -> KeyError {
+    let (key, help) = match (reference.is_table(), reference.is_from_file) {
+        (true, is_file) => (
+            if is_file { "file" } else { "table" },
+            "its keys, x and ports must be among those of the sweep and of [measure]",
+        ),
+        (false, _) => ("port", "ports have rows of their own only where they differ"),
+    };
+    KeyError::new(
+        format!("{}.{key}", reference.path),
+        format!("the reference `{}` matches no point", reference.name),
+    )
+    .help(help)
+}

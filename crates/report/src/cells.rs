@@ -1,0 +1,69 @@
+//! Values as short texts for people to read.
+
+use serde_json::Value;
+use switchlab_experiment::results::{Point, Simulated};
+use switchlab_experiment::significant;
+
+/// A swept value: words without their quotes, all else as JSON.
+pub(crate) fn parameter(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+/// The same, cut to fit a column.
+pub(crate) fn short_parameter(value: &Value) -> String {
+    let text = parameter(value);
+    if text.chars().count() > 24 { text.chars().take(23).chain(['…']).collect() } else { text }
+}
+
+/// A key without its table: `load` for `traffic.load`.
+pub(crate) fn short_key(key: &str) -> &str {
+    key.split_once('.').map_or(key, |(_, rest)| rest)
+}
+
+/// `load = 0.5, ports = 8`; empty where nothing is swept.
+pub(crate) fn place(point: &Point) -> String {
+    let parts = point
+        .parameters
+        .iter()
+        .map(|(key, value)| format!("{} = {}", short_key(key), short_parameter(value)));
+    parts.collect::<Vec<_>>().join(", ")
+}
+
+/// The shortest text that reads back as the same number.
+pub(crate) fn exact_number(value: f64) -> String {
+    if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
+        format!("{value:e}")
+    } else {
+        value.to_string()
+    }
+}
+
+/// `1.875 ± 0.4%`, or the limits where the interval is too wide for that.
+pub(crate) fn estimate(simulated: &Simulated) -> String {
+    let Simulated { value, low, high, .. } = *simulated;
+    match high {
+        None => significant(value, 4),
+        Some(high) if low == high => significant(value, 5),
+        Some(high) if value == 0.0 => format!("0 (under {})", significant(high, 2)),
+        Some(high) if high > 1.3 * value => {
+            format!("{} ({} to {})", significant(value, 2), significant(low, 2), significant(high, 2))
+        }
+        Some(high) => format!(
+            "{} ± {}%",
+            significant(value, 5),
+            significant(100.0 * (high - value).max(value - low) / value, 2)
+        ),
+    }
+}
+
+/// A relative error with its sign: `+0.12%`.
+pub(crate) fn percent(error: f64) -> String {
+    format!("{}{}%", if error > 0.0 { "+" } else { "" }, significant(100.0 * error, 2))
+}
+
+/// The text without characters that would steer a terminal or break XML.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .collect()
+}

@@ -1,0 +1,152 @@
+//! The short table that a terminal shows.
+
+use switchlab_experiment::results::{Conclusion, Point, Results, Row, Status, Summary, Verdict};
+use switchlab_experiment::significant;
+
+use crate::cells::{estimate, exact_number, percent, place, printable, short_key, short_parameter};
+
+/// Longer results are thinned out.
+const MOST_LINES: usize = 44;
+const MOST_NOTES: usize = 8;
+
+/// The title, the values and the notes. [`verdict_line`] follows it.
+pub fn table(results: &Results) -> String {
+    let mut text = format!("{}\n\n", printable(&results.title));
+    // Each step shows less: every value, the whole system's, the ends of each curve, one reference.
+    let mut attempts = (0..4).map(|thinning| (thinning, value_lines(results, thinning)));
+    let (thinning, mut lines) =
+        attempts.find(|(thinning, lines)| lines.len() <= MOST_LINES || *thinning == 3).unwrap_or_default();
+    lines.truncate(MOST_LINES);
+    text += &aligned(&lines);
+    if thinning > 0 {
+        let rows: usize = results.points.iter().map(|point| point.results.len()).sum();
+        text += &format!("(a selection of {rows} values; results.csv has them all)\n");
+        let pairs = pair_lines(&Summary::of(results));
+        if pairs.len() > 1 {
+            text += &format!("\n{}", aligned(&pairs));
+        }
+    }
+    text + &notes(results)
+}
+
+/// One line that starts with the conclusion and counts the verdicts.
+pub fn verdict_line(results: &Results, strict: bool) -> String {
+    let summary = Summary::of(results);
+    let verdicts = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
+    let points = |status| results.points.iter().filter(|point| point.status == status).count();
+    let counts = (verdicts.map(|verdict| (summary.count(verdict), verdict.name().to_string())).into_iter())
+        .chain([Status::Unstable, Status::Imprecise].map(|status| {
+            (points(status), format!("{} point{}", status.name(), if points(status) == 1 { "" } else { "s" }))
+        }));
+    let counts: Vec<String> =
+        counts.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let conclusion = match summary.conclusion(strict) {
+        Conclusion::NothingJudged => "nothing was judged",
+        conclusion => conclusion.verdict().name(),
+    };
+    if counts.is_empty() {
+        format!("verdict: {conclusion}")
+    } else {
+        format!("verdict: {conclusion} ({})", counts.join(", "))
+    }
+}
+
+fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
+    let keys =
+        results.points.iter().take(1).flat_map(|point| point.parameters.keys()).map(|key| short_key(key));
+    let headings = ["metric", "port", "x", "simulation", "reference", "value", "error", "verdict"];
+    let mut lines = vec![keys.chain(headings).map(String::from).collect::<Vec<_>>()];
+    // The last thinning keeps a few points from the first to the last.
+    let curves_of_point =
+        results.points.first().map_or(1, |point| point.results.chunk_by(|a, b| a.metric == b.metric).count());
+    let (count, room) = (results.points.len(), (MOST_LINES / 2 / curves_of_point.max(1)).max(2));
+    let shown = if thinning < 3 { count } else { count.min(room) };
+    for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
+        let curves = point.results.chunk_by(|a, b| (&a.metric, a.port) == (&b.metric, b.port));
+        let mut parameters: Vec<String> = point.parameters.values().map(short_parameter).collect();
+        for curve in curves.filter(|curve| thinning == 0 || curve[0].port.is_none()) {
+            for (_, row) in curve
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| thinning < 2 || *index == 0 || index + 1 == curve.len())
+            {
+                let mut start = row_cells(point, row);
+                let references = row.references.iter().take(if thinning < 3 { usize::MAX } else { 1 });
+                let ends = references.map(|reference| {
+                    let error = reference.relative_error.map(percent).unwrap_or_default();
+                    let verdict = reference.verdict.map_or("", Verdict::name).into();
+                    [reference.name.clone(), significant(reference.value, 6), error, verdict]
+                });
+                for end in ends.chain(row.references.is_empty().then(Default::default)) {
+                    lines.push(
+                        parameters.iter_mut().chain(&mut start).map(std::mem::take).chain(end).collect(),
+                    );
+                }
+            }
+        }
+        if lines.len() > MOST_LINES {
+            break;
+        }
+    }
+    lines
+}
+
+fn row_cells(point: &Point, row: &Row) -> [String; 4] {
+    let is_unstable = point.status == Status::Unstable && row.references.is_empty();
+    let simulation =
+        row.simulation.as_ref().map_or_else(|| if is_unstable { "unstable" } else { "" }.into(), estimate);
+    let port = row.port.map(|port| port.to_string()).unwrap_or_default();
+    [row.metric.clone(), port, row.x.map(exact_number).unwrap_or_default(), simulation]
+}
+
+fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {
+    let lines = summary.pairs.iter().map(|pair| {
+        let counts =
+            [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged].map(|verdict| {
+                match pair.count(verdict) {
+                    0 => String::new(),
+                    count => count.to_string(),
+                }
+            });
+        let error = pair.worst_error.map(percent).unwrap_or_default();
+        [pair.metric.clone(), pair.reference.clone()].into_iter().chain(counts).chain([error]).collect()
+    });
+    let headings = ["metric", "reference", "agree", "disagree", "inconclusive", "unjudged", "worst error"];
+    [headings.map(String::from).to_vec()].into_iter().chain(lines).collect()
+}
+
+/// Lines in columns under the first, without the columns that are empty.
+fn aligned(lines: &[Vec<String>]) -> String {
+    let columns = lines.first().map_or(0, Vec::len);
+    let used = (0..columns).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));
+    let widths: Vec<_> = used
+        .map(|column| (column, lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)))
+        .collect();
+    let padded = |line: &Vec<String>| {
+        widths
+            .iter()
+            .map(|&(column, width)| format!("{:width$}  ", printable(&line[column])))
+            .collect::<String>()
+    };
+    lines.iter().map(|line| format!("{}\n", padded(line).trim_end())).collect()
+}
+
+fn notes(results: &Results) -> String {
+    let mut notes: Vec<(&String, &Point, usize)> = Vec::new();
+    for (point, note) in
+        results.points.iter().flat_map(|point| point.notes.iter().map(move |note| (point, note)))
+    {
+        match notes.iter().position(|(known, ..)| *known == note) {
+            Some(known) => notes[known].2 += 1,
+            None if notes.len() <= MOST_NOTES => notes.push((note, point, 1)),
+            None => {}
+        }
+    }
+    let lines = notes.iter().take(MOST_NOTES).map(|&(note, first, count)| match count {
+        _ if count == results.points.len() => format!("note: {note}"),
+        1 => format!("note ({}): {note}", place(first)),
+        _ => format!("note ({} and {} more): {note}", place(first), count - 1),
+    });
+    let more = (notes.len() > MOST_NOTES).then(|| "results.json has more notes".to_string());
+    lines.chain(more).fold("\n".into(), |text, line| text + &printable(&line) + "\n")
+}

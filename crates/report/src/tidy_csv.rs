@@ -1,0 +1,88 @@
+//! `results.csv`: one row for each simulated or reference value.
+
+use switchlab_experiment::results::{Results, Verdict};
+
+use crate::cells::{exact_number, parameter};
+
+const COLUMNS: [&str; 13] = [
+    "status",
+    "metric",
+    "port",
+    "x",
+    "source",
+    "kind",
+    "value",
+    "low",
+    "high",
+    "method",
+    "tolerance",
+    "relative_error",
+    "verdict",
+];
+
+/// The results as tidy CSV: a column for each swept key, then the value and its source.
+pub fn csv(results: &Results) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut write = |cells: Vec<String>| writer.write_record(cells).expect("rows of one length go to memory");
+    let keys = results.points.iter().take(1).flat_map(|point| point.parameters.keys());
+    write(keys.map(|key| as_text(key)).chain(COLUMNS.map(String::from)).collect());
+    let number = |value: Option<f64>| value.map(exact_number).unwrap_or_default();
+    for point in &results.points {
+        let parameters = point
+            .parameters
+            .values()
+            .map(|value| if value.is_string() { as_text(&parameter(value)) } else { parameter(value) });
+        let parameters: Vec<String> = parameters.collect();
+        for row in &point.results {
+            let start = [
+                point.status.name().into(),
+                as_text(&row.metric),
+                number(row.port.map(f64::from)),
+                number(row.x),
+            ];
+            let mut write_value = |rest: [String; 9]| write([&parameters[..], &start, &rest].concat());
+            if row.simulation.is_some() || row.references.is_empty() {
+                let [value, low, high] = row
+                    .simulation
+                    .as_ref()
+                    .map_or([None; 3], |s| [Some(s.value), Some(s.low), s.high])
+                    .map(number);
+                let method =
+                    row.simulation.as_ref().map(|simulated| as_text(&simulated.method)).unwrap_or_default();
+                let empty = String::new;
+                write_value([
+                    "simulation".into(),
+                    empty(),
+                    value,
+                    low,
+                    high,
+                    method,
+                    empty(),
+                    empty(),
+                    empty(),
+                ]);
+            }
+            for reference in &row.references {
+                write_value([
+                    as_text(&reference.name),
+                    reference.kind.name().into(),
+                    exact_number(reference.value),
+                    number(reference.bounds.map(|(low, _)| low)),
+                    number(reference.bounds.map(|(_, high)| high)),
+                    String::new(),
+                    exact_number(reference.tolerance),
+                    number(reference.relative_error),
+                    reference.verdict.map_or("", Verdict::name).into(),
+                ]);
+            }
+        }
+    }
+    String::from_utf8_lossy(&writer.into_inner().expect("memory needs no flush")).into_owned()
+}
+
+/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+fn as_text(text: &str) -> String {
+    let looks_like_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if looks_like_formula { format!("'{text}") } else { text.into() }
+}

@@ -1,0 +1,13 @@
+//! The program and the library as users meet them, with a module for each behaviour.
+//!
+//! Every simulation is seeded. Unless a test says otherwise, a comparison with a known value goes
+//! through a verdict or through [`support::assert_holds`], and each has a false alarm in at most
+//! 1 of 1,000 seeds.
+
+mod bad_input;
+mod command_line;
+mod determinism;
+mod link;
+mod output_queued;
+mod stopping;
+mod support;

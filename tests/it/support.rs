@@ -1,0 +1,148 @@
+//! What the tests share.
+
+use std::path::{Path, PathBuf};
+
+use switchlab::results::{Conclusion, Point, Results, Simulated, Summary, Verdict};
+use switchlab::{Options, Registry, Scenario};
+
+/// A scenario from the inside of its tables; `;` separates lines.
+pub fn scenario(model: &str, traffic: &str, rest: &str) -> String {
+    format!("[model]\n{model}\n[traffic]\n{traffic}\n{rest}\n").replace("; ", "\n")
+}
+
+pub fn run_with(text: &str, options: &Options) -> Results {
+    let plan = Scenario::parse("test.toml", text).and_then(|scenario| scenario.plan(&Registry::default()));
+    switchlab::run(&plan.unwrap_or_else(|error| panic!("{error}")), options).unwrap()
+}
+
+pub fn run(text: &str) -> Results {
+    run_with(text, &Options::default())
+}
+
+/// The references at a scenario's first point.
+pub fn solve(text: &str) -> Point {
+    let mut options = Options::default();
+    options.simulate = false;
+    run_with(text, &options).points.remove(0)
+}
+
+/// The message with which a scenario is refused.
+pub fn refusal(text: &str) -> String {
+    match Scenario::parse("test.toml", text).and_then(|scenario| scenario.plan(&Registry::default())) {
+        Ok(_) => panic!("accepted:\n{text}"),
+        Err(error) => error.to_string(),
+    }
+}
+
+/// Runs a scenario that `check` must pass, with every exact reference agreeing.
+#[track_caller]
+pub fn check(text: &str) -> Results {
+    let results = run(text);
+    for row in results.points.iter().flat_map(|point| &point.results) {
+        let verdict = row.reference("exact").and_then(|exact| exact.verdict);
+        assert!(matches!(verdict, None | Some(Verdict::Agree)), "{row:?}\n{text}");
+    }
+    let summary = Summary::of(&results);
+    assert_eq!(summary.conclusion(false), Conclusion::Agree, "{summary:?}\n{text}");
+    results
+}
+
+#[track_caller]
+pub fn simulated<'a>(point: &'a Point, metric: &str, port: Option<u32>, x: Option<f64>) -> &'a Simulated {
+    point
+        .row(metric, port, x)
+        .and_then(|row| row.simulation.as_ref())
+        .unwrap_or_else(|| panic!("no {metric}: {:?}", point.notes))
+}
+
+#[track_caller]
+pub fn reference(point: &Point, name: &str, metric: &str, port: Option<u32>, x: Option<f64>) -> f64 {
+    let found = point.row(metric, port, x).and_then(|row| row.reference(name));
+    found.unwrap_or_else(|| panic!("no {name} for {metric}: {:?}", point.notes)).value
+}
+
+/// The 95% interval, stretched to 4 standard errors, holds `truth`; and it is narrow enough to matter.
+#[track_caller]
+pub fn assert_holds(simulated: &Simulated, truth: f64) {
+    let half_width = (simulated.high.unwrap() - simulated.low) / 2.0;
+    assert!((simulated.value - truth).abs() <= 2.05 * half_width + 1e-12, "{simulated:?} misses {truth}");
+    assert!(half_width <= 0.11 * truth + 1e-12, "{simulated:?} is too wide");
+}
+
+#[track_caller]
+pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance * expected.abs(), "{value} is not {expected}");
+}
+
+/// Two simulations of one scenario differ in no row by more than 5 standard errors.
+#[track_caller]
+pub fn assert_alike(first: &Point, second: &Point) {
+    assert_eq!(first.results.len(), second.results.len());
+    for (a, b) in first.results.iter().zip(&second.results) {
+        let (Some(x), Some(y)) = (&a.simulation, &b.simulation) else {
+            assert_eq!(a.simulation, b.simulation, "{}", a.metric);
+            continue;
+        };
+        let error = |s: &Simulated| (s.high.unwrap() - s.low) / 3.92;
+        assert!((x.value - y.value).abs() <= 5.0 * error(x).hypot(error(y)) + 1e-12, "{a:?}\n{b:?}");
+    }
+}
+
+pub fn project_file(path: &str) -> String {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path).display().to_string()
+}
+
+/// An empty folder in which the program is run.
+pub struct Desk(tempfile::TempDir);
+
+pub struct Finished {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> std::process::Command {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_switchlab"));
+        command.current_dir(self.0.path()).args(arguments);
+        command
+    }
+
+    /// Runs the program and checks its exit status.
+    #[track_caller]
+    pub fn expect(&self, status: i32, arguments: &[&str]) -> Finished {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let finished = Finished {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        };
+        assert_eq!(finished.status, status, "{arguments:?}\n{}\n{}", finished.stdout, finished.stderr);
+        finished
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &[&str]) -> Results {
+        serde_json::from_str(&self.expect(0, &[arguments, &["--json"]].concat()).stdout).unwrap()
+    }
+}
