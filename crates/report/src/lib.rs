@@ -1,8 +1,16 @@
 //! Tables, files and figures from switchlab's results. Users' text stays text in all of them.
 
 mod cells;
+mod failures;
+mod figure;
+mod junit;
+mod pages;
 mod terminal;
 mod tidy_csv;
 
+pub use failures::failures;
+pub use figure::svg;
+pub use junit::junit;
+pub use pages::{IndexEntry, html, index};
 pub use terminal::{table, verdict_line};
 pub use tidy_csv::csv;

@@ -32,14 +32,7 @@ pub fn table(results: &Results) -> String {
 /// One line that starts with the conclusion and counts the verdicts.
 pub fn verdict_line(results: &Results, strict: bool) -> String {
     let summary = Summary::of(results);
-    let verdicts = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
-    let points = |status| results.points.iter().filter(|point| point.status == status).count();
-    let counts = (verdicts.map(|verdict| (summary.count(verdict), verdict.name().to_string())).into_iter())
-        .chain([Status::Unstable, Status::Imprecise].map(|status| {
-            (points(status), format!("{} point{}", status.name(), if points(status) == 1 { "" } else { "s" }))
-        }));
-    let counts: Vec<String> =
-        counts.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let counts = verdict_counts(results, &summary);
     let conclusion = match summary.conclusion(strict) {
         Conclusion::NothingJudged => "nothing was judged",
         conclusion => conclusion.verdict().name(),
@@ -49,6 +42,17 @@ pub fn verdict_line(results: &Results, strict: bool) -> String {
     } else {
         format!("verdict: {conclusion} ({})", counts.join(", "))
     }
+}
+
+/// `3 agree`, `1 unstable point` and so on, without the counts of 0.
+pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String> {
+    let verdicts = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
+    let points = |status| results.points.iter().filter(|point| point.status == status).count();
+    let counts = (verdicts.map(|verdict| (summary.count(verdict), verdict.name().to_string())).into_iter())
+        .chain([Status::Unstable, Status::Imprecise].map(|status| {
+            (points(status), format!("{} point{}", status.name(), if points(status) == 1 { "" } else { "s" }))
+        }));
+    counts.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect()
 }
 
 fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
@@ -132,21 +136,26 @@ fn aligned(lines: &[Vec<String>]) -> String {
 }
 
 fn notes(results: &Results) -> String {
+    note_lines(results, MOST_NOTES).iter().fold("\n".into(), |text, line| text + line + "\n")
+}
+
+/// At most `most` different notes, each with where it applies.
+pub(crate) fn note_lines(results: &Results, most: usize) -> Vec<String> {
     let mut notes: Vec<(&String, &Point, usize)> = Vec::new();
     for (point, note) in
         results.points.iter().flat_map(|point| point.notes.iter().map(move |note| (point, note)))
     {
         match notes.iter().position(|(known, ..)| *known == note) {
             Some(known) => notes[known].2 += 1,
-            None if notes.len() <= MOST_NOTES => notes.push((note, point, 1)),
+            None if notes.len() <= most => notes.push((note, point, 1)),
             None => {}
         }
     }
-    let lines = notes.iter().take(MOST_NOTES).map(|&(note, first, count)| match count {
+    let lines = notes.iter().take(most).map(|&(note, first, count)| match count {
         _ if count == results.points.len() => format!("note: {note}"),
         1 => format!("note ({}): {note}", place(first)),
         _ => format!("note ({} and {} more): {note}", place(first), count - 1),
     });
-    let more = (notes.len() > MOST_NOTES).then(|| "results.json has more notes".to_string());
-    lines.chain(more).fold("\n".into(), |text, line| text + &printable(&line) + "\n")
+    let more = (notes.len() > most).then(|| "results.json has more notes".to_string());
+    lines.chain(more).map(|line| printable(&line)).collect()
 }

@@ -1,0 +1,71 @@
+//! The report on one scenario.
+
+use maud::{Markup, PreEscaped, html};
+use switchlab_experiment::charts::Chart;
+use switchlab_experiment::results::{Results, Summary, Verdict};
+
+use super::{VERDICTS, badge, conclusion, page, tables};
+use crate::cells::{percent, printable};
+use crate::failures::Case;
+use crate::figure::svg;
+use crate::terminal::note_lines;
+
+const MOST_LISTED: usize = 30;
+
+/// One offline page: the verdicts, the `charts`, the values and the scenario.
+pub fn html(results: &Results, charts: &[Chart]) -> String {
+    let summary = Summary::of(results);
+    let disagreements = summary.count(Verdict::Disagree);
+    let notes = note_lines(results, MOST_LISTED);
+    let body = html! {
+        @if let Some(description) = results.description() {
+            @for paragraph in description.split("\n\n") { p { (printable(paragraph)) } }
+        }
+        h2 { "Verdicts" }
+        p { (conclusion(results, &summary)) }
+        @if !summary.pairs.is_empty() { (pairs(&summary)) }
+        @if disagreements > 0 {
+            h3 { "Disagreements" }
+            ul {
+                @for case in Case::all(results, Verdict::Disagree).take(MOST_LISTED) { li { (case.describe()) } }
+                @if disagreements > MOST_LISTED { li { "and " (disagreements - MOST_LISTED) " more in results.csv" } }
+            }
+        }
+        @if !notes.is_empty() {
+            h3 { "Notes" }
+            ul { @for note in &notes { li { (note.trim_start_matches("note: ").trim_start_matches("note ")) } } }
+        }
+        @if !charts.is_empty() {
+            h2 { "Plots" }
+            div.plots { @for chart in charts { figure { (PreEscaped(svg(chart))) } } }
+        }
+        h2 { "Values" }
+        (tables::all(results))
+        h2 { "Scenario" }
+        pre { @for line in results.scenario_toml().lines() { (printable(line)) "\n" } }
+        footer { "Made by switchlab " (printable(&results.version)) "." }
+    };
+    page(&results.title, body)
+}
+
+/// The table of pairs, with those that fail first.
+fn pairs(summary: &Summary) -> Markup {
+    let mut pairs: Vec<_> = summary.pairs.iter().collect();
+    pairs.sort_by_key(|pair| (pair.verdict() != Verdict::Disagree, pair.verdict() != Verdict::Inconclusive));
+    html! {
+        div.scroll tabindex="0" { table {
+            thead { tr {
+                th { "verdict" } th { "metric" } th { "reference" }
+                @for verdict in VERDICTS { th.number { (verdict.name()) } }
+                th.number { "worst error" }
+            } }
+            tbody { @for pair in pairs { tr {
+                td { (badge(pair.verdict())) }
+                td { (printable(&pair.metric)) }
+                td { (printable(&pair.reference)) }
+                @for verdict in VERDICTS { td.number { @if pair.count(verdict) > 0 { (pair.count(verdict)) } } }
+                td.number { (pair.worst_error.map(percent).unwrap_or_default()) }
+            } } }
+        } }
+    }
+}

@@ -1,0 +1,93 @@
+//! A report's tables of values, one for each metric.
+
+use maud::{Markup, html};
+use switchlab_experiment::results::{Comparison, Point, Results, Row, Status};
+use switchlab_experiment::significant;
+
+use super::badge;
+use crate::cells::{estimate, exact_number, percent, printable, short_key, short_parameter};
+
+/// The tables share this many lines.
+const MOST_LINES: usize = 4000;
+/// A longer table starts folded.
+const MOST_OPEN_LINES: usize = 20;
+
+type Line<'a> = (&'a Point, &'a Row, Option<&'a Comparison>);
+
+pub(super) fn all(results: &Results) -> Markup {
+    let mut metrics: Vec<(&str, Vec<Line>)> = Vec::new();
+    for point in &results.points {
+        for row in &point.results {
+            let index = metrics.iter().position(|(name, _)| *name == row.metric).unwrap_or_else(|| {
+                metrics.push((&row.metric, Vec::new()));
+                metrics.len() - 1
+            });
+            let references = row.references.iter().map(Some).chain(row.references.is_empty().then_some(None));
+            metrics[index].1.extend(references.map(|reference| (point, row, reference)));
+        }
+    }
+    let room = (MOST_LINES / metrics.len().max(1)).max(MOST_OPEN_LINES);
+    html! {
+        @for (metric, lines) in &metrics {
+            @let labels = results.metrics.get(*metric).cloned().unwrap_or_default();
+            @let table = table(&lines[..lines.len().min(room)], labels.x_label.as_deref().unwrap_or("x"));
+            h3 {
+                (printable(&labels.label))
+                @if !labels.unit.is_empty() { " (" (printable(&labels.unit)) ")" }
+                " " small { code { (printable(metric)) } }
+            }
+            @if lines.len() <= MOST_OPEN_LINES { (table) } @else {
+                details {
+                    summary {
+                        @if lines.len() > room { "The first " (room) " of " (lines.len()) " rows; results.csv has them all" }
+                        @else { (lines.len()) " rows" }
+                    }
+                    (table)
+                }
+            }
+        }
+    }
+}
+
+/// The lines without the columns that are empty.
+fn table(lines: &[Line], x_label: &str) -> Markup {
+    let keys = lines.iter().take(1).flat_map(|(point, ..)| point.parameters.keys()).map(|key| short_key(key));
+    let fixed = ["port", x_label, "simulation", "reference", "kind", "value", "error", "verdict", "note"];
+    let headings: Vec<&str> = keys.chain(fixed).collect();
+    let rows: Vec<Vec<Markup>> = lines.iter().map(cells).collect();
+    let is_used =
+        |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|cell| !cell.0.is_empty()));
+    let used: Vec<usize> = (0..headings.len()).filter(|&column| is_used(column)).collect();
+    html! {
+        div.scroll tabindex="0" { table {
+            thead { tr { @for &column in &used { th { (printable(headings[column])) } } } }
+            tbody { @for row in &rows {
+                tr { @for cell in used.iter().filter_map(|&column| row.get(column)) { td { (cell) } } }
+            } }
+        } }
+    }
+}
+
+fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
+    let text = |text: Option<String>| html! { (printable(&text.unwrap_or_default())) };
+    let against = reference
+        .and_then(|reference| reference.against.as_ref())
+        .map(|name| format!("compared with {name}"));
+    let status = (point.status != Status::Ok).then(|| format!("{} point", point.status.name()));
+    let notes: Vec<String> = [status, against, reference.and_then(|reference| reference.note.clone())]
+        .into_iter()
+        .flatten()
+        .collect();
+    let fixed = [
+        text(row.port.map(|port| port.to_string())),
+        text(row.x.map(exact_number)),
+        text(row.simulation.as_ref().map(estimate)),
+        text(reference.map(|reference| reference.name.clone())),
+        text(reference.map(|reference| reference.kind.name().into())),
+        text(reference.map(|reference| significant(reference.value, 6))),
+        text(reference.and_then(|reference| reference.relative_error).map(percent)),
+        reference.and_then(|reference| reference.verdict).map(badge).unwrap_or_default(),
+        text(Some(notes.join("; "))),
+    ];
+    point.parameters.values().map(|value| text(Some(short_parameter(value)))).chain(fixed).collect()
+}
