@@ -32,6 +32,16 @@ pub(crate) enum Command {
         #[command(flatten)]
         gate: Gate,
     },
+    /// Rebuild the tables and figures of the bundled papers
+    Reproduce(ReproduceArguments),
+    /// Draw the report again from stored results
+    Report {
+        /// A result folder, or a folder of them
+        folder: PathBuf,
+        /// Where the report goes [default: the same folder]
+        #[arg(long, value_name = "FOLDER")]
+        out: Option<PathBuf>,
+    },
     /// Print a commented scenario to start from
     New {
         /// The kind of model, as `describe` lists them
@@ -42,6 +52,31 @@ pub(crate) enum Command {
         /// The kind of model
         model: Option<String>,
     },
+    /// Print the JSON Schema of scenarios, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ReproduceArguments {
+    /// One paper, such as manita [default: all]
+    pub paper: Option<String>,
+    /// One table or figure, such as figure-7 [default: all]
+    pub item: Option<String>,
+    /// List the items and run nothing
+    #[arg(long)]
+    pub list: bool,
+    /// Print the item's scenario, to copy and change
+    #[arg(long, requires = "item")]
+    pub print: bool,
+    #[command(flatten)]
+    pub flags: Flags,
+    #[command(flatten)]
+    pub gate: Gate,
 }
 
 #[derive(Debug, Args)]
@@ -53,11 +88,14 @@ pub(crate) struct ScenarioArguments {
     pub flags: Flags,
 }
 
-#[derive(Debug, Default, Args)]
+#[derive(Debug, Args)]
 pub(crate) struct Gate {
     /// Exit 3 on any inconclusive comparison
     #[arg(long)]
     pub strict: bool,
+    /// Write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod exit;
 mod output;
+mod papers;
 mod progress;
 mod scenarios;
 

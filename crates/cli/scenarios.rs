@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use switchlab_experiment::results::Point;
 use switchlab_experiment::{Error, Plan, Registry, Scenario};
 
 use crate::arguments::Flags;
@@ -19,6 +20,35 @@ pub(crate) struct Job {
     pub plan: Plan,
     /// `None` if no files are wanted.
     pub folder: Option<PathBuf>,
+    /// The arguments that check it again.
+    words: Vec<String>,
+}
+
+impl Job {
+    /// `words` are the command and the arguments that name the scenario.
+    pub fn new(
+        scenario: Scenario,
+        folder: Option<PathBuf>,
+        name: String,
+        mut words: Vec<String>,
+        flags: &Flags,
+        registry: &Registry,
+    ) -> Result<Self, Error> {
+        words.extend(flags.set.iter().flat_map(|(key, value)| ["--set".into(), format!("{key}={value}")]));
+        words.extend(flags.seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
+        if flags.profile != "standard" {
+            words.extend(["--profile".into(), flags.profile.clone()]);
+        }
+        Ok(Self { name, plan: adjusted(scenario, flags)?.plan(registry)?, folder, words })
+    }
+
+    /// The shell command that checks one point again.
+    pub fn command_for(&self, point: &Point) -> String {
+        let assignments = point.assignments().into_iter().flat_map(|assignment| ["--set".into(), assignment]);
+        let words: Vec<String> = self.words.iter().cloned().chain(assignments).collect();
+        let quoted = shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str));
+        format!("switchlab {}", quoted.unwrap_or_default())
+    }
 }
 
 /// Checks every scenario before any is run.
@@ -47,13 +77,21 @@ pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) 
         let names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
         let name =
             names.into_iter().find(|name| jobs.iter().all(|job| job.name != *name)).unwrap_or_default();
-        let plan = adjusted(Scenario::open(&file)?, flags)?.plan(registry)?;
-        jobs.push(Job { folder: result_folder(&name, flags, is_alone), name, plan });
+        let path = file.display().to_string();
+        let words = vec!["check".into(), if path.starts_with('-') { format!("./{path}") } else { path }];
+        jobs.push(Job::new(
+            Scenario::open(&file)?,
+            result_folder(&name, flags, is_alone),
+            name,
+            words,
+            flags,
+            registry,
+        )?);
     }
     Ok(jobs)
 }
 
-fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option<PathBuf> {
+pub(crate) fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option<PathBuf> {
     match &flags.out {
         Some(out) if is_alone => Some(out.clone()),
         Some(out) => Some(out.join(name)),

@@ -9,5 +9,7 @@ mod command_line;
 mod determinism;
 mod link;
 mod output_queued;
+mod own_references;
+mod reports;
 mod stopping;
 mod support;

@@ -7,23 +7,36 @@ use switchlab_experiment::results::{Conclusion, Results, Summary};
 use switchlab_experiment::{Error, Options};
 
 use crate::arguments::{Flags, Gate};
-use crate::output::{show, tell, write_folder};
+use crate::output::{show, tell, write_file, write_folder};
 use crate::progress;
 use crate::scenarios::Job;
 
 /// Names the vector instructions to use in place of the best ones.
 const VECTORS_VARIABLE: &str = "SWITCHLAB_VECTORS";
 
+/// How much of each scenario a terminal shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    Tables,
+    Lines,
+}
+
+pub(crate) struct Outcome {
+    /// The conclusion over all jobs.
+    pub conclusion: Conclusion,
+    pub results: Vec<Results>,
+}
+
 /// One command's way of running scenarios.
 pub(crate) struct Session<'a> {
     flags: &'a Flags,
-    gate: &'a Gate,
+    gate: Option<&'a Gate>,
     options: Options,
     start: Instant,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(flags: &'a Flags, gate: &'a Gate, simulate: bool) -> Result<Self, Error> {
+    pub fn new(flags: &'a Flags, gate: Option<&'a Gate>, simulate: bool) -> Result<Self, Error> {
         let mut options = Options::default();
         options.simulate = simulate;
         options.threads = flags.threads.unwrap_or(options.threads);
@@ -42,21 +55,40 @@ impl<'a> Session<'a> {
         Ok(Self { flags, gate, options, start: Instant::now() })
     }
 
-    /// Runs the jobs in turn, and returns the conclusion over all of them.
-    pub fn run_all(&self, jobs: &[Job]) -> Result<Conclusion, Error> {
-        let mut conclusions = Vec::new();
+    /// Runs the jobs in turn.
+    pub fn run_all(&self, jobs: &[Job], style: Style) -> Result<Outcome, Error> {
+        let style = if self.flags.quiet { Style::Lines } else { style };
+        let mut results = Vec::new();
         for (index, job) in jobs.iter().enumerate() {
-            let results = self.run(job, jobs.len() - index)?;
-            self.present(job, &results, jobs.len() > 1)?;
-            conclusions.push(Summary::of(&results).conclusion(self.gate.strict));
+            results.push(self.run(job, jobs.len() - index, style)?);
+            self.present(job, &results[index], style, jobs.len() > 1)?;
         }
+        if let Some(path) = self.gate.and_then(|gate| gate.junit.as_ref()) {
+            let named: Vec<_> = jobs.iter().map(|job| job.name.as_str()).zip(&results).collect();
+            write_file(path, &switchlab_report::junit(&named, self.is_strict()))?;
+        }
+        let conclusions: Vec<_> =
+            results.iter().map(|results| Summary::of(results).conclusion(self.is_strict())).collect();
         let judged =
             conclusions.iter().copied().filter(|&conclusion| conclusion != Conclusion::NothingJudged);
-        Ok(judged.max().unwrap_or(Conclusion::NothingJudged))
+        let conclusion = judged.max().unwrap_or(Conclusion::NothingJudged);
+        if jobs.len() > 1 && !self.flags.json {
+            let alike = conclusions.iter().filter(|&&other| other == conclusion).count();
+            show(&format!(
+                "verdict: {} ({alike} of {} scenarios)\n",
+                conclusion.verdict().name(),
+                jobs.len()
+            ))?;
+        }
+        Ok(Outcome { conclusion, results })
+    }
+
+    fn is_strict(&self) -> bool {
+        self.gate.is_some_and(|gate| gate.strict)
     }
 
     /// Runs one job and stores its results. It shares the time limit with the others that are left.
-    fn run(&self, job: &Job, jobs_left: usize) -> Result<Results, Error> {
+    fn run(&self, job: &Job, jobs_left: usize, style: Style) -> Result<Results, Error> {
         let mut options = self.options.clone();
         options.time_limit =
             self.flags.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()) / jobs_left as u32);
@@ -67,7 +99,7 @@ impl<'a> Session<'a> {
         if let Some(folder) = &job.folder {
             write_folder(folder, &job.plan, &results)?;
         }
-        if !self.flags.quiet {
+        if style == Style::Tables {
             let place = job
                 .folder
                 .as_ref()
@@ -93,14 +125,28 @@ impl<'a> Session<'a> {
         named.collect()
     }
 
-    fn present(&self, job: &Job, results: &Results, is_one_of_many: bool) -> Result<(), Error> {
-        let verdict = switchlab_report::verdict_line(results, self.gate.strict);
-        match (self.flags.json, self.flags.quiet, is_one_of_many) {
-            (true, _, false) => show(&results.to_json()),
-            (true, _, true) => show(&format!("{}\n", serde_json::json!(results))),
-            (false, true, false) => show(&format!("{verdict}\n")),
-            (false, true, true) => show(&format!("{}: {verdict}\n", job.name)),
-            (false, false, _) => show(&format!("{}{verdict}\n", switchlab_report::table(results))),
+    fn present(&self, job: &Job, results: &Results, style: Style, is_one_of_many: bool) -> Result<(), Error> {
+        let verdict = switchlab_report::verdict_line(results, self.is_strict());
+        let failures = self
+            .gate
+            .map(|gate| switchlab_report::failures(results, gate.strict, &|point| job.command_for(point)));
+        let failures = failures.unwrap_or_default();
+        if self.flags.json && !failures.is_empty() {
+            tell(&failures);
         }
+        show(&match (self.flags.json, style, is_one_of_many) {
+            (true, _, false) => results.to_json(),
+            (true, _, true) => format!("{}\n", serde_json::json!(results)),
+            (false, Style::Lines, false) => format!("{failures}{verdict}\n"),
+            (false, Style::Lines, true) => {
+                format!("{:32}  {}\n{failures}", job.name, verdict.trim_start_matches("verdict: "))
+            }
+            (false, Style::Tables, false) => {
+                format!("{}{failures}{verdict}\n", switchlab_report::table(results))
+            }
+            (false, Style::Tables, true) => {
+                format!("{}{failures}{verdict}\n\n", switchlab_report::table(results))
+            }
+        })
     }
 }

@@ -4,7 +4,9 @@ use std::fmt::Write;
 
 use crate::Registry;
 use crate::model::{Key, Model, Shape};
+use crate::scenario::derived::DERIVED_KEYS;
 use crate::scenario::distribution::KINDS;
+use crate::scenario::figure::FIGURE_KEYS;
 use crate::scenario::reference::REFERENCE_KEYS;
 use crate::scenario::settings::RUN_KEYS;
 
@@ -18,6 +20,8 @@ pub fn describe_all(registry: &Registry) -> String {
         section("Models (`switchlab describe MODEL` tells more)", models),
         section("Keys of [run]", RUN_KEYS.iter().map(key_entry)),
         section("Keys of [[reference]]", REFERENCE_KEYS.iter().map(key_entry)),
+        section("Keys of [[derived]]", DERIVED_KEYS.iter().map(key_entry)),
+        section("Keys of [[figure]]", FIGURE_KEYS.iter().map(key_entry)),
         section(
             "Distributions: a number, or { kind = \"...\", ... } with an optional `shift`",
             distributions,
@@ -30,7 +34,7 @@ pub fn describe_all(registry: &Registry) -> String {
 pub fn describe(model: &Model) -> String {
     let metrics = model.metrics.iter().map(|metric| {
         let curve = metric.axis.map(|axis| format!(" A curve; x: {}.", axis.label)).unwrap_or_default();
-        let solved = if metric.simulated { "" } else { " Not simulated." };
+        let solved = if metric.simulated || metric.is_path { "" } else { " Not simulated." };
         (metric.name.to_string(), format!("{}{curve}{solved}", metric.doc))
     });
     let references = model.references.iter().map(|reference| {

@@ -48,7 +48,8 @@ impl KeyError {
 
 /// Advice for a name that is not among `known`: the nearest one, or else all of them.
 pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<&str> = known.into_iter().collect();
+    let mut known: Vec<&str> = known.into_iter().collect();
+    known.dedup();
     let last_part = |path: &str| {
         path.rsplit('.').next().unwrap_or(path).chars().take(64).collect::<String>().to_lowercase()
     };

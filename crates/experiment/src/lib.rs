@@ -4,6 +4,7 @@
 //! replications, estimates and comparisons; and those are the [`results::Results`].
 
 mod bindings;
+pub mod charts;
 mod describe;
 mod error;
 mod formula;
@@ -14,6 +15,7 @@ mod registry;
 pub mod results;
 mod run;
 mod scenario;
+mod schema;
 
 pub use describe::{describe, describe_all};
 pub use error::Error;
@@ -21,3 +23,4 @@ pub use number::significant;
 pub use registry::Registry;
 pub use run::{Options, Progress, run};
 pub use scenario::{Plan, Scenario};
+pub use schema::schema;

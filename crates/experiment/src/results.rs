@@ -8,11 +8,15 @@ pub use switchlab_stats::Verdict;
 
 pub use crate::model::ReferenceKind;
 
+mod stored;
 mod summary;
 pub use summary::{Conclusion, Pair, Summary};
 
 /// The version of the stored format.
 pub const FORMAT: u32 = 1;
+
+/// The `method` of values that are one random path, and estimate nothing.
+pub const SAMPLE_PATH: &str = "sample-path";
 
 /// The results of one scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,13 +35,6 @@ pub struct Results {
     pub metrics: BTreeMap<String, Labels>,
     /// One for each point of the sweep.
     pub points: Vec<Point>,
-}
-
-impl Results {
-    /// The text of `results.json`.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("results have text keys only") + "\n"
-    }
 }
 
 /// How to show a metric.
@@ -143,6 +140,13 @@ impl Row {
     pub fn reference(&self, name: &str) -> Option<&Comparison> {
         self.references.iter().find(|reference| reference.name == name)
     }
+
+    /// What formulas know of the row.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = (String, f64)> {
+        [("x", self.x), ("port", self.port.map(f64::from))]
+            .into_iter()
+            .filter_map(|(name, value)| Some((name.into(), value?)))
+    }
 }
 
 /// An estimate with its confidence interval.
@@ -187,4 +191,22 @@ pub struct Comparison {
     /// The estimate from fresh streams, when the first one seemed to disagree.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retest: Option<Simulated>,
+}
+
+impl Comparison {
+    /// A value that was compared with nothing.
+    pub(crate) fn bare(name: &str, kind: ReferenceKind, value: f64) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            value,
+            tolerance: 0.0,
+            relative_error: None,
+            verdict: None,
+            note: None,
+            against: None,
+            bounds: None,
+            retest: None,
+        }
+    }
 }

@@ -3,7 +3,9 @@
 use switchlab_analytic::link::{self as theory, Mm1Limit};
 use switchlab_models::link::{Congestion, Link, Observed, Occupancy, PeriodLevels, Periods};
 
-use super::{grid_to, levels};
+use switchlab_engine::Stream;
+
+use super::{check_path_length, grid_to, levels, path_grid};
 use crate::model::{
     Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Quantity, Ratio, Reference, Sampler,
     Shape, Skip, System, Unit,
@@ -67,6 +69,7 @@ pub(crate) fn model() -> Model {
             Metric::new("congestion_rate", "Congestion rate", Unit::PerTime, "Congestion periods that start in a unit of time."),
             Metric::new("loss_fraction", "Loss fraction", Unit::Probability, "The share of the offered volume that lies above C."),
             Metric::new("mean_active", "Mean active bursts", bursts, "The mean number of active bursts.").usual(),
+Metric::new("active_path", "Active bursts", Unit::One, "One sample path of the number of active bursts.").path(),
         ])
         .references([
             Reference::new("exact", &[], "Sections 3 to 5 of the paper. The three distributions need exponential durations; the rest depends on their mean alone."),
@@ -203,6 +206,11 @@ impl System for LinkSystem {
             .collect())
     }
 
+    fn sample_path(&self, curve: &Curve, mut stream: Stream) -> Result<Vec<f64>, Skip> {
+        check_path_length(curve, 2.0 * self.0.rate.get())?;
+        Ok(self.0.sample_path(&curve.xs, &mut stream))
+    }
+
     fn grid(&self, metric: &str) -> Vec<f64> {
         // Ten means reach down to a tail of about 1%; in overload the means say little of most periods.
         let mean = |mean: fn(&theory::Link) -> Result<f64, _>, most: f64| {
@@ -212,6 +220,7 @@ impl System for LinkSystem {
             "congestion_duration_tail" => {
                 grid_to(mean(theory::Link::mean_duration, 1.0) * self.0.duration.mean(), false)
             }
+            "active_path" => path_grid(5.0 * self.0.duration.mean()),
             "lost_volume_tail" => {
                 grid_to(mean(theory::Link::mean_volume, 10.0) * self.0.duration.mean(), false)
             }

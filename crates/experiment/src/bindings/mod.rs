@@ -7,7 +7,7 @@ mod traffic;
 
 use switchlab_models::Levels;
 
-use crate::model::Quantity;
+use crate::model::{Curve, Quantity, Skip};
 use crate::number::{round_step, tidy};
 
 /// The most ports of a switch.
@@ -28,6 +28,18 @@ fn grid_to(reach: f64, whole: bool) -> Vec<f64> {
     let reach = if reach.is_finite() && reach > 0.0 { reach.min(1e12) } else { 1.0 };
     let step = if whole { round_step(reach, 20.0).max(1.0) } else { round_step(reach, 20.0) };
     (1..=((reach / step) as u32).max(1)).map(|index| tidy(f64::from(index) * step)).collect()
+}
+
+/// The times at which a sample path of this `length` is shown.
+fn path_grid(length: f64) -> Vec<f64> {
+    (0..=500).map(|index| tidy(f64::from(index) * round_step(length, 500.0))).collect()
+}
+
+fn check_path_length(curve: &Curve, steps_per_time: f64) -> Result<(), Skip> {
+    if curve.xs.last().is_some_and(|end| end * steps_per_time > 1e8) {
+        return Err(Skip::because("a sample path may take 1e8 steps; end it earlier"));
+    }
+    Ok(())
 }
 
 /// "output 3" or "outputs 1, 2 and 5 more", for ports counted from 0.

@@ -46,6 +46,10 @@ impl Formula {
         Ok(Self { text: text.into(), steps: parser::parse(text)? })
     }
 
+    pub fn uses(&self, variable: &str) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Variable { name, .. } if name == variable))
+    }
+
     /// The value, which may be NaN or infinite.
     pub fn evaluate(&self, variables: &[(String, f64)]) -> Result<f64, FormulaError> {
         let mut stack: Vec<f64> = Vec::new();

@@ -4,4 +4,4 @@ mod table;
 mod text;
 
 pub(crate) use table::{Record, Table};
-pub(crate) use text::read_text;
+pub(crate) use text::{decode, read_text};

@@ -19,10 +19,14 @@ pub(crate) fn read_text(path: &Path) -> Result<String, String> {
     if bytes.len() as u64 > MOST_BYTES {
         return Err(format!("{} is larger than the limit of {} MiB", path.display(), MOST_BYTES >> 20));
     }
-    let fallback = if std::str::from_utf8(&bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
-    let (text, ..) = wide_encoding(&bytes).unwrap_or(fallback).decode(&bytes);
+    decode(&bytes).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
+    let fallback = if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    let (text, ..) = wide_encoding(bytes).unwrap_or(fallback).decode(bytes);
     if text.contains('\0') {
-        return Err(format!("{} is not a text file; save it as UTF-8", path.display()));
+        return Err("it is not a text file; save it as UTF-8".into());
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -169,12 +169,14 @@ pub struct Metric {
     pub simulated: bool,
     /// Whether a scenario with no `[measure]` gets it.
     pub usual: bool,
+    /// Whether it is one random path through time, which estimates nothing and has no references.
+    pub is_path: bool,
 }
 
 impl Metric {
     /// A single simulated number.
     pub const fn new(name: &'static str, label: &'static str, unit: Unit, doc: &'static str) -> Self {
-        Self { name, label, unit, doc, axis: None, simulated: true, usual: false }
+        Self { name, label, unit, doc, axis: None, simulated: true, usual: false, is_path: false }
     }
 
     /// The same as a curve over x.
@@ -190,6 +192,11 @@ impl Metric {
     /// The same, measured when a scenario names no metric.
     pub const fn usual(self) -> Self {
         Self { usual: true, ..self }
+    }
+
+    /// The same as a [sample path](super::System::sample_path).
+    pub const fn path(self) -> Self {
+        Self { simulated: false, is_path: true, ..self.over("Time", Unit::Time) }
     }
 
     /// The same, given by solvers alone.

@@ -10,6 +10,7 @@ mod sampler;
 pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
 pub use sampler::Sampler;
+use switchlab_engine::Stream;
 pub use switchlab_models::Paths;
 pub use switchlab_stats::Ratio;
 
@@ -68,6 +69,11 @@ pub trait System: Send + Sync {
     /// What the built-in reference `name` says at each x of `curve`. It is asked only for the metrics
     /// that it declares, and only where there is a steady state.
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip>;
+
+    /// The values of one random path at the times of `curve`, for a metric declared as a path.
+    fn sample_path(&self, _curve: &Curve, _stream: Stream) -> Result<Vec<f64>, Skip> {
+        Err(Skip::because("this model draws no sample path"))
+    }
 
     /// The metrics for a scenario that names none; `None` for those that the model declares as usual.
     fn usual_metrics(&self) -> Option<Vec<&'static str>> {

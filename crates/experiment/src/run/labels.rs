@@ -28,5 +28,11 @@ pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
         };
         (metric.name.into(), labels)
     });
-    labels.collect()
+    let mut labels: BTreeMap<String, Labels> = labels.collect();
+    for derived in &plan.derived {
+        labels.extend(
+            labels.get(derived.metric).map(|of_metric| (derived.name.clone(), derived.labels(of_metric))),
+        );
+    }
+    labels
 }

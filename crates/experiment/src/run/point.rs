@@ -12,7 +12,7 @@ use super::sampling::{Ending, Sampled, Sampling};
 use super::solve::solve;
 use crate::model::{Claim, Outlook, Quantity, Sampler, Unit};
 use crate::number::significant;
-use crate::results::{Point, Row, Simulated, Status, Work};
+use crate::results::{Point, Row, SAMPLE_PATH, Simulated, Status, Work};
 use crate::scenario::plan::PointPlan;
 use crate::{Error, Plan};
 
@@ -31,8 +31,14 @@ pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
     draft.add_claims(claims).map_err(|error| Error::Input(error.message))?;
     if bench.options.simulate {
         draft.simulate(bench);
+        draft.draw_paths();
     }
     draft.result.notes.extend(skipped);
+    for derived in &plan.derived {
+        let rows = draft.result.results.iter().filter(|row| row.metric == derived.metric);
+        let rows: Vec<Row> = rows.map(|row| derived.row(row, &point.variables)).collect();
+        draft.result.results.extend(rows);
+    }
     Ok(draft.result)
 }
 
@@ -145,6 +151,33 @@ impl<'a> Draft<'a> {
                 "{} could not be simulated: nothing of it was observed",
                 self.quantities[row].metric
             ));
+        }
+    }
+
+    /// Fills in the sample paths. They all get one stream, so they show one and the same history.
+    fn draw_paths(&mut self) {
+        let mut first_row = 0;
+        for curve in &self.point.curves {
+            if self.plan.model.metric(curve.metric).is_some_and(|metric| metric.is_path) {
+                match self.point.system.sample_path(curve, self.point.streams.stream(0)) {
+                    Ok(values) => {
+                        for (row, value) in self.result.results[first_row..]
+                            .iter_mut()
+                            .zip(values)
+                            .filter(|(_, value)| value.is_finite())
+                        {
+                            row.simulation = Some(Simulated {
+                                value,
+                                low: value,
+                                high: Some(value),
+                                method: SAMPLE_PATH.into(),
+                            });
+                        }
+                    }
+                    Err(skip) => self.note(format!("{} skipped: {}", curve.metric, skip.0)),
+                }
+            }
+            first_row += curve.xs.len();
         }
     }
 

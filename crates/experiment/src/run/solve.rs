@@ -11,7 +11,8 @@ pub(super) fn solve(model: &Model, system: &dyn System, curves: &[Curve], names:
     for curve in curves {
         let start = claims.len();
         claims.resize(start + curve.xs.len(), Vec::new());
-        if curve.quantities().any(|quantity| system.outlook(&quantity) == Outlook::NoSteadyState) {
+        let is_path = model.metric(curve.metric).is_some_and(|metric| metric.is_path);
+        if is_path || curve.quantities().any(|quantity| system.outlook(&quantity) == Outlook::NoSteadyState) {
             continue;
         }
         for reference in model

@@ -111,6 +111,16 @@ impl<'a> Field<'a> {
         })
     }
 
+    /// Exactly one of `known`, which may be names that the scenario gave.
+    pub(crate) fn name(&self, known: &[&str]) -> Result<&str, KeyError> {
+        let text = self.text()?;
+        if known.contains(&text) {
+            Ok(text)
+        } else {
+            Err(self.error(format!("cannot be \"{text}\"")).help(suggest(text, known.iter().copied())))
+        }
+    }
+
     /// Each item of a list, as `read` reads it.
     pub fn list<T>(&self, mut read: impl FnMut(&Field) -> Result<T, KeyError>) -> Result<Vec<T>, KeyError> {
         let items = self.value.as_array().ok_or_else(|| self.expected("a list in [ ]"))?;

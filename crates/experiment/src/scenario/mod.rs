@@ -1,8 +1,10 @@
 //! Reading a scenario: its text, what flags change in it, and the checks that make it a [`Plan`].
 
+pub(crate) mod derived;
 pub(crate) mod distribution;
 pub(crate) mod document;
 pub(crate) mod field;
+pub(crate) mod figure;
 pub(crate) mod keys;
 mod measure;
 pub(crate) mod plan;
@@ -32,7 +34,7 @@ pub struct Scenario {
     folder: PathBuf,
     document: Document,
     /// The keys that were [set](Self::set), which a sweep must leave alone.
-    pinned: Vec<String>,
+    pinned: Vec<(String, Value)>,
 }
 
 impl Scenario {
@@ -70,8 +72,11 @@ impl Scenario {
             let sweep = self.document.table.entry("sweep").or_insert(Table::new().into());
             sweep.as_table_mut().map(|sweep| sweep.insert(swept.trim_matches('"').into(), value));
         } else {
-            document::set(&mut self.document.table, key, value);
-            self.pinned.push(key.into());
+            if key != sweep::CASE {
+                document::set(&mut self.document.table, key, value.clone());
+            }
+            self.pinned.retain(|(pinned, _)| pinned != key);
+            self.pinned.push((key.into(), value));
         }
         self.document.foreign.push((key.replace('"', ""), source));
         Ok(())

@@ -7,20 +7,33 @@ use std::sync::Arc;
 use switchlab_engine::StreamFamily;
 use toml::{Table, Value};
 
+use super::derived::Derived;
 use super::document::{self, is_within};
 use super::field::{Field, unknown_key};
-use super::keys::{Keys, Reading};
+use super::figure::{Figure, Names};
+use super::keys::{Keys, Reading, collect_variables};
 use super::reference::OwnReference;
 use super::settings::{RUN_KEYS, Settings};
-use super::sweep::Sweep;
+use super::sweep::{CASE, Sweep};
 use super::{Scenario, measure};
 use crate::Registry;
 use crate::error::KeyError;
 use crate::model::{Curve, Model, Outlook, Quantity, System};
 use crate::results::FORMAT;
 
-const TOP_KEYS: [&str; 9] =
-    ["format", "title", "description", "model", "traffic", "sweep", "measure", "run", "reference"];
+const TOP_KEYS: [&str; 11] = [
+    "format",
+    "title",
+    "description",
+    "model",
+    "traffic",
+    "sweep",
+    "measure",
+    "run",
+    "reference",
+    "derived",
+    "figure",
+];
 /// The tables whose keys a point reads and a sweep may move.
 const SECTIONS: [&str; 3] = ["model", "traffic", "run"];
 
@@ -30,6 +43,7 @@ pub struct Plan {
     pub(crate) model: Arc<Model>,
     pub(crate) sweep: Sweep,
     pub(crate) references: Vec<OwnReference>,
+    pub(crate) derived: Vec<Derived>,
     /// The rows of all points together: the comparisons that share the risk of a false alarm.
     pub(crate) rows: usize,
     /// The scenario with every default filled in.
@@ -48,11 +62,15 @@ pub(crate) struct PointPlan {
     pub variables: Vec<(String, f64)>,
     pub reading: Reading,
     run_reading: Reading,
+    case: Option<Value>,
 }
 
 impl PointPlan {
     /// The value of a key that the model read, or of something inside one.
     pub fn value(&self, path: &str) -> Option<&Value> {
+        if path == CASE {
+            return self.case.as_ref();
+        }
         let (key, value) = self.reading.values.iter().find(|(key, _)| is_within(path, key))?;
         path[key.len()..].split('.').skip(1).try_fold(value, |value, part| value.get(part))
     }
@@ -80,7 +98,8 @@ impl Plan {
         }
         let model = Arc::clone(find_model(&whole, registry)?);
         let mut sweep = Sweep::read(whole.optional("sweep"))?;
-        let is_narrowed = scenario.pinned.iter().filter(|key| sweep.pin(key)).count() > 0;
+        let swept: Vec<String> = sweep.keys().cloned().collect();
+        let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
         check_names(&whole, &sweep, &model)?;
         whole.optional("description").map(|text| text.text().map(drop)).transpose()?;
         let read_references =
@@ -96,6 +115,7 @@ impl Plan {
                 .collect(),
             measure: table.get("measure").cloned(),
             folder: scenario.folder.clone(),
+            derived: Vec::new(),
             filled: Table::new(),
             rows: 0,
             model,
@@ -103,7 +123,48 @@ impl Plan {
         };
         let settled = plan.check_points(is_narrowed).map_err(|error| plan.sweep.blame(error))?;
         plan.filled = plan.fill(table, settled);
+        plan.read_presentation(&whole, &swept)?;
         Ok(plan)
+    }
+
+    /// Reads the derived quantities, and checks the figures.
+    fn read_presentation(&mut self, whole: &Field, swept: &[String]) -> Result<(), KeyError> {
+        let point = self.point(0)?;
+        let variables: Vec<_> =
+            point.variables.into_iter().chain(["x", "port"].map(|name| (name.into(), 1.0))).collect();
+        let built_in = self.model.references.iter().map(|reference| reference.name);
+        let sources: Vec<&str> = built_in
+            .chain(self.references.iter().map(|own| own.name.as_str()))
+            .chain(["simulation"])
+            .collect();
+        let metrics: Vec<&str> = point.curves.iter().map(|curve| curve.metric).collect();
+        let read = |field: &Field| {
+            let derived = Derived::read(field, &self.model, &variables, &sources)?;
+            let is_measured = metrics.contains(&derived.metric);
+            if is_measured {
+                Ok(derived)
+            } else {
+                Err(field.get("metric")?.error("is not measured").help("add it to [measure]"))
+            }
+        };
+        let derived = whole.optional("derived").map_or(Ok(Vec::new()), |list| list.list(read))?;
+        let names = Names {
+            metrics: metrics
+                .iter()
+                .copied()
+                .chain(derived.iter().map(|derived| derived.name.as_str()))
+                .collect(),
+            sources: [&sources[..], &["derived"]].concat(),
+            swept: swept
+                .iter()
+                .map(String::as_str)
+                .chain(self.model.keys.iter().map(|key| key.name))
+                .collect(),
+            variables,
+        };
+        whole.optional("figure").map(|list| list.list(|figure| Figure::check(figure, &names))).transpose()?;
+        self.derived = derived;
+        Ok(())
     }
 
     /// The scenario's title.
@@ -131,7 +192,9 @@ impl Plan {
         let run_keys = Keys::new(&table, &RUN_KEYS, &self.folder);
         let settings = Settings::read(&run_keys, &self.model)?;
         let (reading, run_reading) = (keys.finish(), run_keys.finish());
-        let variables = reading.variables();
+        let mut variables = reading.variables();
+        let case = table.get(CASE).cloned();
+        case.iter().for_each(|case| collect_variables(CASE, case, &mut variables));
         let measure = self.measure.as_ref().map(|measure| Field::new("measure", measure));
         let mut curves = measure::curves(measure.as_ref(), &self.model, &*system, &variables)?;
         // A reference brings its metric with it.
@@ -147,7 +210,7 @@ impl Plan {
             }
         }
         let streams = StreamFamily::new(reading.fingerprint(self.model.kind, settings.seed));
-        Ok(PointPlan { system, settings, curves, streams, variables, reading, run_reading })
+        Ok(PointPlan { system, settings, curves, streams, variables, reading, run_reading, case })
     }
 
     /// Builds every point, and returns each key that was read with its value, if that was always the same.
@@ -158,7 +221,8 @@ impl Plan {
         for index in 0..self.points() {
             let point = self.point(index)?;
             for quantity in point.quantities() {
-                self.rows += 1;
+                self.rows +=
+                    usize::from(self.model.metric(quantity.metric).is_some_and(|metric| metric.simulated));
                 let mut claimants: Vec<&str> = Vec::new();
                 for (reference, is_used) in self.references.iter().zip(&mut is_used) {
                     if reference.claim(&point, &quantity)?.is_some() {
@@ -183,7 +247,9 @@ impl Plan {
         if is_narrowed {
             return Ok(settled);
         }
-        let is_read = |key: &str| key == "model.kind" || settled.keys().any(|read| is_within(key, read));
+        let is_read = |key: &str| {
+            ["model.kind", CASE].contains(&key) || settled.keys().any(|read| is_within(key, read))
+        };
         if let Some(key) =
             given_keys(&self.sections).chain(self.sweep.keys().cloned()).find(|key| !is_read(key))
         {
@@ -229,6 +295,11 @@ impl Plan {
                 Value::Array(self.references.iter().map(|own| own.filled.clone()).collect()),
             );
         }
+        filled.extend(
+            ["derived", "figure"]
+                .into_iter()
+                .filter_map(|key| Some((key.to_string(), given.get(key)?.clone()))),
+        );
         filled
     }
 
@@ -272,7 +343,7 @@ fn check_names(whole: &Field, sweep: &Sweep, model: &Model) -> Result<(), KeyErr
     {
         return Err(unknown_key(&key, declared));
     }
-    match sweep.keys().find(|key| !declared.iter().any(|known| is_within(key, known))) {
+    match sweep.keys().find(|key| *key != CASE && !declared.iter().any(|known| is_within(key, known))) {
         Some(key) if key == "model.kind" => Err(sweep.blame(
             KeyError::new(key, "`model.kind` cannot be swept").help("write a scenario for each model"),
         )),

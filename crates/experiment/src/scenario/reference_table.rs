@@ -87,6 +87,7 @@ impl ReferenceTable {
                 name if name == "value" || name == metric => Column::Value,
                 "x" if is_curve => Column::X,
                 "port" => Column::Port,
+                super::sweep::CASE => Column::Key(super::sweep::CASE.into()),
                 "tolerance" => Column::Tolerance,
                 "unjudged" => Column::Unjudged,
                 "" | "comment" | "note" => Column::Comment,

@@ -3,9 +3,12 @@
 use toml::{Table, Value};
 
 use super::document::is_within;
-use super::field::Field;
+use super::field::{Field, as_number};
 use super::range::{MOST_VALUES, RANGE_KEYS, range};
 use crate::error::KeyError;
+
+/// A swept key that only names its step, for legends and reference tables.
+pub(crate) const CASE: &str = "case";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sweep {
@@ -58,17 +61,28 @@ impl Sweep {
         Ok(())
     }
 
-    /// Stops sweeping `key`, and says whether it was swept.
-    pub fn pin(&mut self, key: &str) -> bool {
-        let before = self.keys().count();
+    /// Holds `key` at `value`, and says whether it was swept. Keys that move with it keep the values
+    /// that go with that one, if their line has it.
+    pub fn pin(&mut self, key: &str, value: &Value) -> bool {
+        let was_swept = self.keys().any(|swept| is_within(swept, key));
+        let is_value = |other: &Value| {
+            other == value || as_number(other).is_some_and(|number| Some(number) == as_number(value))
+        };
         for line in &mut self.lines {
+            let column = line.keys.iter().position(|swept| swept == key).filter(|_| line.keys.len() > 1);
+            if let Some(column) =
+                column.filter(|&column| line.steps.iter().any(|step| is_value(&step[column])))
+            {
+                line.steps.retain(|step| is_value(&step[column]));
+                continue;
+            }
             while let Some(column) = line.keys.iter().position(|swept| is_within(swept, key)) {
                 line.keys.remove(column);
                 line.steps.iter_mut().for_each(|step| drop(step.remove(column)));
             }
         }
         self.lines.retain(|line| !line.keys.is_empty());
-        self.keys().count() < before
+        was_swept
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &String> {

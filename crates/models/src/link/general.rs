@@ -42,14 +42,32 @@ impl Link {
             events.schedule(self.duration.sample_residual(stream), Phase::Ending, Event::BurstEnds);
         }
     }
+
+    /// The active bursts and their events at time 0, drawn from the steady state: from an empty link,
+    /// heavy-tailed bursts would take longer than any warm-up to build up.
+    fn start(&self, stream: &mut Stream) -> (f64, EventList<Event>) {
+        let active = Poisson::new(self.offered_load()).map_or(0.0, |count| stream.sample(count));
+        let mut events = EventList::default();
+        self.schedule_residuals(active as u64, &mut events, stream);
+        self.schedule_arrival(0.0, &mut events, stream);
+        (active, events)
+    }
+
+    /// The number of active bursts at each of the rising `times`, along one path.
+    pub fn sample_path(&self, times: &[f64], stream: &mut Stream) -> Vec<f64> {
+        let (mut active, mut events) = self.start(stream);
+        let active_at = |&time: &f64| {
+            while let Some((now, event)) = events.pop_before(time) {
+                active += self.play(now, event, &mut events, stream);
+            }
+            active
+        };
+        times.iter().map(active_at).collect()
+    }
 }
 
 pub(super) fn replicate(link: &Link, stream: &mut Stream, span: Span) -> (Work, Observed) {
-    // From an empty link, heavy-tailed bursts would take longer than any warm-up to build up.
-    let active = Poisson::new(link.offered_load()).map_or(0.0, |count| stream.sample(count));
-    let mut events = EventList::default();
-    link.schedule_residuals(active as u64, &mut events, stream);
-    link.schedule_arrival(0.0, &mut events, stream);
+    let (active, mut events) = link.start(stream);
     let mut state = State { link, active, since: 0.0, bursts: 0, observed: Observed::default() };
     let steps = run_events(&mut state, &mut events, stream, span);
     (Work { steps, packets: state.bursts }, state.observed)

@@ -1,0 +1,42 @@
+//! `reproduce`.
+
+use switchlab_experiment::results::Conclusion;
+use switchlab_experiment::{Error, Registry, Scenario};
+
+use super::run::{Session, Style};
+use crate::arguments::ReproduceArguments;
+use crate::exit::Exit;
+use crate::output::{show, tell, write_index};
+use crate::papers;
+use crate::scenarios::{Job, result_folder};
+
+pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> Result<Exit, Error> {
+    let flags = &arguments.flags;
+    let items = papers::select(arguments.paper.as_deref(), arguments.item.as_deref())?;
+    if arguments.print {
+        return items.iter().try_for_each(|item| show(item.text)).map(|()| Exit::Done);
+    }
+    let is_alone = arguments.item.is_some();
+    let jobs = items.iter().map(|item| {
+        let name = item.full_name();
+        let scenario = Scenario::parse(&format!("{name}.toml"), item.text)?;
+        let words = ["reproduce", item.paper, item.name].map(String::from).to_vec();
+        Job::new(scenario, result_folder(&name, flags, is_alone), name, words, flags, registry)
+    });
+    let jobs: Vec<Job> = jobs.collect::<Result<_, _>>()?;
+    if arguments.list {
+        let line = |job: &Job| format!("{:32}  {}\n", job.name.replace('/', " "), job.plan.title());
+        return show(&jobs.iter().map(line).collect::<String>()).map(|()| Exit::Done);
+    }
+    let style = if is_alone { Style::Tables } else { Style::Lines };
+    let outcome = Session::new(flags, Some(&arguments.gate), true)?.run_all(&jobs, style)?;
+    if let Some(folder) = result_folder("", flags, false).filter(|_| !is_alone) {
+        let named: Vec<_> = jobs.iter().map(|job| job.name.as_str()).zip(&outcome.results).collect();
+        let page = write_index(&folder, "Papers reproduced by switchlab", &named)?;
+        if !flags.quiet {
+            tell(&format!("index: {}", page.display()));
+        }
+    }
+    // An item may be a picture with nothing to judge.
+    Ok(if outcome.conclusion == Conclusion::NothingJudged { Exit::Done } else { outcome.conclusion.into() })
+}

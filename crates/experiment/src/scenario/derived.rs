@@ -1,0 +1,109 @@
+//! Quantities computed from a metric's rows: `[[derived]]`.
+
+use super::field::Field;
+use crate::error::KeyError;
+use crate::formula::Formula;
+use crate::model::{Key, Model, ReferenceKind, Shape};
+use crate::results::{Comparison, Labels, Row, Simulated};
+
+pub(crate) const DERIVED_KEYS: [Key; 5] = [
+    Key::new("name", Shape::Text, "Its name in results and figures."),
+    Key::new("metric", Shape::Text, "The metric that it is computed from."),
+    Key::new(
+        "formula",
+        Shape::Text,
+        "Over keys, `x`, `port`, `simulation` and references by name (with _ for -). With `value`, it is applied to the simulation and to each reference.",
+    ),
+    Key::new("label", Shape::Text, "Its name on an axis."),
+    Key::new("unit", Shape::Text, "Its unit."),
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub name: String,
+    pub metric: &'static str,
+    formula: Formula,
+    label: String,
+    unit: String,
+}
+
+impl Derived {
+    /// `variables` and `sources` are the names that its formula may use.
+    pub fn read(
+        field: &Field,
+        model: &Model,
+        variables: &[(String, f64)],
+        sources: &[&str],
+    ) -> Result<Self, KeyError> {
+        field.only(&DERIVED_KEYS.map(|key| key.name))?;
+        let (name, formula) = (field.get("name")?, field.get("formula")?);
+        if model.metric(name.text()?).is_some() {
+            return Err(name.error("is taken by a metric").help("choose another name"));
+        }
+        let text = |key, default: &str| {
+            field.optional(key).map_or(Ok(default.into()), |text| text.text().map(String::from))
+        };
+        let derived = Self {
+            name: name.text()?.into(),
+            metric: field
+                .get("metric")?
+                .word(&model.metrics.iter().map(|metric| metric.name).collect::<Vec<_>>())?,
+            formula: formula.formula()?,
+            label: text("label", name.text()?)?,
+            unit: text("unit", "")?,
+        };
+        let sources = sources.iter().chain(&["value"]).map(|source| (source.replace('-', "_"), 1.0));
+        let known: Vec<_> = variables.iter().cloned().chain(sources).collect();
+        derived.formula.evaluate(&known).map_err(|error| error.in_key(&formula.path))?;
+        Ok(derived)
+    }
+
+    pub fn labels(&self, of_metric: &Labels) -> Labels {
+        Labels { label: self.label.clone(), unit: self.unit.clone(), probability: false, ..of_metric.clone() }
+    }
+
+    /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
+    pub fn row(&self, row: &Row, variables: &[(String, f64)]) -> Row {
+        let named =
+            row.references.iter().map(|reference| (reference.name.replace('-', "_"), reference.value));
+        let variables: Vec<_> = variables.iter().cloned().chain(row.variables()).chain(named).collect();
+        let with = |name: &str, value: f64| {
+            let simulated = row.simulation.as_ref().map(|simulated| ("simulation".into(), simulated.value));
+            let all: Vec<_> = [(name.into(), value)]
+                .into_iter()
+                .chain(simulated)
+                .chain(variables.iter().cloned())
+                .collect();
+            self.formula.evaluate(&all).ok().filter(|value| value.is_finite())
+        };
+        let simulation = |name| {
+            let simulated = row.simulation.as_ref()?;
+            let value = with(name, simulated.value)?;
+            let ends = with(name, simulated.low).zip(simulated.high.and_then(|high| with(name, high)));
+            let low = ends.map_or(value, |(a, b)| a.min(b).min(value));
+            Some(Simulated {
+                value,
+                low,
+                high: ends.map(|(a, b)| a.max(b).max(value)),
+                method: simulated.method.clone(),
+            })
+        };
+        let (simulation, references) = if self.formula.uses("value") {
+            let each = |reference: &Comparison| {
+                Some(Comparison::bare(&reference.name, reference.kind, with("value", reference.value)?))
+            };
+            (simulation("value"), row.references.iter().filter_map(each).collect())
+        } else if self.formula.uses("simulation") {
+            (simulation("simulation"), Vec::new())
+        } else {
+            (
+                None,
+                with("value", 0.0)
+                    .map(|value| Comparison::bare("derived", ReferenceKind::Exact, value))
+                    .into_iter()
+                    .collect(),
+            )
+        };
+        Row { metric: self.name.clone(), simulation, references, ..row.clone() }
+    }
+}

@@ -1,0 +1,108 @@
+//! The JSON Schema of scenarios, for editors.
+
+use serde_json::{Map, Value, json};
+
+use crate::Registry;
+use crate::model::{Key, Model, Shape};
+use crate::scenario::derived::DERIVED_KEYS;
+use crate::scenario::distribution::KINDS;
+use crate::scenario::figure::FIGURE_KEYS;
+use crate::scenario::reference::REFERENCE_KEYS;
+use crate::scenario::settings::RUN_KEYS;
+
+/// A schema (draft 7) of the scenarios for the models of `registry`.
+pub fn schema(registry: &Registry) -> Value {
+    let kinds: Vec<_> = registry.models().map(|model| model.kind).collect();
+    let list_of = |keys: &[Key], required: &[&str]| {
+        let mut item = table(properties(keys, ""));
+        item["required"] = json!(required);
+        json!({ "type": "array", "items": item })
+    };
+    json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "switchlab scenario",
+        "type": "object",
+        "required": ["model", "traffic"],
+        "additionalProperties": false,
+        "properties": {
+            "format": { "type": "integer" },
+            "title": { "type": "string" },
+            "description": { "type": "string" },
+            "model": { "type": "object", "required": ["kind"], "properties": { "kind": { "enum": kinds } } },
+            "traffic": { "type": "object" },
+            "sweep": { "type": "object", "description": "For each key a list or a range; keys joined by commas move together.",
+                       "additionalProperties": { "type": ["array", "object"] } },
+            "measure": { "type": "object" },
+            "run": table(properties(&RUN_KEYS, "run.")),
+            "reference": list_of(&REFERENCE_KEYS, &["name", "metric"]),
+            "derived": list_of(&DERIVED_KEYS, &["name", "metric", "formula"]),
+            "figure": list_of(&FIGURE_KEYS, &["metric"]),
+        },
+        "allOf": registry.models().map(of_model).collect::<Vec<_>>(),
+        "definitions": { "distribution": distribution() },
+    })
+}
+
+fn of_model(model: &Model) -> Value {
+    let mut keys = properties(&model.keys, "model.");
+    keys.insert("kind".into(), json!({ "const": model.kind, "description": model.summary }));
+    let metrics = model.metrics.iter().map(|metric| {
+        let types = if metric.axis.is_some() {
+            json!(["boolean", "number", "array", "object"])
+        } else {
+            json!("boolean")
+        };
+        (metric.name.into(), json!({ "type": types, "description": metric.doc }))
+    });
+    json!({
+        "if": { "properties": { "model": { "properties": { "kind": { "const": model.kind } } } } },
+        "then": { "properties": {
+            "model": table(keys),
+            "traffic": table(properties(&model.keys, "traffic.")),
+            "measure": table(metrics.collect()),
+        } },
+    })
+}
+
+fn table(properties: Map<String, Value>) -> Value {
+    json!({ "type": "object", "additionalProperties": false, "properties": properties })
+}
+
+fn properties(keys: &[Key], prefix: &str) -> Map<String, Value> {
+    let entries = keys.iter().filter_map(|key| {
+        let mut entry = of_shape(key.shape);
+        entry["description"] = key.doc.into();
+        if let Some(default) = key.default.and_then(|default| default.parse::<toml::Value>().ok()) {
+            entry["default"] = json!(default);
+        }
+        Some((key.name.strip_prefix(prefix)?.into(), entry))
+    });
+    entries.collect()
+}
+
+fn of_shape(shape: Shape) -> Value {
+    match shape {
+        Shape::Count => json!({ "type": "number", "minimum": 0, "multipleOf": 1 }),
+        Shape::Number => json!({ "type": "number" }),
+        Shape::Flag => json!({ "type": "boolean" }),
+        Shape::Text => json!({ "type": "string" }),
+        Shape::Word(words) => json!({ "enum": words }),
+        Shape::Distribution => json!({ "allOf": [{ "$ref": "#/definitions/distribution" }] }),
+        Shape::List(item) => json!({ "type": "array", "items": of_shape(*item) }),
+        Shape::PerInput(item) => json!({ "anyOf": [of_shape(*item), of_shape(Shape::List(item))] }),
+        Shape::Other => json!({}),
+    }
+}
+
+fn distribution() -> Value {
+    let tables = KINDS.iter().map(|(kind, keys)| {
+        let values = keys
+            .iter()
+            .chain(&["shift"])
+            .map(|key| (key.to_string(), json!({ "type": ["number", "string", "array"] })));
+        let mut entry = table(values.chain([("kind".into(), json!({ "const": kind }))]).collect());
+        entry["required"] = json!([&["kind"], *keys].concat());
+        entry
+    });
+    json!({ "anyOf": tables.chain([json!({ "type": ["number", "string"] })]).collect::<Vec<_>>() })
+}

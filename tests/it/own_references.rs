@@ -1,0 +1,94 @@
+use switchlab::results::Verdict;
+
+use crate::support::*;
+
+const KAROL: &str = "(ports - 1) / ports * load / (2 * (1 - load))";
+
+fn with_reference(reference: &str) -> String {
+    let rest = format!(
+        "[sweep]; 'traffic.load' = {{ from = 0.5, to = 0.9, step = 0.1 }}; [measure]; mean_wait = true
+        [[reference]]; name = 'mine'; metric = 'mean_wait'; {reference}"
+    );
+    scenario("kind = 'output-queued'; ports = 16", "kind = 'bernoulli'", &rest)
+}
+
+fn verdicts(reference: &str) -> Vec<Option<Verdict>> {
+    let points = run(&with_reference(reference)).points;
+    points.iter().map(|point| point.results[0].reference("mine").and_then(|mine| mine.verdict)).collect()
+}
+
+#[test]
+fn a_right_formula_passes_and_a_wrong_one_fails_with_the_command_that_repeats_it() {
+    let desk = Desk::new();
+    desk.write("suite/right.toml", with_reference(&format!("formula = '{KAROL}'")));
+    desk.expect(0, &["check", "suite"]);
+    desk.write("suite/deep/it's wrong.toml", with_reference("formula = 'load / (2 * (1 - load))'"));
+    let output = desk.expect(1, &["check", "suite", "--junit", "ci/junit.xml", "--quiet"]).stdout;
+    assert!(desk.read("ci/junit.xml").contains("<failure"));
+
+    let command = output.lines().find_map(|line| line.split_once("switchlab ")).unwrap().1;
+    let words = shlex::split(command).unwrap();
+    let words: Vec<&str> = words.iter().map(String::as_str).chain(["--json"]).collect();
+    let again: switchlab::results::Results = serde_json::from_str(&desk.expect(1, &words).stdout).unwrap();
+    assert_eq!(again.points.len(), 1);
+    assert!(output.contains("mean_wait") && output.contains("load = 0.5"));
+}
+
+#[test]
+fn bounds_and_approximations_have_their_own_bands() {
+    let poisson = "formula = 'load / (2 * (1 - load))'";
+    assert_eq!(verdicts(&format!("{poisson}; kind = 'upper-bound'")), [Some(Verdict::Agree); 5]);
+    assert_eq!(verdicts(&format!("{poisson}; kind = 'lower-bound'")), [Some(Verdict::Disagree); 5]);
+    assert_eq!(
+        verdicts(&format!("{poisson}; kind = 'approximation'; tolerance = 0.07")),
+        [Some(Verdict::Agree); 5]
+    );
+    assert_eq!(
+        verdicts(&format!("{poisson}; when = 'load > 0.85'"))[3..],
+        [Some(Verdict::Unjudged), Some(Verdict::Disagree)]
+    );
+}
+
+#[test]
+fn a_published_number_is_held_to_its_last_digit() {
+    let table =
+        "kind = 'published'; against = 'exact'; table = '''load,value\n0.5,0.47\n0.6,0.7032\n0.8,1.875'''";
+    assert_eq!(
+        verdicts(table),
+        [Some(Verdict::Agree), Some(Verdict::Disagree), None, Some(Verdict::Agree), None]
+    );
+}
+
+#[test]
+fn a_file_is_read_beside_its_scenario() {
+    let desk = Desk::new();
+    desk.write("in/s.toml", with_reference("file = 'curve.csv'"));
+    desk.write("in/curve.csv", "load,value\n0.8,1.875\n").expect(0, &["check", "in/s.toml"]);
+    desk.expect(0, &["check", "results/s/scenario.toml"]);
+    desk.write("in/curve.csv", "load,value\n0.85,2.65\n");
+    assert!(desk.expect(2, &["check", "in/s.toml"]).stderr.contains("matches no point"));
+    desk.write("in/curve.csv", "load,value\n0.8,1.875\n0.9,four\n");
+    assert!(desk.expect(2, &["check", "in/s.toml"]).stderr.contains("curve.csv, line 3"));
+}
+
+#[test]
+fn a_bad_formula_says_where() {
+    for (formula, cause) in
+        [("load * (1 -", "character 12"), ("1 + lod", "did you mean `load`"), ("sqrt(0.75 - load)", "NaN at")]
+    {
+        let message = refusal(&with_reference(&format!("formula = '{formula}'")));
+        assert!(message.contains(cause) && message.contains("test.toml:"), "{message}");
+    }
+}
+
+#[test]
+fn strict_refuses_what_is_inconclusive() {
+    let rest = "[measure]; workload_tail = [1, 40]; [run]; budget = 1e6; rare_events = false; references = ['exact']";
+    let desk = Desk::new();
+    desk.write(
+        "s.toml",
+        scenario("kind = 'output-queued'; ports = 8", "kind = 'bernoulli'; load = 0.5", rest),
+    );
+    desk.expect(0, &["check", "s.toml"]);
+    desk.expect(3, &["check", "s.toml", "--strict"]);
+}
