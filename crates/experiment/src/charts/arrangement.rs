@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::{Chart, Mark, Scale, Series, Trace, TraceValue};
 use crate::formula::Formula;
 use crate::results::{Labels, Point, ReferenceKind, Results, Row, SAMPLE_PATH};
+use crate::scenario::derived::DERIVED;
 use crate::scenario::figure::{Figure, Ports};
 
 /// More series than this go on in another chart, and more charts than this are left out.
@@ -196,7 +197,7 @@ impl<'a> Arrangement<'a> {
                 (None, _) => None,
             });
             extend(
-                &reference.name,
+                if reference.name == DERIVED { "" } else { &reference.name },
                 reference.kind,
                 TraceValue { x, value: reference.value, error, verdict: reference.verdict },
             );
@@ -205,7 +206,7 @@ impl<'a> Arrangement<'a> {
             // A path is one line, with nothing to put error bars on.
             Some(path) if path.method == SAMPLE_PATH => {
                 extend(
-                    "sample path",
+                    "",
                     ReferenceKind::Exact,
                     TraceValue { x, value: path.value, error: None, verdict: None },
                 );

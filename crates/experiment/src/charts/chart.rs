@@ -62,7 +62,7 @@ pub struct Mark {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Trace {
-    /// Its name.
+    /// Its name; empty where the label of its series says all.
     pub name: String,
     /// How it relates to the truth.
     pub kind: ReferenceKind,

@@ -18,6 +18,9 @@ pub(crate) const DERIVED_KEYS: [Key; 5] = [
     Key::new("unit", Shape::Text, "Its unit."),
 ];
 
+/// The source of a value that is computed from several references.
+pub(crate) const DERIVED: &str = "derived";
+
 #[derive(Clone, Debug)]
 pub(crate) struct Derived {
     pub name: String,
@@ -99,7 +102,7 @@ impl Derived {
             (
                 None,
                 with("value", 0.0)
-                    .map(|value| Comparison::bare("derived", ReferenceKind::Exact, value))
+                    .map(|value| Comparison::bare(DERIVED, ReferenceKind::Exact, value))
                     .into_iter()
                     .collect(),
             )

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use switchlab_engine::StreamFamily;
 use toml::{Table, Value};
 
-use super::derived::Derived;
+use super::derived::{DERIVED, Derived};
 use super::document::{self, is_within};
 use super::field::{Field, unknown_key};
 use super::figure::{Figure, Names};
@@ -154,7 +154,7 @@ impl Plan {
                 .copied()
                 .chain(derived.iter().map(|derived| derived.name.as_str()))
                 .collect(),
-            sources: [&sources[..], &["derived"]].concat(),
+            sources: [&sources[..], &[DERIVED]].concat(),
             swept: swept
                 .iter()
                 .map(String::as_str)

@@ -27,7 +27,10 @@ impl Legend {
     pub fn new(groups: Vec<Vec<Entry>>, width: f64) -> Self {
         let (mut placed, mut height) = (Vec::new(), 0.0);
         let needed = |entry: &Entry| (text_width(&entry.label, SIZE) + TEXT_START + GAP).min(width);
-        for group in groups.into_iter().filter(|group| !group.is_empty()) {
+        let named = groups
+            .into_iter()
+            .map(|group| group.into_iter().filter(|entry| !entry.label.is_empty()).collect::<Vec<_>>());
+        for group in named.filter(|group| !group.is_empty()) {
             let widest = group.iter().map(needed).fold(0.0, f64::max);
             let is_even = group.iter().all(|entry| needed(entry) > 0.8 * widest);
             let (mut x, mut top) = (0.0, height);
