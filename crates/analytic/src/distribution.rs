@@ -32,6 +32,11 @@ impl Distribution {
         self.read(&self.tail, n)
     }
 
+    /// The level from which the decay is geometric, and its rate, when both are known.
+    pub(crate) fn geometric_part(&self) -> Option<(usize, f64)> {
+        self.decay_rate.map(|rate| (self.pmf.len(), rate))
+    }
+
     fn read(&self, table: &[f64], n: u64) -> f64 {
         let last = table.len() - 1;
         let value = match self.decay_rate {

@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use super::slot_work::{Class, SlotWork};
-use super::{Asymptote, workload};
+use super::{Asymptote, FiniteOutput, wait, workload};
 use crate::numerics::{Budget, NEGLIGIBLE_DEPTH, bisect, sum};
-use crate::{Distribution, Error, Lengths, Probability};
+use crate::{Distribution, Error, Lengths, Probability, Rate};
 
 /// Identical inputs that feed one output.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub struct Feed {
     pub lengths: Lengths,
 }
 
-/// An output with an unbounded buffer and Bernoulli inputs.
+/// An output with an unbounded buffer and Bernoulli or Poisson inputs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BernoulliOutput {
     classes: Vec<Class>,
@@ -26,7 +26,8 @@ pub struct BernoulliOutput {
 }
 
 impl BernoulliOutput {
-    /// The output that `feeds` share. If it is overloaded, only [`load`](Self::load) succeeds.
+    /// The output that `feeds` share. If it is overloaded, only [`load`](Self::load) and
+    /// [`with_buffer`](Self::with_buffer) succeed.
     pub fn new(feeds: &[Feed]) -> Result<Self, Error> {
         let mut active: Vec<&Feed> =
             feeds.iter().filter(|feed| feed.inputs > 0 && feed.rate.get() > 0.0).collect();
@@ -34,10 +35,31 @@ impl BernoulliOutput {
         let classes = active.chunk_by(|a, b| a.lengths == b.lengths).map(|run| Class {
             lengths: run[0].lengths.clone(),
             senders: run.iter().map(|feed| (f64::from(feed.inputs), feed.rate.get())).collect(),
+            poisson: 0.0,
         });
-        let classes: Vec<Class> = classes.collect();
+        Ok(Self::from_classes(classes.collect()))
+    }
+
+    /// The output to which each source sends a Poisson number of packets in a slot, with its rate
+    /// as the mean.
+    pub fn poisson(sources: &[(Rate, Lengths)]) -> Result<Self, Error> {
+        let mut active: Vec<_> = sources.iter().filter(|source| source.0.get() > 0.0).collect();
+        active.sort_by(|a, b| a.1.0.partial_cmp(&b.1.0).unwrap_or(Ordering::Equal));
+        let classes = active.chunk_by(|a, b| a.1 == b.1).map(|run| Class {
+            lengths: run[0].1.clone(),
+            senders: Vec::new(),
+            poisson: sum(run.iter().map(|source| source.0.get())),
+        });
+        let output = Self::from_classes(classes.collect());
+        if !output.load.is_finite() {
+            return Err(Error::TooLarge("the load does not fit a floating-point number".into()));
+        }
+        Ok(output)
+    }
+
+    fn from_classes(classes: Vec<Class>) -> Self {
         let load = sum(classes.iter().map(|class| class.packet_rate() * class.lengths.mean()));
-        Ok(Self { classes, load })
+        Self { classes, load }
     }
 
     /// The mean work that arrives in a slot.
@@ -77,6 +99,36 @@ impl BernoulliOutput {
         let cut = budget.states((last_level + 2.0).min(self.most_work(decay_rate) + 2.0))?;
         let work = SlotWork::new(&self.classes, cut, budget)?;
         workload::solve(&work, self.load, decay_rate, last_level as u64, budget)
+    }
+
+    /// The distribution, over packets, of the slots until sending starts, at least up to `max_level`.
+    pub fn wait(&self, max_level: u64) -> Result<Distribution, Error> {
+        let workload = self.workload(max_level)?;
+        if !self.queues()? {
+            return Ok(workload);
+        }
+        let budget = &mut Budget::new("the distribution of the wait");
+        let decay_rate = self.decay_rate(budget)?;
+        // The work ahead of a packet in its own slot is stochastically at most A.
+        let reach = self.most_work(decay_rate) + 1.0;
+        let geometric = workload.geometric_part();
+        let enough = reach + geometric.map_or(NEGLIGIBLE_DEPTH / decay_rate, |part| part.0 as f64).ceil();
+        let levels = budget.states(enough.min(max_level as f64) + 1.0)?;
+        let work = wait::solve(&self.classes, &workload, levels, reach, budget)?;
+        let settled = geometric.filter(|_| enough <= max_level as f64);
+        Ok(Distribution::new(work.pmf, work.beyond, settled.map(|part| part.1)))
+    }
+
+    /// The same output when only `buffer` packets may wait beside the one being sent. Any load is
+    /// allowed, but all inputs must have the same lengths.
+    pub fn with_buffer(&self, buffer: u32) -> Result<FiniteOutput, Error> {
+        match self.classes.as_slice() {
+            [] => Ok(FiniteOutput::idle()),
+            [class] => FiniteOutput::new(class, buffer),
+            _ => Err(Error::Invalid(
+                "a finite buffer is solved only when all inputs have the same packet lengths".into(),
+            )),
+        }
     }
 
     /// The asymptote of eq. 19 and 20, or `None` when J is always 0.
@@ -120,6 +172,10 @@ impl BernoulliOutput {
                 earlier_weight += inputs * own;
                 earlier_load += inputs * load;
             }
+            let (own, load) = (class.poisson * weight(length), class.poisson * length);
+            total += own * load + own * earlier_load + load * earlier_weight;
+            earlier_weight += own;
+            earlier_load += load;
         }
         total
     }
@@ -138,6 +194,14 @@ impl BernoulliOutput {
                 let value = if packet < 700.0 { (rate * growth).ln_1p() } else { packet + scaled.ln() };
                 values.push(inputs * value);
                 slope += inputs * tilted_length * (rate / scaled);
+            }
+            if class.poisson > 0.0 {
+                let tilted_rate = (class.poisson.ln() + packet).exp();
+                if tilted_rate > 1e200 {
+                    return (f64::INFINITY, f64::INFINITY);
+                }
+                values.push(if packet < 700.0 { class.poisson * growth } else { tilted_rate });
+                slope += tilted_length * tilted_rate;
             }
         }
         (sum(values), slope)

@@ -6,8 +6,13 @@
 
 mod asymptote;
 mod bernoulli;
+mod counts;
+mod finite;
+mod service;
 mod slot_work;
+mod wait;
 mod workload;
 
 pub use asymptote::{Asymptote, large_n, large_n_mean_wait};
 pub use bernoulli::{BernoulliOutput, Feed};
+pub use finite::FiniteOutput;

@@ -1,5 +1,6 @@
 //! The distribution of the work A that arrives in a slot, by additions only.
 
+use super::counts::packet_counts;
 use crate::lengths::Shape;
 use crate::numerics::{Budget, NEGLIGIBLE, sum};
 use crate::{Error, Lengths};
@@ -10,15 +11,17 @@ pub(super) struct Class {
     pub lengths: Lengths,
     /// Pairs of a number of inputs and the rate of each.
     pub senders: Vec<(f64, f64)>,
+    /// The mean of a further, Poisson number of packets in a slot.
+    pub poisson: f64,
 }
 
 impl Class {
     pub fn inputs(&self) -> f64 {
-        self.senders.iter().map(|sender| sender.0).sum()
+        if self.poisson > 0.0 { f64::INFINITY } else { self.senders.iter().map(|sender| sender.0).sum() }
     }
 
     pub fn packet_rate(&self) -> f64 {
-        sum(self.senders.iter().map(|&(inputs, rate)| inputs * rate))
+        sum(self.senders.iter().map(|&(inputs, rate)| inputs * rate)) + self.poisson
     }
 
     /// The passes over a table that adding one packet takes.
@@ -27,24 +30,6 @@ impl Class {
             Shape::Table(table) => table.len(),
             Shape::Geometric { .. } => 8,
         }
-    }
-
-    /// The distribution of the packets in a slot. Below load 1 it has under 180 entries.
-    fn packet_counts(&self) -> Vec<f64> {
-        let mut counts = vec![1.0];
-        for &(inputs, rate) in &self.senders {
-            let mut next = Vec::with_capacity(counts.len() + 1);
-            let (mut packets, mut binomial) = (0, (inputs * (-rate).ln_1p()).exp());
-            while binomial >= NEGLIGIBLE {
-                next.resize(packets + counts.len(), 0.0);
-                add_scaled(&mut next[packets..], binomial, &counts);
-                binomial *= (inputs - packets as f64) / (packets + 1) as f64 * rate / (1.0 - rate);
-                packets += 1;
-            }
-            trim(&mut next);
-            counts = next;
-        }
-        counts
     }
 }
 
@@ -63,28 +48,36 @@ pub(super) struct SlotWork {
 impl SlotWork {
     /// The work of `classes`, whose load is below 1.
     pub fn new(classes: &[Class], cut: usize, budget: &mut Budget) -> Result<Self, Error> {
-        budget.spend(500.0 * classes.iter().map(|c| c.senders.len() as f64).sum::<f64>())?;
-        let counts: Vec<Vec<f64>> = classes.iter().map(Class::packet_counts).collect();
+        let counts = classes.iter().map(|c| packet_counts(c, 1.0, budget)).collect::<Result<Vec<_>, _>>()?;
         let passes = classes.iter().zip(&counts).map(|(c, n)| n.len() * (c.terms() + 1));
         budget.spend(0.5 * passes.sum::<usize>() as f64 * cut as f64)?;
         let mut work = Self { pmf: vec![1.0], cut, ..Self::default() };
         for (class, counts) in classes.iter().zip(&counts) {
-            // Horner's rule in the number of packets.
-            let mut total = Self { cut, ..Self::default() };
-            for &chance in counts.iter().rev() {
-                total = total.plus_packet(&class.lengths);
-                total.pmf.resize(total.pmf.len().max(work.pmf.len()), 0.0);
-                add_scaled(&mut total.pmf, chance, &work.pmf);
-                total.beyond += chance * work.beyond;
-                total.excess += chance * work.excess;
-                trim(&mut total.pmf);
-            }
-            work = total;
+            work = work.plus_packets(&class.lengths, counts);
         }
         Ok(work)
     }
 
-    fn plus_packet(&self, lengths: &Lengths) -> Self {
+    /// Adds k packets with weight `counts[k]`, by Horner's rule.
+    pub fn plus_packets(&self, lengths: &Lengths, counts: &[f64]) -> Self {
+        let mut total = Self { cut: self.cut, ..Self::default() };
+        for &chance in counts.iter().rev() {
+            total = total.plus_packet(lengths);
+            total.mix_in(chance, self);
+        }
+        total
+    }
+
+    /// Adds `weight` times the masses of `other`, which has the same cut.
+    pub fn mix_in(&mut self, weight: f64, other: &Self) {
+        self.pmf.resize(self.pmf.len().max(other.pmf.len()), 0.0);
+        add_scaled(&mut self.pmf, weight, &other.pmf);
+        self.beyond += weight * other.beyond;
+        self.excess += weight * other.excess;
+        trim(&mut self.pmf);
+    }
+
+    pub fn plus_packet(&self, lengths: &Lengths) -> Self {
         match lengths.0 {
             Shape::Table(ref table) => self.plus_table(table),
             Shape::Geometric { stop, shift } => self.plus_table(&[(shift + 1, 1.0)]).plus_failures(stop),
@@ -114,7 +107,7 @@ impl SlotWork {
     }
 
     /// Adds the failures before a first success. They have no memory, so the cut loses nothing.
-    fn plus_failures(mut self, stop: f64) -> Self {
+    pub fn plus_failures(mut self, stop: f64) -> Self {
         self.pmf.resize(self.cut, 0.0);
         let mut running = 0.0;
         for mass in &mut self.pmf {
@@ -128,12 +121,12 @@ impl SlotWork {
     }
 }
 
-fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }
 }
 
-fn trim(pmf: &mut Vec<f64>) {
+pub(super) fn trim(pmf: &mut Vec<f64>) {
     pmf.truncate(pmf.iter().rposition(|&mass| mass >= NEGLIGIBLE).map_or(0, |last| last + 1));
 }

@@ -1,0 +1,62 @@
+//! Tails with an unbounded buffer.
+
+use super::{offered_load, stable, tail};
+use crate::numerics::{ln_poisson, sum};
+use crate::output_queued::BernoulliOutput;
+use crate::{Distribution, Error, Lengths, Rate};
+
+/// The M/M/1 queue: exponential lengths, served in order of arrival.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mm1 {
+    load: f64,
+    mean_length: f64,
+}
+
+impl Mm1 {
+    /// The queue, if its load is below 1.
+    pub fn new(rate: Rate, mean_length: f64) -> Result<Self, Error> {
+        Ok(Self { load: stable(offered_load(rate, mean_length)?)?, mean_length })
+    }
+
+    /// P(wait ≥ x).
+    pub fn wait_tail(&self, x: f64) -> Result<f64, Error> {
+        tail(x, self.mean_length, |x| self.load * ((self.load - 1.0) * x).exp())
+    }
+
+    /// P(sojourn ≥ x).
+    pub fn sojourn_tail(&self, x: f64) -> Result<f64, Error> {
+        tail(x, self.mean_length, |x| ((self.load - 1.0) * x).exp())
+    }
+}
+
+/// The M/D/1 queue: one length, served in order of arrival.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Md1 {
+    load: f64,
+    length: f64,
+    /// The packets that wait. Seen once every `length`, they obey Q' = max(0, Q + A − 1).
+    queue: Distribution,
+}
+
+impl Md1 {
+    /// A Poisson count with a mean below 1 is negligible from here on.
+    const MOST_ARRIVALS: u64 = 180;
+
+    /// The queue, if its load is below 1.
+    pub fn new(rate: Rate, length: f64) -> Result<Self, Error> {
+        let load = stable(offered_load(rate, length)?)?;
+        let slotted = BernoulliOutput::poisson(&[(Rate::new(load)?, Lengths::constant(1)?)])?;
+        Ok(Self { load, length, queue: slotted.workload(u64::MAX)? })
+    }
+
+    /// P(wait ≥ x), by the formula of Franx (*A simple solution for the M/D/c waiting time
+    /// distribution*), which only adds.
+    pub fn wait_tail(&self, x: f64) -> Result<f64, Error> {
+        // With k = ⌊x⌋ + 1, the tail is P(Q + the arrivals in a time k − x ≥ k).
+        tail(x, self.length, |x| {
+            let (level, mean) = ((x as u64).saturating_add(1), self.load * (1.0 - x.fract()));
+            let term = |j| ln_poisson(j as f64, mean).exp() * self.queue.tail(level.saturating_sub(j));
+            sum((0..Self::MOST_ARRIVALS).map(term))
+        })
+    }
+}
