@@ -9,6 +9,8 @@ mod lengths;
 pub mod link;
 mod numerics;
 pub mod output_queued;
+pub mod renewal;
+pub mod single_server;
 mod units;
 
 pub use distribution::Distribution;
