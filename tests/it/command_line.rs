@@ -29,7 +29,9 @@ fn every_starter_passes_and_every_model_is_described() {
 fn check_exits_1_on_a_planted_wrong_reference_and_3_with_nothing_to_judge() {
     let link = |rest: &str| scenario("kind = 'link'; capacity = 270", "kind = 'poisson'; rate = 240", rest);
     let planted = |value: f64| {
-        link(&format!("[measure]; mean_active = true; [[reference]]; name = 'planted'; metric = 'mean_lost_volume'; formula = '{value}'"))
+        link(&format!(
+            "[measure]; mean_active = true; [[reference]]; name = 'planted'; metric = 'mean_lost_volume'; formula = '{value}'"
+        ))
     };
     let desk = Desk::new();
     desk.write("right.toml", planted(0.182251622)).expect(0, &["check", "right.toml"]);

@@ -18,6 +18,12 @@ fn scenarios() -> Vec<String> {
             &format!("{matrix}; packet_length = {{ kind = 'uniform', min = 1, max = 4 }}"),
             "",
         ),
+        switch(
+            "output-queued",
+            "ports = 2; buffer = 3",
+            "priority = [1, 0]; packet_length = 2",
+            "[measure]; wait_quantile = [0.9]; mean_wait = true",
+        ),
         scenario(
             "kind = 'link'; capacity = 12",
             "kind = 'poisson'; rate = 10",

@@ -7,9 +7,11 @@
 mod bad_input;
 mod command_line;
 mod determinism;
+mod ethernet;
 mod link;
 mod output_queued;
 mod own_references;
 mod reports;
 mod stopping;
 mod support;
+mod traces;

@@ -88,6 +88,11 @@ impl Distribution {
         Self::new(Law::Exponential { mean }, 0.0)
     }
 
+    /// The same with `extra` added to every value.
+    pub fn shifted(self, extra: f64) -> Result<Self, InvalidParameter> {
+        Self::new(self.law, self.shift + extra)
+    }
+
     /// The law before the shift.
     pub fn law(&self) -> &Law {
         &self.law
@@ -155,6 +160,19 @@ impl Distribution {
     pub fn as_constant(&self) -> Option<f64> {
         let (least, most) = self.range();
         (least == most).then_some(least)
+    }
+
+    /// The values with their probabilities, if there are only finitely many.
+    pub fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        match (self.as_constant(), &self.law) {
+            (Some(value), _) => Some(vec![(value, 1.0)]),
+            (None, Law::Discrete { values, probabilities }) => {
+                let atoms =
+                    values.iter().zip(probabilities).map(|(value, &weight)| (value + self.shift, weight));
+                Some(atoms.filter(|&(_, weight)| weight > 0.0).collect())
+            }
+            _ => None,
+        }
     }
 
     /// Whether the distribution is memoryless in continuous time.

@@ -28,5 +28,5 @@ mod stream;
 pub use choice::Choice;
 pub use distribution::{Distribution, Law};
 pub use quantity::{InvalidParameter, Probability, Rate};
-pub use simulation::{Clock, Pace, Path, Simulation, Span, Work};
+pub use simulation::{Clock, Growth, Pace, Path, Simulation, Span, Work};
 pub use stream::{Stream, StreamFamily, below, exponential};

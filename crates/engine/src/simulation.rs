@@ -102,6 +102,23 @@ pub struct Pace {
     pub step_cost: f64,
     /// How many queues or nodes are observed side by side.
     pub queues: f64,
+    /// What the model does with more work.
+    pub growth: Growth,
+}
+
+/// How a simulation is made more precise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Growth {
+    /// By longer replications, and then by more.
+    Longer,
+    /// By more replications alone: each keeps something of its start for good, such as the phases of
+    /// periodic sources.
+    More,
+    /// By more replications of exactly this length, with no warm-up: a trace with random decisions.
+    Replay(f64),
+    /// Not at all: one replication of this length gives the exact answer.
+    Deterministic(f64),
 }
 
 impl Pace {
@@ -126,6 +143,7 @@ impl Pace {
             steps_per_time,
             step_cost,
             queues: 1.0,
+            growth: Growth::Longer,
         }
     }
 
@@ -137,6 +155,12 @@ impl Pace {
     /// The same for several queues side by side.
     pub fn with_queues(self, queues: usize) -> Self {
         Self { queues: queues as f64, ..self }
+    }
+
+    /// The same with another way to grow.
+    pub fn growing(self, growth: Growth) -> Self {
+        let is_trace = matches!(growth, Growth::Replay(_) | Growth::Deterministic(_));
+        Self { growth, warmup: if is_trace { 0.0 } else { self.warmup }, ..self }
     }
 
     /// The same for a model that starts in its steady state.

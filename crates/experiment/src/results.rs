@@ -73,9 +73,11 @@ pub struct Point {
 }
 
 impl Point {
-    /// The row of `metric` at `port` (from 1; `None` for the whole system) and `x`.
+    /// The row of `metric` at `port` (from 1; `None` for the whole system) and `x`, for all classes.
     pub fn row(&self, metric: &str, port: Option<u32>, x: Option<f64>) -> Option<&Row> {
-        self.results.iter().find(|row| row.metric == metric && row.port == port && row.x == x)
+        self.results
+            .iter()
+            .find(|row| row.metric == metric && row.port == port && row.class.is_none() && row.x == x)
     }
 }
 
@@ -127,6 +129,9 @@ pub struct Row {
     pub metric: String,
     /// The port, from 1; `None` for the whole system.
     pub port: Option<u32>,
+    /// The priority class; `None` for all packets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<u8>,
     /// Where on its curve the row lies.
     pub x: Option<f64>,
     /// `None` under `solve`, and where there is no steady state.
@@ -143,7 +148,7 @@ impl Row {
 
     /// What formulas know of the row.
     pub(crate) fn variables(&self) -> impl Iterator<Item = (String, f64)> {
-        [("x", self.x), ("port", self.port.map(f64::from))]
+        [("x", self.x), ("port", self.port.map(f64::from)), ("class", self.class.map(f64::from))]
             .into_iter()
             .filter_map(|(name, value)| Some((name.into(), value?)))
     }

@@ -84,6 +84,7 @@ fn of_shape(shape: Shape) -> Value {
     match shape {
         Shape::Count => json!({ "type": "number", "minimum": 0, "multipleOf": 1 }),
         Shape::Number => json!({ "type": "number" }),
+        Shape::Amount => json!({ "type": ["number", "string"] }),
         Shape::Flag => json!({ "type": "boolean" }),
         Shape::Text => json!({ "type": "string" }),
         Shape::Word(words) => json!({ "enum": words }),

@@ -68,3 +68,45 @@ impl Exceedances {
         self.bins[self.levels.reached_by(level)]
     }
 }
+
+/// The time that a quantity spends at or above each level while it falls at unit speed.
+///
+/// A fall from a to b spends (a − x)⁺ − (b − x)⁺ at or above x, so it is enough to bin its two ends.
+#[derive(Clone, Debug)]
+pub(crate) struct Falls {
+    signs: Exceedances,
+    heights: Exceedances,
+}
+
+impl Falls {
+    pub fn new(levels: &Levels) -> Self {
+        Self { signs: Exceedances::new(levels), heights: Exceedances::new(levels) }
+    }
+
+    #[inline]
+    pub fn add(&mut self, from: f64, to: f64) {
+        for (height, sign) in [(from, 1.0), (to, -1.0)] {
+            let bin = self.signs.levels.reached_by(height);
+            self.signs.bins[bin] += sign;
+            self.heights.bins[bin] += sign * height;
+        }
+    }
+
+    /// The times, out of `total`. A `slotted` quantity is looked at only at the end of each slot.
+    pub fn into_times(self, total: f64, slotted: bool) -> Exceedances {
+        let mut times = Exceedances::new(&self.signs.levels);
+        let (mut signs, mut heights, mut above) = (0.0, 0.0, 0.0);
+        for (index, &level) in self.signs.levels.0.iter().enumerate().rev() {
+            (signs, heights) = (signs + self.signs.bins[index + 1], heights + self.heights.bins[index + 1]);
+            let time = if level <= 0.0 {
+                total
+            } else {
+                heights - signs * if slotted { level.ceil() } else { level }
+            };
+            times.bins[index + 1] = (time - above).max(0.0);
+            above += times.bins[index + 1];
+        }
+        times.bins[0] = total - above;
+        times
+    }
+}

@@ -6,9 +6,11 @@
 mod exceedances;
 pub mod link;
 pub mod output_queued;
+mod times;
 pub mod traffic;
 
 pub use exceedances::{Exceedances, Levels};
+pub use times::{Times, TimesWanted};
 
 /// Whether a model may take a specialised path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -65,6 +65,7 @@ impl<'a> Case<'a> {
         let Self { point, row, reference } = self;
         let mut text = row.metric.clone();
         text.extend(row.port.map(|port| format!(", port {port}")));
+        text.extend(row.class.map(|class| format!(", class {class}")));
         text.extend(row.x.map(|x| format!(", x = {}", exact_number(x))));
         if !point.parameters.is_empty() {
             text += &format!(" at {}", place(point));

@@ -58,7 +58,7 @@ pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String
 fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     let keys =
         results.points.iter().take(1).flat_map(|point| point.parameters.keys()).map(|key| short_key(key));
-    let headings = ["metric", "port", "x", "simulation", "reference", "value", "error", "verdict"];
+    let headings = ["metric", "port", "class", "x", "simulation", "reference", "value", "error", "verdict"];
     let mut lines = vec![keys.chain(headings).map(String::from).collect::<Vec<_>>()];
     // The last thinning keeps a few points from the first to the last.
     let curves_of_point =
@@ -66,7 +66,8 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     let (count, room) = (results.points.len(), (MOST_LINES / 2 / curves_of_point.max(1)).max(2));
     let shown = if thinning < 3 { count } else { count.min(room) };
     for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
-        let curves = point.results.chunk_by(|a, b| (&a.metric, a.port) == (&b.metric, b.port));
+        let curves =
+            point.results.chunk_by(|a, b| (&a.metric, a.port, a.class) == (&b.metric, b.port, b.class));
         let mut parameters: Vec<String> = point.parameters.values().map(short_parameter).collect();
         for curve in curves.filter(|curve| thinning == 0 || curve[0].port.is_none()) {
             for (_, row) in curve
@@ -95,12 +96,18 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     lines
 }
 
-fn row_cells(point: &Point, row: &Row) -> [String; 4] {
+fn row_cells(point: &Point, row: &Row) -> [String; 5] {
     let is_unstable = point.status == Status::Unstable && row.references.is_empty();
     let simulation =
         row.simulation.as_ref().map_or_else(|| if is_unstable { "unstable" } else { "" }.into(), estimate);
     let port = row.port.map(|port| port.to_string()).unwrap_or_default();
-    [row.metric.clone(), port, row.x.map(exact_number).unwrap_or_default(), simulation]
+    [
+        row.metric.clone(),
+        port,
+        row.class.map(|class| class.to_string()).unwrap_or_default(),
+        row.x.map(exact_number).unwrap_or_default(),
+        simulation,
+    ]
 }
 
 fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {

@@ -4,7 +4,7 @@ use switchlab_experiment::results::{Results, Verdict};
 
 use crate::cells::{exact_number, parameter};
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 14] = [
     "status",
     "metric",
     "port",
@@ -18,6 +18,7 @@ const COLUMNS: [&str; 13] = [
     "tolerance",
     "relative_error",
     "verdict",
+    "class",
 ];
 
 /// The results as tidy CSV: a column for each swept key, then the value and its source.
@@ -40,7 +41,9 @@ pub fn csv(results: &Results) -> String {
                 number(row.port.map(f64::from)),
                 number(row.x),
             ];
-            let mut write_value = |rest: [String; 9]| write([&parameters[..], &start, &rest].concat());
+            let mut write_value = |rest: [String; 9]| {
+                write([&parameters[..], &start, &rest, &[number(row.class.map(f64::from))]].concat())
+            };
             if row.simulation.is_some() || row.references.is_empty() {
                 let [value, low, high] = row
                     .simulation

@@ -5,12 +5,14 @@
 //! [`Band`] turns into a [`Verdict`].
 
 mod estimate;
+mod quantile;
 mod schedule;
 mod tally;
 mod verdict;
 mod warmup;
 
 pub use estimate::{Estimate, Interval, Risk};
+pub use quantile::{Histogram, Quantile, TailTally};
 pub use schedule::{Round, Schedule, work_needed};
 pub use tally::{Ratio, Tally};
 pub use verdict::{Band, Verdict};

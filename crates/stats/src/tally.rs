@@ -65,6 +65,12 @@ impl Tally {
         self.base_squares += other.base_squares;
     }
 
+    /// These replications with other amounts, given as the number that are not 0, their sum, the sum of
+    /// their squares and that of their products with the bases.
+    pub(crate) fn with_amounts(self, [hits, amount, amount_squares, products]: [f64; 4]) -> Self {
+        Self { hits: hits as u64, amount, amount_squares, products, ..self }
+    }
+
     /// The ratio of the sums, with its standard error by the delta method; `None` while the base is 0.
     ///
     /// `resolution` is the share of all observations that one excursion of the model may take up. It

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
-use switchlab_stats::{Band, Interval, Ratio, Risk, Tally, Verdict, still_drifts};
+use switchlab_stats::{Band, Histogram, Interval, Ratio, Risk, TailTally, Tally, Verdict, still_drifts};
 
 fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
     let mut tally = Tally::default();
@@ -87,4 +87,32 @@ proptest! {
         let ordered = [0.0, wide.low, narrow.low, narrow.value, narrow.high, wide.high];
         prop_assert!(ordered.is_sorted(), "{ordered:?}");
     }
+}
+
+/// A true coverage of 95% falls under 365 of 400 about once in 2,000 tries.
+#[test]
+fn quantile_intervals_hold_the_exponential_quantile() {
+    let mut stream = rand_pcg::Pcg64Mcg::seed_from_u64(2);
+    let held = (0..400).filter(|_| {
+        let mut tails = TailTally::default();
+        for _ in 0..32 {
+            let mut histogram = Histogram::real(1.0);
+            (0..200).for_each(|_| histogram.record(stream.sample(Exp1)));
+            tails.add(&histogram);
+        }
+        let interval = tails.quantile(0.99, Some(Risk::new(0.05)), 1e-4).unwrap().interval;
+        assert!(interval.relative_width() < 0.15);
+        (interval.low..=interval.high).contains(&100f64.ln())
+    });
+    assert!(held.count() >= 365);
+}
+
+#[test]
+fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
+    let (mut histogram, mut tails) = (Histogram::whole(), TailTally::default());
+    [0.0, 1.0, 1.0, 7.0, 1e15].into_iter().for_each(|value| histogram.record(value));
+    tails.add(&histogram);
+    let quantile = |level| tails.quantile(level, None, 0.0).unwrap().interval.value;
+    assert_eq!([0.2, 0.21, 0.6, 0.8].map(quantile), [0.0, 1.0, 1.0, 7.0]);
+    assert!((quantile(0.9) / 1e15 - 1.0).abs() < 1e-3);
 }

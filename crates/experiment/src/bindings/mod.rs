@@ -3,15 +3,53 @@
 pub(crate) mod link;
 pub(crate) mod output_queued;
 mod routing;
+mod timing;
 mod traffic;
 
-use switchlab_models::Levels;
+use switchlab_models::{Levels, TimesWanted};
 
 use crate::model::{Curve, Quantity, Skip};
 use crate::number::{round_step, tidy};
 
 /// The most ports of a switch.
 const MOST_PORTS: u64 = 65_536;
+
+/// The most packets in a buffer.
+const MOST_BUFFER: u64 = 10_000_000;
+const QUANTILE_GRID: [f64; 3] = [0.5, 0.9, 0.99];
+
+/// What `quantities` want of the packets' `time`, such as "wait".
+fn times_wanted(quantities: &[Quantity], time: &str) -> TimesWanted {
+    let has = |metric: String| quantities.iter().any(|quantity| quantity.metric == metric);
+    TimesWanted {
+        mean: has(format!("mean_{time}")),
+        levels: levels(quantities, &format!("{time}_tail"), ""),
+        quantiles: has(format!("{time}_quantile")),
+    }
+}
+
+/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x) at many x for the price of one.
+fn quantile_from_tail(
+    level: f64,
+    scale: f64,
+    whole: bool,
+    tail: &dyn Fn(Vec<f64>) -> Result<Vec<f64>, Skip>,
+) -> Result<f64, Skip> {
+    const STEPS: u32 = 16;
+    // The answer is the last x whose tail is above 1 − level; `low` is always such an x.
+    let (mut low, mut step, mut is_bracketed) = (0.0, if whole { 1.0 } else { scale }, false);
+    while step < 1e15 * scale {
+        let tails = tail((1..=STEPS).map(|index| low + f64::from(index) * step).collect())?;
+        let above = tails.iter().take_while(|&&tail| tail > 1.0 - level + 1e-14).count();
+        low += above as f64 * step;
+        is_bracketed |= above < tails.len();
+        if is_bracketed && if whole { step == 1.0 } else { step < 1e-12 * (low + scale) } {
+            return Ok(low);
+        }
+        step *= if is_bracketed { 1.0 / f64::from(STEPS) } else { f64::from(STEPS) };
+    }
+    Err(Skip::because("the quantile is too far out"))
+}
 
 /// The levels that the quantities of a tail and of a probability mass function need.
 fn levels(quantities: &[Quantity], tail: &str, pmf: &str) -> Levels {

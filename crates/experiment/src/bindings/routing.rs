@@ -35,8 +35,8 @@ pub(super) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing
             .error(format!("has {} rows, but there are {inputs} inputs", rows.len()))
             .help("give a row for each input"));
     }
-    rows.iter().try_for_each(|row| row.check(outputs))?;
-    Routing::matrix(rows.into_iter().map(|row| row.shares).collect()).map_err(|error| field.error(error))
+    Routing::matrix(rows.into_iter().map(|row| row.checked(outputs, keys)).collect::<Result<_, _>>()?)
+        .map_err(|error| field.error(error))
 }
 
 struct Row {
@@ -47,19 +47,25 @@ struct Row {
 }
 
 impl Row {
-    fn check(&self, outputs: usize) -> Result<(), KeyError> {
+    fn checked(self, outputs: usize, keys: &Keys) -> Result<Vec<f64>, KeyError> {
         let error = |complaint: String| KeyError::new(&self.key, format!("{} {complaint}", self.name));
         if self.shares.len() != outputs {
             let error = error(format!("has {} values, but there are {outputs} outputs", self.shares.len()));
             return Err(error.help("give a probability for each output"));
         }
-        let total: f64 = self.shares.iter().sum();
-        if (total - 1.0).abs() > 1e-9 {
-            let error = error(format!("sums to {}, not to 1", crate::number::tidy(total)));
-            return Err(error.help("a row shares one input's packets among the outputs: make it sum to 1"));
-        }
-        Ok(())
+        let help = "a row shares one input's packets among the outputs: make it sum to 1";
+        shares_of_one(self.shares, keys, "a row of the routing matrix")
+            .map_err(|complaint| error(complaint).help(help))
     }
+}
+
+/// `shares` if they sum to 1.
+pub(super) fn shares_of_one(shares: Vec<f64>, _keys: &Keys, _name: &str) -> Result<Vec<f64>, String> {
+    let total: f64 = shares.iter().sum();
+    if (total - 1.0).abs() > 1e-9 {
+        return Err(format!("sums to {}, not to 1", crate::number::tidy(total)));
+    }
+    Ok(shares)
 }
 
 fn read_file(keys: &Keys, file: &Field) -> Result<Vec<Row>, KeyError> {

@@ -1,22 +1,28 @@
 //! The `[traffic]` table of a switch.
 
-use switchlab_engine::Probability;
-use switchlab_models::traffic::{Arrivals, Input, Traffic};
+use std::sync::Arc;
 
-use super::routing::{self, ROUTING};
-use crate::model::{Key, KeyError, Keys, Shape};
+use switchlab_engine::{Clock, Distribution, Probability, Rate};
+use switchlab_models::traffic::{Arrivals, Input, Priorities, Routing, Traffic};
 
-pub(super) const KEYS: [Key; 7] = [
-    Key::new("traffic.kind", Shape::Word(&["bernoulli"]), "How packets arrive at each input."),
+use super::routing::{self, ROUTING, shares_of_one};
+use super::timing::Timing;
+use crate::input::{TraceFile, TraceRules};
+use crate::model::{Field, Key, KeyError, Keys, Shape};
+
+const KINDS: [&str; 6] = ["bernoulli", "poisson", "on-off", "renewal", "saturated", "trace"];
+
+pub(super) const KEYS: [Key; 9] = [
+    Key::new("traffic.kind", Shape::Word(&KINDS), "How packets arrive at each input."),
     Key::new(
         "traffic.load",
         Shape::PerInput(&Shape::Number),
-        "An input's packet rate times its mean packet length.",
+        "For bernoulli, poisson and on-off: an input's packet rate times its mean packet length.",
     ),
     Key::new(
         "traffic.rate",
-        Shape::PerInput(&Shape::Number),
-        "Packets a slot at an input, in place of `load`.",
+        Shape::PerInput(&Shape::Amount),
+        "Packets a slot or time unit at an input, in place of `load`.",
     ),
     Key::new(
         "traffic.total_load",
@@ -28,50 +34,191 @@ pub(super) const KEYS: [Key; 7] = [
         Shape::List(&Shape::Number),
         "Each input's share of `total_load`. Equal if left out.",
     ),
+    Key::new(
+        "traffic.burst_length",
+        Shape::PerInput(&Shape::Number),
+        "For on-off: the mean number of packets in a burst. They come back to back and share one output.",
+    ),
+    Key::new(
+        "traffic.gap",
+        Shape::PerInput(&Shape::Distribution),
+        "For renewal: the time between two packets.",
+    ),
+    Key::new(
+        "traffic.file",
+        Shape::Text,
+        "For trace: a CSV file with the columns time, input, output, length and optionally priority.",
+    ),
     ROUTING,
+];
+
+/// For switches whose packets are not all cells.
+pub(super) const PACKET_KEYS: [Key; 2] = [
     Key::new(
         "traffic.packet_length",
         Shape::PerInput(&Shape::Distribution),
-        "The time that a packet takes to send.",
+        "The time that a packet takes to send; with a link rate, the size of a frame.",
     )
     .or("1"),
+    Key::new(
+        "traffic.priority",
+        Shape::PerInput(&Shape::Distribution),
+        "A packet's class, from 0 to 7. The highest that waits is sent next.",
+    ),
 ];
 
-pub(super) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Traffic, KeyError> {
-    keys.word("traffic.kind")?;
-    let lengths =
-        keys.get("traffic.packet_length")?.per_input(inputs, |length| length.whole_distribution())?;
-    let (name, field) = keys.one_of(&["traffic.load", "traffic.rate", "traffic.total_load"])?;
-    let per_length =
-        |loads: Vec<f64>| loads.iter().zip(&lengths).map(|(load, length)| load / length.mean()).collect();
-    let rates: Vec<f64> = match name {
-        "traffic.rate" => field.per_input(inputs, |rate| Ok(rate.probability()?.get()))?,
-        "traffic.load" => per_length(field.per_input(inputs, |load| load.non_negative())?),
-        _ => {
-            let total = field.non_negative()?;
-            per_length(shares(keys, inputs)?.iter().map(|share| (share * total).min(1.0)).collect())
-        }
-    };
-    if let Some(rate) = rates.iter().find(|&&rate| rate > 1.0) {
-        let error = field.error(format!("asks for a packet in each slot with probability {rate}"));
-        return Err(error.help("a probability is at most 1: lower the load"));
-    }
-    let inputs = rates
-        .into_iter()
-        .zip(lengths)
-        .map(|(rate, length)| Input { arrivals: Arrivals::Bernoulli(Probability::clamped(rate)), length });
-    let inputs: Vec<Input> = inputs.collect();
-    Ok(Traffic { routing: routing::read(keys, inputs.len(), outputs)?, inputs })
+/// The most packets that a Poisson input may bring in a slot, on average.
+const MOST_IN_SLOT: f64 = 1000.0;
+
+/// A switch's traffic, with the file that it comes from if it is a trace.
+pub(super) struct Offered {
+    pub traffic: Traffic,
+    file: Option<Arc<TraceFile>>,
 }
 
-fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
+impl Offered {
+    pub fn read(keys: &Keys, inputs: usize, outputs: usize, timing: Timing) -> Result<Self, KeyError> {
+        let (clock, serial_inputs) = (timing.clock(), timing.line().is_some());
+        let kind = keys.word("traffic.kind")?;
+        if kind == "trace" {
+            let rules = TraceRules {
+                inputs,
+                outputs,
+                lengths: timing.length_rule(),
+                per_second: timing.line().map(|line| line.per_second),
+            };
+            let file = read_trace(keys, rules)?;
+            let traffic = Traffic {
+                clock,
+                serial_inputs,
+                inputs: Vec::new(),
+                routing: Routing::uniform(outputs),
+                trace: Some(file.trace()),
+            };
+            return Ok(Self { traffic, file: Some(file) });
+        }
+        let (lengths, priorities) = match timing {
+            Timing::Cells => (vec![Distribution::constant(1.0).expect("1 is a length"); inputs], None),
+            _ => (
+                keys.get("traffic.packet_length")?.per_input(inputs, |length| timing.length(length))?,
+                keys.optional("traffic.priority"),
+            ),
+        };
+        let priorities = priorities.map_or(Ok(vec![None; inputs]), |field| {
+            field.per_input(inputs, |one| read_priorities(one).map(Some))
+        })?;
+        let arrivals = read_arrivals(keys, kind, &lengths, timing)?.into_iter().zip(lengths).zip(priorities);
+        let routing = routing::read(keys, inputs, outputs)?;
+        let inputs =
+            arrivals.map(|((arrivals, length), priorities)| Input { arrivals, length, priorities }).collect();
+        Ok(Self { traffic: Traffic { clock, serial_inputs, inputs, routing, trace: None }, file: None })
+    }
+
+    pub fn fault(&self) -> Option<String> {
+        self.file.as_ref()?.fault()
+    }
+}
+
+fn read_trace(keys: &Keys, rules: TraceRules) -> Result<Arc<TraceFile>, KeyError> {
+    let field = keys.get("traffic.file")?;
+    let file =
+        TraceFile::open(&keys.path(&field)?, rules).map_err(|cause| KeyError::new(&field.path, cause))?;
+    keys.identify("traffic.file", &file.digest);
+    if file.first_port == 0 {
+        keys.note(
+            "the trace has a port 0, so its ports are taken to count from 0; results count them from 1",
+        );
+    }
+    Ok(file)
+}
+
+fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {
+    let invalid = || field.error("must be a class from 0 to 7, or a discrete distribution of classes");
+    let shares = match field.value.is_table() {
+        true => field
+            .distribution_of(&|class| Ok(class.count(0..=7)? as f64), true)?
+            .atoms()
+            .ok_or_else(invalid)?,
+        false => vec![(field.count(0..=7)? as f64, 1.0)],
+    };
+    let shares = shares.into_iter().map(|(class, share)| (class <= 7.0).then_some((class as u8, share)));
+    Priorities::new(shares.collect::<Option<_>>().ok_or_else(invalid)?).map_err(|_| invalid())
+}
+
+fn read_arrivals(
+    keys: &Keys,
+    kind: &str,
+    lengths: &[Distribution],
+    timing: Timing,
+) -> Result<Vec<Arrivals>, KeyError> {
+    let (inputs, is_slotted) = (lengths.len(), timing.clock() == Clock::Slots);
+    match kind {
+        "saturated" => return Ok(vec![Arrivals::Saturated; inputs]),
+        "renewal" => {
+            return keys.get("traffic.gap")?.per_input(inputs, |gap| timing.gap(gap).map(Arrivals::Renewal));
+        }
+        "bernoulli" if !is_slotted => {
+            return Err(keys
+                .get("traffic.kind")?
+                .error("cannot be bernoulli in continuous time")
+                .help("use poisson"));
+        }
+        _ => {}
+    }
+    let (field, rates) = read_rates(keys, kind, lengths, timing)?;
+    let bursts = match kind {
+        "on-off" => keys.get("traffic.burst_length")?.per_input(inputs, |burst| {
+            burst.number_that("a number from 1 to 1e9", |burst| (1.0..=1e9).contains(&burst))
+        })?,
+        _ => vec![1.0; inputs],
+    };
+    let arrivals = rates.into_iter().zip(lengths).zip(bursts).map(|((rate, length), burst)| {
+        let arrivals = match kind {
+            "bernoulli" => Probability::new(rate).map(Arrivals::Bernoulli),
+            "poisson" if is_slotted && rate > MOST_IN_SLOT => {
+                return Err(field.error("is above the limit of 1000 packets a slot"));
+            }
+            "poisson" => Rate::new(rate).map(Arrivals::Poisson),
+            _ => Probability::new(rate * length.mean())
+                .and_then(|load| Arrivals::on_off(load, burst, length.mean(), timing.clock())),
+        };
+        arrivals.map_err(|error| {
+            field
+                .error(format!("is too high for {kind} traffic: {error}"))
+                .help("lower it: an input brings at most 1 packet a slot")
+        })
+    });
+    arrivals.collect()
+}
+
+/// The packet rate of each input, with the key that gave it.
+fn read_rates<'a>(
+    keys: &Keys<'a>,
+    kind: &str,
+    lengths: &[Distribution],
+    timing: Timing,
+) -> Result<(Field<'a>, Vec<f64>), KeyError> {
+    let (name, field) = keys.one_of(&["traffic.load", "traffic.rate", "traffic.total_load"])?;
+    let per_length =
+        |loads: Vec<f64>| loads.iter().zip(lengths).map(|(load, length)| load / length.mean()).collect();
+    let rates = match name {
+        "traffic.rate" if kind == "bernoulli" => {
+            field.per_input(lengths.len(), |rate| Ok(rate.probability()?.get()))?
+        }
+        "traffic.rate" => field.per_input(lengths.len(), |rate| timing.rate(rate))?,
+        "traffic.load" => per_length(field.per_input(lengths.len(), |load| load.non_negative())?),
+        _ => {
+            let total = field.non_negative()?;
+            per_length(shares(keys, lengths.len())?.iter().map(|share| (share * total).min(1.0)).collect())
+        }
+    };
+    Ok((field, rates))
+}
+
+/// Each input's share of `total_load`.
+pub(super) fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
     let Some(field) = keys.optional("traffic.shares") else { return Ok(vec![1.0 / inputs as f64; inputs]) };
     let shares = field.per_input(inputs, |share| Ok(share.probability()?.get()))?;
-    let total: f64 = shares.iter().sum();
-    if (total - 1.0).abs() > 1e-9 {
-        return Err(field
-            .error(format!("sums to {}, not to 1", crate::number::tidy(total)))
-            .help("make the shares sum to 1"));
-    }
-    Ok(shares)
+    shares_of_one(shares, keys, "`traffic.shares`")
+        .map_err(|complaint| field.error(complaint).help("make the shares sum to 1"))
 }

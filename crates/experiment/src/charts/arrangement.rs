@@ -149,7 +149,13 @@ impl<'a> Arrangement<'a> {
             .map(|labels| labels.label.clone());
         let port = row.port.filter(|_| self.axis != "port").map(|port| format!("port {port}"));
         let x = row.x.filter(|_| self.axis != "x").map(|x| format!("x = {x}"));
-        let parts = [metric, Some(of_point.to_string()).filter(|text| !text.is_empty()), port, x];
+        let parts = [
+            metric,
+            Some(of_point.to_string()).filter(|text| !text.is_empty()),
+            port,
+            row.class.map(|class| format!("class {class}")),
+            x,
+        ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
@@ -250,6 +256,7 @@ impl<'a> Arrangement<'a> {
                 positive().fold(0.0, f64::max) / positive().fold(f64::MAX, f64::min)
             }
         };
+        let is_path = series.iter().flat_map(|series| &series.references).any(|trace| trace.name.is_empty());
         let x_label = match self.axis {
             "x" => {
                 with_unit(labels.x_label.as_deref().unwrap_or("x"), labels.x_unit.as_deref().unwrap_or(""))
@@ -273,9 +280,9 @@ impl<'a> Arrangement<'a> {
             },
             y: Scale {
                 label: figure.y_label.clone().unwrap_or_else(|| with_unit(&labels.label, &labels.unit)),
-                log: figure
-                    .log_y
-                    .unwrap_or(spread(|(_, y)| y) > if labels.probability { 30.0 } else { 1000.0 }),
+                log: figure.log_y.unwrap_or(
+                    !is_path && spread(|(_, y)| y) > if labels.probability { 30.0 } else { 1000.0 },
+                ),
                 limits: figure.y_range,
                 categories: Vec::new(),
             },

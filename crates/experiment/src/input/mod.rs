@@ -2,6 +2,10 @@
 
 mod table;
 mod text;
+mod trace;
+mod trace_lines;
+pub(crate) mod units;
 
 pub(crate) use table::{Record, Table};
 pub(crate) use text::{decode, read_text};
+pub(crate) use trace::{LengthRule, TraceFile, TraceRules};

@@ -12,44 +12,50 @@ pub(crate) struct Record {
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub records: Vec<Record>,
-    decimal_comma: bool,
+    delimiter: u8,
 }
 
 impl Table {
-    /// Finds the delimiter from the last lines, since a title may stand above the data.
+    /// `text` has `\n` for line ends.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let sample: Vec<&str> = text
-            .lines()
-            .rev()
-            .filter(|line| !line.trim().is_empty() && !line.starts_with('#'))
-            .take(2)
-            .collect();
-        let is_used = |delimiter: &u8| {
-            sample.iter().all(|line| line.trim_end_matches('\n').contains(char::from(*delimiter)))
-        };
-        let delimiter = [b'\t', b';', b','].into_iter().find(is_used).unwrap_or(b',');
-        let mut reader = csv::ReaderBuilder::new();
-        reader
+        let (delimiter, text) = (sniff_delimiter(text), format!("{text}\n"));
+        let mut builder = csv::ReaderBuilder::new();
+        builder
             .has_headers(false)
             .flexible(true)
             .delimiter(delimiter)
             .comment(Some(b'#'))
             .trim(csv::Trim::All);
-        let mut records = Vec::new();
-        for record in reader.from_reader(text.as_bytes()).records() {
-            let record = record.map_err(|error| error.to_string())?;
+        let (mut reader, mut record, mut records) =
+            (builder.from_reader(text.as_bytes()), csv::StringRecord::new(), Vec::new());
+        while reader.read_record(&mut record).map_err(|error| error.to_string())? {
             let mut cells: Vec<String> = record.iter().map(String::from).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !cells.is_empty() {
-                records.push(Record { line: record.position().map_or(0, csv::Position::line), cells });
+                // The record's own position is that of any empty lines before it.
+                records.push(Record { line: reader.position().line() - 1, cells });
             }
         }
-        Ok(Self { records, decimal_comma: delimiter != b',' })
+        Ok(Self { records, delimiter })
     }
 
     /// The finite number in a cell.
     pub fn number(&self, cell: &str) -> Option<f64> {
-        let number = if self.decimal_comma { cell.replace(',', ".").parse() } else { cell.parse() };
-        number.ok().filter(|number: &f64| number.is_finite())
+        parse_number(cell, self.delimiter)
     }
+}
+
+/// The delimiter of the last lines, since a title may stand above the data.
+pub(super) fn sniff_delimiter(text: &str) -> u8 {
+    let sample = || {
+        text.lines().rev().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')).take(2)
+    };
+    let is_used = |delimiter: &u8| sample().all(|line| line.contains(char::from(*delimiter)));
+    [b'\t', b';', b','].into_iter().find(is_used).unwrap_or(b',')
+}
+
+/// A finite number, which may have a decimal comma where commas do not separate the cells.
+pub(super) fn parse_number(cell: &str, delimiter: u8) -> Option<f64> {
+    let with_comma = || cell.replace(',', ".").parse().ok().filter(|_| delimiter != b',');
+    cell.parse().ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
 }

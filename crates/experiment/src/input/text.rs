@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// The most bytes in a file that is read whole.
 const MOST_BYTES: u64 = 32 << 20;
@@ -29,6 +30,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
         return Err("it is not a text file; save it as UTF-8".into());
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A reader of UTF-8 for a file that is too large to read whole. A code page passes through unchanged.
+pub(super) fn decoding(mut file: File) -> io::Result<impl Read> {
+    let mut start = Vec::new();
+    file.by_ref().take(4).read_to_end(&mut start)?;
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.encoding(wide_encoding(&start)).utf8_passthru(true).strip_bom(true);
+    Ok(decoder.build(io::Cursor::new(start).chain(file)))
 }
 
 /// UTF-16 with no byte-order mark shows by the zero half of its first, ASCII, characters.

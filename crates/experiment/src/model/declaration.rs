@@ -107,6 +107,8 @@ pub enum Shape {
     Count,
     /// Any number.
     Number,
+    /// A number, or with real units a text such as "11 us".
+    Amount,
     /// True or false.
     Flag,
     /// Free text.

@@ -10,9 +10,10 @@ mod sampler;
 pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
 pub use sampler::Sampler;
+pub(crate) use sampler::{Place, Tallies};
 use switchlab_engine::Stream;
 pub use switchlab_models::Paths;
-pub use switchlab_stats::Ratio;
+pub use switchlab_stats::{Histogram, Ratio};
 
 pub use crate::error::KeyError;
 pub use crate::scenario::field::Field;
@@ -26,6 +27,8 @@ pub struct Quantity {
     pub metric: &'static str,
     /// The port, counted from 0; `None` for the whole system.
     pub port: Option<usize>,
+    /// The priority class; `None` for all packets.
+    pub class: Option<u8>,
     /// Where on its curve it lies; 0 for a metric that is not a curve.
     pub x: f64,
 }
@@ -38,6 +41,8 @@ pub struct Curve {
     pub metric: &'static str,
     /// The port, counted from 0; `None` for the whole system.
     pub port: Option<usize>,
+    /// The priority class; `None` for all packets.
+    pub class: Option<u8>,
     /// Where values are wanted; a single 0 for a metric that is not a curve.
     pub xs: Vec<f64>,
 }
@@ -45,7 +50,7 @@ pub struct Curve {
 impl Curve {
     /// A quantity for each x.
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
-        self.xs.iter().map(|&x| Quantity { metric: self.metric, port: self.port, x })
+        self.xs.iter().map(|&x| Quantity { metric: self.metric, port: self.port, class: self.class, x })
     }
 }
 
@@ -93,6 +98,26 @@ pub trait System: Send + Sync {
     /// How many ports have rows of their own for `metric`: 0 when they are all alike.
     fn distinct_ports(&self, _metric: &str) -> usize {
         0
+    }
+
+    /// The priority classes that have rows of their own for `metric`.
+    fn classes(&self, _metric: &str) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Whether the rows of one port or class would be about no packets at all. They are then left out.
+    fn is_vacant(&self, _curve: &Curve) -> bool {
+        false
+    }
+
+    /// Reads an x that is a time.
+    fn read_time(&self, field: &Field) -> Result<f64, KeyError> {
+        field.number()
+    }
+
+    /// Why the simulations that were just run cannot be trusted, such as a file that changed under them.
+    fn fault(&self) -> Option<String> {
+        None
     }
 
     /// Which queues have no steady state, in a sentence; `None` when all have one.

@@ -2,20 +2,54 @@
 
 use std::sync::Arc;
 
-use switchlab_engine::{Pace, Simulation, Span, Stream, Work};
-use switchlab_stats::{Ratio, Tally};
+use serde::{Deserialize, Serialize};
+use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
+use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
 
 use super::Quantity;
 
-type Replicate = dyn Fn(Vec<Stream>, Span) -> (Work, Vec<Tally>) + Send + Sync;
+type Replicate = dyn Fn(Vec<Stream>, Span) -> Tallies + Send + Sync;
 
 /// Estimates some of a point's quantities from independent replications.
 #[derive(Clone)]
 pub struct Sampler {
     pub(crate) method: &'static str,
     pub(crate) quantities: Arc<[Quantity]>,
+    /// For each quantity, where [`Tallies`] keep it.
+    pub(crate) places: Arc<[Place]>,
     pub(crate) pace: Pace,
     pub(crate) replicate: Arc<Replicate>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Place {
+    Ratio(usize),
+    /// The quantiles of one curve share a tally.
+    Quantile(usize),
+}
+
+/// The sums over some replications of one sampler.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tallies {
+    pub steps: u64,
+    pub packets: u64,
+    pub ratios: Vec<Tally>,
+    pub tails: Vec<TailTally>,
+}
+
+impl Tallies {
+    pub fn merge(&mut self, other: &Self) {
+        self.add_work(Work { steps: other.steps, packets: other.packets });
+        self.ratios.resize(other.ratios.len(), Tally::default());
+        self.tails.resize(other.tails.len(), TailTally::default());
+        self.ratios.iter_mut().zip(&other.ratios).for_each(|(tally, more)| tally.merge(more));
+        self.tails.iter_mut().zip(&other.tails).for_each(|(tally, more)| tally.merge(more));
+    }
+
+    fn add_work(&mut self, work: Work) {
+        (self.steps, self.packets) =
+            (self.steps.saturating_add(work.steps), self.packets.saturating_add(work.packets));
+    }
 }
 
 impl Sampler {
@@ -25,19 +59,55 @@ impl Sampler {
         quantities: &[Quantity],
         read: impl Fn(&S::Observed, &Quantity) -> Ratio + Send + Sync + 'static,
     ) -> Self {
-        let (pace, quantities) = (simulation.pace(), Arc::<[Quantity]>::from(quantities));
-        let wanted = Arc::clone(&quantities);
-        let replicate = move |streams, span| {
-            let (mut total, mut tallies) = (Work::default(), vec![Tally::default(); wanted.len()]);
-            for (work, observed) in simulation.replicate(streams, span) {
-                total = Work { steps: total.steps + work.steps, packets: total.packets + work.packets };
-                for (tally, quantity) in tallies.iter_mut().zip(wanted.iter()) {
-                    tally.add(read(&observed, quantity));
+        Self::with_quantiles(simulation, quantities, read, |_, _| None)
+    }
+
+    /// The same, with `histogram` in place of `read` for the metrics whose names end in `_quantile`.
+    pub fn with_quantiles<S: Simulation + 'static>(
+        simulation: S,
+        quantities: &[Quantity],
+        read: impl Fn(&S::Observed, &Quantity) -> Ratio + Send + Sync + 'static,
+        histogram: impl Fn(&S::Observed, &Quantity) -> Option<Histogram> + Send + Sync + 'static,
+    ) -> Self {
+        let (mut of_ratios, mut of_tails) = (Vec::new(), Vec::new());
+        let places = quantities.iter().map(|quantity| {
+            if !quantity.metric.ends_with("_quantile") {
+                of_ratios.push(*quantity);
+                return Place::Ratio(of_ratios.len() - 1);
+            }
+            let curve = Quantity { x: 0.0, ..*quantity };
+            of_tails.extend((of_tails.last() != Some(&curve)).then_some(curve));
+            Place::Quantile(of_tails.len() - 1)
+        });
+        let (places, pace) = (places.collect(), simulation.pace());
+        let replicate = move |streams: Vec<Stream>, span| {
+            let (ratios, tails) =
+                (vec![Tally::default(); of_ratios.len()], vec![TailTally::default(); of_tails.len()]);
+            let mut tallies = Tallies { ratios, tails, ..Tallies::default() };
+            // One at a time where that is as fast, so that only one's observations are in memory.
+            let at_once = if pace.path == Path::General { 1 } else { streams.len().max(1) };
+            for (work, observed) in
+                streams.chunks(at_once).flat_map(|streams| simulation.replicate(streams.to_vec(), span))
+            {
+                tallies.add_work(work);
+                tallies
+                    .ratios
+                    .iter_mut()
+                    .zip(&of_ratios)
+                    .for_each(|(tally, quantity)| tally.add(read(&observed, quantity)));
+                for (tally, curve) in tallies.tails.iter_mut().zip(&of_tails) {
+                    histogram(&observed, curve).inspect(|histogram| tally.add(histogram));
                 }
             }
-            (total, tallies)
+            tallies
         };
-        Self { method: "replications", quantities, pace, replicate: Arc::new(replicate) }
+        Self {
+            method: "replications",
+            quantities: quantities.into(),
+            places,
+            pace,
+            replicate: Arc::new(replicate),
+        }
     }
 
     /// The same under another name in the `method` of results.

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use switchlab_engine::slot::LANES;
-use switchlab_engine::{Path, Span, StreamFamily, Work};
-use switchlab_stats::{Estimate, Round, Tally};
+use switchlab_engine::{Growth, Path, Span, StreamFamily};
+use switchlab_stats::{Interval, Quantile, Risk, Round};
 
 use super::Bench;
-use crate::model::Sampler;
+use crate::model::{Place, Sampler, Tallies};
 
 /// Replications that each cost more nanoseconds than this go to the workers one by one.
 const COSTLY_REPLICATION: f64 = 4e6;
@@ -17,9 +17,8 @@ const COSTLY_REPLICATION: f64 = 4e6;
 /// What the replications of one sampler have shown so far.
 #[derive(Clone, Debug)]
 pub(super) struct Evidence {
-    pub tallies: Vec<Tally>,
+    pub tallies: Tallies,
     pub replications: u64,
-    pub work: Work,
     /// The model time that was measured.
     pub measured: f64,
     /// The rounds that were asked for.
@@ -30,12 +29,10 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn new(sampler: &Sampler, streams: StreamFamily) -> Self {
-        let tallies = vec![Tally::default(); sampler.quantities.len()];
+    pub fn new(streams: StreamFamily) -> Self {
         Self {
-            tallies,
+            tallies: Tallies::default(),
             replications: 0,
-            work: Work::default(),
             measured: 0.0,
             rounds: Vec::new(),
             is_cut: false,
@@ -62,24 +59,46 @@ impl Evidence {
         // A window of batches bounds the memory, however many there are.
         let mut under_way: VecDeque<_> = batches.by_ref().take(4 * bench.pool.threads).map(submit).collect();
         while let Some((promise, count, length)) = under_way.pop_front() {
-            let Some((work, tallies)) = promise.wait() else {
+            let Some(tallies) = promise.wait() else {
                 self.is_cut = true;
                 break;
             };
             under_way.extend(batches.next().map(submit));
-            self.tallies.iter_mut().zip(&tallies).for_each(|(tally, more)| tally.merge(more));
+            self.tallies.merge(&tallies);
             self.replications += count;
             self.measured += count as f64 * length;
-            self.work =
-                Work { steps: self.work.steps + work.steps, packets: self.work.packets + work.packets };
             on_batch(self);
         }
         self.rounds.extend(rounds);
     }
 
-    /// The estimate of the sampler's quantity at `index`.
-    pub fn estimate(&self, sampler: &Sampler, index: usize) -> Option<Estimate> {
-        self.tallies[index].estimate(sampler.pace.memory / (self.measured * sampler.pace.queues))
+    /// The interval of the sampler's quantity at `index`, or `None` if nothing was observed of it.
+    /// The second interval is the one whose width says whether more work is needed.
+    pub fn intervals(&self, sampler: &Sampler, index: usize, risk: Risk) -> Option<(Interval, Interval)> {
+        let resolution = sampler.pace.memory / (self.measured * sampler.pace.queues);
+        let risk = Some(risk).filter(|_| !matches!(sampler.pace.growth, Growth::Deterministic(_)));
+        match sampler.places[index] {
+            Place::Ratio(place) => {
+                let estimate = self.tallies.ratios.get(place)?.estimate(resolution)?;
+                let interval =
+                    risk.map_or(Interval::around(estimate.value(), 0.0), |risk| estimate.interval(risk));
+                Some((interval, interval))
+            }
+            Place::Quantile(place) => {
+                let quantile = |risk| {
+                    self.tallies.tails.get(place)?.quantile(sampler.quantities[index].x, risk, resolution)
+                };
+                let shown = quantile(risk)?;
+                // A whole number is settled only once a verdict's wider interval holds no other.
+                let is_one_value = shown.interval.low == shown.interval.high;
+                let Quantile { interval, edge } =
+                    if is_one_value { quantile(risk.map(|risk| risk.shared_by(1_000_000)))? } else { shown };
+                Some((
+                    shown.interval,
+                    edge.filter(|edge| edge.relative_width() < interval.relative_width()).unwrap_or(interval),
+                ))
+            }
+        }
     }
 }
 

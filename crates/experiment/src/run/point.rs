@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use switchlab_engine::Clock;
+use switchlab_engine::{Clock, Growth};
 use switchlab_stats::{Risk, Verdict};
 
 use super::Bench;
@@ -32,6 +32,7 @@ pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
     if bench.options.simulate {
         draft.simulate(bench);
         draft.draw_paths();
+        point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
     for derived in &plan.derived {
@@ -59,6 +60,7 @@ impl<'a> Draft<'a> {
         let row = |quantity: &Quantity| Row {
             metric: quantity.metric.into(),
             port: quantity.port.map(|port| port as u32 + 1),
+            class: quantity.class,
             x: plan.model.metric(quantity.metric).and_then(|metric| metric.axis).map(|_| quantity.x),
             simulation: None,
             references: Vec::new(),
@@ -117,7 +119,8 @@ impl<'a> Draft<'a> {
     }
 
     fn simulate(&mut self, bench: Bench) {
-        let identity = |quantity: &Quantity| (quantity.metric, quantity.port, quantity.x.to_bits());
+        let identity =
+            |quantity: &Quantity| (quantity.metric, quantity.port, quantity.class, quantity.x.to_bits());
         let wanted: Vec<usize> = (0..self.quantities.len())
             .filter(|&row| self.is_simulated(row) && self.outlooks[row] != Outlook::NoSteadyState)
             .collect();
@@ -217,7 +220,16 @@ impl<'a> Draft<'a> {
             Ending::FixedWorkDone if shortfall > 1.0 => self.note(format!("the amount of work is fixed: {lack}")),
             Ending::FixedWorkDone | Ending::Precise => {}
         }
-        if sampling.settings.warmup.is_some_and(|warmup| warmup < pace.warmup / 2.0) {
+        let settings = sampling.settings;
+        if matches!(pace.growth, Growth::Replay(_) | Growth::Deterministic(_))
+            && settings.length.or(settings.warmup).is_some()
+        {
+            self.note(
+                "a trace is replayed whole from an empty switch, so run.length and run.warmup are not used"
+                    .into(),
+            );
+        }
+        if settings.warmup.is_some_and(|warmup| warmup < pace.warmup / 2.0) {
             self.note(format!(
                 "run.warmup is short for this point, which takes about {} to settle",
                 significant(pace.warmup, 2)
@@ -227,7 +239,9 @@ impl<'a> Draft<'a> {
 
     /// Fills in the sampler's `rows`, and tests every seeming disagreement again on fresh streams.
     fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[usize]) {
-        let (settings, method) = (sampling.settings, sampling.sampler.method);
+        let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
+        let (settings, method) =
+            (sampling.settings, if is_exact { "trace" } else { sampling.sampler.method });
         let (shown, wide) =
             (Risk::new(1.0 - settings.confidence), Risk::new(FALSE_ALARM).shared_by(self.plan.rows));
         let mut fresh = None;

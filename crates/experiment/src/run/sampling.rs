@@ -1,7 +1,7 @@
 //! How much one sampler runs: its warm-up, its rounds, and when it stops.
 
 use switchlab_engine::slot::LANES;
-use switchlab_engine::{Clock, Pace, Path, StreamFamily, Work};
+use switchlab_engine::{Clock, Growth, Pace, Path, StreamFamily, Work};
 use switchlab_stats::{Interval, Risk, Round, Schedule, still_drifts, work_needed};
 
 use super::Bench;
@@ -59,11 +59,15 @@ impl Sampling<'_> {
     pub fn run(&self) -> Sampled {
         let mut trials = Vec::new();
         let (evidence, ending) =
-            if self.settings.is_fixed() { self.run_fixed() } else { self.run_to_precision(&mut trials) };
+            if self.settings.is_fixed() || matches!(self.pace().growth, Growth::Deterministic(_)) {
+                self.run_fixed()
+            } else {
+                self.run_to_precision(&mut trials)
+            };
         let all = || trials.iter().chain([&evidence]);
         let work = Work {
-            steps: all().map(|part| part.work.steps).sum(),
-            packets: all().map(|part| part.work.packets).sum(),
+            steps: all().map(|part| part.tallies.steps).sum(),
+            packets: all().map(|part| part.tallies.packets).sum(),
         };
         Sampled {
             ending: if all().any(|part| part.is_cut) { Ending::TimeUp } else { ending },
@@ -81,39 +85,49 @@ impl Sampling<'_> {
 
     /// The interval of the quantity at `index`, or `None` if nothing was observed of it.
     pub fn interval(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<Interval> {
-        let estimate = evidence.estimate(self.sampler, index);
-        if self.outlooks[index] == Outlook::Impossible
-            && estimate.is_none_or(|estimate| estimate.value() == 0.0)
-        {
-            return (evidence.replications > 0).then(|| Interval::around(0.0, 0.0));
+        self.intervals(evidence, index, risk).map(|(interval, _)| interval)
+    }
+
+    fn intervals(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<(Interval, Interval)> {
+        let intervals = evidence.intervals(self.sampler, index, risk);
+        let is_certain = self.outlooks[index] == Outlook::Impossible
+            || matches!(self.pace().growth, Growth::Deterministic(_));
+        if is_certain && intervals.is_none_or(|(interval, _)| interval.value == 0.0) {
+            return (evidence.replications > 0)
+                .then(|| (Interval::around(0.0, 0.0), Interval::around(0.0, 0.0)));
         }
-        estimate.map(|estimate| estimate.interval(risk))
+        intervals
     }
 
     /// The work that the least precise quantity needs, as a multiple of the work so far.
     pub fn shortfall(&self, evidence: &Evidence) -> f64 {
         let risk = Risk::new(1.0 - self.settings.confidence);
         let needed = |index| {
-            self.interval(evidence, index, risk)
-                .map_or(f64::INFINITY, |interval| work_needed(interval, self.settings.precision))
+            self.intervals(evidence, index, risk)
+                .map_or(f64::INFINITY, |(_, interval)| work_needed(interval, self.settings.precision))
         };
         (0..self.outlooks.len()).map(needed).fold(0.0, f64::max)
     }
 
     fn gathered(&self, streams: StreamFamily, rounds: &[Round]) -> Evidence {
-        let mut evidence = Evidence::new(self.sampler, streams);
+        let mut evidence = Evidence::new(streams);
         evidence.gather(self.sampler, rounds, self.bench, |_| ());
         evidence
     }
 
     fn run_fixed(&self) -> (Evidence, Ending) {
-        let warmup = self.settings.warmup.unwrap_or(self.pace().warmup);
-        let round = self.in_whole_steps(Round {
-            replications: self.settings.replications.unwrap_or(ROUND_REPLICATIONS),
-            length: self.settings.length.unwrap_or(self.schedule(warmup).longest),
-            warmup,
+        let (schedule, asked) = (self.schedule(self.warmup()), self.settings);
+        let replications = asked.replications.unwrap_or(ROUND_REPLICATIONS);
+        let round = self.in_whole_steps(match self.pace().growth {
+            Growth::Deterministic(_) => Round { replications: 1, ..schedule.first },
+            Growth::Replay(_) => Round { replications, ..schedule.first },
+            _ => Round {
+                replications,
+                length: asked.length.unwrap_or(schedule.longest.max(schedule.first.length)),
+                ..schedule.first
+            },
         });
-        let mut evidence = Evidence::new(self.sampler, self.streams.branch(MAIN));
+        let mut evidence = Evidence::new(self.streams.branch(MAIN));
         evidence.gather(self.sampler, &[round], self.bench, |so_far| {
             self.bench.report(0.99 * so_far.measured / round.measured())
         });
@@ -156,7 +170,7 @@ impl Sampling<'_> {
 
     /// Runs the first round, doubling the warm-up until the start no longer shows in the results.
     fn settle(&self, trials: &mut Vec<Evidence>) -> (Schedule, Evidence, bool) {
-        let mut warmup = self.settings.warmup.unwrap_or(self.pace().warmup);
+        let mut warmup = self.warmup();
         loop {
             let streams = self.streams.branch(MAIN).branch(trials.len() as u64);
             let room = self.allowance() - trials.iter().map(duration).sum::<f64>();
@@ -175,7 +189,7 @@ impl Sampling<'_> {
                 return (schedule, evidence, covers_warmup);
             }
             let early = self.gathered(streams.branch(EARLY), &[early]);
-            let drifts = still_drifts(&early.tallies, &evidence.tallies);
+            let drifts = still_drifts(&early.tallies.ratios, &evidence.tallies.ratios);
             trials.push(early);
             // The drift was seen half-way through the warm-up; with no room for another try, this one stands.
             if !drifts || room < 4.0 * first.duration() {
@@ -186,8 +200,19 @@ impl Sampling<'_> {
         }
     }
 
+    fn warmup(&self) -> f64 {
+        self.settings.warmup.unwrap_or(self.pace().warmup)
+    }
+
     fn schedule(&self, warmup: f64) -> Schedule {
         let pace = self.pace();
+        if let Growth::Replay(length) | Growth::Deterministic(length) = pace.growth {
+            return Schedule {
+                first: Round { replications: ROUND_REPLICATIONS, warmup: 0.0, length },
+                longest: length,
+                warmup_share: 0.0,
+            };
+        }
         let time_for = |cost: f64| cost / (pace.step_cost * pace.steps_per_time);
         let settling = warmup.max(8.0 * pace.memory);
         Schedule {
@@ -196,7 +221,11 @@ impl Sampling<'_> {
                 warmup,
                 length: (3.0 * settling).max(time_for(FIRST_COST)),
             },
-            longest: (24.0 * settling).max(time_for(LONGEST_COST)),
+            longest: if pace.growth == Growth::More {
+                0.0
+            } else {
+                (24.0 * settling).max(time_for(LONGEST_COST))
+            },
             warmup_share: if self.settings.warmup.is_none() && warmup > 0.0 { 1.0 / 64.0 } else { 0.0 },
         }
     }
@@ -208,6 +237,9 @@ impl Sampling<'_> {
         let fewest = if self.pace().path == Path::Vector { LANES as u64 } else { 8 };
         while first.duration() > room / 2.0 && first.replications > fewest {
             first.replications /= 2;
+        }
+        if matches!(self.pace().growth, Growth::Replay(_)) {
+            return (schedule, true);
         }
         let each = room / first.replications as f64;
         let covers_warmup = each >= 1.25 * first.warmup.max(self.pace().memory);

@@ -20,12 +20,20 @@ pub struct Keys<'a> {
     declared: &'a [Key],
     folder: &'a Path,
     read: RefCell<BTreeMap<&'static str, Value>>,
+    contents: RefCell<BTreeMap<&'static str, String>>,
     notes: RefCell<Vec<String>>,
 }
 
 impl<'a> Keys<'a> {
     pub(crate) fn new(table: &'a Table, declared: &'a [Key], folder: &'a Path) -> Self {
-        Self { table, declared, folder, read: RefCell::default(), notes: RefCell::default() }
+        Self {
+            table,
+            declared,
+            folder,
+            read: RefCell::default(),
+            contents: RefCell::default(),
+            notes: RefCell::default(),
+        }
     }
 
     /// The value of a key such as `model.ports`, or else its declared default.
@@ -66,7 +74,10 @@ impl<'a> Keys<'a> {
 
     /// Tells the user something in the point's notes.
     pub fn note(&self, note: impl Into<String>) {
-        self.notes.borrow_mut().push(note.into());
+        let (note, mut notes) = (note.into(), self.notes.borrow_mut());
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
     }
 
     /// The one of `names` that is given.
@@ -87,6 +98,11 @@ impl<'a> Keys<'a> {
         self.read.borrow_mut().insert(name, value);
     }
 
+    /// Records the digest of the file that a key names: the file's content is the parameter, not its name.
+    pub(crate) fn identify(&self, name: &'static str, digest: &str) {
+        self.contents.borrow_mut().insert(name, digest.into());
+    }
+
     /// The file that `field` names, relative to the scenario.
     pub(crate) fn path(&self, field: &Field) -> Result<PathBuf, KeyError> {
         Ok(self.folder.join(field.text()?))
@@ -97,7 +113,11 @@ impl<'a> Keys<'a> {
     }
 
     pub(crate) fn finish(self) -> Reading {
-        Reading { values: self.read.into_inner(), notes: self.notes.into_inner() }
+        Reading {
+            values: self.read.into_inner(),
+            contents: self.contents.into_inner(),
+            notes: self.notes.into_inner(),
+        }
     }
 }
 
@@ -105,6 +125,7 @@ impl<'a> Keys<'a> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
     pub values: BTreeMap<&'static str, Value>,
+    pub contents: BTreeMap<&'static str, String>,
     pub notes: Vec<String>,
 }
 
@@ -114,7 +135,10 @@ impl Reading {
         let mut hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(kind);
         for (name, value) in &self.values {
             hash.update(name);
-            absorb(&mut hash, value);
+            match self.contents.get(name) {
+                Some(digest) => hash.update(digest),
+                None => absorb(&mut hash, value),
+            }
         }
         hash.finalize().iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte))
     }

@@ -3,7 +3,7 @@
 use super::field::Field;
 use super::range::{RANGE_KEYS, range};
 use crate::error::KeyError;
-use crate::model::{Curve, Metric, Model, System};
+use crate::model::{Curve, Metric, Model, System, Unit};
 use crate::number::tidy;
 
 /// The most rows of one point.
@@ -27,7 +27,7 @@ pub(crate) fn curves(
                 (Some(false), _) => unwanted.push(metric.name),
                 (_, Some(reason)) => return Err(field.error("cannot be measured here").help(reason)),
                 (Some(true), _) => wanted.push((metric.name, grid(metric))),
-                (None, _) => wanted.push((metric.name, xs(&field, metric, variables)?)),
+                (None, _) => wanted.push((metric.name, xs(&field, metric, system, variables)?)),
             }
         }
     }
@@ -41,7 +41,12 @@ pub(crate) fn curves(
             .filter(|name| !unwanted.contains(name));
         wanted.extend(usual.filter_map(|name| model.metric(name)).map(|metric| (metric.name, grid(metric))));
     }
-    if wanted.iter().map(|(metric, xs)| xs.len() * (1 + system.distinct_ports(metric))).sum::<usize>()
+    if wanted
+        .iter()
+        .map(|(metric, xs)| {
+            xs.len() * (1 + system.distinct_ports(metric)) * (1 + system.classes(metric).len())
+        })
+        .sum::<usize>()
         > MOST_ROWS
     {
         let message = format!("`measure` asks for more than the limit of {MOST_ROWS} values a point");
@@ -49,29 +54,43 @@ pub(crate) fn curves(
     }
     let curves = wanted.into_iter().flat_map(|(metric, xs)| {
         let ports = [None].into_iter().chain((0..system.distinct_ports(metric)).map(Some));
-        ports.map(move |port| Curve { metric, port, xs: xs.clone() })
+        let classes: Vec<_> =
+            [None].into_iter().chain(system.classes(metric).into_iter().map(Some)).collect();
+        let parts = ports.flat_map(move |port| classes.clone().into_iter().map(move |class| (port, class)));
+        parts.map(move |(port, class)| Curve { metric, port, class, xs: xs.clone() })
     });
-    Ok(curves.collect())
+    Ok(curves
+        .filter(|curve| (curve.port.is_none() && curve.class.is_none()) || !system.is_vacant(curve))
+        .collect())
 }
 
 /// A list, a range, or `{ values = [...] }`; a table may have a `scale` that multiplies each.
-fn xs(field: &Field, metric: &Metric, variables: &[(String, f64)]) -> Result<Vec<f64>, KeyError> {
+fn xs(
+    field: &Field,
+    metric: &Metric,
+    system: &dyn System,
+    variables: &[(String, f64)],
+) -> Result<Vec<f64>, KeyError> {
     let Some(axis) = metric.axis else {
         return Err(field
             .error("is one number, not a curve")
             .help(format!("write `{} = true`", metric.name)));
     };
+    let read = |x: &Field| if axis.unit == Unit::Time { system.read_time(x) } else { x.number() };
     let mut xs = match (field.value.is_table(), field.optional("values")) {
-        (true, Some(values)) => field.only(&["values", "scale"]).and_then(|_| values.list(|x| x.number()))?,
-        (true, None) => range(field.only(&[&RANGE_KEYS[..], &["scale"]].concat())?)?,
-        (false, _) if field.value.is_array() => field.list(|x| x.number())?,
-        (false, _) => vec![field.number_that("true, a list of x or a range", |_| true)?],
+        (true, Some(values)) => field.only(&["values", "scale"]).and_then(|_| values.list(read))?,
+        (true, None) => range(field.only(&[&RANGE_KEYS[..], &["scale"]].concat())?, &read)?,
+        (false, _) if field.value.is_array() => field.list(read)?,
+        (false, _) => vec![read(field).map_err(|error| error.help("write true, a list of x or a range"))?],
     };
     if let Some(scale) = field.optional("scale") {
         let factor = scale.formula()?.evaluate(variables).map_err(|error| error.in_key(&scale.path))?;
         xs.iter_mut().for_each(|x| *x = tidy(*x * factor));
     }
     let (what, fits): (_, fn(f64) -> bool) = match axis.whole {
+        _ if axis.unit == Unit::Probability => {
+            ("a level between 0 and 1, such as 0.99", |x| x > 0.0 && x < 1.0)
+        }
         true => ("a whole number from 0 to 1e15", |x| x.fract() == 0.0 && (0.0..=1e15).contains(&x)),
         false => ("a number from 0 to 1e15", |x| (0.0..=1e15).contains(&x)),
     };

@@ -130,8 +130,11 @@ impl Plan {
     /// Reads the derived quantities, and checks the figures.
     fn read_presentation(&mut self, whole: &Field, swept: &[String]) -> Result<(), KeyError> {
         let point = self.point(0)?;
-        let variables: Vec<_> =
-            point.variables.into_iter().chain(["x", "port"].map(|name| (name.into(), 1.0))).collect();
+        let variables: Vec<_> = point
+            .variables
+            .into_iter()
+            .chain(["x", "port", "class"].map(|name| (name.into(), 1.0)))
+            .collect();
         let built_in = self.model.references.iter().map(|reference| reference.name);
         let sources: Vec<&str> = built_in
             .chain(self.references.iter().map(|own| own.name.as_str()))
@@ -179,7 +182,19 @@ impl Plan {
 
     /// The scenario with every default filled in, which repeats the run.
     pub fn to_toml(&self) -> String {
-        self.filled.to_string()
+        // A trace is too large to copy, so the text must find it from any folder.
+        let anchored = |name: &mut Value| {
+            let path = name.as_str().and_then(|name| std::path::absolute(self.folder.join(name)).ok());
+            path.into_iter().for_each(|path| *name = path.display().to_string().into());
+        };
+        let mut filled = self.filled.clone();
+        filled.get_mut("traffic").and_then(|traffic| traffic.get_mut("file")).into_iter().for_each(anchored);
+        let swept = filled
+            .get_mut("sweep")
+            .and_then(|sweep| sweep.get_mut("traffic.file"))
+            .and_then(Value::as_array_mut);
+        swept.into_iter().flatten().for_each(anchored);
+        filled.to_string()
     }
 
     pub(crate) fn point(&self, index: usize) -> Result<PointPlan, KeyError> {
@@ -363,7 +378,7 @@ fn matches_nothing(reference: &OwnReference) -> KeyError {
             if is_file { "file" } else { "table" },
             "its keys, x and ports must be among those of the sweep and of [measure]",
         ),
-        (false, _) => ("port", "ports have rows of their own only where they differ"),
+        (false, _) => ("port", "ports and classes have rows of their own only where they differ"),
     };
     KeyError::new(
         format!("{}.{key}", reference.path),

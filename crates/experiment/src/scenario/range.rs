@@ -10,8 +10,11 @@ pub(crate) const MOST_VALUES: usize = 100_000;
 pub(crate) const RANGE_KEYS: [&str; 5] = ["from", "to", "step", "points", "spacing"];
 
 /// `{ from, to, step }` or `{ from, to, points, spacing }`, both ends included.
-pub(crate) fn range(field: &Field) -> Result<Vec<f64>, KeyError> {
-    let (from, to) = (field.get("from")?.number()?, field.get("to")?.number()?);
+pub(crate) fn range(
+    field: &Field,
+    read: &dyn Fn(&Field) -> Result<f64, KeyError>,
+) -> Result<Vec<f64>, KeyError> {
+    let (from, to) = (read(&field.get("from")?)?, read(&field.get("to")?)?);
     if let Some(points) = field.optional("points") {
         if let Some(step) = field.optional("step") {
             return Err(step.error("cannot stand beside `points`").help("keep one of them"));
@@ -29,9 +32,10 @@ pub(crate) fn range(field: &Field) -> Result<Vec<f64>, KeyError> {
     if let Some(spacing) = field.optional("spacing") {
         return Err(spacing.error("needs `points`").help("write `points = 10` in place of `step`"));
     }
-    let leads_on = |step: f64| step != 0.0 && (to - from) / step >= 0.0;
-    let step =
-        field.get("step")?.number_that("a step other than 0 that leads from `from` to `to`", leads_on)?;
+    let step = read(&field.get("step")?)?;
+    if step == 0.0 || (to - from) / step < 0.0 {
+        return Err(field.get("step")?.expected("a step other than 0 that leads from `from` to `to`"));
+    }
     let last = ((to - from) / step + 1e-9).floor();
     if last >= MOST_VALUES as f64 {
         return Err(field

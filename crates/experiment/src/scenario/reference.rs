@@ -23,7 +23,7 @@ const KINDS: [ReferenceKind; 6] = [
 const KIND_NAMES: [&str; 6] =
     ["exact", "approximation", "asymptotic", "upper-bound", "lower-bound", "published"];
 
-pub(crate) const REFERENCE_KEYS: [Key; 11] = [
+pub(crate) const REFERENCE_KEYS: [Key; 12] = [
     Key::new("name", Shape::Text, "Its name in results."),
     Key::new("metric", Shape::Text, "The metric that it speaks of."),
     Key::new("formula", Shape::Text, "Its value, from the scenario's numeric keys, `x` and `port`."),
@@ -41,6 +41,7 @@ pub(crate) const REFERENCE_KEYS: [Key; 11] = [
         "An absolute allowance beside the tolerance, such as the step of a source's grid.",
     ),
     Key::new("port", Shape::Other, "A port's number, or \"each\". The whole system if left out."),
+    Key::new("class", Shape::Count, "A priority class. All packets if left out."),
     Key::new("when", Shape::Text, "A condition such as `x >= 5`. Elsewhere the reference is unjudged."),
     Key::new("against", Shape::Text, "A built-in reference to compare it with in place of the simulation."),
 ];
@@ -59,6 +60,7 @@ pub(crate) struct OwnReference {
     /// Every claim but for its value.
     pattern: Claim,
     ports: Ports,
+    class: Option<u8>,
     when: Option<Formula>,
     is_curve: bool,
 }
@@ -118,6 +120,11 @@ impl OwnReference {
             source,
             pattern,
             ports,
+            class: field
+                .optional("class")
+                .map(|class| class.count(0..=7))
+                .transpose()?
+                .map(|class| class as u8),
             when: field.optional("when").map(|when| when.formula()).transpose()?,
             is_curve: model.metric(metric).is_some_and(|metric| metric.axis.is_some()),
         })
@@ -134,7 +141,7 @@ impl OwnReference {
             Ports::One(port) => port == quantity.port || has_port_column,
             Ports::Each => quantity.port.is_some(),
         };
-        if quantity.metric != self.metric || !is_my_port {
+        if quantity.metric != self.metric || !is_my_port || quantity.class != self.class {
             return Ok(None);
         }
         let mut variables = point.variables.clone();

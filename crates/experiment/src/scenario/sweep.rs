@@ -134,7 +134,7 @@ impl Line {
                 _ => Err(step.error(format!("must be a list of {} values, one for each key", keys.len()))),
             })?
         } else if field.value.is_table() {
-            let numbers = range(field.only(&RANGE_KEYS)?)?;
+            let numbers = range(field.only(&RANGE_KEYS)?, &|number| number.number())?;
             let are_whole = numbers.iter().all(|number| number.fract() == 0.0 && number.abs() < 1e15);
             numbers
                 .into_iter()

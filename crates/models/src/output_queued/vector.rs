@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
-use super::{Observed, Recording, Switch};
+use super::{Observed, Setup};
 use crate::traffic::{LaneTraffic, OutputArrivals};
 
 /// Only an overloaded output gets here, and then it only matters that it never idles.
@@ -20,29 +20,26 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(switch: &Switch, recording: &Recording) -> Option<Self> {
+    pub fn new(setup: &Setup) -> Option<Self> {
+        let Setup { switch, recording, .. } = setup;
         let traffic = LaneTraffic::new(&switch.traffic).filter(OutputArrivals::can_hold)?;
         let levels = &recording.workload_levels;
         let levels = if levels.is_empty() { 0.0 } else { levels.highest().max(0.0).ceil() + 1.0 };
-        let histograms = if recording.each_output { switch.traffic.routing.outputs() } else { 1 };
-        let fits = levels * histograms as f64 <= MOST_HISTOGRAM_ROWS && switch.memory() < 1e9;
-        fits.then_some(Self { traffic, levels: levels as usize })
+        let needs_packets = switch.buffer.is_some() || setup.priorities.len() > 1 || recording.deadline;
+        let needs_times =
+            !recording.waits.is_mean_alone() || !recording.delays.is_mean_alone() || recording.delays.mean;
+        let fits = levels * setup.stability.len() as f64 <= MOST_HISTOGRAM_ROWS && switch.memory() < 1e9;
+        (fits && !needs_packets && !needs_times).then_some(Self { traffic, levels: levels as usize })
     }
 
-    pub fn replicate(
-        &self,
-        switch: &Switch,
-        recording: &Recording,
-        streams: &mut [Stream],
-        span: Span,
-    ) -> Vec<(Work, Vec<Observed>)> {
-        let blank = Observed::blank(switch, recording);
-        let (outputs, backlogs) = (switch.traffic.routing.outputs(), switch.starting_workloads(span));
+    pub fn replicate(&self, setup: &Setup, streams: &mut [Stream], span: Span) -> Vec<(Work, Vec<Observed>)> {
+        let (blank, outputs, recording) = (setup.blanks(), setup.outputs(), &setup.recording);
+        let backlogs: Vec<f64> = (0..outputs).map(|output| setup.backlog(output, span)).collect();
         let mut results = Vec::with_capacity(streams.len());
         for streams in streams.chunks_mut(LANES) {
             let mut state = State {
                 plan: self,
-                waits: recording.waits,
+                waits: recording.waits.mean,
                 arrivals: OutputArrivals::new(&self.traffic),
                 workloads: backlogs
                     .iter()
@@ -91,8 +88,9 @@ impl State<'_> {
             observed.time = time;
             observed.busy = sums.busy[lane] as f64;
             observed.workload_sum = sums.workload[lane] as f64;
-            observed.packets = sums.packets[lane] as f64;
-            observed.wait_sum = sums.twice_wait[lane] as f64 / 2.0;
+            let packets = &mut observed.classes[0];
+            (packets.offered, packets.waits.count) = (sums.packets[lane] as f64, sums.packets[lane] as f64);
+            packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
             let histogram = &self.histograms[group * self.plan.levels..][..self.plan.levels];
             for (level, slots) in histogram.iter().enumerate() {
                 observed.workload.add(level as f64, slots[lane] as f64);

@@ -29,7 +29,7 @@ impl LaneTraffic {
         let fits = |share: f64| LaneChance::new(Probability::clamped(share)).is_some();
         let (mut chances, mut lengths, mut longest) = (Vec::new(), Vec::new(), 0);
         for (index, input) in traffic.inputs.iter().enumerate() {
-            let Arrivals::Bernoulli(probability) = input.arrivals;
+            let Arrivals::Bernoulli(probability) = input.arrivals else { return None };
             chances.push(LaneChance::new(probability)?);
             lengths.push(match (input.length.as_constant(), input.length.law()) {
                 (Some(length), _) => LaneLength::Constant(length as u32),
@@ -47,7 +47,7 @@ impl LaneTraffic {
         let is_common =
             lengths.iter().all(|length| matches!(length, LaneLength::Constant(n) if *n == longest));
         let routing = traffic.routing.clone();
-        (routing.outputs() <= 1 << 16).then(|| Self {
+        (traffic.trace.is_none() && routing.outputs() <= 1 << 16).then(|| Self {
             chances,
             lengths,
             routing,

@@ -52,7 +52,8 @@ pub(super) fn all(results: &Results) -> Markup {
 /// The lines without the columns that are empty.
 fn table(lines: &[Line], x_label: &str) -> Markup {
     let keys = lines.iter().take(1).flat_map(|(point, ..)| point.parameters.keys()).map(|key| short_key(key));
-    let fixed = ["port", x_label, "simulation", "reference", "kind", "value", "error", "verdict", "note"];
+    let fixed =
+        ["port", "class", x_label, "simulation", "reference", "kind", "value", "error", "verdict", "note"];
     let headings: Vec<&str> = keys.chain(fixed).collect();
     let rows: Vec<Vec<Markup>> = lines.iter().map(cells).collect();
     let is_used =
@@ -80,6 +81,7 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         .collect();
     let fixed = [
         text(row.port.map(|port| port.to_string())),
+        text(row.class.map(|class| class.to_string())),
         text(row.x.map(exact_number)),
         text(row.simulation.as_ref().map(estimate)),
         text(reference.map(|reference| reference.name.clone())),

@@ -1,0 +1,173 @@
+//! From the answers for single outputs to the claims on a row.
+
+use switchlab_analytic::Rate;
+use switchlab_analytic::output_queued::{large_n, large_n_mean_wait};
+use switchlab_models::traffic::Arrivals;
+
+use super::solvers::Question;
+use super::{OutputQueued, is_of_packets};
+use crate::bindings::quantile_from_tail;
+use crate::model::{Claim, Curve, Skip};
+
+impl OutputQueued {
+    pub(super) fn claims(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        let traffic = &self.switch.traffic;
+        if name != "exact" {
+            let is_bursty = traffic
+                .inputs
+                .iter()
+                .any(|input| matches!(input.arrivals, Arrivals::OnOff { .. } | Arrivals::Saturated));
+            if !self.is_slotted()
+                || self.switch.buffer.is_some()
+                || traffic.trace.is_some()
+                || is_bursty
+                || curve.class.is_some()
+            {
+                return Ok(Vec::new());
+            }
+            let (values, exact) = (self.pooled(name, curve)?, self.pooled("exact", curve).ok());
+            let claim =
+                |(index, value)| Claim::asymptote(value, exact.as_ref().map(|exact: &Vec<f64>| exact[index]));
+            return Ok(values.into_iter().enumerate().map(claim).collect());
+        }
+        if traffic.trace.is_some() {
+            return Err(Skip::because("a trace has no theory"));
+        }
+        let is_unhindered = |output| self.switch.longest_wait(output) == 0.0 && !self.switch.can_lose(output);
+        let is_only_work =
+            ["throughput", "loss_probability"].contains(&curve.metric) && self.switch.buffer.is_none();
+        let holds = !traffic.serial_inputs
+            || is_only_work
+            || (is_of_packets(curve.metric) && self.outputs(curve.port).all(is_unhindered));
+        let claim = |value| match holds {
+            true => Claim::exact(value),
+            false => Claim::exact(value).unjudged("it ignores that each input's line spaces its frames"),
+        };
+        Ok(self.pooled(name, curve)?.into_iter().map(claim).collect())
+    }
+
+    /// The values of reference `name` for the row's output, or for the whole switch.
+    fn pooled(&self, name: &str, curve: &Curve) -> Result<Vec<f64>, Skip> {
+        let outputs = self.outputs(curve.port);
+        let with_metric = |metric| Curve { metric, ..curve.clone() };
+        if let Some(time) = curve.metric.strip_suffix("_quantile") {
+            let metric = if time == "wait" { "wait_tail" } else { "delay_tail" };
+            let tail = |xs: Vec<f64>| self.pooled(name, &Curve { xs, ..with_metric(metric) });
+            let quantile = |&level: &f64| {
+                quantile_from_tail(level, self.switch.traffic.mean_length(), self.is_slotted(), &tail)
+            };
+            return curve.xs.iter().map(quantile).collect();
+        }
+        if ["decay_rate", "tail_constant"].contains(&curve.metric) {
+            // The slowest tails are all that is left of the mean over outputs, far out.
+            let of = |metric, output| Ok::<_, Skip>(self.of_output(name, &with_metric(metric), output)?[0]);
+            let rates: Vec<f64> =
+                outputs.clone().map(|output| of("decay_rate", output)).collect::<Result<_, _>>()?;
+            let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
+            let slow = outputs.clone().zip(rates).filter(|(_, rate)| *rate <= slowest * (1.0 + 1e-9));
+            return match curve.metric {
+                _ if slowest.is_infinite() => {
+                    Err(Skip::because("the workload is bounded, so its tail has no decay rate"))
+                }
+                "decay_rate" => Ok(vec![slowest]),
+                _ => Ok(vec![
+                    slow.map(|(output, _)| of("tail_constant", output)).sum::<Result<f64, _>>()?
+                        / outputs.len() as f64,
+                ]),
+            };
+        }
+        let (mut sums, mut total) = (vec![0.0; curve.xs.len()], 0.0);
+        for output in outputs {
+            let weight = self.weight(curve, output)?;
+            if weight > 0.0 {
+                sums.iter_mut()
+                    .zip(self.of_output(name, curve, output)?)
+                    .for_each(|(sum, value)| *sum += weight * value);
+                total += weight;
+            }
+        }
+        Ok(sums.into_iter().map(|sum| if total > 0.0 { sum / total } else { 0.0 }).collect())
+    }
+
+    /// An output's weight in the whole switch: its time, its offered packets or its sent ones.
+    fn weight(&self, curve: &Curve, output: usize) -> Result<f64, Skip> {
+        let offered =
+            self.switch.traffic.flows(output).map(|flow| flow.rate * flow.input.share_of(curve.class)).sum();
+        Ok(match curve.metric {
+            metric if !is_of_packets(metric) => 1.0,
+            metric if metric.ends_with("probability") || self.outputs(curve.port).len() == 1 => offered,
+            _ => offered * (1.0 - self.answer(output, Question::Loss)?[0]),
+        })
+    }
+
+    fn of_output(&self, name: &str, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
+        let (xs, ask) = (&curve.xs[..], |question| self.answer(output, question));
+        if name != "exact" {
+            return self.asymptotic(name, curve, output);
+        }
+        match curve.metric {
+            "mean_workload" => ask(Question::MeanWorkload),
+            "workload_pmf" => ask(Question::WorkloadPmf(xs)),
+            "workload_tail" => ask(Question::WorkloadTail(xs)),
+            "mean_wait" => ask(Question::MeanWait(curve.class)),
+            "wait_tail" => ask(Question::WaitTail(xs)),
+            "delay_tail" => self.delay_tail(output, xs),
+            "throughput" => ask(Question::Throughput),
+            "loss_probability" => ask(Question::Loss),
+            "decay_rate" => ask(Question::DecayRate),
+            "tail_constant" => ask(Question::TailConstant),
+            "mean_delay" => {
+                // The unhindered delay is linear in the length.
+                let flows = self
+                    .switch
+                    .traffic
+                    .flows(output)
+                    .map(|flow| (flow.rate * flow.input.share_of(curve.class), flow.input.length.mean()));
+                let (rate, work) = flows
+                    .fold((0.0, 0.0), |(total, work), (rate, length)| (total + rate, work + rate * length));
+                Ok(vec![ask(Question::MeanWait(curve.class))?[0] + self.switch.unhindered_delay(work / rate)])
+            }
+            _ => {
+                let deadline = self.switch.deadline.unwrap_or(f64::INFINITY);
+                let too_late = if self.is_slotted() { deadline + 1.0 } else { deadline * (1.0 + 1e-12) };
+                let loss = ask(Question::Loss)?[0];
+                Ok(vec![loss + (1.0 - loss) * self.delay_tail(output, &[too_late])?[0]])
+            }
+        }
+    }
+
+    fn delay_tail(&self, output: usize, xs: &[f64]) -> Result<Vec<f64>, Skip> {
+        let earlier_by = |time: f64| xs.iter().map(|x| (x - time).max(0.0)).collect::<Vec<_>>();
+        match self.switch.length_range(output) {
+            (shortest, longest) if shortest == longest => {
+                self.answer(output, Question::WaitTail(&earlier_by(self.switch.unhindered_delay(longest))))
+            }
+            _ => self.answer(output, Question::SojournTail(&earlier_by(self.switch.latency))),
+        }
+    }
+
+    fn asymptotic(&self, name: &str, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
+        let (load, (length, longest)) =
+            (Rate::new(self.switch.traffic.load_on(output))?, self.switch.length_range(output));
+        let (decay_rate, constant) = match name {
+            _ if load.get() == 0.0 => return self.of_output("exact", curve, output),
+            "large-n" if length != longest => return Err(Skip::because("it needs packets of one length")),
+            "large-n" if curve.metric == "mean_wait" => {
+                return Ok(vec![large_n_mean_wait(load, length as u32)?]);
+            }
+            "large-n" => large_n(load, length as u32).map(|tail| (tail.decay_rate, tail.constant))?,
+            _ => match self.answer(output, Question::DecayRate)?[0] {
+                f64::INFINITY => return self.of_output("exact", curve, output),
+                decay_rate => (decay_rate, self.answer(output, Question::TailConstant)?[0]),
+            },
+        };
+        // Eq. 19, and its difference from one level to the next.
+        let tails = curve.xs.iter().map(|x| constant * (-decay_rate * x.ceil()).exp());
+        Ok(match curve.metric {
+            "decay_rate" => vec![decay_rate],
+            "tail_constant" => vec![constant],
+            "workload_tail" => tails.collect(),
+            _ => tails.map(|tail| tail * -(-decay_rate).exp_m1()).collect(),
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! How a switch counts time: in slots, in abstract units, or in real ones on a line of some rate.
+
+use switchlab_engine::{Clock, Distribution};
+
+use crate::input::{LengthRule, units};
+use crate::model::{Field, KeyError};
+use crate::number::tidy;
+
+/// Ethernet's preamble with its start delimiter, and its inter-frame gap, in bytes.
+const PREAMBLE: f64 = 8.0;
+const FRAME_GAP: f64 = 12.0;
+/// What a cut-through switch reads before it forwards: the preamble and the destination address.
+const HEADER: f64 = PREAMBLE + 6.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Timing {
+    /// Slots, and every packet fills one.
+    #[expect(dead_code, reason = "no model of cells yet")]
+    Cells,
+    Slots,
+    Continuous,
+    Line(Line),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Line {
+    pub unit: &'static str,
+    /// Units in a second.
+    pub per_second: f64,
+    byte_time: f64,
+}
+
+impl Line {
+    pub fn new(rate: &Field, unit: &'static str) -> Result<Self, KeyError> {
+        let bits_per_second =
+            rate.value.as_str().and_then(units::bits_per_second).filter(|&rate| rate >= 1.0);
+        let bits_per_second =
+            bits_per_second.ok_or_else(|| rate.expected("a rate with its unit, such as \"100 Mbit/s\""))?;
+        let per_second = tidy(1.0 / units::seconds_in(unit).unwrap_or(1.0));
+        Ok(Self { unit, per_second, byte_time: 8.0 * per_second / bits_per_second })
+    }
+
+    pub fn frame_gap(&self) -> f64 {
+        FRAME_GAP * self.byte_time
+    }
+
+    pub fn header(&self) -> f64 {
+        HEADER * self.byte_time
+    }
+
+    fn overhead(&self) -> f64 {
+        (PREAMBLE + FRAME_GAP) * self.byte_time
+    }
+}
+
+impl Timing {
+    pub fn clock(self) -> Clock {
+        if matches!(self, Self::Cells | Self::Slots) { Clock::Slots } else { Clock::Events }
+    }
+
+    pub fn line(self) -> Option<Line> {
+        if let Self::Line(line) = self { Some(line) } else { None }
+    }
+
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Cells | Self::Slots => "slots",
+            Self::Continuous => "time units",
+            Self::Line(line) => line.unit,
+        }
+    }
+
+    /// A time of 0 or more. On a line it needs its unit.
+    pub fn time(self, field: &Field) -> Result<f64, KeyError> {
+        match self {
+            Self::Line(line) => with_unit(field, units::seconds, "a time with its unit, such as \"11 us\"")
+                .map(|time| tidy(time * line.per_second)),
+            Self::Continuous => plain(field)?.non_negative(),
+            _ => Ok(plain(field)?.count(0..=1 << 50)? as f64),
+        }
+    }
+
+    /// Packets in a slot or time unit.
+    pub fn rate(self, field: &Field) -> Result<f64, KeyError> {
+        match self {
+            Self::Line(line) => {
+                with_unit(field, units::per_second, "a rate with its unit, such as \"1000 /s\"")
+                    .map(|rate| rate / line.per_second)
+            }
+            _ => plain(field)?.non_negative(),
+        }
+    }
+
+    pub fn gap(self, field: &Field) -> Result<Distribution, KeyError> {
+        match self.clock() {
+            Clock::Slots => plain(field)?.whole_distribution(),
+            Clock::Events => self.without_geometric(field)?.distribution_of(&|time| self.time(time), false),
+        }
+    }
+
+    /// The time for which a packet holds a line: on a real one, preamble and inter-frame gap included.
+    pub fn length(self, field: &Field) -> Result<Distribution, KeyError> {
+        let Self::Line(line) = self else { return self.gap(field) };
+        let sending_time = |size: &Field| {
+            with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
+                .map(|bytes| bytes * line.byte_time)
+        };
+        self.without_geometric(field)?
+            .distribution_of(&sending_time, false)?
+            .shifted(line.overhead())
+            .map_err(|error| field.error(error))
+    }
+
+    pub fn length_rule(self) -> LengthRule {
+        match self {
+            Self::Cells => LengthRule::Cells,
+            Self::Slots => LengthRule::Slots,
+            Self::Continuous => LengthRule::Time,
+            Self::Line(line) => LengthRule::Bytes { each: line.byte_time, overhead: line.overhead() },
+        }
+    }
+
+    fn without_geometric<'a, 'f>(self, field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+        match field.optional("kind").filter(|kind| self.line().is_some() && kind.word(&["geometric"]).is_ok())
+        {
+            Some(kind) => Err(kind.error("cannot be geometric with real units").help("use exponential")),
+            None => Ok(field),
+        }
+    }
+}
+
+fn with_unit(field: &Field, read: fn(&str) -> Option<f64>, what: &str) -> Result<f64, KeyError> {
+    let zero = field.as_number().filter(|&number| number == 0.0);
+    zero.or(field.value.as_str().and_then(read)).ok_or_else(|| field.expected(what))
+}
+
+fn plain<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+    let has_unit = |text| units::seconds(text).or(units::bytes(text)).or(units::per_second(text)).is_some();
+    if field.value.as_str().is_some_and(has_unit) {
+        return Err(field
+            .error("has a unit, but the switch has no link rate")
+            .help("add `link_rate = \"100 Mbit/s\"` under [model]"));
+    }
+    Ok(field)
+}

@@ -1,0 +1,58 @@
+//! A time that each packet has: its mean, tail and quantiles.
+
+use switchlab_stats::Histogram;
+
+use crate::{Exceedances, Levels};
+
+/// What is wanted of a time that each packet has.
+#[derive(Clone, Debug, Default)]
+pub struct TimesWanted {
+    /// Its mean.
+    pub mean: bool,
+    /// The levels of its tail.
+    pub levels: Levels,
+    /// Its quantiles.
+    pub quantiles: bool,
+}
+
+impl TimesWanted {
+    /// Whether sums over packets are enough.
+    pub(crate) fn is_mean_alone(&self) -> bool {
+        self.levels.is_empty() && !self.quantiles
+    }
+
+    pub(crate) fn cost(&self) -> f64 {
+        15.0 * (f64::from(!self.levels.is_empty()) + f64::from(self.quantiles))
+    }
+}
+
+/// A time that each packet has, such as its wait.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Times {
+    /// The packets.
+    pub count: f64,
+    /// Their times, summed exactly: a histogram's mean would come from its bins.
+    pub sum: f64,
+    /// The packets by their times.
+    pub tail: Exceedances,
+    /// The times, if quantiles are wanted.
+    pub histogram: Option<Histogram>,
+}
+
+impl Times {
+    /// `typical` sets the resolution of quantiles; `None` is for whole numbers.
+    pub(crate) fn new(wanted: &TimesWanted, typical: Option<f64>) -> Self {
+        let histogram = wanted.quantiles.then(|| typical.map_or_else(Histogram::whole, Histogram::real));
+        Self { count: 0.0, sum: 0.0, tail: Exceedances::new(&wanted.levels), histogram }
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, time: f64) {
+        self.count += 1.0;
+        self.sum += time;
+        self.tail.add(time, 1.0);
+        if let Some(histogram) = &mut self.histogram {
+            histogram.record(time);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+use crate::support::*;
+
+fn desk_with(model: &str, trace: &str) -> Desk {
+    let measure = "[measure]; mean_wait = true; wait_tail = [1, 2]; wait_quantile = [0.3, 0.5]; mean_delay = true; throughput = true";
+    let desk = Desk::new();
+    desk.write(
+        "in/s.toml",
+        scenario(&format!("kind = 'output-queued'; {model}"), "kind = 'trace'; file = 't.csv'", measure),
+    );
+    desk.write("in/t.csv", trace);
+    desk
+}
+
+#[test]
+fn a_trace_is_replayed_exactly() {
+    for model in ["ports = 1", "ports = 1; time = 'continuous'"] {
+        for trace in ["time,input,output,length\n0,1,1,1\n0,1,1,1\n1,1,1,1\n", "7,0,0,1\n7,0,0,1\n8,0,0,1"] {
+            let desk = desk_with(model, trace);
+            let point = desk.json(&["run", "in/s.toml", "--out", "out"]).points.remove(0);
+            let wait = simulated(&point, "mean_wait", None, None);
+            assert_eq!([wait.value, wait.low], [2.0 / 3.0; 2]);
+            assert_eq!(
+                [1.0, 2.0].map(|x| simulated(&point, "wait_tail", None, Some(x)).value),
+                [2.0 / 3.0, 0.0]
+            );
+            assert_eq!(simulated(&point, "wait_quantile", None, Some(0.3)).value, 0.0);
+            assert_close(simulated(&point, "wait_quantile", None, Some(0.5)).value, 1.0, 1e-3);
+            assert_eq!((simulated(&point, "throughput", None, None).value, point.work.packets), (1.0, 3));
+            assert_eq!(desk.json(&["run", "out/scenario.toml"]).points[0].results, point.results);
+        }
+    }
+}
+
+#[test]
+fn a_higher_priority_overtakes_but_does_not_interrupt() {
+    let desk = desk_with("ports = 1", "Time,Output,Input,Length,Priority\n0,1,1,4,0\n1,1,1,2,0\n2,1,1,1,7\n");
+    let rows = desk.json(&["run", "in/s.toml"]).points.remove(0).results;
+    let waits: Vec<_> = rows
+        .iter()
+        .filter(|row| row.metric == "mean_wait")
+        .map(|row| (row.class, row.simulation.as_ref().unwrap().value))
+        .collect();
+    assert_eq!(waits, [(None, 2.0), (Some(7), 2.0), (Some(0), 2.0)]);
+}
+
+/// Two frames of 105 bytes are ready at once: at 100 Mbit/s each takes 10 us with its overhead.
+#[test]
+fn frames_of_a_trace_queue_for_their_line_outside_the_switch() {
+    let desk = desk_with(
+        "ports = 2; link_rate = '100 Mbit/s'",
+        "time (s),input,output,length\n5,1,1,105\n5,1,1,105\n5.00001,2,1,105\n",
+    );
+    let point = desk.json(&["run", "in/s.toml"]).points.remove(0);
+    assert_close(simulated(&point, "mean_wait", Some(1), None).value, 10.0 / 3.0, 1e-6);
+    assert_close(simulated(&point, "mean_delay", None, None).value, 10.0 / 3.0 + 2.0 * 113.0 * 0.08, 1e-6);
+}
+
+#[test]
+fn a_bad_line_is_named_by_its_number() {
+    let cases = [
+        ("3,1,1,1", "before the 4"),
+        ("5,1,x,1", "\"x\" is not a number"),
+        ("5,1,3,1", "output must be"),
+        ("5,1,1", "length is missing"),
+        ("5.5,1,1,1", "whole number"),
+    ];
+    for (line, cause) in cases {
+        let desk = desk_with("ports = 2", &format!("time,input,output,length\r\n\r\n4,1,1,1\r\n{line}\r\n"));
+        let error = desk.expect(2, &["run", "in/s.toml"]).stderr;
+        assert!(error.contains("t.csv, line 4") && error.contains(cause), "{error}");
+    }
+}
