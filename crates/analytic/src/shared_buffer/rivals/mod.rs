@@ -1,0 +1,74 @@
+//! The earlier approximations that Zhang and Yang compare their model with (section VII).
+//!
+//! Each keeps only a summary of a block of queues, and assumes how the cells are spread in it.
+
+mod active_output;
+mod bidimensional;
+mod block;
+mod chain;
+mod grid;
+mod phases;
+mod size;
+mod tagged_queue;
+mod tridimensional;
+mod urn;
+
+use super::{Policy, Solution, Switch, Traffic};
+use crate::Error;
+
+/// An approximation of the shared-buffer switch under random pushout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rival {
+    /// Turner: the stored cells have independent destinations. One queue is followed apart.
+    ActiveOutput,
+    /// Fong and Singh: all vectors of queue lengths are equally likely. One queue is followed apart.
+    Urn,
+    /// Gianatti and Pattavina: the queues are independent. One queue is followed apart.
+    TaggedQueue,
+    /// Bianchi and Turner: all vectors with the same number of busy queues are equally likely.
+    Bidimensional,
+    /// Zhang and Yang: the Bidimensional model with one queue followed apart.
+    Tridimensional,
+}
+
+/// The steady state by `model`. A model that follows one queue apart takes the loss from that queue,
+/// and the delay from the whole pool. At load 0 both are their limits in light traffic.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] for a policy other than random pushout, and for ON-OFF traffic in the
+/// Bidimensional and Tridimensional models. [`Error::TooLarge`] past a few seconds of work.
+pub fn rival(model: Rival, switch: &Switch) -> Result<Solution, Error> {
+    check(model, switch).map_err(Error::Invalid)?;
+    match model {
+        Rival::ActiveOutput => active_output::solve(switch),
+        Rival::Urn => urn::solve(switch),
+        Rival::TaggedQueue => tagged_queue::solve(switch),
+        Rival::Bidimensional => bidimensional::solve(switch),
+        Rival::Tridimensional => tridimensional::solve(switch),
+    }
+}
+
+fn check(model: Rival, switch: &Switch) -> Result<(), String> {
+    if switch.ports == 0 || switch.wavelengths == 0 {
+        return Err("a switch needs at least one port and one wavelength".into());
+    }
+    if switch.policy != Policy::RandomPushout {
+        return Err("this model is defined only for the random pushout policy".into());
+    }
+    let Traffic::OnOff { load, burst_length } = switch.traffic else { return Ok(()) };
+    if matches!(model, Rival::Bidimensional | Rival::Tridimensional) {
+        return Err(format!("the {model:?} model is defined only for Bernoulli traffic"));
+    }
+    if !(burst_length.is_finite() && burst_length >= 1.0) {
+        return Err(format!("the mean burst length must be finite and at least 1, not {burst_length}"));
+    }
+    let (load, most) = (load.get(), burst_length / (burst_length + 1.0));
+    if load > most {
+        return Err(format!(
+            "bursts of mean length {burst_length} allow a load of at most {most}, not {load}"
+        ));
+    }
+    Ok(())
+}
