@@ -1,0 +1,123 @@
+//! The chain of two blocks and the inputs (α, β, χ) under ON-OFF traffic (§IV-A and §IV-B).
+
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayViewMut2};
+
+use super::effort::Effort;
+use super::fixed_point::{TOLERANCE, fixed_point};
+use super::model::Bursts;
+use super::pair::{Arrivals, Interference, Pair, Steady, add_scaled};
+use crate::Error;
+
+pub(super) fn steady(
+    pair: &Pair,
+    bursts: Bursts,
+    others: Option<&Interference>,
+    effort: &mut Effort,
+) -> Result<Steady, Error> {
+    let inputs = input_states(pair);
+    let changes = input_changes(pair, bursts, &inputs);
+    let shares: Vec<_> =
+        inputs.iter().map(|&state| started(pair, pair.model.inputs, pair.model.load, state)).collect();
+    let states = pair.stored.len();
+    let mut start = vec![0.0; inputs.len() * states];
+    start.iter_mut().step_by(states).zip(&shares).for_each(|(empty, &share)| *empty = share);
+
+    let mut scratch = vec![0.0; pair.intermediate.len()];
+    let mut kept = Array2::zeros((inputs.len(), states));
+    // Long bursts change little in a slot, so the same error shows as a smaller change.
+    let tolerance = (TOLERANCE * bursts.stop).max(1e-13);
+    let stored = fixed_point(start, tolerance, effort, |now, next| {
+        for ((&inputs, now), mut kept) in inputs.iter().zip(now.chunks(states)).zip(kept.rows_mut()) {
+            serve(pair, inputs, now, &mut scratch);
+            pair.push_out(inputs, others, &scratch, kept.as_slice_mut().expect("rows are contiguous"));
+        }
+        let mut layers = ArrayViewMut2::from_shape(kept.dim(), next).expect("one layer for each input state");
+        general_mat_mul(1.0, &changes, &kept, 0.0, &mut layers);
+        // The inputs' own distribution is known. Holding it also settles inputs that are periodic.
+        for (mut layer, share) in layers.rows_mut().into_iter().zip(&shares) {
+            let total = layer.sum();
+            if total > 0.0 {
+                layer.mapv_inplace(|mass| mass / total * share);
+            }
+        }
+    })?;
+
+    let mut intermediate = Vec::with_capacity(inputs.len() * scratch.len());
+    for (&inputs, layer) in inputs.iter().zip(stored.chunks(states)) {
+        serve(pair, inputs, layer, &mut scratch);
+        intermediate.extend_from_slice(&scratch);
+    }
+    Ok(Steady { inputs, stored, intermediate })
+}
+
+fn input_states(pair: &Pair) -> Vec<Arrivals> {
+    let mut states = vec![];
+    for busy in 0..=pair.model.inputs {
+        for first in 0..=busy {
+            let fewest = if pair.merged.queues == pair.model.ports { busy - first } else { 0 };
+            states.extend((fewest..=busy - first).map(|second| Arrivals { first, second, busy }));
+        }
+    }
+    states
+}
+
+/// Eq. 21 to 23: the chance that `idle` inputs, each starting with `chance`, start the bursts `new`.
+fn started(pair: &Pair, idle: usize, chance: f64, new: Arrivals) -> f64 {
+    let model = pair.model;
+    let [first, second] = [pair.first, pair.second].map(|block| block.shape.queues as f64);
+    let outside = model.ports as f64 - first - second;
+    model.binomial(idle, new.busy, chance, 1.0 - chance)
+        * model.binomial(new.busy, new.first, first, second + outside)
+        * model.binomial(new.busy - new.first, new.second, second, outside)
+}
+
+/// Eq. 24 to 28: the chance of each change of the inputs, at `[to, from]`.
+fn input_changes(pair: &Pair, bursts: Bursts, states: &[Arrivals]) -> Array2<f64> {
+    let model = pair.model;
+    let side = model.inputs + 1;
+    let code = |state: &Arrivals| (state.busy * side + state.first) * side + state.second;
+    let mut numbers = vec![0; side.pow(3)];
+    states.iter().enumerate().for_each(|(number, state)| numbers[code(state)] = number);
+    let parts = |state: &Arrivals| [state.first, state.second, state.busy - state.first - state.second];
+
+    let mut changes = Array2::zeros((states.len(), states.len()));
+    for (from, before) in states.iter().enumerate() {
+        let idle = model.inputs - before.busy;
+        let possible = states.iter().take_while(|new| new.busy <= idle);
+        let starts: Vec<_> =
+            possible.map(|new| (code(new), started(pair, idle, bursts.start, *new))).collect();
+        for going_on in states {
+            let groups = parts(before).into_iter().zip(parts(going_on));
+            if groups.clone().all(|(had, has)| has <= had) {
+                let lasts: f64 = groups
+                    .map(|(had, has)| model.binomial(had, has, 1.0 - bursts.stop, bursts.stop))
+                    .product();
+                for &(new, chance) in &starts {
+                    changes[[numbers[code(going_on) + new], from]] += lasts * chance;
+                }
+            }
+        }
+    }
+    changes
+}
+
+/// A slot's arrivals and departures in both blocks.
+fn serve(pair: &Pair, inputs: Arrivals, stored: &[f64], intermediate: &mut [f64]) {
+    let [first, second] = [inputs.first, inputs.second].map(|n| pair.model.condition(n, inputs.busy));
+    intermediate.fill(0.0);
+    let mut after = vec![];
+    for a in 0..pair.stored.rows() {
+        let room = pair.model.pool - pair.first.shape.cells[a];
+        after.clear();
+        after.resize(pair.second.shape.up_to(room + inputs.second), 0.0);
+        for (b, mass) in stored[pair.stored.row(a)].iter().enumerate() {
+            for &(next, chance) in pair.second.after_slot(second, b) {
+                after[next] += mass * chance;
+            }
+        }
+        for &(next, chance) in pair.first.after_slot(first, a) {
+            add_scaled(&mut intermediate[pair.intermediate.row(next)], chance, &after);
+        }
+    }
+}
