@@ -10,6 +10,7 @@ pub mod link;
 mod numerics;
 pub mod output_queued;
 pub mod renewal;
+pub mod shared_buffer;
 pub mod single_server;
 mod units;
 

@@ -5,5 +5,8 @@ mod link_limit;
 mod output_packets;
 mod output_queued;
 mod renewal;
+mod shared_rivals;
+mod shared_exact;
+mod shared_aggregation;
 mod single_server;
 mod support;

@@ -1,0 +1,11 @@
+//! The shared-buffer switch of Zhang and Yang, under uniform traffic.
+
+mod aggregation;
+mod exact;
+mod rivals;
+mod switch;
+
+pub use aggregation::{aggregation, aggregation_without_rewinding};
+pub use exact::{exact, exact_states};
+pub use rivals::{Rival, rival};
+pub use switch::{Order, Policy, Solution, Switch, Traffic};
