@@ -44,8 +44,7 @@ pub fn exact(switch: &Switch) -> Result<Solution, Error> {
     Ok(Solution { loss: (dropped / offered).min(1.0), mean_delay: stored / offered, occupancy })
 }
 
-/// The number of states that the lumped chain can reach from an empty switch, at a load that is
-/// neither 0 nor the highest. It builds the chain's tables.
+/// The number of states in the tables of the lumped chain, which this builds.
 ///
 /// # Errors
 ///

@@ -23,7 +23,15 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
     let mut step = |now: &[f64]| graph.step(now, arrivals, &mut mass);
     let certain = |state: usize| (0..states).map(|other| f64::from(other == state)).collect::<Vec<_>>();
     if states <= 600 && states * graph.cost() <= 100_000_000 {
-        let rows = (0..states).map(|state| step(&certain(state)).0).collect();
+        // A state that the empty switch never leads to may be closed (one port at load 1), so its
+        // row is replaced by a return to the empty switch.
+        let (mut rows, mut seen, mut open) = (vec![certain(0); states], vec![false; states], vec![0]);
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut seen[state], true) {
+                rows[state] = step(&certain(state)).0;
+                open.extend((0..states).filter(|&next| rows[state][next] > 0.0 && !seen[next]));
+            }
+        }
         let (next, dropped) = step(&eliminate(rows));
         return Ok((occupancy(graph, &next), dropped));
     }
