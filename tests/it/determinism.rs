@@ -24,6 +24,13 @@ fn scenarios() -> Vec<String> {
             "priority = [1, 0]; packet_length = 2",
             "[measure]; wait_quantile = [0.9]; mean_wait = true",
         ),
+        switch(
+            "shared-buffer",
+            "ports = 4; buffer = 1",
+            "",
+            "[measure]; loss_probability = true; occupancy_pmf = [1]",
+        ),
+        switch("shared-buffer", "ports = 3; buffer = 1", matrix, ""),
         scenario(
             "kind = 'link'; capacity = 12",
             "kind = 'poisson'; rate = 10",

@@ -12,6 +12,7 @@ mod link;
 mod output_queued;
 mod own_references;
 mod reports;
+mod shared_buffer;
 mod stopping;
 mod support;
 mod traces;

@@ -12,7 +12,10 @@ pub struct Registry(Vec<Arc<Model>>);
 
 impl Default for Registry {
     fn default() -> Self {
-        Self(Vec::new()).with(bindings::output_queued::model()).with(bindings::link::model())
+        Self(Vec::new())
+            .with(bindings::output_queued::model())
+            .with(bindings::shared_buffer::model())
+            .with(bindings::link::model())
     }
 }
 

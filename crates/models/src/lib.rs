@@ -6,6 +6,7 @@
 mod exceedances;
 pub mod link;
 pub mod output_queued;
+pub mod shared_buffer;
 mod times;
 pub mod traffic;
 

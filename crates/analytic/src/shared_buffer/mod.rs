@@ -6,6 +6,6 @@ mod rivals;
 mod switch;
 
 pub use aggregation::{aggregation, aggregation_without_rewinding};
-pub use exact::{exact, exact_states};
+pub use exact::{exact, exact_states, semi_analytical};
 pub use rivals::{Rival, rival};
 pub use switch::{Order, Policy, Solution, Switch, Traffic};

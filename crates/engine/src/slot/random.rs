@@ -84,6 +84,20 @@ impl<S: Simd> LaneRandom<S> {
         ((bits >> 16) * count + (((bits & 0xffff) * count) >> 16)) >> 16
     }
 
+    /// The same in the lanes of `mask`. The others draw nothing, so no lane's history touches another's.
+    #[inline(always)]
+    pub fn below_where(&mut self, mask: mask32x16<S>, count: Vector<S>) -> Vector<S> {
+        let [a, b, c, d] = self.0;
+        let drawn = self.below(count);
+        self.0 = [
+            mask.select(self.0[0], a),
+            mask.select(self.0[1], b),
+            mask.select(self.0[2], c),
+            mask.select(self.0[3], d),
+        ];
+        drawn
+    }
+
     /// An outcome of `choice` in each lane, each with its probability to 2^-32.
     #[inline(always)]
     pub fn choose(&mut self, choice: &Choice) -> Vector<S> {

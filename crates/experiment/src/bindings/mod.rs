@@ -2,7 +2,9 @@
 
 pub(crate) mod link;
 pub(crate) mod output_queued;
+mod patterns;
 mod routing;
+pub(crate) mod shared_buffer;
 mod timing;
 mod traffic;
 

@@ -8,15 +8,20 @@ use crate::model::{Field, Key, KeyError, Keys, Shape};
 pub(super) const ROUTING: Key = Key::new(
     "traffic.routing",
     Shape::Other,
-    "\"uniform\", a matrix with a row of probabilities for each input, or { file = \"matrix.csv\" }.",
+    r#""uniform"; a matrix with a row of probabilities for each input; { file = "matrix.csv" }; or a pattern.
+    { kind = "hot-spot", outputs = [1], share = 0.1 } sends that share to those outputs and spreads the rest over all.
+    { kind = "diagonal", share = 0.667 } sends that share of input i to output i and the rest to i + 1.
+    { kind = "permutation", outputs = [2, 1] } gives each input one output, its own if left out."#,
 )
 .or("\"uniform\"");
 
 pub(super) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing, KeyError> {
     let field = keys.get(ROUTING.name)?;
-    if field.value.is_str() {
-        field.word(&["uniform"])?;
-        return Ok(Routing::uniform(outputs));
+    if field.value.is_str() || field.optional("kind").is_some() {
+        let rows = super::patterns::matrix(&field, inputs, outputs)?;
+        return rows
+            .map_or(Ok(Routing::uniform(outputs)), Routing::matrix)
+            .map_err(|error| field.error(error));
     }
     let rows = if field.value.is_table() {
         let rows = read_file(keys, &field.only(&["file"])?.get("file")?)?;

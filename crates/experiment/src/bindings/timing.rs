@@ -15,7 +15,6 @@ const HEADER: f64 = PREAMBLE + 6.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Timing {
     /// Slots, and every packet fills one.
-    #[expect(dead_code, reason = "no model of cells yet")]
     Cells,
     Slots,
     Continuous,

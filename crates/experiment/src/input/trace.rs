@@ -50,6 +50,8 @@ pub(crate) struct TraceFile {
     last_time: f64,
     mean_length: f64,
     priorities: Vec<u8>,
+    /// Whether each input and each output has a packet.
+    used: [Arc<[bool]>; 2],
     was_unreadable: AtomicBool,
 }
 
@@ -79,6 +81,7 @@ impl TraceFile {
             (Sha256::new(), 0u64, 0.0, None, [false; 8]);
         // The first line with a port 0, and the first with the highest port.
         let (mut zero_at, mut top_at) = (None, None);
+        let mut used = [vec![false; rules.inputs + 1], vec![false; rules.outputs + 1]];
         while let Some(packet) = lines.next_packet()? {
             let (first, last) = times.get_or_insert((packet.time, packet.time));
             if packet.time < *last {
@@ -87,7 +90,8 @@ impl TraceFile {
                     packet.time
                 )));
             }
-            *last = packet.time;
+            (*last, used[0][packet.input as usize], used[1][packet.output as usize]) =
+                (packet.time, true, true);
             zero_at = zero_at.or((packet.input == 0 || packet.output == 0).then_some(lines.number));
             top_at = top_at
                 .or((packet.input as usize == rules.inputs || packet.output as usize == rules.outputs)
@@ -114,6 +118,7 @@ impl TraceFile {
             last_time: last_time - first_time,
             mean_length: work / count as f64,
             priorities: (0..8).filter(|&priority| priorities[usize::from(priority)]).collect(),
+            used: used.map(|used| used[usize::from(zero_at.is_none())..].into()),
             was_unreadable: AtomicBool::new(false),
             rules,
             stamp,
@@ -124,7 +129,10 @@ impl TraceFile {
 
     pub fn trace(self: &Arc<Self>) -> Trace {
         let (recorded, priorities) = (Arc::clone(self), self.priorities.clone());
+        let [inputs, outputs] = self.used.clone();
         Trace {
+            inputs,
+            outputs,
             recorded,
             packets: self.count,
             last_time: self.last_time,

@@ -68,6 +68,19 @@ impl Claim {
         Self::new(ReferenceKind::Approximation, value, tolerance)
     }
 
+    /// An approximation with the worst error that a study measured, or with `None` outside that study.
+    /// A study samples its range, so a point that the `exact` value shows to be worse is not judged.
+    pub fn measured(value: f64, tolerance: Option<f64>, exact: Option<f64>) -> Self {
+        let claim = Self::approximation(value, tolerance.unwrap_or(0.0));
+        match tolerance {
+            None => claim.unjudged("outside the range where its error was measured"),
+            Some(tolerance) if exact.is_some_and(|exact| (exact - value).abs() > tolerance * value) => {
+                claim.unjudged("it is further from the exact value here than in any case of its study")
+            }
+            Some(_) => claim,
+        }
+    }
+
     /// An asymptote, judged only where it is within 1% of the `exact` value.
     pub fn asymptote(value: f64, exact: Option<f64>) -> Self {
         let claim = Self::new(ReferenceKind::Asymptotic, value, Self::ASYMPTOTE_TOLERANCE);

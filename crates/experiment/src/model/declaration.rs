@@ -217,12 +217,19 @@ pub struct Reference {
     pub metrics: &'static [&'static str],
     /// Where it comes from and where it holds.
     pub doc: &'static str,
+    /// Whether it is computed when `run.references` is left out.
+    pub usual: bool,
 }
 
 impl Reference {
     /// A reference for `metrics`, or for all if the list is empty.
     pub const fn new(name: &'static str, metrics: &'static [&'static str], doc: &'static str) -> Self {
-        Self { name, metrics, doc }
+        Self { name, metrics, doc, usual: true }
+    }
+
+    /// The same, computed only when `run.references` names it.
+    pub const fn on_request(self) -> Self {
+        Self { usual: false, ..self }
     }
 
     pub(crate) fn covers(&self, metric: &str) -> bool {

@@ -2,6 +2,7 @@
 
 mod batches;
 mod compare;
+mod derive;
 mod labels;
 mod point;
 mod pool;

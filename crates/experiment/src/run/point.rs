@@ -8,6 +8,7 @@ use switchlab_stats::{Risk, Verdict};
 
 use super::Bench;
 use super::compare::NamedClaim;
+use super::derive::derive;
 use super::sampling::{Ending, Sampled, Sampling};
 use super::solve::solve;
 use crate::model::{Claim, Outlook, Quantity, Sampler, Unit};
@@ -35,11 +36,7 @@ pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
         point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
-    for derived in &plan.derived {
-        let rows = draft.result.results.iter().filter(|row| row.metric == derived.metric);
-        let rows: Vec<Row> = rows.map(|row| derived.row(row, &point.variables)).collect();
-        draft.result.results.extend(rows);
-    }
+    derive(plan, &point, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
     Ok(draft.result)
 }
 

@@ -16,6 +16,9 @@ const LONGEST_COST: f64 = 8e6;
 /// The work is raised at most this many times before the intervals are looked at again.
 const MOST_GROWTH: f64 = 16.0;
 
+/// What a trace has not shown in this many replays, it hardly can.
+const MOST_REPLAYS: f64 = 4096.0;
+
 /// Labels of stream families.
 const MAIN: u64 = 0;
 const EARLY: u64 = 1;
@@ -271,7 +274,11 @@ impl Sampling<'_> {
     }
 
     fn allowance(&self) -> f64 {
-        self.whole_budget() * self.budget_share
+        let share = self.whole_budget() * self.budget_share;
+        match self.pace().growth {
+            Growth::Replay(length) => share.min(MOST_REPLAYS * length),
+            _ => share,
+        }
     }
 }
 

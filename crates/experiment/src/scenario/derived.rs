@@ -6,13 +6,18 @@ use crate::formula::Formula;
 use crate::model::{Key, Model, ReferenceKind, Shape};
 use crate::results::{Comparison, Labels, Row, Simulated};
 
-pub(crate) const DERIVED_KEYS: [Key; 5] = [
+pub(crate) const DERIVED_KEYS: [Key; 6] = [
     Key::new("name", Shape::Text, "Its name in results and figures."),
     Key::new("metric", Shape::Text, "The metric that it is computed from."),
     Key::new(
         "formula",
         Shape::Text,
         "Over keys, `x`, `port`, `simulation` and references by name (with _ for -). With `value`, it is applied to the simulation and to each reference.",
+    ),
+    Key::new(
+        "sum_over_x",
+        Shape::Flag,
+        "Add up the references' values along the curve, into one number each.",
     ),
     Key::new("label", Shape::Text, "Its name on an axis."),
     Key::new("unit", Shape::Text, "Its unit."),
@@ -26,6 +31,7 @@ pub(crate) struct Derived {
     pub name: String,
     pub metric: &'static str,
     formula: Formula,
+    sums_over_x: bool,
     label: String,
     unit: String,
 }
@@ -52,6 +58,7 @@ impl Derived {
                 .get("metric")?
                 .word(&model.metrics.iter().map(|metric| metric.name).collect::<Vec<_>>())?,
             formula: formula.formula()?,
+            sums_over_x: field.optional("sum_over_x").map_or(Ok(false), |flag| flag.flag())?,
             label: text("label", name.text()?)?,
             unit: text("unit", "")?,
         };
@@ -61,12 +68,39 @@ impl Derived {
         Ok(derived)
     }
 
+    /// The name of the quantity that `table` describes and whether it is a curve, before it is checked.
+    pub fn heading<'a>(table: &'a toml::Value, model: &Model) -> Option<(&'a str, bool)> {
+        let metric = table.get("metric").and_then(|metric| model.metric(metric.as_str()?));
+        let is_summed = table.get("sum_over_x").and_then(toml::Value::as_bool).unwrap_or(false);
+        Some((table.get("name")?.as_str()?, metric.is_some_and(|metric| metric.axis.is_some()) && !is_summed))
+    }
+
     pub fn labels(&self, of_metric: &Labels) -> Labels {
+        let of_metric = if self.sums_over_x { &Labels::default() } else { of_metric };
         Labels { label: self.label.clone(), unit: self.unit.clone(), probability: false, ..of_metric.clone() }
     }
 
+    /// Its rows at a point that has these `rows`.
+    pub fn rows(&self, rows: &[Row], variables: &[(String, f64)]) -> Vec<Row> {
+        let rows: Vec<Row> =
+            rows.iter().filter(|row| row.metric == self.metric).map(|row| self.row(row, variables)).collect();
+        if !self.sums_over_x {
+            return rows;
+        }
+        let summed = |curve: &[Row]| {
+            let sum =
+                |name: &str| curve.iter().map(|row| Some(row.reference(name)?.value)).sum::<Option<f64>>();
+            let references = curve[0]
+                .references
+                .iter()
+                .filter_map(|first| Some(Comparison { value: sum(&first.name)?, ..first.clone() }));
+            Row { x: None, simulation: None, references: references.collect(), ..curve[0].clone() }
+        };
+        rows.chunk_by(|a, b| (a.port, a.class) == (b.port, b.class)).map(summed).collect()
+    }
+
     /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
-    pub fn row(&self, row: &Row, variables: &[(String, f64)]) -> Row {
+    fn row(&self, row: &Row, variables: &[(String, f64)]) -> Row {
         let named =
             row.references.iter().map(|reference| (reference.name.replace('-', "_"), reference.value));
         let variables: Vec<_> = variables.iter().cloned().chain(row.variables()).chain(named).collect();

@@ -102,8 +102,16 @@ impl Plan {
         let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
         check_names(&whole, &sweep, &model)?;
         whole.optional("description").map(|text| text.text().map(drop)).transpose()?;
+        let derived = table
+            .get("derived")
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .filter_map(|derived| Derived::heading(derived, &model));
+        let metrics: Vec<_> =
+            model.metrics.iter().map(|metric| (metric.name, metric.axis.is_some())).chain(derived).collect();
         let read_references =
-            |list: Field| list.list(|field| OwnReference::read(field, &model, &scenario.folder));
+            |list: Field| list.list(|field| OwnReference::read(field, &model, &metrics, &scenario.folder));
         let mut plan = Self {
             title: whole
                 .optional("title")
@@ -213,7 +221,7 @@ impl Plan {
         let measure = self.measure.as_ref().map(|measure| Field::new("measure", measure));
         let mut curves = measure::curves(measure.as_ref(), &self.model, &*system, &variables)?;
         // A reference brings its metric with it.
-        for reference in &self.references {
+        for reference in self.references.iter().filter(|own| self.model.metric(&own.metric).is_some()) {
             if !curves.iter().any(|curve| curve.metric == reference.metric) {
                 let asked = Value::from(Table::from_iter([(reference.metric.to_string(), true.into())]));
                 curves.extend(measure::curves(
@@ -232,7 +240,9 @@ impl Plan {
     /// A sweep that flags have narrowed may have lost the points that need some key or reference.
     fn check_points(&mut self, is_narrowed: bool) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
         let mut settled: BTreeMap<&'static str, Option<Value>> = BTreeMap::new();
-        let mut is_used = vec![false; self.references.len()];
+        // The rows of derived quantities exist only after a run.
+        let mut is_used: Vec<bool> =
+            self.references.iter().map(|own| self.model.metric(&own.metric).is_none()).collect();
         for index in 0..self.points() {
             let point = self.point(index)?;
             for quantity in point.quantities() {

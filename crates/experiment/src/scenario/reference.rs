@@ -11,6 +11,7 @@ use crate::error::KeyError;
 use crate::formula::Formula;
 use crate::input::read_text;
 use crate::model::{Claim, Key, Model, Quantity, ReferenceKind, Shape};
+use crate::results::Row;
 
 const KINDS: [ReferenceKind; 6] = [
     ReferenceKind::Exact,
@@ -25,7 +26,7 @@ const KIND_NAMES: [&str; 6] =
 
 pub(crate) const REFERENCE_KEYS: [Key; 12] = [
     Key::new("name", Shape::Text, "Its name in results."),
-    Key::new("metric", Shape::Text, "The metric that it speaks of."),
+    Key::new("metric", Shape::Text, "The metric or derived quantity that it speaks of."),
     Key::new("formula", Shape::Text, "Its value, from the scenario's numeric keys, `x` and `port`."),
     Key::new(
         "file",
@@ -51,7 +52,7 @@ pub(crate) struct OwnReference {
     /// Its key in the scenario.
     pub path: String,
     pub name: String,
-    pub metric: &'static str,
+    pub metric: String,
     pub against: Option<&'static str>,
     /// The reference as `scenario.toml` repeats it, with its file's text inside.
     pub filled: Value,
@@ -78,10 +79,19 @@ enum Ports {
 }
 
 impl OwnReference {
-    pub fn read(field: &Field, model: &Model, folder: &Path) -> Result<Self, KeyError> {
+    /// `metrics` are the names that it may speak of, each with whether it is a curve.
+    pub fn read(
+        field: &Field,
+        model: &Model,
+        metrics: &[(&str, bool)],
+        folder: &Path,
+    ) -> Result<Self, KeyError> {
         field.only(&REFERENCE_KEYS.map(|key| key.name))?;
-        let metric =
-            field.get("metric")?.word(&model.metrics.iter().map(|metric| metric.name).collect::<Vec<_>>())?;
+        let metric = field
+            .get("metric")?
+            .name(&metrics.iter().map(|metric| metric.0).collect::<Vec<_>>())?
+            .to_string();
+        let is_curve = metrics.contains(&(&metric, true));
         let built_in: Vec<_> = model.references.iter().map(|reference| reference.name).collect();
         let name = field.get("name")?;
         if built_in.contains(&name.text()?) || ["", "simulation"].contains(&name.text()?.trim()) {
@@ -91,7 +101,7 @@ impl OwnReference {
         let mut filled = field.value.as_table().cloned().unwrap_or_default();
         filled.insert("kind".into(), pattern.kind.name().into());
         let table = |text: &str, origin: &Field| {
-            ReferenceTable::parse(text, origin, metric, model).map(Source::Table)
+            ReferenceTable::parse(text, origin, (&metric, is_curve), model).map(Source::Table)
         };
         let source = match (field.optional("formula"), field.optional("file"), field.optional("table")) {
             (Some(formula), None, None) => Source::Formula(formula.formula()?),
@@ -126,7 +136,7 @@ impl OwnReference {
                 .transpose()?
                 .map(|class| class as u8),
             when: field.optional("when").map(|when| when.formula()).transpose()?,
-            is_curve: model.metric(metric).is_some_and(|metric| metric.axis.is_some()),
+            is_curve,
         })
     }
 
@@ -136,12 +146,32 @@ impl OwnReference {
 
     /// What it says of `quantity` at `point`, if anything.
     pub fn claim(&self, point: &PointPlan, quantity: &Quantity) -> Result<Option<Claim>, KeyError> {
+        if quantity.metric == self.metric { self.claim_at(point, quantity) } else { Ok(None) }
+    }
+
+    /// The same for the row of a derived quantity.
+    pub fn claim_on_derived(
+        &self,
+        point: &PointPlan,
+        metric: &'static str,
+        row: &Row,
+    ) -> Result<Option<Claim>, KeyError> {
+        let quantity = Quantity {
+            metric,
+            port: row.port.map(|port| port as usize - 1),
+            class: row.class,
+            x: row.x.unwrap_or(0.0),
+        };
+        if row.metric == self.metric { self.claim_at(point, &quantity) } else { Ok(None) }
+    }
+
+    fn claim_at(&self, point: &PointPlan, quantity: &Quantity) -> Result<Option<Claim>, KeyError> {
         let has_port_column = matches!(&self.source, Source::Table(table) if table.names_ports());
         let is_my_port = match self.ports {
             Ports::One(port) => port == quantity.port || has_port_column,
             Ports::Each => quantity.port.is_some(),
         };
-        if quantity.metric != self.metric || !is_my_port || quantity.class != self.class {
+        if !is_my_port || quantity.class != self.class {
             return Ok(None);
         }
         let mut variables = point.variables.clone();

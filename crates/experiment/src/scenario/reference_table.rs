@@ -38,7 +38,12 @@ struct TableRow {
 }
 
 impl ReferenceTable {
-    pub fn parse(text: &str, origin: &Field, metric: &str, model: &Model) -> Result<Self, KeyError> {
+    pub fn parse(
+        text: &str,
+        origin: &Field,
+        (metric, is_curve): (&str, bool),
+        model: &Model,
+    ) -> Result<Self, KeyError> {
         let name =
             if origin.path.ends_with("file") { origin.text()?.into() } else { format!("`{}`", origin.path) };
         let mut parsed = Self { origin: (origin.path.clone(), name), columns: Vec::new(), rows: Vec::new() };
@@ -51,7 +56,7 @@ impl ReferenceTable {
             );
             return Err(error.help("start with a header such as `load,value` or `x,value`"));
         };
-        parsed.read_header(&table.records[header], metric, model)?;
+        parsed.read_header(&table.records[header], metric, is_curve, model)?;
         for Record { line, cells } in &table.records[header + 1..] {
             if cells.len() > parsed.columns.len() {
                 let error = parsed
@@ -80,8 +85,13 @@ impl ReferenceTable {
         Ok(parsed)
     }
 
-    fn read_header(&mut self, header: &Record, metric: &str, model: &Model) -> Result<(), KeyError> {
-        let is_curve = model.metric(metric).is_some_and(|metric| metric.axis.is_some());
+    fn read_header(
+        &mut self,
+        header: &Record,
+        metric: &str,
+        is_curve: bool,
+        model: &Model,
+    ) -> Result<(), KeyError> {
         for heading in &header.cells {
             let column = match normalised(heading).as_str() {
                 name if name == "value" || name == metric => Column::Value,

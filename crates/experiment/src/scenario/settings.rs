@@ -101,7 +101,12 @@ impl Settings {
             paths: if keys.word("run.engine")? == "auto" { Paths::Auto } else { Paths::General },
             references: match keys.optional("run.references") {
                 Some(names) => names.list(|name| name.word(&built_in))?,
-                None => built_in,
+                None => model
+                    .references
+                    .iter()
+                    .filter(|reference| reference.usual)
+                    .map(|reference| reference.name)
+                    .collect(),
             },
         })
     }

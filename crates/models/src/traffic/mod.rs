@@ -115,6 +115,12 @@ impl Flow<'_> {
 }
 
 impl Traffic {
+    /// The traffic with each input replaced by independent copies, such as one for each wavelength.
+    pub fn with_copies_of_inputs(self, copies: usize) -> Self {
+        let inputs = self.inputs.into_iter().flat_map(|input| std::iter::repeat_n(input, copies)).collect();
+        Self { inputs, routing: self.routing.with_copies_of_rows(copies), ..self }
+    }
+
     /// Packets in a slot or time unit that `input` passes on.
     pub fn rate_of(&self, input: &Input) -> f64 {
         let rate = input.arrivals.rate(input.length.mean());
@@ -133,6 +139,11 @@ impl Traffic {
     /// The work that is offered to `output` in a slot or time unit.
     pub fn load_on(&self, output: usize) -> f64 {
         self.flows(output).map(|flow| flow.load()).sum()
+    }
+
+    /// Whether any packet goes to `output`.
+    pub fn reaches(&self, output: usize) -> bool {
+        self.trace.as_ref().map_or_else(|| self.flows(output).next().is_some(), |trace| trace.outputs[output])
     }
 
     /// The outputs that stand for all: the first alone if they are alike.

@@ -9,7 +9,7 @@ use switchlab_engine::{Choice, InvalidParameter, Stream, below};
 pub struct Routing {
     outputs: usize,
     /// `None` when every row is uniform.
-    rows: Option<Arc<[RoutingRow]>>,
+    rows: Option<Arc<[Arc<RoutingRow>]>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,10 +33,16 @@ impl Routing {
         let is_uniform = rows.iter().all(|row| row.iter().all(|&share| share == row[0]));
         let rows = rows.into_iter().map(|row| {
             let (choice, total) = (Choice::new(&row)?, row.iter().sum::<f64>());
-            Ok(RoutingRow { shares: row.iter().map(|share| share / total).collect(), choice })
+            Ok(Arc::new(RoutingRow { shares: row.iter().map(|share| share / total).collect(), choice }))
         });
         let rows = rows.collect::<Result<_, _>>()?;
         Ok(Self { outputs, rows: (!is_uniform).then_some(rows) })
+    }
+
+    pub(super) fn with_copies_of_rows(self, copies: usize) -> Self {
+        let copied =
+            |rows: Arc<[_]>| rows.iter().cloned().flat_map(|row| std::iter::repeat_n(row, copies)).collect();
+        Self { rows: self.rows.map(copied), ..self }
     }
 
     /// The number of outputs.

@@ -24,6 +24,10 @@ pub struct Trace {
     pub mean_length: f64,
     /// The priorities among them.
     pub priorities: Vec<u8>,
+    /// For each input, whether it has any.
+    pub inputs: Arc<[bool]>,
+    /// For each output, whether it has any.
+    pub outputs: Arc<[bool]>,
 }
 
 impl Trace {

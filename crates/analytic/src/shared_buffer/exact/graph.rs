@@ -63,6 +63,8 @@ pub(super) struct Graph {
     pub jump: usize,
     /// The occupancy of each state, ascending. State 0 is the empty switch.
     pub levels: Vec<usize>,
+    /// The number of queues that are not empty, in each state.
+    pub busy: Vec<usize>,
     /// For each state, the node at which its slot starts.
     entries: Vec<u32>,
     /// For each node that takes arrivals, the node that follows when they are over.
@@ -72,9 +74,12 @@ pub(super) struct Graph {
     moves: Moves,
 }
 
+/// The stage of a slot that a node belongs to, and its place within that stage.
+type Rank = (u8, i32);
+
 impl Graph {
     pub fn new(slot: &Slot) -> Result<Self, Error> {
-        let (found, ranks) = explore(slot)?;
+        let (found, ranks, busy_at) = explore(slot)?;
         let mut order: Vec<usize> = (0..ranks.len()).collect();
         order.sort_by_key(|&node| ranks[node]);
         let mut numbers = vec![0; order.len()];
@@ -104,7 +109,8 @@ impl Graph {
             .take_while(|_| !exits.is_empty())
             .map(|cells| order.partition_point(|&node| ranks[node] <= (1, top + cells)))
             .collect();
-        Ok(Self { pool: slot.pool, jump: slot.inputs(), levels, entries, exits, reach, moves })
+        let busy = order[..levels.len()].iter().map(|&node| busy_at[node].into()).collect();
+        Ok(Self { busy, pool: slot.pool, jump: slot.inputs(), levels, entries, exits, reach, moves })
     }
 
     pub fn nodes(&self) -> usize {
@@ -143,7 +149,7 @@ impl Graph {
 }
 
 /// The moves and the rank of every node that the empty switch leads to, in order of discovery.
-fn explore(slot: &Slot) -> Result<(Moves, Vec<(u8, i32)>), Error> {
+fn explore(slot: &Slot) -> Result<(Moves, Vec<Rank>, Vec<u16>), Error> {
     let mut nodes = IndexSet::<Node<Box<[Group]>>, FixedState>::default();
     nodes.insert(Node(Phase::Stored, Box::new([Group { count: slot.ports as u16, ..Group::default() }])));
     let (mut moves, mut ranks) = (Moves::default(), Vec::new());
@@ -163,5 +169,7 @@ fn explore(slot: &Slot) -> Result<(Moves, Vec<(u8, i32)>), Error> {
             return Err(size::refusal(slot));
         }
     }
-    Ok((moves, ranks))
+    let busy =
+        |groups: &[Group]| groups.iter().filter(|group| group.queue > 0).map(|group| group.count).sum();
+    Ok((moves, ranks, nodes.iter().map(|Node(_, groups)| busy(groups)).collect()))
 }

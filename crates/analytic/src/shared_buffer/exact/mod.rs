@@ -5,6 +5,7 @@
 
 mod graph;
 mod outputs;
+mod semi_analytical;
 mod size;
 mod slot;
 mod stationary;
@@ -29,6 +30,26 @@ use slot::{Slot, Sources};
 /// [`Error::Invalid`] for parameters outside the model, and [`Error::TooLarge`] for a chain that
 /// needs more than about 10 s or 500 MB.
 pub fn exact(switch: &Switch) -> Result<Solution, Error> {
+    solve(switch, |graph, _, distribution| Ok(stationary::occupancy(graph, distribution)))
+}
+
+/// The paper's semi-analytical model (§VII-B): the chain on the number of cells and of busy queues
+/// alone, with the true one-step transitions. The paper takes those from a simulation, and we from
+/// the exact chain. Any lumping with stationary weights keeps the stationary law, so its occupancy
+/// differs from the exact one by rounding alone.
+///
+/// # Errors
+///
+/// As for [`exact`].
+pub fn semi_analytical(switch: &Switch) -> Result<Solution, Error> {
+    solve(switch, semi_analytical::occupancy)
+}
+
+/// `occupancy` takes the chain, the distribution of a slot's arrivals and the stationary distribution.
+fn solve(
+    switch: &Switch,
+    occupancy: impl Fn(&Graph, &[f64], &[f64]) -> Result<Vec<f64>, Error>,
+) -> Result<Solution, Error> {
     let (slot, load) = Slot::new(switch)?;
     size::check(&slot)?;
     if load == 0.0 {
@@ -38,7 +59,8 @@ pub fn exact(switch: &Switch) -> Result<Solution, Error> {
         Sources::Bernoulli => (cached(&slot)?, slot::binomial(slot.inputs(), load)),
         Sources::OnOff { .. } => (Arc::new(Graph::new(&slot)?), Vec::new()),
     };
-    let (occupancy, dropped) = stationary::solve(&graph, &arrivals)?;
+    let (distribution, dropped) = stationary::solve(&graph, &arrivals)?;
+    let occupancy = occupancy(&graph, &arrivals, &distribution)?;
     let offered = slot.inputs() as f64 * load;
     let stored: f64 = occupancy.iter().enumerate().map(|(cells, p)| cells as f64 * p).sum();
     Ok(Solution { loss: (dropped / offered).min(1.0), mean_delay: stored / offered, occupancy })

@@ -16,7 +16,7 @@ const MEMORY: usize = 12;
 /// The steps from one acceleration to the next.
 const PAUSE: usize = 6;
 
-/// The distribution of the occupancy, and the mean number of cells dropped in a slot.
+/// The stationary distribution, and the mean number of cells dropped in a slot.
 pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), Error> {
     let states = graph.levels.len();
     let mut mass = vec![0.0; graph.nodes()];
@@ -33,7 +33,7 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
             }
         }
         let (next, dropped) = step(&eliminate(rows));
-        return Ok((occupancy(graph, &next), dropped));
+        return Ok((next, dropped));
     }
     let steps = MAX_WORK / (graph.cost() + 2 * MEMORY * MEMORY * states / PAUSE);
     let same = |a: f64, b: f64, share: f64| (a - b).abs() <= share * a + TINY;
@@ -44,7 +44,7 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
         let (before, levels) = (occupancy(graph, &now), occupancy(graph, &next));
         let within = |share| levels.iter().zip(&before).all(|(&a, &b)| same(a, b, share));
         if within(TOLERANCE) && same(dropped, dropped_before, TOLERANCE) {
-            return Ok((levels, dropped));
+            return Ok((next, dropped));
         }
         dropped_before = dropped;
         if history.len() > MEMORY {
@@ -66,7 +66,7 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
     )))
 }
 
-fn occupancy(graph: &Graph, distribution: &[f64]) -> Vec<f64> {
+pub(super) fn occupancy(graph: &Graph, distribution: &[f64]) -> Vec<f64> {
     let mut levels = vec![0.0; graph.pool + 1];
     for (&level, p) in graph.levels.iter().zip(distribution) {
         levels[level] += p;
@@ -103,7 +103,7 @@ fn balance_levels(graph: &Graph, now: &mut [f64], mut step: impl FnMut(&[f64]) -
 }
 
 /// The elimination of Grassmann, Taksar and Heyman, which never subtracts.
-fn eliminate(mut rows: Vec<Vec<f64>>) -> Vec<f64> {
+pub(super) fn eliminate(mut rows: Vec<Vec<f64>>) -> Vec<f64> {
     let mut down = vec![0.0; rows.len()];
     let mut lowest = 0;
     for state in (1..rows.len()).rev() {

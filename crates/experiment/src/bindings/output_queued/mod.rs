@@ -258,11 +258,11 @@ impl System for OutputQueued {
     }
 
     fn is_vacant(&self, curve: &Curve) -> bool {
-        let has_packets =
-            |output| self.switch.traffic.flows(output).any(|flow| flow.input.share_of(curve.class) > 0.0);
-        is_of_packets(curve.metric)
-            && self.switch.traffic.trace.is_none()
-            && !self.outputs(curve.port).any(has_packets)
+        let has_packets = |output| match self.switch.traffic.trace {
+            Some(_) => self.switch.traffic.reaches(output),
+            None => self.switch.traffic.flows(output).any(|flow| flow.input.share_of(curve.class) > 0.0),
+        };
+        is_of_packets(curve.metric) && !self.outputs(curve.port).any(has_packets)
     }
 
     fn overload(&self) -> Option<String> {
