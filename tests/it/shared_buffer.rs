@@ -12,7 +12,7 @@ fn switch(model: &str, traffic: &str, rest: &str) -> String {
 #[test]
 fn simulation_agrees_with_the_exact_chain_for_every_order_traffic_and_policy() {
     let rest = format!(
-        "[measure]; loss_probability = true; mean_delay = true; mean_occupancy = true; occupancy_pmf = [1, 3]; throughput = true
+        "[measure]; loss_probability = true; mean_delay = true; mean_occupancy = true; occupancy_pmf = [1, 2]; throughput = true
         [run]; precision = 0.04; references = ['exact']
         [sweep]; {POLICIES}; {ORDERS}; 'traffic.kind' = ['bernoulli', 'on-off']; 'run.engine' = ['auto', 'general']"
     );
