@@ -5,6 +5,7 @@
 
 mod distribution;
 mod error;
+pub mod input_queued;
 mod lengths;
 pub mod link;
 mod numerics;

@@ -1,5 +1,6 @@
 //! The solvers against papers, closed forms and brute force.
 
+mod input_queued;
 mod link;
 mod link_limit;
 mod output_packets;
