@@ -31,6 +31,9 @@ fn scenarios() -> Vec<String> {
             "[measure]; loss_probability = true; occupancy_pmf = [1]",
         ),
         switch("shared-buffer", "ports = 3; buffer = 1", matrix, ""),
+        switch("input-queued", "ports = 3", matrix, "[measure]; mean_sojourn = true; saturation_load = true"),
+        switch("input-queued", "ports = 12", "", ""),
+        switch("input-queued", "ports = 3; queues = 'voq'; scheduler = 'islip'", "", ""),
         scenario(
             "kind = 'link'; capacity = 12",
             "kind = 'poisson'; rate = 10",

@@ -8,6 +8,7 @@ mod bad_input;
 mod command_line;
 mod determinism;
 mod ethernet;
+mod input_queued;
 mod link;
 mod output_queued;
 mod own_references;

@@ -15,6 +15,7 @@ impl Default for Registry {
         Self(Vec::new())
             .with(bindings::output_queued::model())
             .with(bindings::shared_buffer::model())
+            .with(bindings::input_queued::model())
             .with(bindings::link::model())
     }
 }

@@ -34,6 +34,8 @@ pub fn schema(registry: &Registry) -> Value {
                        "additionalProperties": { "type": ["array", "object"] } },
             "measure": { "type": "object" },
             "run": table(properties(&RUN_KEYS, "run.")),
+            "profile": { "type": "object", "description": "For each profile, run keys that win over [run].",
+                         "additionalProperties": table(properties(&RUN_KEYS, "run.")) },
             "reference": list_of(&REFERENCE_KEYS, &["name", "metric"]),
             "derived": list_of(&DERIVED_KEYS, &["name", "metric", "formula"]),
             "figure": list_of(&FIGURE_KEYS, &["metric"]),

@@ -4,6 +4,7 @@
 //! Each model's `general.rs` is its readable definition, and its faster paths are tested against that.
 
 mod exceedances;
+pub mod input_queued;
 pub mod link;
 pub mod output_queued;
 pub mod shared_buffer;

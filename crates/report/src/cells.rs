@@ -6,7 +6,11 @@ use switchlab_experiment::significant;
 
 /// A swept value: words without their quotes, all else as JSON.
 pub(crate) fn parameter(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), String::from)
+    if value.is_null() {
+        "all".into()
+    } else {
+        value.as_str().map_or_else(|| value.to_string(), String::from)
+    }
 }
 
 /// The same, cut to fit a column.

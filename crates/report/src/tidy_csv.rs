@@ -1,5 +1,6 @@
 //! `results.csv`: one row for each simulated or reference value.
 
+use serde_json::Value;
 use switchlab_experiment::results::{Results, Verdict};
 
 use crate::cells::{exact_number, parameter};
@@ -29,10 +30,11 @@ pub fn csv(results: &Results) -> String {
     write(keys.map(|key| as_text(key)).chain(COLUMNS.map(String::from)).collect());
     let number = |value: Option<f64>| value.map(exact_number).unwrap_or_default();
     for point in &results.points {
-        let parameters = point
-            .parameters
-            .values()
-            .map(|value| if value.is_string() { as_text(&parameter(value)) } else { parameter(value) });
+        let parameters = point.parameters.values().map(|value| match value {
+            Value::Null => String::new(),
+            Value::String(text) => as_text(text),
+            other => parameter(other),
+        });
         let parameters: Vec<String> = parameters.collect();
         for row in &point.results {
             let start = [

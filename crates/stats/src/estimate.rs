@@ -115,8 +115,11 @@ impl Estimate {
             }
             return Interval { value, low, high, scarce: true };
         }
-        // Replications that all came out alike do not rule out an excursion that none of them met.
+        // Replications that all came out alike, or a share that is all but 1, do not rule out an
+        // excursion that none of them met.
         let unseen = value * (resolution * (2.0 / risk.chance).ln()).min(1.0);
+        let unseen =
+            if error <= 1e-7 * value || (value - 1.0).abs() < 3.0 * unseen.min(0.01) { unseen } else { 0.0 };
         let factor = factor();
         let (low, high) = ((value / factor).min(value - unseen), (value * factor).max(value + unseen));
         Interval { value, low, high, scarce: false }

@@ -53,6 +53,11 @@ fn rates_at(
 ) -> Result<Vec<f64>, Error> {
     let mut rates = vec![1.0; drain.shares.len()];
     let mut unknown = Vec::new();
+    // Eq. 6.9 continues the slope of one queue. Tied queues have no such slope, and take eq. 6.10.
+    let is_alone = |next: &&Phase| {
+        drain.saturation_loads.iter().filter(|&&limit| limit > load && limit <= 1.0 / next.end).count() == 1
+    };
+    let next = next.filter(is_alone);
     for (input, &limit) in drain.saturation_loads.iter().enumerate() {
         if limit <= load {
             rates[input] = drain.throughput(input, load);

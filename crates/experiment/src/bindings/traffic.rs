@@ -73,11 +73,23 @@ const MOST_IN_SLOT: f64 = 1000.0;
 /// A switch's traffic, with the file that it comes from if it is a trace.
 pub(super) struct Offered {
     pub traffic: Traffic,
+    /// The load before each input's was capped at 1, if the scenario gives it that way.
+    pub total_load: Option<f64>,
     file: Option<Arc<TraceFile>>,
 }
 
 impl Offered {
     pub fn read(keys: &Keys, inputs: usize, outputs: usize, timing: Timing) -> Result<Self, KeyError> {
+        Self::read_with(keys, (inputs, outputs), timing, None)
+    }
+
+    /// The same with a total load that the model has worked out from keys of its own.
+    pub fn read_with(
+        keys: &Keys,
+        (inputs, outputs): (usize, usize),
+        timing: Timing,
+        mut total_load: Option<f64>,
+    ) -> Result<Self, KeyError> {
         let (clock, serial_inputs) = (timing.clock(), timing.line().is_some());
         let kind = keys.word("traffic.kind")?;
         if kind == "trace" {
@@ -95,7 +107,7 @@ impl Offered {
                 routing: Routing::uniform(outputs),
                 trace: Some(file.trace()),
             };
-            return Ok(Self { traffic, file: Some(file) });
+            return Ok(Self { traffic, total_load: None, file: Some(file) });
         }
         let (lengths, priorities) = match timing {
             Timing::Cells => (vec![Distribution::constant(1.0).expect("1 is a length"); inputs], None),
@@ -107,11 +119,18 @@ impl Offered {
         let priorities = priorities.map_or(Ok(vec![None; inputs]), |field| {
             field.per_input(inputs, |one| read_priorities(one).map(Some))
         })?;
-        let arrivals = read_arrivals(keys, kind, &lengths, timing)?.into_iter().zip(lengths).zip(priorities);
+        let arrivals = read_arrivals(keys, kind, &lengths, timing, &mut total_load)?
+            .into_iter()
+            .zip(lengths)
+            .zip(priorities);
         let routing = routing::read(keys, inputs, outputs)?;
         let inputs =
             arrivals.map(|((arrivals, length), priorities)| Input { arrivals, length, priorities }).collect();
-        Ok(Self { traffic: Traffic { clock, serial_inputs, inputs, routing, trace: None }, file: None })
+        Ok(Self {
+            traffic: Traffic { clock, serial_inputs, inputs, routing, trace: None },
+            total_load,
+            file: None,
+        })
     }
 
     pub fn fault(&self) -> Option<String> {
@@ -150,6 +169,7 @@ fn read_arrivals(
     kind: &str,
     lengths: &[Distribution],
     timing: Timing,
+    total_load: &mut Option<f64>,
 ) -> Result<Vec<Arrivals>, KeyError> {
     let (inputs, is_slotted) = (lengths.len(), timing.clock() == Clock::Slots);
     match kind {
@@ -165,7 +185,7 @@ fn read_arrivals(
         }
         _ => {}
     }
-    let (field, rates) = read_rates(keys, kind, lengths, timing)?;
+    let (field, rates) = read_rates(keys, kind, lengths, timing, total_load)?;
     let bursts = match kind {
         "on-off" => keys.get("traffic.burst_length")?.per_input(inputs, |burst| {
             burst.number_that("a number from 1 to 1e9", |burst| (1.0..=1e9).contains(&burst))
@@ -197,8 +217,12 @@ fn read_rates<'a>(
     kind: &str,
     lengths: &[Distribution],
     timing: Timing,
+    total_load: &mut Option<f64>,
 ) -> Result<(Field<'a>, Vec<f64>), KeyError> {
-    let (name, field) = keys.one_of(&["traffic.load", "traffic.rate", "traffic.total_load"])?;
+    let (name, field) = match total_load {
+        Some(_) => ("", keys.get("traffic.kind")?),
+        None => keys.one_of(&["traffic.load", "traffic.rate", "traffic.total_load"])?,
+    };
     let per_length =
         |loads: Vec<f64>| loads.iter().zip(lengths).map(|(load, length)| load / length.mean()).collect();
     let rates = match name {
@@ -208,7 +232,7 @@ fn read_rates<'a>(
         "traffic.rate" => field.per_input(lengths.len(), |rate| timing.rate(rate))?,
         "traffic.load" => per_length(field.per_input(lengths.len(), |load| load.non_negative())?),
         _ => {
-            let total = field.non_negative()?;
+            let total = *total_load.insert(total_load.map_or_else(|| field.non_negative(), Ok)?);
             per_length(shares(keys, lengths.len())?.iter().map(|share| (share * total).min(1.0)).collect())
         }
     };

@@ -30,6 +30,13 @@ impl<'a> Arrangement<'a> {
             .map(|(keys, steps)| (keys.split(", ").collect(), steps.as_array().map_or(0, Vec::len)))
             .collect();
         lines.retain(|&(_, steps)| steps > 1);
+        // A statistic over all points has no place on any line.
+        if results.points.last().is_some_and(|last| {
+            last.parameters.values().all(Value::is_null)
+                && last.results.iter().any(|row| figure.metrics.contains(&row.metric))
+        }) {
+            lines.clear();
+        }
         let labels = figure
             .metrics
             .first()
@@ -41,12 +48,15 @@ impl<'a> Arrangement<'a> {
                 .points
                 .iter()
                 .take(1)
+                .chain(results.points.iter().skip(1).last())
                 .flat_map(|point| &point.results)
                 .filter(|row| figure.metrics.contains(&row.metric))
         };
         let port_count = rows().filter_map(|row| row.port).max().unwrap_or(0);
         let is_numeric = |key: &str| {
-            results.points.iter().all(|point| point.parameters.get(key).is_some_and(Value::is_number))
+            results.points.iter().all(|point| {
+                point.parameters.get(key).is_some_and(|value| value.is_number() || value.is_null())
+            })
         };
         let free =
             lines.iter().filter(|(keys, _)| !figure.split.iter().any(|split| keys.contains(&split.as_str())));
@@ -130,7 +140,7 @@ impl<'a> Arrangement<'a> {
         let splits = |keys: &[&str]| self.figure.split.iter().any(|split| keys.contains(&split.as_str()));
         let lines = self.lines.iter().filter(|keys| !keys.contains(&self.axis) && splits(keys) == splitting);
         let parts = lines.filter_map(|keys| {
-            let value = point.parameters.get(keys[0])?;
+            let value = point.parameters.get(keys[0]).filter(|value| !value.is_null())?;
             Some(if value.is_string() {
                 text(value)
             } else {
@@ -161,11 +171,9 @@ impl<'a> Arrangement<'a> {
 
     fn position(&self, point: &Point, row: &Row, categories: &mut Vec<String>) -> f64 {
         let is_numeric = || {
-            self.results
-                .points
-                .iter()
-                .take(1000)
-                .all(|point| point.parameters.get(self.axis).is_some_and(Value::is_number))
+            self.results.points.iter().take(1000).all(|point| {
+                point.parameters.get(self.axis).is_some_and(|value| value.is_number() || value.is_null())
+            })
         };
         match (self.axis, point.parameters.get(self.axis)) {
             ("x", _) => row.x.unwrap_or(f64::NAN),

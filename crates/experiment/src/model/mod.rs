@@ -11,7 +11,7 @@ pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Place, Tallies};
-use switchlab_engine::Stream;
+use switchlab_engine::{Span, Stream, StreamFamily};
 pub use switchlab_models::Paths;
 pub use switchlab_stats::{Histogram, Ratio};
 
@@ -66,6 +66,22 @@ pub enum Outlook {
     NoSteadyState,
 }
 
+/// The means for short simulations that a system runs before the real ones.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Preparation {
+    /// Streams that nothing else uses.
+    pub streams: StreamFamily,
+    /// The paths that may be taken.
+    pub paths: Paths,
+    /// The most nominal nanoseconds that one such simulation may take.
+    pub most_cost: f64,
+    /// The deadline and the instructions; its lengths are 0.
+    pub span: Span,
+    /// The relative precision that the run aims at.
+    pub precision: f64,
+}
+
 /// A model with the parameters of one point. Building one must be quick: solve when asked to.
 pub trait System: Send + Sync {
     /// The simulations that estimate `quantities`. A quantity that none takes has no simulated value.
@@ -74,6 +90,9 @@ pub trait System: Send + Sync {
     /// What the built-in reference `name` says at each x of `curve`. It is asked only for the metrics
     /// that it declares, and only where there is a steady state.
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip>;
+
+    /// Called first when a point is simulated, for what only simulation can tell, such as stability.
+    fn prepare(&self, _preparation: Preparation) {}
 
     /// The values of one random path at the times of `curve`, for a metric declared as a path.
     fn sample_path(&self, _curve: &Curve, _stream: Stream) -> Result<Vec<f64>, Skip> {

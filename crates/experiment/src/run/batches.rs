@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use switchlab_engine::slot::LANES;
-use switchlab_engine::{Growth, Path, Span, StreamFamily};
+use switchlab_engine::{Growth, Path, StreamFamily};
 use switchlab_stats::{Interval, Quantile, Risk, Round};
 
 use super::Bench;
@@ -49,8 +49,7 @@ impl Evidence {
         });
         let streams = self.streams;
         let submit = |(round, replications): (Round, Range<u64>)| {
-            let mut span = Span::new(round.warmup, round.length);
-            (span.deadline, span.instructions) = (bench.deadline, bench.options.instructions);
+            let span = bench.span(round.warmup, round.length);
             let (replicate, count) = (Arc::clone(&sampler.replicate), replications.end - replications.start);
             let task =
                 move || Some(replicate(streams.streams(replications), span)).filter(|_| !span.is_overdue());

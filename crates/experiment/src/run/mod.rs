@@ -15,6 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use pool::Pool;
+use switchlab_engine::Span;
 use switchlab_engine::slot::InstructionSet;
 
 use crate::results::{FORMAT, Point, Results};
@@ -74,6 +75,12 @@ impl Bench<'_> {
         }
     }
 
+    fn span(&self, warmup: f64, length: f64) -> Span {
+        let mut span = Span::new(warmup, length);
+        (span.deadline, span.instructions) = (self.deadline, self.options.instructions);
+        span
+    }
+
     /// The same bench with `share` of the time that is left.
     fn with_share_of_time(self, share: f64) -> Self {
         let now = Instant::now();
@@ -112,12 +119,14 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
     });
     points.sort_by_key(|(index, _)| *index);
     let points: Vec<Point> = points.into_iter().map(|(_, point)| point).collect::<Result<_, _>>()?;
-    Ok(Results {
+    let mut results = Results {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
         title: plan.title.clone(),
         scenario: serde_json::to_value(&plan.filled).unwrap_or_default(),
         metrics: labels::of(plan, &points),
         points,
-    })
+    };
+    derive::summarise(plan, &mut results).map_err(|error| Error::Input(error.message))?;
+    Ok(results)
 }

@@ -11,19 +11,33 @@ use super::compare::NamedClaim;
 use super::derive::derive;
 use super::sampling::{Ending, Sampled, Sampling};
 use super::solve::solve;
-use crate::model::{Claim, Outlook, Quantity, Sampler, Unit};
+use crate::model::{Claim, Outlook, Preparation, Quantity, Sampler, Unit};
 use crate::number::significant;
 use crate::results::{Point, Row, SAMPLE_PATH, Simulated, Status, Work};
 use crate::scenario::plan::PointPlan;
+use crate::scenario::settings::Settings;
 use crate::{Error, Plan};
 
 /// The chance of a false `disagree` in a whole scenario, before retesting lowers it further.
 const FALSE_ALARM: f64 = 1e-3;
 /// The chance that fresh streams wrongly confirm a suspect, on either side.
 const RETEST_RISK: f64 = 0.05;
+/// Labels the streams of a preparation; the samplers' labels count from 0.
+const PREPARATION: u64 = 1 << 32;
 
 pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
     let point = plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
+    if bench.options.simulate {
+        let Settings { paths, precision, .. } = point.settings;
+        let (streams, span) = (point.streams.branch(PREPARATION), bench.span(0.0, 0.0));
+        point.system.prepare(Preparation {
+            streams,
+            paths,
+            precision,
+            span,
+            most_cost: point.settings.preparation_cost,
+        });
+    }
     let mut draft = Draft::new(plan, &point, bench.point);
     let (model, system, curves) = (Arc::clone(&plan.model), Arc::clone(&point.system), point.curves.clone());
     let mut names = point.settings.references.clone();
@@ -93,9 +107,10 @@ impl<'a> Draft<'a> {
                 .map(|(name, _)| *name)
                 .find(|name| *name == "exact")
                 .filter(|_| !self.is_simulated(row));
-            let named = |(name, claim): (&str, Claim)| NamedClaim {
+            let is_judged = |name| !self.point.settings.unjudged.contains(&name);
+            let named = |(name, claim): (&'static str, Claim)| NamedClaim {
                 name: name.into(),
-                claim,
+                claim: if is_judged(name) { claim } else { claim.unjudged("run.unjudged names it") },
                 against: solver.filter(|solver| *solver != name),
             };
             let mut claims: Vec<NamedClaim> = built_in.into_iter().map(named).collect();

@@ -1,12 +1,13 @@
 //! Quantities computed from a metric's rows: `[[derived]]`.
 
 use super::field::Field;
+use super::statistic::Statistic;
 use crate::error::KeyError;
 use crate::formula::Formula;
 use crate::model::{Key, Model, ReferenceKind, Shape};
-use crate::results::{Comparison, Labels, Row, Simulated};
+use crate::results::{Comparison, Labels, Results, Row, Simulated};
 
-pub(crate) const DERIVED_KEYS: [Key; 6] = [
+pub(crate) const DERIVED_KEYS: [Key; 11] = [
     Key::new("name", Shape::Text, "Its name in results and figures."),
     Key::new("metric", Shape::Text, "The metric that it is computed from."),
     Key::new(
@@ -19,6 +20,23 @@ pub(crate) const DERIVED_KEYS: [Key; 6] = [
         Shape::Flag,
         "Add up the references' values along the curve, into one number each.",
     ),
+    Key::new(
+        "over_points",
+        Shape::Other,
+        "A statistic over all points, for each port: \"mean\", \"min\", \"max\", \"distribution\" or a quantile's level. Its rows stand in one more point, whose swept keys are null.",
+    ),
+    Key::new(
+        "by",
+        Shape::Text,
+        "With `over_points`: a formula whose value groups the points, and is the group's x.",
+    ),
+    Key::new(
+        "rank_by",
+        Shape::Text,
+        "With `over_points`: number each point's ports in the rising order of this formula.",
+    ),
+    Key::new("when", Shape::Text, "With `over_points`: a condition for the rows that count."),
+    Key::new("x_label", Shape::Text, "With `over_points`: the name of its x."),
     Key::new("label", Shape::Text, "Its name on an axis."),
     Key::new("unit", Shape::Text, "Its unit."),
 ];
@@ -32,6 +50,8 @@ pub(crate) struct Derived {
     pub metric: &'static str,
     formula: Formula,
     sums_over_x: bool,
+    pub statistic: Option<Statistic>,
+    x_label: String,
     label: String,
     unit: String,
 }
@@ -52,7 +72,11 @@ impl Derived {
         let text = |key, default: &str| {
             field.optional(key).map_or(Ok(default.into()), |text| text.text().map(String::from))
         };
+        let sources = sources.iter().chain(&["value"]).map(|source| (source.replace('-', "_"), 1.0));
+        let known: Vec<_> = variables.iter().cloned().chain(sources).collect();
         let derived = Self {
+            statistic: Statistic::read(field, &known)?,
+            x_label: text("x_label", "x")?,
             name: name.text()?.into(),
             metric: field
                 .get("metric")?
@@ -62,8 +86,6 @@ impl Derived {
             label: text("label", name.text()?)?,
             unit: text("unit", "")?,
         };
-        let sources = sources.iter().chain(&["value"]).map(|source| (source.replace('-', "_"), 1.0));
-        let known: Vec<_> = variables.iter().cloned().chain(sources).collect();
         derived.formula.evaluate(&known).map_err(|error| error.in_key(&formula.path))?;
         Ok(derived)
     }
@@ -72,11 +94,23 @@ impl Derived {
     pub fn heading<'a>(table: &'a toml::Value, model: &Model) -> Option<(&'a str, bool)> {
         let metric = table.get("metric").and_then(|metric| model.metric(metric.as_str()?));
         let is_summed = table.get("sum_over_x").and_then(toml::Value::as_bool).unwrap_or(false);
+        if let Some(statistic) = table.get("over_points") {
+            return Some((
+                table.get("name")?.as_str()?,
+                table.get("by").is_some() || statistic.as_str() == Some("distribution"),
+            ));
+        }
         Some((table.get("name")?.as_str()?, metric.is_some_and(|metric| metric.axis.is_some()) && !is_summed))
     }
 
     pub fn labels(&self, of_metric: &Labels) -> Labels {
-        let of_metric = if self.sums_over_x { &Labels::default() } else { of_metric };
+        let of_metric = match &self.statistic {
+            Some(statistic) => {
+                &Labels { x_label: statistic.is_curve().then(|| self.x_label.clone()), ..Labels::default() }
+            }
+            None if self.sums_over_x => &Labels::default(),
+            None => of_metric,
+        };
         Labels { label: self.label.clone(), unit: self.unit.clone(), probability: false, ..of_metric.clone() }
     }
 
@@ -99,18 +133,56 @@ impl Derived {
         rows.chunk_by(|a, b| (a.port, a.class) == (b.port, b.class)).map(summed).collect()
     }
 
+    /// The rows of its statistic over the points of `results`; none if it has no statistic.
+    pub fn summary_rows(&self, results: &Results) -> Vec<Row> {
+        let Some(statistic) = &self.statistic else { return Vec::new() };
+        let of_metric = |row: &&Row| row.metric == self.metric && row.class.is_none();
+        let ports = results
+            .points
+            .iter()
+            .flat_map(|point| &point.results)
+            .filter(of_metric)
+            .filter_map(|row| row.port)
+            .max();
+        let mut samples = Vec::new();
+        for point in &results.points {
+            let keys = results.variables(point);
+            let mut rows: Vec<Row> =
+                point.results.iter().filter(of_metric).filter(|row| row.port.is_some()).cloned().collect();
+            // Where the ports are alike, the whole system's row stands for each.
+            for whole in
+                point.results.iter().filter(of_metric).take(if rows.is_empty() { usize::MAX } else { 0 })
+            {
+                rows.extend(
+                    (1..=ports.unwrap_or(1)).map(|port| Row { port: ports.and(Some(port)), ..whole.clone() }),
+                );
+            }
+            let value = |formula: &Formula, row: &Row| {
+                formula.evaluate(&with_sources(row, &keys)).unwrap_or(f64::NAN)
+            };
+            if let Some(rank_by) = &statistic.rank_by {
+                rows.sort_by(|a, b| value(rank_by, a).total_cmp(&value(rank_by, b)));
+                rows.iter_mut().zip(1..).for_each(|(row, rank)| row.port = Some(rank));
+            }
+            let counted =
+                rows.iter().filter(|row| statistic.when.as_ref().is_none_or(|when| value(when, row) > 0.0));
+            samples.extend(counted.map(|row| {
+                (row.port, statistic.by.as_ref().map(|by| value(by, row)), value(&self.formula, row))
+            }));
+        }
+        samples.retain(|(_, group, value)| value.is_finite() && group.is_none_or(f64::is_finite));
+        let row = |(port, x, value)| {
+            let references = vec![Comparison::bare(DERIVED, ReferenceKind::Exact, value)];
+            Row { metric: self.name.clone(), port, class: None, x, simulation: None, references }
+        };
+        statistic.of(samples).into_iter().map(row).collect()
+    }
+
     /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
     fn row(&self, row: &Row, variables: &[(String, f64)]) -> Row {
-        let named =
-            row.references.iter().map(|reference| (reference.name.replace('-', "_"), reference.value));
-        let variables: Vec<_> = variables.iter().cloned().chain(row.variables()).chain(named).collect();
+        let variables = with_sources(row, variables);
         let with = |name: &str, value: f64| {
-            let simulated = row.simulation.as_ref().map(|simulated| ("simulation".into(), simulated.value));
-            let all: Vec<_> = [(name.into(), value)]
-                .into_iter()
-                .chain(simulated)
-                .chain(variables.iter().cloned())
-                .collect();
+            let all: Vec<_> = [(name.into(), value)].into_iter().chain(variables.iter().cloned()).collect();
             self.formula.evaluate(&all).ok().filter(|value| value.is_finite())
         };
         let simulation = |name| {
@@ -143,4 +215,11 @@ impl Derived {
         };
         Row { metric: self.name.clone(), simulation, references, ..row.clone() }
     }
+}
+
+/// `keys`, with what `row` adds: its place, its simulated value and its references.
+fn with_sources(row: &Row, keys: &[(String, f64)]) -> Vec<(String, f64)> {
+    let simulated = row.simulation.as_ref().map(|simulated| ("simulation".into(), simulated.value));
+    let named = row.references.iter().map(|reference| (reference.name.replace('-', "_"), reference.value));
+    keys.iter().cloned().chain(row.variables()).chain(simulated).chain(named).collect()
 }

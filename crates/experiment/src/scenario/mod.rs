@@ -12,6 +12,7 @@ mod range;
 pub(crate) mod reference;
 mod reference_table;
 pub(crate) mod settings;
+pub(crate) mod statistic;
 mod sweep;
 
 use std::path::{Path, PathBuf};
@@ -83,6 +84,7 @@ impl Scenario {
     }
 
     /// Takes from a profile, a TOML text with a `[run]` table, the keys that the scenario leaves out.
+    /// The scenario's own `[profile.NAME]` table, if it has one, then wins over its `[run]`.
     pub fn apply_profile(&mut self, name: &str, text: &str) -> Result<(), Error> {
         let profile = Document::parse(name, text)?;
         let whole = Value::from(profile.table.clone());
@@ -93,6 +95,16 @@ impl Scenario {
             .and_then(|whole| whole.get("run"))
             .map_err(|error| profile.locate(&error))?;
         run.only(&known).map_err(|error| profile.locate(&error))?;
+        let own = document::get(&self.document.table, &format!("profile.{name}"))
+            .and_then(Value::as_table)
+            .cloned();
+        for (key, value) in own.into_iter().flatten() {
+            let path = format!("run.{key}");
+            if self.pinned.iter().all(|(pinned, _)| *pinned != path) {
+                document::set(&mut self.document.table, &path, value);
+                self.document.foreign.push((path, format!("[profile.{name}]")));
+            }
+        }
         let has_own_budget =
             ["run.effort", "run.budget"].iter().any(|key| document::get(&self.document.table, key).is_some());
         for (key, value) in run.value.as_table().into_iter().flatten() {

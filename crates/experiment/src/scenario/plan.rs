@@ -21,7 +21,7 @@ use crate::error::KeyError;
 use crate::model::{Curve, Model, Outlook, Quantity, System};
 use crate::results::FORMAT;
 
-const TOP_KEYS: [&str; 11] = [
+const TOP_KEYS: [&str; 12] = [
     "format",
     "title",
     "description",
@@ -33,6 +33,7 @@ const TOP_KEYS: [&str; 11] = [
     "reference",
     "derived",
     "figure",
+    "profile",
 ];
 /// The tables whose keys a point reads and a sweep may move.
 const SECTIONS: [&str; 3] = ["model", "traffic", "run"];
@@ -48,6 +49,8 @@ pub struct Plan {
     pub(crate) rows: usize,
     /// The scenario with every default filled in.
     pub(crate) filled: Table,
+    /// Whether flags have cut the sweep down.
+    pub(crate) is_narrowed: bool,
     sections: Table,
     measure: Option<Value>,
     folder: PathBuf,
@@ -101,6 +104,15 @@ impl Plan {
         let swept: Vec<String> = sweep.keys().cloned().collect();
         let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
         check_names(&whole, &sweep, &model)?;
+        if let Some(profiles) = whole.optional("profile") {
+            let (names, known) =
+                (["quick", "standard", "paper"], RUN_KEYS.map(|key| key.name.trim_start_matches("run.")));
+            profiles.only(&names)?;
+            names
+                .iter()
+                .filter_map(|name| profiles.optional(name))
+                .try_for_each(|profile| profile.only(&known).map(drop))?;
+        }
         whole.optional("description").map(|text| text.text().map(drop)).transpose()?;
         let derived = table
             .get("derived")
@@ -126,10 +138,11 @@ impl Plan {
             derived: Vec::new(),
             filled: Table::new(),
             rows: 0,
+            is_narrowed,
             model,
             sweep,
         };
-        let settled = plan.check_points(is_narrowed).map_err(|error| plan.sweep.blame(error))?;
+        let settled = plan.check_points().map_err(|error| plan.sweep.blame(error))?;
         plan.filled = plan.fill(table, settled);
         plan.read_presentation(&whole, &swept)?;
         Ok(plan)
@@ -238,7 +251,7 @@ impl Plan {
 
     /// Builds every point, and returns each key that was read with its value, if that was always the same.
     /// A sweep that flags have narrowed may have lost the points that need some key or reference.
-    fn check_points(&mut self, is_narrowed: bool) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
+    fn check_points(&mut self) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
         let mut settled: BTreeMap<&'static str, Option<Value>> = BTreeMap::new();
         // The rows of derived quantities exist only after a run.
         let mut is_used: Vec<bool> =
@@ -269,7 +282,7 @@ impl Plan {
                 settled.entry(name).or_insert_with(|| Some(value.clone())).take_if(|known| *known != value);
             }
         }
-        if is_narrowed {
+        if self.is_narrowed {
             return Ok(settled);
         }
         let is_read = |key: &str| {

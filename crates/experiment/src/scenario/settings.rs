@@ -6,7 +6,7 @@ use super::keys::Keys;
 use crate::error::KeyError;
 use crate::model::{Key, Model, Shape};
 
-pub(crate) const RUN_KEYS: [Key; 11] = [
+pub(crate) const RUN_KEYS: [Key; 12] = [
     Key::new("run.seed", Shape::Count, "Fixes every random stream.").or("1"),
     Key::new("run.precision", Shape::Number, "Run until each interval is within this share of its value.")
         .or("0.01"),
@@ -46,6 +46,7 @@ pub(crate) const RUN_KEYS: [Key; 11] = [
         Shape::List(&Shape::Text),
         "The built-in references to compute. All that apply if left out.",
     ),
+    Key::new("run.unjudged", Shape::List(&Shape::Text), "Built-in references to show without a verdict."),
 ];
 
 const MOST_REPLICATIONS: u64 = 10_000_000;
@@ -59,11 +60,15 @@ pub(crate) struct Settings {
     pub precision: f64,
     pub confidence: f64,
     pub budget: Budget,
+    /// The most nominal nanoseconds for one short simulation before the real ones. It follows `effort`
+    /// alone, so that whether a queue is stable does not depend on the length of its run.
+    pub preparation_cost: f64,
     pub replications: Option<u64>,
     pub length: Option<f64>,
     pub warmup: Option<f64>,
     pub paths: Paths,
     pub references: Vec<&'static str>,
+    pub unjudged: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +85,7 @@ impl Settings {
                 .map(|time| time.number_that(what, |time| (least..=MOST_TIME).contains(&time)))
                 .transpose()
         };
-        let effort = Budget::NominalSeconds(keys.get("run.effort")?.positive()?);
+        let effort = keys.get("run.effort")?.positive()?;
         let steps = keys
             .optional("run.budget")
             .map(|budget| budget.count(1..=1_000_000_000_000_000_000))
@@ -91,7 +96,8 @@ impl Settings {
             seed: keys.get("run.seed")?.count(0..=i64::MAX as u64)?,
             precision: share("run.precision", "a share between 0 and 1, such as 0.01")?,
             confidence: share("run.confidence", "a share between 0 and 1, such as 0.95")?,
-            budget: steps.map_or(effort, |steps| Budget::Steps(steps as f64)),
+            preparation_cost: 1e9 * effort / 20.0,
+            budget: steps.map_or(Budget::NominalSeconds(effort), |steps| Budget::Steps(steps as f64)),
             replications: keys
                 .optional("run.replications")
                 .map(|count| count.count(1..=MOST_REPLICATIONS))
@@ -99,6 +105,9 @@ impl Settings {
             length: time("run.length", 1e-30, "a number above 0 and at most 1e15")?,
             warmup: time("run.warmup", 0.0, "a number from 0 to 1e15")?,
             paths: if keys.word("run.engine")? == "auto" { Paths::Auto } else { Paths::General },
+            unjudged: keys
+                .optional("run.unjudged")
+                .map_or(Ok(Vec::new()), |names| names.list(|name| name.word(&built_in)))?,
             references: match keys.optional("run.references") {
                 Some(names) => names.list(|name| name.word(&built_in))?,
                 None => model

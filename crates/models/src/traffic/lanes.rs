@@ -1,8 +1,8 @@
 //! Bernoulli traffic for the vector paths.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{mask32x16, prelude::*};
 use switchlab_engine::slot::{LANES, LaneChance, LaneRandom, Row, Vector};
-use switchlab_engine::{Choice, Law, Probability};
+use switchlab_engine::{Choice, Clock, Law, Probability};
 
 use super::{Arrivals, Routing, Traffic};
 
@@ -29,7 +29,11 @@ impl LaneTraffic {
         let fits = |share: f64| LaneChance::new(Probability::clamped(share)).is_some();
         let (mut chances, mut lengths, mut longest) = (Vec::new(), Vec::new(), 0);
         for (index, input) in traffic.inputs.iter().enumerate() {
-            let Arrivals::Bernoulli(probability) = input.arrivals else { return None };
+            let probability = match input.arrivals {
+                Arrivals::Bernoulli(probability) => probability,
+                Arrivals::Saturated if input.length.as_constant() == Some(1.0) => Probability::clamped(1.0),
+                _ => return None,
+            };
             chances.push(LaneChance::new(probability)?);
             lengths.push(match (input.length.as_constant(), input.length.law()) {
                 (Some(length), _) => LaneLength::Constant(length as u32),
@@ -47,17 +51,18 @@ impl LaneTraffic {
         let is_common =
             lengths.iter().all(|length| matches!(length, LaneLength::Constant(n) if *n == longest));
         let routing = traffic.routing.clone();
-        (traffic.trace.is_none() && routing.outputs() <= 1 << 16).then(|| Self {
-            chances,
-            lengths,
-            routing,
-            common_length: is_common.then_some(longest),
-            longest,
-        })
+        (traffic.trace.is_none() && traffic.clock == Clock::Slots && routing.outputs() <= 1 << 16)
+            .then(|| Self { chances, lengths, routing, common_length: is_common.then_some(longest), longest })
     }
 
     pub fn inputs(&self) -> usize {
         self.chances.len()
+    }
+
+    /// The lanes in which a packet reaches `input`.
+    #[inline(always)]
+    pub fn arrives<S: Simd>(&self, input: usize, random: &mut LaneRandom<S>) -> mask32x16<S> {
+        random.happens(self.chances[input])
     }
 
     /// Draws the output of a packet of `input` in each lane.
