@@ -6,6 +6,7 @@
 mod distribution;
 mod error;
 pub mod input_queued;
+pub mod jsq;
 mod lengths;
 pub mod link;
 mod numerics;

@@ -1,6 +1,7 @@
 //! The solvers against papers, closed forms and brute force.
 
 mod input_queued;
+mod jsq;
 mod link;
 mod link_limit;
 mod output_packets;

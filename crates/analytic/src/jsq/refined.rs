@@ -1,0 +1,185 @@
+//! The 1/N term of Gast and Van Houdt, "A Refined Mean Field Approximation".
+//!
+//! The state holds each class's tail at each level. With A the Jacobian of the drift, H its
+//! Hessian, Q the covariance rate of the jumps and g the drift's own 1/N term,
+//! A C + C Aᵀ + Q = 0 and the correction V solves A V + H : C / 2 + g = 0.
+//!
+//! Draws with replacement, a node's own included, follow the empirical distribution exactly, so
+//! g is 0 unless the candidates are distinct.
+
+use ndarray::{Array1, Array2};
+
+use super::fixed_point::{arrivals, group_tails, solve};
+use super::level::Level;
+use super::matrix::{inverse, lyapunov};
+use super::network::{Class, Model, Network};
+use super::tails::{ByMode, Tails};
+use crate::Error;
+use crate::numerics::Budget;
+
+const MAX_STATES: usize = 600;
+
+impl Network {
+    /// [`Self::mean_field`] with its 1/N term, for `nodes` nodes in groups of fixed size.
+    ///
+    /// Far in the tail, where the term outweighs the limit, a value can be negative.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] past 600 states: one for each group, mode that it has, and level of the
+    /// mean field. That is about 23 ON/OFF groups at load 0.6.
+    pub fn refined_mean_field(&self, nodes: u64) -> Result<Tails, Error> {
+        let least = if self.distinct { self.choices.max(1) } else { 1 };
+        if nodes < u64::from(least) {
+            return Err(Error::Invalid(format!("nodes must be at least {least}, not {nodes}")));
+        }
+        let model = Model::new(self)?;
+        if self.choices == 1 || model.rate * model.on == 0.0 {
+            return self.without_routing();
+        }
+        let classes = model.classes();
+        check_size(classes.len() * 3)?;
+        let mut tails = solve(&model)?;
+        // The variance of the last level feeds one more.
+        tails.push([0.0; 2]);
+        check_size(classes.len() * tails.len())?;
+        Budget::new("the 1/N term").afford(30.0 * Level::cost(&model) * tails.len() as f64)?;
+        let correction = Expansion::new(&model, &classes, &tails).correction(self.distinct)?;
+        let levels = tails.len();
+        for (c, class) in classes.iter().enumerate() {
+            for (k, tail) in tails.iter_mut().enumerate().skip(1) {
+                tail[usize::from(class.on)] += correction[c * levels + k] / nodes as f64;
+            }
+        }
+        Ok(Tails::table(tails))
+    }
+}
+
+fn check_size(states: usize) -> Result<(), Error> {
+    if states <= MAX_STATES {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "the 1/N term needs at least {states} states, and the limit is {MAX_STATES}"
+    )))
+}
+
+/// A linear function of the state, as indices and their weights.
+type Form = Vec<(usize, f64)>;
+
+/// The fixed point that the drift is expanded around.
+struct Expansion<'a> {
+    classes: &'a [Class],
+    levels: Vec<Level>,
+    state: Vec<f64>,
+}
+
+impl<'a> Expansion<'a> {
+    fn new(model: &Model, classes: &'a [Class], tails: &[ByMode]) -> Self {
+        let arrivals = arrivals(model, tails);
+        let (mut state, mut group) = (Vec::new(), Vec::new());
+        for class in classes {
+            group_tails(&model.sources[class.source], &arrivals, &mut group);
+            state.extend(group.iter().map(|tail| tail[usize::from(class.on)]));
+        }
+        let levels = (0..tails.len()).map(|k| Level::new(model, tails, k)).collect();
+        Self { classes, levels, state }
+    }
+
+    fn index(&self, class: usize, k: usize) -> usize {
+        class * self.levels.len() + k
+    }
+
+    /// The fraction of nodes that are in `class` and have length `k`.
+    fn exactly(&self, class: usize, k: usize) -> Form {
+        let terms = (k..self.levels.len()).zip([1.0, -1.0]);
+        terms.map(|(k, sign)| (self.index(class, k), sign)).collect()
+    }
+
+    /// The variables of [`Level::derivative`].
+    fn variables(&self, k: usize) -> [Form; 4] {
+        [(k, false), (k + 1, false), (k, true), (k + 1, true)].map(|(k, only_on)| {
+            let members = (0..self.classes.len()).filter(|&c| self.classes[c].on || !only_on);
+            members.map(|c| (self.index(c, k), 1.0)).collect()
+        })
+    }
+
+    fn value(&self, form: &Form) -> f64 {
+        form.iter().map(|&(i, weight)| weight * self.state[i]).sum()
+    }
+
+    /// Adds arrivals and departures to A and Q.
+    fn add_packets(&self, jacobian: &mut Array2<f64>, noise: &mut Array2<f64>) {
+        for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
+            let (variables, rates) = (self.variables(k), level.arrivals());
+            let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
+            for (c, class) in self.classes.iter().enumerate() {
+                let (row, mode) = (self.index(c, k + 1), usize::from(class.on));
+                let (joined, served) = (self.exactly(c, k), self.exactly(c, k + 1));
+                let mass = self.value(&joined);
+                noise[[row, row]] += mass * rates[mode] + self.value(&served);
+                let through_rates = variables.iter().zip(slopes.map(|slope| mass * slope[mode]));
+                for (form, factor) in through_rates.chain([(&joined, rates[mode]), (&served, -1.0)]) {
+                    form.iter().for_each(|&(i, weight)| jacobian[[row, i]] += factor * weight);
+                }
+            }
+        }
+    }
+
+    /// Adds changes of mode to A and Q.
+    fn add_switches(&self, jacobian: &mut Array2<f64>, noise: &mut Array2<f64>) {
+        for (c, class) in self.classes.iter().enumerate() {
+            // A group's size is constant. Pulling it to that constant makes A invertible, and
+            // changes nothing else because no jump moves it.
+            let top = self.index(c, 0);
+            jacobian[[top, top]] -= 1.0;
+            let Some(other) = class.other else { continue };
+            jacobian[[top, self.index(other, 0)]] -= 1.0;
+            for k in 0..self.levels.len() {
+                let (from, to) = (self.index(c, k), self.index(other, k));
+                jacobian[[from, from]] -= class.leave;
+                jacobian[[to, from]] += class.leave;
+                for l in 0..self.levels.len() {
+                    let flow = class.leave * self.state[self.index(c, k.max(l))];
+                    for (column, sign) in [(self.index(c, l), 1.0), (self.index(other, l), -1.0)] {
+                        noise[[from, column]] += sign * flow;
+                        noise[[to, column]] -= sign * flow;
+                    }
+                }
+            }
+        }
+    }
+
+    /// H : C / 2 + g. Only arrivals are not linear.
+    fn forcing(&self, covariance: &Array2<f64>, distinct: bool) -> Array1<f64> {
+        let between = |a: &Form, b: &Form| -> f64 {
+            a.iter().flat_map(|&(i, x)| b.iter().map(move |&(j, y)| x * y * covariance[[i, j]])).sum()
+        };
+        let mut forcing = Array1::zeros(self.state.len());
+        for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
+            let variables = self.variables(k);
+            let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
+            let mut shift = if distinct { level.distinct_change() } else { [0.0; 2] };
+            for (v, a) in variables.iter().enumerate() {
+                for (w, b) in variables.iter().enumerate() {
+                    let (bend, spread) = (level.derivative(&[v, w]), between(a, b));
+                    shift = [0, 1].map(|mode| shift[mode] + bend[mode] * spread / 2.0);
+                }
+            }
+            for (c, class) in self.classes.iter().enumerate() {
+                let (joined, mode) = (self.exactly(c, k), usize::from(class.on));
+                let mixed = (0..4).map(|v| slopes[v][mode] * between(&joined, &variables[v]));
+                forcing[self.index(c, k + 1)] = self.value(&joined) * shift[mode] + mixed.sum::<f64>();
+            }
+        }
+        forcing
+    }
+
+    fn correction(&self, distinct: bool) -> Result<Array1<f64>, Error> {
+        let mut jacobian = Array2::zeros((self.state.len(), self.state.len()));
+        let mut noise = jacobian.clone();
+        self.add_packets(&mut jacobian, &mut noise);
+        self.add_switches(&mut jacobian, &mut noise);
+        let forcing = self.forcing(&lyapunov(&jacobian, &noise)?, distinct);
+        Ok(-inverse(jacobian)?.dot(&forcing))
+    }
+}
