@@ -35,6 +35,11 @@ fn scenarios() -> Vec<String> {
         switch("input-queued", "ports = 12", "", ""),
         switch("input-queued", "ports = 3; queues = 'voq'; scheduler = 'islip'", "", ""),
         scenario(
+            "kind = 'jsq'; nodes = 5",
+            "kind = 'poisson'; load = 0.5",
+            "[sweep]; 'run.engine' = ['auto', 'general']; [run]; precision = 0.05",
+        ),
+        scenario(
             "kind = 'link'; capacity = 12",
             "kind = 'poisson'; rate = 10",
             "[sweep]; 'run.engine' = ['auto', 'general']; [run]; precision = 0.05",

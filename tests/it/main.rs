@@ -9,6 +9,7 @@ mod command_line;
 mod determinism;
 mod ethernet;
 mod input_queued;
+mod jsq;
 mod link;
 mod output_queued;
 mod own_references;

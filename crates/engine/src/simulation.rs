@@ -115,10 +115,22 @@ pub enum Growth {
     /// By more replications alone: each keeps something of its start for good, such as the phases of
     /// periodic sources.
     More,
-    /// By more replications of exactly this length, with no warm-up: a trace with random decisions.
+    /// By more replications of exactly this length, with no warm-up: the start is what is measured.
+    Restart(f64),
+    /// The same for a trace, in a model with random decisions.
     Replay(f64),
     /// Not at all: one replication of this length gives the exact answer.
     Deterministic(f64),
+}
+
+impl Growth {
+    /// The length of every replication, if the model sets it.
+    pub fn fixed_length(self) -> Option<f64> {
+        match self {
+            Self::Longer | Self::More => None,
+            Self::Restart(length) | Self::Replay(length) | Self::Deterministic(length) => Some(length),
+        }
+    }
 }
 
 impl Pace {
@@ -159,8 +171,8 @@ impl Pace {
 
     /// The same with another way to grow.
     pub fn growing(self, growth: Growth) -> Self {
-        let is_trace = matches!(growth, Growth::Replay(_) | Growth::Deterministic(_));
-        Self { growth, warmup: if is_trace { 0.0 } else { self.warmup }, ..self }
+        let has_no_warmup = growth.fixed_length().is_some();
+        Self { growth, warmup: if has_no_warmup { 0.0 } else { self.warmup }, ..self }
     }
 
     /// The same for a model that starts in its steady state.

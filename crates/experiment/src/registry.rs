@@ -16,6 +16,7 @@ impl Default for Registry {
             .with(bindings::output_queued::model())
             .with(bindings::shared_buffer::model())
             .with(bindings::input_queued::model())
+            .with(bindings::jsq::model())
             .with(bindings::link::model())
     }
 }

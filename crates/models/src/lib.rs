@@ -5,6 +5,7 @@
 
 mod exceedances;
 pub mod input_queued;
+pub mod jsq;
 pub mod link;
 pub mod output_queued;
 pub mod shared_buffer;

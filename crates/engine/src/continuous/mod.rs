@@ -59,6 +59,11 @@ pub trait JumpChain {
     /// Observes the stay in the present state, leaves it, and returns how long the stay was.
     fn jump(&mut self, stream: &mut Stream) -> f64;
 
+    /// The jumps between two looks at the deadline: fewer for a chain whose jumps are long.
+    fn jumps_between_looks(&self) -> u64 {
+        STEPS_BETWEEN_LOOKS
+    }
+
     /// Forgets what was observed so far, and keeps the state.
     fn start_measuring(&mut self);
 }
@@ -72,7 +77,7 @@ pub fn run_jumps(chain: &mut impl JumpChain, stream: &mut Stream, span: Span) ->
     let mut count = 0;
     for (mut left, is_warmup) in [(span.warmup, true), (span.length, false)] {
         while left > 0.0 && !span.is_overdue() {
-            let look_at = count + STEPS_BETWEEN_LOOKS;
+            let look_at = count + chain.jumps_between_looks();
             while left > 0.0 && count < look_at {
                 left -= chain.jump(&mut local);
                 count += 1;

@@ -1,6 +1,7 @@
 //! For each model, the binding of its scenario keys, metrics and references.
 
 pub(crate) mod input_queued;
+pub(crate) mod jsq;
 pub(crate) mod link;
 pub(crate) mod output_queued;
 mod patterns;

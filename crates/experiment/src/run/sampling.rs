@@ -123,7 +123,7 @@ impl Sampling<'_> {
         let replications = asked.replications.unwrap_or(ROUND_REPLICATIONS);
         let round = self.in_whole_steps(match self.pace().growth {
             Growth::Deterministic(_) => Round { replications: 1, ..schedule.first },
-            Growth::Replay(_) => Round { replications, ..schedule.first },
+            Growth::Replay(_) | Growth::Restart(_) => Round { replications, ..schedule.first },
             _ => Round {
                 replications,
                 length: asked.length.unwrap_or(schedule.longest.max(schedule.first.length)),
@@ -152,7 +152,7 @@ impl Sampling<'_> {
             let (wanted, target) =
                 (1.1 * shortfall * evidence.measured, (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured);
             let (mut measured, mut spent, mut rounds) = (evidence.measured, duration(&evidence), Vec::new());
-            while measured < target {
+            while measured < target && schedule.first.replications > 0 {
                 let round =
                     self.in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
                 (measured, spent) = (measured + round.measured(), spent + round.duration());
@@ -161,7 +161,7 @@ impl Sampling<'_> {
                 }
                 rounds.push(round);
             }
-            if rounds.is_empty() || evidence.is_cut {
+            if rounds.is_empty() || evidence.replications == 0 || evidence.is_cut {
                 return (evidence, Ending::BudgetSpent);
             }
             let expected = wanted.min(allowance).max(measured);
@@ -209,7 +209,7 @@ impl Sampling<'_> {
 
     fn schedule(&self, warmup: f64) -> Schedule {
         let pace = self.pace();
-        if let Growth::Replay(length) | Growth::Deterministic(length) = pace.growth {
+        if let Some(length) = pace.growth.fixed_length() {
             return Schedule {
                 first: Round { replications: ROUND_REPLICATIONS, warmup: 0.0, length },
                 longest: length,
@@ -237,11 +237,21 @@ impl Sampling<'_> {
     /// warm-up. Says whether the warm-up is still whole.
     fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, bool) {
         let first = &mut schedule.first;
-        let fewest = if self.pace().path == Path::Vector { LANES as u64 } else { 8 };
+        let fewest = match self.pace() {
+            Pace { path: Path::Vector, .. } => LANES as u64,
+            // Each replication is itself a mean over many queues.
+            Pace { queues: 1e4.., .. } => 4,
+            _ => 8,
+        };
         while first.duration() > room / 2.0 && first.replications > fewest {
             first.replications /= 2;
         }
-        if matches!(self.pace().growth, Growth::Replay(_)) {
+        if self.pace().growth.fixed_length().is_some() {
+            // A replication cannot be cut short, so one that the budget does not cover is not run.
+            first.replications = first
+                .replications
+                .min((room / first.length).max(0.0) as u64)
+                .max(u64::from(matches!(self.pace().growth, Growth::Replay(_))));
             return (schedule, true);
         }
         let each = room / first.replications as f64;

@@ -1,0 +1,134 @@
+//! The JSQ network.
+
+mod declaration;
+mod groups;
+mod references;
+
+use std::sync::OnceLock;
+
+pub(crate) use declaration::model;
+use switchlab_analytic::jsq::Tails;
+use switchlab_engine::Rate;
+use switchlab_models::Levels;
+use switchlab_models::jsq::{Filling, Network, Observed, Recording, Simulator};
+
+use super::{QUANTILE_GRID, grid_to, times_wanted};
+use crate::model::{Claim, Curve, KeyError, Keys, Outlook, Paths, Quantity, Ratio, Sampler, Skip, System};
+
+const MOST_NODES: u64 = 10_000_000;
+const MOST_CHOICES: u64 = 100;
+
+struct Jsq {
+    network: Network,
+    /// β, if the groups are self-similar.
+    self_similar: Option<f64>,
+    mean_field: OnceLock<Result<Tails, Skip>>,
+    refined: OnceLock<Result<Tails, Skip>>,
+}
+
+impl Jsq {
+    fn read(keys: &Keys) -> Result<Self, KeyError> {
+        let nodes = keys.get("model.nodes")?.count(1..=MOST_NODES)?;
+        let distinct = keys.get("model.distinct")?.flag()?;
+        let choices =
+            keys.get("model.choices")?
+                .count(1..=if distinct { nodes.min(MOST_CHOICES) } else { MOST_CHOICES })? as u32;
+        let service = keys.get("model.service")?.distribution()?;
+        let (rate, (groups, self_similar)) = if keys.word("traffic.kind")? == "poisson" {
+            let (name, field) = keys.one_of(&["traffic.load", "traffic.rate"])?;
+            let rate = field.non_negative()? / if name == "traffic.load" { service.mean() } else { 1.0 };
+            (Rate::new(rate).map_err(|error| field.error(error))?, (groups::poisson(nodes as u32), None))
+        } else {
+            (keys.get("traffic.rate")?.rate()?, groups::read(keys, nodes as u32)?)
+        };
+        let network = Network { groups, rate, choices, distinct, service };
+        Ok(Self { network, self_similar, mean_field: OnceLock::new(), refined: OnceLock::new() })
+    }
+
+    fn is_overloaded(&self) -> bool {
+        self.network.peak_load() >= 1.0 - 1e-12
+    }
+}
+
+fn read(seen: &Observed, quantity: &Quantity) -> Ratio {
+    let [off, on] = &seen.queues;
+    match quantity.metric {
+        "queue_tail" => Ratio::new(off.at_least(quantity.x) + on.at_least(quantity.x), seen.looks),
+        "queue_tail_on" => Ratio::new(on.at_least(quantity.x), seen.looks),
+        "queue_tail_off" => Ratio::new(off.at_least(quantity.x), seen.looks),
+        "mean_sojourn" => Ratio::new(seen.sojourns.sum, seen.sojourns.count),
+        _ => Ratio::new(seen.queue_sum, seen.looks),
+    }
+}
+
+impl System for Jsq {
+    fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
+        let (transient, steady): (Vec<Quantity>, Vec<Quantity>) =
+            quantities.iter().partition(|quantity| quantity.metric == "mean_queue_at");
+        let times: Vec<f64> = transient.iter().map(|quantity| quantity.x).collect();
+        let filling = Filling { network: self.network.clone(), times: times.clone() };
+        let read_time = move |means: &Vec<f64>, quantity: &Quantity| {
+            Ratio::new(means[times.partition_point(|&time| time < quantity.x)], 1.0)
+        };
+        let queue_levels: Levels = steady
+            .iter()
+            .filter(|quantity| quantity.metric.starts_with("queue_tail"))
+            .map(|quantity| quantity.x)
+            .collect();
+        let simulator = Simulator::new(
+            self.network.clone(),
+            Recording { queue_levels, sojourns: times_wanted(&steady, "sojourn") },
+            paths,
+        );
+        let steady =
+            Sampler::with_quantiles(simulator, &steady, read, |seen, _| seen.sojourns.histogram.clone());
+        vec![Sampler::new(filling, &transient, read_time), steady]
+    }
+
+    fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        self.claims(name, curve)
+    }
+
+    fn grid(&self, metric: &str) -> Vec<f64> {
+        match metric {
+            "sojourn_quantile" => QUANTILE_GRID.to_vec(),
+            "mean_queue_at" => grid_to(20.0 * self.network.service.mean(), false),
+            "node_off_to_on" | "node_on_to_off" => {
+                (1..=self.network.nodes().min(1000) as u32).map(f64::from).collect()
+            }
+            _ => {
+                let tails = self.mean_field().ok();
+                let reach = (1..1000).find(|&level| tails.is_none_or(|tails| tails.total(level + 1) < 1e-3));
+                grid_to(if tails.is_some() { reach.unwrap_or(1000) as f64 } else { 4.0 }, true)
+            }
+        }
+    }
+
+    fn overload(&self) -> Option<String> {
+        self.is_overloaded().then(|| {
+            format!(
+                "no steady state: some nodes cannot avoid a load of {:.4}, and it must be under 1",
+                self.network.peak_load()
+            )
+        })
+    }
+
+    fn outlook(&self, quantity: &Quantity) -> Outlook {
+        let (network, metric) = (&self.network, quantity.metric);
+        let is_heavy =
+            network.service.variance().is_infinite() && !network.has_routing() && metric.starts_with("mean_");
+        let is_impossible = match metric {
+            "mean_queue_at" if quantity.x == 0.0 => true,
+            "queue_tail_off" if network.groups.iter().all(|group| group.on_share() == 1.0) => true,
+            "queue_tail_on" if network.groups.iter().all(|group| group.on_share() == 0.0) => true,
+            _ => network.packet_rate() == 0.0 && (quantity.x > 0.0 || !metric.starts_with("queue_tail")),
+        };
+        if (self.is_overloaded() || is_heavy) && metric != "mean_queue_at" && !metric.starts_with("node_") {
+            Outlook::NoSteadyState
+        } else if is_impossible {
+            Outlook::Impossible
+        } else {
+            Outlook::Steady
+        }
+    }
+}
