@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use switchlab_experiment::size::Limit;
 
 const MOST_THREADS: usize = 4096;
 
@@ -34,6 +35,8 @@ pub(crate) enum Command {
     },
     /// Rebuild the tables and figures of the bundled papers
     Reproduce(ReproduceArguments),
+    /// Find the smallest buffer or capacity, or the highest load, that meets a limit
+    Size(SizeArguments),
     /// Draw the report again from stored results
     Report {
         /// A result folder, or a folder of them
@@ -77,6 +80,26 @@ pub(crate) struct ReproduceArguments {
     pub flags: Flags,
     #[command(flatten)]
     pub gate: Gate,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SizeArguments {
+    /// The scenario file
+    pub scenario: PathBuf,
+    /// The key to move, such as model.buffer or traffic.load
+    #[arg(long, value_name = "KEY")]
+    pub vary: String,
+    /// What must hold, such as 'loss_probability<=1e-9' or 'wait_tail(50)<=1e-6'
+    #[arg(long, value_name = "METRIC<=VALUE")]
+    pub limit: Limit,
+    /// The port that the limit is about [default: the whole system]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub port: Option<u32>,
+    /// The priority class that the limit is about [default: all packets]
+    #[arg(long, value_name = "N")]
+    pub class: Option<u8>,
+    #[command(flatten)]
+    pub flags: Flags,
 }
 
 #[derive(Debug, Args)]

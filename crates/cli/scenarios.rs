@@ -119,7 +119,7 @@ fn scenario_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Flags win over the scenario, and the scenario over the profile.
-fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario, Error> {
+pub(crate) fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario, Error> {
     for (key, value) in &flags.set {
         scenario.set(key, value)?;
     }

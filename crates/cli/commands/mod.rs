@@ -3,6 +3,7 @@
 mod report;
 mod reproduce;
 mod run;
+mod size;
 
 use clap::CommandFactory;
 use run::{Session, Style};
@@ -25,6 +26,7 @@ pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Err
             return Ok(run_all(scenarios, Some(&gate), true)?.conclusion.into());
         }
         Command::Reproduce(arguments) => return reproduce::reproduce(&arguments, registry),
+        Command::Size(arguments) => return size::size(arguments, registry),
         Command::Report { folder, out } => report::report(&folder, out.as_deref())?,
         Command::New { model } => show(registry.model(&model)?.starter)?,
         Command::Describe { model: Some(model) } => show(&describe(registry.model(&model)?))?,

@@ -37,21 +37,8 @@ pub(crate) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(flags: &'a Flags, gate: Option<&'a Gate>, simulate: bool) -> Result<Self, Error> {
-        let mut options = Options::default();
+        let mut options = options(flags)?;
         options.simulate = simulate;
-        options.threads = flags.threads.unwrap_or(options.threads);
-        if let Ok(name) = std::env::var(VECTORS_VARIABLE) {
-            let available = InstructionSet::available();
-            let names: Vec<_> = available.iter().map(|set| set.name()).collect();
-            let unknown = || {
-                Error::Input(format!(
-                    "{VECTORS_VARIABLE} is `{name}`, but this processor has {}",
-                    names.join(", ")
-                ))
-            };
-            options.instructions =
-                available.into_iter().find(|set| set.name() == name).ok_or_else(unknown)?;
-        }
         Ok(Self { flags, gate, options, start: Instant::now() })
     }
 
@@ -149,4 +136,23 @@ impl<'a> Session<'a> {
             }
         })
     }
+}
+
+/// The threads and instructions that the flags and the environment ask for.
+pub(super) fn options(flags: &Flags) -> Result<Options, Error> {
+    let mut options = Options::default();
+
+    options.threads = flags.threads.unwrap_or(options.threads);
+    if let Ok(name) = std::env::var(VECTORS_VARIABLE) {
+        let available = InstructionSet::available();
+        let names: Vec<_> = available.iter().map(|set| set.name()).collect();
+        let unknown = || {
+            Error::Input(format!(
+                "{VECTORS_VARIABLE} is `{name}`, but this processor has {}",
+                names.join(", ")
+            ))
+        };
+        options.instructions = available.into_iter().find(|set| set.name() == name).ok_or_else(unknown)?;
+    }
+    Ok(options)
 }

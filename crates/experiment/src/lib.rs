@@ -16,6 +16,7 @@ pub mod results;
 mod run;
 mod scenario;
 mod schema;
+pub mod size;
 
 pub use describe::{describe, describe_all};
 pub use error::Error;

@@ -85,7 +85,12 @@ impl Falls {
 
     #[inline]
     pub fn add(&mut self, from: f64, to: f64) {
-        for (height, sign) in [(from, 1.0), (to, -1.0)] {
+        self.add_weighted(from, to, 1.0);
+    }
+
+    #[inline]
+    pub fn add_weighted(&mut self, from: f64, to: f64, weight: f64) {
+        for (height, sign) in [(from, weight), (to, -weight)] {
             let bin = self.signs.levels.reached_by(height);
             self.signs.bins[bin] += sign;
             self.heights.bins[bin] += sign * height;

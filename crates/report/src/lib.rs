@@ -5,6 +5,7 @@ mod failures;
 mod figure;
 mod junit;
 mod pages;
+mod sizing;
 mod terminal;
 mod tidy_csv;
 
@@ -12,5 +13,6 @@ pub use failures::failures;
 pub use figure::svg;
 pub use junit::junit;
 pub use pages::{IndexEntry, html, index};
+pub use sizing::sizing;
 pub use terminal::{table, verdict_line};
 pub use tidy_csv::csv;

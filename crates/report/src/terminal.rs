@@ -127,7 +127,7 @@ fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {
 }
 
 /// Lines in columns under the first, without the columns that are empty.
-fn aligned(lines: &[Vec<String>]) -> String {
+pub(crate) fn aligned(lines: &[Vec<String>]) -> String {
     let columns = lines.first().map_or(0, Vec::len);
     let used = (0..columns).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));
     let widths: Vec<_> = used

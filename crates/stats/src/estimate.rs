@@ -83,6 +83,9 @@ pub struct Estimate {
 /// With fewer independent events than this, their spread cannot be trusted.
 const FEW_EVENTS: f64 = 10.0;
 
+/// Below this, the squares that give the spread underflow.
+const LEAST_VALUE: f64 = 1e-140;
+
 impl Estimate {
     /// The ratio of the sums.
     pub fn value(&self) -> f64 {
@@ -97,7 +100,10 @@ impl Estimate {
     /// Whether the value rests on a few replications, or on a few large contributions.
     pub fn is_scarce(&self) -> bool {
         let few_hits = (self.hits as f64) < FEW_EVENTS && self.hits < self.replications;
-        few_hits || self.replications < 2 || self.value < FEW_EVENTS.sqrt() * self.error
+        few_hits
+            || self.replications < 2
+            || self.value < LEAST_VALUE
+            || self.value < FEW_EVENTS.sqrt() * self.error
     }
 
     /// The interval that misses the truth with at most `risk`.

@@ -1,14 +1,14 @@
 //! The M/M/∞ link.
 
 use switchlab_analytic::link::{self as theory, Mm1Limit};
-use switchlab_models::link::{Congestion, Link, Observed, Occupancy, PeriodLevels, Periods};
+use switchlab_models::link::{Congestion, Importance, Link, Observed, Occupancy, PeriodLevels, Periods};
 
 use switchlab_engine::Stream;
 
 use super::{check_path_length, grid_to, levels, path_grid};
 use crate::model::{
-    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Quantity, Ratio, Reference, Sampler,
-    Shape, Skip, System, Unit,
+    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
+    Ratio, Reference, Sampler, Shape, Skip, System, Unit,
 };
 
 /// The most bursts that a link may carry or be offered.
@@ -191,6 +191,18 @@ impl System for LinkSystem {
             .into_iter()
             .chain([Sampler::new(Occupancy::new(self.0.clone(), paths), &averages, read_average)])
             .collect()
+    }
+
+    fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        let is_rare =
+            ["congestion_probability", "congestion_rate", "loss_fraction"].contains(&quantity.metric);
+        (is_rare && Importance::new(self.0.clone()).is_some()).then_some(RareMethod::ImportanceSampling)
+    }
+
+    fn rare_samplers(&self, quantities: &[Quantity], _preparation: Preparation) -> Vec<Sampler> {
+        let sampler =
+            |link| Sampler::new(link, quantities, read_average).called(RareMethod::ImportanceSampling.name());
+        Importance::new(self.0.clone()).map(sampler).into_iter().collect()
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {

@@ -3,15 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use switchlab_analytic::shared_buffer::{self as theory, Rival, Solution};
-use switchlab_models::shared_buffer::{Observed, Order, Recording, Simulator, Switch, policy};
+use switchlab_models::shared_buffer::{Observed, Order, Overflow, Recording, Simulator, Switch, policy};
 use switchlab_models::traffic::Arrivals;
 
 use super::timing::Timing;
 use super::traffic::{self, Offered};
 use super::{MOST_BUFFER, MOST_PORTS, grid_to, levels};
 use crate::model::{
-    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Quantity, Ratio, Reference, Sampler,
-    Shape, Skip, System, Unit,
+    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
+    Ratio, Reference, Sampler, Shape, Skip, System, Unit,
 };
 
 const STARTER: &str = r#"title = "Loss in a shared buffer"
@@ -245,6 +245,28 @@ impl System for SharedBuffer {
             }
         };
         vec![Sampler::new(Simulator::new(self.switch.clone(), recording, paths), quantities, read)]
+    }
+
+    fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        (quantity.metric == "loss_probability" && self.switch.traffic.trace.is_none())
+            .then_some(RareMethod::Splitting)
+    }
+
+    fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
+        let sampler = |quantities: &[Quantity], target| {
+            let ports: Vec<_> = quantities.iter().map(|quantity| quantity.port).collect();
+            let overflow = Overflow::new(self.switch.clone(), ports.clone(), target);
+            Sampler::splitting(overflow, preparation, quantities, move |sums, quantity| {
+                let place = 2 * ports.iter().position(|&port| port == quantity.port).unwrap_or(0);
+                Ratio::new(sums[place], sums[place + 1])
+            })
+        };
+        // Under a threshold each port loses by a path of its own; otherwise all lose when the pool is full.
+        if self.switch.policy.admits(self.switch.pool, 1) {
+            vec![sampler(quantities, None)]
+        } else {
+            quantities.chunks(1).map(|one| sampler(one, one[0].port)).collect()
+        }
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {

@@ -9,8 +9,8 @@ mod sampler;
 
 pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
-pub use sampler::Sampler;
 pub(crate) use sampler::{Place, Tallies};
+pub use sampler::{RareMethod, Sampler};
 use switchlab_engine::{Span, Stream, StreamFamily};
 pub use switchlab_models::Paths;
 pub use switchlab_stats::{Histogram, Ratio};
@@ -90,6 +90,16 @@ pub trait System: Send + Sync {
     /// What the built-in reference `name` says at each x of `curve`. It is asked only for the metrics
     /// that it declares, and only where there is a steady state.
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip>;
+
+    /// How `quantity` can be estimated when it is too rare for the plain samplers, if it can.
+    fn rare_method(&self, _quantity: &Quantity) -> Option<RareMethod> {
+        None
+    }
+
+    /// The simulations for `quantities`, which all have a [rare method](Self::rare_method).
+    fn rare_samplers(&self, _quantities: &[Quantity], _preparation: Preparation) -> Vec<Sampler> {
+        Vec::new()
+    }
 
     /// Called first when a point is simulated, for what only simulation can tell, such as stability.
     fn prepare(&self, _preparation: Preparation) {}

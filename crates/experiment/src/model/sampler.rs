@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
+use switchlab_engine::{Pace, Path, RareEvent, Simulation, Span, Splitting, Stream, Work};
 use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
 
-use super::Quantity;
+use super::{Preparation, Quantity};
 
 type Replicate = dyn Fn(Vec<Stream>, Span) -> Tallies + Send + Sync;
 
@@ -19,6 +19,26 @@ pub struct Sampler {
     pub(crate) places: Arc<[Place]>,
     pub(crate) pace: Pace,
     pub(crate) replicate: Arc<Replicate>,
+}
+
+/// A way to estimate events that plain replications hardly meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RareMethod {
+    /// A change of measure that makes the event common.
+    ImportanceSampling,
+    /// Copies of the paths that come close.
+    Splitting,
+}
+
+impl RareMethod {
+    /// The name in the `method` of results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ImportanceSampling => "importance-sampling",
+            Self::Splitting => "splitting",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -108,6 +128,19 @@ impl Sampler {
             pace,
             replicate: Arc::new(replicate),
         }
+    }
+
+    /// Splitting of `model`, with levels from pilot runs. `read` takes a quantity from the model's sums.
+    pub fn splitting<M: RareEvent + 'static>(
+        model: M,
+        preparation: Preparation,
+        quantities: &[Quantity],
+        read: impl Fn(&[f64], &Quantity) -> Ratio + Send + Sync + 'static,
+    ) -> Self {
+        let Preparation { streams, most_cost, span, .. } = preparation;
+        let splitting = Splitting::new(model, streams, most_cost, span);
+        Self::new(splitting, quantities, move |sums, quantity| read(sums, quantity))
+            .called(RareMethod::Splitting.name())
     }
 
     /// The same under another name in the `method` of results.

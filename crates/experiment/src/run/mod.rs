@@ -7,6 +7,7 @@ mod labels;
 mod point;
 mod pool;
 mod sampling;
+mod simulate;
 mod solve;
 
 use std::num::NonZeroUsize;

@@ -6,7 +6,7 @@ use switchlab_stats::{Interval, Risk, Round, Schedule, still_drifts, work_needed
 
 use super::Bench;
 use super::batches::Evidence;
-use crate::model::{Outlook, Sampler};
+use crate::model::{Outlook, RareMethod, Sampler};
 use crate::scenario::settings::{Budget, Settings};
 
 const ROUND_REPLICATIONS: u64 = 64;
@@ -18,6 +18,12 @@ const MOST_GROWTH: f64 = 16.0;
 
 /// What a trace has not shown in this many replays, it hardly can.
 const MOST_REPLAYS: f64 = 4096.0;
+
+/// Nominal nanoseconds: plain sampling gets the first to show an event, and may be expected to need the
+/// others, before a rare-event method takes over.
+const FAIR_TRY: f64 = 2e7;
+const PATIENCE_FOR_IMPORTANCE: f64 = 3e8;
+const PATIENCE_FOR_SPLITTING: f64 = 5e9;
 
 /// Labels of stream families.
 const MAIN: u64 = 0;
@@ -40,6 +46,8 @@ pub(super) enum Ending {
 pub(super) struct Sampling<'a> {
     pub sampler: &'a Sampler,
     pub outlooks: &'a [Outlook],
+    /// For each quantity, the method that can take it over; empty for none.
+    pub rare_methods: &'a [Option<RareMethod>],
     pub settings: &'a Settings,
     pub streams: StreamFamily,
     /// The share of the point's budget that it may use.
@@ -102,14 +110,23 @@ impl Sampling<'_> {
         intervals
     }
 
-    /// The work that the least precise quantity needs, as a multiple of the work so far.
-    pub fn shortfall(&self, evidence: &Evidence) -> f64 {
-        let risk = Risk::new(1.0 - self.settings.confidence);
-        let needed = |index| {
-            self.intervals(evidence, index, risk)
-                .map_or(f64::INFINITY, |(_, interval)| work_needed(interval, self.settings.precision))
+    /// The work that the quantity at `index` needs, as a multiple of the work so far.
+    pub fn work_needed(&self, evidence: &Evidence, index: usize) -> f64 {
+        self.intervals(evidence, index, Risk::new(1.0 - self.settings.confidence))
+            .map_or(f64::INFINITY, |(_, interval)| work_needed(interval, self.settings.precision))
+    }
+
+    /// Whether a rare-event method had better take over a quantity that needs `needed` times the work.
+    fn gives_up(&self, evidence: &Evidence, index: usize, needed: f64) -> bool {
+        let cost_of_time = self.pace().step_cost * self.pace().steps_per_time;
+        let patience = match self.rare_methods.get(index).copied().flatten() {
+            None => return false,
+            Some(RareMethod::ImportanceSampling) => PATIENCE_FOR_IMPORTANCE,
+            Some(RareMethod::Splitting) => PATIENCE_FOR_SPLITTING,
         };
-        (0..self.outlooks.len()).map(needed).fold(0.0, f64::max)
+        let (spent, patience) =
+            (duration(evidence) * cost_of_time, patience.min(self.allowance() * cost_of_time / 2.0));
+        needed > 1.0 && spent >= FAIR_TRY.min(patience / 16.0) && needed * spent > patience
     }
 
     fn gathered(&self, streams: StreamFamily, rounds: &[Round]) -> Evidence {
@@ -142,9 +159,17 @@ impl Sampling<'_> {
         if !is_settled {
             return (evidence, Ending::Unsettled);
         }
-        let allowance = self.allowance() - trials.iter().map(duration).sum::<f64>();
+        let room = self.allowance() - trials.iter().map(duration).sum::<f64>();
         loop {
-            let shortfall = self.shortfall(&evidence);
+            let (mut shortfall, mut allowance) = (0.0f64, room);
+            for index in 0..self.outlooks.len() {
+                let needed = self.work_needed(&evidence, index);
+                if self.gives_up(&evidence, index, needed) {
+                    allowance = room / 2.0;
+                } else {
+                    shortfall = shortfall.max(needed);
+                }
+            }
             if shortfall <= 1.0 {
                 return (evidence, Ending::Precise);
             }

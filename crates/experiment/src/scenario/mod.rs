@@ -124,6 +124,23 @@ impl Scenario {
         self.apply_profile(&path.display().to_string(), &read_text(path).map_err(Error::Input)?)
     }
 
+    pub(crate) fn value(&self, path: &str) -> Option<&Value> {
+        document::get(&self.document.table, path)
+    }
+
+    /// The same system with one metric, at `x` if it is a curve, and without references and figures.
+    pub(crate) fn only_measuring(&self, metric: &str, x: Option<&str>) -> Result<Self, Error> {
+        let mut scenario = self.clone();
+        scenario
+            .document
+            .table
+            .retain(|key, _| !["measure", "reference", "derived", "figure"].contains(&key));
+        let at = |x: &str| Value::Array(vec![x.parse().unwrap_or_else(|_| x.into())]);
+        scenario.set(&format!("measure.{metric}"), &x.map_or(true.into(), at).to_string())?;
+        scenario.document.foreign.push((format!("measure.{metric}"), "--limit".into()));
+        Ok(scenario)
+    }
+
     /// Checks every key at every point of the sweep.
     pub fn plan(&self, registry: &Registry) -> Result<Plan, Error> {
         Plan::new(self, registry).map_err(|error| self.document.locate(&error))

@@ -51,6 +51,8 @@ pub struct Plan {
     pub(crate) filled: Table,
     /// Whether flags have cut the sweep down.
     pub(crate) is_narrowed: bool,
+    /// The one port and class that are measured, if not all are.
+    pub(crate) only_part: Option<(Option<usize>, Option<u8>)>,
     sections: Table,
     measure: Option<Value>,
     folder: PathBuf,
@@ -138,6 +140,7 @@ impl Plan {
             derived: Vec::new(),
             filled: Table::new(),
             rows: 0,
+            only_part: None,
             is_narrowed,
             model,
             sweep,
@@ -245,6 +248,7 @@ impl Plan {
                 )?);
             }
         }
+        curves.retain(|curve| self.only_part.is_none_or(|part| part == (curve.port, curve.class)));
         let streams = StreamFamily::new(reading.fingerprint(self.model.kind, settings.seed));
         Ok(PointPlan { system, settings, curves, streams, variables, reading, run_reading, case })
     }

@@ -67,6 +67,7 @@ pub(crate) struct Settings {
     pub length: Option<f64>,
     pub warmup: Option<f64>,
     pub paths: Paths,
+    pub rare_events: bool,
     pub references: Vec<&'static str>,
     pub unjudged: Vec<&'static str>,
 }
@@ -91,8 +92,8 @@ impl Settings {
             .map(|budget| budget.count(1..=1_000_000_000_000_000_000))
             .transpose()?;
         let built_in: Vec<_> = model.references.iter().map(|reference| reference.name).collect();
-        keys.get("run.rare_events")?.flag()?;
         Ok(Self {
+            rare_events: keys.get("run.rare_events")?.flag()?,
             seed: keys.get("run.seed")?.count(0..=i64::MAX as u64)?,
             precision: share("run.precision", "a share between 0 and 1, such as 0.01")?,
             confidence: share("run.confidence", "a share between 0 and 1, such as 0.95")?,

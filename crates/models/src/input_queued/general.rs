@@ -29,23 +29,24 @@ struct Queue {
     head_since: u64,
 }
 
-struct State<'a> {
+/// The switch between two slots.
+pub struct State<'a> {
     simulator: &'a Simulator,
-    sources: Sources<'a>,
+    pub(super) sources: Sources<'a>,
     /// Where a backlogged FIFO queue takes its next packet from, so that it keeps its bursts.
     backlog: Sources<'a>,
     queues: Vec<Queue>,
     /// The packets at each input.
-    held: Vec<u32>,
+    pub(super) held: Vec<u32>,
     matcher: Matcher,
     arrivals: Vec<Packet>,
     matches: Vec<(usize, usize)>,
     packets: u64,
-    observed: Observed,
+    pub(super) observed: Observed,
 }
 
 impl<'a> State<'a> {
-    fn new(simulator: &'a Simulator, stream: &mut Stream) -> Self {
+    pub(super) fn new(simulator: &'a Simulator, stream: &mut Stream) -> Self {
         let (switch, backlogged) = (&simulator.switch, &simulator.survey.backlogged);
         let mut state = Self {
             sources: Sources::new(&switch.traffic, stream),
@@ -63,6 +64,18 @@ impl<'a> State<'a> {
             state.refill(queue / switch.queues_at_input(), queue % switch.queues_at_input(), 0, stream);
         }
         state
+    }
+
+    /// Takes on all of `original` that the future depends on.
+    pub(super) fn copy_from(&mut self, original: &Self) {
+        self.sources.copy_from(&original.sources);
+        self.backlog.copy_from(&original.backlog);
+        for (queue, original) in self.queues.iter_mut().zip(&original.queues) {
+            queue.packets.clone_from(&original.packets);
+            queue.head_since = original.head_since;
+        }
+        self.held.copy_from_slice(&original.held);
+        self.matcher.clone_from(&original.matcher);
     }
 
     fn queue_of(&self, input: usize, output: usize) -> usize {

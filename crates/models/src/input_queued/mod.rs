@@ -5,11 +5,13 @@
 //! simulated as backlogged, which is its limit and takes no memory; a [`Survey`] finds those queues.
 
 mod general;
+mod overflow;
 mod saturation;
 mod scheduler;
 mod survey;
 mod vector;
 
+pub use overflow::Overflow;
 pub use saturation::{Saturation, Stage};
 pub use scheduler::Scheduler;
 pub use survey::{Probe, Survey};

@@ -2,10 +2,12 @@
 //! joins the shortest of a few queues, its own node's among them.
 
 mod general;
+mod long_queue;
 mod markov;
 mod network;
 
 pub use general::Filling;
+pub use long_queue::LongQueue;
 pub use network::{Group, Network};
 use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
 

@@ -6,7 +6,10 @@
 
 mod congestion;
 mod general;
+mod importance;
 mod markov;
+
+pub use importance::Importance;
 
 pub use congestion::{Congestion, PeriodLevels, Periods};
 use switchlab_engine::{Distribution, Pace, Path, Rate, Simulation, Span, Stream, Work};

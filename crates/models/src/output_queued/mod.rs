@@ -2,10 +2,14 @@
 //! Performance Evaluation of an Ethernet Switch".
 
 mod general;
+mod importance;
 mod observed;
 mod outputs;
 mod switch;
+mod tilt;
 mod vector;
+
+pub use importance::Importance;
 
 pub use observed::{Observed, Packets, Recording};
 pub use switch::{Forwarding, Switch};

@@ -26,23 +26,24 @@ pub(super) fn replicate(
     (Work { steps, packets: state.warmup_cells + state.observed.pool.offered }, state.observed)
 }
 
-struct State<'a> {
+/// The switch between two slots.
+pub struct State<'a> {
     switch: &'a Switch,
     recording: &'a Recording,
-    sources: Sources<'a>,
-    queues: Vec<u32>,
-    stored: u32,
+    pub(super) sources: Sources<'a>,
+    pub(super) queues: Vec<u32>,
+    pub(super) stored: u32,
     /// The arrival slot of each stored cell; empty unless delays are followed.
     arrival_slots: Vec<VecDeque<u64>>,
     /// What each output can still send in the present slot.
     spare: Vec<u32>,
     arrivals: Vec<Packet>,
     warmup_cells: u64,
-    observed: Observed,
+    pub(super) observed: Observed,
 }
 
 impl<'a> State<'a> {
-    fn new(switch: &'a Switch, recording: &'a Recording, stream: &mut Stream) -> Self {
+    pub(super) fn new(switch: &'a Switch, recording: &'a Recording, stream: &mut Stream) -> Self {
         Self {
             sources: Sources::new(&switch.traffic, stream),
             queues: vec![0; switch.outputs()],

@@ -1,11 +1,13 @@
 //! The shared-buffer switch of Zhang and Yang: output queues of cells in one pool.
 
 mod general;
+mod overflow;
 pub mod policy;
 mod vector;
 
 use std::sync::Arc;
 
+pub use overflow::Overflow;
 use policy::Policy;
 use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
 
@@ -39,6 +41,15 @@ pub enum Order {
 impl Switch {
     fn outputs(&self) -> usize {
         self.traffic.routing.outputs()
+    }
+
+    fn size(&self) -> f64 {
+        self.traffic.inputs.len().max(self.outputs()) as f64
+    }
+
+    fn general_pace(&self) -> Pace {
+        Pace::slots(self.memory(), 8.0 * self.size() + 14.0 * self.traffic.total_rate())
+            .growing(self.traffic.growth())
     }
 
     /// The relaxation time of the slowest queue, from its Brownian approximation.
@@ -134,13 +145,11 @@ impl Simulation for Simulator {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let (traffic, memory) = (&self.switch.traffic, self.switch.memory());
-        let size = traffic.inputs.len().max(self.switch.outputs()) as f64;
-        let pace = match self.vector {
-            Some(_) => Pace::slots(memory, 1.0 * size).on(Path::Vector),
-            None => Pace::slots(memory, 8.0 * size + 14.0 * traffic.total_rate()),
-        };
-        pace.growing(traffic.growth())
+        let mut pace = self.switch.general_pace();
+        if self.vector.is_some() {
+            (pace.path, pace.step_cost) = (Path::Vector, self.switch.size());
+        }
+        pace
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {

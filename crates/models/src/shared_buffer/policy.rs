@@ -11,6 +11,12 @@ pub trait Policy: Debug + Send + Sync {
         true
     }
 
+    /// The cells that a queue of this length could still gain. Splitting steers by it, so a poor answer
+    /// costs time and no accuracy.
+    fn headroom(&self, _queue: f64, free: f64) -> f64 {
+        free
+    }
+
     /// Whether it takes all cells, and makes room by [`push_out`](Self::push_out).
     fn pushes_out(&self) -> bool {
         false
@@ -80,6 +86,10 @@ impl Policy for StaticThreshold {
     fn admits(&self, queue: u32, _free: u32) -> bool {
         queue < self.0
     }
+
+    fn headroom(&self, queue: f64, free: f64) -> f64 {
+        free.min(f64::from(self.0) - queue)
+    }
 }
 
 /// A queue may grow while it is shorter than this factor, α, times the free room (Choudhury and Hahne).
@@ -89,5 +99,9 @@ pub struct DynamicThreshold(pub f64);
 impl Policy for DynamicThreshold {
     fn admits(&self, queue: u32, free: u32) -> bool {
         f64::from(queue) < self.0 * f64::from(free)
+    }
+
+    fn headroom(&self, queue: f64, free: f64) -> f64 {
+        free.min((self.0 * free - queue) / (1.0 + self.0))
     }
 }

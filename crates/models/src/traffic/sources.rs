@@ -9,6 +9,8 @@ use super::{Arrivals, Input, Packet, Traffic};
 pub(crate) struct Sources<'a> {
     traffic: &'a Traffic,
     states: Vec<SourceState>,
+    /// The slot after the last that was filled.
+    slot: u64,
     trace: Option<Peekable<Box<dyn Iterator<Item = Packet> + 'a>>>,
 }
 
@@ -29,6 +31,7 @@ impl<'a> Sources<'a> {
         Self {
             traffic,
             states: states.collect(),
+            slot: 0,
             trace: traffic.trace.as_ref().map(|trace| trace.recorded.packets().peekable()),
         }
     }
@@ -37,6 +40,7 @@ impl<'a> Sources<'a> {
     #[inline]
     pub fn fill_slot(&mut self, slot: u64, stream: &mut Stream, packets: &mut Vec<Packet>) {
         let (start, end) = (slot as f64, slot as f64 + 1.0);
+        self.slot = slot + 1;
         for (index, input) in self.traffic.inputs.iter().enumerate() {
             if let Arrivals::Bernoulli(probability) = input.arrivals {
                 if probability.happens(stream) {
@@ -51,6 +55,22 @@ impl<'a> Sources<'a> {
         if let Some(trace) = &mut self.trace {
             packets.extend(std::iter::from_fn(|| trace.next_if(|packet| packet.time < end)));
         }
+    }
+
+    /// The slot that is to be filled next.
+    pub fn slot(&self) -> u64 {
+        self.slot
+    }
+
+    /// Takes on the state of other sources of the same traffic, which must not be a trace.
+    pub fn copy_from(&mut self, original: &Self) {
+        self.states.copy_from_slice(&original.states);
+        self.slot = original.slot;
+    }
+
+    /// The outputs of the bursts that are under way.
+    pub fn burst_outputs(&self) -> impl Iterator<Item = u32> {
+        self.states.iter().filter_map(|state| state.burst_output)
     }
 
     /// The next packet of the trace.

@@ -9,7 +9,7 @@ pub(crate) use declaration::model;
 use switchlab_analytic::input_queued::Fluid;
 use switchlab_models::TimesWanted;
 use switchlab_models::input_queued::{
-    Observed, Packets, Probe, Saturation, Scheduler, Simulator, Stage, Survey, Switch,
+    Observed, Overflow, Packets, Probe, Saturation, Scheduler, Simulator, Stage, Survey, Switch,
 };
 use switchlab_models::traffic::Arrivals;
 
@@ -17,8 +17,8 @@ use super::timing::Timing;
 use super::traffic::{Offered, shares};
 use super::{MOST_BUFFER, QUANTILE_GRID, grid_to, name_ports, routing, times_wanted};
 use crate::model::{
-    Claim, Curve, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, Ratio, Sampler, Skip,
-    System,
+    Claim, Curve, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
+    Sampler, Skip, System,
 };
 
 const MOST_PORTS: u64 = 4096;
@@ -190,6 +190,20 @@ impl System for InputQueued {
             .enumerate()
             .map(|(index, stage)| stage_sampler(stage, index == last, &of_saturation, paths));
         samplers.chain([Sampler::with_quantiles(simulator, &others, read, histogram)]).collect()
+    }
+
+    fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        (quantity.metric == "loss_probability" && self.switch.traffic.trace.is_none())
+            .then_some(RareMethod::Splitting)
+    }
+
+    fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
+        let Some((survey, ..)) = self.survey.get() else { return Vec::new() };
+        let sampler = |one: &[Quantity]| {
+            let overflow = Overflow::new(self.switch.clone(), survey.clone(), one[0].port);
+            Sampler::splitting(overflow, preparation, one, |sums, _| Ratio::new(sums[0], sums[1]))
+        };
+        quantities.chunks(1).map(sampler).collect()
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {

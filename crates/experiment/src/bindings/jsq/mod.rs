@@ -10,10 +10,13 @@ pub(crate) use declaration::model;
 use switchlab_analytic::jsq::Tails;
 use switchlab_engine::Rate;
 use switchlab_models::Levels;
-use switchlab_models::jsq::{Filling, Network, Observed, Recording, Simulator};
+use switchlab_models::jsq::{Filling, LongQueue, Network, Observed, Recording, Simulator};
 
 use super::{QUANTILE_GRID, grid_to, times_wanted};
-use crate::model::{Claim, Curve, KeyError, Keys, Outlook, Paths, Quantity, Ratio, Sampler, Skip, System};
+use crate::model::{
+    Claim, Curve, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio, Sampler, Skip,
+    System,
+};
 
 const MOST_NODES: u64 = 10_000_000;
 const MOST_CHOICES: u64 = 100;
@@ -83,6 +86,28 @@ impl System for Jsq {
         let steady =
             Sampler::with_quantiles(simulator, &steady, read, |seen, _| seen.sojourns.histogram.clone());
         vec![Sampler::new(filling, &transient, read_time), steady]
+    }
+
+    fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        let fits = quantity.metric.starts_with("queue_tail")
+            && LongQueue::new(self.network.clone(), Vec::new()).is_some();
+        fits.then_some(RareMethod::Splitting)
+    }
+
+    fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
+        let levels: Vec<u32> = quantities.iter().map(|quantity| quantity.x.ceil() as u32).collect();
+        let Some(model) = LongQueue::new(self.network.clone(), levels.clone()) else { return Vec::new() };
+        let read = move |sums: &[f64], quantity: &Quantity| {
+            let place =
+                1 + 2 * levels.iter().position(|&level| level == quantity.x.ceil() as u32).unwrap_or(0);
+            let found = match quantity.metric {
+                "queue_tail_off" => sums[place],
+                "queue_tail_on" => sums[place + 1],
+                _ => sums[place] + sums[place + 1],
+            };
+            Ratio::new(found, sums[0])
+        };
+        vec![Sampler::splitting(model, preparation, quantities, read)]
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {

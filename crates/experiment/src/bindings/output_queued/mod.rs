@@ -6,7 +6,9 @@ mod solvers;
 
 pub(crate) use declaration::model;
 use switchlab_engine::{Clock, Stream};
-use switchlab_models::output_queued::{Forwarding, Observed, Packets, Recording, Simulator, Switch};
+use switchlab_models::output_queued::{
+    Forwarding, Importance, Observed, Packets, Recording, Simulator, Switch,
+};
 
 use super::timing::{Line, Timing};
 use super::traffic::Offered;
@@ -15,13 +17,15 @@ use super::{
     times_wanted,
 };
 use crate::model::{
-    Claim, Curve, Field, Histogram, KeyError, Keys, Outlook, Paths, Quantity, Ratio, Sampler, Skip, System,
+    Claim, Curve, Field, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
+    Sampler, Skip, System,
 };
 
 struct OutputQueued {
     switch: Switch,
     offered: Offered,
     timing: Timing,
+    can_tilt: std::sync::OnceLock<bool>,
     /// The priorities that occur, highest first.
     priorities: Vec<u8>,
     solutions: solvers::Solutions,
@@ -55,6 +59,7 @@ impl OutputQueued {
             keys.note("packet lengths have an infinite variance, so mean waits and workloads are infinite");
         }
         Ok(Self {
+            can_tilt: Default::default(),
             priorities: switch.traffic.priorities(),
             switch,
             offered,
@@ -157,21 +162,41 @@ fn is_of_packets(metric: &str) -> bool {
     ["wait", "delay", "probability"].iter().any(|word| metric.contains(word))
 }
 
+fn recording(quantities: &[Quantity]) -> Recording {
+    Recording {
+        workload_levels: levels(quantities, "workload_tail", "workload_pmf"),
+        waits: times_wanted(quantities, "wait"),
+        delays: times_wanted(quantities, "delay"),
+        deadline: quantities.iter().any(|quantity| quantity.metric == "deadline_miss_probability"),
+    }
+}
+
 impl System for OutputQueued {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
-        let recording = Recording {
-            workload_levels: levels(quantities, "workload_tail", "workload_pmf"),
-            waits: times_wanted(quantities, "wait"),
-            delays: times_wanted(quantities, "delay"),
-            deadline: quantities.iter().any(|quantity| quantity.metric == "deadline_miss_probability"),
-        };
-        let simulator = Simulator::new(self.switch.clone(), recording, paths);
+        let simulator = Simulator::new(self.switch.clone(), recording(quantities), paths);
         vec![Sampler::with_quantiles(
             simulator,
             quantities,
             |seen, quantity| read(seen, quantity),
             |seen, quantity| histogram(seen, quantity),
         )]
+    }
+
+    fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        let is_rare =
+            ["_tail", "_pmf", "_probability"].iter().any(|ending| quantity.metric.ends_with(ending));
+        let is_covered =
+            || self.outputs(quantity.port).all(|output| Importance::covers(&self.switch, output));
+        (is_rare && is_covered() && *self.can_tilt.get_or_init(|| Importance::fits(&self.switch)))
+            .then_some(RareMethod::ImportanceSampling)
+    }
+
+    fn rare_samplers(&self, quantities: &[Quantity], _preparation: Preparation) -> Vec<Sampler> {
+        let sampler = |switch: Importance| {
+            Sampler::new(switch, quantities, |seen, quantity| read(seen, quantity))
+                .called(RareMethod::ImportanceSampling.name())
+        };
+        Importance::new(self.switch.clone(), recording(quantities)).map(sampler).into_iter().collect()
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {

@@ -1,0 +1,89 @@
+//! A long queue as a rare event.
+
+use switchlab_engine::{Pace, RareEvent, Stream};
+
+use super::markov::Plan;
+use super::{Network, Node};
+
+/// The far tail of a [`Network`]'s queues, for splitting. Its first sum is the looks at nodes. Then come,
+/// for each level, those that found at least that many packets with the source off, and on.
+#[derive(Clone, Debug)]
+pub struct LongQueue {
+    network: Network,
+    plan: Plan,
+    levels: Vec<u32>,
+    /// Steps of the chain in a step of the splitting.
+    steps: usize,
+}
+
+/// The state of the network.
+#[derive(Clone, Debug)]
+pub struct Queues {
+    nodes: Vec<Node>,
+    drawn: Vec<usize>,
+}
+
+impl LongQueue {
+    /// Every step looks at every node, and copies are of them all.
+    const MOST_NODES: usize = 2000;
+
+    /// `None` unless the network is Markov, and small enough to copy often.
+    pub fn new(network: Network, levels: Vec<u32>) -> Option<Self> {
+        let plan = Plan::new(&network).filter(|_| network.nodes() <= Self::MOST_NODES)?;
+        Some(Self { steps: network.nodes().div_ceil(2).max(2), network, plan, levels })
+    }
+
+    /// The queues that must all be long for one to grow: those that a packet compares.
+    fn compared(&self) -> usize {
+        (self.network.choices as usize).min(self.network.nodes()).min(4)
+    }
+}
+
+impl RareEvent for LongQueue {
+    type State<'a> = Queues;
+
+    fn pace(&self) -> Pace {
+        let cost = 20.0 + 6.0 * self.steps as f64 + 3.0 * self.network.nodes() as f64;
+        Pace::events(self.network.memory(), self.plan.steps_per_time / self.steps as f64, cost)
+    }
+
+    fn sums(&self) -> usize {
+        1 + 2 * self.levels.len()
+    }
+
+    fn goal(&self) -> f64 {
+        let highest = f64::from(self.levels.iter().copied().max().unwrap_or(0));
+        highest + (self.compared() - 1) as f64 * (highest - 1.0).max(0.0)
+    }
+
+    fn start(&self, stream: &mut Stream) -> Queues {
+        Queues { nodes: self.network.empty_nodes(stream), drawn: Vec::new() }
+    }
+
+    fn copy(&self, original: &Queues, copy: &mut Queues) {
+        copy.nodes.copy_from_slice(&original.nodes);
+    }
+
+    fn step(&self, state: &mut Queues, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
+        self.plan.advance(&self.network, &mut state.nodes, &mut state.drawn, self.steps, stream);
+        sums[0] += weight * state.nodes.len() as f64;
+        let lowest = self.levels.iter().copied().min().unwrap_or(0);
+        for node in state.nodes.iter().filter(|node| node.queue() >= lowest) {
+            for (index, _) in self.levels.iter().enumerate().filter(|&(_, &level)| node.queue() >= level) {
+                sums[1 + 2 * index + usize::from(node.is_on())] += weight;
+            }
+        }
+    }
+
+    /// The longest few queues, added up.
+    fn closeness(&self, state: &Queues) -> f64 {
+        let (mut longest, compared) = ([0; 4], self.compared());
+        for node in &state.nodes {
+            if node.queue() > longest[compared - 1] {
+                longest[compared - 1] = node.queue();
+                longest.sort_unstable_by(|a, b| b.cmp(a));
+            }
+        }
+        longest.iter().sum::<u32>().into()
+    }
+}

@@ -1,0 +1,45 @@
+//! The answer of `size`, for a terminal.
+
+use switchlab_experiment::significant;
+use switchlab_experiment::size::{Side, Sizing, SizingStatus};
+
+use crate::cells::{estimate, exact_number, printable};
+use crate::terminal::aligned;
+
+/// Both sides of the answer, and then the answer in one line.
+pub fn sizing(sizing: &Sizing) -> String {
+    let line = |(side, outcome): (&Option<Side>, &str)| {
+        let Side { at, exact, simulation, verdict, .. } = side.as_ref()?;
+        let simulated = simulation
+            .as_ref()
+            .map_or_else(|| if exact.is_some() { "" } else { "unstable" }.into(), estimate);
+        let exact = exact.map(|exact| significant(exact, 6)).unwrap_or_default();
+        Some(vec![
+            exact_number(*at),
+            outcome.into(),
+            simulated,
+            exact,
+            verdict.map_or("", |verdict| verdict.name()).into(),
+        ])
+    };
+    let headings =
+        [sizing.key.as_str(), "limit", "simulation", "exact", "verdict"].map(String::from).to_vec();
+    let lines: Vec<_> = [headings]
+        .into_iter()
+        .chain([(&sizing.misses, "missed"), (&sizing.meets, "met")].into_iter().filter_map(line))
+        .collect();
+    let notes: String =
+        sizing.notes.iter().take(4).map(|note| format!("note: {}\n", printable(note))).collect();
+    let (key, limit) = (&sizing.key, &sizing.limit);
+    let answer = match (&sizing.value, sizing.status) {
+        (None, _) => format!("no value of {key} meets {limit}"),
+        (Some(value), SizingStatus::Indistinct) => format!(
+            "{key} = {value} may meet {limit}, but it cannot be told from its neighbour at this precision"
+        ),
+        (Some(value), SizingStatus::Disagree) => {
+            format!("{key} = {value} meets {limit} in theory, but the simulation disagrees")
+        }
+        (Some(value), _) => format!("{key} = {value} meets {limit}"),
+    };
+    format!("{}\n{notes}{}\n", aligned(&lines), printable(&answer))
+}
