@@ -54,7 +54,7 @@ pub(crate) fn model() -> Model {
         .starter(STARTER)
         .keys([
             Key::new("model.capacity", Shape::Count, "C, the most bursts that the link carries without loss."),
-            Key::new("traffic.kind", Shape::Word(&["poisson"]), "How bursts arrive."),
+            Key::new("traffic.kind", Shape::Word(&["poisson"]), "How bursts arrive.").or("\"poisson\""),
             Key::new("traffic.rate", Shape::Number, "Bursts in a unit of time."),
             Key::new("traffic.burst_duration", Shape::Distribution, "How long a burst lasts.").or("{ kind = \"exponential\", mean = 1 }"),
         ])

@@ -33,9 +33,14 @@ impl LongQueue {
         Some(Self { steps: network.nodes().div_ceil(2).max(2), network, plan, levels })
     }
 
-    /// The queues that must all be long for one to grow: those that a packet compares.
+    /// The queues that must all be long for one to grow: those that a packet compares, unless it can
+    /// draw its own again.
     fn compared(&self) -> usize {
-        (self.network.choices as usize).min(self.network.nodes()).min(4)
+        if self.network.distinct {
+            (self.network.choices as usize).min(self.network.nodes()).min(4)
+        } else {
+            1
+        }
     }
 }
 

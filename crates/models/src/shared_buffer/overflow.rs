@@ -71,7 +71,7 @@ impl RareEvent for Overflow {
 
     /// The goal less the cells that a queue could still gain, once the bursts under way have done their part.
     fn closeness(&self, state: &State<'_>) -> f64 {
-        let (mut stored, mut longest) = (0.0, 0.0f64);
+        let (mut stored, mut longest, mut fleeting) = (0.0, 0.0f64, 0.0);
         let bursts =
             |output| state.sources.burst_outputs().filter(|&other| other as usize == output).count() as f64;
         for (output, &queue) in state.queues.iter().enumerate() {
@@ -83,12 +83,16 @@ impl RareEvent for Overflow {
             // A queue that no burst feeds is about to fall, but by less than one that is fed will rise.
             let expected = (f64::from(queue) + pushed.max(pushed / 2.0)).max(0.0);
             stored += expected;
+            fleeting += expected.min(1.0);
             longest = if self.target.is_none_or(|target| target == output) {
                 longest.max(expected)
             } else {
                 longest
             };
         }
-        self.goal() - self.switch.policy.headroom(longest, f64::from(self.switch.pool) - stored)
+        // A cell that is alone in its queue is soon gone, so it counts for less while the pool is far from full.
+        let (pool, free) = (f64::from(self.switch.pool), f64::from(self.switch.pool) - stored);
+        let discount = fleeting * (free.max(0.0) / pool.max(1.0)).sqrt();
+        self.goal() - self.switch.policy.headroom(longest, free + discount)
     }
 }

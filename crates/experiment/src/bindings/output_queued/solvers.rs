@@ -16,7 +16,9 @@ use crate::model::Skip;
 
 /// The renewal chains that a point has solved, with how far out: its metrics and like outputs share them.
 #[derive(Default)]
-pub(super) struct Solutions(Mutex<Vec<(Vec<RenewalFeed>, u64, Arc<RenewalSolution>)>>);
+pub(super) struct Solutions(Mutex<Vec<Solved>>);
+
+type Solved = (Vec<RenewalFeed>, u64, Arc<RenewalSolution>);
 
 /// Something that a solver can be asked of one output.
 #[derive(Clone, Copy, Debug, PartialEq)]
