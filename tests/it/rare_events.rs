@@ -29,7 +29,7 @@ fn output_queues_are_tilted() {
 #[test]
 fn the_far_tail_of_mm1_is_its_closed_form() {
     let model = "kind = 'output-queued'; ports = 1; time = 'continuous'";
-    let traffic = "kind = 'poisson'; load = 0.5; packet_length = { dist = 'exponential', mean = 1 }";
+    let traffic = "kind = 'poisson'; load = 0.5; packet_length = { kind = 'exponential', mean = 1 }";
     let point =
         run(&scenario(model, traffic, &format!("[measure]; wait_tail = [60]; {COARSE}"))).points.remove(0);
     assert_holds(simulated(&point, "wait_tail", None, Some(60.0)), 0.5 * (-30f64).exp());

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{Desk, assert_close, scenario};
 
-const MM1: &str = "kind = 'poisson'; load = 0.8; packet_length = { dist = 'exponential', mean = 1 }";
+const MM1: &str = "kind = 'poisson'; load = 0.8; packet_length = { kind = 'exponential', mean = 1 }";
 
 fn size(status: i32, model: &str, traffic: &str, key: &str, limit: &str) -> Value {
     let desk = Desk::new();

@@ -88,8 +88,9 @@ impl<M: RareEvent> Splitting<M> {
             if known <= std::mem::replace(&mut reach, known) {
                 main_steps *= 2.0;
             }
-            passes_at_top += u32::from(known + 1 >= count);
-            if passes_at_top == 3 || steps_left <= 0.0 || span.is_overdue() {
+            // The very last level may be out of reach, so passes just below it count half.
+            passes_at_top += (known + 3).saturating_sub(count).min(2);
+            if passes_at_top >= 6 || steps_left <= 0.0 || span.is_overdue() {
                 break;
             }
         }

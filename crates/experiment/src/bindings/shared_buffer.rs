@@ -262,7 +262,7 @@ impl System for SharedBuffer {
             })
         };
         // Under a threshold each port loses by a path of its own; otherwise all lose when the pool is full.
-        if self.switch.policy.admits(self.switch.pool, 1) {
+        if self.switch.loses_only_when_full() {
             vec![sampler(quantities, None)]
         } else {
             quantities.chunks(1).map(|one| sampler(one, one[0].port)).collect()

@@ -43,6 +43,11 @@ impl Switch {
         self.traffic.routing.outputs()
     }
 
+    /// Whether no threshold refuses a cell while the pool has room.
+    pub fn loses_only_when_full(&self) -> bool {
+        self.policy.admits(self.pool, 1)
+    }
+
     fn size(&self) -> f64 {
         self.traffic.inputs.len().max(self.outputs()) as f64
     }

@@ -92,7 +92,11 @@ impl RareEvent for Overflow {
         }
         // A cell that is alone in its queue is soon gone, so it counts for less while the pool is far from full.
         let (pool, free) = (f64::from(self.switch.pool), f64::from(self.switch.pool) - stored);
-        let discount = fleeting * (free.max(0.0) / pool.max(1.0)).sqrt();
+        let discount = if self.switch.loses_only_when_full() {
+            fleeting * (free.max(0.0) / pool.max(1.0)).sqrt()
+        } else {
+            0.0
+        };
         self.goal() - self.switch.policy.headroom(longest, free + discount)
     }
 }
