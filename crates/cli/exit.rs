@@ -10,6 +10,7 @@ pub(crate) enum Exit {
     BadInput = 2,
     NotEnoughEvidence = 3,
     Failure = 4,
+    Interrupted = 130,
 }
 
 impl From<&Error> for Exit {

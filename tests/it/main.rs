@@ -5,16 +5,19 @@
 //! 1 of 1,000 seeds.
 
 mod bad_input;
+mod calibration;
 mod command_line;
 mod determinism;
 mod ethernet;
 mod input_queued;
 mod jsq;
 mod link;
+mod ordinary_files;
 mod output_queued;
 mod own_references;
 mod rare_events;
 mod reports;
+mod saved_work;
 mod shared_buffer;
 mod sizing;
 mod stopping;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use switchlab_experiment::Error;
 use switchlab_experiment::results::Results;
 
-use crate::output::{show, write_index, write_report};
+use crate::folder::{write_index, write_report};
+use crate::output::show;
 
 /// Draws the report of a result folder again, or those of all result folders below it and their index.
 pub(super) fn report(folder: &Path, out: Option<&Path>) -> Result<(), Error> {

@@ -6,7 +6,8 @@ use switchlab_experiment::{Error, Registry, Scenario};
 use super::run::{Session, Style};
 use crate::arguments::ReproduceArguments;
 use crate::exit::Exit;
-use crate::output::{show, tell, write_index};
+use crate::folder::write_index;
+use crate::output::{show, tell};
 use crate::papers;
 use crate::scenarios::{Job, result_folder};
 

@@ -7,7 +7,9 @@ use switchlab_experiment::results::{Conclusion, Results, Summary};
 use switchlab_experiment::{Error, Options};
 
 use crate::arguments::{Flags, Gate};
-use crate::output::{show, tell, write_file, write_folder};
+use crate::files::Kind;
+use crate::folder::Folder;
+use crate::output::{show, tell};
 use crate::progress;
 use crate::scenarios::Job;
 
@@ -39,6 +41,7 @@ impl<'a> Session<'a> {
     pub fn new(flags: &'a Flags, gate: Option<&'a Gate>, simulate: bool) -> Result<Self, Error> {
         let mut options = options(flags)?;
         options.simulate = simulate;
+        gate.and_then(|gate| gate.junit.as_deref()).map_or(Ok(()), |path| Kind::Markup.check_free(path))?;
         Ok(Self { flags, gate, options, start: Instant::now() })
     }
 
@@ -52,7 +55,7 @@ impl<'a> Session<'a> {
         }
         if let Some(path) = self.gate.and_then(|gate| gate.junit.as_ref()) {
             let named: Vec<_> = jobs.iter().map(|job| job.name.as_str()).zip(&results).collect();
-            write_file(path, &switchlab_report::junit(&named, self.is_strict()))?;
+            Kind::Markup.write(path, &switchlab_report::junit(&named, self.is_strict()))?;
         }
         let conclusions: Vec<_> =
             results.iter().map(|results| Summary::of(results).conclusion(self.is_strict())).collect();
@@ -80,11 +83,13 @@ impl<'a> Session<'a> {
         options.time_limit =
             self.flags.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()) / jobs_left as u32);
         options.on_progress = (!self.flags.quiet).then(|| progress::bar(&job.name, job.plan.points()));
+        let folder = job.folder.as_deref().map(Folder::claim).transpose()?;
+        options.journal = folder.as_ref().filter(|_| options.simulate).map(Folder::journal).transpose()?;
         let start = Instant::now();
         let results = switchlab_experiment::run(&job.plan, &options)?;
         drop(options);
-        if let Some(folder) = &job.folder {
-            write_folder(folder, &job.plan, &results)?;
+        if let Some(folder) = &folder {
+            folder.write(&job.plan, &results)?;
         }
         if style == Style::Tables {
             let place = job

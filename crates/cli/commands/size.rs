@@ -6,7 +6,8 @@ use switchlab_experiment::{Error, Registry, Scenario};
 use super::run::options;
 use crate::arguments::SizeArguments;
 use crate::exit::Exit;
-use crate::output::{show, write_file};
+use crate::files::Kind;
+use crate::output::show;
 use crate::scenarios::adjusted;
 
 pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit, Error> {
@@ -24,7 +25,7 @@ pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit
     )?;
     let json = format!("{:#}\n", serde_json::json!(sizing));
     if let Some(folder) = &flags.out {
-        write_file(&folder.join("size.json"), &json)?;
+        Kind::Json.write(&folder.join("size.json"), &json)?;
     }
     show(&if flags.json { json } else { switchlab_report::sizing(&sizing) })?;
     Ok(if matches!(sizing.status, SizingStatus::Unmet | SizingStatus::Disagree) {

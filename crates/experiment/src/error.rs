@@ -9,6 +9,9 @@ pub enum Error {
     /// The input is wrong. The text shows the line and says how to mend it.
     #[error("{0}")]
     Input(String),
+    /// Something outside the scenario stands in the way, such as another run in the same folder.
+    #[error("{0}")]
+    Blocked(String),
     /// A file could not be written.
     #[error("cannot write {}: {source}", path.display())]
     Disk {

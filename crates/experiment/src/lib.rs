@@ -9,6 +9,7 @@ mod describe;
 mod error;
 mod formula;
 mod input;
+mod journal;
 pub mod model;
 mod number;
 mod registry;
@@ -20,6 +21,7 @@ pub mod size;
 
 pub use describe::{describe, describe_all};
 pub use error::Error;
+pub use journal::Journal;
 pub use number::significant;
 pub use registry::Registry;
 pub use run::{Options, Progress, run};

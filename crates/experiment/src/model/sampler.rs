@@ -18,6 +18,8 @@ pub struct Sampler {
     /// For each quantity, where [`Tallies`] keep it.
     pub(crate) places: Arc<[Place]>,
     pub(crate) pace: Pace,
+    /// What it depends on beside the model's keys.
+    detail: String,
     pub(crate) replicate: Arc<Replicate>,
 }
 
@@ -123,6 +125,7 @@ impl Sampler {
         };
         Self {
             method: "replications",
+            detail: String::new(),
             quantities: quantities.into(),
             places,
             pace,
@@ -141,6 +144,17 @@ impl Sampler {
         let splitting = Splitting::new(model, streams, most_cost, span);
         Self::new(splitting, quantities, move |sums, quantity| read(sums, quantity))
             .called(RareMethod::Splitting.name())
+            .depending_on(most_cost)
+    }
+
+    /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in it is not used.
+    pub fn depending_on(self, detail: impl std::fmt::Debug) -> Self {
+        Self { detail: format!("{}{detail:?}", self.detail), ..self }
+    }
+
+    /// All that tells it from another sampler of the same model.
+    pub(crate) fn identity(&self) -> impl std::fmt::Debug {
+        (self.method, &self.quantities, self.pace, &self.detail)
     }
 
     /// The same under another name in the `method` of results.

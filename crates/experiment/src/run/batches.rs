@@ -9,6 +9,8 @@ use switchlab_engine::{Growth, Path, StreamFamily};
 use switchlab_stats::{Interval, Quantile, Risk, Round};
 
 use super::Bench;
+use crate::Journal;
+use crate::journal::WorkKey;
 use crate::model::{Place, Sampler, Tallies};
 
 /// Replications that each cost more nanoseconds than this go to the workers one by one.
@@ -48,11 +50,22 @@ impl Evidence {
             batches(sampler, *round, first - round.replications..first)
         });
         let streams = self.streams;
+        let journal = bench.options.journal.as_ref();
+        let sampler_key = WorkKey::of(journal.map(|_| (streams, sampler.identity())));
         let submit = |(round, replications): (Round, Range<u64>)| {
             let span = bench.span(round.warmup, round.length);
             let (replicate, count) = (Arc::clone(&sampler.replicate), replications.end - replications.start);
-            let task =
-                move || Some(replicate(streams.streams(replications), span)).filter(|_| !span.is_overdue());
+            let saving = journal.map(|journal| {
+                (Arc::clone(journal), WorkKey::of((sampler_key, round.warmup, round.length, &replications)))
+            });
+            let task = move || {
+                let run =
+                    || Some(replicate(streams.streams(replications), span)).filter(|_| !span.is_overdue());
+                match saving {
+                    Some((journal, key)) => saved_or_run(&journal, key, run),
+                    None => run(),
+                }
+            };
             (bench.pool.submit(task), count, round.length)
         };
         // A window of batches bounds the memory, however many there are.
@@ -112,4 +125,14 @@ fn batches(
     let size = if is_costly && pace.path != Path::Vector { 1 } else { LANES };
     let end = replications.end;
     replications.step_by(size).map(move |start| (round, start..end.min(start + size as u64)))
+}
+
+/// `None` if the time is up, or the journal can take no more.
+fn saved_or_run(journal: &Journal, key: WorkKey, run: impl FnOnce() -> Option<Tallies>) -> Option<Tallies> {
+    journal.check().ok()?;
+    journal.get(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()).or_else(|| {
+        let tallies = run()?;
+        journal.put(key, &postcard::to_stdvec(&tallies).expect("tallies are plain numbers"));
+        Some(tallies)
+    })
 }

@@ -19,8 +19,9 @@ use pool::Pool;
 use switchlab_engine::Span;
 use switchlab_engine::slot::InstructionSet;
 
+use crate::journal::WorkKey;
 use crate::results::{FORMAT, Point, Results};
-use crate::{Error, Plan};
+use crate::{Error, Journal, Plan};
 
 /// How to carry out a plan. Of these, only a time limit and `simulate` can change the results.
 #[derive(Clone)]
@@ -34,6 +35,8 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// The instructions for vector paths.
     pub instructions: InstructionSet,
+    /// Where finished work is saved, and looked for first.
+    pub journal: Option<Arc<Journal>>,
     /// Called from several threads as work gets done.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -45,6 +48,7 @@ impl Default for Options {
             threads: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             time_limit: None,
             instructions: InstructionSet::best(),
+            journal: None,
             on_progress: None,
         }
     }
@@ -95,6 +99,7 @@ impl Bench<'_> {
 pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
     let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
     let (next, count) = (AtomicUsize::new(0), plan.points());
+    let plan_key = WorkKey::of((plan.filled.to_string(), plan.only_part, options.simulate));
     // Drivers only decide what to run next and wait for it. Having several keeps the workers busy.
     let drivers = options.threads.get().min(count);
     let mut points: Vec<(usize, Result<Point, Error>)> = Pool::with(options.threads.get(), |pool| {
@@ -103,8 +108,13 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
                 .take_while(|&index| index < count);
             let finished = indices.map(|point| {
                 let bench = Bench { pool, options, point, deadline };
-                let result =
-                    point::run(plan, bench.with_share_of_time(drivers as f64 / (count - point) as f64));
+                let result = saved_or_run(
+                    plan,
+                    plan_key,
+                    bench.with_share_of_time(drivers as f64 / (count - point) as f64),
+                );
+                // A failure ends the sweep.
+                next.fetch_max(if result.is_err() { count } else { 0 }, Ordering::Relaxed);
                 bench.report(1.0);
                 (point, result)
             });
@@ -130,4 +140,21 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
     };
     derive::summarise(plan, &mut results).map_err(|error| Error::Input(error.message))?;
     Ok(results)
+}
+
+fn saved_or_run(plan: &Plan, plan_key: WorkKey, bench: Bench) -> Result<Point, Error> {
+    let point = plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
+    let Some(journal) = &bench.options.journal else { return point::run(plan, &point, bench) };
+    // The streams stand for the content of the files that the point reads.
+    let key = WorkKey::of((plan_key, bench.point, point.streams, &point.reading.notes));
+    if let Some(saved) = journal.get(key).and_then(|text| serde_json::from_slice(&text).ok()) {
+        return Ok(saved);
+    }
+    let result = point::run(plan, &point, bench)?;
+    if bench.deadline.is_none()
+        && let Ok(text) = serde_json::to_vec(&result)
+    {
+        journal.put(key, &text);
+    }
+    journal.check().map(|()| result)
 }

@@ -15,12 +15,11 @@ use crate::{Error, Plan};
 /// Labels the streams of a preparation; the samplers' labels count from 0.
 const PREPARATION: u64 = 1 << 32;
 
-pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
-    let point = plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
+pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point, Error> {
     if bench.options.simulate {
-        point.system.prepare(preparation(&point, bench));
+        point.system.prepare(preparation(point, bench));
     }
-    let mut draft = Draft::new(plan, &point, bench.point);
+    let mut draft = Draft::new(plan, point, bench.point);
     let (model, system, curves) = (Arc::clone(&plan.model), Arc::clone(&point.system), point.curves.clone());
     let mut names = point.settings.references.clone();
     names.extend(plan.references.iter().filter_map(|own| own.against));
@@ -32,7 +31,7 @@ pub(super) fn run(plan: &Plan, bench: Bench) -> Result<Point, Error> {
         point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
-    derive(plan, &point, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
+    derive(plan, point, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
     Ok(draft.result)
 }
 

@@ -185,11 +185,13 @@ impl System for InputQueued {
         let last = stages.len().saturating_sub(1);
         let simulator =
             Simulator::new(self.switch.clone(), survey.clone(), times_wanted(quantities, "sojourn"), paths);
-        let samplers = stages
-            .into_iter()
-            .enumerate()
-            .map(|(index, stage)| stage_sampler(stage, index == last, &of_saturation, paths));
-        samplers.chain([Sampler::with_quantiles(simulator, &others, read, histogram)]).collect()
+        let samplers = stages.into_iter().enumerate().map(|(index, stage)| {
+            stage_sampler(stage, index == last, &of_saturation, paths)
+                .depending_on((precision, probe.most_cost))
+        });
+        samplers
+            .chain([Sampler::with_quantiles(simulator, &others, read, histogram).depending_on(survey)])
+            .collect()
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {

@@ -1,0 +1,20 @@
+//! A small part of the calibration benchmark.
+
+#[path = "../../benches/calibration/cases.rs"]
+mod cases;
+
+use cases::{CASES, FINE};
+
+/// At a true coverage of 95%, fewer than 120 of 136 happens in 1 of 1,000 sets of seeds. The bound on failures
+/// allows one, and two come in 1 of 100 sets at the promised rate; the measured rate is far lower.
+#[test]
+fn intervals_cover_and_verdicts_hold() {
+    const SEEDS: u32 = 8;
+    let (mut covered, mut failed) = (0, 0);
+    for case in &CASES {
+        let score = case.score(0..SEEDS);
+        assert_eq!(score.caught, if case.precision == FINE { SEEDS } else { 0 }, "{}", case.name);
+        (covered, failed) = (covered + score.covered, failed + score.failed);
+    }
+    assert!(covered >= 120 && failed <= 1, "{covered} covered, {failed} failed");
+}
