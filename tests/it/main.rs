@@ -8,6 +8,7 @@ mod bad_input;
 mod calibration;
 mod command_line;
 mod determinism;
+mod edges;
 mod ethernet;
 mod input_queued;
 mod jsq;

@@ -68,17 +68,40 @@ fn a_row_that_misses_1_by_rounding_is_normalised_with_a_note() {
     assert!(refusal(&with_row("[0.3, 0.3, 0.3]")).contains("sums to 0.9"));
 }
 
+#[test]
+fn a_spreadsheets_error_is_no_comment_and_no_key() {
+    let desk = Desk::new();
+    desk.write("t.toml", scenario(SWITCH, "kind = 'trace'; file = 't.csv'", ""));
+    desk.write("t.csv", "# packets\rtime,input,output\r0,1,2\r1,2,2\r").expect(0, &["run", "t.toml"]);
+    assert!(
+        desk.write("t.csv", "0,1,2,1\n#DIV/0!,2,2,1\n").expect(2, &["run", "t.toml"]).stderr.contains("line 2")
+    );
+    desk.write(
+        "r.toml",
+        scenario(
+            SWITCH,
+            "kind = 'bernoulli'; load = 0.5",
+            "[[reference]]; name = 'own'; metric = 'mean_wait'; file = 'r.csv'",
+        ),
+    );
+    for cell in ["#N/A", "about 0.6"] {
+        let refused =
+            desk.write("r.csv", format!("load,value\n0.5,0.3\n{cell},0.5\n")).expect(2, &["solve", "r.toml"]);
+        assert!(refused.stderr.contains("line 3"), "{}", refused.stderr);
+    }
+}
+
 const SAMPLES: [(&str, &str); 4] = [
     (
         "a.toml",
         "[model]\nkind = 'output-queued'\nports = 2\nlink_rate = '10 Gb/s'\n[traffic]\nkind = 'trace'\nfile = 't.csv'\n\
-[[reference]]\nmetric = 'mean_wait'\nformula = 'max(1, ports^2) / (2 * -3e-1)'\n",
+[[reference]]\nname = 'own'\nmetric = 'mean_wait'\nformula = 'max(1, ports^2) / (2 * -3e-1)'\n",
     ),
     ("t.csv", "time,input,output,length\n0,1,2,64\n1e-6,2,2,1500\n"),
     (
         "b.toml",
         "[model]\nkind = 'input-queued'\nports = 2\n[traffic]\nkind = 'bernoulli'\nrouting = { file = 'm.csv' }\n\
-[sweep]\n'traffic.load' = { from = 0.1, to = 0.2, step = 0.1 }\n[[reference]]\nmetric = 'mean_wait'\nfile = 'r.csv'\n",
+[sweep]\n'traffic.load' = { from = 0.1, to = 0.2, step = 0.1 }\n[[reference]]\nname = 'own'\nmetric = 'mean_wait'\nfile = 'r.csv'\n",
     ),
     ("m.csv", "0.5,0.5\n0.25,0.75\n"),
 ];

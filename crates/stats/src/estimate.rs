@@ -23,6 +23,10 @@ impl Risk {
 
     fn student_quantile(self, freedom: f64) -> f64 {
         let z = self.normal_quantile;
+        if freedom < 2.0 && self.chance < 1e-7 {
+            // The library's inverse fails this far out. One degree of freedom is Cauchy's law, and the widest.
+            return 1.0 / (std::f64::consts::FRAC_PI_2 * self.chance).tan();
+        }
         if freedom < 30.0 {
             return StudentsT::new(0.0, 1.0, freedom.max(1.0))
                 .map_or(f64::INFINITY, |student| -student.inverse_cdf(self.chance / 2.0));

@@ -341,6 +341,12 @@ impl System for SharedBuffer {
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
         let (switch, mut outputs) = (&self.switch, self.outputs(quantity.port));
+        if quantity.metric.ends_with("delay")
+            && switch.order == Order::TransmitFirst
+            && switch.traffic.is_idle()
+        {
+            return Outlook::NoSteadyState;
+        }
         let refuses_all = switch.pool == 0 || !switch.policy.admits(0, switch.pool);
         let is_empty = refuses_all || outputs.clone().all(|output| self.never_stores(output));
         let is_impossible = match quantity.metric {

@@ -49,8 +49,8 @@ const FUNCTIONS: [(&str, usize, Function); 26] = [
     ("tanh", 1, |v| v[0].tanh()),
     ("erf", 1, |v| erf::erf(v[0])),
     ("erfc", 1, |v| erf::erfc(v[0])),
-    ("gamma", 1, |v| gamma::gamma(v[0])),
-    ("factorial", 1, |v| gamma::gamma(v[0] + 1.0)),
+    ("gamma", 1, |v| factorial(v[0] - 1.0)),
+    ("factorial", 1, |v| factorial(v[0])),
     ("binomial", 2, |v| binomial(v[0], v[1])),
     ("pow", 2, |v| v[0].powf(v[1])),
     ("min", 2, |v| keeping_nan(v, v[0].min(v[1]))),
@@ -66,9 +66,22 @@ fn truth(arguments: &[f64], holds: bool) -> f64 {
     keeping_nan(arguments, f64::from(holds))
 }
 
+/// The library's gamma function rounds at whole numbers, and is finite at its poles.
+fn factorial(n: f64) -> f64 {
+    match (n.fract() == 0.0, n >= 0.0) {
+        (true, true) => statrs::function::factorial::factorial(n as u64),
+        (true, false) => f64::NAN,
+        (false, _) => gamma::gamma(n + 1.0),
+    }
+}
+
 fn binomial(n: f64, k: f64) -> f64 {
     if k < 0.0 || k > n {
         return 0.0;
+    }
+    let fewer = k.min(n - k);
+    if n.fract() == 0.0 && k.fract() == 0.0 && fewer <= 400.0 {
+        return (1..=fewer as u32).map(f64::from).fold(1.0, |product, i| product * (n - i + 1.0) / i);
     }
     (gamma::ln_gamma(n + 1.0) - gamma::ln_gamma(k + 1.0) - gamma::ln_gamma(n - k + 1.0)).exp()
 }

@@ -18,14 +18,10 @@ pub(crate) struct Table {
 impl Table {
     /// `text` has `\n` for line ends.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let (delimiter, text) = (sniff_delimiter(text), format!("{text}\n"));
+        let lines = text.lines().flat_map(|line| [if is_comment(line.as_bytes()) { "" } else { line }, "\n"]);
+        let (delimiter, text) = (sniff_delimiter(text), lines.collect::<String>());
         let mut builder = csv::ReaderBuilder::new();
-        builder
-            .has_headers(false)
-            .flexible(true)
-            .delimiter(delimiter)
-            .comment(Some(b'#'))
-            .trim(csv::Trim::All);
+        builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
         let (mut reader, mut record, mut records) =
             (builder.from_reader(text.as_bytes()), csv::StringRecord::new(), Vec::new());
         while reader.read_record(&mut record).map_err(|error| error.to_string())? {
@@ -43,6 +39,15 @@ impl Table {
     pub fn number(&self, cell: &str) -> Option<f64> {
         parse_number(cell, self.delimiter)
     }
+}
+
+/// Whether the line starts with `#`, and not with a spreadsheet's error such as `#DIV/0!` or `#N/A`.
+pub(super) fn is_comment(line: &[u8]) -> bool {
+    let Some(rest) = line.strip_prefix(b"#") else { return false };
+    let word = rest.iter().take_while(|byte| byte.is_ascii_uppercase() || b"/0".contains(byte)).count();
+    let is_error =
+        matches!(&rest[..word], b"N/A" | b"NV") || (word > 0 && matches!(rest.get(word), Some(b'!' | b'?')));
+    !is_error
 }
 
 /// The delimiter of the last lines, since a title may stand above the data.

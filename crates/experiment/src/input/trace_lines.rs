@@ -6,7 +6,7 @@ use std::path::Path;
 
 use switchlab_models::traffic::Packet;
 
-use super::table::{parse_number, sniff_delimiter};
+use super::table::{is_comment, parse_number, sniff_delimiter};
 use super::text::decoding;
 use super::trace::{LengthRule, TraceRules};
 use crate::error::suggest;
@@ -19,6 +19,7 @@ pub(super) struct Lines {
     reader: BufReader<Box<dyn Read>>,
     rules: TraceRules,
     delimiter: u8,
+    line_end: u8,
     /// For each column of the file, its index in [`COLUMNS`].
     columns: Vec<usize>,
     time_factor: f64,
@@ -36,12 +37,15 @@ impl Lines {
         let mut start = Vec::new();
         let mut source = File::open(path).and_then(decoding).map_err(unreadable)?;
         source.by_ref().take(MOST_LINE_BYTES).read_to_end(&mut start).map_err(unreadable)?;
+        let line_end = if start.contains(&b'\r') && !start.contains(&b'\n') { b'\r' } else { b'\n' };
         let whole_lines = if start.len() as u64 == MOST_LINE_BYTES {
-            start.iter().rposition(|&byte| byte == b'\n').unwrap_or(0)
+            start.iter().rposition(|&byte| byte == line_end).unwrap_or(0)
         } else {
             start.len()
         };
-        let delimiter = sniff_delimiter(&String::from_utf8_lossy(&start[..whole_lines]));
+        let delimiter = sniff_delimiter(
+            &String::from_utf8_lossy(&start[..whole_lines]).replace(char::from(line_end), "\n"),
+        );
         let reader = BufReader::with_capacity(
             1 << 16,
             Box::new(std::io::Cursor::new(start).chain(source)) as Box<dyn Read>,
@@ -50,6 +54,7 @@ impl Lines {
             reader,
             rules,
             delimiter,
+            line_end,
             columns: (0..5).collect(),
             time_factor: 1.0,
             has_begun: false,
@@ -66,7 +71,7 @@ impl Lines {
         loop {
             self.line.clear();
             self.number += 1;
-            match self.reader.by_ref().take(MOST_LINE_BYTES).read_until(b'\n', &mut self.line) {
+            match self.reader.by_ref().take(MOST_LINE_BYTES).read_until(self.line_end, &mut self.line) {
                 Err(error) => return Err(self.error(&error.to_string())),
                 Ok(0) => return Ok(None),
                 Ok(bytes) if bytes as u64 == MOST_LINE_BYTES => {
@@ -74,7 +79,7 @@ impl Lines {
                 }
                 Ok(_) => {}
             }
-            if self.cells().all(<[u8]>::is_empty) || self.line.starts_with(b"#") {
+            if self.cells().all(<[u8]>::is_empty) || is_comment(&self.line) {
                 continue;
             }
             // Above the packets may stand a title and a header; a line with two numbers is neither.

@@ -62,7 +62,7 @@ pub enum Outlook {
     Steady,
     /// It counts something that cannot happen, so seeing none of it is proof enough.
     Impossible,
-    /// It grows without bound.
+    /// It has no value: it grows without bound, or it is about packets and none arrive.
     NoSteadyState,
 }
 

@@ -87,7 +87,9 @@ impl Evidence {
     /// The interval of the sampler's quantity at `index`, or `None` if nothing was observed of it.
     /// The second interval is the one whose width says whether more work is needed.
     pub fn intervals(&self, sampler: &Sampler, index: usize, risk: Risk) -> Option<(Interval, Interval)> {
-        let resolution = sampler.pace.memory / (self.measured * sampler.pace.queues);
+        // At a light load, packets are fewer than relaxation times.
+        let one_packet = if self.tallies.packets > 0 { 1.0 / self.tallies.packets as f64 } else { 0.0 };
+        let resolution = (sampler.pace.memory / (self.measured * sampler.pace.queues)).max(one_packet);
         let risk = Some(risk).filter(|_| !matches!(sampler.pace.growth, Growth::Deterministic(_)));
         match sampler.places[index] {
             Place::Ratio(place) => {

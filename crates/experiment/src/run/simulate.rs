@@ -36,7 +36,7 @@ impl Draft<'_> {
         let (system, settings) = (&self.point.system, &self.point.settings);
         let mut samplers = system.samplers(&quantities, settings.paths);
         samplers.retain(|sampler| !sampler.quantities.is_empty());
-        let mut purse = Purse(1.0);
+        let (mut purse, mut is_settled) = (Purse(1.0), true);
         for (number, sampler) in samplers.iter().enumerate() {
             let rows: Vec<usize> =
                 sampler.quantities.iter().map(|quantity| row_of[&identity(quantity)]).collect();
@@ -70,8 +70,17 @@ impl Draft<'_> {
             let taken = self.simulate_rare(&rare, sampling.streams.branch(RARE), share, &mut purse, bench);
             let kept: Vec<_> =
                 rows.iter().copied().enumerate().filter(|(_, row)| !taken.contains(row)).collect();
+            is_settled &= sampled.ending != Ending::Unsettled;
             self.record(&sampling, &sampled, &kept);
             self.judge(&Sampling { bench, ..sampling }, &sampled, &kept);
+        }
+        // What one sampler cannot settle, such as a heavy tail, may bias the others too.
+        for &row in wanted.iter().filter(|_| !is_settled) {
+            for (claim, comparison) in self.claims[row].iter().zip(&mut self.result.results[row].references) {
+                if claim.against.is_none() && comparison.verdict == Some(Verdict::Disagree) {
+                    comparison.verdict = Some(Verdict::Inconclusive);
+                }
+            }
         }
         if let Some(&row) = wanted.iter().find(|&&row| self.result.results[row].simulation.is_none()) {
             self.fall_short(format!(

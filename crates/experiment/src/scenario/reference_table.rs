@@ -6,7 +6,7 @@ use super::field::{Field, as_number};
 use super::plan::PointPlan;
 use crate::error::{KeyError, suggest};
 use crate::input::{Record, Table};
-use crate::model::{Claim, Model, Quantity, ReferenceKind};
+use crate::model::{Claim, Model, Quantity, ReferenceKind, Shape};
 use crate::number::nearly_equal;
 
 #[derive(Clone, Debug)]
@@ -71,6 +71,7 @@ impl ReferenceTable {
                     Column::Port | Column::Tolerance => {
                         text.is_empty() || number.is_some_and(|number| number >= 0.0)
                     }
+                    Column::Key(key) if is_numeric(model, key) => number.is_some() || text.starts_with('['),
                     Column::Key(_) => !text.is_empty(),
                     Column::Unjudged | Column::Comment => true,
                 };
@@ -180,6 +181,12 @@ impl ReferenceTable {
             _ => true,
         })
     }
+}
+
+fn is_numeric(model: &Model, name: &str) -> bool {
+    model.keys.iter().any(|key| {
+        key.name == name && matches!(key.shape, Shape::Number | Shape::Count | Shape::PerInput(Shape::Number))
+    })
 }
 
 fn normalised(heading: &str) -> String {

@@ -115,6 +115,11 @@ impl Flow<'_> {
 }
 
 impl Traffic {
+    /// Whether no packet ever arrives.
+    pub fn is_idle(&self) -> bool {
+        self.trace.is_none() && self.total_rate() == 0.0
+    }
+
     /// The traffic with each input replaced by independent copies, such as one for each wavelength.
     pub fn with_copies_of_inputs(self, copies: usize) -> Self {
         let inputs = self.inputs.into_iter().flat_map(|input| std::iter::repeat_n(input, copies)).collect();

@@ -287,7 +287,9 @@ impl System for InputQueued {
             _ => !is_trace && inputs.all(|input| self.rate(input) == 0.0),
         };
         let is_time = quantity.metric.contains("wait") || quantity.metric.contains("sojourn");
-        if is_time && self.inputs(quantity.port).any(|input| self.is_overloaded(input)) {
+        let is_of_nothing = (quantity.metric.contains("sojourn") || quantity.metric == "service_rate")
+            && self.switch.traffic.is_idle();
+        if is_of_nothing || (is_time && self.inputs(quantity.port).any(|input| self.is_overloaded(input))) {
             Outlook::NoSteadyState
         } else if is_impossible {
             Outlook::Impossible

@@ -148,7 +148,11 @@ impl System for Jsq {
             "queue_tail_on" if network.groups.iter().all(|group| group.on_share() == 0.0) => true,
             _ => network.packet_rate() == 0.0 && (quantity.x > 0.0 || !metric.starts_with("queue_tail")),
         };
-        if (self.is_overloaded() || is_heavy) && metric != "mean_queue_at" && !metric.starts_with("node_") {
+        let is_of_nothing = metric.contains("sojourn") && network.packet_rate() == 0.0;
+        if (self.is_overloaded() || is_heavy || is_of_nothing)
+            && metric != "mean_queue_at"
+            && !metric.starts_with("node_")
+        {
             Outlook::NoSteadyState
         } else if is_impossible {
             Outlook::Impossible

@@ -316,7 +316,8 @@ impl System for OutputQueued {
             !self.switch.is_stable(output, quantity.class)
                 || (quantity.metric.starts_with("mean_") && is_heavy())
         };
-        if !always_settles && self.outputs(quantity.port).any(is_unbounded) {
+        let is_of_nothing = quantity.metric.contains("delay") && self.switch.traffic.is_idle();
+        if is_of_nothing || (!always_settles && self.outputs(quantity.port).any(is_unbounded)) {
             Outlook::NoSteadyState
         } else if self.outputs(quantity.port).all(|output| self.is_impossible(quantity, output)) {
             Outlook::Impossible
