@@ -74,7 +74,10 @@ fn a_spreadsheets_error_is_no_comment_and_no_key() {
     desk.write("t.toml", scenario(SWITCH, "kind = 'trace'; file = 't.csv'", ""));
     desk.write("t.csv", "# packets\rtime,input,output\r0,1,2\r1,2,2\r").expect(0, &["run", "t.toml"]);
     assert!(
-        desk.write("t.csv", "0,1,2,1\n#DIV/0!,2,2,1\n").expect(2, &["run", "t.toml"]).stderr.contains("line 2")
+        desk.write("t.csv", "0,1,2,1\n#DIV/0!,2,2,1\n")
+            .expect(2, &["run", "t.toml"])
+            .stderr
+            .contains("line 2")
     );
     desk.write(
         "r.toml",

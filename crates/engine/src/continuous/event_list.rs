@@ -18,6 +18,8 @@ pub enum Phase {
 /// Events in the order that the [crate's front page](crate#the-order-of-events) sets out.
 #[derive(Clone, Debug)]
 pub struct EventList<E> {
+    /// One event that is kept apart from the others.
+    soon: Option<Entry<E>>,
     today: BinaryHeap<Entry<E>>,
     /// The first node of each day's list; days a whole calendar apart share a list.
     calendar: Vec<u32>,
@@ -52,6 +54,7 @@ struct Entry<E> {
 impl<E: Copy> Default for EventList<E> {
     fn default() -> Self {
         Self {
+            soon: None,
             today: BinaryHeap::new(),
             calendar: vec![NO_NODE],
             nodes: Vec::new(),
@@ -69,11 +72,30 @@ impl<E: Copy> EventList<E> {
     /// Adds an event. `time` must not be negative; at infinity the event never happens.
     #[inline]
     pub fn schedule(&mut self, time: f64, phase: Phase, event: E) {
-        self.scheduled += 1;
-        if time < f64::INFINITY {
-            // Adding 0 turns −0 into +0, whose bits order as a time's should.
-            self.file(Entry { time: time + 0.0, tie_break: (phase as u64) << 63 | self.scheduled, event });
+        if let Some(entry) = self.entry(time, phase, event) {
+            self.file(entry);
         }
+    }
+
+    /// The same, and faster, for an event that recurs more often than any other, such as the next arrival.
+    #[inline]
+    pub fn schedule_soon(&mut self, time: f64, phase: Phase, event: E) {
+        if self.soon.is_some() {
+            self.schedule(time, phase, event);
+        } else {
+            self.soon = self.entry(time, phase, event);
+        }
+    }
+
+    #[inline]
+    fn entry(&mut self, time: f64, phase: Phase, event: E) -> Option<Entry<E>> {
+        self.scheduled += 1;
+        // Adding 0 turns −0 into +0, whose bits order as a time's should.
+        (time < f64::INFINITY).then_some(Entry {
+            time: time + 0.0,
+            tie_break: (phase as u64) << 63 | self.scheduled,
+            event,
+        })
     }
 
     /// Takes the next event, if it comes before `end`.
@@ -84,10 +106,13 @@ impl<E: Copy> EventList<E> {
             if self.credit < 0 {
                 self.tune();
             } else if self.later_count == 0 {
-                return None;
+                break;
             } else {
                 self.open_next_day();
             }
+        }
+        if self.soon.as_ref() > self.today.peek() {
+            return self.soon.take_if(|entry| entry.time < end).map(|entry| (entry.time, entry.event));
         }
         if self.today.peek()?.time >= end {
             return None;
@@ -97,6 +122,7 @@ impl<E: Copy> EventList<E> {
 
     /// Drops every event, and keeps the memory.
     pub fn clear(&mut self) {
+        self.soon = None;
         self.today.clear();
         self.forget_later_days(1);
         (self.day, self.days_per_time, self.credit) = (0, 0.0, 64);

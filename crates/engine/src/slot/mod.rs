@@ -1,10 +1,14 @@
 //! The slot engine.
 
+mod histogram;
 mod lanes;
 mod random;
+mod rows;
 
+pub use histogram::LaneHistogram;
 pub use lanes::{InstructionSet, LANES, LaneModel, MOST_SLOTS_AT_ONCE, Row, Vector, run_lanes};
 pub use random::{LaneChance, LaneRandom};
+pub use rows::Rows;
 
 use crate::{Span, Stream};
 

@@ -51,6 +51,11 @@ impl LaneChance {
         let chance = Self { threshold: rounded as u32, certain: rounded > f64::from(u32::MAX) };
         ((rounded - scaled).abs() <= 1e-5 * scaled).then_some(chance)
     }
+
+    /// Whether the bits that a number below `count` leaves give it to 1 part in a million.
+    pub fn can_share_draw(self, count: usize) -> bool {
+        f64::from(self.threshold) >= 1e6 * count as f64
+    }
 }
 
 /// Independent random numbers for each lane.
@@ -79,9 +84,24 @@ impl<S: Simd> LaneRandom<S> {
     /// No count may pass 2^16.
     #[inline(always)]
     pub fn below(&mut self, count: Vector<S>) -> Vector<S> {
-        // The high half of a 32 × 32-bit product, from two products that fit in a lane.
+        self.product(count).0
+    }
+
+    /// [`below`](Self::below) and [`happens`](Self::happens) from one draw, for a chance that
+    /// [can share it](LaneChance::can_share_draw).
+    #[inline(always)]
+    pub fn below_and_happens(&mut self, count: Vector<S>, chance: LaneChance) -> (Vector<S>, mask32x16<S>) {
+        let (number, rest) = self.product(count);
+        (number, rest.simd_le(chance.threshold - u32::from(!chance.certain)))
+    }
+
+    /// The high and the low half of a 32 × 32-bit product, from two products that fit in a lane.
+    #[inline(always)]
+    fn product(&mut self, count: Vector<S>) -> (Vector<S>, Vector<S>) {
         let bits = self.bits();
-        ((bits >> 16) * count + (((bits & 0xffff) * count) >> 16)) >> 16
+        let low = (bits & 0xffff) * count;
+        let high = (bits >> 16) * count + (low >> 16);
+        (high >> 16, (high << 16) | (low & 0xffff))
     }
 
     /// The same in the lanes of `mask`. The others draw nothing, so no lane's history touches another's.

@@ -34,7 +34,8 @@ proptest! {
                 _ => exponential(&mut stream),
             };
             let phase = [Phase::Ending, Phase::Beginning][below(&mut stream, 2)];
-            events.schedule(now + delay, phase, number);
+            let schedule = if number % 3 == 0 { EventList::schedule_soon } else { EventList::schedule };
+schedule(&mut events, now + delay, phase, number);
             sorted.insert(((now + delay).to_bits(), phase as u8, number));
             while sorted.len() > pending + below(&mut stream, 4) {
                 let (time, _, expected) = sorted.pop_first().unwrap();

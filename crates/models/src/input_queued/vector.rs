@@ -165,30 +165,34 @@ impl Queue {
     }
 }
 
-/// One slot of a switch with `N` inputs; the fixed size lets the comparisons be unrolled.
+/// Slots of a switch with `N` inputs. The fixed size lets the comparisons be unrolled, and the queues stay in registers.
 #[inline(always)]
-fn step_in_pairs<S: Simd, const N: usize>(
+fn advance_in_pairs<S: Simd, const N: usize>(
     simd: S,
     plan: &Plan,
-    queues: &mut [Queue],
+    stored: &mut [Queue],
     random: &mut LaneRandom<S>,
+    slots: u32,
 ) {
-    let queues = &mut queues[..N];
-    let mut wins = [mask32x16::splat(simd, false); N];
-    for input in 0..N {
-        queues[input].receive(simd, plan, input, random);
-        let (output, ticket) = (load(simd, &queues[input].output), load(simd, &queues[input].ticket));
-        wins[input] = ticket.simd_gt(0);
-        for other in 0..input {
-            let meets = output.simd_eq(load(simd, &queues[other].output));
-            let beats = ticket.simd_gt(load(simd, &queues[other].ticket));
-            wins[other] &= !(meets & beats);
-            wins[input] &= !meets | beats;
+    let mut queues: [Queue; N] = std::array::from_fn(|input| stored[input]);
+    for _ in 0..slots {
+        let mut wins = [mask32x16::splat(simd, false); N];
+        for input in 0..N {
+            queues[input].receive(simd, plan, input, random);
+            let (output, ticket) = (load(simd, &queues[input].output), load(simd, &queues[input].ticket));
+            wins[input] = ticket.simd_gt(0);
+            for other in 0..input {
+                let meets = output.simd_eq(load(simd, &queues[other].output));
+                let beats = ticket.simd_gt(load(simd, &queues[other].ticket));
+                wins[other] &= !(meets & beats);
+                wins[input] &= !meets | beats;
+            }
+        }
+        for input in 0..N {
+            queues[input].send(simd, wins[input], plan.traffic.destination(simd, input, random));
         }
     }
-    for (input, (queue, wins)) in queues.iter_mut().zip(wins).enumerate() {
-        queue.send(simd, wins, plan.traffic.destination(simd, input, random));
-    }
+    stored.copy_from_slice(&queues);
 }
 
 /// One slot at a cost for each packet that does not depend on the number of ports.
@@ -240,16 +244,18 @@ impl LaneModel for State<'_> {
                 queue.output = *plan.traffic.destination(simd, input, random);
             }
         }
-        for _ in 0..slots {
-            match queues.len() {
-                2 => step_in_pairs::<S, 2>(simd, plan, queues, random),
-                3 => step_in_pairs::<S, 3>(simd, plan, queues, random),
-                4 => step_in_pairs::<S, 4>(simd, plan, queues, random),
-                5 => step_in_pairs::<S, 5>(simd, plan, queues, random),
-                6 => step_in_pairs::<S, 6>(simd, plan, queues, random),
-                7 => step_in_pairs::<S, 7>(simd, plan, queues, random),
-                MOST_FOR_PAIRS => step_in_pairs::<S, MOST_FOR_PAIRS>(simd, plan, queues, random),
-                _ => step_by_output(simd, plan, queues, &mut self.contest, random),
+        match queues.len() {
+            2 => advance_in_pairs::<S, 2>(simd, plan, queues, random, slots),
+            3 => advance_in_pairs::<S, 3>(simd, plan, queues, random, slots),
+            4 => advance_in_pairs::<S, 4>(simd, plan, queues, random, slots),
+            5 => advance_in_pairs::<S, 5>(simd, plan, queues, random, slots),
+            6 => advance_in_pairs::<S, 6>(simd, plan, queues, random, slots),
+            7 => advance_in_pairs::<S, 7>(simd, plan, queues, random, slots),
+            MOST_FOR_PAIRS => advance_in_pairs::<S, MOST_FOR_PAIRS>(simd, plan, queues, random, slots),
+            _ => {
+                for _ in 0..slots {
+                    step_by_output(simd, plan, queues, &mut self.contest, random);
+                }
             }
         }
         for (totals, queue) in self.totals.iter_mut().zip(queues) {

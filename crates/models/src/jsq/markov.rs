@@ -16,7 +16,13 @@ use super::{Network, Node, Observed, Recording};
 const MOST_STEPS_FOR_EVENT: f64 = 12.0;
 
 pub(super) const MOST_IN_CACHE: usize = 100_000;
+/// Two of this many nodes leave 41 of 64 random bits.
+const MOST_FOR_ONE_DRAW: usize = 2048;
 const LOOK_AHEAD: usize = 256;
+
+const SHORTCUTS: usize = 1024;
+const SHORTCUT_SHIFT: u32 = 64 - SHORTCUTS.ilog2();
+const NO_SHORTCUT: u8 = u8::MAX;
 
 #[derive(Clone, Debug)]
 pub(super) struct Plan {
@@ -26,6 +32,8 @@ pub(super) struct Plan {
     /// For each group, with its source off and on: the limits of a packet, and then of a change of mode.
     sources: Vec<[(u64, u64); 2]>,
     groups: Arc<[u32]>,
+    /// The actions of the draws that start with each ten bits, where those decide them.
+    shortcuts: Box<[u8; SHORTCUTS]>,
 }
 
 impl Plan {
@@ -48,11 +56,15 @@ impl Plan {
         };
         let steps_per_time = busiest * network.nodes() as f64;
         (network.service.is_exponential() && steps_per_time <= MOST_STEPS_FOR_EVENT * network.event_rate())
-            .then(|| Self {
-                steps_per_time,
-                serves: limit(service),
-                sources: network.groups.iter().map(limits).collect(),
-                groups: network.group_of_nodes().into(),
+            .then(|| {
+                Self {
+                    steps_per_time,
+                    serves: limit(service),
+                    sources: network.groups.iter().map(limits).collect(),
+                    groups: network.group_of_nodes().into(),
+                    shortcuts: Box::new([NO_SHORTCUT; SHORTCUTS]),
+                }
+                .with_shortcuts()
             })
     }
 
@@ -95,17 +107,52 @@ impl Plan {
         steps: usize,
         stream: &mut Stream,
     ) -> u64 {
+        if nodes.len() <= MOST_IN_CACHE {
+            return self.route_and_play(network, nodes, drawn, steps, stream);
+        }
+        let stretch = |done| {
+            self.warm_cache(nodes, stream.clone());
+            self.route_and_play(network, nodes, drawn, LOOK_AHEAD.min(steps - done), stream)
+        };
+        (0..steps).step_by(LOOK_AHEAD).map(stretch).sum()
+    }
+
+    fn route_and_play(
+        &self,
+        network: &Network,
+        nodes: &mut [Node],
+        drawn: &mut Vec<usize>,
+        steps: usize,
+        stream: &mut Stream,
+    ) -> u64 {
         let count = nodes.len();
+        // A node and a coin from some bits, with the bits that are left.
+        let pick = |bits: u64| {
+            let product = u128::from(bits) * count as u128;
+            (((product >> 64) as usize, (product as u64 >> 63) as u32), (product as u64) << 1)
+        };
+        let shorter = |source: usize, _, (other, coin): (usize, u32), nodes: &[Node], _: &mut Stream| {
+            (other, nodes[other].queue() < nodes[source].queue() + coin)
+        };
         match (network.choices, network.distinct) {
-            (1, _) => self.play(nodes, steps, stream, |source, _, _, _| source),
-            (2, false) => self.play(nodes, steps, stream, |source, _, nodes, stream| {
-                let product = u128::from(stream.next_u64()) * count as u128;
-                let (other, coin) = ((product >> 64) as usize, (product as u64 >> 63) as u32);
-                select_unpredictable(nodes[other].queue() < nodes[source].queue() + coin, other, source)
-            }),
-            _ => self.play(nodes, steps, stream, |source, sends, nodes, stream| {
-                if sends { network.route(source, nodes, drawn, stream) } else { source }
-            }),
+            (1, _) => {
+                self.play(nodes, steps, stream, |draw, _| ((), draw), |source, _, (), _, _| (source, false))
+            }
+            (2, false) if count <= MOST_FOR_ONE_DRAW => {
+                self.play(nodes, steps, stream, |draw, _| pick(draw), shorter)
+            }
+            (2, false) => {
+                self.play(nodes, steps, stream, |draw, stream| (pick(stream.next_u64()).0, draw), shorter)
+            }
+            _ => self.play(
+                nodes,
+                steps,
+                stream,
+                |draw, _| ((), draw),
+                |source, sends, (), nodes, stream| {
+                    (if sends { network.route(source, nodes, drawn, stream) } else { source }, true)
+                },
+            ),
         }
     }
 
@@ -117,36 +164,63 @@ impl Plan {
         );
     }
 
-    #[inline(always)]
-    fn play(
+    /// `pick` takes what `route` needs from a draw. `route` gives another node, and whether the packet goes there.
+    #[inline(never)]
+    fn play<P>(
         &self,
         nodes: &mut [Node],
         steps: usize,
         stream: &mut Stream,
-        mut route: impl FnMut(usize, bool, &[Node], &mut Stream) -> usize,
+        pick: impl Fn(u64, &mut Stream) -> (P, u64),
+        mut route: impl FnMut(usize, bool, P, &[Node], &mut Stream) -> (usize, bool),
     ) -> u64 {
-        let (mut packets, mut local) = (0, stream.clone());
-        for step in 0..steps {
-            if step % LOOK_AHEAD == 0 && nodes.len() > MOST_IN_CACHE {
-                self.warm_cache(nodes, local.clone());
-            }
+        let (mut packets, mut local, shortcuts) = (0, stream.clone(), &*self.shortcuts);
+        for _ in 0..steps {
             // What is left of the product after the node is uniform to 2^-40 or finer.
             let product = u128::from(local.next_u64()) * nodes.len() as u128;
-            let (index, draw) = ((product >> 64) as usize, product as u64);
+            let (index, (picked, draw)) = ((product >> 64) as usize, pick(product as u64, &mut local));
+            let mut actions = shortcuts[(draw >> SHORTCUT_SHIFT) as usize];
+            if actions == NO_SHORTCUT {
+                actions = self.actions(self.groups.get(index).map_or(0, |&group| group as usize), draw);
+            }
             let node = nodes[index];
-            let (sends_below, changes_below) = self.sources
-                [self.groups.get(index).map_or(0, |&group| group as usize)][usize::from(node.is_on())];
-            let serves = draw < self.serves;
-            let (sends, changes) =
-                (!serves & (draw < sends_below), (draw >= sends_below) & (draw < changes_below));
-            let target = route(index, sends, nodes, &mut local);
-            nodes[index].0 =
-                (node.0 ^ u32::from(changes)) - Node::PACKET * u32::from(serves & (node.queue() > 0));
-            nodes[target].0 += Node::PACKET * u32::from(sends);
-            packets += u64::from(sends);
+            let action = u32::from(actions) >> (node.0 & 1);
+            let sent = action >> 1 & Node::PACKET;
+            let (other, moves) = route(index, sent > 0, picked, nodes, &mut local);
+            let moved = select_unpredictable(moves, sent, 0);
+            let changed = node.0 ^ (action & 1);
+            let served = changed.checked_sub(action >> 3 & Node::PACKET).unwrap_or(changed);
+            // Both nodes are written, so that no address waits for the comparison.
+            nodes[index].0 = served + sent - moved;
+            nodes[other].0 += moved;
+            packets += u64::from(sent);
         }
         *stream = local;
-        packets
+        packets / u64::from(Node::PACKET)
+    }
+
+    /// What `draw` does to a node of `group`: two bits each, for a source that is off and on, for a change
+    /// of mode, a packet, and a service.
+    #[inline(always)]
+    fn actions(&self, group: usize, draw: u64) -> u8 {
+        let serves = draw < self.serves;
+        let action = |(sends_below, changes_below): (u64, u64)| {
+            let (sends, changes) =
+                (!serves & (draw < sends_below), (draw >= sends_below) & (draw < changes_below));
+            u8::from(changes) | u8::from(sends) << 2 | u8::from(serves) << 4
+        };
+        let [off, on] = self.sources[group];
+        action(off) | action(on) << 1
+    }
+
+    /// With several groups there are none, so that the branch is foreseen.
+    fn with_shortcuts(mut self) -> Self {
+        let [[off, on]] = self.sources[..] else { return self };
+        let limits = [self.serves, off.0, off.1, on.0, on.1].map(|limit| limit >> SHORTCUT_SHIFT);
+        for start in (0..SHORTCUTS as u64).filter(|start| !limits.contains(start)) {
+            self.shortcuts[start as usize] = self.actions(0, start << SHORTCUT_SHIFT);
+        }
+        self
     }
 }
 

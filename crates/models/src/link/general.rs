@@ -16,7 +16,11 @@ pub(super) enum Event {
 impl Link {
     #[inline]
     pub(super) fn schedule_arrival(&self, now: f64, events: &mut EventList<Event>, stream: &mut Stream) {
-        events.schedule(now + exponential(stream) / self.rate.get(), Phase::Beginning, Event::BurstStarts);
+        events.schedule_soon(
+            now + exponential(stream) / self.rate.get(),
+            Phase::Beginning,
+            Event::BurstStarts,
+        );
     }
 
     /// Plays `event` and returns the change in the number of active bursts.

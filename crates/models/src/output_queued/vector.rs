@@ -1,7 +1,7 @@
 //! The slotted switch under Bernoulli traffic, sixteen replications at a time.
 
 use fearless_simd::prelude::*;
-use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};
+use switchlab_engine::slot::{LANES, LaneHistogram, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
 use super::{Observed, Setup};
@@ -46,7 +46,7 @@ impl Plan {
                     .map(|&backlog| [(backlog as u32).min(MOST_WORKLOAD); LANES])
                     .collect(),
                 sums: vec![Sums::default(); blank.len()],
-                histograms: vec![[0; LANES]; self.levels * blank.len()],
+                histogram: LaneHistogram::new(self.levels * blank.len()),
                 warmup_packets: [0; LANES],
             };
             let steps = run_lanes(&mut state, streams, span);
@@ -74,7 +74,8 @@ struct State<'a> {
     workloads: Vec<Row>,
     /// One for each output, or one for all.
     sums: Vec<Sums>,
-    histograms: Vec<[u64; LANES]>,
+    /// The levels of each group in turn.
+    histogram: LaneHistogram,
     warmup_packets: [u64; LANES],
 }
 
@@ -91,9 +92,10 @@ impl State<'_> {
             let packets = &mut observed.classes[0];
             (packets.offered, packets.waits.count) = (sums.packets[lane] as f64, sums.packets[lane] as f64);
             packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
-            let histogram = &self.histograms[group * self.plan.levels..][..self.plan.levels];
-            for (level, slots) in histogram.iter().enumerate() {
-                observed.workload.add(level as f64, slots[lane] as f64);
+            for level in 0..self.plan.levels {
+                observed
+                    .workload
+                    .add(level as f64, self.histogram.count(group * self.plan.levels + level, lane) as f64);
             }
         }
         groups
@@ -104,12 +106,12 @@ impl State<'_> {
     fn serve<S: Simd>(&mut self, simd: S, slots: usize) {
         let (outputs, count_bits) = (self.workloads.len(), self.arrivals.count_bits);
         let rows = &mut self.arrivals.rows[..slots * outputs];
-        let (zero, lane_numbers) = (Vector::splat(simd, 0), Vector::from_fn(simd, |lane| lane as u32));
+        let zero = Vector::splat(simd, 0);
         let (outputs_in_group, top_level) =
             (outputs / self.sums.len(), self.plan.levels.saturating_sub(1) as u32);
         for (group, sums) in self.sums.iter_mut().enumerate() {
             let (mut busy, mut packets, mut workload_sum) = (zero, zero, [zero; 2]);
-            let first_bin = lane_numbers + (group * self.plan.levels * LANES) as u32;
+            let first_bin = (group * self.plan.levels) as u32;
             for output in group * outputs_in_group..(group + 1) * outputs_in_group {
                 let mut workload: Vector<S> = self.workloads[output].simd_into(simd);
                 for slot in 0..slots {
@@ -130,7 +132,7 @@ impl State<'_> {
                     // Summing the halves apart keeps both in 32 bits.
                     workload_sum =
                         [workload_sum[0] + (workload & 0xffff), workload_sum[1] + (workload >> 16)];
-                    *row = *(first_bin + workload.min(top_level) * LANES as u32);
+                    *row = *(workload.min(top_level) + first_bin);
                 }
                 self.workloads[output] = *workload;
             }
@@ -163,8 +165,7 @@ impl LaneModel for State<'_> {
             self.serve(simd, block as usize);
             let rows = &mut self.arrivals.rows[..block as usize * self.workloads.len()];
             if self.plan.levels > 0 {
-                let bins = self.histograms.as_flattened_mut();
-                rows.iter().for_each(|row| row.iter().for_each(|&bin| bins[bin as usize] += 1));
+                self.histogram.add(simd, rows);
             }
             rows.fill([0; LANES]);
             slots -= block;
@@ -174,6 +175,6 @@ impl LaneModel for State<'_> {
     fn start_measuring(&mut self) {
         self.warmup_packets = std::array::from_fn(|lane| self.packets(lane));
         self.sums.fill(Sums::default());
-        self.histograms.fill([0; LANES]);
+        self.histogram = LaneHistogram::new(self.plan.levels * self.sums.len());
     }
 }

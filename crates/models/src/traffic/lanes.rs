@@ -1,7 +1,7 @@
 //! Bernoulli traffic for the vector paths.
 
 use fearless_simd::{mask32x16, prelude::*};
-use switchlab_engine::slot::{LANES, LaneChance, LaneRandom, Row, Vector};
+use switchlab_engine::slot::{LANES, LaneChance, LaneRandom, Rows, Vector};
 use switchlab_engine::{Choice, Clock, Law, Probability};
 
 use super::{Arrivals, Routing, Traffic};
@@ -96,12 +96,14 @@ impl LaneTraffic {
 pub(crate) struct OutputArrivals {
     /// A row for each slot and output: packets in the low `count_bits`, and above them their total
     /// length if lengths differ. Whoever reads a row sets it back to 0.
-    pub rows: Vec<Row>,
+    pub rows: Rows,
     pub count_bits: u32,
     /// The most slots in one call of `draw`.
     pub slots: u32,
-    places: Vec<u32>,
-    amounts: Vec<u32>,
+    places: Rows,
+    amounts: Rows,
+    /// Whether one draw says all about a packet: routing is uniform, and there is one length.
+    takes_one_draw: bool,
 }
 
 impl OutputArrivals {
@@ -111,13 +113,16 @@ impl OutputArrivals {
     pub fn new(traffic: &LaneTraffic) -> Self {
         let (inputs, outputs) = (traffic.inputs(), traffic.routing.outputs());
         let slots = (Self::ROWS_AT_ONCE / inputs.max(outputs)).max(1);
-        let list = vec![0; slots * inputs * LANES];
         Self {
-            rows: vec![[0; LANES]; slots * outputs],
+            rows: Rows::new(slots * outputs),
             count_bits: inputs.ilog2() + 1,
             slots: slots as u32,
-            places: list.clone(),
-            amounts: list,
+            places: Rows::new(slots * inputs),
+            amounts: Rows::new(slots * inputs),
+            takes_one_draw: traffic.common_length.is_some()
+                && traffic.chances.iter().enumerate().all(|(input, chance)| {
+                    traffic.routing.choice(input).is_none() && chance.can_share_draw(outputs)
+                }),
         }
     }
 
@@ -132,10 +137,20 @@ impl OutputArrivals {
     #[inline(always)]
     pub fn draw<S: Simd>(&mut self, simd: S, traffic: &LaneTraffic, random: &mut LaneRandom<S>, slots: u32) {
         let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
-        let (places, amounts) = (&mut self.places[..], &mut self.amounts[..]);
-        let mut count = 0;
+        let (places, amounts) = (self.places.as_flattened_mut(), self.amounts.as_flattened_mut());
+        let (mut count, outputs) = (0, traffic.routing.outputs() as u32);
         for slot in 0..slots {
-            let first_place = lane_numbers + slot * (traffic.routing.outputs() * LANES) as u32;
+            let first_place = lane_numbers + slot * outputs * LANES as u32;
+            if self.takes_one_draw {
+                for &chance in &traffic.chances {
+                    let (output, arrives) = random.below_and_happens(Vector::splat(simd, outputs), chance);
+                    (first_place + output * LANES as u32)
+                        .compress(arrives)
+                        .store_slice(&mut places[count..count + LANES]);
+                    count += arrives.to_bitmask().count_ones() as usize;
+                }
+                continue;
+            }
             for (input, &chance) in traffic.chances.iter().enumerate() {
                 let arrives = random.happens(chance);
                 let place = first_place + traffic.destination(simd, input, random) * LANES as u32;
