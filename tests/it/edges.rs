@@ -42,3 +42,23 @@ fn factorials_of_whole_numbers_are_exact() {
     let point = solve(&scenario("kind = 'link'; capacity = 2", "rate = 1", own));
     assert_eq!(reference(&point, "own", "mean_active", None, None), 17.0);
 }
+
+/// Input 1 is stable by 0.3% (Beekhuizen and Resing, Table 1), which this effort cannot tell.
+#[test]
+fn a_guess_at_stability_gives_no_disagreement() {
+    let table = crate::support::project_file("scenarios/papers/beekhuizen-resing/table-1.toml");
+    let results = crate::support::Desk::new().json(&[
+        "run",
+        &table,
+        "--set",
+        "traffic.total_load=2.16",
+        "--set",
+        "run.effort=0.1",
+        "--set",
+        "run.length=2e5",
+    ]);
+    let comparisons = results.points[0].results.iter().flat_map(|row| &row.references);
+    assert!(
+        comparisons.map(|comparison| comparison.verdict).all(|verdict| verdict != Some(Verdict::Disagree))
+    );
+}

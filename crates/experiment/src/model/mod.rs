@@ -154,6 +154,11 @@ pub trait System: Send + Sync {
         None
     }
 
+    /// Whether the simulation rests on a guess, such as which queues are stable. Nothing then disagrees.
+    fn is_in_doubt(&self) -> bool {
+        false
+    }
+
     /// What is known of `quantity` beforehand.
     fn outlook(&self, _quantity: &Quantity) -> Outlook {
         if self.overload().is_some() { Outlook::NoSteadyState } else { Outlook::Steady }

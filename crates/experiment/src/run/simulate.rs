@@ -36,7 +36,7 @@ impl Draft<'_> {
         let (system, settings) = (&self.point.system, &self.point.settings);
         let mut samplers = system.samplers(&quantities, settings.paths);
         samplers.retain(|sampler| !sampler.quantities.is_empty());
-        let (mut purse, mut is_settled) = (Purse(1.0), true);
+        let (mut purse, mut is_settled) = (Purse(1.0), !system.is_in_doubt());
         for (number, sampler) in samplers.iter().enumerate() {
             let rows: Vec<usize> =
                 sampler.quantities.iter().map(|quantity| row_of[&identity(quantity)]).collect();

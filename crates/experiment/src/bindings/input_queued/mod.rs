@@ -276,6 +276,10 @@ impl System for InputQueued {
         (!overloaded.is_empty()).then(|| format!("no steady state at {which}: {cause}"))
     }
 
+    fn is_in_doubt(&self) -> bool {
+        self.survey.get().is_some_and(|(survey, ..)| survey.is_close)
+    }
+
     fn outlook(&self, quantity: &Quantity) -> Outlook {
         let (mut inputs, is_trace) = (self.inputs(quantity.port), self.switch.traffic.trace.is_some());
         let is_impossible = match quantity.metric {
