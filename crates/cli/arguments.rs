@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use switchlab_experiment::Error;
 use switchlab_experiment::size::Limit;
 
 const MOST_THREADS: usize = 4096;
+const MOST_SHARDS: usize = 100_000;
 
 /// Simulates packet switches and checks the results against queueing theory.
 #[derive(Debug, Parser)]
@@ -37,6 +39,23 @@ pub(crate) enum Command {
     Reproduce(ReproduceArguments),
     /// Find the smallest buffer or capacity, or the highest load, that meets a limit
     Size(SizeArguments),
+    /// Put the shards of a run together
+    Merge {
+        /// The folders that the shards were written to, or the shard files
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        #[command(flatten)]
+        flags: Flags,
+        #[command(flatten)]
+        gate: Gate,
+    },
+    /// One task of a job array
+    #[command(hide = true)]
+    Task {
+        list: PathBuf,
+        #[command(flatten)]
+        flags: Flags,
+    },
     /// Draw the report again from stored results
     Report {
         /// A result folder, or a folder of them
@@ -144,9 +163,30 @@ pub(crate) struct Flags {
     /// Stop simulating after this long, and report what there is
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
+    /// Run on Slurm, with the settings in this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["shard", "time_limit"])]
+    pub cluster: Option<PathBuf>,
+    /// Leave the cluster's jobs running and exit; the same command takes them up again
+    #[arg(long, requires = "cluster")]
+    pub detach: bool,
+    /// Do part I of N, counted from 1, for `merge` to put together
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "time_limit")]
+    pub shard: Option<(usize, usize)>,
     /// Print only the verdict and errors
     #[arg(long, short)]
     pub quiet: bool,
+}
+
+impl Flags {
+    /// For the commands that cannot be spread.
+    pub fn check_local(&self, command: &str) -> Result<(), Error> {
+        let refusal = || {
+            Error::Input(format!(
+                "`{command}` runs in one process: --cluster and --shard are for run, check and reproduce"
+            ))
+        };
+        (self.cluster.is_none() && self.shard.is_none()).then_some(()).ok_or_else(refusal)
+    }
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -158,6 +198,15 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
     let count = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
     count.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
+}
+
+fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers =
+        text.split_once('/').and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
+    let shard = numbers.filter(|&(number, count)| (1..=count).contains(&number) && count <= MOST_SHARDS);
+    shard.ok_or_else(|| {
+        format!("write it as I/N, such as 2/4, with I from 1 to N and N at most {MOST_SHARDS}")
+    })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

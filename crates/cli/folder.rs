@@ -31,22 +31,11 @@ impl Folder {
         ] {
             kind.check_free(&path.join(name))?;
         }
-        let work = path.join(WORK);
-        let lock = fs::create_dir_all(&work)
-            .and_then(|()| File::create(work.join("lock")))
-            .map_err(Error::disk(path))?;
-        // Some network file systems have no locks, and must still be usable.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::Blocked(format!(
-                "another run is using {}: wait for it, or choose another --out",
-                path.display()
-            )));
-        }
-        Ok(Self { path: path.into(), _lock: lock })
+        Ok(Self { path: path.into(), _lock: lock(path, "lock")? })
     }
 
     pub fn journal(&self) -> Result<Arc<Journal>, Error> {
-        Journal::open(&self.path.join(WORK).join("journal")).map(Arc::new)
+        Journal::open(&journal_path(&self.path)).map(Arc::new)
     }
 
     pub fn write(&self, plan: &Plan, results: &Results) -> Result<(), Error> {
@@ -62,6 +51,26 @@ impl Folder {
         }
         write_report(&self.path, results).map(drop)
     }
+}
+
+pub(crate) fn journal_path(folder: &Path) -> PathBuf {
+    folder.join(WORK).join("journal")
+}
+
+/// Takes the lock of this name in a result folder.
+pub(crate) fn lock(folder: &Path, name: &str) -> Result<File, Error> {
+    let work = folder.join(WORK);
+    let lock = fs::create_dir_all(&work)
+        .and_then(|()| File::create(work.join(name)))
+        .map_err(Error::disk(folder))?;
+    // Some network file systems have no locks, and must still be usable.
+    if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+        return Err(Error::Blocked(format!(
+            "another run is using {}: wait for it, or choose another --out",
+            folder.display()
+        )));
+    }
+    Ok(lock)
 }
 
 fn figure_paths(folder: &Path, results: &Results) -> Vec<PathBuf> {

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use switchlab_experiment::results::Point;
-use switchlab_experiment::{Error, Plan, Registry, Scenario};
+use switchlab_experiment::{Error, Frozen, Plan, Registry, Scenario};
 
 use crate::arguments::Flags;
 
@@ -15,13 +16,31 @@ const PROFILES: [(&str, &str); 3] = [
 
 /// A checked scenario with the place of its results.
 pub(crate) struct Job {
-    /// Its path within the folder that was given, without the ending.
-    pub name: String,
+    pub order: Order,
     pub plan: Plan,
     /// `None` if no files are wanted.
     pub folder: Option<PathBuf>,
+}
+
+/// What another process needs to take up a job.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Order {
+    /// Its path within the folder that was given, without the ending.
+    pub name: String,
+    pub scenario: Frozen,
     /// The arguments that check it again.
     words: Vec<String>,
+}
+
+impl Order {
+    pub fn into_job(self, folder: PathBuf, registry: &Registry) -> Result<Job, Error> {
+        Ok(Job { plan: self.scenario.thaw()?.plan(registry)?, order: self, folder: Some(folder) })
+    }
+}
+
+/// The words as a shell must be given them.
+pub(crate) fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
 }
 
 impl Job {
@@ -39,15 +58,19 @@ impl Job {
         if flags.profile != "standard" {
             words.extend(["--profile".into(), flags.profile.clone()]);
         }
-        Ok(Self { name, plan: adjusted(scenario, flags)?.plan(registry)?, folder, words })
+        let scenario = adjusted(scenario, flags)?;
+        Ok(Self {
+            plan: scenario.plan(registry)?,
+            order: Order { name, scenario: scenario.freeze(), words },
+            folder,
+        })
     }
 
     /// The shell command that checks one point again.
     pub fn command_for(&self, point: &Point) -> String {
         let assignments = point.assignments().into_iter().flat_map(|assignment| ["--set".into(), assignment]);
-        let words: Vec<String> = self.words.iter().cloned().chain(assignments).collect();
-        let quoted = shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str));
-        format!("switchlab {}", quoted.unwrap_or_default())
+        let words: Vec<String> = self.order.words.iter().cloned().chain(assignments).collect();
+        format!("switchlab {}", quoted(words.iter().map(String::as_str)))
     }
 }
 
@@ -76,7 +99,7 @@ pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) 
         let stem = relative.with_extension("").display().to_string();
         let names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
         let name =
-            names.into_iter().find(|name| jobs.iter().all(|job| job.name != *name)).unwrap_or_default();
+            names.into_iter().find(|name| jobs.iter().all(|job| job.order.name != *name)).unwrap_or_default();
         let path = file.display().to_string();
         let words = vec!["check".into(), if path.starts_with('-') { format!("./{path}") } else { path }];
         jobs.push(Job::new(
@@ -95,7 +118,8 @@ pub(crate) fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option
     match &flags.out {
         Some(out) if is_alone => Some(out.clone()),
         Some(out) => Some(out.join(name)),
-        None => (!flags.json).then(|| Path::new("results").join(name)),
+        None => (!flags.json || flags.cluster.is_some() || flags.shard.is_some())
+            .then(|| Path::new("results").join(name)),
     }
 }
 

@@ -62,3 +62,18 @@ fn a_guess_at_stability_gives_no_disagreement() {
         comparisons.map(|comparison| comparison.verdict).all(|verdict| verdict != Some(Verdict::Disagree))
     );
 }
+
+#[test]
+fn a_mistyped_case_is_refused() {
+    let desk = crate::support::Desk::new();
+    desk.write(
+        "a.toml",
+        scenario(
+            "kind = 'link'",
+            "rate = 1",
+            "[sweep]; 'case, model.capacity' = [['small', 2], ['large', 4]]",
+        ),
+    );
+    assert!(desk.expect(2, &["solve", "a.toml", "--set", "case=lagre"]).stderr.contains("`large`"));
+    assert_eq!(desk.json(&["solve", "a.toml", "--set", "case=large"]).points.len(), 1);
+}

@@ -13,6 +13,8 @@ mod ethernet;
 mod input_queued;
 mod jsq;
 mod link;
+#[cfg(unix)]
+mod manual;
 mod ordinary_files;
 mod output_queued;
 mod own_references;
@@ -21,6 +23,7 @@ mod reports;
 mod saved_work;
 mod shared_buffer;
 mod sizing;
+mod spread;
 mod stopping;
 mod support;
 mod traces;

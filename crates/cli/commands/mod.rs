@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod merge;
 mod report;
 mod reproduce;
 mod run;
@@ -9,21 +10,30 @@ use clap::CommandFactory;
 use run::{Session, Style};
 use switchlab_experiment::{Error, Registry, describe, describe_all, schema};
 
-use crate::arguments::{Arguments, Command, Gate, ScenarioArguments};
+use crate::arguments::{Arguments, Command, Flags, Gate, ScenarioArguments};
 use crate::exit::Exit;
 use crate::output::show;
 use crate::scenarios;
+use crate::spread::cluster;
 
 pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Error> {
-    let run_all = |ScenarioArguments { paths, flags }, gate: Option<&Gate>, simulate| {
-        let jobs = scenarios::from_paths(&paths, &flags, registry)?;
-        Session::new(&flags, gate, simulate)?.run_all(&jobs, Style::Tables)
+    let run_all = |ScenarioArguments { paths, flags }: &ScenarioArguments, gate: Option<&Gate>, simulate| {
+        let jobs = scenarios::from_paths(paths, flags, registry)?;
+        Session::new(flags, gate, simulate)?.run_all(&jobs, Style::Tables)
     };
     match command {
-        Command::Run(scenarios) => drop(run_all(scenarios, None, true)?),
-        Command::Solve(scenarios) => drop(run_all(scenarios, None, false)?),
+        Command::Run(scenarios) => drop(run_all(&scenarios, None, true)?),
+        Command::Solve(scenarios) => {
+            scenarios.flags.check_local("solve")?;
+            run_all(&scenarios, None, false)?;
+        }
         Command::Check { scenarios, gate } => {
-            return Ok(run_all(scenarios, Some(&gate), true)?.conclusion.into());
+            let outcome = run_all(&scenarios, Some(&gate), true)?;
+            return Ok(outcome.map_or(without_verdict(&scenarios.flags), |outcome| outcome.conclusion.into()));
+        }
+        Command::Merge { paths, flags, gate } => return merge::merge(&paths, &flags, &gate, registry),
+        Command::Task { list, flags } => {
+            cluster::run_task(&list, flags.shard.unwrap_or((1, 1)), &run::options(&flags)?, registry)?
         }
         Command::Reproduce(arguments) => return reproduce::reproduce(&arguments, registry),
         Command::Size(arguments) => return size::size(arguments, registry),
@@ -39,4 +49,9 @@ pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Err
         }
     }
     Ok(Exit::Done)
+}
+
+/// A shard has done its part, but a gate that was detached has not passed.
+fn without_verdict(flags: &Flags) -> Exit {
+    if flags.detach { Exit::NotEnoughEvidence } else { Exit::Done }
 }

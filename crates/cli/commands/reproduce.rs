@@ -26,13 +26,15 @@ pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> 
     });
     let jobs: Vec<Job> = jobs.collect::<Result<_, _>>()?;
     if arguments.list {
-        let line = |job: &Job| format!("{:32}  {}\n", job.name.replace('/', " "), job.plan.title());
+        let line = |job: &Job| format!("{:32}  {}\n", job.order.name.replace('/', " "), job.plan.title());
         return show(&jobs.iter().map(line).collect::<String>()).map(|()| Exit::Done);
     }
     let style = if is_alone { Style::Tables } else { Style::Lines };
-    let outcome = Session::new(flags, Some(&arguments.gate), true)?.run_all(&jobs, style)?;
+    let Some(outcome) = Session::new(flags, Some(&arguments.gate), true)?.run_all(&jobs, style)? else {
+        return Ok(super::without_verdict(flags));
+    };
     if let Some(folder) = result_folder("", flags, false).filter(|_| !is_alone) {
-        let named: Vec<_> = jobs.iter().map(|job| job.name.as_str()).zip(&outcome.results).collect();
+        let named: Vec<_> = jobs.iter().map(|job| job.order.name.as_str()).zip(&outcome.results).collect();
         let page = write_index(&folder, "Papers reproduced by switchlab", &named)?;
         if !flags.quiet {
             tell(&format!("index: {}", page.display()));

@@ -12,6 +12,7 @@ use crate::folder::Folder;
 use crate::output::{show, tell};
 use crate::progress;
 use crate::scenarios::Job;
+use crate::spread::{cluster, shards};
 
 /// Names the vector instructions to use in place of the best ones.
 const VECTORS_VARIABLE: &str = "SWITCHLAB_VECTORS";
@@ -45,8 +46,25 @@ impl<'a> Session<'a> {
         Ok(Self { flags, gate, options, start: Instant::now() })
     }
 
-    /// Runs the jobs in turn.
-    pub fn run_all(&self, jobs: &[Job], style: Style) -> Result<Outcome, Error> {
+    /// Runs the jobs where the flags say. `None` if their work is not yet whole: a shard, or a detached run.
+    pub fn run_all(&self, jobs: &[Job], style: Style) -> Result<Option<Outcome>, Error> {
+        if let Some((number, count)) = self.flags.shard {
+            for (job, folder) in jobs.iter().filter_map(|job| Some((job, job.folder.as_ref()?))) {
+                let path = folder.join(shards::file_name(number, count));
+                shards::run(job, folder, (number, count), &path, &self.options)?;
+                if !self.flags.quiet {
+                    tell(&format!("wrote {}", path.display()));
+                }
+            }
+            return Ok(None);
+        }
+        let on_cluster = |settings| cluster::run(settings, jobs, self.flags, &self.options);
+        let is_whole = self.flags.cluster.as_deref().map_or(Ok(true), on_cluster)?;
+        is_whole.then(|| self.run_here(jobs, style)).transpose()
+    }
+
+    /// Runs the jobs in turn, with all the work that their folders hold.
+    pub fn run_here(&self, jobs: &[Job], style: Style) -> Result<Outcome, Error> {
         let style = if self.flags.quiet { Style::Lines } else { style };
         let mut results = Vec::new();
         for (index, job) in jobs.iter().enumerate() {
@@ -54,7 +72,7 @@ impl<'a> Session<'a> {
             self.present(job, &results[index], style, jobs.len() > 1)?;
         }
         if let Some(path) = self.gate.and_then(|gate| gate.junit.as_ref()) {
-            let named: Vec<_> = jobs.iter().map(|job| job.name.as_str()).zip(&results).collect();
+            let named: Vec<_> = jobs.iter().map(|job| job.order.name.as_str()).zip(&results).collect();
             Kind::Markup.write(path, &switchlab_report::junit(&named, self.is_strict()))?;
         }
         let conclusions: Vec<_> =
@@ -82,7 +100,7 @@ impl<'a> Session<'a> {
         let mut options = self.options.clone();
         options.time_limit =
             self.flags.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()) / jobs_left as u32);
-        options.on_progress = (!self.flags.quiet).then(|| progress::bar(&job.name, job.plan.points()));
+        options.on_progress = (!self.flags.quiet).then(|| progress::bar(&job.order.name, job.plan.points()));
         let folder = job.folder.as_deref().map(Folder::claim).transpose()?;
         options.journal = folder.as_ref().filter(|_| options.simulate).map(Folder::journal).transpose()?;
         let start = Instant::now();
@@ -99,7 +117,7 @@ impl<'a> Session<'a> {
                 .unwrap_or_default();
             tell(&format!(
                 "{}: {:.2} s{}{place}",
-                job.name,
+                job.order.name,
                 start.elapsed().as_secs_f64(),
                 self.paths_taken(&results)
             ));
@@ -131,7 +149,7 @@ impl<'a> Session<'a> {
             (true, _, true) => format!("{}\n", serde_json::json!(results)),
             (false, Style::Lines, false) => format!("{failures}{verdict}\n"),
             (false, Style::Lines, true) => {
-                format!("{:32}  {}\n{failures}", job.name, verdict.trim_start_matches("verdict: "))
+                format!("{:32}  {}\n{failures}", job.order.name, verdict.trim_start_matches("verdict: "))
             }
             (false, Style::Tables, false) => {
                 format!("{}{failures}{verdict}\n", switchlab_report::table(results))
@@ -147,7 +165,10 @@ impl<'a> Session<'a> {
 pub(super) fn options(flags: &Flags) -> Result<Options, Error> {
     let mut options = Options::default();
 
-    options.threads = flags.threads.unwrap_or(options.threads);
+    let granted = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+        .iter()
+        .find_map(|name| std::env::var(name).ok()?.parse().ok());
+    options.threads = flags.threads.or(granted).unwrap_or(options.threads);
     if let Ok(name) = std::env::var(VECTORS_VARIABLE) {
         let available = InstructionSet::available();
         let names: Vec<_> = available.iter().map(|set| set.name()).collect();

@@ -12,6 +12,7 @@ use crate::scenarios::adjusted;
 
 pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit, Error> {
     let SizeArguments { scenario, vary, mut limit, port, class, flags } = arguments;
+    flags.check_local("size")?;
     (limit.port, limit.class) = (port, class);
     let mut options = options(&flags)?;
     // A search takes about this many runs.

@@ -31,6 +31,8 @@ pub struct Journal {
     file: Mutex<File>,
     /// Where the records are that the file had when it was opened. A run never asks for its own.
     places: HashMap<WorkKey, u64>,
+    /// A journal that is only read.
+    base: Option<Box<Self>>,
     /// Why nothing more can be added.
     failure: OnceLock<io::Error>,
 }
@@ -40,24 +42,57 @@ impl Journal {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let open = || {
             let mut file = File::options().read(true).append(true).create(true).open(path)?;
-            let (mut reader, mut places, mut end) = (BufReader::new(&file), HashMap::new(), 0);
-            if has_heading(&mut reader) {
-                end = heading().len() as u64;
-                while let Some((key, content)) = read_record(&mut reader) {
-                    places.insert(key, end);
-                    end += (RECORD_START + content.len()) as u64;
-                }
-            }
+            let (places, end) = index(&file);
             file.set_len(end)?;
             if end == 0 {
                 file.write_all(heading().as_bytes())?;
             }
-            Ok(Self { path: path.into(), file: Mutex::new(file), places, failure: OnceLock::new() })
+            Ok(Self {
+                path: path.into(),
+                file: Mutex::new(file),
+                places,
+                base: None,
+                failure: OnceLock::new(),
+            })
         };
         open().map_err(Error::disk(path))
     }
 
+    /// Also takes work from the journal at `path`, if there is one, and leaves that unchanged.
+    pub fn on_top_of(self, path: &Path) -> Self {
+        let base = |file: File| Self {
+            path: path.into(),
+            places: index(&file).0,
+            file: Mutex::new(file),
+            base: None,
+            failure: OnceLock::new(),
+        };
+        Self { base: File::open(path).ok().map(base).map(Box::new), ..self }
+    }
+
+    /// Adds the work in the content of another journal. It is found once this one is opened again.
+    pub fn absorb(&self, mut content: &[u8]) -> Result<(), Error> {
+        if has_heading(&mut content) {
+            std::iter::from_fn(|| read_record(&mut content))
+                .filter(|(key, _)| !self.has(*key))
+                .for_each(|(key, record)| self.put(key, &record));
+        }
+        self.check()
+    }
+
+    /// Names the build whose work it takes.
+    pub fn build() -> &'static str {
+        heading().trim_end()
+    }
+
+    pub(crate) fn has(&self, key: WorkKey) -> bool {
+        self.places.contains_key(&key) || self.base.as_ref().is_some_and(|base| base.has(key))
+    }
+
     pub(crate) fn get(&self, key: WorkKey) -> Option<Vec<u8>> {
+        if !self.places.contains_key(&key) {
+            return self.base.as_ref()?.get(key);
+        }
         let (place, mut file) = (*self.places.get(&key)?, self.file());
         file.seek(SeekFrom::Start(place)).ok()?;
         read_record(&mut *file).filter(|(found, _)| *found == key).map(|(_, content)| content)
@@ -90,6 +125,19 @@ impl Journal {
     fn file(&self) -> MutexGuard<'_, File> {
         self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Where each whole record starts, and where the last one ends: 0 if the file is not of this build.
+fn index(file: &File) -> (HashMap<WorkKey, u64>, u64) {
+    let (mut reader, mut places, mut end) = (BufReader::new(file), HashMap::new(), 0);
+    if has_heading(&mut reader) {
+        end = heading().len() as u64;
+        while let Some((key, content)) = read_record(&mut reader) {
+            places.insert(key, end);
+            end += (RECORD_START + content.len()) as u64;
+        }
+    }
+    (places, end)
 }
 
 /// The bytes of a record's key, length and checksum.

@@ -21,9 +21,10 @@ pub mod size;
 
 pub use describe::{describe, describe_all};
 pub use error::Error;
+pub use input::read_text;
 pub use journal::Journal;
 pub use number::significant;
 pub use registry::Registry;
-pub use run::{Options, Progress, run};
-pub use scenario::{Plan, Scenario};
+pub use run::{Options, Progress, run, shard};
+pub use scenario::{Frozen, Plan, Scenario};
 pub use schema::schema;

@@ -7,5 +7,6 @@ mod trace_lines;
 pub(crate) mod units;
 
 pub(crate) use table::{Record, Table};
-pub(crate) use text::{decode, read_text};
+pub(crate) use text::decode;
+pub use text::read_text;
 pub(crate) use trace::{LengthRule, TraceFile, TraceRules};

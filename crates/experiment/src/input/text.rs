@@ -11,7 +11,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 const MOST_BYTES: u64 = 32 << 20;
 
 /// The text of a file in UTF-8, UTF-16 or the Western Windows code page, with `\n` for line ends.
-pub(crate) fn read_text(path: &Path) -> Result<String, String> {
+pub fn read_text(path: &Path) -> Result<String, String> {
     let cannot_read = |error: io::Error| format!("cannot read {}: {error}", path.display());
     let mut bytes = Vec::new();
     File::open(path)

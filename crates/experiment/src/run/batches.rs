@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Growth, Path, StreamFamily};
@@ -44,20 +45,16 @@ impl Evidence {
 
     /// Runs `rounds` on the streams that follow those used so far. `on_batch` hears how far it has come.
     pub fn gather(&mut self, sampler: &Sampler, rounds: &[Round], bench: Bench, on_batch: impl Fn(&Self)) {
-        let mut first: u64 = self.rounds.iter().map(|round| round.replications).sum();
-        let mut batches = rounds.iter().flat_map(|round| {
-            first += round.replications;
-            batches(sampler, *round, first - round.replications..first)
-        });
-        let streams = self.streams;
-        let journal = bench.options.journal.as_ref();
+        let (streams, journal) = (self.streams, bench.options.journal.as_ref());
         let sampler_key = WorkKey::of(journal.map(|_| (streams, sampler.identity())));
-        let submit = |(round, replications): (Round, Range<u64>)| {
+        let key = |(round, replications): &Batch| {
+            WorkKey::of((sampler_key, round.warmup, round.length, replications))
+        };
+        let submit = |batch: Batch| {
+            let saving = journal.map(|journal| (Arc::clone(journal), key(&batch)));
+            let (round, replications) = batch;
             let span = bench.span(round.warmup, round.length);
             let (replicate, count) = (Arc::clone(&sampler.replicate), replications.end - replications.start);
-            let saving = journal.map(|journal| {
-                (Arc::clone(journal), WorkKey::of((sampler_key, round.warmup, round.length, &replications)))
-            });
             let task = move || {
                 let run =
                     || Some(replicate(streams.streams(replications), span)).filter(|_| !span.is_overdue());
@@ -68,6 +65,26 @@ impl Evidence {
             };
             (bench.pool.submit(task), count, round.length)
         };
+        let first: u64 = self.rounds.iter().map(|round| round.replications).sum();
+        if let Some((role, journal)) = bench.role.zip(journal) {
+            let missing = || all_batches(sampler, rounds, first).filter(|batch| !journal.has(key(batch)));
+            let cost =
+                |(round, replications): Batch| replication_cost(sampler, round) * replications.count() as f64;
+            if missing().map(cost).sum::<f64>() > role.most_cost {
+                let own = role
+                    .part
+                    .into_iter()
+                    .flat_map(|(rank, size)| all_batches(sampler, rounds, first).skip(rank).step_by(size));
+                own.map(submit)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|(promise, ..)| drop(promise.wait()));
+                bench.is_waiting.store(true, Ordering::Relaxed);
+                self.is_cut = true;
+                return;
+            }
+        }
+        let mut batches = all_batches(sampler, rounds, first);
         // A window of batches bounds the memory, however many there are.
         let mut under_way: VecDeque<_> = batches.by_ref().take(4 * bench.pool.threads).map(submit).collect();
         while let Some((promise, count, length)) = under_way.pop_front() {
@@ -116,17 +133,26 @@ impl Evidence {
     }
 }
 
-/// The cut depends on the round alone, so sums have the same bits on any number of threads.
-fn batches(
-    sampler: &Sampler,
-    round: Round,
-    replications: Range<u64>,
-) -> impl Iterator<Item = (Round, Range<u64>)> + use<> {
-    let pace = sampler.pace;
-    let is_costly = (round.warmup + round.length) * pace.steps_per_time * pace.step_cost > COSTLY_REPLICATION;
-    let size = if is_costly && pace.path != Path::Vector { 1 } else { LANES };
-    let end = replications.end;
-    replications.step_by(size).map(move |start| (round, start..end.min(start + size as u64)))
+/// Some replications of a round.
+type Batch = (Round, Range<u64>);
+
+/// The batches of `rounds`, whose replications count from `first`. The cut depends on the round alone, so sums
+/// have the same bits on any number of threads.
+fn all_batches(sampler: &Sampler, rounds: &[Round], mut first: u64) -> impl Iterator<Item = Batch> {
+    rounds.iter().flat_map(move |&round| {
+        let is_costly = replication_cost(sampler, round) > COSTLY_REPLICATION;
+        let size = if is_costly && sampler.pace.path != Path::Vector { 1 } else { LANES };
+        first += round.replications;
+        let end = first;
+        (end - round.replications..end)
+            .step_by(size)
+            .map(move |start| (round, start..end.min(start + size as u64)))
+    })
+}
+
+/// In nominal nanoseconds.
+fn replication_cost(sampler: &Sampler, round: Round) -> f64 {
+    (round.warmup + round.length) * sampler.pace.steps_per_time * sampler.pace.step_cost
 }
 
 /// `None` if the time is up, or the journal can take no more.

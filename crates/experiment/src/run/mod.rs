@@ -7,20 +7,23 @@ mod labels;
 mod point;
 mod pool;
 mod sampling;
+pub mod shard;
 mod simulate;
 mod solve;
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use pool::Pool;
+use shard::Role;
 use switchlab_engine::Span;
 use switchlab_engine::slot::InstructionSet;
 
 use crate::journal::WorkKey;
 use crate::results::{FORMAT, Point, Results};
+use crate::scenario::plan::PointPlan;
 use crate::{Error, Journal, Plan};
 
 /// How to carry out a plan. Of these, only a time limit and `simulate` can change the results.
@@ -71,6 +74,10 @@ pub(crate) struct Bench<'a> {
     options: &'a Options,
     point: usize,
     deadline: Option<Instant>,
+    /// `None` in a process that does all the work.
+    role: Option<Role>,
+    /// Set when the point needs the work of other processes.
+    is_waiting: &'a AtomicBool,
 }
 
 impl Bench<'_> {
@@ -97,39 +104,8 @@ impl Bench<'_> {
 
 /// Simulates, solves and compares every point of `plan`.
 pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
-    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-    let (next, count) = (AtomicUsize::new(0), plan.points());
-    let plan_key = WorkKey::of((plan.filled.to_string(), plan.only_part, options.simulate));
-    // Drivers only decide what to run next and wait for it. Having several keeps the workers busy.
-    let drivers = options.threads.get().min(count);
-    let mut points: Vec<(usize, Result<Point, Error>)> = Pool::with(options.threads.get(), |pool| {
-        let drive = || {
-            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-                .take_while(|&index| index < count);
-            let finished = indices.map(|point| {
-                let bench = Bench { pool, options, point, deadline };
-                let result = saved_or_run(
-                    plan,
-                    plan_key,
-                    bench.with_share_of_time(drivers as f64 / (count - point) as f64),
-                );
-                // A failure ends the sweep.
-                next.fetch_max(if result.is_err() { count } else { 0 }, Ordering::Relaxed);
-                bench.report(1.0);
-                (point, result)
-            });
-            finished.collect::<Vec<_>>()
-        };
-        std::thread::scope(|scope| {
-            let drivers: Vec<_> = (0..drivers).map(|_| scope.spawn(drive)).collect();
-            drivers
-                .into_iter()
-                .flat_map(|driver| driver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .collect()
-        })
-    });
-    points.sort_by_key(|(index, _)| *index);
-    let points: Vec<Point> = points.into_iter().map(|(_, point)| point).collect::<Result<_, _>>()?;
+    let all: Vec<usize> = (0..plan.points()).collect();
+    let points: Vec<Point> = run_points(plan, options, &all, None)?.into_iter().flatten().collect();
     let mut results = Results {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
@@ -142,19 +118,85 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
     Ok(results)
 }
 
-fn saved_or_run(plan: &Plan, plan_key: WorkKey, bench: Bench) -> Result<Point, Error> {
-    let point = plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
-    let Some(journal) = &bench.options.journal else { return point::run(plan, &point, bench) };
-    // The streams stand for the content of the files that the point reads.
-    let key = WorkKey::of((plan_key, bench.point, point.streams, &point.reading.notes));
-    if let Some(saved) = journal.get(key).and_then(|text| serde_json::from_slice(&text).ok()) {
-        return Ok(saved);
+/// The results of the points at `indices`; `None` for one that waits for other processes.
+fn run_points(
+    plan: &Plan,
+    options: &Options,
+    indices: &[usize],
+    role: Option<Role>,
+) -> Result<Vec<Option<Point>>, Error> {
+    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let (next, count, saved) = (AtomicUsize::new(0), indices.len(), SavedPoints::new(plan, options));
+    // Drivers only decide what to run next and wait for it. Having several keeps the workers busy.
+    let drivers = options.threads.get().min(count);
+    let mut points: Vec<_> = Pool::with(options.threads.get(), |pool| {
+        let drive = || {
+            let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                .take_while(|&place| place < count);
+            let finished = places.map(|place| {
+                let bench = Bench {
+                    pool,
+                    options,
+                    point: indices[place],
+                    deadline,
+                    role,
+                    is_waiting: &AtomicBool::new(false),
+                };
+                let result =
+                    saved.get_or_run(bench.with_share_of_time(drivers as f64 / (count - place) as f64));
+                // A failure ends the sweep.
+                next.fetch_max(if result.is_err() { count } else { 0 }, Ordering::Relaxed);
+                bench.report(1.0);
+                (place, result)
+            });
+            finished.collect::<Vec<_>>()
+        };
+        std::thread::scope(|scope| {
+            let drivers: Vec<_> = (0..drivers).map(|_| scope.spawn(drive)).collect();
+            drivers
+                .into_iter()
+                .flat_map(|driver| driver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
+        })
+    });
+    points.sort_by_key(|(place, _)| *place);
+    points.into_iter().map(|(_, point)| point).collect()
+}
+
+/// The finished points of a plan in the journal.
+struct SavedPoints<'a> {
+    plan: &'a Plan,
+    plan_key: WorkKey,
+}
+
+impl<'a> SavedPoints<'a> {
+    fn new(plan: &'a Plan, options: &Options) -> Self {
+        Self { plan, plan_key: WorkKey::of((plan.filled.to_string(), plan.only_part, options.simulate)) }
     }
-    let result = point::run(plan, &point, bench)?;
-    if bench.deadline.is_none()
-        && let Ok(text) = serde_json::to_vec(&result)
-    {
-        journal.put(key, &text);
+
+    /// The streams stand for the content of the files that the point reads.
+    fn key(&self, index: usize, point: &PointPlan) -> WorkKey {
+        WorkKey::of((self.plan_key, index, point.streams, &point.reading.notes))
     }
-    journal.check().map(|()| result)
+
+    fn get_or_run(&self, bench: Bench) -> Result<Option<Point>, Error> {
+        let point = self.plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
+        let Some(journal) = &bench.options.journal else {
+            return point::run(self.plan, &point, bench).map(Some);
+        };
+        let key = self.key(bench.point, &point);
+        if let Some(saved) = journal.get(key).and_then(|text| serde_json::from_slice(&text).ok()) {
+            return Ok(Some(saved));
+        }
+        let result =
+            Some(point::run(self.plan, &point, bench)?).filter(|_| !bench.is_waiting.load(Ordering::Relaxed));
+        if let Some(text) = result
+            .as_ref()
+            .filter(|_| bench.deadline.is_none())
+            .and_then(|point| serde_json::to_vec(point).ok())
+        {
+            journal.put(key, &text);
+        }
+        journal.check().map(|()| result)
+    }
 }

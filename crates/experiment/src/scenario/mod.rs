@@ -5,6 +5,7 @@ pub(crate) mod distribution;
 pub(crate) mod document;
 pub(crate) mod field;
 pub(crate) mod figure;
+mod frozen;
 pub(crate) mod keys;
 mod measure;
 pub(crate) mod plan;
@@ -18,6 +19,7 @@ mod sweep;
 use std::path::{Path, PathBuf};
 
 use document::Document;
+pub use frozen::Frozen;
 pub use plan::Plan;
 use toml::{Table, Value};
 

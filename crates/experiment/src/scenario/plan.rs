@@ -104,6 +104,9 @@ impl Plan {
         let model = Arc::clone(find_model(&whole, registry)?);
         let mut sweep = Sweep::read(whole.optional("sweep"))?;
         let swept: Vec<String> = sweep.keys().cloned().collect();
+        for (_, case) in scenario.pinned.iter().filter(|(key, _)| key == CASE) {
+            sweep.check_case(case)?;
+        }
         let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
         check_names(&whole, &sweep, &model)?;
         if let Some(profiles) = whole.optional("profile") {

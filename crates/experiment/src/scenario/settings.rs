@@ -44,7 +44,7 @@ pub(crate) const RUN_KEYS: [Key; 12] = [
     Key::new(
         "run.references",
         Shape::List(&Shape::Text),
-        "The built-in references to compute. All that apply if left out.",
+        "The built-in references to compute. The usual ones if left out.",
     ),
     Key::new("run.unjudged", Shape::List(&Shape::Text), "Built-in references to show without a verdict."),
 ];

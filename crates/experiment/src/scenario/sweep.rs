@@ -85,6 +85,24 @@ impl Sweep {
         was_swept
     }
 
+    /// Refuses a `case` that no step has.
+    pub fn check_case(&self, wanted: &Value) -> Result<(), KeyError> {
+        let cases =
+            self.lines.iter().filter_map(|line| Some((line, line.keys.iter().position(|key| key == CASE)?)));
+        let cases: Vec<&Value> =
+            cases.flat_map(|(line, column)| line.steps.iter().map(move |step| &step[column])).collect();
+        if cases.iter().any(|&case| {
+            case == wanted || as_number(case).is_some_and(|number| Some(number) == as_number(wanted))
+        }) {
+            return Ok(());
+        }
+        let help = crate::error::suggest(
+            wanted.as_str().unwrap_or(""),
+            cases.iter().filter_map(|case| case.as_str()),
+        );
+        Err(KeyError::new(CASE, format!("the sweep has no case {wanted}")).help(help))
+    }
+
     pub fn keys(&self) -> impl Iterator<Item = &String> {
         self.lines.iter().flat_map(|line| &line.keys)
     }
