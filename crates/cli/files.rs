@@ -34,7 +34,14 @@ impl Kind {
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         match self {
             Self::Json => {
-                text.chars().filter(|letter| !letter.is_whitespace()).take(10).eq(r#"{"format":"#.chars())
+                let start: String = text.chars().filter(|letter| !letter.is_whitespace()).take(200).collect();
+                let after_format = start
+                    .strip_prefix(r#"{"format":"#)
+                    .map(|rest| rest.trim_start_matches(|letter: char| letter.is_ascii_digit()));
+                let goes_on = |[second, later]: [&str; 2]| {
+                    after_format.is_some_and(|rest| rest.starts_with(second) && text.contains(later))
+                };
+                [[r#","version":"#, r#""scenario""#], [r#","key":"#, r#""limit""#]].into_iter().any(goes_on)
             }
             Self::Csv => first.contains("metric,port,") && first.contains("verdict"),
             Self::Markup => text.contains(MARKUP_SIGNATURE.trim_end()),

@@ -27,6 +27,8 @@ pub(crate) struct Job {
 pub(crate) struct Order {
     /// Its path within the folder that was given, without the ending.
     pub name: String,
+    /// Whether `--out` is its own folder, and not the one above its name.
+    pub is_alone: bool,
     pub scenario: Frozen,
     /// The arguments that check it again.
     words: Vec<String>,
@@ -47,8 +49,8 @@ impl Job {
     /// `words` are the command and the arguments that name the scenario.
     pub fn new(
         scenario: Scenario,
-        folder: Option<PathBuf>,
         name: String,
+        is_alone: bool,
         mut words: Vec<String>,
         flags: &Flags,
         registry: &Registry,
@@ -58,10 +60,10 @@ impl Job {
         if flags.profile != "standard" {
             words.extend(["--profile".into(), flags.profile.clone()]);
         }
-        let scenario = adjusted(scenario, flags)?;
+        let (scenario, folder) = (adjusted(scenario, flags)?, result_folder(&name, flags, is_alone));
         Ok(Self {
             plan: scenario.plan(registry)?,
-            order: Order { name, scenario: scenario.freeze(), words },
+            order: Order { name, is_alone, scenario: scenario.freeze(), words },
             folder,
         })
     }
@@ -102,14 +104,7 @@ pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) 
             names.into_iter().find(|name| jobs.iter().all(|job| job.order.name != *name)).unwrap_or_default();
         let path = file.display().to_string();
         let words = vec!["check".into(), if path.starts_with('-') { format!("./{path}") } else { path }];
-        jobs.push(Job::new(
-            Scenario::open(&file)?,
-            result_folder(&name, flags, is_alone),
-            name,
-            words,
-            flags,
-            registry,
-        )?);
+        jobs.push(Job::new(Scenario::open(&file)?, name, is_alone, words, flags, registry)?);
     }
     Ok(jobs)
 }

@@ -97,9 +97,10 @@ fn a_full_disk_exits_4_and_the_run_resumes() {
 fn a_users_files_are_never_overwritten() {
     for name in ["results.json", "results.csv", "report.html", "scenario.toml"] {
         let desk = desk();
-        desk.write(&format!("out/{name}"), "mine");
+        let mine = r#"{"format": 1, "data": []}"#;
+        desk.write(&format!("out/{name}"), mine);
         assert!(desk.expect(2, &RUN).stderr.contains(name));
-        assert_eq!(desk.read(&format!("out/{name}")), "mine");
+        assert_eq!(desk.read(&format!("out/{name}")), mine);
     }
     let desk = desk();
     desk.expect(2, &["check", "a.toml", "--junit", "a.toml"]);

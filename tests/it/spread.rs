@@ -71,6 +71,27 @@ fn merge_names_missing_doubled_foreign_and_damaged_shards() {
 }
 
 #[test]
+fn the_order_of_keys_survives_sharding_and_storing() {
+    let rest = "[sweep]; 'traffic.load' = { from = 0.5, to = 0.6, step = 0.1 }; 'model.ports' = [2, 4]; [measure]; wait_tail = { from = 1, to = 2, step = 1 }; mean_wait = true";
+    assert_merges_to_the_local_bytes(rest);
+    let desk = desk(rest);
+    desk.expect(0, &["run", "a.toml", "--out", "out"]);
+    assert_eq!(desk.expect(0, &["run", "out/scenario.toml", "--json"]).stdout, desk.read("out/results.json"));
+}
+
+#[test]
+fn merge_keeps_the_gate_and_misses_no_scenario() {
+    let desk = desk("[run]; precision = 0.05");
+    desk.write("all/a.toml", desk.read("a.toml")).write("all/z.toml", desk.read("a.toml"));
+    desk.expect(0, &["check", "all", "--out", "out", "--junit", "junit.xml", "--shard", "1/1"]);
+    desk.expect(0, &["merge", "out"]);
+    assert!(desk.read("junit.xml").contains("<testsuite"));
+    std::fs::remove_dir_all(desk.path("out/z")).unwrap();
+    assert!(desk.expect(2, &["merge", "out"]).stderr.contains("z: all its shards are missing"));
+    desk.expect(0, &["merge", "out/a"]);
+}
+
+#[test]
 fn a_host_without_slurm_exits_4() {
     let desk = desk("");
     let output = desk

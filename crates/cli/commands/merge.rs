@@ -41,10 +41,21 @@ pub(super) fn merge(
         paths[0].parent().filter(|parent| parent.is_dir()).unwrap_or(Path::new("."))
     };
     let out = flags.out.as_deref().unwrap_or(first);
-    let Some((_, sample)) = found.values().flatten().next() else {
+    let Some((below, (_, sample))) = found.iter().find_map(|(below, group)| Some((below, group.first()?)))
+    else {
         return Err(Error::Input(format!("there is no .{} file in {}", shards::ENDING, paths[0].display())));
     };
     found.iter().try_for_each(|(below, group)| check_whole(group, &out.join(below)))?;
+    // The folders between the sharded command's `--out` and the one that is merged.
+    let name = Path::new(if sample.order.is_alone { "" } else { &sample.order.name });
+    let (origin, between) =
+        (&sample.origin, name.ancestors().nth(below.iter().count()).unwrap_or(Path::new("")));
+    let is_found = |name: &str| found.values().any(|group| group[0].1.order.name == name);
+    if let Some(lost) =
+        origin.names.iter().find(|name| Path::new(name).starts_with(between) && !is_found(name))
+    {
+        return Err(Error::Input(format!("{lost}: all its shards are missing")));
+    }
     let (mut jobs, mut waiting) = (Vec::new(), 0);
     for (below, group) in &found {
         let job = group[0].1.order.clone().into_job(out.join(below), registry)?;
@@ -52,19 +63,26 @@ pub(super) fn merge(
         jobs.push(job);
     }
     if waiting > 0 {
-        let (out, count) = (quoted([&*out.to_string_lossy()]), sample.count);
-        let command = quoted(sample.command.iter().map(String::as_str));
+        let root = out
+            .ancestors()
+            .nth(between.iter().count())
+            .filter(|root| root.is_dir())
+            .unwrap_or(Path::new("."));
+        let ([root, out], count) = ([root, out].map(|path| quoted([&*path.to_string_lossy()])), sample.count);
+        let command = quoted(origin.command.iter().map(String::as_str));
         tell(&format!(
             "another round is needed for {waiting} of the points; run each shard again, and then merge:"
         ));
         tell(&format!(
-            "  for i in $(seq {count}); do switchlab {command} --out {out} --shard $i/{count}; done"
+            "  for i in $(seq {count}); do switchlab {command} --out {root} --shard $i/{count}; done"
         ));
         tell(&format!("  switchlab merge {out}"));
         return Ok(Exit::NotEnoughEvidence);
     }
-    let command = sample.command.first().map_or("run", String::as_str);
+    let command = origin.command.first().map_or("run", String::as_str);
     let style = if jobs.len() > 1 { Style::Lines } else { Style::Tables };
+    let gate =
+        &Gate { strict: gate.strict || origin.strict, junit: gate.junit.clone().or(origin.junit.clone()) };
     let is_gate = command != "run" || gate.strict || gate.junit.is_some();
     let outcome = Session::new(flags, is_gate.then_some(gate), true)?.run_here(&jobs, style)?;
     if jobs.len() > 1 {

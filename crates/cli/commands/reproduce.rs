@@ -22,7 +22,7 @@ pub(super) fn reproduce(arguments: &ReproduceArguments, registry: &Registry) -> 
         let name = item.full_name();
         let scenario = Scenario::parse(&format!("{name}.toml"), item.text)?;
         let words = ["reproduce", item.paper, item.name].map(String::from).to_vec();
-        Job::new(scenario, result_folder(&name, flags, is_alone), name, words, flags, registry)
+        Job::new(scenario, name, is_alone, words, flags, registry)
     });
     let jobs: Vec<Job> = jobs.collect::<Result<_, _>>()?;
     if arguments.list {

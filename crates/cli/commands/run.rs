@@ -12,7 +12,8 @@ use crate::folder::Folder;
 use crate::output::{show, tell};
 use crate::progress;
 use crate::scenarios::Job;
-use crate::spread::{cluster, shards};
+use crate::spread::cluster;
+use crate::spread::shards::{self, Origin};
 
 /// Names the vector instructions to use in place of the best ones.
 const VECTORS_VARIABLE: &str = "SWITCHLAB_VECTORS";
@@ -51,7 +52,14 @@ impl<'a> Session<'a> {
         if let Some((number, count)) = self.flags.shard {
             for (job, folder) in jobs.iter().filter_map(|job| Some((job, job.folder.as_ref()?))) {
                 let path = folder.join(shards::file_name(number, count));
-                shards::run(job, folder, (number, count), &path, &self.options)?;
+                shards::run(
+                    job,
+                    folder,
+                    (number, count),
+                    &path,
+                    Origin::new(jobs, self.gate),
+                    &self.options,
+                )?;
                 if !self.flags.quiet {
                     tell(&format!("wrote {}", path.display()));
                 }

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use switchlab_experiment::shard::unfinished_points;
 use switchlab_experiment::{Error, Journal, Options, Registry};
 
-use super::shards::{self, Label};
+use super::shards::{self, Label, Origin};
 use super::slurm::{Jobs, Settings};
 use crate::arguments::Flags;
 use crate::files::replace;
-use crate::folder::{Folder, WORK};
+use crate::folder::{Folder, WORK, journal_path};
 use crate::interrupt;
 use crate::output::tell;
 use crate::scenarios::{Job, Order, quoted};
@@ -49,12 +49,18 @@ pub(crate) fn run(settings: &Path, jobs: &[Job], flags: &Flags, options: &Option
         if !cluster.complete_round()? {
             return Ok(false);
         }
+        let saved = cluster.saved_bytes();
         for (job, folder) in &cluster.jobs {
             let found: Vec<_> = (1..=cluster.settings.tasks)
                 .filter_map(|number| cluster.shard(job, folder, number))
                 .collect();
             shards::merge(job, folder, &found, options)?;
             found.iter().try_for_each(|(path, _)| fs::remove_file(path).map_err(Error::disk(path)))?;
+        }
+        if cluster.saved_bytes() == saved {
+            return Err(Error::Blocked(
+                "a round brought no work that fits: has a file that the scenario reads changed?".into(),
+            ));
         }
     }
     *interrupt::clean_up() = None;
@@ -77,6 +83,7 @@ pub(crate) fn run_task(
             &folder,
             (number, count),
             &shard_path(&folder, number, count),
+            Origin::default(),
             options,
         )?;
     }
@@ -109,6 +116,14 @@ impl<'a> Cluster<'a> {
         }
         replace(&desk.join("jobs.json"), &text)?;
         Ok(Self { settings, jobs, queue, desk, flags })
+    }
+
+    fn saved_bytes(&self) -> u64 {
+        self.jobs
+            .iter()
+            .filter_map(|(_, folder)| journal_path(&folder.path).metadata().ok())
+            .map(|file| file.len())
+            .sum()
     }
 
     fn is_finished(&self, options: &Options) -> Result<bool, Error> {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use switchlab_experiment::shard::{Shard, finish_round, run_shard};
 use switchlab_experiment::{Error, Journal, Options};
 
+use crate::arguments::Gate;
 use crate::files::replace;
 use crate::folder::{Folder, WORK, journal_path, lock};
 use crate::scenarios::{Job, Order};
@@ -24,9 +25,30 @@ pub(crate) struct Label {
     pub round: u32,
     pub build: String,
     pub order: Order,
-    /// The arguments of the command that made it, without `--shard` and `--out`.
-    pub command: Vec<String>,
+    pub origin: Origin,
     checksum: u32,
+}
+
+/// The command that made a shard.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    /// Its arguments, without `--shard` and `--out`.
+    pub command: Vec<String>,
+    /// The names of all its scenarios.
+    pub names: Vec<String>,
+    pub strict: bool,
+    pub junit: Option<PathBuf>,
+}
+
+impl Origin {
+    pub fn new(jobs: &[Job], gate: Option<&Gate>) -> Self {
+        Self {
+            command: own_arguments(),
+            names: jobs.iter().map(|job| job.order.name.clone()).collect(),
+            strict: gate.is_some_and(|gate| gate.strict),
+            junit: gate.and_then(|gate| std::path::absolute(gate.junit.as_ref()?).ok()),
+        }
+    }
 }
 
 impl Label {
@@ -68,6 +90,7 @@ pub(crate) fn run(
     folder: &Path,
     (number, count): (usize, usize),
     path: &Path,
+    origin: Origin,
     options: &Options,
 ) -> Result<(), Error> {
     if path.exists() && Label::read(path).is_none() {
@@ -84,8 +107,7 @@ pub(crate) fn run(
     run_shard(&job.plan, &options, Shard { index: number - 1, count, round })?;
     let work = fs::read(&draft).map_err(Error::disk(&draft))?;
     let (build, checksum) = (Journal::build().into(), crc32fast::hash(&work));
-    let label =
-        Label { number, count, round, build, order: job.order.clone(), command: own_arguments(), checksum };
+    let label = Label { number, count, round, build, order: job.order.clone(), origin, checksum };
     replace(path, &[json(&label)?, b"\n".into(), work].concat())?;
     fs::remove_file(&draft).map_err(Error::disk(&draft))
 }

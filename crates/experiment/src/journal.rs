@@ -85,6 +85,10 @@ impl Journal {
         heading().trim_end()
     }
 
+    pub(crate) fn base(&self) -> Option<&Self> {
+        self.base.as_deref()
+    }
+
     pub(crate) fn has(&self, key: WorkKey) -> bool {
         self.places.contains_key(&key) || self.base.as_ref().is_some_and(|base| base.has(key))
     }
@@ -147,7 +151,9 @@ fn read_record(reader: &mut impl Read) -> Option<(WorkKey, Vec<u8>)> {
     let (mut key, mut length, mut sum, mut content) = ([0; 16], [0; 4], [0; 4], Vec::new());
     [&mut key[..], &mut length, &mut sum].into_iter().try_for_each(|part| reader.read_exact(part)).ok()?;
     reader.take(u32::from_le_bytes(length).into()).read_to_end(&mut content).ok()?;
-    (checksum(WorkKey(key), &content) == u32::from_le_bytes(sum)).then_some((WorkKey(key), content))
+    (content.len() == u32::from_le_bytes(length) as usize
+        && checksum(WorkKey(key), &content) == u32::from_le_bytes(sum))
+    .then_some((WorkKey(key), content))
 }
 
 fn checksum(key: WorkKey, content: &[u8]) -> u32 {

@@ -24,6 +24,7 @@ use switchlab_engine::slot::InstructionSet;
 use crate::journal::WorkKey;
 use crate::results::{FORMAT, Point, Results};
 use crate::scenario::plan::PointPlan;
+use crate::scenario::writing::in_order;
 use crate::{Error, Journal, Plan};
 
 /// How to carry out a plan. Of these, only a time limit and `simulate` can change the results.
@@ -171,7 +172,7 @@ struct SavedPoints<'a> {
 
 impl<'a> SavedPoints<'a> {
     fn new(plan: &'a Plan, options: &Options) -> Self {
-        Self { plan, plan_key: WorkKey::of((plan.filled.to_string(), plan.only_part, options.simulate)) }
+        Self { plan, plan_key: WorkKey::of((in_order(&plan.filled), plan.only_part, options.simulate)) }
     }
 
     /// The streams stand for the content of the files that the point reads.

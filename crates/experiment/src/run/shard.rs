@@ -5,7 +5,7 @@
 //! together. A shard runs the very batches of a local run, so the results are the same.
 
 use super::{Options, SavedPoints, run_points};
-use crate::{Error, Plan};
+use crate::{Error, Journal, Plan};
 
 /// Nominal nanoseconds of work that is not worth a round, and of work that is worth spreading in the next.
 const LIGHT: f64 = 2e8;
@@ -33,18 +33,22 @@ pub(super) struct Role {
 
 /// The points of `plan` that the journal of `options` does not hold.
 pub fn unfinished_points(plan: &Plan, options: &Options) -> Vec<usize> {
+    missing_from(options.journal.as_deref(), plan, options)
+}
+
+fn missing_from(journal: Option<&Journal>, plan: &Plan, options: &Options) -> Vec<usize> {
     let saved = SavedPoints::new(plan, options);
     let is_saved = |&index: &usize| {
-        plan.point(index).is_ok_and(|point| {
-            options.journal.as_ref().is_some_and(|journal| journal.has(saved.key(index, &point)))
-        })
+        plan.point(index)
+            .is_ok_and(|point| journal.is_some_and(|journal| journal.has(saved.key(index, &point))))
     };
     (0..plan.points()).filter(|index| !is_saved(index)).collect()
 }
 
-/// Adds the shard's work to the journal of `options`, which all shards of a round must find alike.
+/// Adds the shard's work to the journal of `options`, which lies on top of one that all shards share.
 pub fn run_shard(plan: &Plan, options: &Options, Shard { index, count, round }: Shard) -> Result<(), Error> {
-    let points = unfinished_points(plan, options);
+    // The shard's own work must not change the deal, or a resumed shard would take another's points.
+    let points = missing_from(options.journal.as_deref().and_then(Journal::base), plan, options);
     let teams = points.len().min(count).max(1);
     let size = (count - index % teams).div_ceil(teams);
     let role = match size {

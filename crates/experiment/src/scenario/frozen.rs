@@ -7,6 +7,7 @@ use toml::Table;
 
 use super::Scenario;
 use super::document::Document;
+use super::writing::in_order;
 use crate::Error;
 
 /// A [`Scenario`] that can be stored. It lasts only for one build.
@@ -24,8 +25,8 @@ impl Scenario {
         Frozen {
             name: self.name.clone(),
             folder: std::path::absolute(self.folder.join(".")).unwrap_or_else(|_| self.folder.clone()),
-            table: self.document.table.to_string(),
-            pinned: Table::from_iter(self.pinned.clone()).to_string(),
+            table: in_order(&self.document.table),
+            pinned: in_order(&Table::from_iter(self.pinned.clone())),
         }
     }
 }

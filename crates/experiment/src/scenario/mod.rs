@@ -15,6 +15,7 @@ mod reference_table;
 pub(crate) mod settings;
 pub(crate) mod statistic;
 mod sweep;
+pub(crate) mod writing;
 
 use std::path::{Path, PathBuf};
 

@@ -221,7 +221,7 @@ impl Plan {
             .and_then(|sweep| sweep.get_mut("traffic.file"))
             .and_then(Value::as_array_mut);
         swept.into_iter().flatten().for_each(anchored);
-        filled.to_string()
+        super::writing::in_order(&filled)
     }
 
     pub(crate) fn point(&self, index: usize) -> Result<PointPlan, KeyError> {
