@@ -108,8 +108,7 @@ impl<'a> Cluster<'a> {
             settings.tasks,
             jobs.iter().map(|(job, folder)| (job.order.clone(), folder.path.clone())).collect(),
         );
-        let text = serde_json::to_vec(&list)
-            .map_err(|error| Error::Input(format!("this run cannot be spread: {error}")))?;
+        let text = shards::json(&list)?;
         // Tasks that an earlier, different command left behind would write over ours.
         if fs::read(desk.join("jobs.json")).is_ok_and(|earlier| earlier != text) {
             queue.cancel()?;

@@ -80,7 +80,7 @@ pub(crate) fn round(folder: &Path, order: &Order) -> u32 {
         .map_or(1, |(.., round)| round)
 }
 
-fn json(value: &impl Serialize) -> Result<Vec<u8>, Error> {
+pub(super) fn json(value: &impl Serialize) -> Result<Vec<u8>, Error> {
     serde_json::to_vec(value).map_err(|error| Error::Input(format!("this run cannot be spread: {error}")))
 }
 

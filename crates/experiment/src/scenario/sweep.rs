@@ -65,9 +65,7 @@ impl Sweep {
     /// that go with that one, if their line has it.
     pub fn pin(&mut self, key: &str, value: &Value) -> bool {
         let was_swept = self.keys().any(|swept| is_within(swept, key));
-        let is_value = |other: &Value| {
-            other == value || as_number(other).is_some_and(|number| Some(number) == as_number(value))
-        };
+        let is_value = |other: &Value| is_same(other, value);
         for line in &mut self.lines {
             let column = line.keys.iter().position(|swept| swept == key).filter(|_| line.keys.len() > 1);
             if let Some(column) =
@@ -91,9 +89,7 @@ impl Sweep {
             self.lines.iter().filter_map(|line| Some((line, line.keys.iter().position(|key| key == CASE)?)));
         let cases: Vec<&Value> =
             cases.flat_map(|(line, column)| line.steps.iter().map(move |step| &step[column])).collect();
-        if cases.iter().any(|&case| {
-            case == wanted || as_number(case).is_some_and(|number| Some(number) == as_number(wanted))
-        }) {
+        if cases.iter().any(|case| is_same(case, wanted)) {
             return Ok(());
         }
         let help = crate::error::suggest(
@@ -166,4 +162,9 @@ impl Line {
         }
         Ok(Self { path: field.path.clone(), keys, steps })
     }
+}
+
+/// `1` and `1.0` are one value.
+fn is_same(one: &Value, other: &Value) -> bool {
+    one == other || as_number(one).is_some_and(|number| Some(number) == as_number(other))
 }

@@ -65,7 +65,7 @@ impl Switch {
             let drift = f64::from(self.wavelengths) - self.traffic.load_on(output);
             // Overloaded queues that nothing evens out trade their room by chance alone.
             let filling = match drift < 0.0 {
-                true if self.policy.pushes_out() || !self.policy.admits(self.pool, 1) => room / -drift,
+                true if self.policy.pushes_out() || !self.loses_only_when_full() => room / -drift,
                 true => f64::INFINITY,
                 false => 0.0,
             };
