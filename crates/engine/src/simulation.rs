@@ -102,6 +102,8 @@ pub struct Pace {
     pub step_cost: f64,
     /// How many queues or nodes are observed side by side.
     pub queues: f64,
+    /// The packets that come together in the burst of a random packet, however light the load.
+    pub burst: f64,
     /// What the model does with more work.
     pub growth: Growth,
 }
@@ -155,6 +157,7 @@ impl Pace {
             steps_per_time,
             step_cost,
             queues: 1.0,
+            burst: 1.0,
             growth: Growth::Longer,
         }
     }
@@ -167,6 +170,11 @@ impl Pace {
     /// The same for several queues side by side.
     pub fn with_queues(self, queues: usize) -> Self {
         Self { queues: queues as f64, ..self }
+    }
+
+    /// The same for packets that come in bursts.
+    pub fn with_bursts(self, packets: f64) -> Self {
+        Self { burst: packets.max(1.0), ..self }
     }
 
     /// The same with another way to grow.

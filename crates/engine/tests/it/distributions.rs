@@ -1,4 +1,4 @@
-//! Sample means are held to 5 standard errors: a false alarm in under 1 run of 50,000 over all.
+//! Sample means are held to 5 standard errors: a false alarm in under 1 run of 10,000 over all.
 
 use switchlab_engine::{Choice, Distribution, Law, Probability, Stream, StreamFamily};
 
@@ -10,10 +10,10 @@ fn assert_mean(what: &str, expected: f64, mut draw: impl FnMut(&mut Stream) -> f
     assert!((mean - expected).abs() <= 5.0 * error + 1e-9, "{what}: {mean} ± {error}, not {expected}");
 }
 
-#[test]
-fn each_law_has_its_textbook_moments_and_residual_life() {
+/// Each law with its mean and variance.
+fn laws() -> [(Law, f64, f64); 9] {
     let halves = vec![0.5, 0.5];
-    let cases = [
+    [
         (Law::Constant(2.0), 2.0, 0.0),
         (Law::Exponential { mean: 2.0 }, 2.0, 4.0),
         (Law::Geometric { mean: 4.0 }, 4.0, 12.0),
@@ -23,8 +23,12 @@ fn each_law_has_its_textbook_moments_and_residual_life() {
         (Law::Hyperexponential { means: vec![1.0, 3.0], probabilities: halves }, 2.0, 6.0),
         (Law::Lognormal { mean: 2.0, std_dev: 1.0 }, 2.0, 1.0),
         (Law::Pareto { mean: 1.2, shape: 6.0 }, 1.2, 0.06),
-    ];
-    for (law, mean, variance) in cases {
+    ]
+}
+
+#[test]
+fn each_law_has_its_textbook_moments_and_residual_life() {
+    for (law, mean, variance) in laws() {
         let (what, mean) = (format!("{law:?}"), mean + 0.5);
         let distribution = Distribution::new(law, 0.5).unwrap();
         assert!((distribution.mean() - mean).abs() < 1e-12, "{what}");
@@ -34,6 +38,27 @@ fn each_law_has_its_textbook_moments_and_residual_life() {
         assert_mean(&what, (variance + mean * mean) / (2.0 * mean), |stream| {
             distribution.sample_residual(stream)
         });
+    }
+}
+
+#[test]
+fn raised_values_and_tails_have_the_moments_of_the_samples() {
+    for (law, mean, _) in laws() {
+        let what = format!("{law:?}");
+        let plain = Distribution::new(law, 0.5).unwrap();
+        let least = 0.5 + 1.1 * mean;
+        let raised = plain.clone().raised_to(least);
+        assert_eq!(raised.range().0, least, "{what}");
+        assert_mean(&what, raised.mean(), |stream| plain.sample(stream).max(least));
+        assert_mean(&what, raised.second_moment(), |stream| raised.sample(stream).powi(2));
+        let residual = raised.second_moment() / (2.0 * raised.mean());
+        assert_mean(&what, residual, |stream| raised.sample_residual(stream));
+        for level in [0.0, 1.2 * least] {
+            for (power, moment) in (0..).zip(raised.moments_above(level)) {
+                let above = |value: f64| if value > level { value.powi(power) } else { 0.0 };
+                assert_mean(&what, moment, |stream| above(raised.sample(stream)));
+            }
+        }
     }
 }
 

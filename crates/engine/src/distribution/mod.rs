@@ -1,5 +1,7 @@
 //! Distributions of lengths, gaps and durations.
 
+mod tail;
+
 use rand::RngExt;
 use rand_distr::{Gamma, OpenClosed01, StandardNormal};
 
@@ -36,6 +38,8 @@ pub enum Law {
 pub struct Distribution {
     law: Law,
     shift: f64,
+    /// Values of the law under this are raised to it, before the shift.
+    floor: f64,
     /// For mixtures: the branches by probability, and by probability times size.
     branches: Option<(Choice, Choice)>,
     /// What a draw needs, worked out once: the meaning of each number depends on the law.
@@ -73,7 +77,7 @@ impl Distribution {
                 derived[0] = mean * (shape - 1.0) / shape;
             }
         }
-        let distribution = Self { law, shift, branches, derived };
+        let distribution = Self { law, shift, floor: 0.0, branches, derived };
         above("the mean", distribution.mean(), 0.0)?;
         Ok(distribution)
     }
@@ -90,10 +94,20 @@ impl Distribution {
 
     /// The same with `extra` added to every value.
     pub fn shifted(self, extra: f64) -> Result<Self, InvalidParameter> {
-        Self::new(self.law, self.shift + extra)
+        Ok(Self { floor: self.floor, ..Self::new(self.law, self.shift + extra)? })
     }
 
-    /// The law before the shift.
+    /// The same with every value under `least` raised to it.
+    pub fn raised_to(self, least: f64) -> Self {
+        if least > self.range().0 { Self { floor: least - self.shift, ..self } } else { self }
+    }
+
+    /// Whether some values of the law are [raised](Self::raised_to).
+    pub fn is_raised(&self) -> bool {
+        self.floor > 0.0
+    }
+
+    /// The law before its values are raised and shifted.
     pub fn law(&self) -> &Law {
         &self.law
     }
@@ -120,6 +134,14 @@ impl Distribution {
     }
 
     fn unshifted_moments(&self) -> (f64, f64) {
+        if self.is_raised() {
+            let [_, mean, square] = self.raised_moments();
+            return (mean, square);
+        }
+        self.law_moments()
+    }
+
+    fn law_moments(&self) -> (f64, f64) {
         let moment = |sizes: &[f64], weights: &[f64], power| {
             sizes.iter().zip(weights).map(|(size, weight)| size.powi(power) * weight).sum::<f64>()
         };
@@ -153,7 +175,7 @@ impl Distribution {
             Law::Pareto { .. } => (self.derived[0], f64::INFINITY),
             _ => (0.0, f64::INFINITY),
         };
-        (least + self.shift, most + self.shift)
+        (least.max(self.floor) + self.shift, most.max(self.floor) + self.shift)
     }
 
     /// The one value, if there is only one.
@@ -167,8 +189,10 @@ impl Distribution {
         match (self.as_constant(), &self.law) {
             (Some(value), _) => Some(vec![(value, 1.0)]),
             (None, Law::Discrete { values, probabilities }) => {
-                let atoms =
-                    values.iter().zip(probabilities).map(|(value, &weight)| (value + self.shift, weight));
+                let atoms = values
+                    .iter()
+                    .zip(probabilities)
+                    .map(|(value, &weight)| (value.max(self.floor) + self.shift, weight));
                 Some(atoms.filter(|&(_, weight)| weight > 0.0).collect())
             }
             _ => None,
@@ -177,18 +201,20 @@ impl Distribution {
 
     /// Whether the distribution is memoryless in continuous time.
     pub fn is_exponential(&self) -> bool {
-        self.shift == 0.0 && matches!(self.law, Law::Exponential { .. } | Law::Erlang { shape: 1, .. })
+        self.shift == 0.0
+            && !self.is_raised()
+            && matches!(self.law, Law::Exponential { .. } | Law::Erlang { shape: 1, .. })
     }
 
     /// One value.
     #[inline]
     pub fn sample(&self, stream: &mut Stream) -> f64 {
-        self.shift
-            + match self.law {
-                Law::Constant(value) => value,
-                Law::Exponential { mean } => mean * exponential(stream),
-                _ => self.draw(stream, false),
-            }
+        let value = match self.law {
+            Law::Constant(value) => value,
+            Law::Exponential { mean } => mean * exponential(stream),
+            _ => self.draw(stream, false),
+        };
+        self.shift + value.max(self.floor)
     }
 
     /// What is left of the value that covers a random instant: the equilibrium residual life.
@@ -196,9 +222,23 @@ impl Distribution {
         if self.is_exponential() {
             return self.sample(stream);
         }
-        // x f(x) splits into the shift's share, which leaves the law as it is, and the law's own.
-        let by_size = stream.random::<f64>() * self.mean() >= self.shift;
-        (self.shift + self.draw(stream, by_size)) * stream.sample::<f64, _>(OpenClosed01)
+        self.sample_by_size(stream) * stream.sample::<f64, _>(OpenClosed01)
+    }
+
+    /// A value with a chance in proportion to its size.
+    fn sample_by_size(&self, stream: &mut Stream) -> f64 {
+        // Values are drawn as if the floor were added to them, and at least half are then kept.
+        let added = self.shift + self.floor;
+        let mean = added + self.law_moments().0;
+        loop {
+            // x f(x) splits into the added constant's share, which leaves the law as it is, and the law's own.
+            let by_size = stream.random::<f64>() * mean >= added;
+            let drawn = self.draw(stream, by_size);
+            let value = self.shift + drawn.max(self.floor);
+            if !self.is_raised() || stream.random::<f64>() * (added + drawn) <= value {
+                return value;
+            }
+        }
     }
 
     /// A value of the law, or with `by_size` of the law weighted by its value.
