@@ -1,5 +1,6 @@
 //! A time that each packet has: its mean, tail and quantiles.
 
+use switchlab_engine::Clock;
 use switchlab_stats::Histogram;
 
 use crate::{Exceedances, Levels};
@@ -40,9 +41,11 @@ pub struct Times {
 }
 
 impl Times {
-    /// `typical` sets the resolution of quantiles; `None` is for whole numbers.
-    pub(crate) fn new(wanted: &TimesWanted, typical: Option<f64>) -> Self {
-        let histogram = wanted.quantiles.then(|| typical.map_or_else(Histogram::whole, Histogram::real));
+    pub(crate) fn new(wanted: &TimesWanted, clock: Clock) -> Self {
+        let histogram = wanted.quantiles.then(|| match clock {
+            Clock::Slots => Histogram::whole(),
+            Clock::Events => Histogram::real(1.0),
+        });
         Self { count: 0.0, sum: 0.0, tail: Exceedances::new(&wanted.levels), histogram }
     }
 

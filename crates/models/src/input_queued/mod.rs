@@ -15,7 +15,7 @@ pub use overflow::Overflow;
 pub use saturation::{Saturation, Stage};
 pub use scheduler::Scheduler;
 pub use survey::{Probe, Survey};
-use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
+use switchlab_engine::{Clock, Pace, Path, Simulation, Span, Stream, Work};
 
 use crate::traffic::Traffic;
 use crate::{Paths, Times, TimesWanted};
@@ -128,7 +128,7 @@ impl Simulator {
     }
 
     fn blank(&self) -> Observed {
-        let sojourns = Times::new(&self.sojourns, None);
+        let sojourns = Times::new(&self.sojourns, Clock::Slots);
         let packets =
             Packets { slots: 0.0, busy_slots: 0.0, offered: 0.0, lost: 0.0, wait_sum: 0.0, sojourns };
         let counts = vec![0; self.survey.backlogged.len()];
@@ -150,7 +150,7 @@ impl Simulation for Simulator {
                     * (25.0 + 12.0 * f64::from(switch.scheduler.iterations().min(4)) + self.sojourns.cost()),
             ),
         };
-        pace.growing(switch.traffic.growth())
+        pace.with_bursts(switch.traffic.burst()).growing(switch.traffic.growth())
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {

@@ -49,7 +49,7 @@ impl<'a> State<'a> {
         recording: &'a Recording,
         stream: &mut Stream,
     ) -> (Self, EventList<Event>) {
-        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(network, recording));
+        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(recording));
         let drained_at = vec![0.0; nodes.len()];
         let state = Self {
             network,
@@ -119,7 +119,7 @@ impl EventModel for State<'_> {
     }
 
     fn start_measuring(&mut self, _now: f64) {
-        self.observed = Observed::blank(self.network, self.recording);
+        self.observed = Observed::blank(self.recording);
     }
 
     fn stop_measuring(&mut self, _now: f64) {}

@@ -78,7 +78,7 @@ impl Plan {
     ) -> (Work, Observed) {
         // A look comes after a few steps of each node.
         let steps_between_looks = (if weights.is_empty() { 3 } else { 12 } * network.nodes()).max(16);
-        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(network, recording));
+        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(recording));
         let mut chain = Chain {
             plan: self,
             weights,
@@ -266,6 +266,6 @@ impl JumpChain for Chain<'_> {
     }
 
     fn start_measuring(&mut self) {
-        self.observed = Observed::blank(self.network, self.recording);
+        self.observed = Observed::blank(self.recording);
     }
 }

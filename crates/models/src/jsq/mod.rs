@@ -9,7 +9,7 @@ mod network;
 pub use general::Filling;
 pub use long_queue::LongQueue;
 pub use network::{Group, Network};
-use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
+use switchlab_engine::{Clock, Pace, Path, Simulation, Span, Stream, Work};
 
 use crate::{Exceedances, Levels, Paths, Times, TimesWanted};
 
@@ -36,14 +36,9 @@ pub struct Observed {
 }
 
 impl Observed {
-    fn blank(network: &Network, recording: &Recording) -> Self {
+    fn blank(recording: &Recording) -> Self {
         let queues = std::array::from_fn(|_| Exceedances::new(&recording.queue_levels));
-        Self {
-            looks: 0.0,
-            queue_sum: 0.0,
-            queues,
-            sojourns: Times::new(&recording.sojourns, Some(network.service.mean())),
-        }
+        Self { looks: 0.0, queue_sum: 0.0, queues, sojourns: Times::new(&recording.sojourns, Clock::Events) }
     }
 
     /// Looks at every node.

@@ -1,26 +1,40 @@
 //! Importance sampling of long waits, high workloads and losses, one output at a time.
 //!
 //! A plain path counts time and packets. Whenever it finds the output empty, a second path starts there
-//! under the [conjugate measure](Measure::conjugate), returns to the true one at the highest level of
-//! interest, and ends when the output is empty again. What it sees counts with its likelihood ratio.
+//! under the [conjugate measure](Feeds::conjugate), returns to the true one at the highest level of
+//! interest, and ends when the output is empty again. Each of its states counts with its likelihood ratio.
+//! What packets meet in a state comes from a draw of its own, since the path's packets are not typical.
 
 use std::collections::VecDeque;
 
+use rand::RngExt;
 use rand::seq::SliceRandom;
-use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work};
+use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, exponential};
 
-use super::tilt::Measure;
-use super::{Observed, Recording, Setup, Switch};
+use super::tilt::{Feeds, Measure, Mixture};
+use super::{Observed, Packets, Recording, Setup, Switch};
 use crate::exceedances::Falls;
+
+/// A path that overshoots so far that it weighs under this share of an ordinary one goes on only by chance.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-3;
+/// The nominal nanoseconds of a draw from the mixture, as a multiple of a plain one's.
+const MIXTURE_COST: f64 = 3.0;
 
 /// A [`Switch`] whose rare events are estimated by importance sampling.
 #[derive(Clone, Debug)]
 pub struct Importance {
     setup: Setup,
-    /// For each distinct output that can queue: the true measure, and the conjugate one.
-    measures: Vec<Option<(Measure, Measure)>>,
-    /// The workload, or with a buffer the waiting packets, at which a path returns to the true measure.
+    /// For each distinct output; `None` for one that it leaves out.
+    measures: Vec<Option<Measures>>,
+    /// The workload at which a path returns to the true measure.
     top: f64,
+}
+
+#[derive(Clone, Debug)]
+struct Measures {
+    plain: Measure,
+    conjugate: Measure,
+    mixture: Mixture,
 }
 
 /// One output along one path.
@@ -29,7 +43,45 @@ struct Queue {
     workload: f64,
     /// With a buffer: the work that is ahead of each packet's end.
     ends: VecDeque<f64>,
+}
+
+impl Queue {
+    /// Takes in the packets that there is room for, and returns how many are lost.
+    #[inline]
+    fn admit(&mut self, lengths: &[f64], buffer: Option<u32>) -> usize {
+        let admitted = lengths.len().min(self.room(buffer));
+        for length in &lengths[..admitted] {
+            self.workload += length;
+            self.ends.extend(buffer.map(|_| self.workload));
+        }
+        lengths.len() - admitted
+    }
+
+    #[inline]
+    fn room(&self, buffer: Option<u32>) -> usize {
+        buffer.map_or(usize::MAX, |buffer| buffer as usize + 1 - self.ends.len())
+    }
+
+    #[inline]
+    fn serve(&mut self, time: f64) {
+        self.workload = (self.workload - time).max(0.0);
+        self.ends.iter_mut().for_each(|end| *end -= time);
+        while self.ends.pop_front_if(|end| *end <= 0.0).is_some() {}
+    }
+}
+
+/// One replication of one output.
+struct Run<'a> {
+    importance: &'a Importance,
+    measures: &'a Measures,
+    stream: &'a mut Stream,
+    observed: Observed,
+    falls: Falls,
+    /// The output along the weighted path.
+    queue: Queue,
+    /// The lengths of the latest draw.
     lengths: Vec<f64>,
+    work: Work,
 }
 
 impl Importance {
@@ -42,17 +94,17 @@ impl Importance {
             && Self::measures(switch).is_some()
     }
 
-    fn measures(switch: &Switch) -> Option<Vec<Option<(Measure, Measure)>>> {
+    fn measures(switch: &Switch) -> Option<Vec<Option<Measures>>> {
         let of_output = |output| {
             let is_bounded = Switch { buffer: None, ..switch.clone() }.longest_wait(output) == 0.0
                 && switch.traffic.clock == Clock::Slots;
             if !switch.traffic.reaches(output) || switch.traffic.load_on(output) >= 1.0 - 1e-9 || is_bounded {
                 return Some(None);
             }
-            let plain = Measure::plain(&switch.traffic, output)?;
-            let has_one_length = plain.common_length().is_some_and(|length| length.as_constant().is_some());
-            let conjugate = plain.conjugate().filter(|_| switch.buffer.is_none() || has_one_length)?;
-            Some(Some((plain, conjugate)))
+            let feeds = Feeds::new(&switch.traffic, output)?;
+            let conjugate =
+                feeds.conjugate().filter(|_| switch.buffer.is_none() || feeds.have_one_length())?;
+            Some(Some(Measures { plain: feeds.plain()?, mixture: feeds.mixture(&conjugate)?, conjugate }))
         };
         switch.traffic.distinct_outputs().map(of_output).collect()
     }
@@ -75,107 +127,154 @@ impl Importance {
         Some(Self { measures: Self::measures(&switch)?, setup: Setup::new(switch, recording), top })
     }
 
-    /// Plays one draw of `measure`. `on_packet` gets each packet's length, with its wait unless it is lost.
-    /// Returns the work that was drawn, the workload after the arrivals, and the time that passed.
-    #[inline]
-    fn play(
-        &self,
-        queue: &mut Queue,
-        measure: &Measure,
-        stream: &mut Stream,
-        mut on_packet: impl FnMut(f64, Option<f64>),
-    ) -> [f64; 3] {
-        let time = measure.draw(stream, &mut queue.lengths);
-        if queue.lengths.len() > 1 && measure.common_length().is_none() {
-            queue.lengths.shuffle(stream);
-        }
-        for &length in &queue.lengths {
-            let is_lost = self.setup.switch.buffer.is_some_and(|buffer| queue.ends.len() > buffer as usize);
-            on_packet(length, (!is_lost).then_some(queue.workload));
-            if !is_lost {
-                queue.workload += length;
-                queue.ends.extend(self.setup.switch.buffer.map(|_| queue.workload));
-            }
-        }
-        let peak = queue.workload;
-        queue.workload = (peak - time).max(0.0);
-        queue.ends.iter_mut().for_each(|end| *end -= time);
-        while queue.ends.pop_front_if(|end| *end <= 0.0).is_some() {}
-        [queue.lengths.iter().sum(), peak, time]
+    fn is_slotted(&self) -> bool {
+        self.setup.switch.traffic.clock == Clock::Slots
     }
 
-    /// One weighted cycle from an empty output. Returns its steps.
-    fn cycle(
-        &self,
-        queue: &mut Queue,
-        (plain, conjugate): &(Measure, Measure),
-        seen: &mut (Observed, Falls),
-        stream: &mut Stream,
-    ) -> u64 {
-        let (switch, (observed, falls)) = (&self.setup.switch, seen);
-        let (mut log_weight, mut is_tilted, mut steps) = (0.0f64, true, 0);
-        let mut packets: Vec<(f64, Option<f64>)> = Vec::new();
-        loop {
-            let measure = if is_tilted { conjugate } else { plain };
-            packets.clear();
-            let [work, peak, time] =
-                self.play(queue, measure, stream, |length, wait| packets.push((length, wait)));
-            log_weight += measure.log_ratio(work, time);
-            let (weight, class) = (log_weight.exp(), &mut observed.classes[0]);
-            for &(length, wait) in &packets {
-                let Some(wait) = wait else {
-                    class.lost += weight;
-                    continue;
-                };
-                let delay = wait + switch.unhindered_delay(length);
-                class.waits.tail.add(wait, weight);
-                class.delays.tail.add(delay, weight);
-                class.late += weight
-                    * f64::from(switch.deadline.is_some_and(|deadline| delay > deadline * (1.0 + 1e-12)));
-            }
-            if switch.traffic.clock == Clock::Slots {
-                observed.workload.add(queue.workload, weight);
-            } else {
-                falls.add_weighted(peak, queue.workload, weight);
-            }
-            (is_tilted, steps) = (is_tilted && queue.workload < self.top, steps + 1);
-            if queue.workload == 0.0 {
-                return steps;
-            }
-        }
+    fn watches_packets(&self) -> bool {
+        let Setup { switch, recording, .. } = &self.setup;
+        let has_levels = !recording.waits.levels.is_empty() || !recording.delays.levels.is_empty();
+        has_levels || recording.deadline || switch.buffer.is_some()
     }
 
     fn replicate_one(&self, stream: &mut Stream, span: Span) -> (Work, Vec<Observed>) {
         let mut work = Work::default();
-        let outputs = self.measures.iter().zip(self.setup.blanks()).map(|(measures, blank)| {
-            let mut seen = (blank, Falls::new(&self.setup.recording.workload_levels));
-            seen.0.time = span.length;
-            let Some(measures) = measures else { return seen.0 };
-            let (mut main, mut side, mut now, mut offered, mut lost) =
-                (Queue::default(), Queue::default(), -span.warmup, 0.0, 0.0);
-            while now < span.length && !(work.steps % 4096 == 0 && span.is_overdue()) {
-                let is_measured = now >= 0.0;
-                if is_measured && main.workload == 0.0 {
-                    work.steps += self.cycle(&mut side, measures, &mut seen, stream);
-                }
-                let count = |_, wait: Option<f64>| {
-                    (offered, lost) =
-                        (offered + f64::from(is_measured), lost + f64::from(is_measured && wait.is_none()))
-                };
-                now += self.play(&mut main, &measures.0, stream, count)[2];
-                (work.steps, work.packets) = (work.steps + 1, work.packets + main.lengths.len() as u64);
+        let mut outputs = Vec::new();
+        for (measures, blank) in self.measures.iter().zip(self.setup.blanks()) {
+            let observed = Observed { time: span.length, ..blank };
+            let Some(measures) = measures else {
+                outputs.push(observed);
+                continue;
+            };
+            let falls = Falls::new(&self.setup.recording.workload_levels);
+            let queue = Queue::default();
+            let mut run =
+                Run { importance: self, measures, stream, observed, falls, queue, lengths: Vec::new(), work };
+            run.follow_plain_path(span);
+            work = run.work;
+            if !self.is_slotted() {
+                run.observed.workload = run.falls.into_times(span.length, false);
             }
-            let (mut observed, falls) = seen;
-            if self.setup.switch.traffic.clock == Clock::Events {
-                observed.workload = falls.into_times(span.length, false);
-            }
-            let class = &mut observed.classes[0];
-            (class.offered, class.waits.count, class.delays.count) =
-                (offered, offered - lost, offered - lost);
-            observed
-        });
-        let outputs = outputs.collect();
+            outputs.push(run.observed);
+        }
         (work, outputs)
+    }
+}
+
+impl Run<'_> {
+    fn follow_plain_path(&mut self, span: Span) {
+        let plain = &self.measures.plain;
+        let mut queue = Queue::default();
+        let mut now = -span.warmup;
+        let mut draws = 0u64;
+        let mut lost = 0;
+        while now < span.length && !(self.work.steps % 4096 == 0 && span.is_overdue()) {
+            let is_measured = now >= 0.0;
+            if is_measured && queue.workload == 0.0 {
+                self.follow_weighted_path();
+            }
+            plain.draw(self.stream, &mut self.lengths);
+            let refused = queue.admit(&self.lengths, self.importance.setup.switch.buffer);
+            if is_measured {
+                draws += 1;
+                lost += refused;
+            }
+            let gap = self.gap(plain);
+            queue.serve(gap);
+            now += gap;
+            self.work.steps += 1;
+            self.work.packets += self.lengths.len() as u64;
+        }
+        // The mean of a draw stands in for its count, which at a light load would be most of the noise.
+        let offered = draws as f64 * if self.importance.is_slotted() { plain.rate } else { 1.0 };
+        let class = &mut self.observed.classes[0];
+        class.offered = offered;
+        class.waits.count = offered - lost as f64;
+        class.delays.count = class.waits.count;
+    }
+
+    /// The time from one draw of `measure` to the next.
+    #[inline]
+    fn gap(&mut self, measure: &Measure) -> f64 {
+        if self.importance.is_slotted() { 1.0 } else { exponential(self.stream) / measure.rate }
+    }
+
+    /// One cycle from an empty output until it is empty again.
+    fn follow_weighted_path(&mut self) {
+        let Measures { plain, conjugate, mixture } = self.measures;
+        let Importance { setup, top, .. } = self.importance;
+        let least_log_weight = (NEGLIGIBLE_WEIGHT * plain.load()).ln() - conjugate.theta() * top;
+        let mut measure = conjugate;
+        let mut log_weight = 0.0;
+        loop {
+            self.work.steps += 1;
+            self.observe_packets(log_weight);
+            if self.queue.workload == 0.0 {
+                log_weight += mixture.draw(self.stream, &mut self.lengths);
+            } else {
+                measure.draw(self.stream, &mut self.lengths);
+                log_weight += measure.log_ratio(&self.lengths);
+            }
+            self.queue.admit(&self.lengths, setup.switch.buffer);
+            self.observe_workload(log_weight);
+            let gap = self.gap(measure);
+            self.queue.serve(gap);
+            if self.queue.workload == 0.0 {
+                return;
+            }
+            if !self.importance.is_slotted() {
+                log_weight += (plain.rate / measure.rate).ln() + (measure.rate - plain.rate) * gap;
+            }
+            if self.queue.workload < *top {
+                continue;
+            }
+            measure = plain;
+            // Russian roulette, which keeps the mean.
+            if log_weight < least_log_weight {
+                if self.stream.random::<f64>() >= (log_weight - least_log_weight).exp() {
+                    self.queue = Queue::default();
+                    return;
+                }
+                log_weight = least_log_weight;
+            }
+        }
+    }
+
+    /// Records what the packets of one draw would meet at the queue as it is.
+    #[inline]
+    fn observe_packets(&mut self, log_weight: f64) {
+        if !self.importance.watches_packets() {
+            return;
+        }
+        let switch = &self.importance.setup.switch;
+        let weight = (log_weight + self.measures.mixture.draw(self.stream, &mut self.lengths)).exp();
+        self.lengths.shuffle(self.stream);
+        let admitted = self.lengths.len().min(self.queue.room(switch.buffer));
+        let Packets { lost, late, waits, delays, .. } = &mut self.observed.classes[0];
+        *lost += weight * (self.lengths.len() - admitted) as f64;
+        let mut wait = self.queue.workload;
+        for &length in &self.lengths[..admitted] {
+            let delay = wait + switch.unhindered_delay(length);
+            waits.tail.add(wait, weight);
+            delays.tail.add(delay, weight);
+            *late += weight * f64::from(switch.is_late(delay));
+            wait += length;
+        }
+    }
+
+    /// Records the workload from the latest arrivals until the next, which come at their true rate.
+    #[inline]
+    fn observe_workload(&mut self, log_weight: f64) {
+        if self.importance.setup.recording.workload_levels.is_empty() {
+            return;
+        }
+        let peak = self.queue.workload;
+        let left = (peak - self.gap(&self.measures.plain)).max(0.0);
+        if self.importance.is_slotted() {
+            self.observed.workload.add(left, log_weight.exp());
+        } else {
+            self.falls.add_weighted(peak, left, log_weight.exp());
+        }
     }
 }
 
@@ -184,19 +283,22 @@ impl Simulation for Importance {
     type Observed = Vec<Observed>;
 
     fn pace(&self) -> Pace {
-        let (switch, measures) = (&self.setup.switch, || self.measures.iter().flatten());
-        let draws_per_time =
-            |measure: &Measure| if switch.traffic.clock == Clock::Slots { 1.0 } else { measure.rate };
+        let switch = &self.setup.switch;
+        let draws_per_time = |measure: &Measure| if self.is_slotted() { 1.0 } else { measure.rate };
         // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in about as many.
-        let steps = |(plain, conjugate): &(Measure, Measure)| {
-            let (idle, climb) = (1.0 - plain.load(), draws_per_time(conjugate) / (conjugate.load() - 1.0));
+        let steps = |Measures { plain, conjugate, .. }: &Measures| {
+            let idle = 1.0 - plain.load();
+            let climb = draws_per_time(conjugate) / (conjugate.load() - 1.0);
             draws_per_time(plain)
                 * (2.0 + idle * idle.sqrt() * self.top * (climb + draws_per_time(plain) / idle))
         };
+        let draws_in_step = if self.watches_packets() { 1.0 + MIXTURE_COST } else { 1.0 };
+        let cost = |measures: &Measures| 30.0 + draws_in_step * measures.plain.cost();
+        let measures = || self.measures.iter().flatten();
         let mut pace = Pace::events(
             switch.memory(),
             measures().map(steps).sum(),
-            measures().map(|(plain, _)| 30.0 + plain.cost()).fold(1.0, f64::max),
+            measures().map(cost).fold(1.0, f64::max),
         );
         pace.clock = switch.traffic.clock;
         pace

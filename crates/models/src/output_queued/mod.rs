@@ -96,7 +96,7 @@ impl Simulation for Simulator {
         };
         let growth =
             traffic.trace.as_ref().map_or(traffic.growth(), |trace| Growth::Deterministic(trace.span()));
-        pace.with_queues(ports / self.setup.stability.len()).growing(growth)
+        pace.with_queues(ports / self.setup.stability.len()).with_bursts(traffic.burst()).growing(growth)
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Self::Observed)> {

@@ -1,7 +1,5 @@
 //! What is recorded at the outputs.
 
-use switchlab_engine::Clock;
-
 use super::Switch;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
@@ -59,8 +57,8 @@ pub struct Observed {
 
 impl Observed {
     pub(super) fn blank(switch: &Switch, recording: &Recording, priorities: &[u8]) -> Self {
-        let typical = (switch.traffic.clock == Clock::Events).then(|| switch.traffic.mean_length());
-        let (waits, delays) = (Times::new(&recording.waits, typical), Times::new(&recording.delays, typical));
+        let waits = Times::new(&recording.waits, switch.traffic.clock);
+        let delays = Times::new(&recording.delays, switch.traffic.clock);
         let class = |&priority| Packets {
             priority,
             offered: 0.0,

@@ -183,6 +183,6 @@ impl<'a> Outputs<'a> {
         let delay = wait + switch.unhindered_delay(length);
         seen.waits.record(wait);
         seen.delays.record(delay);
-        seen.late += f64::from(switch.deadline.is_some_and(|deadline| delay > deadline * (1.0 + 1e-12)));
+        seen.late += f64::from(switch.is_late(delay));
     }
 }

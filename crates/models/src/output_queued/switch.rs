@@ -44,6 +44,12 @@ impl Switch {
         self.lead(length) + self.latency + length - self.frame_gap
     }
 
+    /// Whether `delay` misses the deadline by more than rounding.
+    #[inline]
+    pub fn is_late(&self, delay: f64) -> bool {
+        self.deadline.is_some_and(|deadline| delay > deadline * (1.0 + 1e-12))
+    }
+
     /// Whether the packets of `priority` at `output` have a steady state; all its packets for `None`.
     pub fn is_stable(&self, output: usize, priority: Option<u8>) -> bool {
         let ahead = |input: &crate::traffic::Input| {

@@ -1,36 +1,67 @@
-//! The exponential change of measure for the packets that reach one output.
+//! Changes of measure for the packets that reach one output.
 //!
-//! Its parameter θ is found here, from the traffic alone. It steers the variance and never the mean:
-//! each draw comes with its exact likelihood ratio.
+//! They are found here, from the traffic alone. They steer the variance and never the mean: each draw
+//! comes with its exact likelihood ratio.
 
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
-use switchlab_engine::{Choice, Clock, Distribution, Law, Stream, exponential};
+use switchlab_engine::{Choice, Clock, Distribution, Law, Probability, Stream};
 
 use crate::traffic::{Arrivals, Traffic};
 
 /// Identical flows into the output.
 #[derive(Clone, Debug)]
 struct Feed {
-    /// The inputs that each send with probability `rate`; 0 for a Poisson stream of that rate.
-    inputs: u64,
+    senders: Senders,
     rate: f64,
     length: Distribution,
 }
 
-/// The arrivals at one output under one measure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Senders {
+    /// This many inputs, which each send with a probability of the feed's rate.
+    Bernoulli(u64),
+    Poisson,
+}
+
+/// The packets that reach one output.
+#[derive(Clone, Debug)]
+pub(super) struct Feeds {
+    clock: Clock,
+    feeds: Vec<Feed>,
+}
+
+/// Makes a packet of length ℓ more likely by the factor `boost` × e^(θℓ) + `extra`.
+#[derive(Clone, Copy, Debug)]
+struct Tilt {
+    theta: f64,
+    boost: f64,
+    extra: f64,
+}
+
+/// The arrivals at one output under one tilt. A draw is a slot's packets, or in continuous time one packet.
 #[derive(Clone, Debug)]
 pub(super) struct Measure {
     clock: Clock,
-    feeds: Vec<Feed>,
-    /// For each feed, how many packets a slot has.
-    counts: Vec<Count>,
+    tilt: Tilt,
+    feeds: Vec<TiltedFeed>,
     /// In continuous time, which feed the next packet is from.
     next_feed: Choice,
+    /// ln of the mean, under the true measure, of the product of the tilt's factors in a draw.
+    log_scale: f64,
+    /// Packets in a slot or time unit.
     pub rate: f64,
-    pub theta: f64,
-    /// ln E[e^(θ × the work of a slot or time unit)].
-    pub growth: f64,
+}
+
+#[derive(Clone, Debug)]
+struct TiltedFeed {
+    /// How many packets a slot has.
+    count: Count,
+    rate: f64,
+    tilted_length: Distribution,
+    /// The extra packets keep their true lengths.
+    true_length: Distribution,
+    is_extra: Probability,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,27 +70,30 @@ enum Count {
     Poisson(Poisson<f64>),
 }
 
+/// Several measures, of which each draw takes one. Its likelihood ratio is that of the whole mixture,
+/// so whatever one of them makes common is estimated well (the balance heuristic of Veach and Guibas,
+/// "Optimally Combining Sampling Techniques for Monte Carlo Rendering").
+#[derive(Clone, Debug)]
+pub(super) struct Mixture {
+    parts: Vec<(f64, Measure)>,
+    choice: Choice,
+}
+
 /// E[e^(θX)] with the law of X weighted by e^(θX); `None` where that is infinite or has no simple form.
 fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
     let (moment, law, shift) = match (length.atoms(), length.law()) {
+        _ if theta == 0.0 => return Some((1.0, length.clone())),
         (Some(atoms), _) => {
             let (values, weights): (Vec<f64>, Vec<f64>) =
                 atoms.iter().map(|&(value, share)| (value, share * (theta * value).exp())).unzip();
             let moment: f64 = weights.iter().sum();
-            (
-                moment,
-                Law::Discrete {
-                    values,
-                    probabilities: weights.iter().map(|weight| weight / moment).collect(),
-                },
-                0.0,
-            )
+            let probabilities = weights.iter().map(|weight| weight / moment).collect();
+            (moment, Law::Discrete { values, probabilities }, 0.0)
         }
-        (_, &Law::Exponential { mean }) => (
-            1.0 / (1.0 - theta * mean),
-            Law::Exponential { mean: mean / (1.0 - theta * mean) },
-            length.shift(),
-        ),
+        (_, &Law::Exponential { mean }) => {
+            let rest = 1.0 - theta * mean;
+            (1.0 / rest, Law::Exponential { mean: mean / rest }, length.shift())
+        }
         (_, &Law::Erlang { shape, mean }) => {
             let rest = 1.0 - theta * mean / f64::from(shape);
             (rest.powf(-f64::from(shape)), Law::Erlang { shape, mean: mean / rest }, length.shift())
@@ -74,91 +108,149 @@ fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
         .filter(|(moment, _)| moment.is_finite())
 }
 
-impl Measure {
-    /// The true measure; `None` unless the flows are Bernoulli or Poisson and there is one.
-    pub fn plain(traffic: &Traffic, output: usize) -> Option<Self> {
+impl Tilt {
+    fn exponential(theta: f64) -> Self {
+        Self { theta, boost: 1.0, extra: 0.0 }
+    }
+
+    #[inline]
+    fn log_factor(self, length: f64) -> f64 {
+        let exponent = self.theta * length;
+        if self.extra == 0.0 && self.boost == 1.0 {
+            return exponent;
+        }
+        exponent + (self.boost + self.extra * (-exponent).exp()).ln()
+    }
+}
+
+impl Feed {
+    /// The feed under `tilt`, with ln of the mean product of the tilt's factors in a slot.
+    fn under(&self, tilt: Tilt) -> Option<(TiltedFeed, f64)> {
+        let (moment, tilted_length) = tilted(&self.length, tilt.theta)?;
+        let factor = tilt.boost * moment + tilt.extra;
+        let added = self.rate * (factor - 1.0);
+        let (count, rate, log_scale) = match self.senders {
+            Senders::Poisson => {
+                let rate = self.rate * factor;
+                (Count::Poisson(Poisson::new(rate).ok()?), rate, added)
+            }
+            Senders::Bernoulli(inputs) => {
+                let chance = (self.rate * factor / (1.0 + added)).min(1.0);
+                let count = Count::Binomial(Binomial::new(inputs, chance).ok()?);
+                (count, inputs as f64 * chance, inputs as f64 * added.ln_1p())
+            }
+        };
+        let is_extra = Probability::clamped(tilt.extra / factor);
+        Some((
+            TiltedFeed { count, rate, tilted_length, true_length: self.length.clone(), is_extra },
+            log_scale,
+        ))
+    }
+}
+
+impl Feeds {
+    /// `None` unless the flows are Bernoulli or Poisson.
+    pub fn new(traffic: &Traffic, output: usize) -> Option<Self> {
         let mut feeds: Vec<Feed> = Vec::new();
         for flow in traffic.flows(output) {
-            let inputs = match flow.input.arrivals {
-                Arrivals::Bernoulli(_) => 1,
-                Arrivals::Poisson(_) => 0,
-                _ => return None,
+            let senders = match flow.input.arrivals {
+                Arrivals::Bernoulli(_) => Senders::Bernoulli(1),
+                Arrivals::Poisson(_) => Senders::Poisson,
+                Arrivals::Renewal(_) | Arrivals::OnOff { .. } | Arrivals::Saturated => return None,
             };
-            match feeds
-                .last_mut()
-                .filter(|last| last.length == flow.input.length && (inputs == 0 || last.rate == flow.rate))
-            {
-                Some(last) if inputs == 0 => last.rate += flow.rate,
-                Some(last) => last.inputs += 1,
-                None => feeds.push(Feed { inputs, rate: flow.rate, length: flow.input.length.clone() }),
+            match feeds.last_mut().filter(|last| last.length == flow.input.length) {
+                Some(Feed { senders: Senders::Poisson, rate, .. }) => *rate += flow.rate,
+                Some(Feed { senders: Senders::Bernoulli(inputs), rate, .. }) if *rate == flow.rate => {
+                    *inputs += 1
+                }
+                _ => feeds.push(Feed { senders, rate: flow.rate, length: flow.input.length.clone() }),
             }
         }
-        Self::new(traffic.clock, feeds, 0.0, 0.0)
+        Some(Self { clock: traffic.clock, feeds })
     }
 
-    fn new(clock: Clock, feeds: Vec<Feed>, theta: f64, growth: f64) -> Option<Self> {
-        let rates: Vec<f64> = feeds.iter().map(|feed| feed.rate * feed.inputs.max(1) as f64).collect();
-        let count = |feed: &Feed| match feed.inputs {
-            0 => Poisson::new(feed.rate).ok().map(Count::Poisson),
-            inputs => Binomial::new(inputs, feed.rate).ok().map(Count::Binomial),
+    /// The true measure; `None` if no packet comes.
+    pub fn plain(&self) -> Option<Measure> {
+        self.under(Tilt::exponential(0.0)).map(|(measure, _)| measure)
+    }
+
+    /// The measure under `tilt`, with ln of the mean product of its factors in a slot or time unit.
+    fn under(&self, tilt: Tilt) -> Option<(Measure, f64)> {
+        let tilted: Option<Vec<_>> = self.feeds.iter().map(|feed| feed.under(tilt)).collect();
+        let (feeds, growths): (Vec<TiltedFeed>, Vec<f64>) = tilted?.into_iter().unzip();
+        let rates: Vec<f64> = feeds.iter().map(|feed| feed.rate).collect();
+        let rate: f64 = rates.iter().sum();
+        let growth: f64 = growths.iter().sum();
+        let log_scale = match self.clock {
+            Clock::Slots => growth,
+            Clock::Events => (rate / self.feeds.iter().map(|feed| feed.rate).sum::<f64>()).ln(),
         };
-        let counts = feeds.iter().map(count).collect::<Option<_>>()?;
-        Some(Self {
-            clock,
-            counts,
-            next_feed: Choice::new(&rates).ok()?,
-            rate: rates.iter().sum(),
-            feeds,
-            theta,
-            growth,
-        })
-    }
-
-    fn tilted_by(&self, theta: f64) -> Option<Self> {
-        let (mut feeds, mut growth) = (Vec::new(), 0.0);
-        for feed in &self.feeds {
-            let (moment, length) = tilted(&feed.length, theta)?;
-            let extra = feed.rate * (moment - 1.0);
-            growth += if feed.inputs == 0 { extra } else { feed.inputs as f64 * extra.ln_1p() };
-            feeds.push(Feed {
-                rate: feed.rate * moment / if feed.inputs == 0 { 1.0 } else { 1.0 + extra },
-                length,
-                ..*feed
-            });
-        }
-        Self::new(self.clock, feeds, theta, growth)
+        let next_feed = Choice::new(&rates).ok()?;
+        Some((Measure { clock: self.clock, tilt, feeds, next_feed, log_scale, rate }, growth))
     }
 
     /// The measure with E[e^(θ (work − time))] = 1, under which the workload drifts up as it does on
     /// its likeliest way to a high level.
-    pub fn conjugate(&self) -> Option<Self> {
-        let is_below = |theta: f64| self.tilted_by(theta).is_some_and(|measure| measure.growth < theta);
-        let (mut low, mut high) = (0.0, 1.0 / self.mean_length());
+    pub fn conjugate(&self) -> Option<Measure> {
+        let is_below =
+            |theta: f64| self.under(Tilt::exponential(theta)).is_some_and(|(_, growth)| growth < theta);
+        let plain = self.plain()?;
+        let mut low = 0.0;
+        let mut high = plain.rate / plain.load();
         while is_below(high) {
-            (low, high) = (high, 2.0 * high);
+            low = high;
+            high *= 2.0;
         }
         for _ in 0..60 {
-            let middle = (low + high) / 2.0;
+            let middle = low.midpoint(high);
             if is_below(middle) { low = middle } else { high = middle }
         }
-        self.tilted_by(low)
-            .filter(|measure| low > 0.0 && (measure.growth / low - 1.0).abs() < 1e-6 && measure.load() > 1.0)
+        let (measure, growth) = self.under(Tilt::exponential(low))?;
+        (low > 0.0 && (growth / low - 1.0).abs() < 1e-6 && measure.load() > 1.0).then_some(measure)
     }
 
+    /// `conjugate`, mixed with milder tilts under which packets of all lengths meet. At a light load the
+    /// conjugate measure brings only the longest packets, though most that wait are short.
+    pub fn mixture(&self, conjugate: &Measure) -> Option<Mixture> {
+        const MILDER: [f64; 3] = [0.0, 0.5, 0.8];
+        let plain = self.plain()?;
+        let mut parts = vec![(0.5, conjugate.clone())];
+        for share in MILDER {
+            let mut tilt = Tilt::exponential(share * conjugate.theta());
+            if self.clock == Clock::Slots {
+                // About one tilted packet in a slot, and one of its true length.
+                tilt.boost = (1.0 / self.under(tilt)?.0.rate).max(1.0);
+                tilt.extra = 1.0 / plain.rate;
+            }
+            parts.push((0.5 / MILDER.len() as f64, self.under(tilt)?.0));
+        }
+        let shares: Vec<f64> = parts.iter().map(|&(share, _)| share).collect();
+        Some(Mixture { choice: Choice::new(&shares).ok()?, parts })
+    }
+
+    /// Whether all packets have one length.
+    pub fn have_one_length(&self) -> bool {
+        let first = self.feeds.first().and_then(|feed| feed.length.as_constant());
+        first.is_some() && self.feeds.iter().all(|feed| feed.length.as_constant() == first)
+    }
+}
+
+impl TiltedFeed {
+    #[inline]
+    fn length(&self, stream: &mut Stream) -> f64 {
+        let is_extra = self.is_extra.get() > 0.0 && self.is_extra.happens(stream);
+        if is_extra { self.true_length.sample(stream) } else { self.tilted_length.sample(stream) }
+    }
+}
+
+impl Measure {
+    pub fn theta(&self) -> f64 {
+        self.tilt.theta
+    }
+
+    /// The work in a slot or time unit, leaving aside extra packets.
     pub fn load(&self) -> f64 {
-        self.feeds.iter().map(|feed| feed.rate * feed.inputs.max(1) as f64 * feed.length.mean()).sum()
-    }
-
-    pub fn mean_length(&self) -> f64 {
-        self.load() / self.rate
-    }
-
-    /// The one distribution of all lengths, if there is one.
-    pub fn common_length(&self) -> Option<&Distribution> {
-        self.feeds
-            .first()
-            .map(|feed| &feed.length)
-            .filter(|&first| self.feeds.iter().all(|feed| feed.length == *first))
+        self.feeds.iter().map(|feed| feed.rate * feed.tilted_length.mean()).sum()
     }
 
     /// The nominal nanoseconds of a call of [`draw`](Self::draw).
@@ -166,27 +258,36 @@ impl Measure {
         30.0 + if self.clock == Clock::Slots { 20.0 * self.feeds.len() as f64 } else { 0.0 }
     }
 
-    /// Draws a slot's packets, or in continuous time the next packet, and returns the time until the next draw.
+    /// Fills `lengths` with those of one draw, feed by feed.
     #[inline]
-    pub fn draw(&self, stream: &mut Stream, lengths: &mut Vec<f64>) -> f64 {
+    pub fn draw(&self, stream: &mut Stream, lengths: &mut Vec<f64>) {
         lengths.clear();
         if self.clock == Clock::Events {
-            lengths.push(self.feeds[self.next_feed.sample(stream)].length.sample(stream));
-            return exponential(stream) / self.rate;
+            lengths.push(self.feeds[self.next_feed.sample(stream)].length(stream));
+            return;
         }
-        for (feed, count) in self.feeds.iter().zip(&self.counts) {
-            let count = match count {
+        for feed in &self.feeds {
+            let count = match feed.count {
                 Count::Binomial(count) => stream.sample(count),
                 Count::Poisson(count) => stream.sample(count) as u64,
             };
-            lengths.extend((0..count).map(|_| feed.length.sample(stream)));
+            lengths.extend((0..count).map(|_| feed.length(stream)));
         }
-        1.0
     }
 
-    /// ln of the true likelihood over this measure's, for one draw of this much `work` and `time`.
+    /// ln of the true likelihood of a draw over this measure's.
     #[inline]
-    pub fn log_ratio(&self, work: f64, time: f64) -> f64 {
-        self.growth * time - self.theta * work
+    pub fn log_ratio(&self, lengths: &[f64]) -> f64 {
+        self.log_scale - lengths.iter().map(|&length| self.tilt.log_factor(length)).sum::<f64>()
+    }
+}
+
+impl Mixture {
+    /// Fills `lengths` with those of one draw, and returns ln of its true likelihood over the mixture's.
+    #[inline]
+    pub fn draw(&self, stream: &mut Stream, lengths: &mut Vec<f64>) -> f64 {
+        self.parts[self.choice.sample(stream)].1.draw(stream, lengths);
+        let of_part = |(share, measure): &(f64, Measure)| share * (-measure.log_ratio(lengths)).exp();
+        -self.parts.iter().map(of_part).sum::<f64>().ln()
     }
 }

@@ -201,6 +201,11 @@ impl Traffic {
         self.inputs.iter().map(of_input).reduce(f64::max).unwrap_or(self.mean_length())
     }
 
+    /// The packets in the burst of a random packet, at the input where they are most.
+    pub fn burst(&self) -> f64 {
+        self.inputs.iter().map(|input| input.arrivals.dispersion(1.0)).fold(1.0, f64::max)
+    }
+
     /// How a simulation of this traffic gains precision, in a switch that makes random decisions.
     pub fn growth(&self) -> Growth {
         let is_periodic = |input: &&Input| input.arrivals.may_be_periodic(&input.length, self.clock);
