@@ -26,5 +26,6 @@ pub use journal::Journal;
 pub use number::significant;
 pub use registry::Registry;
 pub use run::{Options, Progress, run, shard};
+pub use scenario::derived::DERIVED;
 pub use scenario::{Frozen, Plan, Scenario};
 pub use schema::schema;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use switchlab_stats::Interval;
 pub use switchlab_stats::Verdict;
 
 pub use crate::model::ReferenceKind;
@@ -17,6 +18,9 @@ pub const FORMAT: u32 = 1;
 
 /// The `method` of values that are one random path, and estimate nothing.
 pub const SAMPLE_PATH: &str = "sample-path";
+
+/// The `method` of a statistic over the simulated values of all points.
+pub(crate) const OVER_POINTS: &str = "over-points";
 
 /// The results of one scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +39,23 @@ pub struct Results {
     pub metrics: BTreeMap<String, Labels>,
     /// One for each point of the sweep.
     pub points: Vec<Point>,
+    /// The rows of the scenario's reference tables that were compared with nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unmatched: Vec<Unmatched>,
+}
+
+/// A row of a reference table that matches no point, port and x of the scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unmatched {
+    /// The name of the reference.
+    pub reference: String,
+    /// The metric that it speaks of.
+    pub metric: String,
+    /// The row's line in its table.
+    pub line: u64,
+    /// Where the row says that it holds, such as `load = 0.1012`.
+    pub place: String,
 }
 
 /// How to show a metric.
@@ -68,6 +89,9 @@ pub struct Point {
     pub paths: Vec<String>,
     /// What was simulated, warm-up included.
     pub work: Work,
+    /// The metrics that were simulated and that no reference judged; `None` in results that do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unchecked: Option<Vec<String>>,
     /// One for each metric, port and x.
     pub results: Vec<Row>,
 }
@@ -168,6 +192,31 @@ pub struct Simulated {
     pub method: String,
 }
 
+impl Simulated {
+    pub(crate) fn of(interval: Interval, method: &str) -> Self {
+        let high = interval.high.is_finite().then_some(interval.high);
+        Self { value: interval.value, low: interval.low, high, method: method.into() }
+    }
+}
+
+/// What exact solutions approach along the limit that an asymptote speaks of.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Limit {
+    /// What grows, such as `ports`.
+    pub along: String,
+    /// The value that the asymptote must have here, if its error is to vanish there.
+    pub value: f64,
+    /// How far that value may be off, as a share of it.
+    pub uncertainty: f64,
+}
+
+impl Limit {
+    pub(crate) fn interval(&self) -> Interval {
+        Interval::around(self.value, self.uncertainty)
+    }
+}
+
 /// A reference's value and the verdict on it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -184,6 +233,13 @@ pub struct Comparison {
     pub relative_error: Option<f64>,
     /// `None` where nothing was compared.
     pub verdict: Option<Verdict>,
+    /// The largest |truth / reference − 1| that the verdict's interval leaves open; for a bound, only on
+    /// the side that it forbids. `None` where nothing was compared, or the interval has no end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resolution: Option<f64>,
+    /// Why it is inconclusive.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     /// Why it is unjudged.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
@@ -196,9 +252,18 @@ pub struct Comparison {
     /// The estimate from fresh streams, when the first one seemed to disagree.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retest: Option<Simulated>,
+    /// For an asymptote, what its verdict comes from in place of the simulation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Limit>,
 }
 
 impl Comparison {
+    /// Whether it has a verdict that says something of the simulation.
+    pub(crate) fn checks_simulation(&self) -> bool {
+        let is_judged = self.verdict.is_some_and(|verdict| verdict != Verdict::Unjudged);
+        is_judged && self.against.is_none() && self.limit.is_none()
+    }
+
     /// A value that was compared with nothing.
     pub(crate) fn bare(name: &str, kind: ReferenceKind, value: f64) -> Self {
         Self {
@@ -208,10 +273,13 @@ impl Comparison {
             tolerance: 0.0,
             relative_error: None,
             verdict: None,
+            resolution: None,
+            reason: None,
             note: None,
             against: None,
             bounds: None,
             retest: None,
+            limit: None,
         }
     }
 }

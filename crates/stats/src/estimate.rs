@@ -21,6 +21,17 @@ impl Risk {
         Self::new(self.chance / comparisons.max(1) as f64)
     }
 
+    /// How many standard errors a normal interval of this risk reaches to each side.
+    pub fn standard_errors(self) -> f64 {
+        self.normal_quantile
+    }
+
+    /// The expected number of events from which on a run is sure to meet enough of them to trust their
+    /// spread: the few that it needs, and those that it may miss at this risk.
+    pub fn fewest_trusted(self) -> f64 {
+        FEW_EVENTS + (2.0 / self.chance).ln()
+    }
+
     fn student_quantile(self, freedom: f64) -> f64 {
         let z = self.normal_quantile;
         if freedom < 2.0 && self.chance < 1e-7 {
@@ -78,10 +89,21 @@ impl Interval {
 pub struct Estimate {
     pub(crate) value: f64,
     pub(crate) error: f64,
-    pub(crate) freedom: f64,
-    pub(crate) resolution: f64,
+    /// The replications, counted as if they were all of one length.
+    pub(crate) effective: f64,
     pub(crate) hits: u64,
     pub(crate) replications: u64,
+    /// What one excursion may add to the value, by the model's own account.
+    pub(crate) least_clump: f64,
+    pub(crate) plateau: Option<Plateau>,
+}
+
+/// A ratio that most replications share, such as the delay of a packet that meets no other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plateau {
+    pub level: f64,
+    /// The replications that had another.
+    pub departures: u64,
 }
 
 /// With fewer independent events than this, their spread cannot be trusted.
@@ -112,33 +134,40 @@ impl Estimate {
 
     /// The interval that misses the truth with at most `risk`.
     pub fn interval(&self, risk: Risk) -> Interval {
-        let Self { value, error, resolution, .. } = *self;
-        if self.replications < 2 || (self.freedom < 0.5 && self.hits > 1) {
+        let Self { value, error, .. } = *self;
+        let freedom = self.effective.min(self.hits as f64) - 1.0;
+        if self.replications < 2 || (freedom < 0.5 && self.hits > 1) {
             return Interval { value, low: 0.0, high: f64::INFINITY, scarce: true };
         }
         // Student's t on the logarithm, which is Hall's correction for the skew of exponential clumps.
-        let factor = || (risk.student_quantile(self.freedom) * error / value).exp();
+        let factor = || (risk.student_quantile(freedom) * error / value).exp();
         if self.is_scarce() {
             let (mut low, mut high) = self.clump_limits(risk);
             if self.hits == self.replications {
-                (low, high) = (low.min(value / factor()), high.max(value * factor()));
+                low = low.min(value / factor());
+                high = high.max(value * factor());
             }
             return Interval { value, low, high, scarce: true };
         }
-        // Replications that all came out alike, or a share that is all but 1, do not rule out an
-        // excursion that none of them met.
-        let unseen = value * (resolution * (2.0 / risk.chance).ln()).min(1.0);
-        let unseen =
-            if error <= 1e-7 * value || (value - 1.0).abs() < 3.0 * unseen.min(0.01) { unseen } else { 0.0 };
         let factor = factor();
-        let (low, high) = ((value / factor).min(value - unseen), (value * factor).max(value + unseen));
+        let reach = self.plateau.map_or(0.0, |plateau| self.reach_beyond(plateau, risk));
+        let low = (value / factor).min(value - reach).max(0.0);
+        let high = (value * factor).max(value + reach);
         Interval { value, low, high, scarce: false }
+    }
+
+    /// How far the truth may be from the value, when all that moves it is a few departures from a
+    /// plateau. Those are rare events like any other, however large the value itself is.
+    fn reach_beyond(&self, plateau: Plateau, risk: Risk) -> f64 {
+        let excess = (self.value - plateau.level).abs();
+        let departures = Self { value: excess, hits: plateau.departures, plateau: None, ..*self };
+        departures.interval(risk).high - excess
     }
 
     /// Poisson limits on the number of clumps, each as large as the data or the model's memory allow.
     fn clump_limits(&self, risk: Risk) -> (f64, f64) {
         let observed = if self.value > 0.0 { 2.0 * self.error * (self.error / self.value) } else { 0.0 };
-        let clump = observed.max(self.resolution);
+        let clump = observed.max(self.least_clump);
         if clump <= 0.0 {
             return (0.0, f64::INFINITY);
         }

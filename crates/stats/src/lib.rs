@@ -5,6 +5,7 @@
 //! [`Band`] turns into a [`Verdict`].
 
 mod estimate;
+mod histogram;
 mod quantile;
 mod schedule;
 mod tally;
@@ -12,8 +13,9 @@ mod verdict;
 mod warmup;
 
 pub use estimate::{Estimate, Interval, Risk};
-pub use quantile::{Histogram, Quantile, TailTally};
+pub use histogram::Histogram;
+pub use quantile::{Quantile, TailTally};
 pub use schedule::{Round, Schedule, work_needed};
-pub use tally::{Ratio, Tally};
+pub use tally::{Excursion, Ratio, Tally};
 pub use verdict::{Band, Verdict};
 pub use warmup::still_drifts;

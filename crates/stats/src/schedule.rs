@@ -3,8 +3,6 @@
 //! The rounds do not depend on the precision that is asked for. A more precise run therefore begins
 //! with the very replications of a less precise one.
 
-use crate::Interval;
-
 /// Replications of one length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Round {
@@ -48,8 +46,8 @@ impl Schedule {
     }
 }
 
-/// The work that `interval` needs to reach a relative `precision`, as a multiple of the work so far.
-/// At most 1 when it is there, and infinite when nothing can be said.
-pub fn work_needed(interval: Interval, precision: f64) -> f64 {
-    (interval.relative_width() / precision).powi(2)
+/// The work that an interval of this relative `width` needs to reach `precision`, as a multiple of the
+/// work so far. At most 1 when it is there, and infinite when nothing can be said.
+pub fn work_needed(width: f64, precision: f64) -> f64 {
+    (width / precision).powi(2)
 }

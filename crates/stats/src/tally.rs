@@ -3,6 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
+use crate::estimate::Plateau;
+use crate::quantile::Amounts;
+
+/// Ratios that differ by less than this share differ by rounding alone.
+const ROUNDING: f64 = 1e-7;
 
 /// One replication's observation of a quantity: an amount, and what it is counted against.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,30 +32,73 @@ impl std::iter::Sum for Ratio {
     }
 }
 
+/// How much one excursion of a model may weigh. It bounds what an event that was never seen could add.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Excursion {
+    /// Its share of all the time that was observed.
+    pub share_of_time: f64,
+    /// The packets that it takes in, however light the load.
+    pub packets: f64,
+    /// The size of the quantity while it lasts: 1 for a probability.
+    pub height: f64,
+}
+
 /// The ratios of independent replications, which may differ in length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     replications: u64,
     /// Replications whose amount was not 0.
     hits: u64,
+    /// Replications whose base was 0.
+    empty: u64,
+    /// Whether some base was not a whole number, so that the bases are times and not counts.
+    has_fractions: bool,
     amount: f64,
     base: f64,
     amount_squares: f64,
     products: f64,
     base_squares: f64,
+    lowest: Extreme,
+    highest: Extreme,
+}
+
+/// The lowest or the highest ratio, with the number of replications that had it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Extreme {
+    ratio: f64,
+    count: u64,
+}
+
+impl Extreme {
+    fn merge(&mut self, other: Self, is_further: fn(&f64, &f64) -> bool) {
+        if other.count == 0 {
+            return;
+        }
+        if (self.ratio - other.ratio).abs() <= ROUNDING * self.ratio.abs() {
+            self.count += other.count;
+        } else if self.count == 0 || is_further(&other.ratio, &self.ratio) {
+            *self = other;
+        }
+    }
 }
 
 impl Tally {
     /// Adds a replication.
     pub fn add(&mut self, Ratio { amount, base }: Ratio) {
+        let extreme =
+            if base > 0.0 { Extreme { ratio: amount / base, count: 1 } } else { Extreme::default() };
         self.merge(&Self {
             replications: 1,
             hits: u64::from(amount != 0.0),
+            empty: 1 - extreme.count,
+            has_fractions: base.fract() != 0.0,
             amount,
             base,
             amount_squares: amount * amount,
             products: amount * base,
             base_squares: base * base,
+            lowest: extreme,
+            highest: extreme,
         });
     }
 
@@ -58,24 +106,32 @@ impl Tally {
     pub fn merge(&mut self, other: &Self) {
         self.replications += other.replications;
         self.hits += other.hits;
+        self.empty += other.empty;
+        self.has_fractions |= other.has_fractions;
         self.amount += other.amount;
         self.base += other.base;
         self.amount_squares += other.amount_squares;
         self.products += other.products;
         self.base_squares += other.base_squares;
+        self.lowest.merge(other.lowest, f64::lt);
+        self.highest.merge(other.highest, f64::gt);
     }
 
-    /// These replications with other amounts, given as the number that are not 0, their sum, the sum of
-    /// their squares and that of their products with the bases.
-    pub(crate) fn with_amounts(self, [hits, amount, amount_squares, products]: [f64; 4]) -> Self {
-        Self { hits: hits as u64, amount, amount_squares, products, ..self }
+    /// These replications with other amounts.
+    pub(crate) fn with_amounts(self, amounts: Amounts) -> Self {
+        Self {
+            hits: amounts.hits,
+            amount: amounts.sum,
+            amount_squares: amounts.squares,
+            products: amounts.products,
+            lowest: Extreme::default(),
+            highest: Extreme::default(),
+            ..self
+        }
     }
 
     /// The ratio of the sums, with its standard error by the delta method; `None` while the base is 0.
-    ///
-    /// `resolution` is the share of all observations that one excursion of the model may take up. It
-    /// bounds what an event that was never seen could add.
-    pub fn estimate(&self, resolution: f64) -> Option<Estimate> {
+    pub fn estimate(&self, excursion: Excursion) -> Option<Estimate> {
         if self.base <= 0.0 {
             return None;
         }
@@ -85,13 +141,27 @@ impl Tally {
         // Kish's effective number of replications, since long ones weigh more.
         let effective = self.base * self.base / self.base_squares;
         let error = (residual_squares.max(0.0) * effective / (effective - 1.0).max(1e-9)).sqrt() / self.base;
+        // At a light load, packets are fewer than relaxation times.
+        let share_of_count = if self.has_fractions { 0.0 } else { excursion.packets / self.base };
         Some(Estimate {
             value,
             error,
-            freedom: effective.min(self.hits as f64) - 1.0,
-            resolution,
+            effective,
             hits: self.hits,
             replications: self.replications,
+            least_clump: excursion.share_of_time.max(share_of_count) * excursion.height.max(value),
+            plateau: self.plateau(value, error),
         })
+    }
+
+    /// The ratio above 0 that most replications share, if there is one.
+    fn plateau(&self, value: f64, error: f64) -> Option<Plateau> {
+        if error <= ROUNDING * value {
+            return Some(Plateau { level: value, departures: 0 });
+        }
+        let observed = self.replications - self.empty;
+        let is_common = |extreme: &Extreme| extreme.ratio > 0.0 && 2 * extreme.count > observed;
+        let common = [self.lowest, self.highest].into_iter().find(is_common)?;
+        Some(Plateau { level: common.ratio, departures: observed - common.count })
     }
 }

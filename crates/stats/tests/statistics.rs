@@ -4,7 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
-use switchlab_stats::{Band, Histogram, Interval, Ratio, Risk, TailTally, Tally, Verdict, still_drifts};
+use switchlab_stats::{
+    Band, Excursion, Histogram, Interval, Ratio, Risk, TailTally, Tally, Verdict, still_drifts,
+};
 
 fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
     let mut tally = Tally::default();
@@ -12,9 +14,14 @@ fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
     tally
 }
 
+/// An excursion of a probability that takes this share of the time.
+fn lasting(share_of_time: f64) -> Excursion {
+    Excursion { share_of_time, packets: 1.0, height: 1.0 }
+}
+
 #[test]
 fn equal_bases_give_the_textbook_standard_error() {
-    let estimate = tally([(2.0, 1.0), (4.0, 1.0), (6.0, 1.0), (8.0, 1.0)]).estimate(0.0).unwrap();
+    let estimate = tally([(2.0, 1.0), (4.0, 1.0), (6.0, 1.0), (8.0, 1.0)]).estimate(lasting(0.0)).unwrap();
     assert_eq!(estimate.value(), 5.0);
     assert!((estimate.standard_error() - (20.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
 }
@@ -31,7 +38,8 @@ fn intervals_hold_the_truth_from_rare_to_common_events() {
                 let seen = stream.sample::<f64, _>(count) as u32;
                 ((0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum(), 1000.0)
             });
-            let interval = tally(replications).estimate(1.0 / 64_000.0).unwrap().interval(Risk::new(0.05));
+            let interval =
+                tally(replications).estimate(lasting(1.0 / 64_000.0)).unwrap().interval(Risk::new(0.05));
             (interval.low..=interval.high).contains(&(clumps / 1000.0))
         });
         let held = held.count();
@@ -41,7 +49,7 @@ fn intervals_hold_the_truth_from_rare_to_common_events() {
 
 #[test]
 fn no_event_gives_an_upper_limit_and_never_agrees() {
-    let interval = tally([(0.0, 1e6); 64]).estimate(1e-7).unwrap().interval(Risk::new(0.05));
+    let interval = tally([(0.0, 1e6); 64]).estimate(lasting(1e-7)).unwrap().interval(Risk::new(0.05));
     assert!((interval.high / 3.69e-7 - 1.0).abs() < 0.01, "the Poisson limit for no event is 3.69");
     assert_eq!(Band::around(1e-15, 0.0).judge(interval, 0.01), Verdict::Inconclusive);
     assert_eq!(Band::at_most(0.1).judge(interval, 0.01), Verdict::Inconclusive);
@@ -50,8 +58,41 @@ fn no_event_gives_an_upper_limit_and_never_agrees() {
 
 #[test]
 fn identical_replications_leave_room_for_an_unseen_event() {
-    let interval = tally([(1e6, 1e6); 64]).estimate(1e-7).unwrap().interval(Risk::new(0.001));
+    let interval = tally([(1e6, 1e6); 64]).estimate(lasting(1e-7)).unwrap().interval(Risk::new(0.001));
     assert_eq!(Band::around(1.0 - 1e-9, 0.0).judge(interval, 0.01), Verdict::Agree);
+}
+
+#[test]
+fn with_no_event_the_limit_follows_the_packets_and_the_unit() {
+    let limit = |base: f64, excursion| {
+        tally([(0.0, base); 50]).estimate(excursion).unwrap().interval(Risk::new(0.05)).high
+    };
+    let is_near = |limit: f64, expected: f64| (limit / expected - 1.0).abs() < 0.01;
+    let brief = lasting(1e-9);
+    assert!(is_near(limit(20.0, brief), 3.69 / 1000.0));
+    assert!(is_near(limit(20.0, Excursion { packets: 10.0, ..brief }), 3.69 / 100.0));
+    assert!(is_near(limit(20.0, Excursion { height: 300.0, ..brief }), 300.0 * 3.69 / 1000.0));
+    assert!(is_near(limit(20.5, brief), 3.69e-9), "a time is no count of packets");
+}
+
+/// Each of 1,000 packets takes 7, and a few wait besides. The false alarms are as for rare events above.
+#[test]
+fn a_few_departures_from_a_constant_are_rare_events() {
+    let mut stream = rand_pcg::Pcg64Mcg::seed_from_u64(3);
+    for waits in [0.01, 0.03, 0.1, 0.3] {
+        let count = Poisson::new(waits).unwrap();
+        let held = (0..2000).filter(|_| {
+            let replications = (0..64).map(|_| {
+                let seen = stream.sample::<f64, _>(count) as u32;
+                (7000.0 + (0..seen).map(|_| 7.0 * stream.sample::<f64, _>(Exp1)).sum::<f64>(), 1000.0)
+            });
+            let interval = tally(replications).estimate(lasting(1e-9)).unwrap().interval(Risk::new(0.05));
+            assert!(interval.relative_width() < 0.01);
+            (interval.low..=interval.high).contains(&(7.0 + 7.0 * waits / 1000.0))
+        });
+        let held = held.count();
+        assert!(held >= 1860, "{held} of 2000 at {waits} waits a replication");
+    }
 }
 
 #[test]
@@ -82,10 +123,25 @@ proptest! {
     fn a_smaller_risk_gives_a_wider_interval_around_the_value(
         ratios in prop::collection::vec((prop_oneof![Just(0.0), 0.0..1e6], 1.0..1e3), 1..80),
     ) {
-        let estimate = tally(ratios).estimate(1e-6).unwrap();
+        let estimate = tally(ratios).estimate(lasting(1e-6)).unwrap();
         let (narrow, wide) = (estimate.interval(Risk::new(0.05)), estimate.interval(Risk::new(1e-6)));
         let ordered = [0.0, wide.low, narrow.low, narrow.value, narrow.high, wide.high];
         prop_assert!(ordered.is_sorted(), "{ordered:?}");
+    }
+
+    #[test]
+    fn a_quantile_is_within_a_thousandth_of_the_sorted_value_at_any_scale(
+        exponents in prop::collection::vec(-30.0..30.0f64, 1..50), level in 0.01..0.99f64,
+    ) {
+        let mut values: Vec<f64> = exponents.iter().map(|&exponent| 10f64.powf(exponent)).collect();
+        let mut halves = [Histogram::real(1.0), Histogram::real(1.0)];
+        values.iter().enumerate().for_each(|(index, &value)| halves[index % 2].record(value));
+        let mut tails = TailTally::default();
+        tails.add(&Histogram::pooled(halves.iter()).unwrap());
+        values.sort_by(f64::total_cmp);
+        let sorted = values[(level * values.len() as f64).ceil() as usize - 1];
+        let found = tails.quantile(level, None, lasting(0.0), 0.0).unwrap().interval;
+        prop_assert!(found.low <= sorted && sorted <= found.high && found.high < 1.001 * found.low);
     }
 }
 
@@ -100,7 +156,7 @@ fn quantile_intervals_hold_the_exponential_quantile() {
             (0..200).for_each(|_| histogram.record(stream.sample(Exp1)));
             tails.add(&histogram);
         }
-        let interval = tails.quantile(0.99, Some(Risk::new(0.05)), 1e-4).unwrap().interval;
+        let interval = tails.quantile(0.99, Some(Risk::new(0.05)), lasting(1e-4), 0.0).unwrap().interval;
         assert!(interval.relative_width() < 0.15);
         (interval.low..=interval.high).contains(&100f64.ln())
     });
@@ -112,7 +168,7 @@ fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
     let (mut histogram, mut tails) = (Histogram::whole(), TailTally::default());
     [0.0, 1.0, 1.0, 7.0, 1e15].into_iter().for_each(|value| histogram.record(value));
     tails.add(&histogram);
-    let quantile = |level| tails.quantile(level, None, 0.0).unwrap().interval.value;
+    let quantile = |level| tails.quantile(level, None, lasting(0.0), 0.0).unwrap().interval.value;
     assert_eq!([0.2, 0.21, 0.6, 0.8].map(quantile), [0.0, 1.0, 1.0, 7.0]);
     assert!((quantile(0.9) / 1e15 - 1.0).abs() < 1e-3);
 }

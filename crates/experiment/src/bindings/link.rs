@@ -3,16 +3,20 @@
 use switchlab_analytic::link::{self as theory, Mm1Limit};
 use switchlab_models::link::{Congestion, Importance, Link, Observed, Occupancy, PeriodLevels, Periods};
 
-use switchlab_engine::Stream;
+use switchlab_engine::{Distribution, Law, Stream};
 
-use super::{check_path_length, grid_to, levels, path_grid};
+use super::{check_path_length, grid_to, levels, no_solver, path_grid};
 use crate::model::{
-    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
-    Ratio, Reference, Sampler, Shape, Skip, System, Unit,
+    Claim, Curve, Draws, Exposure, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity,
+    RareMethod, Ratio, Reference, Sampler, Shape, Skip, System, Unit, Unseen, has_heavy_tail,
 };
+use crate::results::Limit;
 
 /// The most bursts that a link may carry or be offered.
 const MOST_BURSTS: u64 = 10_000_000;
+/// The capacity of the first exact solution on the way to a large link.
+const FIRST_CAPACITY: f64 = 1024.0;
+const MOST_FIRST_CAPACITY: f64 = 2e6;
 
 const STARTER: &str = r#"title = "Congestion on a bufferless link"
 
@@ -73,7 +77,7 @@ Metric::new("active_path", "Active bursts", Unit::One, "One sample path of the n
         ])
         .references([
             Reference::new("exact", &[], "Sections 3 to 5 of the paper. The three distributions need exponential durations; the rest depends on their mean alone."),
-            Reference::new("mm1-limit", &PERIOD_METRICS, "The M/M/1 busy period that a large link approaches (Theorem 6.1), judged where it is within 1% of its limit."),
+            Reference::new("mm1-limit", &PERIOD_METRICS, "The M/M/1 busy period that a large link approaches (Theorem 6.1), judged against exact solutions for ever larger links."),
         ])
 }
 
@@ -102,10 +106,19 @@ impl LinkSystem {
         Ok(theory::Link::new(switchlab_analytic::Rate::new(self.0.offered_load())?, self.0.capacity)?)
     }
 
+    /// The same load on a link of this `capacity`, with bursts that last so much longer. Its periods are
+    /// this link's, but for Theorem 6.1's error.
+    fn enlarged(&self, capacity: f64) -> Self {
+        let factor = capacity / f64::from(self.0.capacity);
+        let mut link = Link { capacity: capacity as u32, ..self.0.clone() };
+        link.duration = Distribution::exponential(factor * self.0.duration.mean()).unwrap_or(link.duration);
+        Self(link)
+    }
+
     /// The x of a distribution's curve in `unit`s.
     fn scaled_xs(&self, curve: &Curve, unit: f64) -> Result<Vec<f64>, Skip> {
         if !self.0.duration.is_exponential() {
-            return Err(Skip::because("this distribution is known only for exponential burst durations"));
+            return Err(no_solver("this distribution, unless burst durations are exponential"));
         }
         Ok(curve.xs.iter().map(|x| x / unit).collect())
     }
@@ -176,6 +189,30 @@ fn read_periods(seen: &Periods, quantity: &Quantity) -> Ratio {
     Ratio::new(amount, seen.count)
 }
 
+/// A period lasts long only if C + 1 bursts do: the one that starts it, and C that are met in progress.
+/// Unless the link is small or the tail very heavy, that is too rare to matter.
+fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
+    let capacity = f64::from(link.capacity);
+    let has_heavy_periods = match link.duration.law() {
+        Law::Pareto { shape, .. } => shape + capacity * (shape - 1.0) <= 3.0,
+        _ => capacity == 0.0 && has_heavy_tail(&link.duration),
+    };
+    if !has_heavy_periods {
+        return periods;
+    }
+    let duration = link.duration.clone();
+    periods.allowing_for(move |quantity, value, exposure| {
+        // Each period is played to its end, and at least C + 1 bursts are active all through it.
+        let bursts = Draws::from_iter([((capacity + 1.0) / duration.mean(), &duration)]);
+        let missed = bursts.missed(Exposure { replication: f64::INFINITY, ..exposure }, 0.0);
+        if quantity.metric.starts_with("mean_") {
+            Unseen::lacking(value, missed.of_mean)
+        } else {
+            Unseen::default()
+        }
+    })
+}
+
 impl System for LinkSystem {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let (of_periods, averages): (Vec<_>, Vec<_>) =
@@ -185,8 +222,9 @@ impl System for LinkSystem {
             volume: levels(quantities, "lost_volume_tail", ""),
             arrivals: levels(quantities, "", "congestion_arrivals_pmf"),
         };
-        let periods = Congestion::new(self.0.clone(), period_levels, paths)
-            .map(|periods| Sampler::new(periods, &of_periods, read_periods));
+        let periods = Congestion::new(self.0.clone(), period_levels, paths).map(|periods| {
+            allowing_for_long_bursts(Sampler::new(periods, &of_periods, read_periods), &self.0)
+        });
         periods
             .into_iter()
             .chain([Sampler::new(Occupancy::new(self.0.clone(), paths), &averages, read_average)])
@@ -209,13 +247,14 @@ impl System for LinkSystem {
         if name == "exact" {
             return self.exact(curve);
         }
-        let (limits, exact) = (self.mm1_limit(curve)?, self.exact(curve).ok());
-        let exact = |index: usize| exact.as_ref().map(|claims| claims[index].value());
-        Ok(limits
-            .into_iter()
-            .enumerate()
-            .map(|(index, limit)| Claim::asymptote(limit, exact(index)))
-            .collect())
+        let values = self.mm1_limit(curve)?;
+        let exact = |capacity| Ok(self.enlarged(capacity).exact(curve)?.iter().map(Claim::value).collect());
+        // The means settle once the capacity is far more than √C above the load.
+        let idle = 1.0 - self.0.offered_load() / f64::from(self.0.capacity);
+        let needed = if curve.metric.starts_with("mean_") { 16.0 / (idle * idle) } else { 0.0 };
+        let first = needed.clamp(FIRST_CAPACITY, MOST_FIRST_CAPACITY).ceil();
+        let limits = Limit::by_doubling("capacity", first, values.len(), exact);
+        Ok(values.into_iter().zip(limits).map(|(value, limit)| Claim::in_limit(value, limit)).collect())
     }
 
     fn sample_path(&self, curve: &Curve, mut stream: Stream) -> Result<Vec<f64>, Skip> {

@@ -8,6 +8,7 @@ mod patterns;
 mod routing;
 pub(crate) mod shared_buffer;
 mod timing;
+mod trace;
 mod traffic;
 
 use switchlab_models::{Levels, TimesWanted};
@@ -21,6 +22,11 @@ const MOST_PORTS: u64 = 65_536;
 /// The most packets in a buffer.
 const MOST_BUFFER: u64 = 10_000_000;
 const QUANTILE_GRID: [f64; 3] = [0.5, 0.9, 0.99];
+
+/// Skips an exact reference for a case that may well have a solution elsewhere.
+fn no_solver(case: &str) -> Skip {
+    Skip::because(format!("switchlab has no solver for {case}"))
+}
 
 /// What `quantities` want of the packets' `time`, such as "wait".
 fn times_wanted(quantities: &[Quantity], time: &str) -> TimesWanted {

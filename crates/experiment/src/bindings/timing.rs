@@ -2,13 +2,15 @@
 
 use switchlab_engine::{Clock, Distribution};
 
-use crate::input::{LengthRule, units};
-use crate::model::{Field, KeyError};
-use crate::number::tidy;
+use crate::input::{Framing, units};
+use crate::model::{Field, KeyError, Keys};
+use crate::number::{significant, tidy};
 
 /// Ethernet's preamble with its start delimiter, and its inter-frame gap, in bytes.
 const PREAMBLE: f64 = 8.0;
 const FRAME_GAP: f64 = 12.0;
+/// A shorter frame is padded to this many bytes.
+pub(super) const LEAST_FRAME: f64 = 64.0;
 /// What a cut-through switch reads before it forwards: the preamble and the destination address.
 const HEADER: f64 = PREAMBLE + 6.0;
 
@@ -47,8 +49,12 @@ impl Line {
         HEADER * self.byte_time
     }
 
-    fn overhead(&self) -> f64 {
-        (PREAMBLE + FRAME_GAP) * self.byte_time
+    pub fn framing(&self) -> Framing {
+        Framing {
+            byte_time: self.byte_time,
+            overhead: (PREAMBLE + FRAME_GAP) * self.byte_time,
+            least_bytes: LEAST_FRAME,
+        }
     }
 }
 
@@ -97,26 +103,25 @@ impl Timing {
         }
     }
 
-    /// The time for which a packet holds a line: on a real one, preamble and inter-frame gap included.
-    pub fn length(self, field: &Field) -> Result<Distribution, KeyError> {
+    /// The time for which a packet holds a line: on a real one, with padding, preamble and inter-frame gap.
+    pub fn length(self, field: &Field, keys: &Keys) -> Result<Distribution, KeyError> {
         let Self::Line(line) = self else { return self.gap(field) };
         let sending_time = |size: &Field| {
             with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
                 .map(|bytes| bytes * line.byte_time)
         };
-        self.without_geometric(field)?
-            .distribution_of(&sending_time, false)?
-            .shifted(line.overhead())
-            .map_err(|error| field.error(error))
-    }
-
-    pub fn length_rule(self) -> LengthRule {
-        match self {
-            Self::Cells => LengthRule::Cells,
-            Self::Slots => LengthRule::Slots,
-            Self::Continuous => LengthRule::Time,
-            Self::Line(line) => LengthRule::Bytes { each: line.byte_time, overhead: line.overhead() },
+        let frame = self.without_geometric(field)?.distribution_of(&sending_time, false)?;
+        let least = LEAST_FRAME * line.byte_time;
+        // A frame of exactly that size is not short, whatever the rounding.
+        let short = 1.0 - frame.moments_above(least * (1.0 - 1e-12))[0];
+        if frame.range().0 < least * (1.0 - 1e-12) {
+            let share = significant(100.0 * short, 3);
+            keys.note(format!(
+                "`{}` gives frames under {LEAST_FRAME} B ({share}% of them), which are padded to that size",
+                field.path
+            ));
         }
+        frame.raised_to(least).shifted(line.framing().overhead).map_err(|error| field.error(error))
     }
 
     fn without_geometric<'a, 'f>(self, field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {

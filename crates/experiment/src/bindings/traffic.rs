@@ -7,8 +7,10 @@ use switchlab_models::traffic::{Arrivals, Input, Priorities, Routing, Traffic};
 
 use super::routing::{self, ROUTING, shares_of_one};
 use super::timing::Timing;
-use crate::input::{TraceFile, TraceRules};
-use crate::model::{Field, Key, KeyError, Keys, Shape};
+use super::trace;
+use crate::input::TraceFile;
+use crate::input::units::TIME_UNITS;
+use crate::model::{Draws, Exposure, Field, Key, KeyError, Keys, Sampler, Shape, Unseen, has_heavy_tail};
 
 const KINDS: [&str; 6] = ["bernoulli", "poisson", "on-off", "renewal", "saturated", "trace"];
 
@@ -53,7 +55,7 @@ pub(super) const KEYS: [Key; 9] = [
 ];
 
 /// For switches whose packets are not all cells.
-pub(super) const PACKET_KEYS: [Key; 2] = [
+pub(super) const PACKET_KEYS: [Key; 3] = [
     Key::new(
         "traffic.packet_length",
         Shape::PerInput(&Shape::Distribution),
@@ -64,6 +66,11 @@ pub(super) const PACKET_KEYS: [Key; 2] = [
         "traffic.priority",
         Shape::PerInput(&Shape::Distribution),
         "A packet's class, from 0 to 7. The highest that waits is sent next.",
+    ),
+    Key::new(
+        "traffic.time_unit",
+        Shape::Word(&TIME_UNITS),
+        "For a trace with a link rate: the unit of times whose heading names none. `model.time_unit` if left out.",
     ),
 ];
 
@@ -93,13 +100,7 @@ impl Offered {
         let (clock, serial_inputs) = (timing.clock(), timing.line().is_some());
         let kind = keys.word("traffic.kind")?;
         if kind == "trace" {
-            let rules = TraceRules {
-                inputs,
-                outputs,
-                lengths: timing.length_rule(),
-                per_second: timing.line().map(|line| line.per_second),
-            };
-            let file = read_trace(keys, rules)?;
+            let file = trace::read(keys, inputs, outputs, timing)?;
             let traffic = Traffic {
                 clock,
                 serial_inputs,
@@ -112,7 +113,7 @@ impl Offered {
         let (lengths, priorities) = match timing {
             Timing::Cells => (vec![Distribution::constant(1.0).expect("1 is a length"); inputs], None),
             _ => (
-                keys.get("traffic.packet_length")?.per_input(inputs, |length| timing.length(length))?,
+                keys.get("traffic.packet_length")?.per_input(inputs, |length| timing.length(length, keys))?,
                 keys.optional("traffic.priority"),
             ),
         };
@@ -138,17 +139,33 @@ impl Offered {
     }
 }
 
-fn read_trace(keys: &Keys, rules: TraceRules) -> Result<Arc<TraceFile>, KeyError> {
-    let field = keys.get("traffic.file")?;
-    let file =
-        TraceFile::open(&keys.path(&field)?, rules).map_err(|cause| KeyError::new(&field.path, cause))?;
-    keys.identify("traffic.file", &file.digest);
-    if file.first_port == 0 {
-        keys.note(
-            "the trace has a port 0, so its ports are taken to count from 0; results count them from 1",
-        );
+/// Whether a run may miss lengths or gaps that matter.
+pub(super) fn has_heavy_tails(traffic: &Traffic) -> bool {
+    let lengths: Draws = traffic.inputs.iter().map(|input| (1.0, &input.length)).collect();
+    lengths.distributions().chain(gaps(traffic).distributions()).any(has_heavy_tail)
+}
+
+/// The share of the time that lies in gaps too rare for a run to meet.
+pub(super) fn missed_of_gaps(traffic: &Traffic, exposure: Exposure) -> f64 {
+    gaps(traffic).missed(exposure, 0.0).of_mean
+}
+
+/// `sampler` of a switch of cells, with intervals that allow for such gaps.
+pub(super) fn allowing_for_gaps(sampler: Sampler, traffic: &Traffic) -> Sampler {
+    if !has_heavy_tails(traffic) {
+        return sampler;
     }
-    Ok(file)
+    let traffic = traffic.clone();
+    sampler
+        .allowing_for(move |_, value, exposure| Unseen::either_way(value, missed_of_gaps(&traffic, exposure)))
+}
+
+fn gaps(traffic: &Traffic) -> Draws<'_> {
+    let gaps = traffic.inputs.iter().filter_map(|input| match &input.arrivals {
+        Arrivals::Renewal(gap) => Some((1.0 / gap.mean(), gap)),
+        _ => None,
+    });
+    gaps.collect()
 }
 
 fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {

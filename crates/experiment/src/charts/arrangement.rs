@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{Chart, Mark, Scale, Series, Trace, TraceValue};
 use crate::formula::Formula;
-use crate::results::{Labels, Point, ReferenceKind, Results, Row, SAMPLE_PATH};
+use crate::results::{Labels, OVER_POINTS, Point, ReferenceKind, Results, Row, SAMPLE_PATH, Simulated};
 use crate::scenario::derived::DERIVED;
 use crate::scenario::figure::{Figure, Ports};
 
@@ -198,7 +198,9 @@ impl<'a> Arrangement<'a> {
                 .into_iter()
                 .for_each(|trace| trace.values.push(value));
         };
-        let simulated = row.simulation.as_ref().filter(|_| is_shown("simulation"));
+        // A curve of statistics is drawn as its line alone.
+        let is_marked = |simulated: &&Simulated| simulated.method != OVER_POINTS || row.x.is_none();
+        let simulated = row.simulation.as_ref().filter(is_marked).filter(|_| is_shown("simulation"));
         for reference in row.references.iter().filter(|reference| is_shown(&reference.name)) {
             let error = reference.relative_error.and_then(|value| match (&reference.against, simulated) {
                 (Some(solver), _) => {
@@ -210,11 +212,11 @@ impl<'a> Arrangement<'a> {
                 }
                 (None, _) => None,
             });
-            extend(
-                if reference.name == DERIVED { "" } else { &reference.name },
-                reference.kind,
-                TraceValue { x, value: reference.value, error, verdict: reference.verdict },
-            );
+            let value = TraceValue { x, value: reference.value, error, verdict: reference.verdict };
+            match reference.name.as_str() {
+                DERIVED => extend("", ReferenceKind::Exact, value),
+                name => extend(name, reference.kind, value),
+            }
         }
         match simulated {
             // A path is one line, with nothing to put error bars on.

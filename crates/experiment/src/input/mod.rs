@@ -2,6 +2,7 @@
 
 mod table;
 mod text;
+mod timestamp;
 mod trace;
 mod trace_lines;
 pub(crate) mod units;
@@ -9,4 +10,4 @@ pub(crate) mod units;
 pub(crate) use table::{Record, Table};
 pub(crate) use text::decode;
 pub use text::read_text;
-pub(crate) use trace::{LengthRule, TraceFile, TraceRules};
+pub(crate) use trace::{Framing, LengthRule, TraceFile, TraceRules};

@@ -17,8 +17,6 @@ pub(crate) struct TraceRules {
     pub inputs: usize,
     pub outputs: usize,
     pub lengths: LengthRule,
-    /// Time units in a second, where the scenario has real units.
-    pub per_second: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,11 +26,31 @@ pub(crate) enum LengthRule {
     /// Slotted time.
     Slots,
     Time,
-    /// Each takes this long to send, and a frame takes `overhead` more.
+    /// Real units.
     Bytes {
-        each: f64,
-        overhead: f64,
+        framing: Framing,
+        /// The unit of the simulation's clock.
+        clock_unit: &'static str,
+        /// The unit of the times, if the scenario names one.
+        stated_unit: Option<&'static str>,
     },
+}
+
+/// How a frame's size becomes its time on a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Framing {
+    pub byte_time: f64,
+    /// The time of the preamble and the inter-frame gap.
+    pub overhead: f64,
+    /// A shorter frame is padded to this.
+    pub least_bytes: f64,
+}
+
+/// The units that a trace's header names.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Headings {
+    pub time_unit: Option<String>,
+    pub length_unit: Option<String>,
 }
 
 /// A trace file that has been read once from end to end.
@@ -41,14 +59,17 @@ pub(crate) struct TraceFile {
     path: PathBuf,
     rules: TraceRules,
     stamp: Stamp,
-    first_time: f64,
+    pub headings: Headings,
     /// The number of the first port: 1, or 0 in a file that has a port 0.
     pub first_port: u32,
     /// Of the packets, not of their spelling.
     pub digest: String,
-    count: u64,
-    last_time: f64,
-    mean_length: f64,
+    pub count: u64,
+    pub short_frames: u64,
+    pub last_time: f64,
+    pub shortest: f64,
+    /// The time for which each input sends.
+    work: Vec<f64>,
     priorities: Vec<u8>,
     /// Whether each input and each output has a packet.
     used: [Arc<[bool]>; 2],
@@ -76,22 +97,19 @@ impl TraceFile {
     }
 
     fn check(path: &Path, rules: TraceRules) -> Result<Self, String> {
-        let (stamp, mut lines) = (stamp(path), Lines::open(path, rules)?);
-        let (mut hash, mut count, mut work, mut times, mut priorities) =
-            (Sha256::new(), 0u64, 0.0, None, [false; 8]);
+        let stamp = stamp(path);
+        let mut lines = Lines::open(path, rules)?;
+        let mut hash = Sha256::new();
+        let mut count = 0u64;
+        let mut last_time = 0.0;
+        let mut shortest = f64::INFINITY;
+        let mut work = vec![0.0; rules.inputs + 1];
+        let mut has_output = vec![false; rules.outputs + 1];
+        let mut has_priority = [false; 8];
         // The first line with a port 0, and the first with the highest port.
-        let (mut zero_at, mut top_at) = (None, None);
-        let mut used = [vec![false; rules.inputs + 1], vec![false; rules.outputs + 1]];
+        let mut zero_at = None;
+        let mut top_at = None;
         while let Some(packet) = lines.next_packet()? {
-            let (first, last) = times.get_or_insert((packet.time, packet.time));
-            if packet.time < *last {
-                return Err(lines.error(&format!(
-                    "the time {} is before the {last} above it; sort the file by time",
-                    packet.time
-                )));
-            }
-            (*last, used[0][packet.input as usize], used[1][packet.output as usize]) =
-                (packet.time, true, true);
             zero_at = zero_at.or((packet.input == 0 || packet.output == 0).then_some(lines.number));
             top_at = top_at
                 .or((packet.input as usize == rules.inputs || packet.output as usize == rules.outputs)
@@ -102,29 +120,44 @@ impl TraceFile {
                 )));
             }
             let words = [
-                (packet.time - *first).to_bits(),
+                packet.time.to_bits(),
                 packet.length.to_bits(),
                 u64::from(packet.input) << 36 | u64::from(packet.output) << 4 | u64::from(packet.priority),
             ];
             hash.update(words.map(u64::to_le_bytes).as_flattened());
-            (count, work, priorities[usize::from(packet.priority)]) = (count + 1, work + packet.length, true);
+            count += 1;
+            last_time = packet.time;
+            shortest = shortest.min(packet.length);
+            work[packet.input as usize] += packet.length;
+            has_output[packet.output as usize] = true;
+            has_priority[usize::from(packet.priority)] = true;
         }
-        let (first_time, last_time) =
-            times.ok_or(" has no packets; each line needs a time, an input, an output and a length")?;
+        if count == 0 {
+            return Err(" has no packets; each line needs a time, an input, an output and a length".into());
+        }
+        let first_port = usize::from(zero_at.is_none());
+        let has_input = work[first_port..].iter().map(|&work| work > 0.0).collect();
         Ok(Self {
             path: path.into(),
-            first_port: u32::from(zero_at.is_none()),
+            first_port: first_port as u32,
             digest: hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(),
-            last_time: last_time - first_time,
-            mean_length: work / count as f64,
-            priorities: (0..8).filter(|&priority| priorities[usize::from(priority)]).collect(),
-            used: used.map(|used| used[usize::from(zero_at.is_none())..].into()),
+            priorities: (0..8).filter(|&priority| has_priority[usize::from(priority)]).collect(),
+            used: [has_input, has_output[first_port..].into()],
             was_unreadable: AtomicBool::new(false),
+            headings: lines.headings,
+            short_frames: lines.short_frames,
             rules,
             stamp,
-            first_time,
             count,
+            last_time,
+            shortest,
+            work,
         })
+    }
+
+    /// The work of the busiest input over the time from the first packet to the last.
+    pub fn busiest_load(&self) -> f64 {
+        self.work.iter().copied().fold(0.0, f64::max) / self.last_time
     }
 
     pub fn trace(self: &Arc<Self>) -> Trace {
@@ -136,7 +169,7 @@ impl TraceFile {
             recorded,
             packets: self.count,
             last_time: self.last_time,
-            mean_length: self.mean_length,
+            mean_length: self.work.iter().sum::<f64>() / self.count as f64,
             priorities,
         }
     }
@@ -150,19 +183,13 @@ impl TraceFile {
 
 impl Recorded for TraceFile {
     fn packets(&self) -> Box<dyn Iterator<Item = Packet> + '_> {
-        let (mut lines, mut latest) = (Lines::open(&self.path, self.rules).ok(), 0.0);
+        let mut lines = Lines::open(&self.path, self.rules).ok();
         let next = move || {
             let packet = lines.as_mut()?.next_packet().ok()??;
-            let (input, output) =
-                (packet.input.wrapping_sub(self.first_port), packet.output.wrapping_sub(self.first_port));
-            let time = packet.time - self.first_time;
+            let input = packet.input.wrapping_sub(self.first_port);
+            let output = packet.output.wrapping_sub(self.first_port);
             let fits = (input as usize) < self.rules.inputs && (output as usize) < self.rules.outputs;
-            (fits && time >= std::mem::replace(&mut latest, time)).then_some(Packet {
-                time,
-                input,
-                output,
-                ..packet
-            })
+            fits.then_some(Packet { input, output, ..packet })
         };
         let packets = std::iter::repeat_with(next).take(self.count as usize);
         Box::new(packets.map_while(|packet| {

@@ -8,13 +8,22 @@ use switchlab_models::traffic::Packet;
 
 use super::table::{is_comment, parse_number, sniff_delimiter};
 use super::text::decoding;
-use super::trace::{LengthRule, TraceRules};
+use super::timestamp::Timestamp;
+use super::trace::{Headings, LengthRule, TraceRules};
+use super::units::seconds_in;
 use crate::error::suggest;
 
 const COLUMNS: [&str; 5] = ["time", "input", "output", "length", "priority"];
+const TIME: usize = 0;
+const INPUT: usize = 1;
+const OUTPUT: usize = 2;
+const LENGTH: usize = 3;
+const PRIORITY: usize = 4;
 const MOST_LINE_BYTES: u64 = 1 << 16;
+/// Beyond this, a slot's number is not exact in floating point.
+const MOST_SLOTS: f64 = 1e15;
 
-/// The lines of a trace, with its ports as they are written.
+/// The lines of a trace, with its ports as they are written and its times from the first on.
 pub(super) struct Lines {
     reader: BufReader<Box<dyn Read>>,
     rules: TraceRules,
@@ -22,8 +31,13 @@ pub(super) struct Lines {
     line_end: u8,
     /// For each column of the file, its index in [`COLUMNS`].
     columns: Vec<usize>,
-    time_factor: f64,
-    has_begun: bool,
+    pub headings: Headings,
+    /// The power of ten that turns its times into the simulation's.
+    time_exponent: i32,
+    /// The times of the first packet and of the latest.
+    times: Option<(Timestamp, Timestamp)>,
+    /// The frames so far that were padded.
+    pub short_frames: u64,
     line: Vec<u8>,
     pub number: u64,
 }
@@ -56,8 +70,10 @@ impl Lines {
             delimiter,
             line_end,
             columns: (0..5).collect(),
-            time_factor: 1.0,
-            has_begun: false,
+            headings: Headings::default(),
+            time_exponent: time_exponent(rules.lengths, None)?,
+            times: None,
+            short_frames: 0,
             line: Vec::new(),
             number: 0,
         })
@@ -83,9 +99,8 @@ impl Lines {
                 continue;
             }
             // Above the packets may stand a title and a header; a line with two numbers is neither.
-            self.has_begun =
-                self.has_begun || self.cells().filter(|cell| self.number_in(cell).is_some()).count() >= 2;
-            if self.has_begun {
+            if self.times.is_some() || self.cells().filter(|cell| self.number_in(cell).is_some()).count() >= 2
+            {
                 return self.packet().map(Some).map_err(|complaint| self.error(&complaint));
             }
             self.read_header().map_err(|complaint| self.error(&complaint))?;
@@ -130,43 +145,58 @@ impl Lines {
             .collect::<Result<_, _>>()?;
         for (index, name) in COLUMNS.iter().enumerate() {
             match self.columns.iter().filter(|&&column| column == index).count() {
-                0 if index < 3 => return Err(format!("there is no column `{name}`")),
+                0 if index < LENGTH => return Err(format!("there is no column `{name}`")),
                 2.. => return Err(format!("the column `{name}` stands twice")),
                 _ => {}
             }
         }
-        for (heading, column) in headings.iter().zip(&self.columns) {
-            match (column, split(heading).get(1), self.rules.per_second) {
-                (0, Some(unit), Some(per_second)) => {
-                    self.time_factor = per_second
-                        * super::units::seconds_in(unit)
-                            .ok_or_else(|| format!("`{unit}` is not a unit of time"))?;
-                }
-                (3, Some(unit), Some(_)) if !["b", "byte", "bytes"].contains(&unit.as_str()) => {
-                    return Err("lengths must be in bytes".into());
-                }
-                _ => {}
-            }
+        let unit_of = |wanted: usize| {
+            let place = self.columns.iter().position(|&column| column == wanted)?;
+            split(&headings[place]).into_iter().nth(1)
+        };
+        self.headings = Headings { time_unit: unit_of(TIME), length_unit: unit_of(LENGTH) };
+        self.time_exponent = time_exponent(self.rules.lengths, self.headings.time_unit.as_deref())?;
+        let is_in_bytes =
+            self.headings.length_unit.as_deref().is_none_or(|unit| ["b", "byte", "bytes"].contains(&unit));
+        if matches!(self.rules.lengths, LengthRule::Bytes { .. }) && !is_in_bytes {
+            return Err("lengths must be in bytes".into());
         }
         Ok(())
     }
 
-    fn packet(&self) -> Result<Packet, String> {
+    /// `time` from the first packet's on, in the simulation's unit.
+    fn time(&mut self, time: Timestamp) -> Result<f64, String> {
+        let (first, latest) = self.times.unwrap_or((time, time));
+        if time < latest {
+            return Err(format!("the time {time} is before the {latest} above it; sort the file by time"));
+        }
+        self.times = Some((first, time));
+        let since_first = time.since(first, self.time_exponent);
+        let is_slotted = matches!(self.rules.lengths, LengthRule::Cells | LengthRule::Slots);
+        if is_slotted && (!time.is_whole() || since_first > MOST_SLOTS) {
+            return Err(format!("the time must be a whole number, at most 1e15 after the first, not {time}"));
+        }
+        Ok(since_first)
+    }
+
+    fn packet(&mut self) -> Result<Packet, String> {
         let mut values = [None; 5];
+        let mut timestamp = None;
         for (index, cell) in self.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let column = *self
                 .columns
                 .get(index)
                 .ok_or_else(|| format!("there are more than {} cells", self.columns.len()))?;
-            let not_a_number = || {
-                format!(
-                    "the {} \"{}\" is not a number",
-                    COLUMNS[column],
-                    String::from_utf8_lossy(&cell[..cell.len().min(40)])
-                )
-            };
+            let shown = || String::from_utf8_lossy(&cell[..cell.len().min(40)]);
+            let not_a_number = || format!("the {} \"{}\" is not a number", COLUMNS[column], shown());
             values[column] = Some(self.number_in(cell).ok_or_else(not_a_number)?);
+            if column == TIME {
+                let parsed = std::str::from_utf8(cell).ok().and_then(Timestamp::parse);
+                timestamp =
+                    Some(parsed.ok_or_else(|| format!("the time must be from 0 to 1e28, not {}", shown()))?);
+            }
         }
+        let time = self.time(timestamp.ok_or("the time is missing")?)?;
         let value = |column: usize,
                      default: Option<f64>,
                      what: &dyn Fn() -> String,
@@ -185,24 +215,45 @@ impl Lines {
             };
             value(column, default, &what, &|value| value.fract() == 0.0 && (least..=most).contains(&value))
         };
-        let real = |column| {
-            value(column, None, &|| "a number above 0 and at most 1e18".into(), &|value| {
-                value <= 1e18 && (value > 0.0 || (column == 0 && value == 0.0))
+        let real_length = || {
+            value(LENGTH, None, &|| "a number above 0 and at most 1e18".into(), &|length| {
+                length > 0.0 && length <= 1e18
             })
         };
-        let has_header_without_length = !self.columns.contains(&3);
-        let (time, length) = match self.rules.lengths {
-            LengthRule::Cells => (whole(0, None, 0.0, 1e15)?, whole(3, Some(1.0), 1.0, 1.0)?),
-            LengthRule::Slots => {
-                (whole(0, None, 0.0, 1e15)?, whole(3, has_header_without_length.then_some(1.0), 1.0, 1e6)?)
+        let has_lengths = self.columns.contains(&LENGTH);
+        let length = match self.rules.lengths {
+            LengthRule::Cells => whole(LENGTH, Some(1.0), 1.0, 1.0)?,
+            LengthRule::Slots | LengthRule::Time if !has_lengths => 1.0,
+            LengthRule::Slots => whole(LENGTH, None, 1.0, 1e6)?,
+            LengthRule::Time => real_length()?,
+            LengthRule::Bytes { framing, .. } => {
+                let bytes = real_length()?;
+                self.short_frames += u64::from(bytes < framing.least_bytes);
+                bytes.max(framing.least_bytes) * framing.byte_time + framing.overhead
             }
-            LengthRule::Time => (real(0)?, if has_header_without_length { 1.0 } else { real(3)? }),
-            LengthRule::Bytes { each, overhead } => (real(0)? * self.time_factor, real(3)? * each + overhead),
         };
-        let (input, output) = (
-            whole(1, None, 0.0, self.rules.inputs as f64)? as u32,
-            whole(2, None, 0.0, self.rules.outputs as f64)? as u32,
-        );
-        Ok(Packet { time, length, input, output, priority: whole(4, Some(0.0), 0.0, 7.0)? as u8 })
+        Ok(Packet {
+            time,
+            length,
+            input: whole(INPUT, None, 0.0, self.rules.inputs as f64)? as u32,
+            output: whole(OUTPUT, None, 0.0, self.rules.outputs as f64)? as u32,
+            priority: whole(PRIORITY, Some(0.0), 0.0, 7.0)? as u8,
+        })
     }
+}
+
+/// The power of ten from the times of a trace, whose header may name their unit, to the simulation's.
+fn time_exponent(rule: LengthRule, in_header: Option<&str>) -> Result<i32, String> {
+    let LengthRule::Bytes { clock_unit, stated_unit, .. } = rule else { return Ok(0) };
+    let exponent = |unit: &str| {
+        seconds_in(unit)
+            .map(|seconds| seconds.log10().round() as i32)
+            .ok_or_else(|| format!("`{unit}` is not a unit of time"))
+    };
+    if let (Some(in_header), Some(stated)) = (in_header, stated_unit)
+        && exponent(in_header)? != exponent(stated)?
+    {
+        return Err(format!("the header has times in {in_header}, but `traffic.time_unit` is \"{stated}\""));
+    }
+    Ok(exponent(in_header.or(stated_unit).unwrap_or(clock_unit))? - exponent(clock_unit)?)
 }

@@ -33,6 +33,10 @@ fn bits_in(unit: &str) -> Option<f64> {
     }
 }
 
+pub(crate) fn is_size(unit: &str) -> bool {
+    bits_in(unit).is_some()
+}
+
 /// "11 us".
 pub(crate) fn seconds(text: &str) -> Option<f64> {
     split(text).and_then(|(number, unit)| Some(number * seconds_in(unit)?))

@@ -1,7 +1,9 @@
 //! What a reference says of one quantity.
 
 use serde::{Deserialize, Serialize};
-use switchlab_stats::Band;
+use switchlab_stats::{Band, Interval};
+
+use crate::results::Limit;
 
 /// How a reference relates to the truth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,16 +48,16 @@ pub struct Claim {
     pub(crate) margin: f64,
     pub(crate) bracket: Option<(f64, f64)>,
     pub(crate) unjudged: Option<String>,
+    pub(crate) limit: Option<Limit>,
+    /// The line of the table that it comes from.
+    pub(crate) line: Option<u64>,
 }
 
 impl Claim {
-    /// Asymptotes are judged where the exact solution shows them to be this close.
-    const ASYMPTOTE_TOLERANCE: f64 = 0.01;
-
     /// A claim whose `tolerance` is the worst |truth / value − 1|. A value that is not finite stands
     /// for no claim at all.
     pub fn new(kind: ReferenceKind, value: f64, tolerance: f64) -> Self {
-        Self { kind, value, tolerance, margin: 0.0, bracket: None, unjudged: None }
+        Self { kind, value, tolerance, margin: 0.0, bracket: None, unjudged: None, limit: None, line: None }
     }
 
     /// The truth.
@@ -69,25 +71,39 @@ impl Claim {
     }
 
     /// An approximation with the worst error that a study measured, or with `None` outside that study.
-    /// A study samples its range, so a point that the `exact` value shows to be worse is not judged.
-    pub fn measured(value: f64, tolerance: Option<f64>, exact: Option<f64>) -> Self {
-        let claim = Self::approximation(value, tolerance.unwrap_or(0.0));
+    pub(crate) fn studied(value: f64, tolerance: Option<f64>) -> Self {
         match tolerance {
-            None => claim.unjudged("outside the range where its error was measured"),
-            Some(tolerance) if exact.is_some_and(|exact| (exact - value).abs() > tolerance * value) => {
-                claim.unjudged("it is further from the exact value here than in any case of its study")
+            Some(tolerance) => Self::approximation(value, tolerance),
+            None => {
+                Self::approximation(value, 0.0).unjudged("outside the range where its error was measured")
             }
-            Some(_) => claim,
         }
     }
 
+    /// An approximation with the worst error that a study measured, or with `None` outside that study.
+    /// The exact value has no say in where it is judged.
+    pub fn measured(value: f64, tolerance: Option<f64>, _exact: Option<f64>) -> Self {
+        Self::studied(value, tolerance)
+    }
+
     /// An asymptote, judged only where it is within 1% of the `exact` value.
+    #[deprecated(note = "such a claim cannot disagree; use `Claim::in_limit`")]
     pub fn asymptote(value: f64, exact: Option<f64>) -> Self {
-        let claim = Self::new(ReferenceKind::Asymptotic, value, Self::ASYMPTOTE_TOLERANCE);
+        const TOLERANCE: f64 = 0.01;
+        let claim = Self::new(ReferenceKind::Asymptotic, value, TOLERANCE);
         match exact {
-            Some(exact) if (exact - value).abs() <= Self::ASYMPTOTE_TOLERANCE * value => claim,
+            Some(exact) if (exact - value).abs() <= TOLERANCE * value => claim,
             Some(_) => claim.unjudged("more than 1% from its limit here"),
             None => claim.unjudged("its distance from its limit is not known here"),
+        }
+    }
+
+    /// An asymptote, judged by whether it is the `limit` of exact solutions. It is unjudged without one.
+    pub fn in_limit(value: f64, limit: Result<Limit, Skip>) -> Self {
+        let claim = Self::new(ReferenceKind::Asymptotic, value, 0.0);
+        match limit {
+            Ok(limit) => Self { limit: Some(limit), ..claim },
+            Err(skip) => claim.unjudged(format!("its limit is out of reach: {}", skip.0)),
         }
     }
 
@@ -113,6 +129,22 @@ impl Claim {
             _ => Band::around(self.value, 0.0),
         };
         band.widened(self.tolerance).padded(self.margin)
+    }
+
+    /// The largest relative error of the claim that `interval` leaves open, if there is a largest.
+    pub(crate) fn resolution(&self, interval: Interval) -> Option<f64> {
+        let above = interval.high - self.value;
+        let below = self.value - interval.low;
+        let distance = match self.kind {
+            ReferenceKind::UpperBound => above,
+            ReferenceKind::LowerBound => below,
+            ReferenceKind::Exact
+            | ReferenceKind::Approximation
+            | ReferenceKind::Asymptotic
+            | ReferenceKind::Published => above.max(below),
+        };
+        let resolution = if distance > 0.0 { distance / self.value.abs() } else { 0.0 };
+        resolution.is_finite().then_some(resolution)
     }
 }
 

@@ -5,15 +5,19 @@
 
 mod claim;
 mod declaration;
+mod limit;
 mod sampler;
+mod unseen;
 
 pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Key, Metric, Model, Reference, Shape, Unit};
+pub(crate) use limit::is_good;
 pub(crate) use sampler::{Place, Tallies};
 pub use sampler::{RareMethod, Sampler};
 use switchlab_engine::{Span, Stream, StreamFamily};
 pub use switchlab_models::Paths;
 pub use switchlab_stats::{Histogram, Ratio};
+pub(crate) use unseen::{Draws, Exposure, Unseen, has_heavy_tail};
 
 pub use crate::error::KeyError;
 pub use crate::scenario::field::Field;
@@ -80,6 +84,13 @@ pub struct Preparation {
     pub span: Span,
     /// The relative precision that the run aims at.
     pub precision: f64,
+}
+
+impl Preparation {
+    /// The same for one of `count` simulations that share its cost.
+    pub(crate) fn shared_by(self, count: usize) -> Self {
+        Self { most_cost: self.most_cost / count as f64, ..self }
+    }
 }
 
 /// A model with the parameters of one point. Building one must be quick: solve when asked to.

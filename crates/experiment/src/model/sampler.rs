@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use switchlab_engine::{Pace, Path, RareEvent, Simulation, Span, Splitting, Stream, Work};
 use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
 
-use super::{Preparation, Quantity};
+use super::{Exposure, Preparation, Quantity, Unseen};
 
 type Replicate = dyn Fn(Vec<Stream>, Span) -> Tallies + Send + Sync;
+type AllowUnseen = dyn Fn(&Quantity, f64, Exposure) -> Unseen + Send + Sync;
 
 /// Estimates some of a point's quantities from independent replications.
 #[derive(Clone)]
@@ -21,6 +22,7 @@ pub struct Sampler {
     /// What it depends on beside the model's keys.
     detail: String,
     pub(crate) replicate: Arc<Replicate>,
+    pub(crate) unseen: Option<Arc<AllowUnseen>>,
 }
 
 /// A way to estimate events that plain replications hardly meet.
@@ -130,6 +132,7 @@ impl Sampler {
             places,
             pace,
             replicate: Arc::new(replicate),
+            unseen: None,
         }
     }
 
@@ -150,6 +153,14 @@ impl Sampler {
     /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in it is not used.
     pub fn depending_on(self, detail: impl std::fmt::Debug) -> Self {
         Self { detail: format!("{}{detail:?}", self.detail), ..self }
+    }
+
+    /// The same with intervals that allow for what a heavy tail may hide of a quantity with a given value.
+    pub(crate) fn allowing_for(
+        self,
+        unseen: impl Fn(&Quantity, f64, Exposure) -> Unseen + Send + Sync + 'static,
+    ) -> Self {
+        Self { unseen: Some(Arc::new(unseen)), ..self }
     }
 
     /// All that tells it from another sampler of the same model.

@@ -1,6 +1,6 @@
 //! The verdict on a whole scenario.
 
-use super::{Results, Verdict};
+use super::{Comparison, Results, Verdict};
 
 /// The verdicts on one reference for one metric, over all points, ports and x.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,10 +12,32 @@ pub struct Pair {
     pub reference: String,
     /// The relative error of greatest size among rows that agree or disagree, or else among all.
     pub worst_error: Option<f64>,
+    /// The coarsest resolution among the rows that agree.
+    pub resolution: Option<f64>,
+    /// What grows along the limit in which it was judged, if it is an asymptote.
+    pub limit: Option<String>,
+    /// The rows of its table that match no point.
+    pub unmatched: usize,
     counts: [usize; 4],
 }
 
 impl Pair {
+    fn add(&mut self, comparison: &Comparison, verdict: Verdict) {
+        let is_decided = matches!(verdict, Verdict::Agree | Verdict::Disagree);
+        let was_decided = self.count(Verdict::Agree) + self.count(Verdict::Disagree) > 0;
+        let size = |error: Option<f64>| error.map_or(-1.0, f64::abs);
+        if (is_decided, size(comparison.relative_error)) > (was_decided, size(self.worst_error)) {
+            self.worst_error = comparison.relative_error;
+        }
+        if verdict == Verdict::Agree && comparison.resolution > self.resolution {
+            self.resolution = comparison.resolution;
+        }
+        if let Some(limit) = &comparison.limit {
+            self.limit.get_or_insert_with(|| limit.along.clone());
+        }
+        self.counts[verdict as usize] += 1;
+    }
+
     /// How many comparisons ended in `verdict`.
     pub fn count(&self, verdict: Verdict) -> usize {
         self.counts[verdict as usize]
@@ -35,7 +57,7 @@ pub enum Conclusion {
     Agree,
     /// No reference made a claim.
     NothingJudged,
-    /// Some pair agrees nowhere, or under strict rules some comparison is inconclusive.
+    /// Some pair agrees nowhere, or under strict rules some comparison is inconclusive or some row unmatched.
     Inconclusive,
     /// Some comparison disagrees.
     Disagree,
@@ -64,29 +86,29 @@ pub struct Summary {
 impl Summary {
     /// Counts the verdicts in `results`.
     pub fn of(results: &Results) -> Self {
-        let mut pairs: Vec<(Pair, bool)> = Vec::new();
+        let mut summary = Self { pairs: Vec::new() };
         for row in results.points.iter().flat_map(|point| &point.results) {
-            for reference in &row.references {
-                let Some(verdict) = reference.verdict else { continue };
-                let known = pairs
-                    .iter()
-                    .position(|(pair, _)| pair.metric == row.metric && pair.reference == reference.name);
-                let index = known.unwrap_or_else(|| {
-                    let (metric, reference) = (row.metric.clone(), reference.name.clone());
-                    pairs.push((Pair { metric, reference, ..Pair::default() }, false));
-                    pairs.len() - 1
-                });
-                let (pair, worst_is_decided) = &mut pairs[index];
-                pair.counts[verdict as usize] += 1;
-                let is_decided = matches!(verdict, Verdict::Agree | Verdict::Disagree);
-                let size = |error: Option<f64>| error.map_or(-1.0, f64::abs);
-                if (is_decided, size(reference.relative_error)) > (*worst_is_decided, size(pair.worst_error))
-                {
-                    (pair.worst_error, *worst_is_decided) = (reference.relative_error, is_decided);
+            for comparison in &row.references {
+                if let Some(verdict) = comparison.verdict {
+                    summary.pair(&row.metric, &comparison.name).add(comparison, verdict);
                 }
             }
         }
-        Self { pairs: pairs.into_iter().map(|(pair, _)| pair).collect() }
+        for row in &results.unmatched {
+            summary.pair(&row.metric, &row.reference).unmatched += 1;
+        }
+        summary
+    }
+
+    fn pair(&mut self, metric: &str, reference: &str) -> &mut Pair {
+        match self.pairs.iter().position(|pair| pair.metric == metric && pair.reference == reference) {
+            Some(index) => &mut self.pairs[index],
+            None => self.pairs.push_mut(Pair {
+                metric: metric.into(),
+                reference: reference.into(),
+                ..Pair::default()
+            }),
+        }
     }
 
     /// How many comparisons ended in `verdict`.
@@ -94,12 +116,13 @@ impl Summary {
         self.pairs.iter().map(|pair| pair.count(verdict)).sum()
     }
 
-    /// The conclusion; with `strict`, any inconclusive comparison spoils it.
+    /// The conclusion; with `strict`, any inconclusive comparison or unmatched row spoils it.
     pub fn conclusion(&self, strict: bool) -> Conclusion {
         let any_pair = |verdict| self.pairs.iter().any(|pair| pair.verdict() == verdict);
+        let is_open = |pair: &Pair| pair.count(Verdict::Inconclusive) + pair.unmatched > 0;
         if any_pair(Verdict::Disagree) {
             Conclusion::Disagree
-        } else if any_pair(Verdict::Inconclusive) || (strict && self.count(Verdict::Inconclusive) > 0) {
+        } else if any_pair(Verdict::Inconclusive) || (strict && self.pairs.iter().any(is_open)) {
             Conclusion::Inconclusive
         } else if any_pair(Verdict::Agree) {
             Conclusion::Agree

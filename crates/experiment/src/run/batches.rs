@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use switchlab_engine::slot::LANES;
-use switchlab_engine::{Growth, Path, StreamFamily};
-use switchlab_stats::{Interval, Quantile, Risk, Round};
+use switchlab_engine::{Path, StreamFamily};
+use switchlab_stats::Round;
 
 use super::Bench;
 use crate::Journal;
 use crate::journal::WorkKey;
-use crate::model::{Place, Sampler, Tallies};
+use crate::model::{Sampler, Tallies};
 
 /// Replications that each cost more nanoseconds than this go to the workers one by one.
 const COSTLY_REPLICATION: f64 = 4e6;
@@ -46,7 +46,7 @@ impl Evidence {
     /// Runs `rounds` on the streams that follow those used so far. `on_batch` hears how far it has come.
     pub fn gather(&mut self, sampler: &Sampler, rounds: &[Round], bench: Bench, on_batch: impl Fn(&Self)) {
         let (streams, journal) = (self.streams, bench.options.journal.as_ref());
-        let sampler_key = WorkKey::of(journal.map(|_| (streams, sampler.identity())));
+        let sampler_key = WorkKey::of(bench.system_key.map(|system| (system, streams, sampler.identity())));
         let key = |(round, replications): &Batch| {
             WorkKey::of((sampler_key, round.warmup, round.length, replications))
         };
@@ -101,35 +101,15 @@ impl Evidence {
         self.rounds.extend(rounds);
     }
 
-    /// The interval of the sampler's quantity at `index`, or `None` if nothing was observed of it.
-    /// The second interval is the one whose width says whether more work is needed.
-    pub fn intervals(&self, sampler: &Sampler, index: usize, risk: Risk) -> Option<(Interval, Interval)> {
-        // At a light load, packets are fewer than relaxation times.
-        let one_packet = if self.tallies.packets > 0 { 1.0 / self.tallies.packets as f64 } else { 0.0 };
-        let resolution = (sampler.pace.memory / (self.measured * sampler.pace.queues)).max(one_packet);
-        let risk = Some(risk).filter(|_| !matches!(sampler.pace.growth, Growth::Deterministic(_)));
-        match sampler.places[index] {
-            Place::Ratio(place) => {
-                let estimate = self.tallies.ratios.get(place)?.estimate(resolution)?;
-                let interval =
-                    risk.map_or(Interval::around(estimate.value(), 0.0), |risk| estimate.interval(risk));
-                Some((interval, interval))
-            }
-            Place::Quantile(place) => {
-                let quantile = |risk| {
-                    self.tallies.tails.get(place)?.quantile(sampler.quantities[index].x, risk, resolution)
-                };
-                let shown = quantile(risk)?;
-                // A whole number is settled only once a verdict's wider interval holds no other.
-                let is_one_value = shown.interval.low == shown.interval.high;
-                let Quantile { interval, edge } =
-                    if is_one_value { quantile(risk.map(|risk| risk.shared_by(1_000_000)))? } else { shown };
-                Some((
-                    shown.interval,
-                    edge.filter(|edge| edge.relative_width() < interval.relative_width()).unwrap_or(interval),
-                ))
-            }
-        }
+    /// The model time of the rounds, warm-up included.
+    pub fn duration(&self) -> f64 {
+        self.rounds.iter().map(Round::duration).sum()
+    }
+
+    /// The duration of the replication in which a random measured instant lies.
+    pub fn typical_duration(&self) -> f64 {
+        let weighted = self.rounds.iter().map(|round| round.measured() * (round.warmup + round.length));
+        weighted.sum::<f64>() / self.rounds.iter().map(Round::measured).sum::<f64>()
     }
 }
 

@@ -7,13 +7,13 @@ use crate::model::Unit;
 use crate::results::{Labels, Point};
 
 pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
-    let time = plan.point(0).map_or("time units", |point| point.system.time_unit());
+    let per =
+        |time: &str| format!("per {}", time.strip_suffix('s').filter(|one| one.len() > 2).unwrap_or(time));
+    // A sweep may move the unit itself.
     let name = |unit| match unit {
         Unit::Probability | Unit::One => String::new(),
-        Unit::Time => time.into(),
-        Unit::PerTime => {
-            format!("per {}", time.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(time))
-        }
+        Unit::Time => plan.time_units.join(" or "),
+        Unit::PerTime => plan.time_units.iter().map(|time| per(time)).collect::<Vec<_>>().join(" or "),
         Unit::Named(name) => name.into(),
     };
     let is_measured =

@@ -3,13 +3,16 @@
 mod batches;
 mod compare;
 mod derive;
+mod finding;
 mod labels;
 mod point;
 mod pool;
 mod sampling;
+mod saved;
 pub mod shard;
 mod simulate;
 mod solve;
+mod unmatched;
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -17,14 +20,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use pool::Pool;
+use saved::SavedPoints;
 use shard::Role;
 use switchlab_engine::Span;
 use switchlab_engine::slot::InstructionSet;
 
 use crate::journal::WorkKey;
 use crate::results::{FORMAT, Point, Results};
-use crate::scenario::plan::PointPlan;
-use crate::scenario::writing::in_order;
 use crate::{Error, Journal, Plan};
 
 /// How to carry out a plan. Of these, only a time limit and `simulate` can change the results.
@@ -74,6 +76,8 @@ pub(crate) struct Bench<'a> {
     pool: &'a Pool,
     options: &'a Options,
     point: usize,
+    /// Stands for the point's system in the journal; `None` if there is no journal.
+    system_key: Option<WorkKey>,
     deadline: Option<Instant>,
     /// `None` in a process that does all the work.
     role: Option<Role>,
@@ -114,8 +118,11 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
         scenario: serde_json::to_value(&plan.filled).unwrap_or_default(),
         metrics: labels::of(plan, &points),
         points,
+        unmatched: Vec::new(),
     };
     derive::summarise(plan, &mut results).map_err(|error| Error::Input(error.message))?;
+    results.unmatched =
+        unmatched::unmatched_rows(plan, &results.points).map_err(|error| Error::Input(error.message))?;
     Ok(results)
 }
 
@@ -139,6 +146,7 @@ fn run_points(
                     pool,
                     options,
                     point: indices[place],
+                    system_key: None,
                     deadline,
                     role,
                     is_waiting: &AtomicBool::new(false),
@@ -162,42 +170,4 @@ fn run_points(
     });
     points.sort_by_key(|(place, _)| *place);
     points.into_iter().map(|(_, point)| point).collect()
-}
-
-/// The finished points of a plan in the journal.
-struct SavedPoints<'a> {
-    plan: &'a Plan,
-    plan_key: WorkKey,
-}
-
-impl<'a> SavedPoints<'a> {
-    fn new(plan: &'a Plan, options: &Options) -> Self {
-        Self { plan, plan_key: WorkKey::of((in_order(&plan.filled), plan.only_part, options.simulate)) }
-    }
-
-    /// The streams stand for the content of the files that the point reads.
-    fn key(&self, index: usize, point: &PointPlan) -> WorkKey {
-        WorkKey::of((self.plan_key, index, point.streams, &point.reading.notes))
-    }
-
-    fn get_or_run(&self, bench: Bench) -> Result<Option<Point>, Error> {
-        let point = self.plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
-        let Some(journal) = &bench.options.journal else {
-            return point::run(self.plan, &point, bench).map(Some);
-        };
-        let key = self.key(bench.point, &point);
-        if let Some(saved) = journal.get(key).and_then(|text| serde_json::from_slice(&text).ok()) {
-            return Ok(Some(saved));
-        }
-        let result =
-            Some(point::run(self.plan, &point, bench)?).filter(|_| !bench.is_waiting.load(Ordering::Relaxed));
-        if let Some(text) = result
-            .as_ref()
-            .filter(|_| bench.deadline.is_none())
-            .and_then(|point| serde_json::to_vec(point).ok())
-        {
-            journal.put(key, &text);
-        }
-        journal.check().map(|()| result)
-    }
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Bench;
-use super::compare::NamedClaim;
+use super::compare::{Doubt, NamedClaim};
 use super::derive::derive;
 use super::solve::solve;
 use crate::model::{Claim, Outlook, Preparation, Quantity};
-use crate::results::{Point, Row, SAMPLE_PATH, Simulated, Status, Work};
+use crate::results::{Comparison, Point, Row, SAMPLE_PATH, Simulated, Status, Work};
 use crate::scenario::plan::PointPlan;
 use crate::scenario::settings::Settings;
 use crate::{Error, Plan};
@@ -25,14 +25,36 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point,
     names.extend(plan.references.iter().filter_map(|own| own.against));
     let (claims, skipped) = bench.pool.submit(move || solve(&model, &*system, &curves, &names)).wait();
     draft.add_claims(claims).map_err(|error| Error::Input(error.message))?;
+    let mut doubt = None;
     if bench.options.simulate {
-        draft.simulate(bench);
+        doubt = draft.simulate(bench);
         draft.draw_paths();
         point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
-    derive(plan, point, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
+    derive(plan, point, doubt, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
+    draft.result.unchecked = Some(unchecked(plan, &draft.result.results));
     Ok(draft.result)
+}
+
+/// The model's metrics whose simulation no reference judged, itself or through a derived quantity.
+fn unchecked(plan: &Plan, rows: &[Row]) -> Vec<String> {
+    let source = |row: &Row| {
+        let derived = plan.derived.iter().find(|derived| derived.name == row.metric);
+        plan.model.metric(derived.map_or(&row.metric, |derived| derived.metric))
+    };
+    let mut simulated: Vec<&str> = Vec::new();
+    let mut checked: Vec<&str> = Vec::new();
+    for row in rows.iter().filter(|row| row.simulation.is_some()) {
+        let Some(metric) = source(row).filter(|metric| metric.simulated) else { continue };
+        if !simulated.contains(&metric.name) {
+            simulated.push(metric.name);
+        }
+        if !checked.contains(&metric.name) && row.references.iter().any(Comparison::checks_simulation) {
+            checked.push(metric.name);
+        }
+    }
+    simulated.into_iter().filter(|metric| !checked.contains(metric)).map(String::from).collect()
 }
 
 pub(super) fn preparation(point: &PointPlan, bench: Bench) -> Preparation {
@@ -78,6 +100,7 @@ impl<'a> Draft<'a> {
             notes: point.reading.notes.iter().cloned().chain(overload).collect(),
             paths: Vec::new(),
             work: Work::default(),
+            unchecked: None,
             results: quantities.iter().map(row).collect(),
         };
         let outlooks = quantities.iter().map(|quantity| point.system.outlook(quantity)).collect();
@@ -106,17 +129,35 @@ impl<'a> Draft<'a> {
                 against: solver.filter(|solver| *solver != name),
             };
             let mut claims: Vec<NamedClaim> = built_in.into_iter().map(named).collect();
-            for own in self.plan.references.iter().filter(|_| self.outlooks[row] != Outlook::NoSteadyState) {
-                let claim =
-                    own.claim(self.point, &self.quantities[row])?.filter(|claim| claim.value.is_finite());
-                claims.extend(claim.map(|claim| NamedClaim {
-                    name: own.name.clone(),
-                    claim,
-                    against: own.against.or(solver),
-                }));
+            let first_own = claims.len();
+            let is_steady = self.outlooks[row] != Outlook::NoSteadyState;
+            for own in &self.plan.references {
+                match own.claim(self.point, &self.quantities[row])? {
+                    // A formula is swept past its limit as a matter of course, but each row of a table is meant.
+                    Some(claim) if !is_steady && claim.line.is_none() => {
+                        self.note(format!("{} skipped for {}: it has no steady state", own.name, own.metric));
+                    }
+                    Some(claim) if claim.value.is_finite() => {
+                        claims.push(NamedClaim {
+                            name: own.name.clone(),
+                            claim,
+                            against: own.against.or(solver),
+                        });
+                    }
+                    Some(_) | None => {}
+                }
             }
             let compare = |claim: &NamedClaim| claim.compare(&claims, None, self.point.settings.precision);
-            self.result.results[row].references = claims.iter().map(compare).collect();
+            let mut comparisons: Vec<Comparison> = claims.iter().map(compare).collect();
+            for (claim, comparison) in claims.iter().zip(&mut comparisons).skip(first_own) {
+                let needs_solver = claim.against.is_some() || !self.is_simulated(row);
+                if !is_steady {
+                    comparison.doubt(Doubt::NoSteadyState);
+                } else if needs_solver && comparison.verdict.is_none() {
+                    comparison.doubt(Doubt::NoSolver);
+                }
+            }
+            self.result.results[row].references = comparisons;
             self.claims.push(claims);
         }
         Ok(())

@@ -2,11 +2,12 @@
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Clock, Growth, Pace, Path, StreamFamily, Work};
-use switchlab_stats::{Interval, Risk, Round, Schedule, still_drifts, work_needed};
+use switchlab_stats::{Risk, Round, Schedule, still_drifts, work_needed};
 
 use super::Bench;
 use super::batches::Evidence;
-use crate::model::{Outlook, RareMethod, Sampler};
+use super::finding::{Finding, Subject};
+use crate::model::{RareMethod, Sampler};
 use crate::scenario::settings::{Budget, Settings};
 
 const ROUND_REPLICATIONS: u64 = 64;
@@ -15,6 +16,15 @@ const FIRST_COST: f64 = 3e4;
 const LONGEST_COST: f64 = 8e6;
 /// The work is raised at most this many times before the intervals are looked at again.
 const MOST_GROWTH: f64 = 16.0;
+
+/// A replication grows to at most this many memories, so that its clock keeps six digits of a packet's time.
+const MOST_MEMORIES: f64 = 1e10;
+
+/// A first round that takes more than this share of the budget is preceded by a trial of that size. It
+/// shows a model whose steps are far more than its pace says.
+const TRIAL_SHARE: f64 = 1.0 / 256.0;
+/// Steps up to this many times those of the pace count as planned.
+const PLANNED_STEPS: f64 = 1.25;
 
 /// What a trace has not shown in this many replays, it hardly can.
 const MOST_REPLAYS: f64 = 4096.0;
@@ -29,6 +39,7 @@ const PATIENCE_FOR_SPLITTING: f64 = 5e9;
 const MAIN: u64 = 0;
 const EARLY: u64 = 1;
 const RETEST: u64 = 2;
+const TRIAL: u64 = 3;
 
 /// Why a sampler stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +56,8 @@ pub(super) enum Ending {
 #[derive(Clone, Copy)]
 pub(super) struct Sampling<'a> {
     pub sampler: &'a Sampler,
-    pub outlooks: &'a [Outlook],
-    /// For each quantity, the method that can take it over; empty for none.
-    pub rare_methods: &'a [Option<RareMethod>],
+    /// One for each of its quantities.
+    pub subjects: &'a [Subject],
     pub settings: &'a Settings,
     pub streams: StreamFamily,
     /// The share of the point's budget that it may use.
@@ -83,7 +93,7 @@ impl Sampling<'_> {
         Sampled {
             ending: if all().any(|part| part.is_cut) { Ending::TimeUp } else { ending },
             replications: all().map(|part| part.replications).sum(),
-            budget_share: all().map(duration).sum::<f64>() / self.whole_budget(),
+            budget_share: all().map(|part| self.spent(part)).sum::<f64>() / self.whole_budget(),
             work,
             evidence,
         }
@@ -94,38 +104,37 @@ impl Sampling<'_> {
         self.gathered(self.streams.branch(RETEST), &first.rounds)
     }
 
-    /// The interval of the quantity at `index`, or `None` if nothing was observed of it.
-    pub fn interval(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<Interval> {
-        self.intervals(evidence, index, risk).map(|(interval, _)| interval)
+    /// What `evidence` says of the quantity at `index`, or `None` if nothing was observed of it.
+    pub fn finding(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<Finding> {
+        Finding::new(evidence, self.sampler, index, self.subjects[index], risk)
     }
 
-    fn intervals(&self, evidence: &Evidence, index: usize, risk: Risk) -> Option<(Interval, Interval)> {
-        let intervals = evidence.intervals(self.sampler, index, risk);
-        let is_certain = self.outlooks[index] == Outlook::Impossible
-            || matches!(self.pace().growth, Growth::Deterministic(_));
-        if is_certain && intervals.is_none_or(|(interval, _)| interval.value == 0.0) {
-            return (evidence.replications > 0)
-                .then(|| (Interval::around(0.0, 0.0), Interval::around(0.0, 0.0)));
-        }
-        intervals
+    /// The same at the confidence that is shown.
+    pub fn shown(&self, evidence: &Evidence, index: usize) -> Option<Finding> {
+        self.finding(evidence, index, Risk::new(1.0 - self.settings.confidence))
     }
 
     /// The work that the quantity at `index` needs, as a multiple of the work so far.
     pub fn work_needed(&self, evidence: &Evidence, index: usize) -> f64 {
-        self.intervals(evidence, index, Risk::new(1.0 - self.settings.confidence))
-            .map_or(f64::INFINITY, |(_, interval)| work_needed(interval, self.settings.precision))
+        self.shown(evidence, index)
+            .map_or(f64::INFINITY, |found| work_needed(found.width, self.settings.precision))
+    }
+
+    /// The point's whole budget in nominal nanoseconds.
+    pub fn budget_cost(&self) -> f64 {
+        self.whole_budget() * self.pace().steps_per_time * self.pace().step_cost
     }
 
     /// Whether a rare-event method had better take over a quantity that needs `needed` times the work.
     fn gives_up(&self, evidence: &Evidence, index: usize, needed: f64) -> bool {
         let cost_of_time = self.pace().step_cost * self.pace().steps_per_time;
-        let patience = match self.rare_methods.get(index).copied().flatten() {
+        let patience = match self.subjects[index].rare_method {
             None => return false,
             Some(RareMethod::ImportanceSampling) => PATIENCE_FOR_IMPORTANCE,
             Some(RareMethod::Splitting) => PATIENCE_FOR_SPLITTING,
         };
         let (spent, patience) =
-            (duration(evidence) * cost_of_time, patience.min(self.allowance() * cost_of_time / 2.0));
+            (self.spent(evidence) * cost_of_time, patience.min(self.allowance() * cost_of_time / 2.0));
         needed > 1.0 && spent >= FAIR_TRY.min(patience / 16.0) && needed * spent > patience
     }
 
@@ -159,10 +168,10 @@ impl Sampling<'_> {
         if !is_settled {
             return (evidence, Ending::Unsettled);
         }
-        let room = self.allowance() - trials.iter().map(duration).sum::<f64>();
+        let room = self.room(trials);
         loop {
             let (mut shortfall, mut allowance) = (0.0f64, room);
-            for index in 0..self.outlooks.len() {
+            for index in 0..self.subjects.len() {
                 let needed = self.work_needed(&evidence, index);
                 if self.gives_up(&evidence, index, needed) {
                     allowance = room / 2.0;
@@ -176,11 +185,14 @@ impl Sampling<'_> {
             // A tenth more than seems needed saves most further looks, each of which biases the stop.
             let (wanted, target) =
                 (1.1 * shortfall * evidence.measured, (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured);
-            let (mut measured, mut spent, mut rounds) = (evidence.measured, duration(&evidence), Vec::new());
+            let (mut measured, mut spent, mut rounds) =
+                (evidence.measured, self.spent(&evidence), Vec::new());
+            let overrun = self.overrun(&evidence);
             while measured < target && schedule.first.replications > 0 {
                 let round =
                     self.in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
-                (measured, spent) = (measured + round.measured(), spent + round.duration());
+                measured += round.measured();
+                spent += overrun * round.duration();
                 if spent > allowance {
                     break;
                 }
@@ -199,9 +211,11 @@ impl Sampling<'_> {
     /// Runs the first round, doubling the warm-up until the start no longer shows in the results.
     fn settle(&self, trials: &mut Vec<Evidence>) -> (Schedule, Evidence, bool) {
         let mut warmup = self.warmup();
+        let overrun = self.try_pace().map_or(1.0, |trial| self.overrun(trials.push_mut(trial)));
+        let mut attempt = 0;
         loop {
-            let streams = self.streams.branch(MAIN).branch(trials.len() as u64);
-            let room = self.allowance() - trials.iter().map(duration).sum::<f64>();
+            let streams = self.streams.branch(MAIN).branch(2 * attempt);
+            let room = self.room(trials) / overrun;
             let (schedule, covers_warmup) = self.fitted(self.schedule(warmup), room);
             let first = self.in_whole_steps(schedule.first);
             let evidence = self.gathered(streams, &[first]);
@@ -225,7 +239,36 @@ impl Sampling<'_> {
             }
             trials.push(evidence);
             warmup *= 2.0;
+            attempt += 1;
         }
+    }
+
+    /// A short run that counts the model's steps, unless the first round is short itself.
+    fn try_pace(&self) -> Option<Evidence> {
+        let pace = self.pace();
+        let duration = TRIAL_SHARE * self.allowance();
+        let is_needed = self.schedule(self.warmup()).first.duration() > duration;
+        let is_known = pace.path == Path::Vector || pace.growth.fixed_length().is_some();
+        // A much shorter one than the model's memory would count little but its start.
+        let length = pace.memory.clamp(duration, 16.0 * duration);
+        let trial = self.in_whole_steps(Round { replications: 1, warmup: 0.0, length });
+        (is_needed && !is_known).then(|| self.gathered(self.streams.branch(TRIAL), &[trial]))
+    }
+
+    /// The steps of `evidence` as a multiple of those that the pace led to expect; 1 if they are as planned.
+    fn overrun(&self, evidence: &Evidence) -> f64 {
+        let overrun = evidence.tallies.steps as f64 / (evidence.duration() * self.pace().steps_per_time);
+        if overrun > PLANNED_STEPS && overrun.is_finite() { overrun } else { 1.0 }
+    }
+
+    /// What `evidence` took of the budget, in model time.
+    fn spent(&self, evidence: &Evidence) -> f64 {
+        evidence.duration() * self.overrun(evidence)
+    }
+
+    /// What `trials` leave of the sampler's allowance.
+    fn room(&self, trials: &[Evidence]) -> f64 {
+        (self.allowance() - trials.iter().map(|trial| self.spent(trial)).sum::<f64>()).max(0.0)
     }
 
     fn warmup(&self) -> f64 {
@@ -252,7 +295,7 @@ impl Sampling<'_> {
             longest: if pace.growth == Growth::More {
                 0.0
             } else {
-                (24.0 * settling).max(time_for(LONGEST_COST))
+                (24.0 * settling).max(time_for(LONGEST_COST).min(MOST_MEMORIES * pace.memory))
             },
             warmup_share: if self.settings.warmup.is_none() && warmup > 0.0 { 1.0 / 64.0 } else { 0.0 },
         }
@@ -315,8 +358,4 @@ impl Sampling<'_> {
             _ => share,
         }
     }
-}
-
-fn duration(evidence: &Evidence) -> f64 {
-    evidence.rounds.iter().map(Round::duration).sum()
 }

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use switchlab_engine::{Clock, Growth, StreamFamily};
-use switchlab_stats::{Risk, Verdict};
+use switchlab_engine::{Clock, Growth};
+use switchlab_stats::{Interval, Risk, Verdict};
 
 use super::Bench;
+use super::compare::Doubt;
+use super::finding::Subject;
 use super::point::{Draft, preparation};
 use super::sampling::{Ending, Sampled, Sampling};
-use crate::model::{Outlook, Quantity, Sampler, Unit};
+use crate::model::{Outlook, Quantity, RareMethod, Sampler, Unit};
 use crate::number::significant;
 use crate::results::Simulated;
 
@@ -22,11 +24,19 @@ const RARE: u64 = 1 << 33;
 /// A rare-event method's estimate is set aside only if it is this many times further from the precision.
 const CLEARLY_WORSE: f64 = 4.0;
 
+/// The share of a point's budget that the pilot runs of a rare-event method may take. Levels that are
+/// poorly placed cost more than the runs that would place them well.
+const PILOT_SHARE: f64 = 0.2;
+
+/// The note on a point whose values may be biased.
+pub(super) const UNSETTLED: &str = "the budget does not cover the warm-up, so the values may be biased and nothing is concluded; raise run.budget or run.effort";
+
 /// What is left of a point's budget, as a share of it.
 struct Purse(f64);
 
 impl Draft<'_> {
-    pub(super) fn simulate(&mut self, bench: Bench) {
+    /// Returns why the simulation as a whole may be biased, if it may.
+    pub(super) fn simulate(&mut self, bench: Bench) -> Option<Doubt> {
         let wanted: Vec<usize> = (0..self.quantities.len())
             .filter(|&row| self.is_simulated(row) && self.outlooks[row] != Outlook::NoSteadyState)
             .collect();
@@ -36,22 +46,20 @@ impl Draft<'_> {
         let (system, settings) = (&self.point.system, &self.point.settings);
         let mut samplers = system.samplers(&quantities, settings.paths);
         samplers.retain(|sampler| !sampler.quantities.is_empty());
-        let (mut purse, mut is_settled) = (Purse(1.0), !system.is_in_doubt());
+        let mut purse = Purse(1.0);
+        let mut doubt = system.is_in_doubt().then_some(Doubt::GuessedStability);
         for (number, sampler) in samplers.iter().enumerate() {
             let rows: Vec<usize> =
                 sampler.quantities.iter().map(|quantity| row_of[&identity(quantity)]).collect();
-            let outlooks: Vec<Outlook> = rows.iter().map(|&row| self.outlooks[row]).collect();
             let may_hand_over = settings.rare_events && !settings.is_fixed();
-            let rare_methods: Vec<_> = sampler
-                .quantities
-                .iter()
-                .map(|quantity| may_hand_over.then(|| system.rare_method(quantity)).flatten())
-                .collect();
+            let rare_method =
+                |row: usize| may_hand_over.then(|| system.rare_method(&self.quantities[row])).flatten();
+            let subjects: Vec<Subject> =
+                rows.iter().map(|&row| self.subject(row, rare_method(row))).collect();
             let share = 1.0 / (samplers.len() - number) as f64;
             let sampling = Sampling {
                 sampler,
-                outlooks: &outlooks,
-                rare_methods: &rare_methods,
+                subjects: &subjects,
                 settings,
                 streams: self.point.streams.branch(number as u64),
                 budget_share: purse.0 * share,
@@ -61,32 +69,49 @@ impl Draft<'_> {
             let sampled = purse.pay_for(&sampling);
             let needed = |index| sampling.work_needed(&sampled.evidence, index);
             let is_rare = |&index: &usize| {
-                rare_methods[index].is_some() && !sampled.evidence.is_cut && needed(index) > 1.0
+                subjects[index].rare_method.is_some() && !sampled.evidence.is_cut && needed(index) > 1.0
             };
             let rare: HashMap<_, _> = (0..rows.len())
                 .filter(is_rare)
                 .map(|index| (identity(&sampler.quantities[index]), (rows[index], needed(index))))
                 .collect();
-            let taken = self.simulate_rare(&rare, sampling.streams.branch(RARE), share, &mut purse, bench);
+            let taken = self.simulate_rare(&rare, &sampling, share, &mut purse, bench);
             let kept: Vec<_> =
                 rows.iter().copied().enumerate().filter(|(_, row)| !taken.contains(row)).collect();
-            is_settled &= sampled.ending != Ending::Unsettled;
+            if sampled.ending == Ending::Unsettled {
+                doubt = Some(Doubt::ShortWarmup);
+            }
             self.record(&sampling, &sampled, &kept);
             self.judge(&Sampling { bench, ..sampling }, &sampled, &kept);
         }
-        // What one sampler cannot settle, such as a heavy tail, may bias the others too.
-        for &row in wanted.iter().filter(|_| !is_settled) {
-            for (claim, comparison) in self.claims[row].iter().zip(&mut self.result.results[row].references) {
-                if claim.against.is_none() && comparison.verdict == Some(Verdict::Disagree) {
-                    comparison.verdict = Some(Verdict::Inconclusive);
-                }
+        for row in wanted {
+            self.conclude(row, doubt);
+        }
+        doubt
+    }
+
+    fn subject(&self, row: usize, rare_method: Option<RareMethod>) -> Subject {
+        let unit =
+            self.plan.model.metric(self.quantities[row].metric).map_or(Unit::One, |metric| metric.unit);
+        Subject { outlook: self.outlooks[row], unit, rare_method }
+    }
+
+    /// Withdraws the verdicts that the finished simulation cannot carry.
+    fn conclude(&mut self, row: usize, doubt: Option<Doubt>) {
+        let result = &mut self.result.results[row];
+        let comparisons = self.claims[row].iter().zip(&mut result.references);
+        for (claim, comparison) in comparisons.filter(|(claim, _)| claim.rests_on_simulation()) {
+            let is_own = self.plan.references.iter().any(|own| own.name == claim.name);
+            match (comparison.verdict, doubt) {
+                // What one sampler cannot settle, such as a heavy tail, may bias the others too.
+                (Some(Verdict::Disagree), Some(doubt)) => comparison.doubt(doubt),
+                (None, _) if is_own => comparison.doubt(Doubt::NothingObserved),
+                (Some(_) | None, _) => {}
             }
         }
-        if let Some(&row) = wanted.iter().find(|&&row| self.result.results[row].simulation.is_none()) {
-            self.fall_short(format!(
-                "{} could not be simulated: nothing of it was observed",
-                self.quantities[row].metric
-            ));
+        if result.simulation.is_none() {
+            let metric = self.quantities[row].metric;
+            self.fall_short(format!("{metric} could not be simulated: nothing of it was observed"));
         }
     }
 
@@ -95,7 +120,7 @@ impl Draft<'_> {
     fn simulate_rare(
         &mut self,
         rare: &HashMap<Identity, (usize, f64)>,
-        streams: StreamFamily,
+        plain: &Sampling,
         share: f64,
         purse: &mut Purse,
         bench: Bench,
@@ -109,17 +134,20 @@ impl Draft<'_> {
             .filter(|quantity| rare.contains_key(&identity(quantity)))
             .copied()
             .collect();
-        let (system, mut pilot) = (Arc::clone(&self.point.system), preparation(self.point, bench));
-        // Levels that are poorly placed cost more than the pilot runs that would place them well.
-        (pilot.streams, pilot.most_cost) = (streams.branch(RARE), 4.0 * pilot.most_cost);
+        let system = Arc::clone(&self.point.system);
+        let streams = plain.streams.branch(RARE);
+        let mut pilot = preparation(self.point, bench);
+        pilot.streams = streams.branch(RARE);
+        pilot.most_cost = PILOT_SHARE * plain.budget_cost();
         let samplers = bench.pool.submit(move || system.rare_samplers(&quantities, pilot)).wait();
         let mut taken = Vec::new();
         for (number, sampler) in samplers.iter().enumerate() {
             let share = share / (samplers.len() - number) as f64;
+            let subject = |quantity| self.subject(rare[&identity(quantity)].0, None);
+            let subjects: Vec<Subject> = sampler.quantities.iter().map(subject).collect();
             let sampling = Sampling {
                 sampler,
-                outlooks: &vec![Outlook::Steady; sampler.quantities.len()],
-                rare_methods: &[],
+                subjects: &subjects,
                 settings: &self.point.settings,
                 streams: streams.branch(number as u64),
                 budget_share: purse.0 * share,
@@ -156,18 +184,27 @@ impl Draft<'_> {
         }
         let shortfall =
             rows.iter().map(|&(index, _)| sampling.work_needed(&sampled.evidence, index)).fold(0.0, f64::max);
-        let lack = match shortfall.is_finite() {
-            true => format!("the precision needs about {} times the work", significant(shortfall, 2)),
-            false => "some events were too rare to be estimated".into(),
+        let is_heavy_tailed = |&(index, _): &(usize, usize)| {
+            sampling.shown(&sampled.evidence, index).is_some_and(|found| found.is_heavy_tailed)
+        };
+        let lack = || match shortfall {
+            _ if rows.iter().any(is_heavy_tailed) => {
+                format!("{}, and the intervals allow for them", Doubt::HeavyTail.reason())
+            }
+            f64::INFINITY => "some events were too rare to be estimated".into(),
+            times => format!("the precision needs about {} times the work", significant(times, 2)),
         };
         match sampled.ending {
-            Ending::BudgetSpent | Ending::Precise if shortfall <= 1.0 => {}
-Ending::Unsettled if rows.is_empty() => {}
-Ending::BudgetSpent | Ending::Precise => self.fall_short(format!("the budget ended first: {lack}")),
-            Ending::TimeUp => self.fall_short("the time limit cut this run short, so it cannot be repeated exactly".into()),
-            Ending::Unsettled => self.fall_short("the budget does not cover the warm-up, so the values may be biased and nothing is concluded; raise run.budget or run.effort".into()),
-            Ending::FixedWorkDone if shortfall > 1.0 => self.note(format!("the amount of work is fixed: {lack}")),
-            Ending::FixedWorkDone => {}
+            Ending::BudgetSpent | Ending::Precise | Ending::FixedWorkDone if shortfall <= 1.0 => {}
+            Ending::BudgetSpent | Ending::Precise => {
+                self.fall_short(format!("the budget ended first: {}", lack()))
+            }
+            Ending::FixedWorkDone => self.note(format!("the amount of work is fixed: {}", lack())),
+            Ending::TimeUp => {
+                self.fall_short("the time limit cut this run short, so it cannot be repeated exactly".into());
+            }
+            Ending::Unsettled if rows.is_empty() => {}
+            Ending::Unsettled => self.fall_short(UNSETTLED.into()),
         }
         let settings = sampling.settings;
         if matches!(pace.growth, Growth::Replay(_) | Growth::Deterministic(_))
@@ -189,39 +226,42 @@ Ending::BudgetSpent | Ending::Precise => self.fall_short(format!("the budget end
     /// Fills in `rows`, each with its index in the sampler, and tests every seeming disagreement again on fresh streams.
     fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[(usize, usize)]) {
         let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
-        let (settings, method) =
-            (sampling.settings, if is_exact { "trace" } else { sampling.sampler.method });
-        let (shown, wide) =
-            (Risk::new(1.0 - settings.confidence), Risk::new(FALSE_ALARM).shared_by(self.plan.rows));
+        let method = if is_exact { "trace" } else { sampling.sampler.method };
+        let precision = sampling.settings.precision;
+        let wide = Risk::new(FALSE_ALARM).shared_by(self.plan.rows);
         let mut fresh = None;
         for &(index, row) in rows {
-            let is_probability = self
-                .plan
-                .model
-                .metric(self.quantities[row].metric)
-                .is_some_and(|metric| metric.unit == Unit::Probability);
             let simulated = |evidence: &_| {
-                sampling
-                    .interval(evidence, index, shown)
-                    .map(|interval| Simulated::new(interval, method, is_probability))
+                let shown = sampling.shown(evidence, index)?.interval;
+                let most =
+                    if sampling.subjects[index].unit == Unit::Probability { 1.0 } else { f64::INFINITY };
+                Some(Simulated::of(Interval { high: shown.high.min(shown.value.max(most)), ..shown }, method))
             };
-            let (claims, result) = (&self.claims[row], &mut self.result.results[row]);
+            let claims = &self.claims[row];
+            let result = &mut self.result.results[row];
             result.simulation = simulated(&sampled.evidence);
-            let Some(first) = sampling.interval(&sampled.evidence, index, wide) else { continue };
-            for (claim, comparison) in
-                claims.iter().zip(&mut result.references).filter(|(claim, _)| claim.against.is_none())
-            {
-                *comparison = claim.compare(claims, Some(first), settings.precision);
-                if sampled.ending == Ending::Unsettled && comparison.verdict != Some(Verdict::Unjudged) {
-                    comparison.verdict = Some(Verdict::Inconclusive);
-                } else if claim.is_suspect(comparison) {
-                    let fresh = fresh.get_or_insert_with(|| sampling.retest(&sampled.evidence));
-                    let intervals = sampling
-                        .interval(fresh, index, Risk::new(RETEST_RISK))
-                        .zip(sampling.interval(fresh, index, wide));
-                    let second = |(usual, wide)| claim.second_verdict(first, usual, wide, settings.precision);
-                    comparison.verdict = Some(intervals.map_or(Verdict::Inconclusive, second));
-                    comparison.retest = simulated(fresh);
+            let Some(first) = sampling.finding(&sampled.evidence, index, wide) else { continue };
+            let comparisons = claims.iter().zip(&mut result.references);
+            for (claim, comparison) in comparisons.filter(|(claim, _)| claim.against.is_none()) {
+                *comparison = claim.compare(claims, Some(first.interval), precision);
+                match comparison.verdict {
+                    _ if !claim.rests_on_simulation() => {}
+                    _ if sampled.ending == Ending::Unsettled => comparison.doubt(Doubt::ShortWarmup),
+                    Some(Verdict::Inconclusive) if first.is_heavy_tailed => {
+                        comparison.doubt(Doubt::HeavyTail)
+                    }
+                    Some(Verdict::Disagree) => {
+                        let fresh = fresh.get_or_insert_with(|| sampling.retest(&sampled.evidence));
+                        let again = |risk| Some(sampling.finding(fresh, index, risk)?.interval);
+                        match again(Risk::new(RETEST_RISK)).zip(again(wide)) {
+                            Some((usual, wide)) => {
+                                claim.judge_again(comparison, [first.interval, usual, wide], precision)
+                            }
+                            None => comparison.doubt(Doubt::NotConfirmed),
+                        }
+                        comparison.retest = simulated(fresh);
+                    }
+                    Some(Verdict::Agree | Verdict::Inconclusive | Verdict::Unjudged) | None => {}
                 }
             }
         }

@@ -1,11 +1,16 @@
 //! Quantities computed from a metric's rows: `[[derived]]`.
 
+use std::cell::RefCell;
+
+use switchlab_stats::Interval;
+
 use super::field::Field;
-use super::statistic::Statistic;
+use super::spread::{Spread, VERDICT_ERRORS};
+use super::statistic::{Case, Outcome, SIMULATION, Statistic};
 use crate::error::KeyError;
 use crate::formula::Formula;
 use crate::model::{Key, Model, ReferenceKind, Shape};
-use crate::results::{Comparison, Labels, Results, Row, Simulated};
+use crate::results::{Comparison, Labels, OVER_POINTS, Point, Results, Row, Simulated};
 
 pub(crate) const DERIVED_KEYS: [Key; 11] = [
     Key::new("name", Shape::Text, "Its name in results and figures."),
@@ -42,7 +47,13 @@ pub(crate) const DERIVED_KEYS: [Key; 11] = [
 ];
 
 /// The source of a value that is computed from several references.
-pub(crate) const DERIVED: &str = "derived";
+pub const DERIVED: &str = "derived";
+
+/// A row of a derived quantity, with the interval for its verdicts if it was simulated.
+pub(crate) struct DerivedRow {
+    pub row: Row,
+    pub wide: Option<Interval>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Derived {
@@ -114,12 +125,12 @@ impl Derived {
         Labels { label: self.label.clone(), unit: self.unit.clone(), probability: false, ..of_metric.clone() }
     }
 
-    /// Its rows at a point that has these `rows`.
-    pub fn rows(&self, rows: &[Row], variables: &[(String, f64)]) -> Vec<Row> {
-        let rows: Vec<Row> =
-            rows.iter().filter(|row| row.metric == self.metric).map(|row| self.row(row, variables)).collect();
+    /// Its rows at a point that has these `rows`, whose intervals have this `confidence`.
+    pub fn rows(&self, rows: &[Row], keys: &[(String, f64)], confidence: f64) -> Vec<DerivedRow> {
+        let of_metric = rows.iter().filter(|row| row.metric == self.metric);
+        let rows = of_metric.map(|row| self.row(row, keys, confidence));
         if !self.sums_over_x {
-            return rows;
+            return rows.collect();
         }
         let summed = |curve: &[Row]| {
             let sum =
@@ -128,98 +139,90 @@ impl Derived {
                 .references
                 .iter()
                 .filter_map(|first| Some(Comparison { value: sum(&first.name)?, ..first.clone() }));
-            Row { x: None, simulation: None, references: references.collect(), ..curve[0].clone() }
+            let row = Row { x: None, simulation: None, references: references.collect(), ..curve[0].clone() };
+            DerivedRow { row, wide: None }
         };
+        let rows: Vec<Row> = rows.map(|derived| derived.row).collect();
         rows.chunk_by(|a, b| (a.port, a.class) == (b.port, b.class)).map(summed).collect()
     }
 
     /// The rows of its statistic over the points of `results`; none if it has no statistic.
-    pub fn summary_rows(&self, results: &Results) -> Vec<Row> {
+    pub fn summary_rows(&self, results: &Results, confidence: f64) -> Vec<DerivedRow> {
         let Some(statistic) = &self.statistic else { return Vec::new() };
-        let of_metric = |row: &&Row| row.metric == self.metric && row.class.is_none();
-        let ports = results
-            .points
-            .iter()
-            .flat_map(|point| &point.results)
-            .filter(of_metric)
-            .filter_map(|row| row.port)
-            .max();
-        let mut samples = Vec::new();
-        for point in &results.points {
+        let ports =
+            results.points.iter().flat_map(|point| self.sources(point)).filter_map(|row| row.port).max();
+        let cases_of = |point: &Point| {
             let keys = results.variables(point);
-            let mut rows: Vec<Row> =
-                point.results.iter().filter(of_metric).filter(|row| row.port.is_some()).cloned().collect();
-            // Where the ports are alike, the whole system's row stands for each.
-            for whole in
-                point.results.iter().filter(of_metric).take(if rows.is_empty() { usize::MAX } else { 0 })
-            {
-                rows.extend(
-                    (1..=ports.unwrap_or(1)).map(|port| Row { port: ports.and(Some(port)), ..whole.clone() }),
-                );
+            let mut rows: Vec<Row> = self.sources(point).filter(|row| row.port.is_some()).cloned().collect();
+            if rows.is_empty() {
+                // Where the ports are alike, the whole system's rows stand for each.
+                for port in 1..=ports.unwrap_or(1) {
+                    rows.extend(
+                        self.sources(point).map(|whole| Row { port: ports.and(Some(port)), ..whole.clone() }),
+                    );
+                }
             }
-            let value = |formula: &Formula, row: &Row| {
-                formula.evaluate(&with_sources(row, &keys)).unwrap_or(f64::NAN)
+            let case = |row: &Row| Case {
+                port: row.port,
+                variables: with_sources(row, &keys),
+                spread: row.simulation.as_ref().map(|simulated| Spread::new(simulated, confidence)),
             };
-            if let Some(rank_by) = &statistic.rank_by {
-                rows.sort_by(|a, b| value(rank_by, a).total_cmp(&value(rank_by, b)));
-                rows.iter_mut().zip(1..).for_each(|(row, rank)| row.port = Some(rank));
-            }
-            let counted =
-                rows.iter().filter(|row| statistic.when.as_ref().is_none_or(|when| value(when, row) > 0.0));
-            samples.extend(counted.map(|row| {
-                (row.port, statistic.by.as_ref().map(|by| value(by, row)), value(&self.formula, row))
-            }));
-        }
-        samples.retain(|(_, group, value)| value.is_finite() && group.is_none_or(f64::is_finite));
-        let row = |(port, x, value)| {
-            let references = vec![Comparison::bare(DERIVED, ReferenceKind::Exact, value)];
-            Row { metric: self.name.clone(), port, class: None, x, simulation: None, references }
+            rows.iter().map(case).collect()
         };
-        statistic.of(samples).into_iter().map(row).collect()
+        let outcomes = statistic.of(&self.formula, results.points.iter().map(cases_of).collect());
+        outcomes.into_iter().map(|outcome| self.summary_row(outcome)).collect()
+    }
+
+    fn sources<'a>(&self, point: &'a Point) -> impl Iterator<Item = &'a Row> {
+        point.results.iter().filter(|row| row.metric == self.metric && row.class.is_none())
+    }
+
+    fn summary_row(&self, Outcome { port, x, value, intervals }: Outcome) -> DerivedRow {
+        let (shown, wide) = intervals.unzip();
+        let kind = if shown.is_some() { ReferenceKind::Approximation } else { ReferenceKind::Exact };
+        let bounds = shown.filter(|shown| shown.high.is_finite()).map(|shown| (shown.low, shown.high));
+        let references = vec![Comparison { bounds, ..Comparison::bare(DERIVED, kind, value) }];
+        let simulation = shown.map(|shown| Simulated::of(shown, OVER_POINTS));
+        DerivedRow {
+            row: Row { metric: self.name.clone(), port, class: None, x, simulation, references },
+            wide,
+        }
     }
 
     /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
-    fn row(&self, row: &Row, variables: &[(String, f64)]) -> Row {
-        let variables = with_sources(row, variables);
-        let with = |name: &str, value: f64| {
-            let all: Vec<_> = [(name.into(), value)].into_iter().chain(variables.iter().cloned()).collect();
-            self.formula.evaluate(&all).ok().filter(|value| value.is_finite())
+    fn row(&self, source: &Row, keys: &[(String, f64)], confidence: f64) -> DerivedRow {
+        let subject = if self.formula.uses("value") { "value" } else { SIMULATION };
+        let variables = RefCell::new([vec![(subject.into(), 0.0)], with_sources(source, keys)].concat());
+        let formula = |value: f64| {
+            variables.borrow_mut()[0].1 = value;
+            self.formula.evaluate(&variables.borrow()).ok().filter(|value| value.is_finite())
         };
-        let simulation = |name| {
-            let simulated = row.simulation.as_ref()?;
-            let value = with(name, simulated.value)?;
-            let ends = with(name, simulated.low).zip(simulated.high.and_then(|high| with(name, high)));
-            let low = ends.map_or(value, |(a, b)| a.min(b).min(value));
-            Some(Simulated {
-                value,
-                low,
-                high: ends.map(|(a, b)| a.max(b).max(value)),
-                method: simulated.method.clone(),
-            })
-        };
-        let (simulation, references) = if self.formula.uses("value") {
-            let each = |reference: &Comparison| {
-                Some(Comparison::bare(&reference.name, reference.kind, with("value", reference.value)?))
-            };
-            (simulation("value"), row.references.iter().filter_map(each).collect())
-        } else if self.formula.uses("simulation") {
-            (simulation("simulation"), Vec::new())
+        let references = if self.formula.uses("value") {
+            let each =
+                |known: &Comparison| Some(Comparison::bare(&known.name, known.kind, formula(known.value)?));
+            source.references.iter().filter_map(each).collect()
+        } else if self.formula.uses(SIMULATION) {
+            Vec::new()
         } else {
-            (
-                None,
-                with("value", 0.0)
-                    .map(|value| Comparison::bare(DERIVED, ReferenceKind::Exact, value))
-                    .into_iter()
-                    .collect(),
-            )
+            formula(0.0)
+                .map(|value| Comparison::bare(DERIVED, ReferenceKind::Exact, value))
+                .into_iter()
+                .collect()
         };
-        Row { metric: self.name.clone(), simulation, references, ..row.clone() }
+        let mut row = Row { metric: self.name.clone(), simulation: None, references, ..source.clone() };
+        let Some(simulated) = source.simulation.as_ref().filter(|_| self.formula.uses(subject)) else {
+            return DerivedRow { row, wide: None };
+        };
+        let spread = Spread::new(simulated, confidence);
+        row.simulation =
+            spread.through(spread.errors, formula).map(|shown| Simulated::of(shown, &simulated.method));
+        DerivedRow { row, wide: spread.through(VERDICT_ERRORS, formula) }
     }
 }
 
-/// `keys`, with what `row` adds: its place, its simulated value and its references.
+/// The row's simulated value, then `keys`, its place and its references.
 fn with_sources(row: &Row, keys: &[(String, f64)]) -> Vec<(String, f64)> {
-    let simulated = row.simulation.as_ref().map(|simulated| ("simulation".into(), simulated.value));
+    let simulated = row.simulation.as_ref().map(|simulated| (SIMULATION.into(), simulated.value));
     let named = row.references.iter().map(|reference| (reference.name.replace('-', "_"), reference.value));
-    keys.iter().cloned().chain(row.variables()).chain(simulated).chain(named).collect()
+    simulated.into_iter().chain(keys.iter().cloned()).chain(row.variables()).chain(named).collect()
 }

@@ -130,7 +130,8 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    /// A hash of the seed and the values, however these were spelt: `1` and `1.0` are one value.
+    /// A hash of the seed and the values, however these were spelt: `1` and `1.0` are one value, and so are
+    /// words in any letter case. It picks the random streams. Saved work also needs the [texts](Self::texts).
     pub fn fingerprint(&self, kind: &str, seed: u64) -> u128 {
         let mut hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(kind);
         for (name, value) in &self.values {
@@ -141,6 +142,21 @@ impl Reading {
             }
         }
         hash.finalize().iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte))
+    }
+
+    /// Each text among the values as it was written, with its key: `512 b` is not `512 B`. It leaves out
+    /// the names of files whose content is in the fingerprint.
+    pub fn texts(&self) -> Vec<(&'static str, &str)> {
+        let mut texts = Vec::new();
+        let values = self.values.iter().filter(|(key, _)| !self.contents.contains_key(*key));
+        let mut open: Vec<(&'static str, &Value)> = values.map(|(&key, value)| (key, value)).collect();
+        while let Some((key, value)) = open.pop() {
+            texts.extend(value.as_str().map(|text| (key, text)));
+            let items = value.as_array().into_iter().flatten();
+            let entries = value.as_table().into_iter().flat_map(Table::values);
+            open.extend(items.chain(entries).map(|inner| (key, inner)));
+        }
+        texts
     }
 
     /// The numbers among the values, by their short and their full names.

@@ -1,5 +1,6 @@
 //! Reading a scenario: its text, what flags change in it, and the checks that make it a [`Plan`].
 
+mod bootstrap;
 pub(crate) mod derived;
 pub(crate) mod distribution;
 pub(crate) mod document;
@@ -13,6 +14,7 @@ mod range;
 pub(crate) mod reference;
 mod reference_table;
 pub(crate) mod settings;
+mod spread;
 pub(crate) mod statistic;
 mod sweep;
 pub(crate) mod writing;

@@ -18,7 +18,7 @@ use super::sweep::{CASE, Sweep};
 use super::{Scenario, measure};
 use crate::Registry;
 use crate::error::KeyError;
-use crate::model::{Curve, Model, Outlook, Quantity, System};
+use crate::model::{Curve, Model, Outlook, Quantity, Shape, System};
 use crate::results::FORMAT;
 
 const TOP_KEYS: [&str; 12] = [
@@ -49,8 +49,10 @@ pub struct Plan {
     pub(crate) rows: usize,
     /// The scenario with every default filled in.
     pub(crate) filled: Table,
-    /// Whether flags have cut the sweep down.
-    pub(crate) is_narrowed: bool,
+    /// The names of the unit of time at its points.
+    pub(crate) time_units: Vec<&'static str>,
+    /// The scenario's own sweep, if flags have cut it down.
+    whole_sweep: Option<Sweep>,
     /// The one port and class that are measured, if not all are.
     pub(crate) only_part: Option<(Option<usize>, Option<u8>)>,
     sections: Table,
@@ -107,6 +109,7 @@ impl Plan {
         for (_, case) in scenario.pinned.iter().filter(|(key, _)| key == CASE) {
             sweep.check_case(case)?;
         }
+        let whole_sweep = sweep.clone();
         let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
         check_names(&whole, &sweep, &model)?;
         if let Some(profiles) = whole.optional("profile") {
@@ -144,7 +147,8 @@ impl Plan {
             filled: Table::new(),
             rows: 0,
             only_part: None,
-            is_narrowed,
+            time_units: Vec::new(),
+            whole_sweep: is_narrowed.then_some(whole_sweep),
             model,
             sweep,
         };
@@ -193,6 +197,11 @@ impl Plan {
             variables,
         };
         whole.optional("figure").map(|list| list.list(|figure| Figure::check(figure, &names))).transpose()?;
+        for own in &mut self.references {
+            if let Some(derived) = derived.iter().find(|derived| derived.name == own.metric) {
+                own.measured = derived.metric;
+            }
+        }
         self.derived = derived;
         Ok(())
     }
@@ -224,9 +233,41 @@ impl Plan {
         super::writing::in_order(&filled)
     }
 
+    /// Whether flags have cut the sweep down.
+    pub(crate) fn is_narrowed(&self) -> bool {
+        self.whole_sweep.is_some()
+    }
+
+    /// If flags have cut the sweep down, the points that it had, as far as they are valid with those flags.
+    pub(crate) fn points_before_narrowing(&self) -> impl Iterator<Item = PointPlan> {
+        let points =
+            move |sweep| (0..Sweep::points(sweep)).filter_map(move |index| self.point_of(sweep, index).ok());
+        self.whole_sweep.iter().flat_map(points)
+    }
+
+    /// The files that a model may have read for `point`, each with the key that names it. A model finds
+    /// them from the scenario's folder or from the working one. A folder stands for the files in it.
+    pub(crate) fn files_named(&self, point: &PointPlan) -> Vec<(&'static str, PathBuf)> {
+        let mut files = Vec::new();
+        for (key, text) in point.reading.texts() {
+            let is_free_text =
+                self.model.keys.iter().any(|known| known.name == key && known.shape == Shape::Text);
+            for path in [self.folder.join(text), PathBuf::from(text)] {
+                let inside = path.read_dir().ok().filter(|_| is_free_text).into_iter().flatten().flatten();
+                let paths = inside.map(|entry| entry.path()).chain([path.clone()]);
+                files.extend(paths.filter(|path| path.is_file()).map(|path| (key, path)));
+            }
+        }
+        files
+    }
+
     pub(crate) fn point(&self, index: usize) -> Result<PointPlan, KeyError> {
+        self.point_of(&self.sweep, index)
+    }
+
+    fn point_of(&self, sweep: &Sweep, index: usize) -> Result<PointPlan, KeyError> {
         let mut table = self.sections.clone();
-        for (key, value) in self.sweep.point(index) {
+        for (key, value) in sweep.point(index) {
             document::set(&mut table, key, value.clone());
         }
         let keys = Keys::new(&table, &self.model.keys, &self.folder);
@@ -265,6 +306,9 @@ impl Plan {
             self.references.iter().map(|own| self.model.metric(&own.metric).is_none()).collect();
         for index in 0..self.points() {
             let point = self.point(index)?;
+            if !self.time_units.contains(&point.system.time_unit()) {
+                self.time_units.push(point.system.time_unit());
+            }
             for quantity in point.quantities() {
                 self.rows +=
                     usize::from(self.model.metric(quantity.metric).is_some_and(|metric| metric.simulated));
@@ -289,7 +333,7 @@ impl Plan {
                 settled.entry(name).or_insert_with(|| Some(value.clone())).take_if(|known| *known != value);
             }
         }
-        if self.is_narrowed {
+        if self.is_narrowed() {
             return Ok(settled);
         }
         let is_read = |key: &str| {

@@ -53,6 +53,8 @@ pub(crate) struct OwnReference {
     pub path: String,
     pub name: String,
     pub metric: String,
+    /// That metric, or the one that it is derived from.
+    pub measured: &'static str,
     pub against: Option<&'static str>,
     /// The reference as `scenario.toml` repeats it, with its file's text inside.
     pub filled: Value,
@@ -123,6 +125,7 @@ impl OwnReference {
         Ok(Self {
             path: field.path.clone(),
             name: name.text()?.into(),
+            measured: model.metric(&metric).map_or("", |metric| metric.name),
             metric,
             against: field.optional("against").map(|name| name.word(&built_in)).transpose()?,
             filled: filled.into(),
@@ -149,20 +152,27 @@ impl OwnReference {
         if quantity.metric == self.metric { self.claim_at(point, quantity) } else { Ok(None) }
     }
 
-    /// The same for the row of a derived quantity.
-    pub fn claim_on_derived(
-        &self,
-        point: &PointPlan,
-        metric: &'static str,
-        row: &Row,
-    ) -> Result<Option<Claim>, KeyError> {
+    /// The same for a row of results, which may be of a derived quantity.
+    pub fn claim_on_row(&self, point: &PointPlan, row: &Row) -> Result<Option<Claim>, KeyError> {
+        if row.metric != self.metric {
+            return Ok(None);
+        }
         let quantity = Quantity {
-            metric,
+            metric: self.measured,
             port: row.port.map(|port| port as usize - 1),
             class: row.class,
             x: row.x.unwrap_or(0.0),
         };
-        if row.metric == self.metric { self.claim_at(point, &quantity) } else { Ok(None) }
+        self.claim_at(point, &quantity)
+    }
+
+    /// The line of each row of its table, with where that row holds.
+    pub fn table_rows(&self) -> impl Iterator<Item = (u64, String)> {
+        let table = match &self.source {
+            Source::Table(table) => Some(table),
+            Source::Formula(_) => None,
+        };
+        table.into_iter().flat_map(ReferenceTable::places)
     }
 
     fn claim_at(&self, point: &PointPlan, quantity: &Quantity) -> Result<Option<Claim>, KeyError> {

@@ -139,6 +139,25 @@ impl ReferenceTable {
         self.columns.contains(&Column::Port)
     }
 
+    /// The line of each row, with where it holds: `load = 0.5, x = 2`.
+    pub fn places(&self) -> impl Iterator<Item = (u64, String)> {
+        let part = |(column, (text, number)): (&Column, &(String, Option<f64>))| {
+            let name = match column {
+                Column::X => "x",
+                Column::Port if number.is_some() => "port",
+                Column::Key(key) => key.split_once('.').map_or(key.as_str(), |(_, short)| short),
+                Column::Port | Column::Value | Column::Tolerance | Column::Unjudged | Column::Comment => {
+                    return None;
+                }
+            };
+            Some(format!("{name} = {}", number.map_or(text.clone(), |number| number.to_string())))
+        };
+        self.rows.iter().map(move |row| {
+            let parts: Vec<String> = self.columns.iter().zip(&row.cells).filter_map(part).collect();
+            (row.line, parts.join(", "))
+        })
+    }
+
     /// `pattern` with the value of the one row that names `quantity` at `point`.
     pub fn claim(
         &self,
@@ -152,7 +171,7 @@ impl ReferenceTable {
             let error = self.error(other.line, format!("it is for the same point as line {}", row.line));
             return Err(error.help("add a column for the key that tells them apart"));
         }
-        let mut claim = pattern.clone();
+        let mut claim = Claim { line: Some(row.line), ..pattern.clone() };
         for (column, (text, number)) in self.columns.iter().zip(&row.cells) {
             match (column, *number) {
                 (Column::Value, Some(value)) if claim.kind == ReferenceKind::Published => {

@@ -2,19 +2,27 @@
 
 use std::collections::BTreeMap;
 
+use switchlab_engine::StreamFamily;
+use switchlab_stats::Interval;
+
+use super::bootstrap::{self, RESAMPLES};
 use super::field::Field;
+use super::spread::{Spread, VERDICT_ERRORS};
 use crate::error::KeyError;
 use crate::formula::Formula;
 use crate::number::tidy;
+
+/// The name of a row's simulated value in formulas.
+pub(super) const SIMULATION: &str = "simulation";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Statistic {
     kind: Kind,
     /// Values with the same result of this form a group, and the result is the group's x.
-    pub by: Option<Formula>,
+    by: Option<Formula>,
     /// Within each point, the ports are numbered in the rising order of this.
-    pub rank_by: Option<Formula>,
-    pub when: Option<Formula>,
+    rank_by: Option<Formula>,
+    when: Option<Formula>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +33,25 @@ enum Kind {
     Distribution,
 }
 
-/// One value, with its port and its group.
-pub(crate) type Sample = (Option<u32>, Option<f64>, f64);
+/// One row of a point, as formulas see it.
+pub(super) struct Case {
+    pub port: Option<u32>,
+    /// The simulated value, if there is one, comes first.
+    pub variables: Vec<(String, f64)>,
+    pub spread: Option<Spread>,
+}
+
+/// The statistic for one port and x.
+pub(super) struct Outcome {
+    pub port: Option<u32>,
+    pub x: Option<f64>,
+    pub value: f64,
+    /// The interval that is shown and the one for verdicts, if it depends on the simulation.
+    pub intervals: Option<(Interval, Interval)>,
+}
+
+/// The values of each port and group, rising. A group is keyed by the bits of its x.
+type Groups = BTreeMap<(Option<u32>, Option<u64>), Vec<f64>>;
 
 impl Statistic {
     pub fn read(derived: &Field, variables: &[(String, f64)]) -> Result<Option<Self>, KeyError> {
@@ -58,36 +83,116 @@ impl Statistic {
         self.by.is_some() || self.kind == Kind::Distribution
     }
 
-    /// The statistic for each port and group, in order.
-    pub fn of(&self, samples: Vec<Sample>) -> Vec<Sample> {
-        let mut groups: BTreeMap<Option<u32>, Vec<(Option<f64>, f64)>> = BTreeMap::new();
-        samples
-            .into_iter()
-            .for_each(|(port, group, value)| groups.entry(port).or_default().push((group.map(tidy), value)));
-        let mut results = Vec::new();
-        for (port, mut values) in groups {
-            values
-                .sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)).then(a.1.total_cmp(&b.1)));
-            for group in values.chunk_by(|a, b| a.0 == b.0) {
-                let (x, count) = (group[0].0, group.len() as f64);
-                match self.kind {
-                    Kind::Mean => {
-                        results.push((port, x, group.iter().map(|(_, value)| value).sum::<f64>() / count))
-                    }
-                    Kind::Quantile(level) => {
-                        results.push((port, x, group[((level * count - 1e-9).ceil() as usize).max(1) - 1].1))
-                    }
-                    Kind::Distribution => {
-                        let last_of_equals = (0..group.len())
-                            .filter(|&index| group.get(index + 1).is_none_or(|next| next.1 > group[index].1));
-                        results.extend(
-                            last_of_equals
-                                .map(|index| (port, Some(group[index].1), (index + 1) as f64 / count)),
-                        );
-                    }
+    /// The statistic of `formula` over the cases of all `points`, for each port and x in order.
+    pub(super) fn of(&self, formula: &Formula, mut points: Vec<Vec<Case>>) -> Vec<Outcome> {
+        if self.rank_by.is_none() && !self.when.as_ref().is_some_and(|when| when.uses(SIMULATION)) {
+            // These never count, and need not be drawn again.
+            points.iter_mut().for_each(|cases| cases.retain(|case| self.counts(case)));
+        }
+        let groups = self.groups(formula, &points);
+        let mut outcomes = self.outcomes(&groups);
+        let formulas = [Some(formula), self.by.as_ref(), self.rank_by.as_ref(), self.when.as_ref()];
+        let spreads = || points.iter().flatten().filter_map(|case| case.spread);
+        let Some(errors) = spreads().next().map(|spread| spread.errors) else { return outcomes };
+        if !formulas.into_iter().flatten().any(|formula| formula.uses(SIMULATION)) {
+            return outcomes;
+        }
+        let resamples = match spreads().all(|spread| spread.is_bounded()) {
+            true => self.resamples(formula, &mut points, &outcomes),
+            false => vec![Vec::new(); outcomes.len()],
+        };
+        let (least, most) = match self.kind {
+            Kind::Distribution => (0.0, 1.0),
+            Kind::Mean | Kind::Quantile(_) => {
+                let mut values = groups.values().flatten().chain(resamples.iter().flatten());
+                (if values.any(|&value| value < 0.0) { f64::MIN } else { 0.0 }, f64::INFINITY)
+            }
+        };
+        for (outcome, resamples) in outcomes.iter_mut().zip(&resamples) {
+            let interval = |errors| {
+                let free = bootstrap::interval(outcome.value, resamples, errors);
+                Interval { low: free.low.max(least), high: free.high.min(most), ..free }
+            };
+            outcome.intervals = Some((interval(errors), interval(VERDICT_ERRORS)));
+        }
+        outcomes
+    }
+
+    /// For each outcome, its values when every simulated value is drawn again from its error.
+    fn resamples(&self, formula: &Formula, points: &mut [Vec<Case>], outcomes: &[Outcome]) -> Vec<Vec<f64>> {
+        let mut resamples = vec![Vec::new(); outcomes.len()];
+        for mut stream in StreamFamily::new(0).streams(0..RESAMPLES) {
+            // The values along one curve come from the same packets, and move together.
+            for curve in points.iter_mut().flat_map(|cases| cases.chunk_by_mut(|a, b| a.port == b.port)) {
+                let errors = bootstrap::standard_normal(&mut stream);
+                for Case { variables, spread, .. } in curve {
+                    spread.inspect(|spread| variables[0].1 = spread.moved(errors));
+                }
+            }
+            let groups = self.groups(formula, points);
+            for (outcome, resamples) in outcomes.iter().zip(&mut resamples) {
+                let group = outcome.x.filter(|_| self.by.is_some()).map(f64::to_bits);
+                resamples.extend(groups.get(&(outcome.port, group)).map(|values| self.at(values, outcome.x)));
+            }
+        }
+        resamples
+    }
+
+    fn counts(&self, case: &Case) -> bool {
+        self.when.as_ref().is_none_or(|when| case.value_of(when) > 0.0)
+    }
+
+    fn groups(&self, formula: &Formula, points: &[Vec<Case>]) -> Groups {
+        let mut groups = Groups::new();
+        for cases in points {
+            let mut ported: Vec<(Option<u32>, &Case)> = cases.iter().map(|case| (case.port, case)).collect();
+            if let Some(rank_by) = &self.rank_by {
+                ported.sort_by(|(_, a), (_, b)| a.value_of(rank_by).total_cmp(&b.value_of(rank_by)));
+                ported.iter_mut().zip(1..).for_each(|((port, _), rank)| *port = Some(rank));
+            }
+            for (port, case) in ported.into_iter().filter(|(_, case)| self.counts(case)) {
+                let value = case.value_of(formula);
+                let group = self.by.as_ref().map(|by| tidy(case.value_of(by)) + 0.0);
+                if value.is_finite() && group.is_none_or(f64::is_finite) {
+                    groups.entry((port, group.map(f64::to_bits))).or_default().push(value);
                 }
             }
         }
-        results
+        groups.values_mut().for_each(|values| values.sort_by(f64::total_cmp));
+        groups
+    }
+
+    fn outcomes(&self, groups: &Groups) -> Vec<Outcome> {
+        let mut outcomes = Vec::new();
+        for (&(port, group), values) in groups {
+            let xs = match self.kind {
+                Kind::Mean | Kind::Quantile(_) => vec![group.map(f64::from_bits)],
+                Kind::Distribution => values.chunk_by(|a, b| a == b).map(|equal| Some(equal[0])).collect(),
+            };
+            outcomes.extend(xs.into_iter().map(|x| Outcome {
+                port,
+                x,
+                value: self.at(values, x),
+                intervals: None,
+            }));
+        }
+        outcomes.sort_by(|a, b| a.port.cmp(&b.port).then(a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0))));
+        outcomes
+    }
+
+    /// The statistic of rising `values`; a distribution is read at `x`.
+    fn at(&self, values: &[f64], x: Option<f64>) -> f64 {
+        let count = values.len() as f64;
+        match self.kind {
+            Kind::Mean => values.iter().sum::<f64>() / count,
+            Kind::Quantile(level) => values[((level * count - 1e-9).ceil() as usize).max(1) - 1],
+            Kind::Distribution => values.partition_point(|&value| Some(value) <= x) as f64 / count,
+        }
+    }
+}
+
+impl Case {
+    fn value_of(&self, formula: &Formula) -> f64 {
+        formula.evaluate(&self.variables).unwrap_or(f64::NAN)
     }
 }

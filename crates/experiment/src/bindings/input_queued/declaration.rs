@@ -66,6 +66,6 @@ pub(crate) fn model() -> Model {
             Reference::new("exact", &[], "The throughput of a stable input, the saturated chain, inputs that meet no others, a single output, and PIM and iSLIP in saturation."),
             Reference::new("fluid", &["throughput", "saturation_load", "fluid_level"], "Algorithm 4.1 and the piecewise-linear throughput, judged with their measured error."),
             Reference::new("geo-geo-1", &["service_rate", "mean_wait", "mean_sojourn"], "Approximation 6.1 and eq. 6.1, judged with their measured error."),
-            Reference::new("large-n", &["throughput", "service_rate", "mean_wait", "mean_sojourn", "saturation_load"], "Karol, Hluchyj and Morgan's limit of many uniform ports."),
+            Reference::new("large-n", &["throughput", "service_rate", "mean_wait", "mean_sojourn", "saturation_load"], "Karol, Hluchyj and Morgan's limit of many uniform ports, judged on an error that falls as 1 / N."),
         ])
 }

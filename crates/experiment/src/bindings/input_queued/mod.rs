@@ -1,6 +1,7 @@
 //! The input-queued switch.
 
 mod declaration;
+mod large_n;
 mod references;
 
 use std::sync::OnceLock;
@@ -14,7 +15,7 @@ use switchlab_models::input_queued::{
 use switchlab_models::traffic::Arrivals;
 
 use super::timing::Timing;
-use super::traffic::{Offered, shares};
+use super::traffic::{Offered, allowing_for_gaps, shares};
 use super::{MOST_BUFFER, QUANTILE_GRID, grid_to, name_ports, routing, times_wanted};
 use crate::model::{
     Claim, Curve, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
@@ -189,9 +190,8 @@ impl System for InputQueued {
             stage_sampler(stage, index == last, &of_saturation, paths)
                 .depending_on((precision, probe.most_cost))
         });
-        samplers
-            .chain([Sampler::with_quantiles(simulator, &others, read, histogram).depending_on(survey)])
-            .collect()
+        let plain = Sampler::with_quantiles(simulator, &others, read, histogram).depending_on(survey);
+        samplers.chain([allowing_for_gaps(plain, &self.switch.traffic)]).collect()
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
@@ -203,7 +203,9 @@ impl System for InputQueued {
         let Some((survey, ..)) = self.survey.get() else { return Vec::new() };
         let sampler = |one: &[Quantity]| {
             let overflow = Overflow::new(self.switch.clone(), survey.clone(), one[0].port);
-            Sampler::splitting(overflow, preparation, one, |sums, _| Ratio::new(sums[0], sums[1]))
+            Sampler::splitting(overflow, preparation.shared_by(quantities.len()), one, |sums, _| {
+                Ratio::new(sums[0], sums[1])
+            })
         };
         quantities.chunks(1).map(sampler).collect()
     }

@@ -6,22 +6,27 @@ use switchlab_analytic::{Lengths, Probability, Rate};
 use switchlab_models::input_queued::Scheduler;
 use switchlab_models::traffic::{Arrivals, Routing};
 
-use super::InputQueued;
+use super::{InputQueued, large_n};
+use crate::bindings::no_solver;
 use crate::model::{Claim, Curve, Skip};
 
 /// The paper's approximations were studied for this many inputs and outputs at most.
 const STUDIED_PORTS: usize = 4;
-/// Waits are judged up to this share of an input's saturation load.
+/// Times are judged up to this share of the load at which the first input saturates.
 const STUDIED_SATURATION: f64 = 0.8;
+/// Under this share of its saturation load by Algorithm 4.1, an input is surely stable.
+const SURELY_STABLE: f64 = 0.95;
 
-/// The worst error that the study of 100 combinations shows for `metric`, rounded up.
-fn tolerance(metric: &str) -> f64 {
+/// The worst error of `metric` in `scenarios/studies/input-queued-error*.toml`, and a quarter more; `None` where it
+/// is of no use. The load is the share `own` of the row's saturation load, and `first` of the lowest.
+fn tolerance(metric: &str, own: f64, first: f64) -> Option<f64> {
+    let is_calm = first <= STUDIED_SATURATION * (1.0 + 1e-9);
     match metric {
-        "saturation_load" => 0.028,
-        "throughput" => 0.058,
-        "service_rate" => 0.18,
-        "mean_sojourn" => 0.21,
-        _ => 0.36,
+        "saturation_load" => Some(0.028),
+        "throughput" => Some(if own <= SURELY_STABLE { 0.0 } else { 0.105 }),
+        "service_rate" => Some((0.35 * first * first).min(0.22)),
+        "mean_sojourn" => is_calm.then_some(0.39 * first * first),
+        _ => is_calm.then_some((0.7 * first).min(0.46)),
     }
 }
 
@@ -70,8 +75,7 @@ impl InputQueued {
 
     /// The exact throughput of each input when all are backlogged.
     fn saturated(&self) -> Result<&[f64], Skip> {
-        let (switch, unknown) =
-            (&self.switch, || Skip::because("no exact solution is known for this switch in overload"));
+        let (switch, unknown) = (&self.switch, || no_solver("this switch in overload"));
         let solve = || match switch.scheduler {
             _ if self.is_the_papers() => {
                 Ok(crossbar(&switch.traffic.routing, switch.inputs)?.saturated_throughputs()?)
@@ -123,9 +127,12 @@ impl InputQueued {
         if !self.is_the_papers() || (name == "large-n" && !is_square_and_uniform) {
             return Ok(Vec::new());
         }
-        let exact = self.exact(curve).ok().and_then(|values| values.first().copied());
         if name == "large-n" {
-            return Ok(vec![Claim::asymptote(self.large_n(curve.metric)?, exact)]);
+            return Ok(vec![large_n::claim(
+                curve.metric,
+                self.switch.inputs,
+                Probability::new(self.rate(0))?,
+            )?]);
         }
         let (fluid, load) = (self.fluid()?, Rate::new(self.total_load())?);
         if curve.metric == "fluid_level" {
@@ -156,14 +163,16 @@ impl InputQueued {
             }
         };
         let loads = fluid.saturation_loads();
-        let is_calm = || {
-            self.inputs(curve.port)
-                .all(|input| load.get() <= STUDIED_SATURATION * (1.0 + 1e-9) * loads[input])
-        };
-        let is_studied = self.switch.inputs.max(self.switch.outputs()) <= STUDIED_PORTS
-            && (!curve.metric.starts_with("mean_") || is_calm());
+        let share_of_lowest =
+            |loads: &[f64]| load.get() / loads.iter().copied().fold(f64::INFINITY, f64::min);
+        let tolerance = tolerance(
+            curve.metric,
+            share_of_lowest(&loads[self.inputs(curve.port)]),
+            share_of_lowest(&loads),
+        );
+        let is_studied = self.switch.inputs.max(self.switch.outputs()) <= STUDIED_PORTS;
         let value = self.pooled(curve, &values, &fluid.throughputs(load));
-        Ok(vec![Claim::measured(value, is_studied.then(|| tolerance(curve.metric)), exact)])
+        Ok(vec![Claim::studied(value, tolerance.filter(|_| is_studied))])
     }
 
     /// The row's value from those of the inputs, which send at `throughputs`.
@@ -177,18 +186,6 @@ impl InputQueued {
             "service_rate" => sent / senders().map(|input| throughputs[input] / values[input]).sum::<f64>(),
             _ => senders().map(|input| throughputs[input] * values[input]).sum::<f64>() / sent,
         }
-    }
-
-    fn large_n(&self, metric: &str) -> Result<f64, Skip> {
-        let (load, most) = (Probability::new(self.rate(0))?, theory::large_n_saturation_throughput());
-        Ok(match metric {
-            "saturation_load" => most * self.switch.inputs as f64,
-            "throughput" => load.get().min(most),
-            "service_rate" if load.get() >= most => most,
-            "service_rate" => theory::large_n_service_rate(load)?,
-            "mean_wait" => theory::large_n_mean_wait(load)?,
-            _ => theory::large_n_mean_sojourn(load)?,
-        })
     }
 
     /// No value where the switch is simply not one of the exact cases.

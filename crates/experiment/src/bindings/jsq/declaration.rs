@@ -60,6 +60,6 @@ pub(crate) fn model() -> Model {
             Reference::new("exact", &[], "Without routing: Theorem 4 mixed over the groups, and M/G/1 for Poisson sources."),
             Reference::new("mean-field", &["mean_queue", "queue_tail", "queue_tail_on", "queue_tail_off", "mean_sojourn", "mean_queue_at"], "The limit of many nodes, judged where its 1/N term is under 0.5%."),
             Reference::new("refined-mean-field", &STATIONARY, "The same with Gast and Van Houdt's 1/N term, judged where that term is under 5%."),
-            Reference::new("heavy-tail", &["queue_tail"], "Theorem 5, for self-similar groups without routing; judged where it is within 1% of `exact`."),
+            Reference::new("heavy-tail", &["queue_tail"], "Theorem 5, for self-similar groups without routing; judged against Theorem 4 for all groups, far out."),
         ])
 }

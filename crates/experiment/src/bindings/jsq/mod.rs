@@ -2,6 +2,7 @@
 
 mod declaration;
 mod groups;
+mod power_tail;
 mod references;
 
 use std::sync::OnceLock;
@@ -14,8 +15,8 @@ use switchlab_models::jsq::{Filling, LongQueue, Network, Observed, Recording, Si
 
 use super::{QUANTILE_GRID, grid_to, times_wanted};
 use crate::model::{
-    Claim, Curve, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio, Sampler, Skip,
-    System,
+    Claim, Curve, Draws, Exposure, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
+    Sampler, Skip, System, Unseen, has_heavy_tail,
 };
 
 const MOST_NODES: u64 = 10_000_000;
@@ -64,6 +65,22 @@ fn read(seen: &Observed, quantity: &Quantity) -> Ratio {
     }
 }
 
+/// What a run may miss of heavy-tailed service times. Routing only lessens it.
+fn unseen(network: &Network, quantity: &Quantity, value: f64, exposure: Exposure) -> Unseen {
+    let load = network.peak_load();
+    let services = Draws::from_iter([(network.packet_rate() * network.nodes() as f64, &network.service)]);
+    let missed = services.missed(exposure, load);
+    let behind_long_packets = match quantity.metric {
+        "mean_sojourn" => Unseen::lacking(value - network.service.mean(), missed.of_square),
+        "mean_queue" => {
+            Unseen::lacking(value - network.packet_rate() * network.service.mean(), missed.of_square)
+        }
+        // The others are shares of time or of packets, and may all be 1 while a queue is long.
+        _ => Unseen::up_to(missed.of_mean * load / (1.0 - load)),
+    };
+    behind_long_packets + Unseen::either_way(value, missed.of_mean)
+}
+
 impl System for Jsq {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let (transient, steady): (Vec<Quantity>, Vec<Quantity>) =
@@ -83,8 +100,13 @@ impl System for Jsq {
             Recording { queue_levels, sojourns: times_wanted(&steady, "sojourn") },
             paths,
         );
-        let steady =
+        let mut steady =
             Sampler::with_quantiles(simulator, &steady, read, |seen, _| seen.sojourns.histogram.clone());
+        if has_heavy_tail(&self.network.service) {
+            let network = self.network.clone();
+            steady = steady
+                .allowing_for(move |quantity, value, exposure| unseen(&network, quantity, value, exposure));
+        }
         vec![Sampler::new(filling, &transient, read_time), steady]
     }
 

@@ -5,7 +5,10 @@ use switchlab_analytic::single_server::{Class, mg1_mean_wait};
 use switchlab_analytic::{Probability, Rate};
 
 use super::Jsq;
+use super::power_tail::far_constant;
+use crate::bindings::no_solver;
 use crate::model::{Claim, Curve, ReferenceKind, Skip};
+use crate::results::Limit;
 
 /// Where each mean field is judged, and its worst error there in `scenarios/studies/mean-field-error.toml`.
 const FEWEST_NODES: usize = 20;
@@ -18,7 +21,7 @@ impl Jsq {
     fn theory(&self) -> Result<theory::Network, Skip> {
         let network = &self.network;
         if !network.service.is_exponential() {
-            return Err(Skip::because("it needs exponential service times"));
+            return Err(no_solver("service times that are not exponential"));
         }
         let scaled = |rate: switchlab_engine::Rate| Rate::new(rate.get() * network.service.mean());
         let groups = network.groups.iter().map(|group| {
@@ -91,7 +94,7 @@ impl Jsq {
         let claim = |(value, &x): (f64, &f64)| {
             let claim = Claim::new(ReferenceKind::Asymptotic, value, TOLERANCE);
             let (Ok(plain), Ok(refined)) = (self.mean_field(), self.refined()) else {
-                return claim.unjudged("its distance from its limit is not known here");
+                return claim.unjudged("its 1/N term cannot be computed here");
             };
             let is_small = |metric, x| {
                 (self.value(refined, metric, x) - self.value(plain, metric, x)).abs()
@@ -143,7 +146,7 @@ impl Jsq {
                 curve.xs.iter().map(|level| -(-level).ln_1p() / (1.0 / service.mean() - rate)).collect()
             }
             "sojourn_quantile" => {
-                return Err(Skip::because("the sojourn's distribution is known only for M/M/1"));
+                return Err(no_solver("the sojourn's distribution, unless a node is M/M/1"));
             }
             _ => self.values(self.mean_field()?, curve),
         })
@@ -154,10 +157,15 @@ impl Jsq {
         let network = self.theory()?;
         let tail =
             theory::heavy_tail(network.rate, network.groups[0].off_to_on, network.groups[0].on_to_off, beta)?;
+        let constant = far_constant(&network, beta);
         // The theorem is for P(Q > k).
-        let claim = |(x, exact): (&f64, f64)| {
-            Claim::asymptote(if x.ceil() > 1.0 { tail.tail(x.ceil() - 1.0) } else { f64::NAN }, Some(exact))
+        let claim = |x: &f64| {
+            let k = if x.ceil() > 1.0 { x.ceil() - 1.0 } else { f64::NAN };
+            let limit = constant
+                .clone()
+                .map(|limit| Limit { value: limit.value * k.powf(1.0 / beta - 1.0), ..limit });
+            Claim::in_limit(tail.tail(k), limit)
         };
-        Ok(curve.xs.iter().zip(self.exact(curve)?).map(claim).collect())
+        Ok(curve.xs.iter().map(claim).collect())
     }
 }

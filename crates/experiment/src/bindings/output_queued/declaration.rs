@@ -133,12 +133,13 @@ pub(crate) fn model() -> Model {
         .keys(traffic::PACKET_KEYS)
         .metrics(METRICS)
         .references([
-            Reference::new("exact", &[], "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson inputs, unjudged with a link rate."),
-            Reference::new("large-deviation", &["workload_tail", "workload_pmf"], "In slots, c₁ exp(−βx) (eq. 19), judged where it is within 1% of its limit."),
+            Reference::new("exact", &[], "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson inputs. With a link rate, only what the input lines do not change."),
+            Reference::new("instant-arrivals", &[], "With a link rate: what `exact` would be if no input line spaced its frames; unjudged."),
+            Reference::new("large-deviation", &["workload_tail", "workload_pmf"], "In slots, c₁ exp(−βx) (eq. 19), judged against the exact tail far out."),
             Reference::new(
                 "large-n",
                 &["workload_tail", "workload_pmf", "mean_wait", "decay_rate", "tail_constant"],
-                "The same for infinitely many ports (Theorem 3), for packets of one length.",
+                "The same for infinitely many ports (Theorem 3), for packets of one length; judged against exact solutions with ever more ports.",
             ),
         ])
 }

@@ -1,6 +1,8 @@
 //! The output-queued switch.
 
+mod asymptotes;
 mod declaration;
+mod heavy_tails;
 mod references;
 mod solvers;
 
@@ -11,7 +13,7 @@ use switchlab_models::output_queued::{
 };
 
 use super::timing::{Line, Timing};
-use super::traffic::Offered;
+use super::traffic::{Offered, has_heavy_tails};
 use super::{
     MOST_BUFFER, MOST_PORTS, QUANTILE_GRID, check_path_length, grid_to, levels, name_ports, path_grid,
     times_wanted,
@@ -53,10 +55,9 @@ impl OutputQueued {
             frame_gap: timing.line().map_or(0.0, |line| line.frame_gap()),
             deadline: keys.optional("model.deadline").map(|deadline| timing.time(&deadline)).transpose()?,
         };
-        if switch.traffic.inputs.iter().any(|input| input.length.variance().is_infinite())
-            && switch.buffer.is_none()
-        {
-            keys.note("packet lengths have an infinite variance, so mean waits and workloads are infinite");
+        if switch.traffic.inputs.iter().any(|input| input.length.variance().is_infinite()) {
+            let means = if switch.buffer.is_some() { "mean workloads" } else { "mean waits and workloads" };
+            keys.note(format!("packet lengths have an infinite variance, so {means} are infinite"));
         }
         Ok(Self {
             can_tilt: Default::default(),
@@ -91,10 +92,7 @@ impl OutputQueued {
             "mean_wait" | "wait_quantile" => longest_wait == 0.0,
             "wait_tail" => quantity.x > longest_wait,
             "delay_tail" => quantity.x > longest_delay,
-            "deadline_miss_probability" => {
-                !switch.can_lose(output)
-                    && switch.deadline.is_some_and(|deadline| longest_delay <= deadline * (1.0 + 1e-12))
-            }
+            "deadline_miss_probability" => !switch.can_lose(output) && !switch.is_late(longest_delay),
             "mean_workload" => self.is_slotted() && longest_wait + longest == 1.0,
             "workload_tail" | "workload_pmf" => quantity.x >= longest_wait + longest,
             _ => false,
@@ -174,12 +172,19 @@ fn recording(quantities: &[Quantity]) -> Recording {
 impl System for OutputQueued {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let simulator = Simulator::new(self.switch.clone(), recording(quantities), paths);
-        vec![Sampler::with_quantiles(
+        let sampler = Sampler::with_quantiles(
             simulator,
             quantities,
             |seen, quantity| read(seen, quantity),
             |seen, quantity| histogram(seen, quantity),
-        )]
+        );
+        if !has_heavy_tails(&self.switch.traffic) {
+            return vec![sampler];
+        }
+        let switch = self.switch.clone();
+        vec![sampler.allowing_for(move |quantity, value, exposure| {
+            heavy_tails::unseen(&switch, quantity, value, exposure)
+        })]
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
@@ -200,7 +205,12 @@ impl System for OutputQueued {
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
-        self.claims(name, curve)
+        match name {
+            "large-deviation" => self.large_deviation(curve),
+            "large-n" => self.large_n(curve),
+            "instant-arrivals" => self.instant_arrivals(curve),
+            _ => self.exact(curve),
+        }
     }
 
     fn sample_path(&self, curve: &Curve, mut stream: Stream) -> Result<Vec<f64>, Skip> {
@@ -306,7 +316,7 @@ impl System for OutputQueued {
         let always_settles = ["throughput", "loss_probability"].contains(&quantity.metric);
         let is_unbounded = |output| {
             let is_heavy = || {
-                self.switch.buffer.is_none()
+                (self.switch.buffer.is_none() || quantity.metric == "mean_workload")
                     && self
                         .switch
                         .traffic

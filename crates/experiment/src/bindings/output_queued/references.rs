@@ -1,58 +1,54 @@
 //! From the answers for single outputs to the claims on a row.
 
-use switchlab_analytic::Rate;
-use switchlab_analytic::output_queued::{large_n, large_n_mean_wait};
-use switchlab_models::traffic::Arrivals;
-
 use super::solvers::Question;
 use super::{OutputQueued, is_of_packets};
-use crate::bindings::quantile_from_tail;
+use crate::bindings::{no_solver, quantile_from_tail};
 use crate::model::{Claim, Curve, Skip};
 
+/// Gives the values of a curve at one output.
+type OfOutput<'a> = &'a dyn Fn(&Curve, usize) -> Result<Vec<f64>, Skip>;
+
 impl OutputQueued {
-    pub(super) fn claims(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
-        let traffic = &self.switch.traffic;
-        if name != "exact" {
-            let is_bursty = traffic
-                .inputs
-                .iter()
-                .any(|input| matches!(input.arrivals, Arrivals::OnOff { .. } | Arrivals::Saturated));
-            if !self.is_slotted()
-                || self.switch.buffer.is_some()
-                || traffic.trace.is_some()
-                || is_bursty
-                || curve.class.is_some()
-            {
-                return Ok(Vec::new());
-            }
-            let (values, exact) = (self.pooled(name, curve)?, self.pooled("exact", curve).ok());
-            let claim =
-                |(index, value)| Claim::asymptote(value, exact.as_ref().map(|exact: &Vec<f64>| exact[index]));
-            return Ok(values.into_iter().enumerate().map(claim).collect());
-        }
-        if traffic.trace.is_some() {
+    pub(super) fn exact(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        if self.switch.traffic.trace.is_some() {
             return Err(Skip::because("a trace has no theory"));
         }
+        if self.lines_matter(curve) {
+            return Err(no_solver("frames that their input lines space out"));
+        }
+        let values = self.pooled(curve, &|curve, output| self.exact_at(curve, output))?;
+        Ok(values.into_iter().map(Claim::exact).collect())
+    }
+
+    /// What would be exact if the input lines did not matter, where they do.
+    pub(super) fn instant_arrivals(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
+        if self.switch.traffic.trace.is_some() || !self.lines_matter(curve) {
+            return Ok(Vec::new());
+        }
+        let claim = |value| {
+            Claim::approximation(value, 0.0).unjudged("it ignores that each input's line spaces its frames")
+        };
+        // `exact` has said why there is no solver here.
+        let values = self.pooled(curve, &|curve, output| self.exact_at(curve, output)).unwrap_or_default();
+        Ok(values.into_iter().map(claim).collect())
+    }
+
+    /// Whether it changes `curve` that an input must finish one frame before it starts the next.
+    fn lines_matter(&self, curve: &Curve) -> bool {
         let is_unhindered = |output| self.switch.longest_wait(output) == 0.0 && !self.switch.can_lose(output);
         let is_only_work =
             ["throughput", "loss_probability"].contains(&curve.metric) && self.switch.buffer.is_none();
-        let holds = !traffic.serial_inputs
-            || is_only_work
-            || (is_of_packets(curve.metric) && self.outputs(curve.port).all(is_unhindered));
-        let claim = |value| match holds {
-            true => Claim::exact(value),
-            false => Claim::exact(value).unjudged("it ignores that each input's line spaces its frames"),
-        };
-        Ok(self.pooled(name, curve)?.into_iter().map(claim).collect())
+        let never_waits = is_of_packets(curve.metric) && self.outputs(curve.port).all(is_unhindered);
+        self.switch.traffic.serial_inputs && !is_only_work && !never_waits
     }
 
-    /// The values of reference `name` for the row's output, or for the whole switch.
-    fn pooled(&self, name: &str, curve: &Curve) -> Result<Vec<f64>, Skip> {
+    /// The values for the row's output, or for the whole switch.
+    pub(super) fn pooled(&self, curve: &Curve, of_output: OfOutput) -> Result<Vec<f64>, Skip> {
         let outputs = self.outputs(curve.port);
         let with_metric = |metric| Curve { metric, ..curve.clone() };
         if let Some(time) = curve.metric.strip_suffix("_quantile") {
             let metric = if time == "wait" { "wait_tail" } else { "delay_tail" };
-            let tail = |xs: Vec<f64>| self.pooled(name, &Curve { xs, ..with_metric(metric) });
+            let tail = |xs: Vec<f64>| self.pooled(&Curve { xs, ..with_metric(metric) }, of_output);
             let quantile = |&level: &f64| {
                 quantile_from_tail(level, self.switch.traffic.mean_length(), self.is_slotted(), &tail)
             };
@@ -60,7 +56,7 @@ impl OutputQueued {
         }
         if ["decay_rate", "tail_constant"].contains(&curve.metric) {
             // The slowest tails are all that is left of the mean over outputs, far out.
-            let of = |metric, output| Ok::<_, Skip>(self.of_output(name, &with_metric(metric), output)?[0]);
+            let of = |metric, output| Ok::<_, Skip>(of_output(&with_metric(metric), output)?[0]);
             let rates: Vec<f64> =
                 outputs.clone().map(|output| of("decay_rate", output)).collect::<Result<_, _>>()?;
             let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
@@ -81,7 +77,7 @@ impl OutputQueued {
             let weight = self.weight(curve, output)?;
             if weight > 0.0 {
                 sums.iter_mut()
-                    .zip(self.of_output(name, curve, output)?)
+                    .zip(of_output(curve, output)?)
                     .for_each(|(sum, value)| *sum += weight * value);
                 total += weight;
             }
@@ -100,11 +96,8 @@ impl OutputQueued {
         })
     }
 
-    fn of_output(&self, name: &str, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
+    pub(super) fn exact_at(&self, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
         let (xs, ask) = (&curve.xs[..], |question| self.answer(output, question));
-        if name != "exact" {
-            return self.asymptotic(name, curve, output);
-        }
         match curve.metric {
             "mean_workload" => ask(Question::MeanWorkload),
             "workload_pmf" => ask(Question::WorkloadPmf(xs)),
@@ -144,30 +137,5 @@ impl OutputQueued {
             }
             _ => self.answer(output, Question::SojournTail(&earlier_by(self.switch.latency))),
         }
-    }
-
-    fn asymptotic(&self, name: &str, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
-        let (load, (length, longest)) =
-            (Rate::new(self.switch.traffic.load_on(output))?, self.switch.length_range(output));
-        let (decay_rate, constant) = match name {
-            _ if load.get() == 0.0 => return self.of_output("exact", curve, output),
-            "large-n" if length != longest => return Err(Skip::because("it needs packets of one length")),
-            "large-n" if curve.metric == "mean_wait" => {
-                return Ok(vec![large_n_mean_wait(load, length as u32)?]);
-            }
-            "large-n" => large_n(load, length as u32).map(|tail| (tail.decay_rate, tail.constant))?,
-            _ => match self.answer(output, Question::DecayRate)?[0] {
-                f64::INFINITY => return self.of_output("exact", curve, output),
-                decay_rate => (decay_rate, self.answer(output, Question::TailConstant)?[0]),
-            },
-        };
-        // Eq. 19, and its difference from one level to the next.
-        let tails = curve.xs.iter().map(|x| constant * (-decay_rate * x.ceil()).exp());
-        Ok(match curve.metric {
-            "decay_rate" => vec![decay_rate],
-            "tail_constant" => vec![constant],
-            "workload_tail" => tails.collect(),
-            _ => tails.map(|tail| tail * -(-decay_rate).exp_m1()).collect(),
-        })
     }
 }

@@ -12,6 +12,7 @@ use switchlab_engine::{Distribution, Law};
 use switchlab_models::traffic::{Arrivals, Flow};
 
 use super::OutputQueued;
+use crate::bindings::no_solver;
 use crate::model::Skip;
 
 /// The renewal chains that a point has solved, with how far out: its metrics and like outputs share them.
@@ -34,10 +35,6 @@ pub(super) enum Question<'a> {
     SojournTail(&'a [f64]),
     DecayRate,
     TailConstant,
-}
-
-fn unknown(what: &str) -> Skip {
-    Skip::because(format!("no exact solution is known for {what}"))
 }
 
 /// The tail or the probability of a distribution on the whole numbers, at each x.
@@ -81,16 +78,16 @@ impl OutputQueued {
                 Err(Skip::because("a finite buffer has no tail"))
             }
             _ if !is_in_order && self.switch.buffer.is_some() => {
-                Err(unknown("priorities with a finite buffer"))
+                Err(no_solver("priorities with a finite buffer"))
             }
             Question::WaitTail(_) | Question::SojournTail(_) if !is_in_order => {
-                Err(unknown("the distribution of waits with priorities"))
+                Err(no_solver("the distribution of waits with priorities"))
             }
             Question::SojournTail(_) if self.switch.traffic.serial_inputs => {
-                Err(unknown("the delay of frames of several sizes"))
+                Err(no_solver("the delay of frames of several sizes"))
             }
             Question::MeanWait(_) if !is_in_order && self.is_slotted() => {
-                Err(unknown("waits with priorities in slotted time"))
+                Err(no_solver("waits with priorities in slotted time"))
             }
             _ if !self.is_slotted() => self.continuous(&flows, question),
             _ if flows.iter().all(|flow| matches!(flow.input.arrivals, Arrivals::Renewal(_)))
@@ -121,7 +118,7 @@ impl OutputQueued {
                 };
                 BernoulliOutput::poisson(&grouped(flows, source)?)?
             }
-            _ => return Err(unknown("this kind of traffic")),
+            _ => return Err(no_solver("this kind of traffic")),
         };
         let finite = self.switch.buffer.map(|buffer| chain.with_buffer(buffer)).transpose()?;
         // A bounded workload has a tail that falls infinitely fast.
@@ -147,14 +144,14 @@ impl OutputQueued {
             (Question::WaitTail(_), None) => read_whole(&chain.wait(question.highest_level())?, question),
             (Question::DecayRate, _) => vec![asymptote()?.0],
             (Question::TailConstant, _) => vec![asymptote()?.1],
-            _ => return Err(unknown("the delay of packets of several lengths")),
+            _ => return Err(no_solver("the delay of packets of several lengths")),
         })
     }
 
     /// The paper's multi-dimensional chain.
     fn renewal(&self, flows: &[Flow], question: Question) -> Result<Vec<f64>, Skip> {
         if self.switch.buffer.is_some() {
-            return Err(unknown("renewal traffic with a finite buffer"));
+            return Err(no_solver("renewal traffic with a finite buffer"));
         }
         let feeds = grouped(flows, |flow, inputs| match &flow.input.arrivals {
             Arrivals::Renewal(gap) => Ok(RenewalFeed {
@@ -163,7 +160,7 @@ impl OutputQueued {
                 share: Probability::new(flow.share)?,
                 lengths: lengths(&flow.input.length)?,
             }),
-            _ => Err(unknown("this kind of traffic")),
+            _ => Err(no_solver("this kind of traffic")),
         })?;
         let chain = RenewalOutput::new(&feeds)?;
         if question == Question::DecayRate {
@@ -180,13 +177,13 @@ impl OutputQueued {
             Question::MeanWait(_) => vec![solution.mean_wait()],
             Question::WorkloadTail(_) | Question::WorkloadPmf(_) => read_whole(solution.workload(), question),
             Question::WaitTail(_) => read_whole(
-                solution.wait().ok_or_else(|| unknown("the distribution of these waits"))?,
+                solution.wait().ok_or_else(|| no_solver("the distribution of these waits"))?,
                 question,
             ),
             Question::TailConstant => vec![
                 solution.tail_constant().ok_or_else(|| Skip::because("this tail has no single constant"))?,
             ],
-            _ => return Err(unknown("the delay of packets of several lengths")),
+            _ => return Err(no_solver("the delay of packets of several lengths")),
         })
     }
 
@@ -198,7 +195,7 @@ impl OutputQueued {
                     Arrivals::Poisson(rate) => {
                         Durations::new(renewal::Law::Exponential { mean: 1.0 / rate.get() }, 0.0)?
                     }
-                    _ => return Err(unknown("this kind of traffic")),
+                    _ => return Err(no_solver("this kind of traffic")),
                 };
                 Ok(ContinuousFeed {
                     inputs,
@@ -214,7 +211,7 @@ impl OutputQueued {
             arrivals => matches!(arrivals, Arrivals::Poisson(_)),
         };
         if !flows.iter().all(is_poisson) {
-            return Err(unknown("traffic that is not Poisson, in continuous time"));
+            return Err(no_solver("traffic that is not Poisson, in continuous time"));
         }
         let all = class(flows, None)?;
         let common = flows
@@ -229,7 +226,7 @@ impl OutputQueued {
             let queue = if is_exponential {
                 Mm1k::new(all.rate, all.mean, buffer)?
             } else {
-                return Err(unknown("a finite buffer, unless lengths are exponential"));
+                return Err(no_solver("a finite buffer, unless lengths are exponential"));
             };
             return match question {
                 Question::Loss => Ok(vec![queue.loss_probability()]),
@@ -268,7 +265,7 @@ impl OutputQueued {
                 let queue = Md1::new(all.rate, length)?;
                 at_each(&|x| queue.wait_tail(x))
             }
-            _ => Err(unknown("this, unless all lengths are exponential or one constant")),
+            _ => Err(no_solver("this metric, unless all lengths are exponential or one constant")),
         }
     }
 }
@@ -319,6 +316,13 @@ fn lengths(whole: &Distribution) -> Result<Lengths, Skip> {
 
 fn durations(distribution: &Distribution) -> Result<Durations, Skip> {
     let law = match distribution.law().clone() {
+        _ if distribution.is_raised() => match distribution.atoms() {
+            Some(atoms) => {
+                let (values, probabilities) = atoms.into_iter().unzip();
+                return Ok(Durations::new(renewal::Law::Discrete { values, probabilities }, 0.0)?);
+            }
+            None => return Err(no_solver("the decay rate of padded frames")),
+        },
         Law::Constant(value) => renewal::Law::Constant(value),
         Law::Exponential { mean } => renewal::Law::Exponential { mean },
         Law::Geometric { mean } => renewal::Law::Geometric { mean },
@@ -330,7 +334,7 @@ fn durations(distribution: &Distribution) -> Result<Durations, Skip> {
         }
         Law::Lognormal { mean, std_dev } => renewal::Law::Lognormal { mean, std_dev },
         Law::Pareto { mean, shape } => renewal::Law::Pareto { mean, shape },
-        _ => return Err(unknown("this distribution")),
+        _ => return Err(no_solver("this distribution")),
     };
     Ok(Durations::new(law, distribution.shift())?)
 }

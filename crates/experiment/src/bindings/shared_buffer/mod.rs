@@ -1,5 +1,7 @@
 //! The shared-buffer switch.
 
+mod tolerance;
+
 use std::sync::{Arc, OnceLock};
 
 use switchlab_analytic::shared_buffer::{self as theory, Rival, Solution};
@@ -197,33 +199,6 @@ fn solvers_traffic(traffic: &switchlab_models::traffic::Traffic) -> Option<theor
     }
 }
 
-/// The worst error of the Aggregation model that `scenarios/studies/` shows for `metric`, rounded up;
-/// `None` outside the range that was studied.
-fn aggregation_tolerance(switch: &theory::Switch, metric: &str) -> Option<f64> {
-    let theory::Switch { ports, buffer, wavelengths, order, .. } = *switch;
-    let (is_in_range, [loss, delay, throughput]) = match switch.traffic {
-        theory::Traffic::Bernoulli(load) if (0.5..=0.95).contains(&load.get()) => {
-            match (wavelengths, order) {
-                (1, theory::Order::ReceiveFirst) => (ports <= 16 && buffer <= 32, [0.27, 0.016, 0.005]),
-                (1, theory::Order::TransmitFirst) => (ports <= 16 && buffer <= 32, [0.52, 0.022, 0.01]),
-                _ => (ports <= 8 && buffer <= 8 && wavelengths <= 4, [0.056, 0.004, 0.004]),
-            }
-        }
-        theory::Traffic::OnOff { load, burst_length } if (0.299..=0.801).contains(&load.get()) => (
-            ports <= 4 && buffer <= 16 && wavelengths == 1 && (3.999..=10.001).contains(&burst_length),
-            [0.08, 0.024, 0.009],
-        ),
-        _ => return None,
-    };
-    match metric {
-        _ if !is_in_range => None,
-        "loss_probability" => Some(loss),
-        "mean_delay" | "mean_occupancy" => Some(delay),
-        "throughput" => Some(throughput),
-        _ => None,
-    }
-}
-
 impl System for SharedBuffer {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let recording = Recording {
@@ -244,7 +219,8 @@ impl System for SharedBuffer {
                 _ => Ratio::new(cells.sent as f64, seen.slots * outputs * wavelengths),
             }
         };
-        vec![Sampler::new(Simulator::new(self.switch.clone(), recording, paths), quantities, read)]
+        let sampler = Sampler::new(Simulator::new(self.switch.clone(), recording, paths), quantities, read);
+        vec![traffic::allowing_for_gaps(sampler, &self.switch.traffic)]
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
@@ -253,7 +229,7 @@ impl System for SharedBuffer {
     }
 
     fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
-        let sampler = |quantities: &[Quantity], target| {
+        let sampler = |quantities: &[Quantity], target, preparation| {
             let ports: Vec<_> = quantities.iter().map(|quantity| quantity.port).collect();
             let overflow = Overflow::new(self.switch.clone(), ports.clone(), target);
             Sampler::splitting(overflow, preparation, quantities, move |sums, quantity| {
@@ -263,9 +239,12 @@ impl System for SharedBuffer {
         };
         // Under a threshold each port loses by a path of its own; otherwise all lose when the pool is full.
         if self.switch.loses_only_when_full() {
-            vec![sampler(quantities, None)]
+            vec![sampler(quantities, None, preparation)]
         } else {
-            quantities.chunks(1).map(|one| sampler(one, one[0].port)).collect()
+            quantities
+                .chunks(1)
+                .map(|one| sampler(one, one[0].port, preparation.shared_by(quantities.len())))
+                .collect()
         }
     }
 
@@ -303,14 +282,7 @@ impl System for SharedBuffer {
         };
         let claim = |value| match name {
             "exact" => Claim::exact(value),
-            "aggregation" => {
-                let exact = self.solutions[0].get().and_then(|_| self.reference("exact", curve).ok());
-                Claim::measured(
-                    value,
-                    aggregation_tolerance(&switch, curve.metric),
-                    exact.map(|claims| claims[0].value()),
-                )
-            }
+            "aggregation" => Claim::studied(value, tolerance::of_aggregation(&switch, curve.metric)),
             _ => Claim::approximation(value, 0.0).unjudged("a model that is shown for comparison"),
         };
         Ok(values.into_iter().map(claim).collect())

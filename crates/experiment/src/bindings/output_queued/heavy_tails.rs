@@ -1,0 +1,46 @@
+//! What a run of the output-queued switch may miss of heavy-tailed lengths and gaps.
+
+use switchlab_models::output_queued::Switch;
+
+use crate::bindings::traffic::missed_of_gaps;
+use crate::model::{Draws, Exposure, Quantity, Unseen};
+
+/// The load that stands in for a higher one, where only some class has a steady state.
+const MOST_LOAD: f64 = 0.99;
+
+/// How far the truth of `quantity` may be from its interval around `value`.
+pub(super) fn unseen(switch: &Switch, quantity: &Quantity, value: f64, exposure: Exposure) -> Unseen {
+    let traffic = &switch.traffic;
+    let outputs = quantity.port.map_or(traffic.distinct_outputs(), |port| port..port + 1);
+    let lengths: Draws = match quantity.port {
+        Some(output) => traffic.flows(output).map(|flow| (flow.rate, &flow.input.length)).collect(),
+        None => traffic.inputs.iter().map(|input| (traffic.rate_of(input), &input.length)).collect(),
+    };
+    let load = outputs.map(|output| traffic.load_on(output)).fold(0.0, f64::max).min(MOST_LOAD);
+    // A buffer bounds the queue that builds up behind a long packet.
+    let queueing_load = if switch.buffer.is_some() { 0.0 } else { load };
+    let missed = lengths.missed(exposure, queueing_load);
+
+    // A wait grows with the square of a length: so many more packets wait so much longer.
+    let mut of_wait = Unseen::lacking(value, missed.of_square);
+    if quantity.metric == "mean_delay" {
+        let own_time = switch.unhindered_delay(traffic.mean_length());
+        let is_of_all_packets = quantity.port.is_none() && quantity.class.is_none();
+        if is_of_all_packets {
+            of_wait = Unseen::lacking(value - own_time, missed.of_square);
+        }
+    }
+    if let Some(buffer) = switch.buffer {
+        let most = f64::from(buffer) * traffic.mean_length() * missed.of_mean;
+        of_wait = Unseen::up_to(of_wait.above.min(most));
+    }
+    let of_lengths = match quantity.metric {
+        "throughput" => Unseen::default(),
+        "mean_workload" => Unseen::lacking(value, missed.of_square),
+        "mean_wait" | "mean_delay" => of_wait,
+        "loss_probability" if switch.buffer.is_none() => Unseen::default(),
+        // The others are shares of time or of packets, and may all be 1 while the queue is long.
+        _ => Unseen::up_to(missed.of_mean * load / (1.0 - queueing_load)),
+    };
+    of_lengths + Unseen::either_way(value, missed.of_mean.max(missed_of_gaps(traffic, exposure)))
+}

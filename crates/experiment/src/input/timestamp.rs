@@ -1,0 +1,42 @@
+//! The times of a trace, kept as they are written until the first is taken off.
+//!
+//! A double holds a time since 1970 to a quarter of a microsecond, which is four frames at 10 Gbit/s.
+
+use std::fmt;
+
+use rust_decimal::Decimal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Timestamp(Decimal);
+
+impl Timestamp {
+    /// `text` is a finite number, which may have a decimal comma. `None` if it is negative, or 1e28 or more.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = if text.contains(',') { &text.replace(',', ".") } else { text };
+        let exact = if text.contains(['e', 'E']) { Decimal::from_scientific(text) } else { text.parse() };
+        // With over 28 decimals it has been a double already.
+        let rounded = || Decimal::from_f64_retain(text.parse().ok()?);
+        exact.ok().or_else(rounded).filter(|time| *time >= Decimal::ZERO).map(Self)
+    }
+
+    /// The time since `first`, times 10 to the power of `exponent`.
+    pub fn since(self, first: Self, exponent: i32) -> f64 {
+        let difference = self.0 - first.0;
+        let digits = difference.mantissa() as f64;
+        // Powers of ten are exact and their inverses are not, so this rounds once.
+        match exponent - difference.scale() as i32 {
+            power @ 0.. => digits * 10f64.powi(power),
+            power => digits / 10f64.powi(-power),
+        }
+    }
+
+    pub fn is_whole(self) -> bool {
+        self.0.is_integer()
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.normalize().fmt(out)
+    }
+}

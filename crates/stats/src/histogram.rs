@@ -1,0 +1,124 @@
+//! Values of any scale, each kept to 0.1% of itself.
+//!
+//! A bin is the exponent and the first ten bits of a double, so no scale needs to be known beforehand.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+/// The bits of a double that its bin leaves out.
+const DROPPED_BITS: u32 = 42;
+const BINS_IN_OCTAVE: u64 = 1 << 10;
+
+/// The values of one replication, kept to three significant digits.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Histogram {
+    pub(crate) numbers: Numbers,
+    zeros: u64,
+    first_octave: u64,
+    /// The counts in each octave from the first on; empty for one that has no value.
+    octaves: VecDeque<Vec<u64>>,
+}
+
+/// The kind of numbers in a histogram.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Numbers {
+    Whole,
+    #[default]
+    Real,
+}
+
+/// The values above the edge of the bin before, up to its own. The first bin holds 0 alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Bin(u64);
+
+impl Bin {
+    const ZERO: Self = Self(0);
+
+    #[inline]
+    fn of(value: f64) -> Self {
+        if value > 0.0 { Self(value.to_bits().div_ceil(1 << DROPPED_BITS)) } else { Self::ZERO }
+    }
+
+    pub fn upper_edge(self) -> f64 {
+        f64::from_bits(self.0 << DROPPED_BITS)
+    }
+
+    pub fn lower_edge(self, numbers: Numbers) -> f64 {
+        let edge_before = Self(self.0.saturating_sub(1)).upper_edge();
+        match numbers {
+            Numbers::Whole => (edge_before.floor() + 1.0).min(self.upper_edge()),
+            Numbers::Real => edge_before,
+        }
+    }
+}
+
+impl Histogram {
+    /// For whole numbers, which are exact up to 2047.
+    pub fn whole() -> Self {
+        Self::of(Numbers::Whole)
+    }
+
+    /// For real numbers. They keep their digits at any scale, so `typical` may be anything.
+    pub fn real(_typical: f64) -> Self {
+        Self::of(Numbers::Real)
+    }
+
+    fn of(numbers: Numbers) -> Self {
+        Self { numbers, zeros: 0, first_octave: 0, octaves: VecDeque::new() }
+    }
+
+    /// Adds a value, which is not negative.
+    #[inline]
+    pub fn record(&mut self, value: f64) {
+        self.add(Bin::of(value), 1);
+    }
+
+    #[inline]
+    fn add(&mut self, bin: Bin, count: u64) {
+        if bin == Bin::ZERO {
+            self.zeros += count;
+            return;
+        }
+        let octave = bin.0 / BINS_IN_OCTAVE;
+        let place = (bin.0 % BINS_IN_OCTAVE) as usize;
+        let counts = self.octaves.get_mut(octave.wrapping_sub(self.first_octave) as usize);
+        match counts.and_then(|counts| counts.get_mut(place)) {
+            Some(known) => *known += count,
+            None => self.open(octave)[place] = count,
+        }
+    }
+
+    /// Makes room for the first value of an octave.
+    #[cold]
+    fn open(&mut self, octave: u64) -> &mut [u64] {
+        if self.octaves.is_empty() {
+            self.first_octave = octave;
+        }
+        while self.first_octave > octave {
+            self.octaves.push_front(Vec::new());
+            self.first_octave -= 1;
+        }
+        let index = (octave - self.first_octave) as usize;
+        self.octaves.resize(self.octaves.len().max(index + 1), Vec::new());
+        self.octaves[index] = vec![0; BINS_IN_OCTAVE as usize];
+        &mut self.octaves[index]
+    }
+
+    /// The bins that are not empty, rising, each with its count.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = (Bin, u64)> {
+        let octaves = (self.first_octave..).zip(&self.octaves);
+        let positive = octaves
+            .flat_map(|(octave, counts)| (octave * BINS_IN_OCTAVE..).map(Bin).zip(counts.iter().copied()));
+        [(Bin::ZERO, self.zeros)].into_iter().chain(positive).filter(|&(_, count)| count > 0)
+    }
+
+    /// All the values of `parts`, which must be of one kind; `None` if there is no part.
+    pub fn pooled<'a>(mut parts: impl Iterator<Item = &'a Self>) -> Option<Self> {
+        let mut pooled = parts.next()?.clone();
+        for (bin, count) in parts.flat_map(Self::counts) {
+            pooled.add(bin, count);
+        }
+        Some(pooled)
+    }
+}
