@@ -152,18 +152,20 @@ impl<'a> Session<'a> {
         if self.flags.json && !failures.is_empty() {
             tell(&failures);
         }
+        let scope = switchlab_report::scope(results);
         show(&match (self.flags.json, style, is_one_of_many) {
             (true, _, false) => results.to_json(),
             (true, _, true) => format!("{}\n", serde_json::json!(results)),
             (false, Style::Lines, false) => format!("{failures}{verdict}\n"),
             (false, Style::Lines, true) => {
-                format!("{:32}  {}\n{failures}", job.order.name, verdict.trim_start_matches("verdict: "))
+                let verdict = verdict.trim_start_matches("verdict: ");
+                let scope =
+                    if self.flags.quiet { String::new() } else { switchlab_report::brief_scope(results) };
+                format!("{:32}  {verdict}{scope}\n{failures}", job.order.name)
             }
-            (false, Style::Tables, false) => {
-                format!("{}{failures}{verdict}\n", switchlab_report::table(results))
-            }
-            (false, Style::Tables, true) => {
-                format!("{}{failures}{verdict}\n\n", switchlab_report::table(results))
+            (false, Style::Tables, _) => {
+                let end = if is_one_of_many { "\n\n" } else { "\n" };
+                format!("{}{failures}{scope}{verdict}{end}", switchlab_report::table(results))
             }
         })
     }

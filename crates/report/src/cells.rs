@@ -1,8 +1,8 @@
 //! Values as short texts for people to read.
 
 use serde_json::Value;
-use switchlab_experiment::results::{Point, Simulated};
-use switchlab_experiment::significant;
+use switchlab_experiment::results::{Comparison, Point, Row, Simulated};
+use switchlab_experiment::{DERIVED, significant};
 
 /// A swept value: words without their quotes, all else as JSON.
 pub(crate) fn parameter(value: &Value) -> String {
@@ -63,6 +63,36 @@ pub(crate) fn estimate(simulated: &Simulated) -> String {
 /// A relative error with its sign: `+0.12%`.
 pub(crate) fn percent(error: f64) -> String {
     format!("{}{}%", if error > 0.0 { "+" } else { "" }, significant(100.0 * error, 2))
+}
+
+/// A resolution in percent, rounded up so that it promises no more than it may: `1.3%`.
+pub(crate) fn within(resolution: f64) -> String {
+    match 100.0 * resolution {
+        0.0 => "0%".into(),
+        ..0.001 => "0.001%".into(),
+        percent => {
+            let last_digit = 10f64.powf(percent.log10().floor() - 1.0);
+            format!("{}%", significant((percent / last_digit - 1e-9).ceil() * last_digit, 2))
+        }
+    }
+}
+
+/// The first `most` of `items`, and how many more there are.
+pub(crate) fn listed(mut items: impl Iterator<Item = String>, most: usize, separator: &str) -> String {
+    let mut shown: Vec<String> = items.by_ref().take(most).collect();
+    if let more @ 1.. = items.count() {
+        shown.push(format!("and {more} more"));
+    }
+    shown.join(separator)
+}
+
+/// The references that a table shows beside `row`: not the one that only repeats a statistic.
+pub(crate) fn shown_references(row: &Row) -> impl Iterator<Item = &Comparison> {
+    let repeats = |reference: &Comparison| {
+        reference.name == DERIVED
+            && row.simulation.as_ref().is_some_and(|simulated| simulated.value == reference.value)
+    };
+    row.references.iter().filter(move |reference| !repeats(reference))
 }
 
 /// The text without characters that would steer a terminal or break XML.

@@ -6,84 +6,143 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use switchlab_experiment::results::{Pair, Results, Summary, Verdict};
 
-use crate::cells::printable;
-use crate::failures::Case;
+use crate::cases::Case;
+use crate::cells::{listed, printable};
+use crate::scope;
 
 const MOST_LINES: usize = 200;
 
+struct TestCase {
+    name: String,
+    outcome: Outcome,
+    /// What a reader should know of it, whatever its outcome.
+    remarks: Vec<String>,
+}
+
+enum Outcome {
+    Passed,
+    Skipped { message: String },
+    Failed { verdict: Verdict, message: String, details: String },
+}
+
 /// A suite for each named scenario, and in it a case for each pair of metric and reference.
 ///
-/// A failure has the type `disagree` or `inconclusive`; an unjudged pair is skipped.
+/// A failure has the type `disagree` or `inconclusive`. An unjudged pair is skipped, and so is a case
+/// for each metric that nothing checked.
 pub fn junit(scenarios: &[(&str, &Results)], strict: bool) -> String {
+    let suites: Vec<_> =
+        scenarios.iter().map(|&(name, results)| (printable(name), test_cases(results, strict))).collect();
     let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
-    write_suites(&mut writer, scenarios, strict).expect("the XML goes to memory");
+    write_suites(&mut writer, &suites).expect("the XML goes to memory");
     String::from_utf8_lossy(&writer.into_inner()).into_owned() + "\n"
 }
 
-fn write_suites(
-    writer: &mut Writer<Vec<u8>>,
-    scenarios: &[(&str, &Results)],
-    strict: bool,
-) -> io::Result<()> {
-    let summaries: Vec<Summary> = scenarios.iter().map(|(_, results)| Summary::of(results)).collect();
+fn test_cases(results: &Results, strict: bool) -> Vec<TestCase> {
+    let of_pair = |pair: &Pair| TestCase {
+        name: format!("{} against {}", pair.metric, pair.reference),
+        outcome: outcome(results, pair, strict),
+        remarks: remarks(results, pair),
+    };
+    let not_checked = |metric: String| TestCase {
+        name: format!("{metric} not checked"),
+        outcome: Outcome::Skipped { message: "it was simulated, and no reference judged it".into() },
+        remarks: Vec::new(),
+    };
+    let unchecked = scope::unchecked(results).into_iter().map(not_checked);
+    Summary::of(results).pairs.iter().map(of_pair).chain(unchecked).collect()
+}
+
+fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
+    let cases = |verdict| Case::all(results, verdict).filter(|case| case.is_of(pair));
+    let is_open = pair.count(Verdict::Inconclusive) + pair.unmatched > 0;
+    let verdict = match pair.verdict() {
+        Verdict::Agree | Verdict::Unjudged if strict && is_open => Verdict::Inconclusive,
+        Verdict::Agree => return Outcome::Passed,
+        Verdict::Unjudged => {
+            let reason = cases(Verdict::Unjudged).find_map(|case| case.reference.note.as_ref());
+            return Outcome::Skipped {
+                message: reason.map_or("unjudged".into(), |reason| format!("unjudged: {reason}")),
+            };
+        }
+        verdict @ (Verdict::Disagree | Verdict::Inconclusive) => verdict,
+    };
+    let mut message =
+        format!("{} {}, {} agree", pair.count(verdict), verdict.name(), pair.count(Verdict::Agree));
+    if pair.unmatched > 0 {
+        message += &format!(", {} unmatched", pair.unmatched);
+    }
+    Outcome::Failed {
+        verdict,
+        message,
+        details: listed(cases(verdict).map(|case| case.describe()), MOST_LINES, "\n"),
+    }
+}
+
+fn remarks(results: &Results, pair: &Pair) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if pair.verdict() == Verdict::Agree && pair.resolution.is_some() {
+        remarks.push(format!("{}{}", scope::agreement(pair), scope::resolution(pair)));
+    }
+    let open = Case::all(results, Verdict::Inconclusive).filter(|case| case.is_of(pair));
+    remarks.extend(scope::inconclusive(results, open));
+    let unmatched =
+        results.unmatched.iter().filter(|row| row.metric == pair.metric && row.reference == pair.reference);
+    remarks.extend(scope::unmatched(unmatched));
+    remarks
+}
+
+fn write_suites(writer: &mut Writer<Vec<u8>>, suites: &[(String, Vec<TestCase>)]) -> io::Result<()> {
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let totals = counts(summaries.iter().flat_map(|summary| &summary.pairs), strict);
+    let totals = counts(suites.iter().flat_map(|(_, cases)| cases));
     let root = writer.create_element("testsuites").with_attribute(("name", "switchlab"));
     root.with_attributes(borrowed(&totals)).write_inner_content(|writer| {
-        for (&(name, results), summary) in scenarios.iter().zip(&summaries) {
-            let name = printable(name);
+        for (name, cases) in suites {
             let suite = writer.create_element("testsuite").with_attribute(("name", name.as_str()));
-            suite.with_attributes(borrowed(&counts(summary.pairs.iter(), strict))).write_inner_content(
-                |writer| {
-                    summary.pairs.iter().try_for_each(|pair| write_case(writer, &name, results, pair, strict))
-                },
-            )?;
+            let counts = counts(cases.iter());
+            suite.with_attributes(borrowed(&counts)).write_inner_content(|writer| {
+                cases.iter().try_for_each(|case| write_case(writer, name, case))
+            })?;
         }
         Ok(())
     })?;
     Ok(())
 }
 
-fn write_case(
-    writer: &mut Writer<Vec<u8>>,
-    suite: &str,
-    results: &Results,
-    pair: &Pair,
-    strict: bool,
-) -> io::Result<()> {
-    let name = printable(&format!("{} against {}", pair.metric, pair.reference));
-    let case = writer.create_element("testcase").with_attributes([("classname", suite), ("name", &name)]);
-    match outcome(pair, strict) {
-        Verdict::Agree => case.write_empty()?,
-        Verdict::Unjudged => case.write_inner_content(|writer| {
-            writer.create_element("skipped").with_attribute(("message", "unjudged")).write_empty().map(drop)
-        })?,
-        verdict => case.write_inner_content(|writer| {
-            let count = pair.count(verdict);
-            let message = format!("{count} {}, {} agree", verdict.name(), pair.count(Verdict::Agree));
-            let cases = Case::all(results, verdict).filter(|case| case.is_of(pair)).take(MOST_LINES);
-            let more = (count > MOST_LINES).then(|| format!("and {} more", count - MOST_LINES));
-            let lines: Vec<String> = cases.map(|case| case.describe()).chain(more).collect();
-            let failure = writer.create_element("failure");
-            let failure = failure.with_attributes([("type", verdict.name()), ("message", &message)]);
-            failure.write_text_content(BytesText::new(&lines.join("\n"))).map(drop)
-        })?,
-    };
+fn write_case(writer: &mut Writer<Vec<u8>>, suite: &str, case: &TestCase) -> io::Result<()> {
+    let name = printable(&case.name);
+    let element = writer.create_element("testcase").with_attributes([("classname", suite), ("name", &name)]);
+    if matches!(case.outcome, Outcome::Passed) && case.remarks.is_empty() {
+        return element.write_empty().map(drop);
+    }
+    element.write_inner_content(|writer| {
+        match &case.outcome {
+            Outcome::Passed => {}
+            Outcome::Skipped { message } => {
+                writer
+                    .create_element("skipped")
+                    .with_attribute(("message", printable(message).as_str()))
+                    .write_empty()?;
+            }
+            Outcome::Failed { verdict, message, details } => {
+                let failure = writer.create_element("failure");
+                let failure = failure.with_attributes([("type", verdict.name()), ("message", message)]);
+                failure.write_text_content(BytesText::new(details))?;
+            }
+        }
+        if !case.remarks.is_empty() {
+            let lines: Vec<String> = case.remarks.iter().map(|remark| printable(remark)).collect();
+            writer.create_element("system-out").write_text_content(BytesText::new(&lines.join("\n")))?;
+        }
+        Ok(())
+    })?;
     Ok(())
 }
 
-fn outcome(pair: &Pair, strict: bool) -> Verdict {
-    match pair.verdict() {
-        Verdict::Agree if strict && pair.count(Verdict::Inconclusive) > 0 => Verdict::Inconclusive,
-        verdict => verdict,
-    }
-}
-
-fn counts<'a>(pairs: impl Iterator<Item = &'a Pair>, strict: bool) -> [(&'static str, String); 4] {
-    let outcomes: Vec<Verdict> = pairs.map(|pair| outcome(pair, strict)).collect();
-    let count = |verdict| outcomes.iter().filter(|&&outcome| outcome == verdict).count();
-    let failures = count(Verdict::Disagree) + count(Verdict::Inconclusive);
-    [("tests", outcomes.len()), ("failures", failures), ("errors", 0), ("skipped", count(Verdict::Unjudged))]
+fn counts<'a>(cases: impl Iterator<Item = &'a TestCase>) -> [(&'static str, String); 4] {
+    let outcomes: Vec<&Outcome> = cases.map(|case| &case.outcome).collect();
+    let failures = outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Failed { .. })).count();
+    let skipped = outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Skipped { .. })).count();
+    [("tests", outcomes.len()), ("failures", failures), ("errors", 0), ("skipped", skipped)]
         .map(|(name, count)| (name, count.to_string()))
 }
 

@@ -1,10 +1,12 @@
 //! Tables, files and figures from switchlab's results. Users' text stays text in all of them.
 
+mod cases;
 mod cells;
 mod failures;
 mod figure;
 mod junit;
 mod pages;
+mod scope;
 mod sizing;
 mod terminal;
 mod tidy_csv;
@@ -13,6 +15,7 @@ pub use failures::failures;
 pub use figure::svg;
 pub use junit::junit;
 pub use pages::{IndexEntry, html, index};
+pub use scope::{brief_scope, scope};
 pub use sizing::sizing;
 pub use terminal::{table, verdict_line};
 pub use tidy_csv::csv;

@@ -1,9 +1,11 @@
 //! The short table that a terminal shows.
 
-use switchlab_experiment::results::{Conclusion, Point, Results, Row, Status, Summary, Verdict};
+use switchlab_experiment::results::{Comparison, Conclusion, Point, Results, Row, Status, Summary, Verdict};
 use switchlab_experiment::significant;
 
-use crate::cells::{estimate, exact_number, percent, place, printable, short_key, short_parameter};
+use crate::cells::{
+    estimate, exact_number, percent, place, printable, short_key, short_parameter, shown_references, within,
+};
 
 /// Longer results are thinned out.
 const MOST_LINES: usize = 44;
@@ -58,7 +60,19 @@ pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String
 fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     let keys =
         results.points.iter().take(1).flat_map(|point| point.parameters.keys()).map(|key| short_key(key));
-    let headings = ["metric", "port", "class", "x", "simulation", "reference", "value", "error", "verdict"];
+    let headings = [
+        "metric",
+        "unit",
+        "port",
+        "class",
+        "x",
+        "simulation",
+        "reference",
+        "value",
+        "error",
+        "verdict",
+        "within",
+    ];
     let mut lines = vec![keys.chain(headings).map(String::from).collect::<Vec<_>>()];
     // The last thinning keeps a few points from the first to the last.
     let curves_of_point =
@@ -75,14 +89,13 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
                 .enumerate()
                 .filter(|(index, _)| thinning < 2 || *index == 0 || index + 1 == curve.len())
             {
-                let mut start = row_cells(point, row);
-                let references = row.references.iter().take(if thinning < 3 { usize::MAX } else { 1 });
-                let ends = references.map(|reference| {
-                    let error = reference.relative_error.map(percent).unwrap_or_default();
-                    let verdict = reference.verdict.map_or("", Verdict::name).into();
-                    [reference.name.clone(), significant(reference.value, 6), error, verdict]
-                });
-                for end in ends.chain(row.references.is_empty().then(Default::default)) {
+                let mut start = row_cells(results, point, row);
+                let references = shown_references(row).take(if thinning < 3 { usize::MAX } else { 1 });
+                let mut ends: Vec<_> = references.map(reference_cells).collect();
+                if ends.is_empty() {
+                    ends.push(Default::default());
+                }
+                for end in ends {
                     lines.push(
                         parameters.iter_mut().chain(&mut start).map(std::mem::take).chain(end).collect(),
                     );
@@ -96,17 +109,33 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     lines
 }
 
-fn row_cells(point: &Point, row: &Row) -> [String; 5] {
-    let is_unstable = point.status == Status::Unstable && row.references.is_empty();
+fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
+    let labels = results.metrics.get(&row.metric).cloned().unwrap_or_default();
+    let has_no_value = row.references.iter().all(|reference| reference.reason.is_some());
+    let is_unstable = point.status == Status::Unstable && has_no_value;
     let simulation =
         row.simulation.as_ref().map_or_else(|| if is_unstable { "unstable" } else { "" }.into(), estimate);
-    let port = row.port.map(|port| port.to_string()).unwrap_or_default();
+    let x = row.x.map(|x| format!("{} {}", exact_number(x), labels.x_unit.unwrap_or_default()));
     [
         row.metric.clone(),
-        port,
+        labels.unit,
+        row.port.map(|port| port.to_string()).unwrap_or_default(),
         row.class.map(|class| class.to_string()).unwrap_or_default(),
-        row.x.map(exact_number).unwrap_or_default(),
+        x.unwrap_or_default().trim_end().into(),
         simulation,
+    ]
+}
+
+fn reference_cells(reference: &Comparison) -> [String; 5] {
+    let verdict = reference.verdict.map_or("", Verdict::name);
+    let is_in_limit = reference.limit.is_some() && reference.verdict != Some(Verdict::Unjudged);
+    let resolution = reference.resolution.filter(|_| reference.verdict == Some(Verdict::Agree));
+    [
+        reference.name.clone(),
+        significant(reference.value, 6),
+        reference.relative_error.map(percent).unwrap_or_default(),
+        if is_in_limit { format!("{verdict} in the limit") } else { verdict.into() },
+        resolution.map(within).unwrap_or_default(),
     ]
 }
 

@@ -5,7 +5,7 @@ use switchlab_experiment::results::{Results, Verdict};
 
 use crate::cells::{exact_number, parameter};
 
-const COLUMNS: [&str; 14] = [
+const COLUMNS: [&str; 15] = [
     "status",
     "metric",
     "port",
@@ -20,6 +20,7 @@ const COLUMNS: [&str; 14] = [
     "relative_error",
     "verdict",
     "class",
+    "resolution",
 ];
 
 /// The results as tidy CSV: a column for each swept key, then the value and its source.
@@ -43,8 +44,9 @@ pub fn csv(results: &Results) -> String {
                 number(row.port.map(f64::from)),
                 number(row.x),
             ];
-            let mut write_value = |rest: [String; 9]| {
-                write([&parameters[..], &start, &rest, &[number(row.class.map(f64::from))]].concat())
+            let mut write_value = |rest: [String; 9], resolution: Option<f64>| {
+                let end = [row.class.map(f64::from), resolution].map(number);
+                write([&parameters[..], &start, &rest, &end].concat())
             };
             if row.simulation.is_some() || row.references.is_empty() {
                 let [value, low, high] = row
@@ -55,30 +57,26 @@ pub fn csv(results: &Results) -> String {
                 let method =
                     row.simulation.as_ref().map(|simulated| as_text(&simulated.method)).unwrap_or_default();
                 let empty = String::new;
-                write_value([
-                    "simulation".into(),
-                    empty(),
-                    value,
-                    low,
-                    high,
-                    method,
-                    empty(),
-                    empty(),
-                    empty(),
-                ]);
+                write_value(
+                    ["simulation".into(), empty(), value, low, high, method, empty(), empty(), empty()],
+                    None,
+                );
             }
             for reference in &row.references {
-                write_value([
-                    as_text(&reference.name),
-                    reference.kind.name().into(),
-                    exact_number(reference.value),
-                    number(reference.bounds.map(|(low, _)| low)),
-                    number(reference.bounds.map(|(_, high)| high)),
-                    String::new(),
-                    exact_number(reference.tolerance),
-                    number(reference.relative_error),
-                    reference.verdict.map_or("", Verdict::name).into(),
-                ]);
+                write_value(
+                    [
+                        as_text(&reference.name),
+                        reference.kind.name().into(),
+                        exact_number(reference.value),
+                        number(reference.bounds.map(|(low, _)| low)),
+                        number(reference.bounds.map(|(_, high)| high)),
+                        String::new(),
+                        exact_number(reference.tolerance),
+                        number(reference.relative_error),
+                        reference.verdict.map_or("", Verdict::name).into(),
+                    ],
+                    reference.resolution,
+                );
             }
         }
     }

@@ -6,6 +6,7 @@ use switchlab_experiment::results::{Results, Summary};
 
 use super::{VERDICTS, conclusion, page};
 use crate::cells::printable;
+use crate::scope::brief_scope;
 
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
@@ -35,7 +36,7 @@ pub fn index(title: &str, entries: &[IndexEntry]) -> String {
                     a href=(utf8_percent_encode(entry.link.trim_start_matches('/'), ENCODED)) { (printable(entry.name)) }
                     ": " (printable(&entry.results.title))
                     br;
-                    small { (conclusion(entry.results, summary)) }
+                    small { (conclusion(entry.results, summary)) (brief_scope(entry.results)) }
                 }
             }
         }

@@ -5,9 +5,10 @@ use switchlab_experiment::charts::Chart;
 use switchlab_experiment::results::{Results, Summary, Verdict};
 
 use super::{VERDICTS, badge, conclusion, page, tables};
-use crate::cells::{percent, printable};
-use crate::failures::Case;
+use crate::cases::Case;
+use crate::cells::{percent, printable, within};
 use crate::figure::svg;
+use crate::scope::scope_lines;
 use crate::terminal::note_lines;
 
 const MOST_LISTED: usize = 30;
@@ -17,12 +18,14 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
     let summary = Summary::of(results);
     let disagreements = summary.count(Verdict::Disagree);
     let notes = note_lines(results, MOST_LISTED);
+    let scope = scope_lines(results);
     let body = html! {
         @if let Some(description) = results.description() {
             @for paragraph in description.split("\n\n") { p { (printable(paragraph)) } }
         }
         h2 { "Verdicts" }
         p { (conclusion(results, &summary)) }
+        @if !scope.is_empty() { ul { @for line in &scope { li { (line) } } } }
         @if !summary.pairs.is_empty() { (pairs(&summary)) }
         @if disagreements > 0 {
             h3 { "Disagreements" }
@@ -57,7 +60,7 @@ fn pairs(summary: &Summary) -> Markup {
             thead { tr {
                 th { "verdict" } th { "metric" } th { "reference" }
                 @for verdict in VERDICTS { th.number { (verdict.name()) } }
-                th.number { "worst error" }
+                th.number { "worst error" } th.number { "agrees within" }
             } }
             tbody { @for pair in pairs { tr {
                 td { (badge(pair.verdict())) }
@@ -65,6 +68,10 @@ fn pairs(summary: &Summary) -> Markup {
                 td { (printable(&pair.reference)) }
                 @for verdict in VERDICTS { td.number { @if pair.count(verdict) > 0 { (pair.count(verdict)) } } }
                 td.number { (pair.worst_error.map(percent).unwrap_or_default()) }
+                td.number {
+                    (pair.resolution.map(within).unwrap_or_default())
+                    @if pair.limit.is_some() && pair.resolution.is_some() { " in the limit" }
+                }
             } } }
         } }
     }

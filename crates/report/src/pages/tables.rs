@@ -1,11 +1,13 @@
 //! A report's tables of values, one for each metric.
 
 use maud::{Markup, html};
-use switchlab_experiment::results::{Comparison, Point, Results, Row, Status};
+use switchlab_experiment::results::{Comparison, Point, Results, Row, Status, Verdict};
 use switchlab_experiment::significant;
 
 use super::badge;
-use crate::cells::{estimate, exact_number, percent, printable, short_key, short_parameter};
+use crate::cells::{
+    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references, within,
+};
 
 /// The tables share this many lines.
 const MOST_LINES: usize = 4000;
@@ -22,7 +24,8 @@ pub(super) fn all(results: &Results) -> Markup {
                 metrics.push((&row.metric, Vec::new()));
                 metrics.len() - 1
             });
-            let references = row.references.iter().map(Some).chain(row.references.is_empty().then_some(None));
+            let alone = shown_references(row).next().is_none().then_some(None);
+            let references = shown_references(row).map(Some).chain(alone);
             metrics[index].1.extend(references.map(|reference| (point, row, reference)));
         }
     }
@@ -52,8 +55,19 @@ pub(super) fn all(results: &Results) -> Markup {
 /// The lines without the columns that are empty.
 fn table(lines: &[Line], x_label: &str) -> Markup {
     let keys = lines.iter().take(1).flat_map(|(point, ..)| point.parameters.keys()).map(|key| short_key(key));
-    let fixed =
-        ["port", "class", x_label, "simulation", "reference", "kind", "value", "error", "verdict", "note"];
+    let fixed = [
+        "port",
+        "class",
+        x_label,
+        "simulation",
+        "reference",
+        "kind",
+        "value",
+        "error",
+        "verdict",
+        "within",
+        "note",
+    ];
     let headings: Vec<&str> = keys.chain(fixed).collect();
     let rows: Vec<Vec<Markup>> = lines.iter().map(cells).collect();
     let is_used =
@@ -75,10 +89,12 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         .and_then(|reference| reference.against.as_ref())
         .map(|name| format!("compared with {name}"));
     let status = (point.status != Status::Ok).then(|| format!("{} point", point.status.name()));
-    let notes: Vec<String> = [status, against, reference.and_then(|reference| reference.note.clone())]
-        .into_iter()
-        .flatten()
-        .collect();
+    let limit = reference
+        .and_then(|reference| reference.limit.as_ref())
+        .map(|limit| format!("judged in the limit {} → ∞", limit.along));
+    let why = reference.and_then(|reference| reference.note.clone().or(reference.reason.clone()));
+    let notes: Vec<String> = [status, limit.or(against), why].into_iter().flatten().collect();
+    let agreeing = reference.filter(|reference| reference.verdict == Some(Verdict::Agree));
     let fixed = [
         text(row.port.map(|port| port.to_string())),
         text(row.class.map(|class| class.to_string())),
@@ -89,6 +105,7 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         text(reference.map(|reference| significant(reference.value, 6))),
         text(reference.and_then(|reference| reference.relative_error).map(percent)),
         reference.and_then(|reference| reference.verdict).map(badge).unwrap_or_default(),
+        text(agreeing.and_then(|reference| reference.resolution).map(within)),
         text(Some(notes.join("; "))),
     ];
     point.parameters.values().map(|value| text(Some(short_parameter(value)))).chain(fixed).collect()
