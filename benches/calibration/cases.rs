@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use switchlab::results::{Conclusion, Results, Summary, Verdict};
+use switchlab::results::{Conclusion, Results, Row, Simulated, Summary, Verdict};
 use switchlab::{Options, Registry, Scenario};
 
 /// A scenario that measures one value. `;` separates its lines.
@@ -13,6 +13,10 @@ pub struct Case {
     traffic: &'static str,
     measure: &'static str,
     pub precision: f64,
+    /// A budget that is too small for the precision, so that `inconclusive` is the honest verdict.
+    small_effort: Option<f64>,
+    /// The statistic over a sweep of loads that is judged, in place of the metric.
+    statistic: Option<&'static str>,
 }
 
 /// At this precision a reference that is 1% off is planted beside the exact one.
@@ -27,14 +31,14 @@ const fn case(
     measure: &'static str,
     precision: f64,
 ) -> Case {
-    Case { name, model, traffic, measure, precision }
+    Case { name, model, traffic, measure, precision, small_effort: None, statistic: None }
 }
 
 const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
 const MM1_TRAFFIC: &str = "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
 #[rustfmt::skip]
-pub const CASES: [Case; 17] = [
+pub const CASES: [Case; 28] = [
     case("output-queued: mean wait", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.5", "mean_wait = true", FINE),
     case("shared-buffer: mean delay", "kind = 'shared-buffer'; ports = 4; buffer = 8", "kind = 'bernoulli'; load = 0.95", "mean_delay = true", FINE),
     case("input-queued: saturated throughput", "kind = 'input-queued'; ports = 4", "kind = 'saturated'", "throughput = true", FINE),
@@ -52,7 +56,20 @@ pub const CASES: [Case; 17] = [
     case("output-queued: importance sampling", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.5", "workload_tail = [20]", RARE),
     case("link: importance sampling", "kind = 'link'; capacity = 40", "rate = 10", "congestion_probability = true", RARE),
     case("shared-buffer: splitting", "kind = 'shared-buffer'; ports = 2; buffer = 10", "kind = 'bernoulli'; load = 0.4", "loss_probability = true", RARE),
+    case("output-queued: importance sampling at load 0.001", "kind = 'output-queued'; ports = 2", SHORT_AND_LONG, "wait_tail = [17]", RARE),
+    case("M/M/1: importance sampling at load 0.05", MM1, "kind = 'poisson'; load = 0.05; packet_length = { kind = 'exponential', mean = 1 }", "workload_tail = [12]", RARE),
+    case("M/G/1: Pareto shape 2.2", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 2.2 }", "mean_wait = true", HARD).within(0.2),
+    case("M/G/1: Pareto shape 3", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 3 }", "mean_wait = true", HARD).within(0.2),
+    case("M/G/1: lognormal, deviation 3", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'lognormal', mean = 1, std_dev = 3 }", "mean_wait = true", HARD).within(0.2),
+    case("light load: mostly no loss seen", "kind = 'output-queued'; ports = 2; buffer = 0", "kind = 'poisson'; load = 0.001; packet_length = { kind = 'uniform', min = 1, max = 9 }", "loss_probability = true", HARD).within(0.005),
+    case("light load: mostly no wait seen", MM1, "kind = 'poisson'; load = 1e-5; packet_length = 300", "mean_wait = true", HARD).within(0.005),
+    case("light load: a few waits in the delay", MM1, "kind = 'poisson'; load = 1e-4; packet_length = 300", "mean_delay = true", HARD),
+    case("light load: bursts, mostly no loss seen", "kind = 'shared-buffer'; ports = 2; buffer = 4", "kind = 'on-off'; load = 0.005; burst_length = 20", "loss_probability = true", HARD).within(0.005),
+    case("over points: mean of absolute errors", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'", "mean_wait = true", HARD).over_points("mean"),
+    case("over points: greatest absolute error", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'", "mean_wait = true", HARD).over_points("max"),
 ];
+
+const SHORT_AND_LONG: &str = "kind = 'bernoulli'; load = 0.001; packet_length = { kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
 
 const SLOW_GROUPS: &str = "kind = 'on-off-poisson'; rate = 1.2; off_to_on = 0.3; on_to_off = 0.7; groups = [{ nodes = 8, scale = 1 }, { nodes = 2, scale = 0.02 }]";
 
@@ -61,48 +78,96 @@ const SLOW_GROUPS: &str = "kind = 'on-off-poisson'; rate = 1.2; off_to_on = 0.3;
 pub struct Score {
     /// The 95% interval holds the exact value.
     pub covered: u32,
-    /// `check` would not exit 0.
+    /// `check` would exit 1, or with a budget that is enough, anything but 0.
     pub failed: u32,
+    /// The verdict is `inconclusive`.
+    pub inconclusive: u32,
     /// The planted reference disagrees.
     pub caught: u32,
 }
 
 impl Case {
-    fn run(&self, rest: &str, simulate: bool) -> Results {
+    const fn within(self, effort: f64) -> Self {
+        Self { small_effort: Some(effort), ..self }
+    }
+
+    const fn over_points(self, statistic: &'static str) -> Self {
+        Self { statistic: Some(statistic), ..self }
+    }
+
+    /// The results with more lines for `[run]` and further tables. The case's value is their last row.
+    fn run(&self, run_keys: &str, tables: &str, options: &Options) -> Results {
         let Self { model, traffic, measure, precision, .. } = self;
+        // Rare-event methods would see what these cases are to miss.
+        let effort = self
+            .small_effort
+            .map(|effort| format!("effort = {effort}; rare_events = false"))
+            .unwrap_or_default();
         let text = format!(
-            "[model]; {model}; [traffic]; {traffic}; [measure]; {measure}; [run]; precision = {precision}; references = ['exact']; {rest}"
+            "[model]; {model}; [traffic]; {traffic}; [measure]; {measure}
+            [run]; precision = {precision}; references = ['exact']; {effort}; {run_keys}; {tables}"
         );
         let plan = Scenario::parse(self.name, &text.replace("; ", "\n"))
             .and_then(|scenario| scenario.plan(&Registry::default()));
-        let mut options = Options::default();
-        (options.threads, options.simulate) = (NonZeroUsize::MIN, simulate);
-        plan.and_then(|plan| switchlab::run(&plan, &options)).unwrap_or_else(|error| panic!("{error}"))
+        plan.and_then(|plan| switchlab::run(&plan, options)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// The tables for a statistic of how far `source` is from a formula that is up to 2% off. That error is
+    /// about the simulation's own, where a statistic is most biased.
+    fn statistic_of(&self, source: &str) -> String {
+        let Some(statistic) = self.statistic else { return String::new() };
+        format!(
+            "[sweep]; 'traffic.load' = {{ from = 0.3, to = 0.7, step = 0.025 }}
+            [[derived]]; name = 'error'; metric = 'mean_wait'; over_points = '{statistic}'
+            formula = 'abs({source} / exact - 1 + (load - 0.5) / 10)'\n"
+        )
     }
 
     /// Runs the case once for each seed, on one thread.
     pub fn score(&self, seeds: Range<u32>) -> Score {
-        let solved = self.run("", false).points.remove(0).results.remove(0);
-        let exact =
-            solved.reference("exact").unwrap_or_else(|| panic!("{} has no exact value", self.name)).value;
+        let mut options = Options::default();
+        options.threads = NonZeroUsize::MIN;
+        options.simulate = false;
+        let mut solved = self.run("", &self.statistic_of("exact"), &options);
+        let Row { metric, references, .. } = last_row(&mut solved);
+        let exact = references.first().unwrap_or_else(|| panic!("{} has no exact value", self.name)).value;
+        let own = |name: &str, value: f64| {
+            format!("[[reference]]; name = '{name}'; metric = '{metric}'; formula = '{value}'")
+        };
+        options.simulate = true;
         let mut score = Score::default();
         for seed in seeds {
-            let wrong = exact * if seed % 2 == 0 { 1.01 } else { 0.99 };
-            let planted =
-                format!("[[reference]]; name = 'planted'; metric = '{}'; formula = '{wrong}'", solved.metric);
-            let mut results = self
-                .run(&format!("seed = {seed}; {}", if self.precision == FINE { &planted } else { "" }), true);
-            let row = &mut results.points[0].results[0];
+            let reference = match self.statistic {
+                Some(_) => own("truth", exact),
+                None if self.precision == FINE => {
+                    own("planted", exact * if seed % 2 == 0 { 1.01 } else { 0.99 })
+                }
+                None => String::new(),
+            };
+            let mut results = self.run(
+                &format!("seed = {seed}"),
+                &(self.statistic_of("simulation") + &reference),
+                &options,
+            );
+            let row = last_row(&mut results);
             let planted = row.references.pop_if(|reference| reference.name == "planted");
+            let holds = |seen: &Simulated| seen.low <= exact && seen.high.is_none_or(|high| exact <= high);
             score.caught +=
                 u32::from(planted.is_some_and(|planted| planted.verdict == Some(Verdict::Disagree)));
-            score.covered += u32::from(
-                row.simulation
-                    .as_ref()
-                    .is_some_and(|seen| seen.low <= exact && seen.high.is_none_or(|high| exact <= high)),
-            );
-            score.failed += u32::from(Summary::of(&results).conclusion(false) != Conclusion::Agree);
+            score.covered += u32::from(row.simulation.as_ref().is_some_and(holds));
+            let may_stay_open = self.small_effort.is_some() || self.statistic.is_some();
+            match Summary::of(&results).conclusion(false) {
+                Conclusion::Agree => {}
+                Conclusion::Inconclusive if may_stay_open => score.inconclusive += 1,
+                Conclusion::Inconclusive | Conclusion::NothingJudged | Conclusion::Disagree => {
+                    score.failed += 1
+                }
+            }
         }
         score
     }
+}
+
+fn last_row(results: &mut Results) -> &mut Row {
+    results.points.last_mut().and_then(|point| point.results.last_mut()).expect("a case measures something")
 }

@@ -10,7 +10,7 @@ fn main() {
     let wanted = arguments.next().unwrap_or_default();
     let threads = std::thread::available_parallelism().map_or(1, |threads| threads.get() as u32);
     println!(
-        "| case | precision | coverage | false failures | 1% error caught | ms a seed |\n|---|---|---|---|---|---|"
+        "| case | precision | coverage | false failures | inconclusive | 1% error caught | ms a seed |\n|---|---|---|---|---|---|---|"
     );
     for case in CASES.iter().filter(|case| case.name.contains(&wanted)) {
         let start = std::time::Instant::now();
@@ -26,11 +26,12 @@ fn main() {
         let caught = if case.precision == FINE { share(|score| score.caught) } else { String::new() };
         let time = 1e3 * start.elapsed().as_secs_f64() * f64::from(threads) / f64::from(seeds);
         println!(
-            "| {} | {} | {} | {} | {caught} | {time:.0} |",
+            "| {} | {} | {} | {} | {} | {caught} | {time:.0} |",
             case.name,
             case.precision,
             share(|score| score.covered),
-            total(|score| score.failed)
+            total(|score| score.failed),
+            total(|score| score.inconclusive)
         );
     }
 }

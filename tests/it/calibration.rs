@@ -5,8 +5,8 @@ mod cases;
 
 use cases::{CASES, FINE};
 
-/// At a true coverage of 95%, fewer than 120 of 136 happens in 1 of 1,000 sets of seeds. The bound on failures
-/// allows one, and two come in 1 of 100 sets at the promised rate; the measured rate is far lower.
+/// At a true coverage of 95%, fewer than 202 of 224 happens in 1 of 1,000 sets of seeds. The bound on failures
+/// allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is far lower.
 #[test]
 fn intervals_cover_and_verdicts_hold() {
     const SEEDS: u32 = 8;
@@ -14,7 +14,8 @@ fn intervals_cover_and_verdicts_hold() {
     for case in &CASES {
         let score = case.score(0..SEEDS);
         assert_eq!(score.caught, if case.precision == FINE { SEEDS } else { 0 }, "{}", case.name);
-        (covered, failed) = (covered + score.covered, failed + score.failed);
+        covered += score.covered;
+        failed += score.failed;
     }
-    assert!(covered >= 120 && failed <= 1, "{covered} covered, {failed} failed");
+    assert!(covered >= 202 && failed <= 1, "{covered} covered, {failed} failed");
 }

@@ -57,10 +57,12 @@ fn a_guess_at_stability_gives_no_disagreement() {
         "--set",
         "run.length=2e5",
     ]);
-    let comparisons = results.points[0].results.iter().flat_map(|row| &row.references);
-    assert!(
-        comparisons.map(|comparison| comparison.verdict).all(|verdict| verdict != Some(Verdict::Disagree))
-    );
+    let point = &results.points[0];
+    assert!(point.notes.iter().any(|note| note.contains("too nearly so to tell")), "{:?}", point.notes);
+    let comparisons: Vec<_> = point.results.iter().flat_map(|row| &row.references).collect();
+    assert!(comparisons.iter().all(|comparison| comparison.verdict != Some(Verdict::Disagree)));
+    let mut reasons = comparisons.iter().filter_map(|comparison| comparison.reason.as_ref());
+    assert!(reasons.any(|reason| reason.contains("too near its limit")), "{comparisons:?}");
 }
 
 #[test]

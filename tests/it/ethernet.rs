@@ -204,6 +204,27 @@ fn a_lone_input_has_the_delay_of_its_frame_and_cannot_outrun_its_line() {
     }
 }
 
+/// A frame goes on after 14 bytes, with its preamble. E[max(X, 64)] is 64 + 100 e^−0.64 for the last.
+#[test]
+fn a_short_frame_is_padded_with_a_note() {
+    let exponential = "{ kind = 'exponential', mean = '100 B' }";
+    for (size, bytes) in
+        [("'10 B'", 64.0), ("'64 b'", 64.0), ("'64 B'", 64.0), (exponential, 64.0 + 100.0 * (-0.64f64).exp())]
+    {
+        let model = "ports = 1; link_rate = '100 Mbit/s'; forwarding = 'cut-through'";
+        let point = check(&slotted(
+            model,
+            &format!("kind = 'poisson'; rate = '10000 /s'; packet_length = {size}"),
+            "",
+        ))
+        .points
+        .remove(0);
+        assert_holds(simulated(&point, "mean_delay", None, None), (14.0 + 8.0 + bytes) * 0.08);
+        assert_holds(simulated(&point, "throughput", None, None), 1e4 * (bytes + 20.0) * 0.08e-6);
+        assert_eq!(point.notes.iter().any(|note| note.contains("padded")), size != "'64 B'", "{size}");
+    }
+}
+
 #[test]
 fn poisson_references_are_unjudged_on_real_lines() {
     let text = slotted(

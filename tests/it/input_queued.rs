@@ -105,6 +105,21 @@ fn islip_carries_what_one_pim_iteration_cannot() {
     }
 }
 
+/// Further iterations match what the first left over, so packets wait less.
+#[test]
+fn more_iterations_of_islip_shorten_the_sojourn() {
+    let rest = "[measure]; throughput = true; mean_sojourn = true; [run]; precision = 0.03; [sweep]; 'model.iterations' = [1, 3]";
+    let points = check(&switch(
+        "ports = 8; queues = 'voq'; scheduler = 'islip'",
+        "kind = 'bernoulli'; load = 0.7",
+        rest,
+    ))
+    .points;
+    let [one, three] = [0, 1].map(|point| simulated(&points[point], "mean_sojourn", None, None));
+    // No crossbar beats output queues, whose sojourn is 1 + (7 / 8) × 0.7 / (2 × 0.3).
+    assert!(2.0208 < three.low && three.high.unwrap() < one.low / 2.0, "{one:?} {three:?}");
+}
+
 #[test]
 fn a_permutation_never_waits_even_at_full_load() {
     let rest =

@@ -7,20 +7,25 @@
 mod bad_input;
 mod calibration;
 mod command_line;
+mod derived;
 mod determinism;
 mod edges;
 mod ethernet;
 mod input_queued;
+mod intervals;
 mod jsq;
 mod link;
 #[cfg(unix)]
 mod manual;
 mod ordinary_files;
 mod output_queued;
+mod own_models;
 mod own_references;
+mod random_scenarios;
 mod rare_events;
 mod reports;
 mod saved_work;
+mod scope;
 mod shared_buffer;
 mod sizing;
 mod spread;

@@ -92,3 +92,35 @@ fn strict_refuses_what_is_inconclusive() {
     desk.expect(0, &["check", "s.toml"]);
     desk.expect(3, &["check", "s.toml", "--strict"]);
 }
+
+#[test]
+fn rows_that_match_no_point_are_named_and_fail_a_strict_check() {
+    let desk = Desk::new();
+    desk.write("s.toml", with_reference("kind = 'published'; tolerance = 0.03; file = 'figure.csv'"));
+    desk.write("figure.csv", "load,value\n0.5,0.469\n0.6047,2.1\n0.7,1.094\n0.8976,12.3\n");
+    let named = "line 3 (load = 0.6047), line 5 (load = 0.8976)";
+    assert!(desk.expect(0, &["check", "s.toml"]).stdout.contains(named));
+    desk.expect(3, &["check", "s.toml", "--strict", "--junit", "junit.xml"]);
+    assert!(desk.read("results/s/report.html").contains(named));
+    assert!(desk.read("junit.xml").contains(named) && desk.read("junit.xml").contains("<failure"));
+
+    // The row for 0.7 belongs to the scenario's own sweep, whichever point is picked from it.
+    let one_point = desk.json(&["run", "s.toml", "--set", "traffic.load=0.5"]);
+    assert_eq!(one_point.unmatched.iter().map(|row| row.line).collect::<Vec<_>>(), [3, 5]);
+    desk.write("figure.csv", "load,value\n0.5,0.469\n0.7,1.094\n");
+    desk.expect(0, &["check", "s.toml", "--strict", "--set", "traffic.load=0.5"]);
+}
+
+#[test]
+fn a_row_that_cannot_be_compared_is_inconclusive() {
+    let reason = |traffic: &str, own: &str| {
+        let rest =
+            format!(r#"[[reference]]; name = 'mine'; metric = 'mean_wait'; table = "value\n2"; {own}"#);
+        let point = run(&scenario("kind = 'output-queued'; ports = 4", traffic, &rest)).points.remove(0);
+        let mine = point.row("mean_wait", None, None).unwrap().reference("mine").unwrap().clone();
+        assert_eq!(mine.verdict, Some(Verdict::Inconclusive));
+        mine.reason.unwrap()
+    };
+    assert!(reason("kind = 'poisson'; load = 1.2", "").contains("no steady state"));
+    assert!(reason("kind = 'on-off'; load = 0.3; burst_length = 2", "against = 'exact'").contains("solver"));
+}

@@ -126,3 +126,21 @@ fn format_1_opens_whole() {
         crate::support::assert_alike(old, new);
     }
 }
+
+/// Frames of 512 bits take 1.152 us, and frames of 512 bytes 8.32 us.
+#[test]
+fn bits_are_not_taken_for_bytes() {
+    let text = |size: &str| {
+        scenario(
+            "kind = 'output-queued'; ports = 2; link_rate = '1 Gbps'",
+            &format!("kind = 'poisson'; rate = '50000 /s'; packet_length = ['1500 B', '{size}']; routing = 'permutation'"),
+            "[measure]; mean_delay = true
+            [[reference]]; name = 'budget'; metric = 'mean_delay'; port = 2; kind = 'upper-bound'; formula = '2'",
+        )
+    };
+    let desk = Desk::new();
+    desk.write("a.toml", text("512 b")).expect(0, &["check", "a.toml", "--out", "out"]);
+    desk.write("a.toml", text("512 B")).expect(1, &["check", "a.toml", "--out", "out"]);
+    desk.expect(1, &["check", "a.toml", "--out", "fresh"]);
+    assert_eq!(desk.read("out/results.json"), desk.read("fresh/results.json"));
+}

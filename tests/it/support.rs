@@ -34,13 +34,15 @@ pub fn refusal(text: &str) -> String {
     }
 }
 
-/// Runs a scenario that `check` must pass, with every exact reference agreeing.
+/// Runs a scenario that `check` must pass. Every point has an exact reference, and each of those agrees.
 #[track_caller]
 pub fn check(text: &str) -> Results {
     let results = run(text);
-    for row in results.points.iter().flat_map(|point| &point.results) {
-        let verdict = row.reference("exact").and_then(|exact| exact.verdict);
-        assert!(matches!(verdict, None | Some(Verdict::Agree)), "{row:?}\n{text}");
+    for point in &results.points {
+        let verdicts: Vec<_> =
+            point.results.iter().filter_map(|row| Some(row.reference("exact")?.verdict)).collect();
+        let all_agree = verdicts.iter().all(|&verdict| verdict == Some(Verdict::Agree));
+        assert!(all_agree && !verdicts.is_empty(), "{point:?}\n{text}");
     }
     let summary = Summary::of(&results);
     assert_eq!(summary.conclusion(false), Conclusion::Agree, "{summary:?}\n{text}");
@@ -69,6 +71,16 @@ pub fn assert_holds(simulated: &Simulated, truth: f64) {
     assert!(half_width <= 0.11 * truth + 1e-12, "{simulated:?} is too wide");
 }
 
+/// The same for an interval that may be wide and uneven: each side is stretched to about 4 standard errors.
+#[track_caller]
+pub fn assert_within_twice_the_interval(simulated: &Simulated, truth: f64) {
+    let stretched = |limit: f64| simulated.value + 2.05 * (limit - simulated.value);
+    assert!(
+        (stretched(simulated.low)..=stretched(simulated.high.unwrap())).contains(&truth),
+        "{simulated:?} misses {truth}"
+    );
+}
+
 #[track_caller]
 pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance * expected.abs(), "{value} is not {expected}");
@@ -78,6 +90,7 @@ pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
 #[track_caller]
 pub fn assert_alike(first: &Point, second: &Point) {
     assert_eq!(first.results.len(), second.results.len());
+    assert!(first.results.iter().any(|row| row.simulation.is_some()), "nothing was simulated: {first:?}");
     for (a, b) in first.results.iter().zip(&second.results) {
         let (Some(x), Some(y)) = (&a.simulation, &b.simulation) else {
             assert_eq!(a.simulation, b.simulation, "{}", a.metric);

@@ -1,3 +1,5 @@
+use switchlab::results::Point;
+
 use crate::support::*;
 
 fn desk_with(model: &str, trace: &str) -> Desk {
@@ -69,4 +71,61 @@ fn a_bad_line_is_named_by_its_number() {
         let error = desk.expect(2, &["run", "in/s.toml"]).stderr;
         assert!(error.contains("t.csv, line 4") && error.contains(cause), "{error}");
     }
+}
+
+fn real_trace(model: &str, traffic: &str, trace: &str) -> Point {
+    let rest = "[measure]; mean_wait = true; mean_delay = true; deadline_miss_probability = true";
+    let traffic = format!("kind = 'trace'; file = 't.csv'; {traffic}");
+    let desk = Desk::new();
+    desk.write("s.toml", scenario(&format!("kind = 'output-queued'; {model}"), &traffic, rest));
+    desk.write("t.csv", trace).json(&["run", "s.toml"]).points.remove(0)
+}
+
+/// A frame of 64 bytes holds its line for 67.2 ns and takes 115.2 ns, so frames 100 ns apart never meet.
+#[test]
+fn times_since_1970_keep_their_nanoseconds() {
+    for (unit, start, end) in
+        [("s", "1766200000.", ""), ("ns", "1766200000", ""), ("s", "1.766200000", "E+09")]
+    {
+        let line = |frame: u32| format!("{start}{:09}{end},{},1,64\n", 100 * frame, 1 + frame % 2);
+        let lines: String = (0..20).map(line).collect();
+        let model = "ports = 2; link_rate = '10 Gbps'; time_unit = 'ns'; deadline = '130 ns'";
+        let point = real_trace(model, "", &format!("time ({unit}),input,output,length\n{lines}"));
+        let value = |metric| simulated(&point, metric, None, None).value;
+        assert_eq!([value("mean_wait"), value("deadline_miss_probability")], [0.0, 0.0], "{lines}");
+        assert_close(value("mean_delay"), 115.2, 1e-12);
+    }
+}
+
+#[test]
+fn a_trace_too_long_for_its_clock_is_refused() {
+    let desk = desk_with(
+        "ports = 2; link_rate = '10 Gbps'",
+        "time (s),input,output,length\n0,1,1,64\n1766200000,1,1,64\n",
+    );
+    assert!(desk.expect(2, &["run", "in/s.toml"]).stderr.contains("first time"));
+}
+
+#[test]
+fn the_unit_of_a_trace_is_stated_and_an_absurd_load_gets_the_mend() {
+    let trace = "time,input,output,length\n0.000000,1,2,66\n0.000120,2,1,66\n0.000150,1,2,54\n0.000160,1,2,420\n\
+        0.000900,2,1,1514\n0.000905,3,1,1514\n0.000910,2,1,1514\n0.000950,1,2,54\n0.002000,3,1,90\n";
+    let model = "ports = 4; link_rate = '100 Mbit/s'; deadline = '1 ms'";
+    let says = |point: &Point, words: &str| point.notes.iter().any(|note| note.contains(words));
+    let assumed = real_trace(model, "", trace);
+    assert!(
+        says(&assumed, "its times in us") && says(&assumed, "add `time_unit = \"s\"`"),
+        "{:?}",
+        assumed.notes
+    );
+    let mended = real_trace(model, "time_unit = 's'", trace);
+    assert!(
+        says(&mended, "its times in s") && says(&mended, "padded") && !says(&mended, "warning"),
+        "{:?}",
+        mended.notes
+    );
+    assert_close(simulated(&mended, "mean_wait", None, None).value, 26.716, 2e-5);
+    let no_rate =
+        real_trace("ports = 4; time = 'continuous'; deadline = 1", "", &trace.replace("time,", "time (s),"));
+    assert!(says(&no_rate, "warning: the trace's header has `s`"), "{:?}", no_rate.notes);
 }

@@ -12,6 +12,8 @@ mod input;
 mod journal;
 pub mod model;
 mod number;
+#[cfg(test)]
+mod planted;
 mod registry;
 pub mod results;
 mod run;

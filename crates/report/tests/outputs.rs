@@ -142,7 +142,9 @@ fn junit_tells_the_outcomes_apart() {
         let document = Document::parse(&xml).unwrap();
         let counts =
             ["tests", "failures", "skipped"].map(|name| number(&document.root_element(), name) as u8);
-        let detail = elements(&document, "testcase")[0].first_element_child();
+        let detail = elements(&document, "testcase")[0]
+            .first_element_child()
+            .filter(|node| !node.has_tag_name("system-out"));
         (
             counts,
             detail.map_or("", |node| node.attribute("type").unwrap_or(node.tag_name().name())).to_string(),

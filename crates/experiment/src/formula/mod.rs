@@ -4,6 +4,8 @@
 
 mod parser;
 
+use std::cell::RefCell;
+
 use crate::error::suggest;
 
 /// A parsed formula.
@@ -18,7 +20,7 @@ pub(crate) struct Formula {
 enum Step {
     Number(f64),
     Variable { name: String, column: usize },
-    Apply { arity: usize, function: fn(&[f64]) -> f64 },
+    Apply { arity: usize, function: fn(&[f64]) -> f64, jumps: bool },
 }
 
 /// What is wrong with a formula, and at which character.
@@ -50,6 +52,11 @@ impl Formula {
         self.steps.iter().any(|step| matches!(step, Step::Variable { name, .. } if name == variable))
     }
 
+    /// Whether it rounds or compares, so that the least change of a variable can move it far.
+    pub fn has_jumps(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Apply { jumps: true, .. }))
+    }
+
     /// The value, which may be NaN or infinite.
     pub fn evaluate(&self, variables: &[(String, f64)]) -> Result<f64, FormulaError> {
         let mut stack: Vec<f64> = Vec::new();
@@ -57,7 +64,7 @@ impl Formula {
             let value = match step {
                 Step::Number(value) => *value,
                 Step::Variable { name, column } => self.look_up(name, *column, variables)?,
-                Step::Apply { arity, function } => {
+                Step::Apply { arity, function, .. } => {
                     let rest = stack.len() - arity;
                     let value = function(&stack[rest..]);
                     stack.truncate(rest);
@@ -67,6 +74,15 @@ impl Formula {
             stack.push(value);
         }
         Ok(stack.pop().unwrap_or(f64::NAN))
+    }
+
+    /// Its finite values as a function of the first of `variables`.
+    pub fn of_first(&self, variables: Vec<(String, f64)>) -> impl Fn(f64) -> Option<f64> {
+        let variables = RefCell::new(variables);
+        move |first| {
+            variables.borrow_mut()[0].1 = first;
+            self.evaluate(&variables.borrow()).ok().filter(|value| value.is_finite())
+        }
     }
 
     fn look_up(&self, name: &str, column: usize, variables: &[(String, f64)]) -> Result<f64, FormulaError> {

@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
             self.take(symbol.len());
             // Powers group to the right, all else to the left.
             self.expression(precedence + u8::from(precedence != POWER_PRECEDENCE), depth + 1)?;
-            self.steps.push(Step::Apply { arity: 2, function });
+            self.steps.push(Step::Apply { arity: 2, function, jumps: symbol.contains(['<', '>', '=']) });
         }
         Ok(())
     }
@@ -157,7 +157,7 @@ impl<'a> Parser<'a> {
     fn operand(&mut self, depth: usize) -> Result<(), FormulaError> {
         if self.eat("-") {
             self.expression(SIGN_PRECEDENCE, depth)?;
-            self.steps.push(Step::Apply { arity: 1, function: |v| -v[0] });
+            self.steps.push(Step::Apply { arity: 1, function: |v| -v[0], jumps: false });
             Ok(())
         } else if self.eat("+") {
             self.expression(SIGN_PRECEDENCE, depth)
@@ -207,7 +207,7 @@ impl<'a> Parser<'a> {
                 &format!("`{name}` takes {arity} argument(s)"),
             )?;
         }
-        self.steps.push(Step::Apply { arity, function });
+        self.steps.push(Step::Apply { arity, function, jumps: ["floor", "ceil", "round"].contains(&name) });
         Ok(())
     }
 }

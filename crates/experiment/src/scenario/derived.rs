@@ -1,7 +1,5 @@
 //! Quantities computed from a metric's rows: `[[derived]]`.
 
-use std::cell::RefCell;
-
 use switchlab_stats::Interval;
 
 use super::field::Field;
@@ -192,11 +190,8 @@ impl Derived {
     /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
     fn row(&self, source: &Row, keys: &[(String, f64)], confidence: f64) -> DerivedRow {
         let subject = if self.formula.uses("value") { "value" } else { SIMULATION };
-        let variables = RefCell::new([vec![(subject.into(), 0.0)], with_sources(source, keys)].concat());
-        let formula = |value: f64| {
-            variables.borrow_mut()[0].1 = value;
-            self.formula.evaluate(&variables.borrow()).ok().filter(|value| value.is_finite())
-        };
+        let formula =
+            &self.formula.of_first([vec![(subject.into(), 0.0)], with_sources(source, keys)].concat());
         let references = if self.formula.uses("value") {
             let each =
                 |known: &Comparison| Some(Comparison::bare(&known.name, known.kind, formula(known.value)?));

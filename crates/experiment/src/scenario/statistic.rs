@@ -89,7 +89,7 @@ impl Statistic {
             // These never count, and need not be drawn again.
             points.iter_mut().for_each(|cases| cases.retain(|case| self.counts(case)));
         }
-        let groups = self.groups(formula, &points);
+        let groups = self.groups(&points, |case| case.value_of(formula));
         let mut outcomes = self.outcomes(&groups);
         let formulas = [Some(formula), self.by.as_ref(), self.rank_by.as_ref(), self.when.as_ref()];
         let spreads = || points.iter().flatten().filter_map(|case| case.spread);
@@ -97,7 +97,15 @@ impl Statistic {
         if !formulas.into_iter().flatten().any(|formula| formula.uses(SIMULATION)) {
             return outcomes;
         }
-        let resamples = match spreads().all(|spread| spread.is_bounded()) {
+        let is_bounded = spreads().all(|spread| spread.is_bounded());
+        // Resamples cannot tell how many values lie right on a jump, so there each may be anywhere in its range.
+        let extremes = |errors: f64| match formula.has_jumps() && is_bounded {
+            true => self.extremes(formula, &points, errors),
+            false => Vec::new(),
+        };
+        let shown_extremes = extremes(errors);
+        let wide_extremes = extremes(VERDICT_ERRORS);
+        let resamples = match is_bounded {
             true => self.resamples(formula, &mut points, &outcomes),
             false => vec![Vec::new(); outcomes.len()],
         };
@@ -109,11 +117,17 @@ impl Statistic {
             }
         };
         for (outcome, resamples) in outcomes.iter_mut().zip(&resamples) {
-            let interval = |errors| {
-                let free = bootstrap::interval(outcome.value, resamples, errors);
-                Interval { low: free.low.max(least), high: free.high.min(most), ..free }
+            let interval = |errors, extremes: &[Groups]| {
+                let mut interval = bootstrap::interval(outcome.value, resamples, errors);
+                for extreme in extremes.iter().filter_map(|groups| self.in_groups(outcome, groups)) {
+                    interval.low = interval.low.min(extreme);
+                    interval.high = interval.high.max(extreme);
+                }
+                Interval { low: interval.low.max(least), high: interval.high.min(most), ..interval }
             };
-            outcome.intervals = Some((interval(errors), interval(VERDICT_ERRORS)));
+            let shown = interval(errors, &shown_extremes);
+            let wide = interval(VERDICT_ERRORS, &wide_extremes);
+            outcome.intervals = Some((shown, wide));
         }
         outcomes
     }
@@ -129,20 +143,32 @@ impl Statistic {
                     spread.inspect(|spread| variables[0].1 = spread.moved(errors));
                 }
             }
-            let groups = self.groups(formula, points);
+            let groups = self.groups(points, |case| case.value_of(formula));
             for (outcome, resamples) in outcomes.iter().zip(&mut resamples) {
-                let group = outcome.x.filter(|_| self.by.is_some()).map(f64::to_bits);
-                resamples.extend(groups.get(&(outcome.port, group)).map(|values| self.at(values, outcome.x)));
+                resamples.extend(self.in_groups(outcome, &groups));
             }
         }
         resamples
+    }
+
+    /// The groups with every value at the bottom of its range, and at the top.
+    fn extremes(&self, formula: &Formula, points: &[Vec<Case>], errors: f64) -> Vec<Groups> {
+        let lowest = self.groups(points, |case| case.range_of(formula, errors).low);
+        let highest = self.groups(points, |case| case.range_of(formula, errors).high);
+        vec![lowest, highest]
+    }
+
+    /// What `outcome` would be with other `groups`.
+    fn in_groups(&self, outcome: &Outcome, groups: &Groups) -> Option<f64> {
+        let group = outcome.x.filter(|_| self.by.is_some()).map(f64::to_bits);
+        groups.get(&(outcome.port, group)).map(|values| self.at(values, outcome.x))
     }
 
     fn counts(&self, case: &Case) -> bool {
         self.when.as_ref().is_none_or(|when| case.value_of(when) > 0.0)
     }
 
-    fn groups(&self, formula: &Formula, points: &[Vec<Case>]) -> Groups {
+    fn groups(&self, points: &[Vec<Case>], value_of: impl Fn(&Case) -> f64) -> Groups {
         let mut groups = Groups::new();
         for cases in points {
             let mut ported: Vec<(Option<u32>, &Case)> = cases.iter().map(|case| (case.port, case)).collect();
@@ -151,7 +177,7 @@ impl Statistic {
                 ported.iter_mut().zip(1..).for_each(|((port, _), rank)| *port = Some(rank));
             }
             for (port, case) in ported.into_iter().filter(|(_, case)| self.counts(case)) {
-                let value = case.value_of(formula);
+                let value = value_of(case);
                 let group = self.by.as_ref().map(|by| tidy(case.value_of(by)) + 0.0);
                 if value.is_finite() && group.is_none_or(f64::is_finite) {
                     groups.entry((port, group.map(f64::to_bits))).or_default().push(value);
@@ -194,5 +220,11 @@ impl Statistic {
 impl Case {
     fn value_of(&self, formula: &Formula) -> f64 {
         formula.evaluate(&self.variables).unwrap_or(f64::NAN)
+    }
+
+    fn range_of(&self, formula: &Formula, errors: f64) -> Interval {
+        let range =
+            self.spread.and_then(|spread| spread.through(errors, formula.of_first(self.variables.clone())));
+        range.unwrap_or_else(|| Interval::around(self.value_of(formula), 0.0))
     }
 }

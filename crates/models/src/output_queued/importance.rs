@@ -1,7 +1,7 @@
 //! Importance sampling of long waits, high workloads and losses, one output at a time.
 //!
 //! A plain path counts time and packets. Whenever it finds the output empty, a second path starts there
-//! under the [conjugate measure](Feeds::conjugate), returns to the true one at the highest level of
+//! under a [tilted measure](Feeds::climbs), returns to the true one at the highest level of
 //! interest, and ends when the output is empty again. Each of its states counts with its likelihood ratio.
 //! What packets meet in a state comes from a draw of its own, since the path's packets are not typical.
 
@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, exponential};
+use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, below, exponential};
 
-use super::tilt::{Feeds, Measure, Mixture};
+use super::tilt::{CLIMBS, Feeds, Measure, Mixture};
 use super::{Observed, Packets, Recording, Setup, Switch};
 use crate::exceedances::Falls;
 
@@ -33,7 +33,8 @@ pub struct Importance {
 #[derive(Clone, Debug)]
 struct Measures {
     plain: Measure,
-    conjugate: Measure,
+    /// The conjugate measure comes first.
+    climbs: [Measure; CLIMBS],
     mixture: Mixture,
 }
 
@@ -67,6 +68,29 @@ impl Queue {
         self.workload = (self.workload - time).max(0.0);
         self.ends.iter_mut().for_each(|end| *end -= time);
         while self.ends.pop_front_if(|end| *end <= 0.0).is_some() {}
+    }
+}
+
+/// The likelihood ratio of a path.
+#[derive(Default)]
+struct Weight {
+    /// Its logarithm, leaving aside the climb.
+    log_ratio: f64,
+    /// That of the climb under each measure that it might have taken.
+    log_climbs: [f64; CLIMBS],
+}
+
+impl Weight {
+    /// The logarithm for the mixture of the climbs.
+    #[inline]
+    fn log(&self) -> f64 {
+        let likelihood = self.log_climbs.iter().map(|log_ratio| (-log_ratio).exp()).sum::<f64>();
+        self.log_ratio - (likelihood / CLIMBS as f64).ln()
+    }
+
+    #[inline]
+    fn climb(&mut self, climbs: &[Measure; CLIMBS], log_ratio: impl Fn(&Measure) -> f64) {
+        self.log_climbs.iter_mut().zip(climbs).for_each(|(sum, measure)| *sum += log_ratio(measure));
     }
 }
 
@@ -104,7 +128,11 @@ impl Importance {
             let feeds = Feeds::new(&switch.traffic, output)?;
             let conjugate =
                 feeds.conjugate().filter(|_| switch.buffer.is_none() || feeds.have_one_length())?;
-            Some(Some(Measures { plain: feeds.plain()?, mixture: feeds.mixture(&conjugate)?, conjugate }))
+            Some(Some(Measures {
+                plain: feeds.plain()?,
+                mixture: feeds.mixture(&conjugate)?,
+                climbs: feeds.climbs(&conjugate)?,
+            }))
         };
         switch.traffic.distinct_outputs().map(of_output).collect()
     }
@@ -168,7 +196,7 @@ impl Run<'_> {
         let mut now = -span.warmup;
         let mut draws = 0u64;
         let mut lost = 0;
-        while now < span.length && !(self.work.steps % 4096 == 0 && span.is_overdue()) {
+        while now < span.length && !(self.work.steps.is_multiple_of(4096) && span.is_overdue()) {
             let is_measured = now >= 0.0;
             if is_measured && queue.workload == 0.0 {
                 self.follow_weighted_path();
@@ -201,42 +229,63 @@ impl Run<'_> {
 
     /// One cycle from an empty output until it is empty again.
     fn follow_weighted_path(&mut self) {
-        let Measures { plain, conjugate, mixture } = self.measures;
-        let Importance { setup, top, .. } = self.importance;
-        let least_log_weight = (NEGLIGIBLE_WEIGHT * plain.load()).ln() - conjugate.theta() * top;
-        let mut measure = conjugate;
+        let Some(log_weight) = self.climb() else { return };
+        let Measures { plain, climbs: [conjugate, ..], .. } = self.measures;
+        // Russian roulette, which keeps the mean.
+        let least = (NEGLIGIBLE_WEIGHT * plain.load()).ln() - conjugate.theta() * self.importance.top;
+        if log_weight < least && self.stream.random::<f64>() >= (log_weight - least).exp() {
+            self.queue = Queue::default();
+            return;
+        }
+        self.descend(log_weight.max(least));
+    }
+
+    /// Returns ln of the path's weight if it reaches the top before the output is empty again.
+    fn climb(&mut self) -> Option<f64> {
+        let Measures { plain, climbs, mixture } = self.measures;
+        let measure = &climbs[below(self.stream, CLIMBS)];
+        let mut weight = Weight::default();
         let mut log_weight = 0.0;
         loop {
             self.work.steps += 1;
             self.observe_packets(log_weight);
             if self.queue.workload == 0.0 {
-                log_weight += mixture.draw(self.stream, &mut self.lengths);
+                weight.log_ratio = mixture.draw(self.stream, &mut self.lengths);
             } else {
                 measure.draw(self.stream, &mut self.lengths);
-                log_weight += measure.log_ratio(&self.lengths);
+                weight.climb(climbs, |measure| measure.log_ratio(&self.lengths));
             }
-            self.queue.admit(&self.lengths, setup.switch.buffer);
+            log_weight = weight.log();
+            self.queue.admit(&self.lengths, self.importance.setup.switch.buffer);
             self.observe_workload(log_weight);
             let gap = self.gap(measure);
             self.queue.serve(gap);
             if self.queue.workload == 0.0 {
-                return;
+                return None;
             }
             if !self.importance.is_slotted() {
-                log_weight += (plain.rate / measure.rate).ln() + (measure.rate - plain.rate) * gap;
+                weight.climb(climbs, |measure| {
+                    (plain.rate / measure.rate).ln() + (measure.rate - plain.rate) * gap
+                });
+                log_weight = weight.log();
             }
-            if self.queue.workload < *top {
-                continue;
+            if self.queue.workload >= self.importance.top {
+                return Some(log_weight);
             }
-            measure = plain;
-            // Russian roulette, which keeps the mean.
-            if log_weight < least_log_weight {
-                if self.stream.random::<f64>() >= (log_weight - least_log_weight).exp() {
-                    self.queue = Queue::default();
-                    return;
-                }
-                log_weight = least_log_weight;
-            }
+        }
+    }
+
+    /// Goes on under the true measure until the output is empty.
+    fn descend(&mut self, log_weight: f64) {
+        let plain = &self.measures.plain;
+        while self.queue.workload > 0.0 {
+            self.work.steps += 1;
+            self.observe_packets(log_weight);
+            plain.draw(self.stream, &mut self.lengths);
+            self.queue.admit(&self.lengths, self.importance.setup.switch.buffer);
+            self.observe_workload(log_weight);
+            let gap = self.gap(plain);
+            self.queue.serve(gap);
         }
     }
 
@@ -286,14 +335,14 @@ impl Simulation for Importance {
         let switch = &self.setup.switch;
         let draws_per_time = |measure: &Measure| if self.is_slotted() { 1.0 } else { measure.rate };
         // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in about as many.
-        let steps = |Measures { plain, conjugate, .. }: &Measures| {
+        let steps = |Measures { plain, climbs: [conjugate, ..], .. }: &Measures| {
             let idle = 1.0 - plain.load();
             let climb = draws_per_time(conjugate) / (conjugate.load() - 1.0);
             draws_per_time(plain)
                 * (2.0 + idle * idle.sqrt() * self.top * (climb + draws_per_time(plain) / idle))
         };
         let draws_in_step = if self.watches_packets() { 1.0 + MIXTURE_COST } else { 1.0 };
-        let cost = |measures: &Measures| 30.0 + draws_in_step * measures.plain.cost();
+        let cost = |measures: &Measures| 40.0 + draws_in_step * measures.plain.cost();
         let measures = || self.measures.iter().flatten();
         let mut pace = Pace::events(
             switch.memory(),

@@ -9,6 +9,8 @@ use switchlab_engine::{Choice, Clock, Distribution, Law, Probability, Stream};
 
 use crate::traffic::{Arrivals, Traffic};
 
+pub(super) const CLIMBS: usize = 3;
+
 /// Identical flows into the output.
 #[derive(Clone, Debug)]
 struct Feed {
@@ -226,6 +228,13 @@ impl Feeds {
         }
         let shares: Vec<f64> = parts.iter().map(|&(share, _)| share).collect();
         Some(Mixture { choice: Choice::new(&shares).ok()?, parts })
+    }
+
+    /// The measures of which a path takes one to climb: `conjugate`, and milder tilts. At a light load the
+    /// conjugate measure overshoots, and hardly ever reaches a level just so.
+    pub fn climbs(&self, conjugate: &Measure) -> Option<[Measure; CLIMBS]> {
+        let milder = |share: f64| Some(self.under(Tilt::exponential(share * conjugate.theta()))?.0);
+        Some([conjugate.clone(), milder(0.85)?, milder(0.7)?])
     }
 
     /// Whether all packets have one length.

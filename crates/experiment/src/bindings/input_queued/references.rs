@@ -17,16 +17,27 @@ const STUDIED_SATURATION: f64 = 0.8;
 /// Under this share of its saturation load by Algorithm 4.1, an input is surely stable.
 const SURELY_STABLE: f64 = 0.95;
 
-/// The worst error of `metric` in `scenarios/studies/input-queued-error*.toml`, and a quarter more; `None` where it
-/// is of no use. The load is the share `own` of the row's saturation load, and `first` of the lowest.
-fn tolerance(metric: &str, own: f64, first: f64) -> Option<f64> {
-    let is_calm = first <= STUDIED_SATURATION * (1.0 + 1e-9);
+/// The saturation loads by Algorithm 4.1 that a tolerance depends on.
+struct SaturationLoads {
+    /// That of the row's inputs.
+    own: f64,
+    /// Those of the first and the last input to saturate.
+    first: f64,
+    last: f64,
+}
+
+/// The worst error of `metric` at a total `load` in `scenarios/studies/input-queued-error*.toml`, and a
+/// quarter more; `None` where that would be of no use.
+fn tolerance(metric: &str, load: f64, SaturationLoads { own, first, last }: SaturationLoads) -> Option<f64> {
+    let share = load / first;
+    let is_calm = share <= STUDIED_SATURATION * (1.0 + 1e-9);
     match metric {
-        "saturation_load" => Some(0.028),
-        "throughput" => Some(if own <= SURELY_STABLE { 0.0 } else { 0.105 }),
-        "service_rate" => Some((0.35 * first * first).min(0.22)),
-        "mean_sojourn" => is_calm.then_some(0.39 * first * first),
-        _ => is_calm.then_some((0.7 * first).min(0.46)),
+        // The algorithm is exact for the last input.
+        "saturation_load" => Some((0.16 * (1.0 - own / last) + 0.001).min(0.081)),
+        "throughput" => Some(if load <= SURELY_STABLE * own { 0.0 } else { 0.105 }),
+        "service_rate" => Some((0.35 * share * share).min(0.22)),
+        "mean_sojourn" => is_calm.then_some(0.39 * share * share),
+        _ => is_calm.then_some((0.7 * share).min(0.46)),
     }
 }
 
@@ -163,13 +174,13 @@ impl InputQueued {
             }
         };
         let loads = fluid.saturation_loads();
-        let share_of_lowest =
-            |loads: &[f64]| load.get() / loads.iter().copied().fold(f64::INFINITY, f64::min);
-        let tolerance = tolerance(
-            curve.metric,
-            share_of_lowest(&loads[self.inputs(curve.port)]),
-            share_of_lowest(&loads),
-        );
+        let lowest = |loads: &[f64]| loads.iter().copied().fold(f64::INFINITY, f64::min);
+        let saturation = SaturationLoads {
+            own: lowest(&loads[self.inputs(curve.port)]),
+            first: lowest(&loads),
+            last: loads.iter().copied().filter(|load| load.is_finite()).fold(0.0, f64::max),
+        };
+        let tolerance = tolerance(curve.metric, load.get(), saturation);
         let is_studied = self.switch.inputs.max(self.switch.outputs()) <= STUDIED_PORTS;
         let value = self.pooled(curve, &values, &fluid.throughputs(load));
         Ok(vec![Claim::studied(value, tolerance.filter(|_| is_studied))])

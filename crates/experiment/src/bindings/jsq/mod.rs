@@ -28,6 +28,7 @@ struct Jsq {
     self_similar: Option<f64>,
     mean_field: OnceLock<Result<Tails, Skip>>,
     refined: OnceLock<Result<Tails, Skip>>,
+    without_term: OnceLock<Result<Tails, Skip>>,
 }
 
 impl Jsq {
@@ -46,7 +47,13 @@ impl Jsq {
             (keys.get("traffic.rate")?.rate()?, groups::read(keys, nodes as u32)?)
         };
         let network = Network { groups, rate, choices, distinct, service };
-        Ok(Self { network, self_similar, mean_field: OnceLock::new(), refined: OnceLock::new() })
+        Ok(Self {
+            network,
+            self_similar,
+            mean_field: OnceLock::new(),
+            refined: OnceLock::new(),
+            without_term: OnceLock::new(),
+        })
     }
 
     fn is_overloaded(&self) -> bool {

@@ -53,6 +53,13 @@ impl Jsq {
             .map_err(Skip::clone)
     }
 
+    /// The refined mean field at so many nodes that its term is gone. Measuring the term from here keeps a
+    /// wrong value of either mean field from passing for a large term.
+    fn without_term(&self) -> Result<&Tails, Skip> {
+        let solve = || Ok(self.theory()?.refined_mean_field(u64::MAX)?);
+        self.without_term.get_or_init(solve).as_ref().map_err(Skip::clone)
+    }
+
     fn value(&self, tails: &Tails, metric: &str, x: f64) -> f64 {
         match metric {
             "queue_tail" => tails.total(x.ceil() as u64),
@@ -93,7 +100,7 @@ impl Jsq {
     fn limits(&self, values: Vec<f64>, curve: &Curve, most_correction: f64) -> Vec<Claim> {
         let claim = |(value, &x): (f64, &f64)| {
             let claim = Claim::new(ReferenceKind::Asymptotic, value, TOLERANCE);
-            let (Ok(plain), Ok(refined)) = (self.mean_field(), self.refined()) else {
+            let (Ok(plain), Ok(refined)) = (self.without_term(), self.refined()) else {
                 return claim.unjudged("its 1/N term cannot be computed here");
             };
             let is_small = |metric, x| {

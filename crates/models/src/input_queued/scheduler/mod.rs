@@ -118,3 +118,65 @@ impl Matcher {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use switchlab_engine::StreamFamily;
+
+    use super::*;
+
+    /// The sorted matches of successive slots, under requests that stay.
+    fn slots(
+        scheduler: Scheduler,
+        ports: usize,
+        requests: &[(usize, usize)],
+        count: usize,
+    ) -> Vec<Vec<(usize, usize)>> {
+        let mut matcher = Matcher::new(scheduler, ports, ports);
+        let mut stream = StreamFamily::new(1).stream(0);
+        requests.iter().for_each(|&(input, output)| matcher.set_request(input, output, true));
+        let slot = |_| {
+            let mut matches = Vec::new();
+            matcher.schedule(&mut stream, &mut matches);
+            matches.sort_unstable();
+            matches
+        };
+        (0..count).map(slot).collect()
+    }
+
+    /// Worked from McKeown's rules. With every queue backlogged and all turns at port 0, each iteration adds one
+    /// match. Only the first moves turns, so next output 0 grants input 1, and outputs 1 and 2 still grant input 0.
+    #[test]
+    fn later_iterations_of_islip_add_matches_and_move_no_turn() {
+        let all: Vec<_> = (0..3).flat_map(|input| (0..3).map(move |output| (input, output))).collect();
+        assert_eq!(slots(Scheduler::Islip(1), 3, &all, 2), [vec![(0, 0)], vec![(0, 1), (1, 0)]]);
+        assert_eq!(
+            slots(Scheduler::Islip(2), 3, &all, 2),
+            [vec![(0, 0), (1, 1)], vec![(0, 1), (1, 0), (2, 2)]]
+        );
+        assert_eq!(slots(Scheduler::Islip(3), 3, &all, 1), [[(0, 0), (1, 1), (2, 2)]]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        /// More than 64 ports take several words of a port set.
+        #[test]
+        fn as_many_iterations_as_ports_give_a_maximal_matching(
+            requests in prop::collection::vec((0..70usize, 0..70usize), 0..300), is_islip: bool,
+        ) {
+            let scheduler = if is_islip { Scheduler::Islip(70) } else { Scheduler::Pim(70) };
+            for matches in slots(scheduler, 70, &requests, 3) {
+                let touching = |&(input, output): &(usize, usize)| {
+                    matches.iter().filter(|&&(from, to)| from == input || to == output).count()
+                };
+                prop_assert!(matches.iter().all(|pair| requests.contains(pair) && touching(pair) == 1));
+                prop_assert!(requests.iter().all(|request| touching(request) > 0));
+            }
+        }
+    }
+}
