@@ -78,9 +78,10 @@ fn any_service_time_will_do() {
 #[test]
 fn many_nodes_follow_the_mean_field_from_empty() {
     let point =
-        check(&network("nodes = 2000", ON_OFF, "[measure]; mean_queue_at = [0.5, 2, 8]; mean_queue = true"))
+        run(&network("nodes = 2000", ON_OFF, "[measure]; mean_queue_at = [0.5, 2, 8]; mean_queue = true"))
             .points
             .remove(0);
+    assert_eq!(point.results.len(), 4);
     assert!(
         point.results.iter().all(|row| row.reference("mean-field").unwrap().verdict == Some(Verdict::Agree))
     );
