@@ -53,6 +53,19 @@ fn values_on_a_jump_may_be_on_either_side_of_it() {
 }
 
 #[test]
+fn one_run_under_many_names_is_still_one_run() {
+    let rest = "[sweep]; case = { from = 1, to = 16, step = 1 }; [measure]; mean_wait = true; [run]; precision = 0.05
+        [[derived]]; name = 'error'; metric = 'mean_wait'; formula = 'simulation'; over_points = 'mean'";
+    let results = run(&scenario("kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.5", rest));
+    let width = |simulated: &Simulated| simulated.high.unwrap() - simulated.low;
+    assert_close(
+        width(statistic(&results)),
+        width(simulated(&results.points[0], "mean_wait", None, None)),
+        0.4,
+    );
+}
+
+#[test]
 fn a_statistic_of_solvers_alone_is_exact() {
     let own = "[[reference]]; name = 'own'; metric = 'error'; formula = '1 / 3'";
     let results = with_derived(&format!("formula = 'large_n / exact - 1'; over_points = 'max'; {own}"));

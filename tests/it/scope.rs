@@ -1,6 +1,6 @@
 //! What a verdict covers, and what it leaves open.
 
-use switchlab::results::{ReferenceKind, Verdict};
+use switchlab::results::{ReferenceKind, Summary, Verdict};
 
 use crate::support::*;
 
@@ -120,4 +120,38 @@ fn a_missing_solver_is_ours_and_not_the_worlds() {
         "{:?}",
         point.notes
     );
+}
+
+#[test]
+fn an_asymptote_alone_passes_no_simulation() {
+    let desk = Desk::new();
+    let text = switch("[measure]; mean_wait = true; [run]; references = ['large-n']");
+    assert!(
+        desk.write("s.toml", text).expect(3, &["check", "s.toml"]).stdout.contains("not checked: mean_wait")
+    );
+}
+
+#[test]
+fn an_asymptote_is_right_or_unjudged_at_the_edges_of_its_range() {
+    let groups = "kind = 'on-off-poisson'; rate = 3; off_to_on = 1; on_to_off = 3";
+    let betas = "queue_tail = [10]; [sweep]; 'traffic.self_similar' = [1.05, 1.5, 3, 5, 6, 7, 8, 10, 12, 20]";
+    for (model, traffic, measure) in [
+        ("kind = 'jsq'; nodes = 100; choices = 1", groups, betas),
+        (
+            "kind = 'link'; capacity = 100",
+            "rate = 0.01",
+            "congestion_arrivals_pmf = { from = 0, to = 100, step = 1 }",
+        ),
+        (
+            "kind = 'output-queued'; ports = 4",
+            "kind = 'bernoulli'; load = 0.1",
+            "workload_pmf = { from = 0, to = 250, step = 1 }",
+        ),
+    ] {
+        let mut options = switchlab::Options::default();
+        options.simulate = false;
+        let summary =
+            Summary::of(&run_with(&scenario(model, traffic, &format!("[measure]; {measure}")), &options));
+        assert!(summary.count(Verdict::Agree) >= 5 && summary.count(Verdict::Disagree) == 0, "{summary:?}");
+    }
 }

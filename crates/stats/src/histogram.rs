@@ -9,12 +9,15 @@ use serde::{Deserialize, Serialize};
 /// The bits of a double that its bin leaves out.
 const DROPPED_BITS: u32 = 42;
 const BINS_IN_OCTAVE: u64 = 1 << 10;
+const MOST_SINGLE_VALUES: usize = 512;
 
 /// The values of one replication, kept to three significant digits.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Histogram {
     pub(crate) numbers: Numbers,
     zeros: u64,
+    /// The first values, one by one: an octave is too much to clear and to scan for a few.
+    first_values: Vec<Bin>,
     first_octave: u64,
     /// The counts in each octave from the first on; empty for one that has no value.
     octaves: VecDeque<Vec<u64>>,
@@ -65,13 +68,17 @@ impl Histogram {
     }
 
     fn of(numbers: Numbers) -> Self {
-        Self { numbers, zeros: 0, first_octave: 0, octaves: VecDeque::new() }
+        Self { numbers, zeros: 0, first_values: Vec::new(), first_octave: 0, octaves: VecDeque::new() }
     }
 
     /// Adds a value, which is not negative.
     #[inline]
     pub fn record(&mut self, value: f64) {
-        self.add(Bin::of(value), 1);
+        if self.first_values.len() < MOST_SINGLE_VALUES {
+            self.first_values.push(Bin::of(value));
+        } else {
+            self.add(Bin::of(value), 1);
+        }
     }
 
     #[inline]
@@ -106,11 +113,16 @@ impl Histogram {
     }
 
     /// The bins that are not empty, rising, each with its count.
-    pub(crate) fn counts(&self) -> impl Iterator<Item = (Bin, u64)> {
+    pub(crate) fn counts(&self) -> Vec<(Bin, u64)> {
         let octaves = (self.first_octave..).zip(&self.octaves);
-        let positive = octaves
+        let binned = octaves
             .flat_map(|(octave, counts)| (octave * BINS_IN_OCTAVE..).map(Bin).zip(counts.iter().copied()));
-        [(Bin::ZERO, self.zeros)].into_iter().chain(positive).filter(|&(_, count)| count > 0)
+        let single = self.first_values.iter().map(|&bin| (bin, 1));
+        let all = [(Bin::ZERO, self.zeros)].into_iter().chain(binned).chain(single);
+        let mut counts: Vec<(Bin, u64)> = all.filter(|&(_, count)| count > 0).collect();
+        counts.sort();
+        let total = |alike: &[(Bin, u64)]| (alike[0].0, alike.iter().map(|&(_, count)| count).sum());
+        counts.chunk_by(|a, b| a.0 == b.0).map(total).collect()
     }
 
     /// All the values of `parts`, which must be of one kind; `None` if there is no part.

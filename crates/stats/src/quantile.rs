@@ -54,11 +54,12 @@ pub struct Quantile {
 impl TailTally {
     /// Adds a replication.
     pub fn add(&mut self, histogram: &Histogram) {
-        let base = histogram.counts().map(|(_, count)| count).sum::<u64>() as f64;
+        let counts = histogram.counts();
+        let base = counts.iter().map(|&(_, count)| count).sum::<u64>() as f64;
         self.bases.add(Ratio::new(0.0, base));
         self.numbers = histogram.numbers;
         let mut from_here = base;
-        for (bin, count) in histogram.counts() {
+        for (bin, count) in counts {
             let count = count as f64;
             let above = from_here - count;
             *self.steps.entry(bin).or_default() += Amounts {

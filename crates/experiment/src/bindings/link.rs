@@ -194,6 +194,7 @@ fn read_periods(seen: &Periods, quantity: &Quantity) -> Ratio {
 fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
     let capacity = f64::from(link.capacity);
     let has_heavy_periods = match link.duration.law() {
+        // The shape of the period's own tail: a burst in progress has one less than a new one.
         Law::Pareto { shape, .. } => shape + capacity * (shape - 1.0) <= 3.0,
         _ => capacity == 0.0 && has_heavy_tail(&link.duration),
     };

@@ -26,21 +26,13 @@ impl Limit {
     /// The limit of exact solutions whose error falls as 1 / size, by Richardson's extrapolation. `solutions`
     /// are four or more rising sizes, each with its positive value. It fails if they do not show that order.
     pub fn extrapolated(along: &str, solutions: &[(f64, f64)]) -> Result<Self, Skip> {
-        let Some(last) = solutions.last_chunk::<RUNGS>() else {
-            return Err(Skip::because(format!("it needs {RUNGS} exact solutions")));
-        };
-        if last.iter().all(|&(_, value)| value == 0.0) {
-            return Self::settled(along, 0.0, 0.0);
-        }
-        let steps = last.map(|(size, _)| 1.0 / size);
-        let logs = last.map(|(_, value)| if value > LEAST_VALUE { value.ln() } else { f64::NAN });
-        let slope = |at: usize| ((logs[at + 1] - logs[at]) / (steps[at + 1] - steps[at])).abs();
-        let has_ended = (logs[3] - logs[2]).abs() < LEAST_UNCERTAINTY;
-        if !has_ended && slope(2) > SLOWEST_FALL * slope(1).max(slope(0)) {
+        let mut windows = solutions.array_windows::<RUNGS>().rev().map(Extrapolation::of);
+        let latest = windows.next().ok_or_else(too_few_solutions)?;
+        if !latest.has_its_order {
             return Err(Skip::because(format!("the exact values do not yet settle as 1 / {along}")));
         }
-        let best = at_zero(&steps, &logs);
-        Self::settled(along, best.exp(), (best - at_zero(&steps[1..], &logs[1..])).abs())
+        let change = windows.next().map_or(0.0, |earlier| (latest.log_limit - earlier.log_limit).abs());
+        Self::settled(along, latest.log_limit.exp(), latest.correction.max(change))
     }
 
     /// A limit for each of `count` values, from `exact` solutions at sizes that double from the first.
@@ -51,7 +43,7 @@ impl Limit {
         exact: impl Fn(f64) -> Result<Vec<f64>, Skip>,
     ) -> Vec<Result<Self, Skip>> {
         let mut solutions = vec![Vec::new(); count];
-        let mut limits = vec![Self::extrapolated(along, &[]); count];
+        let mut limits = vec![Err(too_few_solutions()); count];
         for doublings in 0..=MOST_DOUBLINGS {
             let size = first_size * f64::from(1 << doublings);
             let values = match exact(size) {
@@ -62,7 +54,8 @@ impl Limit {
             };
             for ((solutions, limit), value) in solutions.iter_mut().zip(&mut limits).zip(values) {
                 solutions.push((size, value));
-                if !is_good(limit) {
+                // One extrapolation may come out well by chance, so there must be a second.
+                if solutions.len() > RUNGS && !is_good(limit) {
                     *limit = Self::extrapolated(along, solutions);
                 }
             }
@@ -76,7 +69,7 @@ impl Limit {
     /// `value`, whose logarithm the last step of its making changed by `correction`.
     pub(crate) fn settled(along: &str, value: f64, correction: f64) -> Result<Self, Skip> {
         let uncertainty = SAFETY * correction + LEAST_UNCERTAINTY;
-        if value.is_nan() || (value != 0.0 && value < LEAST_VALUE) {
+        if value.is_nan() || value < LEAST_VALUE {
             Err(Skip::because("the exact values are too small for a double"))
         } else if uncertainty <= MOST_UNCERTAINTY {
             Ok(Self { along: along.into(), value, uncertainty })
@@ -84,6 +77,33 @@ impl Limit {
             Err(Skip::because("the exact values settle too slowly"))
         }
     }
+}
+
+/// What the polynomial in 1 / size through the logarithms of a few solutions says.
+struct Extrapolation {
+    log_limit: f64,
+    /// What its highest term adds to that.
+    correction: f64,
+    /// Whether the last step is no steeper than those before. An error that falls more slowly than
+    /// 1 / size has ever steeper ones.
+    has_its_order: bool,
+}
+
+impl Extrapolation {
+    fn of(solutions: &[(f64, f64); RUNGS]) -> Self {
+        let steps = solutions.map(|(size, _)| 1.0 / size);
+        let logs = solutions.map(|(_, value)| if value > LEAST_VALUE { value.ln() } else { f64::NAN });
+        let slope = |at: usize| ((logs[at + 1] - logs[at]) / (steps[at + 1] - steps[at])).abs();
+        let is_steeper = slope(2) > SLOWEST_FALL * slope(1).max(slope(0));
+        let has_ended = (logs[3] - logs[2]).abs() < LEAST_UNCERTAINTY;
+        let log_limit = at_zero(&steps, &logs);
+        let correction = (log_limit - at_zero(&steps[1..], &logs[1..])).abs();
+        Self { log_limit, correction, has_its_order: has_ended || !is_steeper }
+    }
+}
+
+fn too_few_solutions() -> Skip {
+    Skip::because(format!("it needs {RUNGS} exact solutions"))
 }
 
 /// Whether solutions further out are not worth their time.

@@ -8,13 +8,23 @@ use crate::results::{Comparison, Point, Results, Row, Status, Work};
 use crate::scenario::derived::{DERIVED, DerivedRow};
 use crate::scenario::plan::PointPlan;
 
-/// Adds the derived rows to a point's `rows`. With a `doubt`, the simulation concludes nothing of them.
+/// With fewer replications, Student's tails are too long for an interval to be stretched to a verdict's.
+const FEWEST_REPLICATIONS: u64 = 8;
+
+fn lacks_replications(point: &Point) -> bool {
+    let is_random = |row: &Row| row.simulation.as_ref().is_some_and(|simulated| simulated.method != "trace");
+    point.work.replications < FEWEST_REPLICATIONS && point.results.iter().any(is_random)
+}
+
+/// Adds the derived rows to a point's `result`. With a `doubt`, the simulation concludes nothing of them.
 pub(super) fn derive(
     plan: &Plan,
     point: &PointPlan,
     doubt: Option<Doubt>,
-    rows: &mut Vec<Row>,
+    result: &mut Point,
 ) -> Result<(), KeyError> {
+    let doubt = doubt.or(lacks_replications(result).then_some(Doubt::FewReplications));
+    let rows = &mut result.results;
     for derived in plan.derived.iter().filter(|derived| derived.statistic.is_none()) {
         for row in derived.rows(rows, &point.variables, point.settings.confidence) {
             rows.push(judged(plan, point, doubt, row)?);
@@ -26,7 +36,9 @@ pub(super) fn derive(
 /// Adds a last point with the statistics over all others, if the scenario asks for any.
 pub(super) fn summarise(plan: &Plan, results: &mut Results) -> Result<(), KeyError> {
     let is_unsettled = results.points.iter().flat_map(|point| &point.notes).any(|note| note == UNSETTLED);
-    let doubt = is_unsettled.then_some(Doubt::ShortWarmup);
+    let lacks_replications = results.points.iter().any(lacks_replications);
+    let doubt =
+        is_unsettled.then_some(Doubt::ShortWarmup).or(lacks_replications.then_some(Doubt::FewReplications));
     let mut rows = Vec::new();
     for derived in plan.derived.iter().filter(|derived| derived.statistic.is_some()) {
         let point = plan.point(0)?;

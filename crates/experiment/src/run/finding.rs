@@ -75,7 +75,9 @@ impl Estimator<'_> {
             Place::Quantile(place) => {
                 let tails = tallies.tails.get(place)?;
                 let seen = self.quantile(tails, 0.0)?;
-                match self.unseen(1.0 - self.sampler.quantities[self.index].x).above {
+                // What is unseen of a quantile is said of the tail above it.
+                let tail = 1.0 - self.sampler.quantities[self.index].x;
+                match self.unseen(tail).above {
                     0.0 => (seen, seen),
                     unseen => (seen, self.quantile(tails, unseen)?),
                 }

@@ -32,7 +32,7 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point,
         point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
-    derive(plan, point, doubt, &mut draft.result.results).map_err(|error| Error::Input(error.message))?;
+    derive(plan, point, doubt, &mut draft.result).map_err(|error| Error::Input(error.message))?;
     draft.result.unchecked = Some(unchecked(plan, &draft.result.results));
     Ok(draft.result)
 }

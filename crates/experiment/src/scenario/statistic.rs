@@ -89,33 +89,41 @@ impl Statistic {
             // These never count, and need not be drawn again.
             points.iter_mut().for_each(|cases| cases.retain(|case| self.counts(case)));
         }
-        let groups = self.groups(&points, |case| case.value_of(formula));
-        let mut outcomes = self.outcomes(&groups);
+        let mut outcomes = self.outcomes(&self.groups(&points, |case| case.value_of(formula)));
         let formulas = [Some(formula), self.by.as_ref(), self.rank_by.as_ref(), self.when.as_ref()];
-        let spreads = || points.iter().flatten().filter_map(|case| case.spread);
-        let Some(errors) = spreads().next().map(|spread| spread.errors) else { return outcomes };
-        if !formulas.into_iter().flatten().any(|formula| formula.uses(SIMULATION)) {
-            return outcomes;
+        let spread = points.iter().flatten().find_map(|case| case.spread);
+        if let Some(spread) = spread
+            && formulas.into_iter().flatten().any(|formula| formula.uses(SIMULATION))
+        {
+            self.add_intervals(&mut outcomes, formula, points, spread.errors);
         }
-        let is_bounded = spreads().all(|spread| spread.is_bounded());
+        outcomes
+    }
+
+    /// The intervals that are shown reach this many standard `errors`.
+    fn add_intervals(
+        &self,
+        outcomes: &mut [Outcome],
+        formula: &Formula,
+        mut points: Vec<Vec<Case>>,
+        errors: f64,
+    ) {
+        let is_bounded =
+            points.iter().flatten().filter_map(|case| case.spread).all(|spread| spread.is_bounded());
         // Resamples cannot tell how many values lie right on a jump, so there each may be anywhere in its range.
         let extremes = |errors: f64| match formula.has_jumps() && is_bounded {
             true => self.extremes(formula, &points, errors),
             false => Vec::new(),
         };
+        let can_be_negative = |case: &Case| case.range_of(formula, VERDICT_ERRORS).low < 0.0;
+        let least = if points.iter().flatten().any(can_be_negative) { f64::MIN } else { 0.0 };
         let shown_extremes = extremes(errors);
         let wide_extremes = extremes(VERDICT_ERRORS);
         let resamples = match is_bounded {
-            true => self.resamples(formula, &mut points, &outcomes),
+            true => self.resamples(formula, &mut points, outcomes),
             false => vec![Vec::new(); outcomes.len()],
         };
-        let (least, most) = match self.kind {
-            Kind::Distribution => (0.0, 1.0),
-            Kind::Mean | Kind::Quantile(_) => {
-                let mut values = groups.values().flatten().chain(resamples.iter().flatten());
-                (if values.any(|&value| value < 0.0) { f64::MIN } else { 0.0 }, f64::INFINITY)
-            }
-        };
+        let (least, most) = if self.kind == Kind::Distribution { (0.0, 1.0) } else { (least, f64::INFINITY) };
         for (outcome, resamples) in outcomes.iter_mut().zip(&resamples) {
             let interval = |errors, extremes: &[Groups]| {
                 let mut interval = bootstrap::interval(outcome.value, resamples, errors);
@@ -129,19 +137,23 @@ impl Statistic {
             let wide = interval(VERDICT_ERRORS, &wide_extremes);
             outcome.intervals = Some((shown, wide));
         }
-        outcomes
     }
 
     /// For each outcome, its values when every simulated value is drawn again from its error.
     fn resamples(&self, formula: &Formula, points: &mut [Vec<Case>], outcomes: &[Outcome]) -> Vec<Vec<f64>> {
         let mut resamples = vec![Vec::new(); outcomes.len()];
-        for mut stream in StreamFamily::new(0).streams(0..RESAMPLES) {
+        for resample in 0..RESAMPLES {
             // The values along one curve come from the same packets, and move together.
             for curve in points.iter_mut().flat_map(|cases| cases.chunk_by_mut(|a, b| a.port == b.port)) {
-                let errors = bootstrap::standard_normal(&mut stream);
-                for Case { variables, spread, .. } in curve {
-                    spread.inspect(|spread| variables[0].1 = spread.moved(errors));
-                }
+                // So do equal values: they are one run, at points that differ in nothing but a name.
+                let run = curve
+                    .iter()
+                    .filter_map(|case| case.spread)
+                    .map(|spread| spread.value)
+                    .sum::<f64>()
+                    .to_bits();
+                let errors = bootstrap::standard_normal(&mut StreamFamily::new(run.into()).stream(resample));
+                curve.iter_mut().for_each(|case| case.move_by(errors));
             }
             let groups = self.groups(points, |case| case.value_of(formula));
             for (outcome, resamples) in outcomes.iter().zip(&mut resamples) {
@@ -220,6 +232,13 @@ impl Statistic {
 impl Case {
     fn value_of(&self, formula: &Formula) -> f64 {
         formula.evaluate(&self.variables).unwrap_or(f64::NAN)
+    }
+
+    /// Puts the simulated value this many standard errors from what was seen.
+    fn move_by(&mut self, errors: f64) {
+        if let (Some(spread), Some((_, simulated))) = (self.spread, self.variables.first_mut()) {
+            *simulated = spread.moved(errors);
+        }
     }
 
     fn range_of(&self, formula: &Formula, errors: f64) -> Interval {

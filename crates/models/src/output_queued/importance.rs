@@ -74,9 +74,9 @@ impl Queue {
 /// The likelihood ratio of a path.
 #[derive(Default)]
 struct Weight {
-    /// Its logarithm, leaving aside the climb.
-    log_ratio: f64,
-    /// That of the climb under each measure that it might have taken.
+    /// The logarithm of that of its first draw.
+    log_first: f64,
+    /// The same of the climb under each measure that it might have taken.
     log_climbs: [f64; CLIMBS],
 }
 
@@ -85,7 +85,7 @@ impl Weight {
     #[inline]
     fn log(&self) -> f64 {
         let likelihood = self.log_climbs.iter().map(|log_ratio| (-log_ratio).exp()).sum::<f64>();
-        self.log_ratio - (likelihood / CLIMBS as f64).ln()
+        self.log_first - (likelihood / CLIMBS as f64).ln()
     }
 
     #[inline]
@@ -250,7 +250,7 @@ impl Run<'_> {
             self.work.steps += 1;
             self.observe_packets(log_weight);
             if self.queue.workload == 0.0 {
-                weight.log_ratio = mixture.draw(self.stream, &mut self.lengths);
+                weight.log_first = mixture.draw(self.stream, &mut self.lengths);
             } else {
                 measure.draw(self.stream, &mut self.lengths);
                 weight.climb(climbs, |measure| measure.log_ratio(&self.lengths));

@@ -33,7 +33,8 @@ pub(super) struct Feeds {
     feeds: Vec<Feed>,
 }
 
-/// Makes a packet of length ℓ more likely by the factor `boost` × e^(θℓ) + `extra`.
+/// Makes a packet of length ℓ more likely by the factor `boost` × e^(θℓ) + `extra`. At a rate of 0.001, an
+/// `extra` of 1000 adds about one ordinary packet to each slot, and `boost` does the same for tilted ones.
 #[derive(Clone, Copy, Debug)]
 struct Tilt {
     theta: f64,
@@ -92,6 +93,7 @@ fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
             let probabilities = weights.iter().map(|weight| weight / moment).collect();
             (moment, Law::Discrete { values, probabilities }, 0.0)
         }
+        _ if length.is_raised() => return None,
         (_, &Law::Exponential { mean }) => {
             let rest = 1.0 - theta * mean;
             (1.0 / rest, Law::Exponential { mean: mean / rest }, length.shift())
@@ -127,7 +129,7 @@ impl Tilt {
 
 impl Feed {
     /// The feed under `tilt`, with ln of the mean product of the tilt's factors in a slot.
-    fn under(&self, tilt: Tilt) -> Option<(TiltedFeed, f64)> {
+    fn tilted_by(&self, tilt: Tilt) -> Option<(TiltedFeed, f64)> {
         let (moment, tilted_length) = tilted(&self.length, tilt.theta)?;
         let factor = tilt.boost * moment + tilt.extra;
         let added = self.rate * (factor - 1.0);
@@ -178,7 +180,7 @@ impl Feeds {
 
     /// The measure under `tilt`, with ln of the mean product of its factors in a slot or time unit.
     fn under(&self, tilt: Tilt) -> Option<(Measure, f64)> {
-        let tilted: Option<Vec<_>> = self.feeds.iter().map(|feed| feed.under(tilt)).collect();
+        let tilted: Option<Vec<_>> = self.feeds.iter().map(|feed| feed.tilted_by(tilt)).collect();
         let (feeds, growths): (Vec<TiltedFeed>, Vec<f64>) = tilted?.into_iter().unzip();
         let rates: Vec<f64> = feeds.iter().map(|feed| feed.rate).collect();
         let rate: f64 = rates.iter().sum();

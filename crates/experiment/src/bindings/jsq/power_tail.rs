@@ -8,8 +8,11 @@ use crate::results::Limit;
 
 /// The limit of k^(1 − 1/β) P(Q > k) with infinitely many groups, from Theorem 4 for each of them.
 pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit, Skip> {
-    /// The groups that still have long queues at the first k: enough for their sum to be smooth.
-    const SLOW_GROUPS: f64 = 8.0;
+    /// A sum over groups ripples with k, the more so the further apart they are. With this many times β of them
+    /// past their own decay at the first k, and never too few, the ripple is well under the least uncertainty.
+    const FAST_GROUPS: f64 = 2.0;
+    const FEWEST_FAST_GROUPS: f64 = 8.0;
+    const LEAST_UNCERTAINTY: f64 = 1e-3;
     const MOST_LEVEL: f64 = 1e18;
     let first = network.groups[0];
     let groups = all_groups(beta).into_iter().map(|(share, slowness)| {
@@ -25,9 +28,11 @@ pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit
         true => Ok(vec![tails.total(k as u64 + 1) * k.powf(1.0 - 1.0 / beta)]),
         false => Err(Skip::because("the power tail begins too far out")),
     };
-    let first_mode_time = 1.0 / (first.off_to_on.get() + first.on_to_off.get());
-    let first_level = (SLOW_GROUPS.powf(beta) * first_mode_time * network.rate.get()).max(64.0).ceil();
-    Limit::by_doubling("x", first_level, 1, exact).remove(0)
+    // The first group's tail falls by about this for each packet, and that of group j by j^−β times it.
+    let decay = first.on_to_off.get() / (network.rate.get() - 1.0) - first.off_to_on.get();
+    let first_level = ((FAST_GROUPS * beta).max(FEWEST_FAST_GROUPS).powf(beta) / decay).max(64.0).ceil();
+    let limit = Limit::by_doubling("x", first_level, 1, exact).remove(0)?;
+    Ok(Limit { uncertainty: limit.uncertainty.max(LEAST_UNCERTAINTY), ..limit })
 }
 
 /// The shares of groups 1, 2, ... without end, each with j^β. Far groups are merged with their neighbours.

@@ -1,5 +1,8 @@
 //! The asymptotes of the slotted switch, and the limits of exact solutions that they are judged against.
 
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
 use switchlab_analytic::output_queued::{Asymptote, BernoulliOutput, Feed, large_n, large_n_mean_wait};
 use switchlab_analytic::{Lengths, Probability, Rate};
 use switchlab_models::traffic::Arrivals;
@@ -16,8 +19,16 @@ const FIRST_PORTS: f64 = 1024.0;
 const LEVEL_RATIO: f64 = 1.43;
 /// The highest of those levels, in the first try and in those that follow.
 const REACHES: [f64; 3] = [1e3, 3e4, 1e6];
+/// A further try is not made if its reach times the longest packet, which is about its work, is above this.
+const MOST_WORK: f64 = 1e7;
 /// The tail keeps its digits down to here.
 const LEAST_TAIL: f64 = 1e-280;
+
+/// For each output that was asked about, rising levels with the exact tail at each.
+#[derive(Default)]
+pub(super) struct FarTails(Mutex<HashMap<usize, Result<Levels, Skip>>>);
+
+type Levels = Vec<(f64, f64)>;
 
 impl OutputQueued {
     fn has_asymptotes(&self, curve: &Curve) -> bool {
@@ -46,44 +57,68 @@ impl OutputQueued {
                     Ok(read(Asymptote { decay_rate, constant }, curve))
                 }
             })?;
-        let of_outputs: Vec<_> =
-            self.outputs(curve.port).map(|output| self.far_tail(curve, output)).collect();
-        let limit = |index: usize| {
-            mean(of_outputs.iter().map(|limits| limits[index].clone()).collect::<Result<_, _>>()?)
-        };
-        Ok(values
-            .into_iter()
-            .enumerate()
-            .map(|(index, value)| Claim::in_limit(value, limit(index)))
-            .collect())
+        let limits = self.far_tail_limits(curve).unwrap_or_else(|skip| vec![Err(skip); values.len()]);
+        Ok(values.into_iter().zip(limits).map(|(value, limit)| Claim::in_limit(value, limit)).collect())
     }
 
-    /// For each x of `curve`, the far tail of `output` continued back to there.
-    fn far_tail(&self, curve: &Curve, output: usize) -> Vec<Result<Limit, Skip>> {
-        let failed = |skip| vec![Err(skip); curve.xs.len()];
-        if self.answer(output, Question::DecayRate).is_ok_and(|rate| rate[0].is_infinite()) {
-            // A bounded workload has no far tail, and stands for itself.
-            let as_limits =
-                |values: Vec<f64>| values.into_iter().map(|value| Limit::settled("x", value, 0.0)).collect();
-            return self.exact_at(curve, output).map_or_else(failed, as_limits);
+    /// For each x of `curve`, the far tail continued back to there, as a mean over the row's outputs.
+    fn far_tail_limits(&self, curve: &Curve) -> Result<Vec<Result<Limit, Skip>>, Skip> {
+        let outputs = self.outputs(curve.port);
+        let mut sums = vec![0.0; curve.xs.len()];
+        let mut corrections = vec![0.0f64; curve.xs.len()];
+        let mut has_far_tail = false;
+        for output in outputs.clone() {
+            if self.answer(output, Question::DecayRate)?[0].is_infinite() {
+                // A bounded workload stands for itself, here as in the asymptote.
+                sums.iter_mut().zip(self.exact_at(curve, output)?).for_each(|(sum, value)| *sum += value);
+                continue;
+            }
+            has_far_tail = true;
+            let levels = self.far_tail(output)?;
+            for (index, &x) in curve.xs.iter().enumerate() {
+                let (value, correction) = continued(&levels, curve.metric, x)?;
+                sums[index] += value;
+                corrections[index] = corrections[index].max(correction);
+            }
         }
-        let mut limits = Vec::new();
-        for reach in REACHES {
+        if !has_far_tail {
+            return Err(Skip::because("the workload is bounded"));
+        }
+        let limit =
+            |(sum, correction): (f64, f64)| Limit::settled("x", sum / outputs.len() as f64, correction);
+        Ok(sums.into_iter().zip(corrections).map(limit).collect())
+    }
+
+    fn far_tail(&self, output: usize) -> Result<Levels, Skip> {
+        let mut known = self.far_tails.0.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(output).or_insert_with(|| self.solve_far_tail(output)).clone()
+    }
+
+    /// The exact tail out to where it has become geometric, or as far as it can be had.
+    fn solve_far_tail(&self, output: usize) -> Result<Levels, Skip> {
+        let longest = Some(self.switch.length_range(output).1).filter(|longest| longest.is_finite());
+        let longest = longest.unwrap_or(self.switch.traffic.mean_length());
+        let mut known = Levels::new();
+        for reach in REACHES.into_iter().filter(|&reach| reach == REACHES[0] || reach * longest <= MOST_WORK)
+        {
             let levels = std::iter::successors(Some(4.0), |level| Some((level * LEVEL_RATIO).ceil()));
             let levels: Vec<f64> = levels.take_while(|&level| level <= reach).collect();
             let tails = match self.answer(output, Question::WorkloadTail(&levels)) {
                 Ok(tails) => tails,
-                Err(skip) if limits.is_empty() => return failed(skip),
+                Err(skip) if known.is_empty() => return Err(skip),
                 Err(_) => break,
             };
-            let known: Vec<(f64, f64)> =
-                levels.iter().copied().zip(tails).take_while(|&(_, tail)| tail > LEAST_TAIL).collect();
-            limits = continued(&known, curve);
-            if known.len() < levels.len() || limits.iter().all(is_good) {
+            known = levels.iter().copied().zip(tails).take_while(|&(_, tail)| tail > LEAST_TAIL).collect();
+            let (value, correction) = continued(&known, "workload_tail", 0.0)?;
+            if known.len() < levels.len() || is_good(&Limit::settled("x", value, correction)) {
                 break;
             }
         }
-        limits
+        // Below the length of a packet the tail is smooth, and has not begun to fall as it will.
+        match known.iter().rev().nth(3) {
+            Some(&(level, _)) if level > longest => Ok(known),
+            Some(_) | None => Err(Skip::because("the exact tail cannot be followed past a few packets")),
+        }
     }
 
     /// Theorem 3, judged against exact solutions with ever more ports. The limit depends on the load and
@@ -144,28 +179,17 @@ fn read(tail: Asymptote, curve: &Curve) -> Vec<f64> {
     curve.xs.iter().map(at).collect()
 }
 
-/// The values at `curve` of the geometric tail through the last two of the `known` levels and tails. The
-/// error falls geometrically, so the tails through the levels before them bound it.
-fn continued(known: &[(f64, f64)], curve: &Curve) -> Vec<Result<Limit, Skip>> {
-    let through = |pair: &[(f64, f64)], x: f64| {
-        let [(near, near_tail), (far, far_tail)] = [pair[0], pair[1]];
+/// `metric` at `x` by the geometric tail through the last two of the `known` levels, with how far its
+/// logarithm is from those by the levels before. The error falls geometrically, so that bounds it.
+fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), Skip> {
+    let through = |&[(near, near_tail), (far, far_tail)]: &[(f64, f64); 2]| {
         let log_ratio = (far_tail / near_tail).ln() / (far - near);
-        let share_at_x = if curve.metric == "workload_pmf" { -log_ratio.exp_m1() } else { 1.0 };
+        let share_at_x = if metric == "workload_pmf" { -log_ratio.exp_m1() } else { 1.0 };
         far_tail.ln() + log_ratio * (x.ceil() - far) + share_at_x.ln()
     };
-    let limit = |&x: &f64| {
-        let logs: Vec<f64> = known.windows(2).map(|pair| through(pair, x)).collect();
-        let [.., first, second, last] = logs[..] else {
-            return Err(Skip::because("the exact tail is too small for a double"));
-        };
-        Limit::settled("x", last.exp(), (last - first).abs().max((last - second).abs()))
+    let logs: Vec<f64> = known.array_windows().rev().take(3).map(through).collect();
+    let [last, second, third] = logs[..] else {
+        return Err(Skip::because("the exact tail is too small for a double"));
     };
-    curve.xs.iter().map(limit).collect()
-}
-
-/// The limit of the mean over outputs.
-fn mean(parts: Vec<Limit>) -> Result<Limit, Skip> {
-    let value = parts.iter().map(|part| part.value).sum::<f64>() / parts.len() as f64;
-    let uncertainty = parts.iter().map(|part| part.uncertainty).fold(0.0, f64::max);
-    Ok(Limit { uncertainty, ..Limit::settled("x", value, 0.0)? })
+    Ok((last.exp(), (last - second).abs().max((last - third).abs())))
 }

@@ -22,22 +22,18 @@ pub(super) fn unseen(switch: &Switch, quantity: &Quantity, value: f64, exposure:
     let missed = lengths.missed(exposure, queueing_load);
 
     // A wait grows with the square of a length: so many more packets wait so much longer.
-    let mut of_wait = Unseen::lacking(value, missed.of_square);
-    if quantity.metric == "mean_delay" {
-        let own_time = switch.unhindered_delay(traffic.mean_length());
-        let is_of_all_packets = quantity.port.is_none() && quantity.class.is_none();
-        if is_of_all_packets {
-            of_wait = Unseen::lacking(value - own_time, missed.of_square);
-        }
-    }
-    if let Some(buffer) = switch.buffer {
-        let most = f64::from(buffer) * traffic.mean_length() * missed.of_mean;
-        of_wait = Unseen::up_to(of_wait.above.min(most));
-    }
+    let of_wait = |wait: f64| {
+        let unlimited = Unseen::lacking(wait, missed.of_square).above;
+        // With a buffer, no more packets than it holds wait for each long one.
+        let behind_each = |buffer: u32| f64::from(buffer) * traffic.mean_length() * missed.of_mean;
+        Unseen::up_to(switch.buffer.map_or(unlimited, |buffer| unlimited.min(behind_each(buffer))))
+    };
+    let is_of_all_packets = quantity.port.is_none() && quantity.class.is_none();
     let of_lengths = match quantity.metric {
         "throughput" => Unseen::default(),
         "mean_workload" => Unseen::lacking(value, missed.of_square),
-        "mean_wait" | "mean_delay" => of_wait,
+        "mean_delay" if is_of_all_packets => of_wait(value - switch.unhindered_delay(traffic.mean_length())),
+        "mean_wait" | "mean_delay" => of_wait(value),
         "loss_probability" if switch.buffer.is_none() => Unseen::default(),
         // The others are shares of time or of packets, and may all be 1 while the queue is long.
         _ => Unseen::up_to(missed.of_mean * load / (1.0 - queueing_load)),

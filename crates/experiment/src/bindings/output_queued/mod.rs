@@ -31,6 +31,7 @@ struct OutputQueued {
     /// The priorities that occur, highest first.
     priorities: Vec<u8>,
     solutions: solvers::Solutions,
+    far_tails: asymptotes::FarTails,
 }
 
 impl OutputQueued {
@@ -66,6 +67,7 @@ impl OutputQueued {
             offered,
             timing,
             solutions: Default::default(),
+            far_tails: Default::default(),
         })
     }
 
