@@ -124,3 +124,37 @@ fn a_row_that_cannot_be_compared_is_inconclusive() {
     assert!(reason("kind = 'poisson'; load = 1.2", "").contains("no steady state"));
     assert!(reason("kind = 'on-off'; load = 0.3; burst_length = 2", "against = 'exact'").contains("solver"));
 }
+
+#[test]
+fn a_row_that_gives_a_reason_is_neither_unmatched_nor_inconclusive() {
+    let rest = r#"[sweep]; 'traffic.load' = [0.5, 1.2]; [[reference]]; name = 'mine'; metric = 'mean_wait'
+        table = "load,value,unjudged\n0.5,0.5,\n0.6,1,off the grid\n1.2,9,overload""#;
+    let desk = Desk::new();
+    desk.write("s.toml", scenario("kind = 'output-queued'; ports = 1", "kind = 'poisson'; load = 0.5", rest));
+    let terminal = desk.expect(0, &["check", "s.toml", "--strict"]).stdout;
+    assert!(
+        terminal.contains("unjudged: mine for mean_wait: overload") && terminal.contains(" unstable "),
+        "{terminal}"
+    );
+}
+
+#[test]
+fn a_reference_that_was_never_compared_is_named() {
+    let desk = Desk::new();
+    desk.write("s.toml", with_reference(r#"table = "load,value\n0.8,1.875""#));
+    let terminal =
+        desk.expect(0, &["check", "s.toml", "--set", "traffic.load=0.3", "--junit", "junit.xml"]).stdout;
+    assert!(terminal.contains("not compared: `mine` for mean_wait"), "{terminal}");
+    assert!(desk.read("junit.xml").contains("it was compared at no point"));
+}
+
+#[test]
+fn a_row_names_an_amount_by_its_value() {
+    let rest = r#"[sweep]; 'traffic.packet_length' = ['1024 b', '1024 B']; [[reference]]; name = 'mine'; metric = 'mean_delay'
+        table = "packet_length,value\n128 bytes,1\n1024 B,2""#;
+    let model = "kind = 'output-queued'; ports = 2; link_rate = '1 Gbps'";
+    let results = run(&scenario(model, "kind = 'poisson'; load = 0.1; packet_length = '64 B'", rest));
+    let values: Vec<f64> =
+        results.points.iter().map(|point| reference(point, "mine", "mean_delay", None, None)).collect();
+    assert_eq!(values, [1.0, 2.0]);
+}

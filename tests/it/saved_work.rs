@@ -144,3 +144,13 @@ fn bits_are_not_taken_for_bytes() {
     desk.expect(1, &["check", "a.toml", "--out", "fresh"]);
     assert_eq!(desk.read("out/results.json"), desk.read("fresh/results.json"));
 }
+
+#[test]
+fn a_file_that_is_named_like_a_kind_is_no_input() {
+    let desk = Desk::new();
+    let traffic = "kind = 'poisson'; load = 0.3; packet_length = { kind = 'geometric', mean = 2 }";
+    desk.write("a.toml", scenario("kind = 'output-queued'; ports = 2", traffic, ""));
+    desk.expect(0, &["run", "a.toml", "--out", "out", "--shard", "1/1"]);
+    desk.write("poisson", "").write("geometric", "");
+    desk.expect(0, &["merge", "out"]);
+}

@@ -126,9 +126,21 @@ fn a_missing_solver_is_ours_and_not_the_worlds() {
 fn an_asymptote_alone_passes_no_simulation() {
     let desk = Desk::new();
     let text = switch("[measure]; mean_wait = true; [run]; references = ['large-n']");
-    assert!(
-        desk.write("s.toml", text).expect(3, &["check", "s.toml"]).stdout.contains("not checked: mean_wait")
-    );
+    let terminal = desk.write("s.toml", text).expect(3, &["check", "s.toml"]).stdout;
+    assert!(terminal.contains("not checked: mean_wait") && terminal.contains("only limits were judged"));
+    assert!(desk.expect(0, &["solve", "s.toml"]).stdout.contains("verdict: nothing was judged"));
+}
+
+/// Long packets rule the tail at first, and queues of them only far beyond where a double ends.
+#[test]
+fn a_tail_that_has_not_yet_turned_is_not_taken_for_its_limit() {
+    let traffic = "kind = 'bernoulli'; total_load = 0.1; shares = [0.55, 0.45]; packet_length = { kind = 'geometric', mean = 3 }";
+    let rest = "[measure]; workload_tail = [1]; [sweep]; 'traffic.total_load' = [0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10]";
+    let mut options = switchlab::Options::default();
+    options.simulate = false;
+    let summary =
+        Summary::of(&run_with(&scenario("kind = 'output-queued'; ports = 2", traffic, rest), &options));
+    assert!(summary.count(Verdict::Agree) >= 2 && summary.count(Verdict::Disagree) == 0, "{summary:?}");
 }
 
 #[test]

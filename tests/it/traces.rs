@@ -114,7 +114,7 @@ fn the_unit_of_a_trace_is_stated_and_an_absurd_load_gets_the_mend() {
     let says = |point: &Point, words: &str| point.notes.iter().any(|note| note.contains(words));
     let assumed = real_trace(model, "", trace);
     assert!(
-        says(&assumed, "its times in us") && says(&assumed, "add `time_unit = \"s\"`"),
+        says(&assumed, "its times in us") && says(&assumed, "set `time_unit = \"s\"`"),
         "{:?}",
         assumed.notes
     );
@@ -128,4 +128,26 @@ fn the_unit_of_a_trace_is_stated_and_an_absurd_load_gets_the_mend() {
     let no_rate =
         real_trace("ports = 4; time = 'continuous'; deadline = 1", "", &trace.replace("time,", "time (s),"));
     assert!(says(&no_rate, "warning: the trace's header has `s`"), "{:?}", no_rate.notes);
+}
+
+#[test]
+fn one_tiny_packet_does_not_make_a_trace_too_long() {
+    let desk = desk_with("ports = 1; time = 'continuous'", "0,1,1,1e-9\n1e7,1,1,2\n1e7,1,1,1\n");
+    let point = desk.json(&["run", "in/s.toml"]).points.remove(0);
+    assert_close(simulated(&point, "mean_wait", None, None).value, 2.0 / 3.0, 1e-6);
+}
+
+#[test]
+fn a_warning_is_shown_however_quiet_the_run() {
+    let lines: String = (0..8).map(|second| format!("{}0,1,1,64\n", second + 1)).collect();
+    let desk =
+        desk_with("ports = 1; link_rate = '1 Gbps'", &format!("time (s),input,output,length (b)\n{lines}"));
+    let warning = "warning: the trace's lengths are headed `b`";
+    assert!(
+        desk.expect(3, &["check", "in/s.toml", "-q", "--junit", "junit.xml"]).stderr.starts_with(warning)
+    );
+    assert!(desk.read("junit.xml").contains("<system-err>warning: "));
+    // The load is under 1e-7, and the file says that its times are in seconds.
+    desk.write("in/t.csv", format!("time (s),input,output,length (B)\n{lines}"));
+    assert_eq!(desk.expect(0, &["run", "in/s.toml", "-q"]).stderr, "");
 }

@@ -152,6 +152,9 @@ impl<'a> Session<'a> {
         if self.flags.json && !failures.is_empty() {
             tell(&failures);
         }
+        if self.flags.json || style == Style::Lines {
+            switchlab_report::warnings(results).iter().for_each(|warning| tell(warning));
+        }
         let scope = switchlab_report::scope(results);
         show(&match (self.flags.json, style, is_one_of_many) {
             (true, _, false) => results.to_json(),

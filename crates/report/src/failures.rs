@@ -27,10 +27,14 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
         open.filter_map(|pair| Case::all(results, Verdict::Inconclusive).find(|case| case.is_of(pair)))
             .collect()
     };
-    let advice = match (doubts.is_empty(), strict) {
-        (true, _) => "",
-        (false, true) => "More work (--set run.effort=...) may settle what is inconclusive.\n",
-        (false, false) => {
+    let may_settle = doubts.iter().any(|case| case.row.simulation.is_some());
+    let advice = match (doubts.is_empty(), may_settle, strict) {
+        (true, ..) => "",
+        (false, false, _) => {
+            "More work does not settle a row with no simulated value; a table's column `unjudged` sets one aside.\n"
+        }
+        (false, true, true) => "More work (--set run.effort=...) may settle what is inconclusive.\n",
+        (false, true, false) => {
             "Each inconclusive reference above agrees nowhere; more work (--set run.effort=...) may settle it.\n"
         }
     };

@@ -8,9 +8,16 @@ use switchlab_experiment::results::{Pair, Results, Summary, Verdict};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable};
+use crate::notes::warnings;
 use crate::scope;
 
 const MOST_LINES: usize = 200;
+
+struct Suite {
+    name: String,
+    cases: Vec<TestCase>,
+    warnings: Vec<String>,
+}
 
 struct TestCase {
     name: String,
@@ -30,8 +37,12 @@ enum Outcome {
 /// A failure has the type `disagree` or `inconclusive`. An unjudged pair is skipped, and so is a case
 /// for each metric that nothing checked.
 pub fn junit(scenarios: &[(&str, &Results)], strict: bool) -> String {
-    let suites: Vec<_> =
-        scenarios.iter().map(|&(name, results)| (printable(name), test_cases(results, strict))).collect();
+    let suite = |&(name, results): &(&str, &Results)| Suite {
+        name: printable(name),
+        cases: test_cases(results, strict),
+        warnings: warnings(results),
+    };
+    let suites: Vec<Suite> = scenarios.iter().map(suite).collect();
     let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
     write_suites(&mut writer, &suites).expect("the XML goes to memory");
     String::from_utf8_lossy(&writer.into_inner()).into_owned() + "\n"
@@ -48,8 +59,15 @@ fn test_cases(results: &Results, strict: bool) -> Vec<TestCase> {
         outcome: Outcome::Skipped { message: "it was simulated, and no reference judged it".into() },
         remarks: Vec::new(),
     };
+    let not_compared = |(metric, reference): (&str, &str)| TestCase {
+        name: format!("{metric} against {reference}"),
+        outcome: Outcome::Skipped { message: "it was compared at no point".into() },
+        remarks: Vec::new(),
+    };
+    let summary = Summary::of(results);
+    let idle = scope::idle_references(results, &summary).into_iter().map(not_compared);
     let unchecked = scope::unchecked(results).into_iter().map(not_checked);
-    Summary::of(results).pairs.iter().map(of_pair).chain(unchecked).collect()
+    summary.pairs.iter().map(of_pair).chain(idle).chain(unchecked).collect()
 }
 
 fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
@@ -71,11 +89,8 @@ fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
     if pair.unmatched > 0 {
         message += &format!(", {} unmatched", pair.unmatched);
     }
-    Outcome::Failed {
-        verdict,
-        message,
-        details: listed(cases(verdict).map(|case| case.describe()), MOST_LINES, "\n"),
-    }
+    let lines = cases(verdict).map(|case| case.describe()).chain(unmatched(results, pair));
+    Outcome::Failed { verdict, message, details: listed(lines, MOST_LINES, "\n") }
 }
 
 fn remarks(results: &Results, pair: &Pair) -> Vec<String> {
@@ -85,22 +100,32 @@ fn remarks(results: &Results, pair: &Pair) -> Vec<String> {
     }
     let open = Case::all(results, Verdict::Inconclusive).filter(|case| case.is_of(pair));
     remarks.extend(scope::inconclusive(results, open));
-    let unmatched =
-        results.unmatched.iter().filter(|row| row.metric == pair.metric && row.reference == pair.reference);
-    remarks.extend(scope::unmatched(unmatched));
+    remarks.extend(unmatched(results, pair));
     remarks
 }
 
-fn write_suites(writer: &mut Writer<Vec<u8>>, suites: &[(String, Vec<TestCase>)]) -> io::Result<()> {
+fn unmatched(results: &Results, pair: &Pair) -> Vec<String> {
+    let rows =
+        results.unmatched.iter().filter(|row| row.metric == pair.metric && row.reference == pair.reference);
+    scope::unmatched(rows).iter().map(|line| printable(line)).collect()
+}
+
+fn write_suites(writer: &mut Writer<Vec<u8>>, suites: &[Suite]) -> io::Result<()> {
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let totals = counts(suites.iter().flat_map(|(_, cases)| cases));
+    let totals = counts(suites.iter().flat_map(|suite| &suite.cases));
     let root = writer.create_element("testsuites").with_attribute(("name", "switchlab"));
     root.with_attributes(borrowed(&totals)).write_inner_content(|writer| {
-        for (name, cases) in suites {
+        for Suite { name, cases, warnings } in suites {
             let suite = writer.create_element("testsuite").with_attribute(("name", name.as_str()));
             let counts = counts(cases.iter());
             suite.with_attributes(borrowed(&counts)).write_inner_content(|writer| {
-                cases.iter().try_for_each(|case| write_case(writer, name, case))
+                cases.iter().try_for_each(|case| write_case(writer, name, case))?;
+                if !warnings.is_empty() {
+                    writer
+                        .create_element("system-err")
+                        .write_text_content(BytesText::new(&warnings.join("\n")))?;
+                }
+                Ok(())
             })?;
         }
         Ok(())

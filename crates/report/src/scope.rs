@@ -1,6 +1,6 @@
 //! What a verdict covers: within how much it agrees, what it leaves open, and what nothing checked.
 
-use switchlab_experiment::results::{Pair, Results, Summary, Unmatched, Verdict};
+use switchlab_experiment::results::{Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable, within};
@@ -16,16 +16,16 @@ pub fn scope(results: &Results) -> String {
 }
 
 pub(crate) fn scope_lines(results: &Results) -> Vec<String> {
-    let unchecked = unchecked(results);
+    let summary = Summary::of(results);
+    let idle = idle_references(results, &summary).into_iter();
     let kinds = [
         unjudged(results),
-        agreements(&Summary::of(results)),
+        agreements(&summary),
         inconclusive(results, Case::all(results, Verdict::Inconclusive)),
         unmatched(results.unmatched.iter()),
-        (!unchecked.is_empty())
-            .then(|| format!("not checked: {}", unchecked.join(", ")))
-            .into_iter()
-            .collect(),
+        idle.map(|(metric, name)| format!("not compared: `{name}` for {metric}, at any point")).collect(),
+        not_checked(results).into_iter().collect(),
+        limits_alone(&summary).into_iter().collect(),
     ];
     let cut = |lines: Vec<String>| {
         let more = (lines.len() > MOST_LINES)
@@ -46,28 +46,51 @@ pub fn brief_scope(results: &Results) -> String {
         ends.dedup();
         parts.push(format!("within {}", ends.join(" to ")));
     }
-    if !results.unmatched.is_empty() {
-        parts.push(format!("unmatched rows: {}", results.unmatched.len()));
-    }
-    let unchecked = unchecked(results);
-    if !unchecked.is_empty() {
-        parts.push(format!("not checked: {}", unchecked.join(", ")));
-    }
+    parts.extend(not_checked(results));
     printable(&parts.iter().map(|part| format!("; {part}")).collect::<String>())
 }
 
-/// The metrics that were simulated and not judged, with the number of points if that is not so at all.
+fn not_checked(results: &Results) -> Option<String> {
+    let metrics = unchecked(results);
+    (!metrics.is_empty()).then(|| format!("not checked: {}", metrics.join(", ")))
+}
+
+/// The metrics that were simulated and not judged. One that was judged at some points says at how many it was not.
 pub(crate) fn unchecked(results: &Results) -> Vec<String> {
-    let at_points = results.points.iter().flat_map(|point| point.unchecked.iter().flatten());
-    let describe = |(metric, places): (&String, Vec<()>)| {
+    let at_points = results
+        .points
+        .iter()
+        .flat_map(|point| point.unchecked.iter().flatten().map(move |metric| (metric, point)));
+    let describe = |(metric, unchecked_at): (&String, Vec<&Point>)| {
         let has_it =
             results.points.iter().filter(|point| point.results.iter().any(|row| row.metric == *metric));
         match has_it.count() {
-            points if points == places.len() => metric.clone(),
-            points => format!("{metric} (at {} of {points} points)", places.len()),
+            points if points == unchecked_at.len() => metric.clone(),
+            points => format!("{metric} (at {} of {points} points)", unchecked_at.len()),
         }
     };
-    grouped(at_points.map(|metric| (metric, ()))).into_iter().map(describe).collect()
+    grouped(at_points).into_iter().map(describe).collect()
+}
+
+/// The metric and the name of each of the scenario's own references.
+fn own_references(results: &Results) -> impl Iterator<Item = (&str, &str)> {
+    let entries = results.scenario.get("reference").and_then(|own| own.as_array()).into_iter().flatten();
+    entries.filter_map(|entry| entry["metric"].as_str().zip(entry["name"].as_str()))
+}
+
+/// Those of them that have no verdict anywhere, though the scenario was simulated.
+pub(crate) fn idle_references<'a>(results: &'a Results, summary: &Summary) -> Vec<(&'a str, &'a str)> {
+    let was_simulated = results.points.iter().any(|point| !point.paths.is_empty());
+    let has_verdict = |&(metric, name): &(&str, &str)| {
+        summary.pairs.iter().any(|pair| pair.metric == metric && pair.reference == name)
+    };
+    own_references(results).filter(|own| was_simulated && !has_verdict(own)).collect()
+}
+
+/// Why agreements do not make the verdict `agree`, if they do not.
+fn limits_alone(summary: &Summary) -> Option<String> {
+    let is_so = summary.conclusion(false) == Conclusion::NothingJudged && summary.count(Verdict::Agree) > 0;
+    is_so.then(|| "only limits were judged, and they say nothing of the scenario's own points".into())
 }
 
 /// A line for each reference that agrees somewhere.
@@ -90,8 +113,7 @@ pub(crate) fn resolution(pair: &Pair) -> String {
 
 /// A line for each metric, reference and reason among `cases`. Those of the scenario's own references come first.
 pub(crate) fn inconclusive<'a>(results: &Results, cases: impl Iterator<Item = Case<'a>>) -> Vec<String> {
-    let own = results.scenario.get("reference").and_then(|own| own.as_array());
-    let is_own = |name: &str| own.into_iter().flatten().any(|reference| reference["name"] == name);
+    let is_own = |name: &str| own_references(results).any(|(_, own)| own == name);
     let mut groups =
         grouped(cases.map(|case| ((&case.row.metric, &case.reference.name, &case.reference.reason), case)));
     groups.sort_by_key(|((_, name, _), _)| !is_own(name));
@@ -114,7 +136,7 @@ pub(crate) fn unmatched<'a>(rows: impl Iterator<Item = &'a Unmatched>) -> Vec<St
             MOST_OWN_PLACES,
             ", ",
         );
-        format!("unmatched: these rows of {name} for {metric} match no point: {rows}")
+        format!("unmatched: these rows of `{name}` for {metric} match no point: {rows}")
     });
     lines.collect()
 }

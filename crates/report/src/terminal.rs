@@ -1,11 +1,14 @@
 //! The short table that a terminal shows.
 
-use switchlab_experiment::results::{Comparison, Conclusion, Point, Results, Row, Status, Summary, Verdict};
+use switchlab_experiment::results::{
+    Comparison, Conclusion, Point, ReferenceKind, Results, Row, Status, Summary, Verdict,
+};
 use switchlab_experiment::significant;
 
 use crate::cells::{
-    estimate, exact_number, percent, place, printable, short_key, short_parameter, shown_references, within,
+    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references, within,
 };
+use crate::notes::note_lines;
 
 /// Longer results are thinned out.
 const MOST_LINES: usize = 44;
@@ -28,7 +31,7 @@ pub fn table(results: &Results) -> String {
             text += &format!("\n{}", aligned(&pairs));
         }
     }
-    text + &notes(results)
+    text + "\n" + &note_lines(results, MOST_NOTES).iter().map(|line| format!("{line}\n")).collect::<String>()
 }
 
 /// One line that starts with the conclusion and counts the verdicts.
@@ -50,10 +53,14 @@ pub fn verdict_line(results: &Results, strict: bool) -> String {
 pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String> {
     let verdicts = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
     let points = |status| results.points.iter().filter(|point| point.status == status).count();
+    let plural = |count| if count == 1 { "" } else { "s" };
+    let unmatched = results.unmatched.len();
     let counts = (verdicts.map(|verdict| (summary.count(verdict), verdict.name().to_string())).into_iter())
-        .chain([Status::Unstable, Status::Imprecise].map(|status| {
-            (points(status), format!("{} point{}", status.name(), if points(status) == 1 { "" } else { "s" }))
-        }));
+        .chain(
+            [Status::Unstable, Status::Imprecise]
+                .map(|status| (points(status), format!("{} point{}", status.name(), plural(points(status))))),
+        )
+        .chain([(unmatched, format!("unmatched row{}", plural(unmatched)))]);
     counts.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect()
 }
 
@@ -111,7 +118,9 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
 
 fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
     let labels = results.metrics.get(&row.metric).cloned().unwrap_or_default();
-    let has_no_value = row.references.iter().all(|reference| reference.reason.is_some());
+    let has_no_value = row.references.iter().all(|reference| {
+        reference.verdict.is_some() && reference.relative_error.is_none() && reference.limit.is_none()
+    });
     let is_unstable = point.status == Status::Unstable && has_no_value;
     let simulation =
         row.simulation.as_ref().map_or_else(|| if is_unstable { "unstable" } else { "" }.into(), estimate);
@@ -135,8 +144,20 @@ fn reference_cells(reference: &Comparison) -> [String; 5] {
         significant(reference.value, 6),
         reference.relative_error.map(percent).unwrap_or_default(),
         if is_in_limit { format!("{verdict} in the limit") } else { verdict.into() },
-        resolution.map(within).unwrap_or_default(),
+        resolution.map(|resolution| within_cell(reference, resolution)).unwrap_or_default(),
     ]
+}
+
+/// An asymptote's resolution is that of its limit, and not of the error beside it.
+fn within_cell(reference: &Comparison, resolution: f64) -> String {
+    let is_bound = matches!(reference.kind, ReferenceKind::UpperBound | ReferenceKind::LowerBound);
+    if is_bound && resolution == 0.0 {
+        "holds".into()
+    } else if reference.limit.is_some() {
+        format!("{} there", within(resolution))
+    } else {
+        within(resolution)
+    }
 }
 
 fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {
@@ -169,29 +190,4 @@ pub(crate) fn aligned(lines: &[Vec<String>]) -> String {
             .collect::<String>()
     };
     lines.iter().map(|line| format!("{}\n", padded(line).trim_end())).collect()
-}
-
-fn notes(results: &Results) -> String {
-    note_lines(results, MOST_NOTES).iter().fold("\n".into(), |text, line| text + line + "\n")
-}
-
-/// At most `most` different notes, each with where it applies.
-pub(crate) fn note_lines(results: &Results, most: usize) -> Vec<String> {
-    let mut notes: Vec<(&String, &Point, usize)> = Vec::new();
-    for (point, note) in
-        results.points.iter().flat_map(|point| point.notes.iter().map(move |note| (point, note)))
-    {
-        match notes.iter().position(|(known, ..)| *known == note) {
-            Some(known) => notes[known].2 += 1,
-            None if notes.len() <= most => notes.push((note, point, 1)),
-            None => {}
-        }
-    }
-    let lines = notes.iter().take(most).map(|&(note, first, count)| match count {
-        _ if count == results.points.len() => format!("note: {note}"),
-        1 => format!("note ({}): {note}", place(first)),
-        _ => format!("note ({} and {} more): {note}", place(first), count - 1),
-    });
-    let more = (notes.len() > most).then(|| "results.json has more notes".to_string());
-    lines.chain(more).map(|line| printable(&line)).collect()
 }

@@ -13,9 +13,10 @@ const LEAST_LIKELY_LOAD: f64 = 1e-5;
 const MOST_LIKELY_LOAD: f64 = 4.0;
 /// A few packets may come at any load.
 const FEWEST_PACKETS_FOR_A_LOAD: u64 = 5;
-/// The simulation takes times this close, as a share of its clock, for one.
+/// The simulation's clock is a double: it cannot tell apart times that differ by less than this share of it.
 const CLOCK_RESOLUTION: f64 = 2e-15;
-/// That may be this share of the shortest packet's time before it is noted, and before it is refused.
+/// At the end of a trace, that step as a share of a mean packet's time gets a note above the first of
+/// these, and an error above the second.
 const NOTED_BLUR: f64 = 1e-3;
 const MOST_BLUR: f64 = 0.1;
 
@@ -50,17 +51,17 @@ pub(super) fn read(
         Some(line) => note_real_units(keys, &file, line, stated_unit),
         None => note_plain_units(keys, &file, timing),
     }
-    let blur = CLOCK_RESOLUTION * file.last_time / file.shortest;
+    let blur = CLOCK_RESOLUTION * file.last_time / file.mean_length();
     if timing != Timing::Cells && timing != Timing::Slots && blur > NOTED_BLUR {
         let span = format!("{} {}", significant(file.last_time, 3), timing.unit());
         let complaint = format!(
-            "spans {span}, over which times resolve only to {}% of its shortest packet",
+            "spans {span}, and by its end the clock is too coarse for its packets: a step is {}% of a mean one",
             significant(100.0 * blur, 2)
         );
         if blur > MOST_BLUR {
-            return Err(field
-                .error(complaint)
-                .help("split it at its long pauses; or does its first time stand apart?"));
+            return Err(field.error(complaint).help(
+                "split it at its long pauses, and check that its first time is on the clock of the others",
+            ));
         }
         keys.note(format!("the trace {complaint}"));
     }
@@ -71,7 +72,7 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
     let named = file.headings.time_unit.as_deref().or(stated_unit);
     let unit = named.unwrap_or(line.unit);
     let why =
-        if named.is_some() { "" } else { ", as `model.time_unit` is; `traffic.time_unit` sets another" };
+        if named.is_some() { "" } else { " (the unit of the results; `traffic.time_unit` sets another)" };
     keys.note(format!("the trace's lengths are read in bytes, and its times in {unit}{why}"));
     if file.short_frames > 0 {
         keys.note(format!(
@@ -79,8 +80,15 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
             file.short_frames
         ));
     }
+    if file.headings.length_unit.as_deref() == Some("b") {
+        keys.note(
+            "warning: the trace's lengths are headed `b`, and are read in bytes, not bits; head them `B`",
+        );
+    }
     let load = file.busiest_load();
-    let likely = LEAST_LIKELY_LOAD..=MOST_LIKELY_LOAD;
+    // A nearly idle trace is believed if it says its unit.
+    let least_likely = if named.is_some() { 0.0 } else { LEAST_LIKELY_LOAD };
+    let likely = least_likely..=MOST_LIKELY_LOAD;
     if file.count < FEWEST_PACKETS_FOR_A_LOAD || !load.is_finite() || likely.contains(&load) {
         return;
     }
@@ -92,7 +100,7 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
         .find(|other| load_in(other).is_some_and(|load| (1e-3..=1.0).contains(&load)));
     let mend = match (better, &file.headings.time_unit) {
         (Some(better), None) => {
-            format!("if they are in {better}, add `time_unit = \"{better}\"` under [traffic]")
+            format!("if they are in {better}, set `time_unit = \"{better}\"` under [traffic]")
         }
         (Some(better), Some(_)) => format!("if they are in {better}, head their column `time ({better})`"),
         (None, _) => "check their unit, and `model.link_rate`".into(),

@@ -14,7 +14,7 @@ impl Timestamp {
     pub fn parse(text: &str) -> Option<Self> {
         let text = if text.contains(',') { &text.replace(',', ".") } else { text };
         let exact = if text.contains(['e', 'E']) { Decimal::from_scientific(text) } else { text.parse() };
-        // With over 28 decimals it has been a double already.
+        // A decimal holds 28 places. A text with more is a printed double, and loses nothing as one.
         let rounded = || Decimal::from_f64_retain(text.parse().ok()?);
         exact.ok().or_else(rounded).filter(|time| *time >= Decimal::ZERO).map(Self)
     }

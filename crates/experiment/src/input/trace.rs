@@ -67,7 +67,6 @@ pub(crate) struct TraceFile {
     pub count: u64,
     pub short_frames: u64,
     pub last_time: f64,
-    pub shortest: f64,
     /// The time for which each input sends.
     work: Vec<f64>,
     priorities: Vec<u8>,
@@ -102,7 +101,6 @@ impl TraceFile {
         let mut hash = Sha256::new();
         let mut count = 0u64;
         let mut last_time = 0.0;
-        let mut shortest = f64::INFINITY;
         let mut work = vec![0.0; rules.inputs + 1];
         let mut has_output = vec![false; rules.outputs + 1];
         let mut has_priority = [false; 8];
@@ -127,7 +125,6 @@ impl TraceFile {
             hash.update(words.map(u64::to_le_bytes).as_flattened());
             count += 1;
             last_time = packet.time;
-            shortest = shortest.min(packet.length);
             work[packet.input as usize] += packet.length;
             has_output[packet.output as usize] = true;
             has_priority[usize::from(packet.priority)] = true;
@@ -150,7 +147,6 @@ impl TraceFile {
             stamp,
             count,
             last_time,
-            shortest,
             work,
         })
     }
@@ -158,6 +154,10 @@ impl TraceFile {
     /// The work of the busiest input over the time from the first packet to the last.
     pub fn busiest_load(&self) -> f64 {
         self.work.iter().copied().fold(0.0, f64::max) / self.last_time
+    }
+
+    pub fn mean_length(&self) -> f64 {
+        self.work.iter().sum::<f64>() / self.count as f64
     }
 
     pub fn trace(self: &Arc<Self>) -> Trace {
@@ -169,7 +169,7 @@ impl TraceFile {
             recorded,
             packets: self.count,
             last_time: self.last_time,
-            mean_length: self.work.iter().sum::<f64>() / self.count as f64,
+            mean_length: self.mean_length(),
             priorities,
         }
     }

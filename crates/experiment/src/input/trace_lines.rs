@@ -154,10 +154,18 @@ impl Lines {
             let place = self.columns.iter().position(|&column| column == wanted)?;
             split(&headings[place]).into_iter().nth(1)
         };
-        self.headings = Headings { time_unit: unit_of(TIME), length_unit: unit_of(LENGTH) };
+        // `B` is a byte and `b` a bit, so that unit keeps its letter case.
+        let has_capital_b =
+            self.cells().any(|cell| split(&String::from_utf8_lossy(cell)).contains(&"B".into()));
+        let length_unit =
+            unit_of(LENGTH).map(|unit| if unit == "b" && has_capital_b { "B".into() } else { unit });
+        self.headings = Headings { time_unit: unit_of(TIME), length_unit };
         self.time_exponent = time_exponent(self.rules.lengths, self.headings.time_unit.as_deref())?;
-        let is_in_bytes =
-            self.headings.length_unit.as_deref().is_none_or(|unit| ["b", "byte", "bytes"].contains(&unit));
+        let is_in_bytes = self
+            .headings
+            .length_unit
+            .as_deref()
+            .is_none_or(|unit| ["B", "b", "byte", "bytes"].contains(&unit));
         if matches!(self.rules.lengths, LengthRule::Bytes { .. }) && !is_in_bytes {
             return Err("lengths must be in bytes".into());
         }

@@ -71,7 +71,7 @@ impl Claim {
     }
 
     /// An approximation with the worst error that a study measured, or with `None` outside that study.
-    pub(crate) fn studied(value: f64, tolerance: Option<f64>) -> Self {
+    pub fn studied(value: f64, tolerance: Option<f64>) -> Self {
         match tolerance {
             Some(tolerance) => Self::approximation(value, tolerance),
             None => {
@@ -80,8 +80,8 @@ impl Claim {
         }
     }
 
-    /// An approximation with the worst error that a study measured, or with `None` outside that study.
-    /// The exact value has no say in where it is judged.
+    /// The same as [`Claim::studied`]: the exact value has no say in where it is judged.
+    #[deprecated(note = "use `Claim::studied`")]
     pub fn measured(value: f64, tolerance: Option<f64>, _exact: Option<f64>) -> Self {
         Self::studied(value, tolerance)
     }

@@ -1,6 +1,6 @@
 //! The verdict on a whole scenario.
 
-use super::{Comparison, Results, Row, Verdict};
+use super::{Comparison, Results, Verdict};
 
 /// The verdicts on one reference for one metric, over all points, ports and x.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,12 +19,12 @@ pub struct Pair {
     /// The rows of its table that match no point.
     pub unmatched: usize,
     counts: [usize; 4],
-    /// Whether some agreement is of more than an asymptote beside a simulation, which it does not check.
+    /// Whether some agreement is of more than the limit of a simulated metric, which says nothing of the point.
     is_evidence: bool,
 }
 
 impl Pair {
-    fn add(&mut self, row: &Row, comparison: &Comparison, verdict: Verdict) {
+    fn add(&mut self, comparison: &Comparison, verdict: Verdict) {
         let is_decided = matches!(verdict, Verdict::Agree | Verdict::Disagree);
         let was_decided = self.count(Verdict::Agree) + self.count(Verdict::Disagree) > 0;
         let size = |error: Option<f64>| error.map_or(-1.0, f64::abs);
@@ -38,7 +38,7 @@ impl Pair {
             self.limit.get_or_insert_with(|| limit.along.clone());
         }
         self.is_evidence |=
-            verdict == Verdict::Agree && (comparison.limit.is_none() || row.simulation.is_none());
+            verdict == Verdict::Agree && (comparison.limit.is_none() || comparison.against.is_some());
         self.counts[verdict as usize] += 1;
     }
 
@@ -59,7 +59,7 @@ impl Pair {
 pub enum Conclusion {
     /// Every judged pair agrees somewhere, and none disagrees.
     Agree,
-    /// No reference made a claim, but for asymptotes that say nothing of the simulation.
+    /// No reference made a claim, but for asymptotes that say nothing of the scenario's own points.
     NothingJudged,
     /// Some pair agrees nowhere, or under strict rules some comparison is inconclusive or some row unmatched.
     Inconclusive,
@@ -94,7 +94,7 @@ impl Summary {
         for row in results.points.iter().flat_map(|point| &point.results) {
             for comparison in &row.references {
                 if let Some(verdict) = comparison.verdict {
-                    summary.pair(&row.metric, &comparison.name).add(row, comparison, verdict);
+                    summary.pair(&row.metric, &comparison.name).add(comparison, verdict);
                 }
             }
         }

@@ -119,7 +119,9 @@ impl NamedClaim {
 impl Comparison {
     /// Makes it inconclusive, unless its reference makes no claim here.
     pub(super) fn doubt(&mut self, doubt: Doubt) {
-        if self.note.is_none() {
+        if self.note.is_some() {
+            self.verdict = Some(Verdict::Unjudged);
+        } else {
             self.verdict = Some(Verdict::Inconclusive);
             self.reason = Some(doubt.reason().into());
         }

@@ -6,7 +6,7 @@ use super::Bench;
 use super::compare::{Doubt, NamedClaim};
 use super::derive::derive;
 use super::solve::solve;
-use crate::model::{Claim, Outlook, Preparation, Quantity};
+use crate::model::{Claim, KeyError, Outlook, Preparation, Quantity};
 use crate::results::{Comparison, Point, Row, SAMPLE_PATH, Simulated, Status, Work};
 use crate::scenario::plan::PointPlan;
 use crate::scenario::settings::Settings;
@@ -14,6 +14,8 @@ use crate::{Error, Plan};
 
 /// Labels the streams of a preparation; the samplers' labels count from 0.
 const PREPARATION: u64 = 1 << 32;
+/// The reference that judges the others where a metric is not simulated.
+const EXACT: &str = "exact";
 
 pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point, Error> {
     if bench.options.simulate {
@@ -112,46 +114,18 @@ impl<'a> Draft<'a> {
     }
 
     /// Adds the scenario's own claims to the built-in ones, and compares those that need no simulation.
-    fn add_claims(
-        &mut self,
-        built_in: Vec<Vec<(&'static str, Claim)>>,
-    ) -> Result<(), crate::model::KeyError> {
+    fn add_claims(&mut self, built_in: Vec<Vec<(&'static str, Claim)>>) -> Result<(), KeyError> {
         for (row, built_in) in built_in.into_iter().enumerate() {
-            let solver = built_in
-                .iter()
-                .map(|(name, _)| *name)
-                .find(|name| *name == "exact")
-                .filter(|_| !self.is_simulated(row));
-            let is_judged = |name| !self.point.settings.unjudged.contains(&name);
-            let named = |(name, claim): (&'static str, Claim)| NamedClaim {
-                name: name.into(),
-                claim: if is_judged(name) { claim } else { claim.unjudged("run.unjudged names it") },
-                against: solver.filter(|solver| *solver != name),
-            };
-            let mut claims: Vec<NamedClaim> = built_in.into_iter().map(named).collect();
+            let has_exact = built_in.iter().any(|(name, _)| *name == EXACT);
+            let solver = (has_exact && !self.is_simulated(row)).then_some(EXACT);
+            let mut claims = self.built_in_claims(built_in, solver);
             let first_own = claims.len();
-            let is_steady = self.outlooks[row] != Outlook::NoSteadyState;
-            for own in &self.plan.references {
-                match own.claim(self.point, &self.quantities[row])? {
-                    // A formula is swept past its limit as a matter of course, but each row of a table is meant.
-                    Some(claim) if !is_steady && claim.line.is_none() => {
-                        self.note(format!("{} skipped for {}: it has no steady state", own.name, own.metric));
-                    }
-                    Some(claim) if claim.value.is_finite() => {
-                        claims.push(NamedClaim {
-                            name: own.name.clone(),
-                            claim,
-                            against: own.against.or(solver),
-                        });
-                    }
-                    Some(_) | None => {}
-                }
-            }
+            claims.extend(self.own_claims(row, solver)?);
             let compare = |claim: &NamedClaim| claim.compare(&claims, None, self.point.settings.precision);
             let mut comparisons: Vec<Comparison> = claims.iter().map(compare).collect();
             for (claim, comparison) in claims.iter().zip(&mut comparisons).skip(first_own) {
                 let needs_solver = claim.against.is_some() || !self.is_simulated(row);
-                if !is_steady {
+                if self.outlooks[row] == Outlook::NoSteadyState {
                     comparison.doubt(Doubt::NoSteadyState);
                 } else if needs_solver && comparison.verdict.is_none() {
                     comparison.doubt(Doubt::NoSolver);
@@ -161,6 +135,43 @@ impl<'a> Draft<'a> {
             self.claims.push(claims);
         }
         Ok(())
+    }
+
+    /// `solver` is the reference that stands in for the simulation, if one does.
+    fn built_in_claims(
+        &self,
+        claims: Vec<(&'static str, Claim)>,
+        solver: Option<&'static str>,
+    ) -> Vec<NamedClaim> {
+        let is_judged = |name| !self.point.settings.unjudged.contains(&name);
+        let named = |(name, claim): (&'static str, Claim)| NamedClaim {
+            name: name.into(),
+            claim: if is_judged(name) { claim } else { claim.unjudged("run.unjudged names it") },
+            against: solver.filter(|solver| *solver != name),
+        };
+        claims.into_iter().map(named).collect()
+    }
+
+    fn own_claims(&mut self, row: usize, solver: Option<&'static str>) -> Result<Vec<NamedClaim>, KeyError> {
+        let is_steady = self.outlooks[row] != Outlook::NoSteadyState;
+        let mut claims = Vec::new();
+        for own in &self.plan.references {
+            match own.claim(self.point, &self.quantities[row])? {
+                // A formula is swept past its limit as a matter of course, but each row of a table is meant.
+                Some(claim) if !is_steady && claim.line.is_none() => {
+                    self.note(format!("{} skipped for {}: it has no steady state", own.name, own.metric));
+                }
+                Some(claim) if claim.value.is_finite() => {
+                    claims.push(NamedClaim {
+                        name: own.name.clone(),
+                        claim,
+                        against: own.against.or(solver),
+                    });
+                }
+                Some(_) | None => {}
+            }
+        }
+        Ok(claims)
     }
 
     /// Fills in the sample paths. They all get one stream, so they show one and the same history.

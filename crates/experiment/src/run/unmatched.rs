@@ -17,6 +17,7 @@ pub(super) fn unmatched_rows(plan: &Plan, points: &[Point]) -> Result<Vec<Unmatc
     }
     let mut matched = vec![BTreeSet::new(); tables.len()];
     for (index, result) in points.iter().enumerate() {
+        // The statistics have no point of their own, and take the scenario's values from the first.
         let point = plan.point(if index < plan.points() { index } else { 0 })?;
         for (own, lines) in tables.iter().zip(&mut matched) {
             for row in &result.results {

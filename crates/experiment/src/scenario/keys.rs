@@ -145,7 +145,7 @@ impl Reading {
     }
 
     /// Each text among the values as it was written, with its key: `512 b` is not `512 B`. It leaves out
-    /// the names of files whose content is in the fingerprint.
+    /// each `kind`, and the names of files whose content is in the fingerprint.
     pub fn texts(&self) -> Vec<(&'static str, &str)> {
         let mut texts = Vec::new();
         let values = self.values.iter().filter(|(key, _)| !self.contents.contains_key(*key));
@@ -153,7 +153,8 @@ impl Reading {
         while let Some((key, value)) = open.pop() {
             texts.extend(value.as_str().map(|text| (key, text)));
             let items = value.as_array().into_iter().flatten();
-            let entries = value.as_table().into_iter().flat_map(Table::values);
+            let entries = value.as_table().into_iter().flatten();
+            let entries = entries.filter(|(name, _)| *name != "kind").map(|(_, entry)| entry);
             open.extend(items.chain(entries).map(|inner| (key, inner)));
         }
         texts

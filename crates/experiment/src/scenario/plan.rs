@@ -250,8 +250,11 @@ impl Plan {
     pub(crate) fn files_named(&self, point: &PointPlan) -> Vec<(&'static str, PathBuf)> {
         let mut files = Vec::new();
         for (key, text) in point.reading.texts() {
-            let is_free_text =
-                self.model.keys.iter().any(|known| known.name == key && known.shape == Shape::Text);
+            let shape = self.model.keys.iter().find(|known| known.name == key).map(|known| known.shape);
+            if matches!(shape, Some(Shape::Word(_))) {
+                continue;
+            }
+            let is_free_text = shape == Some(Shape::Text);
             for path in [self.folder.join(text), PathBuf::from(text)] {
                 let inside = path.read_dir().ok().filter(|_| is_free_text).into_iter().flatten().flatten();
                 let paths = inside.map(|entry| entry.path()).chain([path.clone()]);

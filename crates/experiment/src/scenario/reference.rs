@@ -166,7 +166,7 @@ impl OwnReference {
         self.claim_at(point, &quantity)
     }
 
-    /// The line of each row of its table, with where that row holds.
+    /// The line of each row of its table that is to be judged, with where that row holds.
     pub fn table_rows(&self) -> impl Iterator<Item = (u64, String)> {
         let table = match &self.source {
             Source::Table(table) => Some(table),

@@ -5,7 +5,7 @@ use toml::Value;
 use super::field::{Field, as_number};
 use super::plan::PointPlan;
 use crate::error::{KeyError, suggest};
-use crate::input::{Record, Table};
+use crate::input::{Record, Table, units};
 use crate::model::{Claim, Model, Quantity, ReferenceKind, Shape};
 use crate::number::nearly_equal;
 
@@ -139,7 +139,7 @@ impl ReferenceTable {
         self.columns.contains(&Column::Port)
     }
 
-    /// The line of each row, with where it holds: `load = 0.5, x = 2`.
+    /// The line of each row that is to be judged, with where it holds: `load = 0.5, x = 2`.
     pub fn places(&self) -> impl Iterator<Item = (u64, String)> {
         let part = |(column, (text, number)): (&Column, &(String, Option<f64>))| {
             let name = match column {
@@ -152,7 +152,11 @@ impl ReferenceTable {
             };
             Some(format!("{name} = {}", number.map_or(text.clone(), |number| number.to_string())))
         };
-        self.rows.iter().map(move |row| {
+        let is_judged = |row: &&TableRow| {
+            let mut cells = self.columns.iter().zip(&row.cells);
+            cells.all(|(column, (text, _))| *column != Column::Unjudged || text.is_empty())
+        };
+        self.rows.iter().filter(is_judged).map(move |row| {
             let parts: Vec<String> = self.columns.iter().zip(&row.cells).filter_map(part).collect();
             (row.line, parts.join(", "))
         })
@@ -193,12 +197,21 @@ impl ReferenceTable {
             Column::Key(key) => {
                 point.value(key).is_some_and(|value| match (value, as_number(value), number) {
                     (_, Some(actual), Some(named)) => nearly_equal(actual, *named),
-                    (Value::String(word), ..) => word.eq_ignore_ascii_case(text),
+                    (Value::String(word), ..) => is_same_text(word, text),
                     (other, ..) => text.parse::<Value>().is_ok_and(|named| named == *other),
                 })
             }
             _ => true,
         })
+    }
+}
+
+/// Amounts are the same if their values are, so `1024 b` is not `1024 B`. Words may differ in letter case.
+fn is_same_text(first: &str, second: &str) -> bool {
+    let readers = [units::bytes, units::seconds, units::bits_per_second, units::per_second];
+    match readers.iter().find_map(|read| read(first).zip(read(second))) {
+        Some((first, second)) => nearly_equal(first, second),
+        None => first.eq_ignore_ascii_case(second),
     }
 }
 

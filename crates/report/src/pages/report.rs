@@ -8,8 +8,8 @@ use super::{VERDICTS, badge, conclusion, page, tables};
 use crate::cases::Case;
 use crate::cells::{percent, printable, within};
 use crate::figure::svg;
+use crate::notes::note_lines;
 use crate::scope::scope_lines;
-use crate::terminal::note_lines;
 
 const MOST_LISTED: usize = 30;
 

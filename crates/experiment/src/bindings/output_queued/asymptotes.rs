@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use switchlab_analytic::output_queued::{Asymptote, BernoulliOutput, Feed, large_n, large_n_mean_wait};
 use switchlab_analytic::{Lengths, Probability, Rate};
-use switchlab_models::traffic::Arrivals;
+use switchlab_models::traffic::{Arrivals, Flow};
 
 use super::OutputQueued;
 use super::solvers::Question;
@@ -23,6 +23,10 @@ const REACHES: [f64; 3] = [1e3, 3e4, 1e6];
 const MOST_WORK: f64 = 1e7;
 /// The tail keeps its digits down to here.
 const LEAST_TAIL: f64 = 1e-280;
+/// A tail is made by queueing once it is this many times that of packets which never meet.
+const LEAST_QUEUEING: f64 = 4.0;
+/// A change in its logarithm that is smaller than this is the solver's rounding.
+const ROUNDING: f64 = 1e-10;
 
 /// For each output that was asked about, rising levels with the exact tail at each.
 #[derive(Default)]
@@ -114,11 +118,24 @@ impl OutputQueued {
                 break;
             }
         }
-        // Below the length of a packet the tail is smooth, and has not begun to fall as it will.
+        // Where single packets make the tail it is smooth, and has not begun to fall as it will.
         match known.iter().rev().nth(3) {
-            Some(&(level, _)) if level > longest => Ok(known),
+            Some(&(level, tail))
+                if level > longest && tail > LEAST_QUEUEING * self.tail_of_lone_packets(output, level) =>
+            {
+                Ok(known)
+            }
             Some(_) | None => Err(Skip::because("the exact tail cannot be followed past a few packets")),
         }
+    }
+
+    /// The share of the time in which the workload would be above `level` if packets never met.
+    fn tail_of_lone_packets(&self, output: usize, level: f64) -> f64 {
+        let of_flow = |flow: Flow| {
+            let [chance, work, _] = flow.input.length.moments_above(level);
+            flow.load() * (work - level * chance) / flow.input.length.mean()
+        };
+        self.switch.traffic.flows(output).map(of_flow).sum()
     }
 
     /// Theorem 3, judged against exact solutions with ever more ports. The limit depends on the load and
@@ -180,7 +197,8 @@ fn read(tail: Asymptote, curve: &Curve) -> Vec<f64> {
 }
 
 /// `metric` at `x` by the geometric tail through the last two of the `known` levels, with how far its
-/// logarithm is from those by the levels before. The error falls geometrically, so that bounds it.
+/// logarithm is from those by the levels before. That bounds the error if it is falling, and nothing
+/// does while it still grows.
 fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), Skip> {
     let through = |&[(near, near_tail), (far, far_tail)]: &[(f64, f64); 2]| {
         let log_ratio = (far_tail / near_tail).ln() / (far - near);
@@ -191,5 +209,8 @@ fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), S
     let [last, second, third] = logs[..] else {
         return Err(Skip::because("the exact tail is too small for a double"));
     };
-    Ok((last.exp(), (last - second).abs().max((last - third).abs())))
+    let change = (last - second).abs();
+    let is_settling = change <= (second - third).abs() || change < ROUNDING;
+    let correction = if is_settling { change.max((last - third).abs()) } else { f64::INFINITY };
+    Ok((last.exp(), correction))
 }
