@@ -50,14 +50,18 @@ pub struct Splitting<M> {
     paths: f64,
 }
 
+/// The nominal nanoseconds that finding a state's level, and copying it, add to a step.
+const WALK_COST: f64 = 40.0;
 const MOST_LEVELS: f64 = 256.0;
 /// Levels that are at least this likely are not split.
 const COMMON: f64 = 0.2;
 /// A level needs this many visits before the chance of the next is trusted.
 const ENOUGH_VISITS: f64 = 40.0;
-/// A copy of a path is never made more often than this at once, nor a weight smaller than the second.
+/// A weight is at most this many times smaller than that of the level below, and never under the second.
 const MOST_FACTOR: f64 = 200.0;
 const LEAST_WEIGHT: f64 = 1e-140;
+/// A leap over several levels may call for billions of copies. This many are made, and each stands for more.
+const MOST_COPIES: f64 = 4096.0;
 
 impl<M: RareEvent> Splitting<M> {
     /// Finds the levels by pilot runs of at most about `most_cost` nominal nanoseconds in all.
@@ -67,7 +71,8 @@ impl<M: RareEvent> Splitting<M> {
         let count = (goal * levels_in_unit) as usize + 1;
         let mut splitting = Self { model, levels_in_unit, weights: vec![1.0; count], paths: 1.0 };
         // For each level, the visits to it or above, and to those above it, in units of its own weight.
-        let (mut visits, mut steps_left) = (vec![(0.0, 0.0); count], most_cost / pace.step_cost);
+        let (mut visits, mut steps_left) =
+            (vec![(0.0, 0.0); count], most_cost / (pace.step_cost + WALK_COST));
         let (mut main_steps, mut reach, mut passes_at_top) =
             ((64.0 * pace.memory * pace.steps_per_time).max(2000.0), 0, 0);
         for pass in 0.. {
@@ -126,6 +131,18 @@ struct Fork<S> {
     from: usize,
     to: usize,
     copies: u64,
+    /// The paths that each copy stands for.
+    multiple: f64,
+}
+
+/// Where a path is among the levels.
+#[derive(Clone, Copy)]
+struct Position {
+    level: usize,
+    /// The lowest level at which it lives.
+    floor: usize,
+    /// The paths that it stands for.
+    multiple: f64,
 }
 
 /// One replication: the main path with all its copies, depth first.
@@ -166,13 +183,13 @@ impl<'a, M: RareEvent> Walk<'a, M> {
         for _ in (0..warmup).take_while(|step| step % 1024 != 0 || !self.span.is_overdue()) {
             model.step(&mut main, &mut self.stream, 0.0, &mut self.sums);
         }
-        let mut level = self.splitting.level(&main);
+        let mut position = Position { level: self.splitting.level(&main), floor: 0, multiple: 1.0 };
         for done in 0..length {
-            level = self.step(&mut main, level);
+            position.level = self.step(&mut main, position);
             // Copies run to their end even past the main path's: they stand in for those of the warm-up.
-            while let Some((mut at, floor)) = self.next_copy(&mut copy) {
-                while at >= floor && self.steps < self.most_steps {
-                    at = self.step(&mut copy, at);
+            while let Some(mut position) = self.next_copy(&mut copy) {
+                while position.level >= position.floor && self.steps < self.most_steps {
+                    position.level = self.step(&mut copy, position);
                 }
             }
             if self.steps >= self.most_steps {
@@ -182,48 +199,57 @@ impl<'a, M: RareEvent> Walk<'a, M> {
         length
     }
 
-    /// Moves a path on from `level`, notes the copies that its rise calls for, and returns its new level.
-    fn step(&mut self, state: &mut M::State<'a>, level: usize) -> usize {
+    /// Moves a path on, notes the copies that its rise calls for, and returns its new level.
+    fn step(&mut self, state: &mut M::State<'a>, position: Position) -> usize {
+        let Position { level, multiple, .. } = position;
         let Splitting { model, weights, .. } = self.splitting;
-        model.step(state, &mut self.stream, weights[level], &mut self.sums);
-        self.time_at[level] += weights[level];
+        model.step(state, &mut self.stream, multiple * weights[level], &mut self.sums);
+        self.time_at[level] += multiple * weights[level];
         self.steps += 1;
         if self.steps.is_multiple_of(4096) && self.span.is_overdue() {
             self.most_steps = 0;
         }
         let next = self.splitting.level(state);
         if weights[next] < weights[level] {
+            let wanted = weights[level] / weights[next] - 1.0;
+            let made = wanted.min(MOST_COPIES);
             // Rounding at random keeps the mean number of copies.
-            let copies = (weights[level] / weights[next] - 1.0 + self.stream.random::<f64>()) as u64;
+            let copies = (made + self.stream.random::<f64>()) as u64;
             if self.depth == self.forks.len() {
                 self.forks.push(Fork {
                     state: model.start(&mut self.stream.clone()),
                     from: 0,
                     to: 0,
                     copies: 0,
+                    multiple,
                 });
             }
             let fork = &mut self.forks[self.depth];
             if copies > 0 {
                 model.copy(state, &mut fork.state);
-                (fork.from, fork.to, fork.copies) = (level, next, copies);
+                fork.from = level;
+                fork.to = next;
+                fork.copies = copies;
+                fork.multiple = multiple * (wanted / made);
                 self.depth += 1;
             }
         }
         next
     }
 
-    /// Puts the next copy in `state`, and returns its level and the lowest at which it lives.
-    fn next_copy(&mut self, state: &mut M::State<'a>) -> Option<(usize, usize)> {
+    /// Puts the next copy in `state`, and returns where it is.
+    fn next_copy(&mut self, state: &mut M::State<'a>) -> Option<Position> {
         let fork = self.forks[..self.depth].last_mut().filter(|_| self.steps < self.most_steps)?;
-        let (weights, from, to) = (&self.splitting.weights, fork.from, fork.to);
+        let Fork { from, to, multiple, .. } = *fork;
+        let weights = &self.splitting.weights;
         self.splitting.model.copy(&fork.state, state);
         fork.copies -= 1;
         self.depth -= usize::from(fork.copies == 0);
         // Each level that was passed gets its share of the copies: the rise of 1 / w there.
         let drawn =
             1.0 / weights[from] + self.stream.random::<f64>() * (1.0 / weights[to] - 1.0 / weights[from]);
-        Some((to, (from + 1..to).find(|&level| 1.0 / weights[level] > drawn).unwrap_or(to)))
+        let floor = (from + 1..to).find(|&level| 1.0 / weights[level] > drawn).unwrap_or(to);
+        Some(Position { level: to, floor, multiple })
     }
 }
 
@@ -234,8 +260,7 @@ impl<M: RareEvent> Simulation for Splitting<M> {
     fn pace(&self) -> Pace {
         let mut pace = self.model.pace().on(Path::General);
         pace.steps_per_time *= self.paths;
-        // Copying states takes a part of the time.
-        pace.step_cost *= 1.2;
+        pace.step_cost += WALK_COST;
         pace
     }
 

@@ -22,8 +22,9 @@ impl TimesWanted {
         self.levels.is_empty() && !self.quantiles
     }
 
+    /// The nominal nanoseconds for each packet. Those of quantiles include the tally of its bin.
     pub(crate) fn cost(&self) -> f64 {
-        15.0 * (f64::from(!self.levels.is_empty()) + f64::from(self.quantiles))
+        15.0 * f64::from(!self.levels.is_empty()) + 60.0 * f64::from(self.quantiles)
     }
 }
 

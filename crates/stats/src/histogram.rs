@@ -114,13 +114,16 @@ impl Histogram {
 
     /// The bins that are not empty, rising, each with its count.
     pub(crate) fn counts(&self) -> Vec<(Bin, u64)> {
-        let octaves = (self.first_octave..).zip(&self.octaves);
-        let binned = octaves
-            .flat_map(|(octave, counts)| (octave * BINS_IN_OCTAVE..).map(Bin).zip(counts.iter().copied()));
-        let single = self.first_values.iter().map(|&bin| (bin, 1));
-        let all = [(Bin::ZERO, self.zeros)].into_iter().chain(binned).chain(single);
-        let mut counts: Vec<(Bin, u64)> = all.filter(|&(_, count)| count > 0).collect();
-        counts.sort();
+        let mut counts: Vec<(Bin, u64)> = self.first_values.iter().map(|&bin| (bin, 1)).collect();
+        counts.extend((self.zeros > 0).then_some((Bin::ZERO, self.zeros)));
+        for (octave, bins) in (self.first_octave..).zip(&self.octaves) {
+            for (bin, &count) in (octave * BINS_IN_OCTAVE..).zip(bins) {
+                if count > 0 {
+                    counts.push((Bin(bin), count));
+                }
+            }
+        }
+        counts.sort_by_key(|&(bin, _)| bin);
         let total = |alike: &[(Bin, u64)]| (alike[0].0, alike.iter().map(|&(_, count)| count).sum());
         counts.chunk_by(|a, b| a.0 == b.0).map(total).collect()
     }

@@ -1,12 +1,11 @@
 //! Quantiles with intervals, by inverting the intervals of the tail (Woodruff's method).
 
-use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
 use crate::histogram::{Bin, Numbers};
-use crate::{Estimate, Excursion, Histogram, Interval, Ratio, Risk, Tally};
+use crate::{Excursion, Histogram, Interval, Ratio, Risk, Tally};
 
 /// Sums of shares miss a level such as 0.9 by this much.
 const ROUNDING: f64 = 1e-14;
@@ -16,8 +15,8 @@ const ROUNDING: f64 = 1e-14;
 pub struct TailTally {
     /// The replications with their numbers of values.
     bases: Tally,
-    /// For each bin, how much the sums of a tally grow when the threshold moves down past it.
-    steps: BTreeMap<Bin, Amounts>,
+    /// For each bin, rising, how much the sums of a tally grow when the threshold moves down past it.
+    steps: Vec<(Bin, Amounts)>,
     numbers: Numbers,
 }
 
@@ -59,26 +58,44 @@ impl TailTally {
         self.bases.add(Ratio::new(0.0, base));
         self.numbers = histogram.numbers;
         let mut from_here = base;
+        let mut steps = Vec::with_capacity(counts.len());
         for (bin, count) in counts {
             let count = count as f64;
             let above = from_here - count;
-            *self.steps.entry(bin).or_default() += Amounts {
+            let step = Amounts {
                 hits: u64::from(above == 0.0),
                 sum: count,
                 squares: count * (from_here + above),
                 products: count * base,
             };
+            steps.push((bin, step));
             from_here = above;
         }
+        self.add_steps(&steps);
     }
 
     /// Adds other replications.
     pub fn merge(&mut self, other: &Self) {
         self.bases.merge(&other.bases);
-        for (&bin, &step) in &other.steps {
+        if !other.steps.is_empty() {
             self.numbers = other.numbers;
-            *self.steps.entry(bin).or_default() += step;
         }
+        self.add_steps(&other.steps);
+    }
+
+    /// Merges two rising lists.
+    fn add_steps(&mut self, steps: &[(Bin, Amounts)]) {
+        let mut merged = Vec::with_capacity(self.steps.len() + steps.len());
+        let mut known = self.steps.iter().copied().peekable();
+        for &(bin, mut step) in steps {
+            merged.extend(std::iter::from_fn(|| known.next_if(|&(lower, _)| lower < bin)));
+            if let Some((_, earlier)) = known.next_if(|&(same, _)| same == bin) {
+                step += earlier;
+            }
+            merged.push((bin, step));
+        }
+        merged.extend(known);
+        self.steps = merged;
     }
 
     /// The least x with P(X ≤ x) ≥ `level`; `None` if no value was seen. With no `risk`, the values are
@@ -90,14 +107,18 @@ impl TailTally {
         excursion: Excursion,
         unseen: f64,
     ) -> Option<Quantile> {
-        let bins = self.tails_from_the_top(excursion)?;
+        let bins = self.amounts_from_the_top();
+        let estimate = |above: Amounts| self.bases.with_amounts(above).estimate(excursion);
+        // There is an estimate for every bin, or for none.
+        let beyond_all = estimate(bins.first()?.1)?;
+        let estimate = |above: Amounts| estimate(above).unwrap_or(beyond_all);
         let tail_above = |index: usize| {
-            let (_, estimate) = bins[index];
+            let estimate = estimate(bins[index].1);
             risk.map_or(Interval::around(estimate.value(), 0.0), |risk| estimate.interval(risk))
         };
         let allowed = 1.0 - level + ROUNDING;
         // The bins of the value and of its two limits.
-        let at = bins.partition_point(|(_, above)| above.value() <= allowed).max(1) - 1;
+        let at = bins.partition_point(|&(_, above)| estimate(above).value() <= allowed).max(1) - 1;
         let top = (0..=at).rev().find(|&index| tail_above(index).high + unseen <= allowed);
         let below = (at + 1..bins.len()).take_while(|&index| tail_above(index).low <= allowed);
         let bottom = below.last().unwrap_or(at);
@@ -118,14 +139,14 @@ impl TailTally {
         Some(Quantile { interval, edge })
     }
 
-    /// Each bin with the estimate of the tail above it; `None` if there is no bin.
-    fn tails_from_the_top(&self, excursion: Excursion) -> Option<Vec<(Bin, Estimate)>> {
+    /// Each bin with the sums of the values above it.
+    fn amounts_from_the_top(&self) -> Vec<(Bin, Amounts)> {
         let mut above = Amounts::default();
         let mut bins = Vec::with_capacity(self.steps.len());
-        for (&bin, &step) in self.steps.iter().rev() {
-            bins.push((bin, self.bases.with_amounts(above).estimate(excursion)?));
+        for &(bin, step) in self.steps.iter().rev() {
+            bins.push((bin, above));
             above += step;
         }
-        (!bins.is_empty()).then_some(bins)
+        bins
     }
 }

@@ -90,7 +90,7 @@ impl Simulation for Simulator {
         let pace = match traffic.clock {
             _ if self.vector.is_some() => Pace::slots(switch.memory(), 0.9 * ports as f64).on(Path::Vector),
             Clock::Slots => {
-                Pace::slots(switch.memory(), 5.0 * ports as f64 + packet_cost * traffic.total_rate())
+                Pace::slots(switch.memory(), 5.0 + 5.0 * ports as f64 + packet_cost * traffic.total_rate())
             }
             Clock::Events => Pace::events(switch.memory(), traffic.total_rate(), 40.0 + packet_cost),
         };

@@ -53,7 +53,7 @@ impl Switch {
     }
 
     fn general_pace(&self) -> Pace {
-        Pace::slots(self.memory(), 8.0 * self.size() + 14.0 * self.traffic.total_rate())
+        Pace::slots(self.memory(), 15.0 + 8.0 * self.size() + 14.0 * self.traffic.total_rate())
             .with_bursts(self.traffic.burst())
             .growing(self.traffic.growth())
     }
