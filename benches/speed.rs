@@ -21,7 +21,10 @@ fn plan(model: &str, traffic: &str, rest: &str) -> Plan {
 fn run(plan: &Plan, simulate: bool) -> Point {
     let mut options = Options::default();
     (options.threads, options.simulate) = (NonZeroUsize::MIN, simulate);
-    switchlab::run(plan, &options).expect("nothing is written").points.remove(0)
+    switchlab::run(plan, &options)
+        .expect("nothing is written")
+        .points
+        .remove(0)
 }
 
 fn event_list(criterion: &mut Criterion) {
@@ -30,7 +33,9 @@ fn event_list(criterion: &mut Criterion) {
         let (mut stream, mut events) = (StreamFamily::new(1).stream(0), EventList::default());
         (0..pending).for_each(|_| events.schedule(exponential(&mut stream), Phase::Ending, ()));
         let mut hold = || {
-            let (now, ()) = events.pop_before(f64::INFINITY).expect("events are pending");
+            let (now, ()) = events
+                .pop_before(f64::INFINITY)
+                .expect("events are pending");
             events.schedule(now + exponential(&mut stream), Phase::Ending, ());
         };
         group
@@ -75,8 +80,9 @@ fn models(criterion: &mut Criterion) {
         }
     }
     let mut group = criterion.benchmark_group("models");
-    for ((name, model, traffic, metric, length), engine) in
-        cases.iter().flat_map(|case| [(case, "auto"), (case, "general")])
+    for ((name, model, traffic, metric, length), engine) in cases
+        .iter()
+        .flat_map(|case| [(case, "auto"), (case, "general")])
     {
         let measure = format!("[measure]; {metric} = true; [run]; engine = '{engine}'");
         let simulation = plan(
@@ -89,9 +95,9 @@ fn models(criterion: &mut Criterion) {
         );
         let mut first = None;
         let point = run(&simulation, true);
-        group.throughput(Throughput::Elements(point.work.packets)).bench_function(
-            format!("{name}/{engine}"),
-            |bencher| {
+        group
+            .throughput(Throughput::Elements(point.work.packets))
+            .bench_function(format!("{name}/{engine}"), |bencher| {
                 first.get_or_insert_with(|| {
                     let exact = run(&plan(model, traffic, &measure), false).results[0]
                         .reference("exact")
@@ -102,8 +108,7 @@ fn models(criterion: &mut Criterion) {
                     );
                 });
                 bencher.iter(|| run(&simulation, true));
-            },
-        );
+            });
     }
 }
 
@@ -145,11 +150,22 @@ fn solvers(criterion: &mut Criterion) {
             "mean_queue = true",
             "refined-mean-field",
         ),
-        ("link", "kind = 'link'; capacity = 260", "rate = 240", "congestion_duration_tail = [0.1]", "exact"),
+        (
+            "link",
+            "kind = 'link'; capacity = 260",
+            "rate = 240",
+            "congestion_duration_tail = [0.1]",
+            "exact",
+        ),
     ] {
-        let plan =
-            plan(model, traffic, &format!("[measure]; {measure}; [run]; references = ['{reference}']"));
-        group.bench_function(name, |bencher| bencher.iter(|| black_box(run(&plan, false))));
+        let plan = plan(
+            model,
+            traffic,
+            &format!("[measure]; {measure}; [run]; references = ['{reference}']"),
+        );
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| black_box(run(&plan, false)))
+        });
     }
 }
 

@@ -31,11 +31,20 @@ const fn case(
     measure: &'static str,
     precision: f64,
 ) -> Case {
-    Case { name, model, traffic, measure, precision, small_effort: None, statistic: None }
+    Case {
+        name,
+        model,
+        traffic,
+        measure,
+        precision,
+        small_effort: None,
+        statistic: None,
+    }
 }
 
 const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
-const MM1_TRAFFIC: &str = "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
+const MM1_TRAFFIC: &str =
+    "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
 #[rustfmt::skip]
 pub const CASES: [Case; 28] = [
@@ -88,16 +97,28 @@ pub struct Score {
 
 impl Case {
     const fn within(self, effort: f64) -> Self {
-        Self { small_effort: Some(effort), ..self }
+        Self {
+            small_effort: Some(effort),
+            ..self
+        }
     }
 
     const fn over_points(self, statistic: &'static str) -> Self {
-        Self { statistic: Some(statistic), ..self }
+        Self {
+            statistic: Some(statistic),
+            ..self
+        }
     }
 
     /// The results with more lines for `[run]` and further tables. The case's value is their last row.
     fn run(&self, run_keys: &str, tables: &str, options: &Options) -> Results {
-        let Self { model, traffic, measure, precision, .. } = self;
+        let Self {
+            model,
+            traffic,
+            measure,
+            precision,
+            ..
+        } = self;
         // Rare-event methods would see what these cases are to miss.
         let effort = self
             .small_effort
@@ -109,13 +130,16 @@ impl Case {
         );
         let plan = Scenario::parse(self.name, &text.replace("; ", "\n"))
             .and_then(|scenario| scenario.plan(&Registry::default()));
-        plan.and_then(|plan| switchlab::run(&plan, options)).unwrap_or_else(|error| panic!("{error}"))
+        plan.and_then(|plan| switchlab::run(&plan, options))
+            .unwrap_or_else(|error| panic!("{error}"))
     }
 
     /// The tables for a statistic of how far `source` is from a formula that is up to 2% off. That error is
     /// about the simulation's own, where a statistic is most biased.
     fn statistic_of(&self, source: &str) -> String {
-        let Some(statistic) = self.statistic else { return String::new() };
+        let Some(statistic) = self.statistic else {
+            return String::new();
+        };
         format!(
             "[sweep]; 'traffic.load' = {{ from = 0.3, to = 0.7, step = 0.025 }}
             [[derived]]; name = 'error'; metric = 'mean_wait'; over_points = '{statistic}'
@@ -129,8 +153,13 @@ impl Case {
         options.threads = NonZeroUsize::MIN;
         options.simulate = false;
         let mut solved = self.run("", &self.statistic_of("exact"), &options);
-        let Row { metric, references, .. } = last_row(&mut solved);
-        let exact = references.first().unwrap_or_else(|| panic!("{} has no exact value", self.name)).value;
+        let Row {
+            metric, references, ..
+        } = last_row(&mut solved);
+        let exact = references
+            .first()
+            .unwrap_or_else(|| panic!("{} has no exact value", self.name))
+            .value;
         let own = |name: &str, value: f64| {
             format!("[[reference]]; name = '{name}'; metric = '{metric}'; formula = '{value}'")
         };
@@ -150,10 +179,14 @@ impl Case {
                 &options,
             );
             let row = last_row(&mut results);
-            let planted = row.references.pop_if(|reference| reference.name == "planted");
-            let holds = |seen: &Simulated| seen.low <= exact && seen.high.is_none_or(|high| exact <= high);
-            score.caught +=
-                u32::from(planted.is_some_and(|planted| planted.verdict == Some(Verdict::Disagree)));
+            let planted = row
+                .references
+                .pop_if(|reference| reference.name == "planted");
+            let holds =
+                |seen: &Simulated| seen.low <= exact && seen.high.is_none_or(|high| exact <= high);
+            score.caught += u32::from(
+                planted.is_some_and(|planted| planted.verdict == Some(Verdict::Disagree)),
+            );
             score.covered += u32::from(row.simulation.as_ref().is_some_and(holds));
             let may_stay_open = self.small_effort.is_some() || self.statistic.is_some();
             match Summary::of(&results).conclusion(false) {
@@ -169,5 +202,9 @@ impl Case {
 }
 
 fn last_row(results: &mut Results) -> &mut Row {
-    results.points.last_mut().and_then(|point| point.results.last_mut()).expect("a case measures something")
+    results
+        .points
+        .last_mut()
+        .and_then(|point| point.results.last_mut())
+        .expect("a case measures something")
 }

@@ -9,8 +9,11 @@ const LOADS: [f64; 10] = [0.001, 0.05, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95]
 
 /// The scenario of this number, as TOML with a dotted key on each line.
 pub fn scenario(number: u64) -> String {
-    let mut draw =
-        Draw { stream: StreamFamily::new(14).stream(number), text: String::new(), metrics: Vec::new() };
+    let mut draw = Draw {
+        stream: StreamFamily::new(14).stream(number),
+        text: String::new(),
+        metrics: Vec::new(),
+    };
     let models: [fn(&mut Draw); 8] = [
         Draw::slotted,
         Draw::slotted,
@@ -23,7 +26,9 @@ pub fn scenario(number: u64) -> String {
     ];
     draw.one_of(&models)(&mut draw);
     for _ in 0..draw.metrics.len().min(3) {
-        let metric = draw.metrics.swap_remove(below(&mut draw.stream, draw.metrics.len()));
+        let metric = draw
+            .metrics
+            .swap_remove(below(&mut draw.stream, draw.metrics.len()));
         draw.set(&format!("measure.{metric}"), true);
     }
     draw.text
@@ -87,13 +92,20 @@ impl Draw {
         self.set("traffic.packet_length", length);
         self.routing(ports, ports);
         let load = self.one_of(&LOADS);
-        if self.choose_word("traffic.kind", &["poisson", "poisson", "poisson", "renewal"]) == "renewal" {
+        if self.choose_word(
+            "traffic.kind",
+            &["poisson", "poisson", "poisson", "renewal"],
+        ) == "renewal"
+        {
             let gap = self.duration(mean / load);
             self.set("traffic.gap", gap);
         } else {
             self.set("traffic.rate", load / mean);
         }
-        self.delay_keys(&["0".to_string(), mean.to_string()], &[(5.0 * mean).to_string()]);
+        self.delay_keys(
+            &["0".to_string(), mean.to_string()],
+            &[(5.0 * mean).to_string()],
+        );
     }
 
     fn ethernet(&mut self) {
@@ -191,9 +203,10 @@ impl Draw {
         }
         let ports = self.choose("model.ports", &PORTS);
         self.choose_word("model.queues", &["fifo", "fifo", "voq"]);
-        if ["pim", "islip"]
-            .contains(&self.choose_word("model.scheduler", &["random", "round-robin", "pim", "islip"]))
-        {
+        if ["pim", "islip"].contains(&self.choose_word(
+            "model.scheduler",
+            &["random", "round-robin", "pim", "islip"],
+        )) {
             self.choose("model.iterations", &[1, 2, 4]);
         }
         if self.once_in(4) {
@@ -209,8 +222,13 @@ impl Draw {
         let outputs = self.choose("model.outputs", &[1, 2, 3, 4]);
         self.choose_word("traffic.kind", &["bernoulli"]);
         self.routing(inputs, outputs);
-        let weights: Vec<f64> = (0..inputs).map(|_| self.one_of(&[1.0, 1.0, 2.0, 5.0])).collect();
-        let shares: Vec<f64> = weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect();
+        let weights: Vec<f64> = (0..inputs)
+            .map(|_| self.one_of(&[1.0, 1.0, 2.0, 5.0]))
+            .collect();
+        let shares: Vec<f64> = weights
+            .iter()
+            .map(|weight| weight / weights.iter().sum::<f64>())
+            .collect();
         self.set("traffic.shares", format!("{shares:?}"));
         self.choose("traffic.saturation_share", &[0.1, 0.3, 0.5, 0.8, 1.2]);
         self.choose("traffic.saturation_input", &[1, inputs]);
@@ -222,11 +240,20 @@ impl Draw {
         let nodes = self.choose("model.nodes", &[3, 10, 20, 50, 200]);
         self.choose("model.choices", &[1, 2, 2, 3]);
         self.choose("model.distinct", &[false, false, true]);
-        self.metrics = vec!["mean_queue", "queue_tail", "mean_sojourn", "sojourn_quantile", "mean_queue_at"];
+        self.metrics = vec![
+            "mean_queue",
+            "queue_tail",
+            "mean_sojourn",
+            "sojourn_quantile",
+            "mean_queue_at",
+        ];
         if self.choose_word("traffic.kind", &["poisson", "on-off-poisson"]) == "poisson" {
             self.choose("traffic.load", &LOADS);
             let service = self.duration(2.5);
-            self.choose("model.service", &[service, "{ kind = 'exponential', mean = 1 }".into()]);
+            self.choose(
+                "model.service",
+                &[service, "{ kind = 'exponential', mean = 1 }".into()],
+            );
             return;
         }
         let load = self.one_of(&LOADS);
@@ -236,12 +263,20 @@ impl Draw {
         if self.once_in(5) {
             self.set(
                 "traffic.groups",
-                format!("[{{ nodes = {}, scale = 1 }}, {{ nodes = 2, scale = 0.1 }}]", nodes - 2),
+                format!(
+                    "[{{ nodes = {}, scale = 1 }}, {{ nodes = 2, scale = 0.1 }}]",
+                    nodes - 2
+                ),
             );
         } else if nodes <= 20 && self.once_in(4) {
             self.choose("traffic.self_similar", &[1.5, 2.0, 3.0]);
         }
-        self.metrics.extend(["queue_tail_on", "queue_tail_off", "node_off_to_on", "node_on_to_off"]);
+        self.metrics.extend([
+            "queue_tail_on",
+            "queue_tail_off",
+            "node_off_to_on",
+            "node_on_to_off",
+        ]);
     }
 
     fn link(&mut self) {
@@ -254,7 +289,10 @@ impl Draw {
         let duration = self.duration(mean);
         self.choose(
             "traffic.burst_duration",
-            &[duration, format!("{{ kind = 'exponential', mean = {mean} }}")],
+            &[
+                duration,
+                format!("{{ kind = 'exponential', mean = {mean} }}"),
+            ],
         );
         self.metrics = vec![
             "congestion_duration_tail",
@@ -338,9 +376,14 @@ impl Draw {
 
     /// Shares that sum to 1.
     fn twentieths(&mut self, count: usize) -> Vec<f64> {
-        let mut cuts: Vec<usize> = (1..count).map(|_| below(&mut self.stream, 21)).chain([0, 20]).collect();
+        let mut cuts: Vec<usize> = (1..count)
+            .map(|_| below(&mut self.stream, 21))
+            .chain([0, 20])
+            .collect();
         cuts.sort_unstable();
-        cuts.windows(2).map(|ends| (ends[1] - ends[0]) as f64 / 20.0).collect()
+        cuts.windows(2)
+            .map(|ends| (ends[1] - ends[0]) as f64 / 20.0)
+            .collect()
     }
 
     /// A distribution in continuous time.
@@ -357,7 +400,10 @@ impl Draw {
                 0.5 * mean,
                 10.5 * mean
             ),
-            format!("{{ kind = 'lognormal', mean = {mean}, std_dev = {} }}", variation * mean),
+            format!(
+                "{{ kind = 'lognormal', mean = {mean}, std_dev = {} }}",
+                variation * mean
+            ),
             format!("{{ kind = 'pareto', mean = {mean}, shape = {shape} }}"),
         ])
     }

@@ -20,17 +20,27 @@ pub fn faults(text: &str, effort: f64) -> Vec<String> {
         [Ok(fast), Ok(general)] => [fast, general],
         [Err(error), _] | [_, Err(error)] => return vec![error.to_string()],
     };
-    let mut faults: Vec<String> = fast.results.iter().chain(&general.results).filter_map(fault_of).collect();
+    let mut faults: Vec<String> = fast
+        .results
+        .iter()
+        .chain(&general.results)
+        .filter_map(fault_of)
+        .collect();
     let is_settled = |point: &Point| {
-        !point.notes.iter().any(|note| note.contains("warm-up") || note.contains("too nearly"))
+        !point
+            .notes
+            .iter()
+            .any(|note| note.contains("warm-up") || note.contains("too nearly"))
     };
     if is_settled(&fast) && is_settled(&general) {
-        let differing =
-            fast.results.iter().zip(&general.results).filter(|(fast, general)| differ(fast, general));
-        faults.extend(
-            differing
-                .map(|(fast, general)| format!("the paths differ: {fast:?} and {:?}", general.simulation)),
-        );
+        let differing = fast
+            .results
+            .iter()
+            .zip(&general.results)
+            .filter(|(fast, general)| differ(fast, general));
+        faults.extend(differing.map(|(fast, general)| {
+            format!("the paths differ: {fast:?} and {:?}", general.simulation)
+        }));
     }
     faults
 }
@@ -44,24 +54,38 @@ fn run(text: &str) -> Result<Point, switchlab::Error> {
 
 fn fault_of(row: &Row) -> Option<String> {
     let is_ordered = row.simulation.as_ref().is_none_or(|simulated| {
-        [0.0, simulated.low, simulated.value, simulated.high.unwrap_or(f64::INFINITY)].is_sorted()
+        [
+            0.0,
+            simulated.low,
+            simulated.value,
+            simulated.high.unwrap_or(f64::INFINITY),
+        ]
+        .is_sorted()
     });
     let is_wrong = |verdict, resolution: Option<f64>| match verdict {
         Verdict::Disagree => true,
         Verdict::Agree => resolution.is_none(),
         Verdict::Inconclusive | Verdict::Unjudged => false,
     };
-    let has_wrong = row
-        .references
-        .iter()
-        .any(|reference| reference.verdict.is_some_and(|verdict| is_wrong(verdict, reference.resolution)));
+    let has_wrong = row.references.iter().any(|reference| {
+        reference
+            .verdict
+            .is_some_and(|verdict| is_wrong(verdict, reference.resolution))
+    });
     (has_wrong || !is_ordered).then(|| format!("{row:?}"))
 }
 
 fn differ(first: &Row, second: &Row) -> bool {
-    let (Some(first), Some(second)) = (&first.simulation, &second.simulation) else { return false };
-    let (lower, higher) = if first.value < second.value { (first, second) } else { (second, first) };
+    let (Some(first), Some(second)) = (&first.simulation, &second.simulation) else {
+        return false;
+    };
+    let (lower, higher) = if first.value < second.value {
+        (first, second)
+    } else {
+        (second, first)
+    };
     // A 95% interval reaches about two standard errors to each side.
-    let error = (lower.high.unwrap_or(f64::INFINITY) - lower.value).hypot(higher.value - higher.low) / 2.0;
+    let error =
+        (lower.high.unwrap_or(f64::INFINITY) - lower.value).hypot(higher.value - higher.low) / 2.0;
     higher.value - lower.value > MOST_ERRORS * error + 1e-9 * higher.value
 }

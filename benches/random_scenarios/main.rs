@@ -15,9 +15,14 @@ const MOST_SECONDS: f64 = 40.0;
 const SLOW_SECONDS: f64 = 6.0;
 
 fn main() -> ExitCode {
-    let mut numbers = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
-    let mut number_or =
-        |default| numbers.next().map_or(default, |number| number.parse().expect("a whole number"));
+    let mut numbers = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"));
+    let mut number_or = |default| {
+        numbers
+            .next()
+            .map_or(default, |number| number.parse().expect("a whole number"))
+    };
     let count: u64 = number_or(500);
     let first: u64 = number_or(0);
     let next = AtomicU64::new(first);
@@ -35,7 +40,11 @@ fn main() -> ExitCode {
     });
     let faulty = faulty.into_inner();
     println!("{faulty} of {count} scenarios show a fault");
-    if faulty == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if faulty == 0 {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
 /// Prints the scenario if it has one, or is slow.
@@ -45,7 +54,11 @@ fn has_fault(number: u64) -> bool {
     let faults = faults::faults(&text, EFFORT);
     let seconds = start.elapsed().as_secs_f64();
     if !faults.is_empty() || seconds > SLOW_SECONDS {
-        let shown: String = faults.iter().take(2).map(|fault| format!("fault: {fault}\n")).collect();
+        let shown: String = faults
+            .iter()
+            .take(2)
+            .map(|fault| format!("fault: {fault}\n"))
+            .collect();
         println!("# scenario {number}, {seconds:.1} s\n{text}{shown}");
     }
     !faults.is_empty() || seconds > MOST_SECONDS

@@ -185,7 +185,9 @@ impl Flags {
                 "`{command}` runs in one process: --cluster and --shard are for run, check and reproduce"
             ))
         };
-        (self.cluster.is_none() && self.shard.is_none()).then_some(()).ok_or_else(refusal)
+        (self.cluster.is_none() && self.shard.is_none())
+            .then_some(())
+            .ok_or_else(refusal)
     }
 }
 
@@ -196,20 +198,30 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
-    let count = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
+    let count = text
+        .parse::<NonZeroUsize>()
+        .ok()
+        .filter(|count| count.get() <= MOST_THREADS);
     count.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers =
-        text.split_once('/').and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
-    let shard = numbers.filter(|&(number, count)| (1..=count).contains(&number) && count <= MOST_SHARDS);
+    let numbers = text
+        .split_once('/')
+        .and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
+    let shard =
+        numbers.filter(|&(number, count)| (1..=count).contains(&number) && count <= MOST_SHARDS);
     shard.ok_or_else(|| {
         format!("write it as I/N, such as 2/4, with I from 1 to N and N at most {MOST_SHARDS}")
     })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
-    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds above 0 and at most 1e9")
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("give a number of seconds above 0 and at most 1e9")
 }

@@ -15,7 +15,11 @@ pub(crate) enum Exit {
 
 impl From<&Error> for Exit {
     fn from(error: &Error) -> Self {
-        if matches!(error, Error::Input(_)) { Self::BadInput } else { Self::Failure }
+        if matches!(error, Error::Input(_)) {
+            Self::BadInput
+        } else {
+            Self::Failure
+        }
     }
 }
 

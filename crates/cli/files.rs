@@ -25,7 +25,10 @@ impl Kind {
             Self::Markup => format!("{}\n{MARKUP_SIGNATURE}", text.trim_end()),
             // A scenario invites editing, after which it is the user's.
             Self::Toml => {
-                format!("# Written by switchlab, checksum {:08x}.\n{text}", crc32fast::hash(text.as_bytes()))
+                format!(
+                    "# Written by switchlab, checksum {:08x}.\n{text}",
+                    crc32fast::hash(text.as_bytes())
+                )
             }
         }
     }
@@ -34,14 +37,24 @@ impl Kind {
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         match self {
             Self::Json => {
-                let start: String = text.chars().filter(|letter| !letter.is_whitespace()).take(200).collect();
+                let start: String = text
+                    .chars()
+                    .filter(|letter| !letter.is_whitespace())
+                    .take(200)
+                    .collect();
                 let after_format = start
                     .strip_prefix(r#"{"format":"#)
                     .map(|rest| rest.trim_start_matches(|letter: char| letter.is_ascii_digit()));
                 let goes_on = |[second, later]: [&str; 2]| {
-                    after_format.is_some_and(|rest| rest.starts_with(second) && text.contains(later))
+                    after_format
+                        .is_some_and(|rest| rest.starts_with(second) && text.contains(later))
                 };
-                [[r#","version":"#, r#""scenario""#], [r#","key":"#, r#""limit""#]].into_iter().any(goes_on)
+                [
+                    [r#","version":"#, r#""scenario""#],
+                    [r#","key":"#, r#""limit""#],
+                ]
+                .into_iter()
+                .any(goes_on)
             }
             Self::Csv => first.contains("metric,port,") && first.contains("verdict"),
             Self::Markup => text.contains(MARKUP_SIGNATURE.trim_end()),
@@ -52,8 +65,9 @@ impl Kind {
     /// Fails if writing at `path` would destroy something of the user's.
     pub fn check_free(self, path: &Path) -> Result<(), Error> {
         let is_free = || {
-            fs::read(path)
-                .is_ok_and(|bytes| bytes.is_empty() || self.is_ours(&String::from_utf8_lossy(&bytes)))
+            fs::read(path).is_ok_and(|bytes| {
+                bytes.is_empty() || self.is_ours(&String::from_utf8_lossy(&bytes))
+            })
         };
         if path.is_file() && !is_free() {
             return Err(Error::Input(format!(
@@ -77,9 +91,12 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
     let folder = path.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder).map_err(Error::disk(folder))?;
-    let draft = folder.join(format!(".{}.switchlab-draft", path.file_name().unwrap_or_default().display()));
-    let written =
-        File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_data()));
+    let draft = folder.join(format!(
+        ".{}.switchlab-draft",
+        path.file_name().unwrap_or_default().display()
+    ));
+    let written = File::create(&draft)
+        .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_data()));
     written
         .and_then(|()| fs::rename(&draft, path))
         .inspect_err(|_| drop(fs::remove_file(&draft)))

@@ -31,7 +31,10 @@ impl Folder {
         ] {
             kind.check_free(&path.join(name))?;
         }
-        Ok(Self { path: path.into(), _lock: lock(path, "lock")? })
+        Ok(Self {
+            path: path.into(),
+            _lock: lock(path, "lock")?,
+        })
     }
 
     pub fn journal(&self) -> Result<Arc<Journal>, Error> {
@@ -40,12 +43,14 @@ impl Folder {
 
     pub fn write(&self, plan: &Plan, results: &Results) -> Result<(), Error> {
         let stored = self.path.join("results.json");
-        let old_figures =
-            Results::open(&stored).map(|old| figure_paths(&self.path, &old)).unwrap_or_default();
+        let old_figures = Results::open(&stored)
+            .map(|old| figure_paths(&self.path, &old))
+            .unwrap_or_default();
         Kind::Toml.write(&self.path.join("scenario.toml"), &plan.to_toml())?;
         Kind::Json.write(&stored, &results.to_json())?;
-        for figure in
-            old_figures.iter().filter(|figure| figure.is_file() && Kind::Markup.check_free(figure).is_ok())
+        for figure in old_figures
+            .iter()
+            .filter(|figure| figure.is_file() && Kind::Markup.check_free(figure).is_ok())
         {
             fs::remove_file(figure).map_err(Error::disk(figure))?;
         }
@@ -74,7 +79,10 @@ pub(crate) fn lock(folder: &Path, name: &str) -> Result<File, Error> {
 }
 
 fn figure_paths(folder: &Path, results: &Results) -> Vec<PathBuf> {
-    charts(results).iter().map(|chart| figure_path(folder, &chart.name)).collect()
+    charts(results)
+        .iter()
+        .map(|chart| figure_path(folder, &chart.name))
+        .collect()
 }
 
 fn figure_path(folder: &Path, name: &str) -> PathBuf {
@@ -86,16 +94,37 @@ pub(crate) fn write_report(folder: &Path, results: &Results) -> Result<PathBuf, 
     let (charts, page) = (charts(results), folder.join("report.html"));
     Kind::Csv.write(&folder.join("results.csv"), &switchlab_report::csv(results))?;
     for chart in &charts {
-        Kind::Markup.write(&figure_path(folder, &chart.name), &switchlab_report::svg(chart))?;
+        Kind::Markup.write(
+            &figure_path(folder, &chart.name),
+            &switchlab_report::svg(chart),
+        )?;
     }
-    Kind::Markup.write(&page, &switchlab_report::html(results, &charts)).map(|()| page)
+    Kind::Markup
+        .write(&page, &switchlab_report::html(results, &charts))
+        .map(|()| page)
 }
 
 /// Writes the page that lists the result folders of these names, and returns its path.
-pub(crate) fn write_index(folder: &Path, title: &str, named: &[(&str, &Results)]) -> Result<PathBuf, Error> {
-    let links: Vec<String> = named.iter().map(|(name, _)| format!("{name}/report.html")).collect();
-    let entries: Vec<_> =
-        named.iter().zip(&links).map(|(&(name, results), link)| IndexEntry { name, link, results }).collect();
+pub(crate) fn write_index(
+    folder: &Path,
+    title: &str,
+    named: &[(&str, &Results)],
+) -> Result<PathBuf, Error> {
+    let links: Vec<String> = named
+        .iter()
+        .map(|(name, _)| format!("{name}/report.html"))
+        .collect();
+    let entries: Vec<_> = named
+        .iter()
+        .zip(&links)
+        .map(|(&(name, results), link)| IndexEntry {
+            name,
+            link,
+            results,
+        })
+        .collect();
     let page = folder.join("index.html");
-    Kind::Markup.write(&page, &switchlab_report::index(title, &entries)).map(|()| page)
+    Kind::Markup
+        .write(&page, &switchlab_report::index(title, &entries))
+        .map(|()| page)
 }

@@ -8,7 +8,10 @@ use switchlab_experiment::Error;
 /// Writes to standard output. A reader that has gone away is no error: files and exit status still count.
 pub(crate) fn show(text: &str) -> Result<(), Error> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::disk(Path::new("standard output"))(error))
         }

@@ -21,10 +21,11 @@ impl Item {
 
 /// All items, those of one paper, or one item.
 pub(crate) fn select(paper: Option<&str>, item: Option<&str>) -> Result<Vec<Item>, Error> {
-    let files = PAPERS
-        .dirs()
-        .flat_map(Dir::files)
-        .filter(|file| file.path().extension().is_some_and(|ending| ending == "toml"));
+    let files = PAPERS.dirs().flat_map(Dir::files).filter(|file| {
+        file.path()
+            .extension()
+            .is_some_and(|ending| ending == "toml")
+    });
     let items = files.filter_map(|file| {
         Some(Item {
             paper: file.path().parent()?.to_str()?,
@@ -35,7 +36,12 @@ pub(crate) fn select(paper: Option<&str>, item: Option<&str>) -> Result<Vec<Item
     let mut items: Vec<Item> = items.collect();
     // Figure 10 comes after figure 9.
     items.sort_by_key(|item| {
-        (item.paper, item.name.trim_end_matches(char::is_numeric), item.name.len(), item.name)
+        (
+            item.paper,
+            item.name.trim_end_matches(char::is_numeric),
+            item.name.len(),
+            item.name,
+        )
     });
     narrow(&mut items, paper, "paper", |item| item.paper)?;
     narrow(&mut items, item, "item", |item| item.name)?;
@@ -53,7 +59,10 @@ fn narrow(
     known.dedup();
     items.retain(|item| name_of(item).eq_ignore_ascii_case(wanted));
     if items.is_empty() {
-        return Err(Error::Input(format!("there is no {noun} `{wanted}`: choose from {}", known.join(", "))));
+        return Err(Error::Input(format!(
+            "there is no {noun} `{wanted}`: choose from {}",
+            known.join(", ")
+        )));
     }
     Ok(())
 }

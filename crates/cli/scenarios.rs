@@ -36,13 +36,20 @@ pub(crate) struct Order {
 
 impl Order {
     pub fn into_job(self, folder: PathBuf, registry: &Registry) -> Result<Job, Error> {
-        Ok(Job { plan: self.scenario.thaw()?.plan(registry)?, order: self, folder: Some(folder) })
+        Ok(Job {
+            plan: self.scenario.thaw()?.plan(registry)?,
+            order: self,
+            folder: Some(folder),
+        })
     }
 }
 
 /// The words as a shell must be given them.
 pub(crate) fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
-    shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
+    shlex::Quoter::new()
+        .allow_nul(true)
+        .join(words)
+        .unwrap_or_default()
 }
 
 impl Job {
@@ -55,33 +62,67 @@ impl Job {
         flags: &Flags,
         registry: &Registry,
     ) -> Result<Self, Error> {
-        words.extend(flags.set.iter().flat_map(|(key, value)| ["--set".into(), format!("{key}={value}")]));
-        words.extend(flags.seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
+        words.extend(
+            flags
+                .set
+                .iter()
+                .flat_map(|(key, value)| ["--set".into(), format!("{key}={value}")]),
+        );
+        words.extend(
+            flags
+                .seed
+                .into_iter()
+                .flat_map(|seed| ["--seed".into(), seed.to_string()]),
+        );
         if flags.profile != "standard" {
             words.extend(["--profile".into(), flags.profile.clone()]);
         }
-        let (scenario, folder) = (adjusted(scenario, flags)?, result_folder(&name, flags, is_alone));
+        let (scenario, folder) = (
+            adjusted(scenario, flags)?,
+            result_folder(&name, flags, is_alone),
+        );
         Ok(Self {
             plan: scenario.plan(registry)?,
-            order: Order { name, is_alone, scenario: scenario.freeze(), words },
+            order: Order {
+                name,
+                is_alone,
+                scenario: scenario.freeze(),
+                words,
+            },
             folder,
         })
     }
 
     /// The shell command that checks one point again.
     pub fn command_for(&self, point: &Point) -> String {
-        let assignments = point.assignments().into_iter().flat_map(|assignment| ["--set".into(), assignment]);
-        let words: Vec<String> = self.order.words.iter().cloned().chain(assignments).collect();
+        let assignments = point
+            .assignments()
+            .into_iter()
+            .flat_map(|assignment| ["--set".into(), assignment]);
+        let words: Vec<String> = self
+            .order
+            .words
+            .iter()
+            .cloned()
+            .chain(assignments)
+            .collect();
         format!("switchlab {}", quoted(words.iter().map(String::as_str)))
     }
 }
 
 /// Checks every scenario before any is run.
-pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) -> Result<Vec<Job>, Error> {
+pub(crate) fn from_paths(
+    paths: &[PathBuf],
+    flags: &Flags,
+    registry: &Registry,
+) -> Result<Vec<Job>, Error> {
     let mut files: Vec<(PathBuf, PathBuf)> = Vec::new();
     for path in paths {
         if !path.is_dir() {
-            files.push((path.clone(), path.file_name().map_or(path.clone(), PathBuf::from)));
+            files.push((
+                path.clone(),
+                path.file_name().map_or(path.clone(), PathBuf::from),
+            ));
             continue;
         }
         let found = scenario_files(path)?;
@@ -91,20 +132,41 @@ pub(crate) fn from_paths(paths: &[PathBuf], flags: &Flags, registry: &Registry) 
                 path.display()
             )));
         }
-        files.extend(
-            found.into_iter().map(|file| (file.clone(), file.strip_prefix(path).unwrap_or(&file).into())),
-        );
+        files.extend(found.into_iter().map(|file| {
+            (
+                file.clone(),
+                file.strip_prefix(path).unwrap_or(&file).into(),
+            )
+        }));
     }
     let is_alone = matches!(paths, [only] if !only.is_dir());
     let mut jobs: Vec<Job> = Vec::new();
     for (file, relative) in files {
         let stem = relative.with_extension("").display().to_string();
-        let names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
-        let name =
-            names.into_iter().find(|name| jobs.iter().all(|job| job.order.name != *name)).unwrap_or_default();
+        let names = [stem.clone()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem}-{number}")));
+        let name = names
+            .into_iter()
+            .find(|name| jobs.iter().all(|job| job.order.name != *name))
+            .unwrap_or_default();
         let path = file.display().to_string();
-        let words = vec!["check".into(), if path.starts_with('-') { format!("./{path}") } else { path }];
-        jobs.push(Job::new(Scenario::open(&file)?, name, is_alone, words, flags, registry)?);
+        let words = vec![
+            "check".into(),
+            if path.starts_with('-') {
+                format!("./{path}")
+            } else {
+                path
+            },
+        ];
+        jobs.push(Job::new(
+            Scenario::open(&file)?,
+            name,
+            is_alone,
+            words,
+            flags,
+            registry,
+        )?);
     }
     Ok(jobs)
 }
@@ -121,16 +183,29 @@ pub(crate) fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option
 /// The TOML files below `folder`, leaving out hidden ones and the folders of earlier results.
 fn scenario_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let unreadable = |error| Error::Input(format!("cannot read {}: {error}", folder.display()));
-    let mut entries =
-        folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(unreadable)?;
+    let mut entries = folder
+        .read_dir()
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .map_err(unreadable)?;
     entries.sort_by_key(std::fs::DirEntry::file_name);
     let mut files = Vec::new();
-    for entry in entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
+    for entry in entries
+        .iter()
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+    {
         let path = entry.path();
         if entry.file_type().map_err(unreadable)?.is_dir() {
-            let holds_results = path.join("results.json").exists() && path.join("scenario.toml").exists();
-            files.extend(if holds_results { Vec::new() } else { scenario_files(&path)? });
-        } else if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
+            let holds_results =
+                path.join("results.json").exists() && path.join("scenario.toml").exists();
+            files.extend(if holds_results {
+                Vec::new()
+            } else {
+                scenario_files(&path)?
+            });
+        } else if path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        {
             files.push(path);
         }
     }
@@ -145,7 +220,10 @@ pub(crate) fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario
     if let Some(seed) = flags.seed {
         scenario.set("run.seed", &seed.to_string())?;
     }
-    match PROFILES.iter().find(|(name, _)| name.eq_ignore_ascii_case(&flags.profile)) {
+    match PROFILES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(&flags.profile))
+    {
         Some((name, text)) => scenario.apply_profile(name, text)?,
         None if Path::new(&flags.profile).exists() => {
             scenario.apply_profile_file(Path::new(&flags.profile))?

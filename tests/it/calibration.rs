@@ -13,9 +13,17 @@ fn intervals_cover_and_verdicts_hold() {
     let (mut covered, mut failed) = (0, 0);
     for case in &CASES {
         let score = case.score(0..SEEDS);
-        assert_eq!(score.caught, if case.precision == FINE { SEEDS } else { 0 }, "{}", case.name);
+        assert_eq!(
+            score.caught,
+            if case.precision == FINE { SEEDS } else { 0 },
+            "{}",
+            case.name
+        );
         covered += score.covered;
         failed += score.failed;
     }
-    assert!(covered >= 202 && failed <= 1, "{covered} covered, {failed} failed");
+    assert!(
+        covered >= 202 && failed <= 1,
+        "{covered} covered, {failed} failed"
+    );
 }

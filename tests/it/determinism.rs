@@ -7,11 +7,20 @@ use crate::support::*;
 fn scenarios() -> Vec<String> {
     let switch = |kind: &str, model: &str, traffic: &str, rest: &str| {
         let rest = format!("{rest}; [sweep]; 'traffic.load' = [0.3, 0.5]; [run]; precision = 0.05");
-        scenario(&format!("kind = '{kind}'; {model}"), &format!("kind = 'bernoulli'; {traffic}"), &rest)
+        scenario(
+            &format!("kind = '{kind}'; {model}"),
+            &format!("kind = 'bernoulli'; {traffic}"),
+            &rest,
+        )
     };
     let matrix = "routing = [[0.5, 0.3, 0.2], [0.1, 0.1, 0.8], [0.4, 0.4, 0.2]]";
     vec![
-        switch("output-queued", "ports = 24", "", "[measure]; workload_tail = [1, 2]; mean_wait = true"),
+        switch(
+            "output-queued",
+            "ports = 24",
+            "",
+            "[measure]; workload_tail = [1, 2]; mean_wait = true",
+        ),
         switch(
             "output-queued",
             "ports = 3",
@@ -31,9 +40,19 @@ fn scenarios() -> Vec<String> {
             "[measure]; loss_probability = true; occupancy_pmf = [1]",
         ),
         switch("shared-buffer", "ports = 3; buffer = 1", matrix, ""),
-        switch("input-queued", "ports = 3", matrix, "[measure]; mean_sojourn = true; saturation_load = true"),
+        switch(
+            "input-queued",
+            "ports = 3",
+            matrix,
+            "[measure]; mean_sojourn = true; saturation_load = true",
+        ),
         switch("input-queued", "ports = 12", "", ""),
-        switch("input-queued", "ports = 3; queues = 'voq'; scheduler = 'islip'", "", ""),
+        switch(
+            "input-queued",
+            "ports = 3; queues = 'voq'; scheduler = 'islip'",
+            "",
+            "",
+        ),
         scenario(
             "kind = 'jsq'; nodes = 5",
             "kind = 'poisson'; load = 0.5",
@@ -67,8 +86,19 @@ fn threads_and_vector_instructions_do_not_change_a_byte() {
 fn the_stored_scenario_repeats_the_run() {
     for text in scenarios() {
         let desk = Desk::new();
-        desk.write("first.toml", text).expect(0, &["run", "first.toml", "--seed", "7", "--threads", "1"]);
-        desk.expect(0, &["run", "results/first/scenario.toml", "--out", "again", "--threads", "2"]);
+        desk.write("first.toml", text)
+            .expect(0, &["run", "first.toml", "--seed", "7", "--threads", "1"]);
+        desk.expect(
+            0,
+            &[
+                "run",
+                "results/first/scenario.toml",
+                "--out",
+                "again",
+                "--threads",
+                "2",
+            ],
+        );
         assert!(desk.read("results/first/results.json") == desk.read("again/results.json"));
     }
 }

@@ -15,13 +15,20 @@ fn continuous(model: &str, traffic: &str, rest: &str) -> String {
 fn mm1(model: &str, traffic: &str, rest: &str) -> String {
     continuous(
         &format!("ports = 1; {model}"),
-        &format!("kind = 'poisson'; packet_length = {{ kind = 'exponential', mean = 1 }}; {traffic}"),
+        &format!(
+            "kind = 'poisson'; packet_length = {{ kind = 'exponential', mean = 1 }}; {traffic}"
+        ),
         rest,
     )
 }
 
 fn of_class<'a>(point: &'a Point, metric: &str, class: u8) -> Option<&'a Simulated> {
-    point.results.iter().find(|row| row.metric == metric && row.class == Some(class))?.simulation.as_ref()
+    point
+        .results
+        .iter()
+        .find(|row| row.metric == metric && row.class == Some(class))?
+        .simulation
+        .as_ref()
 }
 
 #[test]
@@ -36,7 +43,11 @@ fn two_renewal_inputs_have_their_known_workload() {
     .points
     .remove(0);
     for (x, tail) in [(1.0, 0.58863933), (2.0, 0.39675358), (5.0, 0.06048702)] {
-        assert_close(reference(&point, "exact", "workload_tail", Some(1), Some(x)), tail, 1e-7);
+        assert_close(
+            reference(&point, "exact", "workload_tail", Some(1), Some(x)),
+            tail,
+            1e-7,
+        );
         assert_holds(simulated(&point, "workload_tail", Some(1), Some(x)), tail);
     }
 }
@@ -45,7 +56,11 @@ fn two_renewal_inputs_have_their_known_workload() {
 fn geometric_gaps_are_bernoulli_traffic() {
     let tail = |traffic| {
         reference(
-            &solve(&slotted("ports = 4", traffic, "[measure]; workload_tail = [20]")),
+            &solve(&slotted(
+                "ports = 4",
+                traffic,
+                "[measure]; workload_tail = [20]",
+            )),
             "exact",
             "workload_tail",
             None,
@@ -62,17 +77,26 @@ fn geometric_gaps_are_bernoulli_traffic() {
 #[test]
 fn periodic_inputs_are_averaged_over_their_phases() {
     let traffic = "kind = 'renewal'; gap = 4; packet_length = 2; routing = [[1, 0], [1, 0]]";
-    let point = run(&slotted("ports = 2", traffic, "[measure]; mean_wait = true; [run]; precision = 0.05"))
-        .points
-        .remove(0);
+    let point = run(&slotted(
+        "ports = 2",
+        traffic,
+        "[measure]; mean_wait = true; [run]; precision = 0.05",
+    ))
+    .points
+    .remove(0);
     // One of the two waits 2, 1, 0 or 1 slots, by their offset.
     assert_holds(simulated(&point, "mean_wait", None, None), 0.5);
 }
 
 #[test]
 fn too_large_a_chain_is_skipped_with_the_reason_and_keeps_its_decay_rate() {
-    let traffic = "kind = 'renewal'; packet_length = 4; gap = { kind = 'geometric', mean = 3, shift = 3 }";
-    let point = solve(&slotted("ports = 64", traffic, "[measure]; mean_workload = true; decay_rate = true"));
+    let traffic =
+        "kind = 'renewal'; packet_length = 4; gap = { kind = 'geometric', mean = 3, shift = 3 }";
+    let point = solve(&slotted(
+        "ports = 64",
+        traffic,
+        "[measure]; mean_workload = true; decay_rate = true",
+    ));
     assert!(
         point
             .notes
@@ -111,17 +135,32 @@ fn poisson_queues_agree_with_theory() {
     let measure = "[measure]; mean_wait = true; wait_tail = [0.5, 3]; wait_quantile = [0.1, 0.9]; delay_quantile = [0.9]; workload_tail = [0, 2]
         mean_workload = true; throughput = true; [run]; precision = 0.03
         [sweep]; 'traffic.packet_length' = [1, { kind = 'exponential', mean = 1 }, { kind = 'erlang', shape = 2, mean = 1 }]";
-    let points = check(&continuous("ports = 3", "kind = 'poisson'; load = 0.5", measure)).points;
+    let points = check(&continuous(
+        "ports = 3",
+        "kind = 'poisson'; load = 0.5",
+        measure,
+    ))
+    .points;
     for (point, wait) in points.iter().zip([0.5, 1.0, 0.75]) {
         assert_holds(simulated(point, "mean_wait", None, None), wait);
     }
-    assert_holds(simulated(&points[1], "wait_quantile", None, Some(0.9)), 2.0 * 5f64.ln());
-    assert_eq!(simulated(&points[1], "wait_quantile", None, Some(0.1)).high, Some(0.0));
+    assert_holds(
+        simulated(&points[1], "wait_quantile", None, Some(0.9)),
+        2.0 * 5f64.ln(),
+    );
+    assert_eq!(
+        simulated(&points[1], "wait_quantile", None, Some(0.1)).high,
+        Some(0.0)
+    );
 }
 
 #[test]
 fn statistics_restart_cleanly_after_the_warm_up() {
-    let results = check(&mm1("", "load = 0.9", "[run]; warmup = 10000; precision = 0.03"));
+    let results = check(&mm1(
+        "",
+        "load = 0.9",
+        "[run]; warmup = 10000; precision = 0.03",
+    ));
     assert_holds(simulated(&results.points[0], "mean_wait", None, None), 9.0);
 }
 
@@ -130,13 +169,22 @@ fn an_overloaded_queue_has_a_throughput_and_no_wait() {
     let point = check(&mm1("", "load = 2", "")).points.remove(0);
     assert_eq!(point.status, Status::Unstable);
     assert_holds(simulated(&point, "throughput", None, None), 1.0);
-    assert!(point.row("mean_wait", None, None).unwrap().simulation.is_none());
+    assert!(
+        point
+            .row("mean_wait", None, None)
+            .unwrap()
+            .simulation
+            .is_none()
+    );
 }
 
 #[test]
 fn the_buffer_is_room_to_wait() {
     let results = check(&mm1("buffer = 2", "load = 0.8", ""));
-    assert_holds(simulated(&results.points[0], "loss_probability", None, None), 64.0 / 369.0);
+    assert_holds(
+        simulated(&results.points[0], "loss_probability", None, None),
+        64.0 / 369.0,
+    );
 }
 
 #[test]
@@ -147,15 +195,22 @@ fn a_departure_comes_before_an_arrival_at_the_same_instant() {
             &format!("kind = 'renewal'; gap = {time}; packet_length = {time}"),
             "",
         );
-        assert_eq!(simulated(&check(&text).points[0], "loss_probability", None, None).high, Some(0.0));
+        assert_eq!(
+            simulated(&check(&text).points[0], "loss_probability", None, None).high,
+            Some(0.0)
+        );
     }
 }
 
 #[test]
 fn two_classes_wait_as_cobham_says_and_the_upper_one_survives_overload() {
     let priority = "priority = { kind = 'discrete', values = [5, 0], probabilities = [0.5, 0.5] }";
-    let points =
-        check(&mm1("", priority, "[sweep]; 'traffic.load' = [0.8, 1.2]; [run]; precision = 0.02")).points;
+    let points = check(&mm1(
+        "",
+        priority,
+        "[sweep]; 'traffic.load' = [0.8, 1.2]; [run]; precision = 0.02",
+    ))
+    .points;
     assert_holds(of_class(&points[0], "mean_wait", 5).unwrap(), 4.0 / 3.0);
     assert_holds(of_class(&points[0], "mean_wait", 0).unwrap(), 20.0 / 3.0);
     // The server is always busy, so the residual is 1, and the upper load is 0.6.
@@ -175,8 +230,12 @@ fn bursts_carry_their_load_and_wait_longer() {
         );
     }
     assert!(
-        refusal(&slotted("ports = 4", "kind = 'on-off'; load = 0.9; burst_length = 5", ""))
-            .contains("0.833333")
+        refusal(&slotted(
+            "ports = 4",
+            "kind = 'on-off'; load = 0.9; burst_length = 5",
+            ""
+        ))
+        .contains("0.833333")
     );
 }
 
@@ -197,8 +256,15 @@ fn a_lone_input_has_the_delay_of_its_frame_and_cannot_outrun_its_line() {
         ))
         .points;
         for (point, throughput) in points.iter().zip([1e4 * 84.0 * 0.08e-6, 1.0]) {
-            assert_close(simulated(point, "mean_delay", None, None).value, delay, 1e-9);
-            assert_eq!(simulated(point, "deadline_miss_probability", None, None).value, misses);
+            assert_close(
+                simulated(point, "mean_delay", None, None).value,
+                delay,
+                1e-9,
+            );
+            assert_eq!(
+                simulated(point, "deadline_miss_probability", None, None).value,
+                misses
+            );
             assert_holds(simulated(point, "throughput", None, None), throughput);
         }
     }
@@ -208,9 +274,12 @@ fn a_lone_input_has_the_delay_of_its_frame_and_cannot_outrun_its_line() {
 #[test]
 fn a_short_frame_is_padded_with_a_note() {
     let exponential = "{ kind = 'exponential', mean = '100 B' }";
-    for (size, bytes) in
-        [("'10 B'", 64.0), ("'64 b'", 64.0), ("'64 B'", 64.0), (exponential, 64.0 + 100.0 * (-0.64f64).exp())]
-    {
+    for (size, bytes) in [
+        ("'10 B'", 64.0),
+        ("'64 b'", 64.0),
+        ("'64 B'", 64.0),
+        (exponential, 64.0 + 100.0 * (-0.64f64).exp()),
+    ] {
         let model = "ports = 1; link_rate = '100 Mbit/s'; forwarding = 'cut-through'";
         let point = check(&slotted(
             model,
@@ -219,9 +288,19 @@ fn a_short_frame_is_padded_with_a_note() {
         ))
         .points
         .remove(0);
-        assert_holds(simulated(&point, "mean_delay", None, None), (14.0 + 8.0 + bytes) * 0.08);
-        assert_holds(simulated(&point, "throughput", None, None), 1e4 * (bytes + 20.0) * 0.08e-6);
-        assert_eq!(point.notes.iter().any(|note| note.contains("padded")), size != "'64 B'", "{size}");
+        assert_holds(
+            simulated(&point, "mean_delay", None, None),
+            (14.0 + 8.0 + bytes) * 0.08,
+        );
+        assert_holds(
+            simulated(&point, "throughput", None, None),
+            1e4 * (bytes + 20.0) * 0.08e-6,
+        );
+        assert_eq!(
+            point.notes.iter().any(|note| note.contains("padded")),
+            size != "'64 B'",
+            "{size}"
+        );
     }
 }
 

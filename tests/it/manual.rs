@@ -24,14 +24,22 @@ fn follow(page: &Path) -> usize {
                     .filter(|name| name.ends_with(".toml"));
                 name.map(|name| desk.write(name, body));
             }
-            ("sh", body) if !["cargo ", "--cluster", "python3 "].iter().any(|word| body.contains(word)) => {
+            ("sh", body)
+                if !["cargo ", "--cluster", "python3 "]
+                    .iter()
+                    .any(|word| body.contains(word)) =>
+            {
                 let output = Command::new("sh")
                     .args(["-ec", body])
                     .current_dir(desk.path(""))
                     .env("PATH", &path)
                     .output()
                     .unwrap();
-                assert!(output.status.success(), "{}:\n{body}\n{output:?}", page.display());
+                assert!(
+                    output.status.success(),
+                    "{}:\n{body}\n{output:?}",
+                    page.display()
+                );
                 count += 1;
             }
             _ => {}
@@ -42,8 +50,9 @@ fn follow(page: &Path) -> usize {
 
 #[test]
 fn the_commands_of_every_page_work() {
-    let pages =
-        ["docs", "docs/models"].iter().flat_map(|folder| std::fs::read_dir(project_file(folder)).unwrap());
+    let pages = ["docs", "docs/models"]
+        .iter()
+        .flat_map(|folder| std::fs::read_dir(project_file(folder)).unwrap());
     let pages = pages
         .map(|page| page.unwrap().path())
         .filter(|page| page.extension().is_some_and(|ending| ending == "md"));

@@ -9,7 +9,10 @@ use crate::support::{Desk, refusal, scenario, solve};
 const SWITCH: &str = "kind = 'output-queued'; ports = 3";
 
 fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+    format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect()
 }
 
 #[test]
@@ -18,7 +21,11 @@ fn a_matrix_reads_the_same_however_it_was_saved() {
     let forms: [Vec<u8>; 8] = [
         format!("\u{feff}{plain}").into(),
         utf16(&plain.replace(',', "\t")),
-        plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n").into(),
+        plain
+            .replace(',', ";")
+            .replace('.', ",")
+            .replace('\n', "\r\n")
+            .into(),
         [b"Matrice d'\xe9t\xe9,,\n,,\n", plain.as_bytes(), b"\n,,\n"].concat(),
         format!("Out 1,Out 2,Out 3\n{plain}").into(),
         format!("1,2,3\n{plain}").into(),
@@ -26,19 +33,35 @@ fn a_matrix_reads_the_same_however_it_was_saved() {
         "input,1,2,3\n1,0.5,0.25,0.25\n2,0,1,0\n3,0.2,0.3,0.5".into(),
     ];
     let desk = Desk::new();
-    let text = scenario(SWITCH, "kind = 'bernoulli'; load = 0.5; routing = { file = 'm.csv' }", "");
+    let text = scenario(
+        SWITCH,
+        "kind = 'bernoulli'; load = 0.5; routing = { file = 'm.csv' }",
+        "",
+    );
     let points = |bytes: &[u8]| {
-        desk.write("in/a.toml", &text).write("in/m.csv", bytes).json(&["solve", "in/a.toml"]).points
+        desk.write("in/a.toml", &text)
+            .write("in/m.csv", bytes)
+            .json(&["solve", "in/a.toml"])
+            .points
     };
     let expected = points(plain.as_bytes());
     for form in forms {
-        assert_eq!(points(&form), expected, "{}", String::from_utf8_lossy(&form));
+        assert_eq!(
+            points(&form),
+            expected,
+            "{}",
+            String::from_utf8_lossy(&form)
+        );
     }
 }
 
 #[test]
 fn a_scenario_reads_the_same_however_it_was_saved() {
-    let text = scenario(SWITCH, "kind = 'bernoulli'; load = 0.5", "[run]; length = 1000; replications = 10");
+    let text = scenario(
+        SWITCH,
+        "kind = 'bernoulli'; load = 0.5",
+        "[run]; length = 1000; replications = 10",
+    );
     let desk = Desk::new();
     let points = |bytes: &[u8]| desk.write("a.toml", bytes).json(&["run", "a.toml"]).points;
     let respelt = text
@@ -46,8 +69,11 @@ fn a_scenario_reads_the_same_however_it_was_saved() {
         .replace("output-queued", "OUTPUT-QUEUED")
         .replace("= 3", "= 3.0")
         .replace("= 10\n", "= 1e1\n");
-    for form in [utf16(&text), [b"# \xb5s\n", text.replace('\n', "\r\n").as_bytes()].concat(), respelt.into()]
-    {
+    for form in [
+        utf16(&text),
+        [b"# \xb5s\n", text.replace('\n', "\r\n").as_bytes()].concat(),
+        respelt.into(),
+    ] {
         assert_eq!(points(&form), points(text.as_bytes()));
     }
 }
@@ -55,7 +81,11 @@ fn a_scenario_reads_the_same_however_it_was_saved() {
 #[test]
 fn a_row_that_misses_1_by_rounding_is_normalised_with_a_note() {
     let with_row = |row: &str| {
-        scenario(SWITCH, &format!("kind = 'bernoulli'; load = 0.6; routing = [{row}, {row}, {row}]"), "")
+        scenario(
+            SWITCH,
+            &format!("kind = 'bernoulli'; load = 0.6; routing = [{row}, {row}, {row}]"),
+            "",
+        )
     };
     let point = solve(&with_row("[0.33, 0.33, 0.33]"));
     assert!(point.notes.iter().any(|note| note.contains("normalised")));
@@ -71,8 +101,12 @@ fn a_row_that_misses_1_by_rounding_is_normalised_with_a_note() {
 #[test]
 fn a_spreadsheets_error_is_no_comment_and_no_key() {
     let desk = Desk::new();
-    desk.write("t.toml", scenario(SWITCH, "kind = 'trace'; file = 't.csv'", ""));
-    desk.write("t.csv", "# packets\rtime,input,output\r0,1,2\r1,2,2\r").expect(0, &["run", "t.toml"]);
+    desk.write(
+        "t.toml",
+        scenario(SWITCH, "kind = 'trace'; file = 't.csv'", ""),
+    );
+    desk.write("t.csv", "# packets\rtime,input,output\r0,1,2\r1,2,2\r")
+        .expect(0, &["run", "t.toml"]);
     assert!(
         desk.write("t.csv", "0,1,2,1\n#DIV/0!,2,2,1\n")
             .expect(2, &["run", "t.toml"])
@@ -88,8 +122,9 @@ fn a_spreadsheets_error_is_no_comment_and_no_key() {
         ),
     );
     for cell in ["#N/A", "about 0.6"] {
-        let refused =
-            desk.write("r.csv", format!("load,value\n0.5,0.3\n{cell},0.5\n")).expect(2, &["solve", "r.toml"]);
+        let refused = desk
+            .write("r.csv", format!("load,value\n0.5,0.3\n{cell},0.5\n"))
+            .expect(2, &["solve", "r.toml"]);
         assert!(refused.stderr.contains("line 3"), "{}", refused.stderr);
     }
 }
@@ -100,7 +135,10 @@ const SAMPLES: [(&str, &str); 4] = [
         "[model]\nkind = 'output-queued'\nports = 2\nlink_rate = '10 Gb/s'\n[traffic]\nkind = 'trace'\nfile = 't.csv'\n\
 [[reference]]\nname = 'own'\nmetric = 'mean_wait'\nformula = 'max(1, ports^2) / (2 * -3e-1)'\n",
     ),
-    ("t.csv", "time,input,output,length\n0,1,2,64\n1e-6,2,2,1500\n"),
+    (
+        "t.csv",
+        "time,input,output,length\n0,1,2,64\n1e-6,2,2,1500\n",
+    ),
     (
         "b.toml",
         "[model]\nkind = 'input-queued'\nports = 2\n[traffic]\nkind = 'bernoulli'\nrouting = { file = 'm.csv' }\n\

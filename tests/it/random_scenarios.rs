@@ -38,7 +38,11 @@ fn every_model_key_and_metric_is_drawn() {
             .filter(|metric| !metric.is_path)
             .map(|metric| format!("measure.{}", metric.name));
         for name in keys.chain(metrics) {
-            assert!(own.contains(&format!("\n{name} = ")), "no random {} has {name}", model.kind);
+            assert!(
+                own.contains(&format!("\n{name} = ")),
+                "no random {} has {name}",
+                model.kind
+            );
         }
     }
 }

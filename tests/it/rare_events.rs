@@ -10,8 +10,15 @@ const COARSE: &str = "[run]; precision = 0.1";
 #[track_caller]
 fn assert_rare(model: &str, traffic: &str, metric: &str, x: Option<f64>, method: &str) {
     let asked = x.map_or("true".into(), |x| format!("[{x}]"));
-    let results = check(&scenario(model, traffic, &format!("[measure]; {metric} = {asked}; {COARSE}")));
-    let (point, exact) = (&results.points[0], reference(&results.points[0], "exact", metric, None, x));
+    let results = check(&scenario(
+        model,
+        traffic,
+        &format!("[measure]; {metric} = {asked}; {COARSE}"),
+    ));
+    let (point, exact) = (
+        &results.points[0],
+        reference(&results.points[0], "exact", metric, None, x),
+    );
     assert!(exact < 1e-7, "{exact} is not rare");
     assert_eq!(simulated(point, metric, None, x).method, method);
     assert_holds(simulated(point, metric, None, x), exact);
@@ -23,33 +30,64 @@ fn output_queues_are_tilted() {
     let bernoulli = "kind = 'bernoulli'; load = 0.5";
     assert_rare(slotted, bernoulli, "workload_tail", Some(52.0), method);
     assert_rare(slotted, bernoulli, "wait_tail", Some(20.0), method);
-    assert_rare(&format!("{slotted}; buffer = 16"), bernoulli, "loss_probability", None, method);
+    assert_rare(
+        &format!("{slotted}; buffer = 16"),
+        bernoulli,
+        "loss_probability",
+        None,
+        method,
+    );
 }
 
 #[test]
 fn the_far_tail_of_mm1_is_its_closed_form() {
     let model = "kind = 'output-queued'; ports = 1; time = 'continuous'";
-    let traffic = "kind = 'poisson'; load = 0.5; packet_length = { kind = 'exponential', mean = 1 }";
-    let point =
-        run(&scenario(model, traffic, &format!("[measure]; wait_tail = [60]; {COARSE}"))).points.remove(0);
-    assert_holds(simulated(&point, "wait_tail", None, Some(60.0)), 0.5 * (-30f64).exp());
+    let traffic =
+        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'exponential', mean = 1 }";
+    let point = run(&scenario(
+        model,
+        traffic,
+        &format!("[measure]; wait_tail = [60]; {COARSE}"),
+    ))
+    .points
+    .remove(0);
+    assert_holds(
+        simulated(&point, "wait_tail", None, Some(60.0)),
+        0.5 * (-30f64).exp(),
+    );
 }
 
 #[test]
 fn the_link_is_tilted() {
     let traffic = "rate = 240";
     for metric in ["congestion_probability", "congestion_rate", "loss_fraction"] {
-        assert_rare("kind = 'link'; capacity = 360", traffic, metric, None, "importance-sampling");
+        assert_rare(
+            "kind = 'link'; capacity = 360",
+            traffic,
+            metric,
+            None,
+            "importance-sampling",
+        );
     }
 }
 
 #[test]
 fn a_shared_buffer_is_split_under_every_policy() {
-    for policy in
-        ["random-pushout", "tail-drop", "longest-queue-drop", "static-threshold", "dynamic-threshold"]
-    {
+    for policy in [
+        "random-pushout",
+        "tail-drop",
+        "longest-queue-drop",
+        "static-threshold",
+        "dynamic-threshold",
+    ] {
         let model = format!("kind = 'shared-buffer'; ports = 2; buffer = 14; policy = '{policy}'");
-        assert_rare(&model, "kind = 'bernoulli'; load = 0.3", "loss_probability", None, "splitting");
+        assert_rare(
+            &model,
+            "kind = 'bernoulli'; load = 0.3",
+            "loss_probability",
+            None,
+            "splitting",
+        );
     }
 }
 
@@ -73,8 +111,14 @@ fn a_jsq_queue_without_routing_has_the_tail_of_mm1() {
         &format!("[measure]; queue_tail = [35]; {COARSE}"),
     );
     let point = run(&text).points.remove(0);
-    assert_eq!(simulated(&point, "queue_tail", None, Some(35.0)).method, "splitting");
-    assert_holds(simulated(&point, "queue_tail", None, Some(35.0)), 0.5f64.powi(35));
+    assert_eq!(
+        simulated(&point, "queue_tail", None, Some(35.0)).method,
+        "splitting"
+    );
+    assert_holds(
+        simulated(&point, "queue_tail", None, Some(35.0)),
+        0.5f64.powi(35),
+    );
 }
 
 /// With one input and one output, the input-queued switch is the slotted output queue.
@@ -91,7 +135,10 @@ fn an_input_queue_loses_what_the_equal_output_queue_does() {
         .remove(0)
     };
     let (input, output) = (at("input-queued"), at("output-queued"));
-    assert_eq!(simulated(&input, "loss_probability", None, None).method, "splitting");
+    assert_eq!(
+        simulated(&input, "loss_probability", None, None).method,
+        "splitting"
+    );
     assert_holds(
         simulated(&input, "loss_probability", None, None),
         reference(&output, "exact", "loss_probability", None, None),
@@ -107,6 +154,12 @@ fn too_few_paths_give_no_verdict() {
         "[measure]; loss_probability = true; [run]; effort = 0.002",
     ));
     let row = &results.points[0].results[0];
-    assert_eq!(row.reference("exact").unwrap().verdict, Some(Verdict::Inconclusive));
-    assert_eq!(Summary::of(&results).conclusion(false), Conclusion::Inconclusive);
+    assert_eq!(
+        row.reference("exact").unwrap().verdict,
+        Some(Verdict::Inconclusive)
+    );
+    assert_eq!(
+        Summary::of(&results).conclusion(false),
+        Conclusion::Inconclusive
+    );
 }

@@ -8,7 +8,14 @@ use crate::support::{Desk, project_file, scenario};
 fn desk() -> Desk {
     let desk = Desk::new();
     let rest = "[sweep]; 'traffic.load' = [0.5, 0.6, 0.7, 0.8]; [measure]; mean_wait = true; wait_quantile = [0.9]; [run]; precision = 0.005";
-    desk.write("a.toml", scenario("kind = 'output-queued'; ports = 4", "kind = 'bernoulli'", rest));
+    desk.write(
+        "a.toml",
+        scenario(
+            "kind = 'output-queued'; ports = 4",
+            "kind = 'bernoulli'",
+            rest,
+        ),
+    );
     desk
 }
 
@@ -16,8 +23,12 @@ const RUN: [&str; 4] = ["run", "a.toml", "--out", "out"];
 
 /// Starts a run that would take minutes, and waits until it holds the folder.
 fn endless_run(desk: &Desk) -> std::process::Child {
-    let child =
-        desk.command(&RUN).args(["--set", "run.precision=1e-6"]).stderr(Stdio::null()).spawn().unwrap();
+    let child = desk
+        .command(&RUN)
+        .args(["--set", "run.precision=1e-6"])
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     while !desk.path("out/.work/journal").exists() {
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -29,7 +40,12 @@ fn a_killed_sweep_resumes_to_the_same_bytes() {
     let desk = desk();
     let undisturbed = desk.expect(0, &["run", "a.toml", "--json"]).stdout;
     for moment in 0..20 {
-        let mut child = desk.command(&RUN).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = desk
+            .command(&RUN)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         std::thread::sleep(Duration::from_millis(20 + moment * 37 % 90));
         child.kill().unwrap();
         child.wait().unwrap();
@@ -41,18 +57,31 @@ fn a_killed_sweep_resumes_to_the_same_bytes() {
 #[test]
 fn more_precision_builds_on_saved_work_and_other_scenarios_do_not() {
     let desk = desk();
-    let size = |folder: &str| desk.path(folder).join(".work/journal").metadata().unwrap().len();
+    let size = |folder: &str| {
+        desk.path(folder)
+            .join(".work/journal")
+            .metadata()
+            .unwrap()
+            .len()
+    };
     desk.expect(0, &[&RUN[..], &["--set", "run.precision=0.01"]].concat());
     let coarse = size("out");
     desk.expect(0, &RUN);
     desk.expect(0, &["run", "a.toml", "--out", "fresh"]);
-    assert_eq!(desk.read("out/results.json"), desk.read("fresh/results.json"));
-    assert!(size("out") - coarse < size("fresh"), "every batch was run again");
+    assert_eq!(
+        desk.read("out/results.json"),
+        desk.read("fresh/results.json")
+    );
+    assert!(
+        size("out") - coarse < size("fresh"),
+        "every batch was run again"
+    );
     let other = ["--set", "model.ports=3", "--set", "run.precision=0.05"];
     desk.expect(0, &[&RUN[..], &other].concat());
     assert_eq!(
         desk.read("out/results.json"),
-        desk.expect(0, &[&["run", "a.toml", "--json"], &other[..]].concat()).stdout
+        desk.expect(0, &[&["run", "a.toml", "--json"], &other[..]].concat())
+            .stdout
     );
 }
 
@@ -72,7 +101,10 @@ fn two_runs_cannot_share_a_folder() {
 fn ctrl_c_exits_130() {
     let desk = desk();
     let mut child = endless_run(&desk);
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
 
@@ -90,12 +122,20 @@ fn a_full_disk_exits_4_and_the_run_resumes() {
         .unwrap();
     assert_eq!(output.status.code(), Some(4), "{output:?}");
     desk.expect(0, &RUN);
-    assert_eq!(desk.read("out/results.json"), desk.expect(0, &["run", "a.toml", "--json"]).stdout);
+    assert_eq!(
+        desk.read("out/results.json"),
+        desk.expect(0, &["run", "a.toml", "--json"]).stdout
+    );
 }
 
 #[test]
 fn a_users_files_are_never_overwritten() {
-    for name in ["results.json", "results.csv", "report.html", "scenario.toml"] {
+    for name in [
+        "results.json",
+        "results.csv",
+        "report.html",
+        "scenario.toml",
+    ] {
         let desk = desk();
         let mine = r#"{"format": 1, "data": []}"#;
         desk.write(&format!("out/{name}"), mine);
@@ -105,7 +145,9 @@ fn a_users_files_are_never_overwritten() {
     let desk = desk();
     desk.expect(2, &["check", "a.toml", "--junit", "a.toml"]);
     desk.expect(0, &["solve", "a.toml", "--out", "out"]);
-    let edited = desk.read("out/scenario.toml").replace("ports = 4", "ports = 5");
+    let edited = desk
+        .read("out/scenario.toml")
+        .replace("ports = 4", "ports = 5");
     desk.write("out/scenario.toml", &edited).expect(2, &RUN);
     assert_eq!(desk.read("out/scenario.toml"), edited);
 }
@@ -139,17 +181,25 @@ fn bits_are_not_taken_for_bytes() {
         )
     };
     let desk = Desk::new();
-    desk.write("a.toml", text("512 b")).expect(0, &["check", "a.toml", "--out", "out"]);
-    desk.write("a.toml", text("512 B")).expect(1, &["check", "a.toml", "--out", "out"]);
+    desk.write("a.toml", text("512 b"))
+        .expect(0, &["check", "a.toml", "--out", "out"]);
+    desk.write("a.toml", text("512 B"))
+        .expect(1, &["check", "a.toml", "--out", "out"]);
     desk.expect(1, &["check", "a.toml", "--out", "fresh"]);
-    assert_eq!(desk.read("out/results.json"), desk.read("fresh/results.json"));
+    assert_eq!(
+        desk.read("out/results.json"),
+        desk.read("fresh/results.json")
+    );
 }
 
 #[test]
 fn a_file_that_is_named_like_a_kind_is_no_input() {
     let desk = Desk::new();
     let traffic = "kind = 'poisson'; load = 0.3; packet_length = { kind = 'geometric', mean = 2 }";
-    desk.write("a.toml", scenario("kind = 'output-queued'; ports = 2", traffic, ""));
+    desk.write(
+        "a.toml",
+        scenario("kind = 'output-queued'; ports = 2", traffic, ""),
+    );
     desk.expect(0, &["run", "a.toml", "--out", "out", "--shard", "1/1"]);
     desk.write("poisson", "").write("geometric", "");
     desk.expect(0, &["merge", "out"]);

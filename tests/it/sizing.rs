@@ -4,13 +4,22 @@ use serde_json::Value;
 
 use crate::support::{Desk, assert_close, scenario};
 
-const MM1: &str = "kind = 'poisson'; load = 0.8; packet_length = { kind = 'exponential', mean = 1 }";
+const MM1: &str =
+    "kind = 'poisson'; load = 0.8; packet_length = { kind = 'exponential', mean = 1 }";
 
 fn size(status: i32, model: &str, traffic: &str, key: &str, limit: &str) -> Value {
     let desk = Desk::new();
-    desk.write("a.toml", scenario(model, traffic, "[run]; precision = 0.05"));
+    desk.write(
+        "a.toml",
+        scenario(model, traffic, "[run]; precision = 0.05"),
+    );
     serde_json::from_str(
-        &desk.expect(status, &["size", "a.toml", "--vary", key, "--limit", limit, "--json"]).stdout,
+        &desk
+            .expect(
+                status,
+                &["size", "a.toml", "--vary", key, "--limit", limit, "--json"],
+            )
+            .stdout,
     )
     .unwrap()
 }
@@ -56,8 +65,14 @@ fn a_limit_that_cannot_be_met_exits_1() {
 #[test]
 fn a_wrong_key_or_limit_is_named() {
     let desk = Desk::new();
-    desk.write("a.toml", scenario("kind = 'link'; capacity = 5", "rate = 3", ""));
-    let refusal = |key, limit| desk.expect(2, &["size", "a.toml", "--vary", key, "--limit", limit]).stderr;
+    desk.write(
+        "a.toml",
+        scenario("kind = 'link'; capacity = 5", "rate = 3", ""),
+    );
+    let refusal = |key, limit| {
+        desk.expect(2, &["size", "a.toml", "--vary", key, "--limit", limit])
+            .stderr
+    };
     assert!(refusal("model.capcity", "loss_fraction<=0.1").contains("model.capacity"));
     assert!(refusal("model.capacity", "loss_fration<=0.1").contains("loss_fraction"));
     assert!(refusal("model.capacity", "loss_fraction").contains("<="));

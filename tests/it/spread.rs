@@ -12,7 +12,11 @@ fn desk(rest: &str) -> Desk {
     let desk = Desk::new();
     desk.write(
         "a.toml",
-        scenario("kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.8", rest),
+        scenario(
+            "kind = 'output-queued'; ports = 4",
+            "kind = 'bernoulli'; load = 0.8",
+            rest,
+        ),
     );
     desk
 }
@@ -23,7 +27,10 @@ fn local(desk: &Desk) -> String {
 
 fn run_shards(desk: &Desk, out: &str, more: &[&str]) {
     for shard in ["1/3", "2/3", "3/3"] {
-        desk.expect(0, &[&["check", "a.toml", "--out", out, "--shard", shard], more].concat());
+        desk.expect(
+            0,
+            &[&["check", "a.toml", "--out", out, "--shard", shard], more].concat(),
+        );
     }
 }
 
@@ -34,7 +41,8 @@ fn assert_merges_to_the_local_bytes(rest: &str) -> u32 {
         run_shards(&desk, "out", &[]);
         let merged = desk.command(&["merge", "out"]).output().unwrap();
         let asks_for_more = merged.status.code() == Some(3)
-            && String::from_utf8_lossy(&merged.stderr).contains("check a.toml --out out --shard $i/3");
+            && String::from_utf8_lossy(&merged.stderr)
+                .contains("check a.toml --out out --shard $i/3");
         assert!(asks_for_more || merged.status.success(), "{merged:?}");
         merged.status.success()
     };
@@ -46,7 +54,10 @@ fn assert_merges_to_the_local_bytes(rest: &str) -> u32 {
 #[test]
 fn a_sweep_and_fixed_work_take_one_round() {
     assert_eq!(assert_merges_to_the_local_bytes(SWEEP), 1);
-    assert_eq!(assert_merges_to_the_local_bytes("[run]; replications = 96; length = 1e6"), 1);
+    assert_eq!(
+        assert_merges_to_the_local_bytes("[run]; replications = 96; length = 1e6"),
+        1
+    );
 }
 
 #[test]
@@ -60,7 +71,11 @@ fn merge_names_missing_doubled_foreign_and_damaged_shards() {
     run_shards(&desk, "out", &[]);
     run_shards(&desk, "other", &["--seed", "2"]);
     let refusal = |paths: &[&str]| {
-        desk.expect(2, &[&["merge", "out/1-of-3.shard", "out/3-of-3.shard"], paths].concat()).stderr
+        desk.expect(
+            2,
+            &[&["merge", "out/1-of-3.shard", "out/3-of-3.shard"], paths].concat(),
+        )
+        .stderr
     };
     assert!(refusal(&[]).contains("missing: 2/3"));
     assert!(refusal(&["out"]).contains("1/3 is doubled"));
@@ -76,18 +91,39 @@ fn the_order_of_keys_survives_sharding_and_storing() {
     assert_merges_to_the_local_bytes(rest);
     let desk = desk(rest);
     desk.expect(0, &["run", "a.toml", "--out", "out"]);
-    assert_eq!(desk.expect(0, &["run", "out/scenario.toml", "--json"]).stdout, desk.read("out/results.json"));
+    assert_eq!(
+        desk.expect(0, &["run", "out/scenario.toml", "--json"])
+            .stdout,
+        desk.read("out/results.json")
+    );
 }
 
 #[test]
 fn merge_keeps_the_gate_and_misses_no_scenario() {
     let desk = desk("[run]; precision = 0.05");
-    desk.write("all/a.toml", desk.read("a.toml")).write("all/z.toml", desk.read("a.toml"));
-    desk.expect(0, &["check", "all", "--out", "out", "--junit", "junit.xml", "--shard", "1/1"]);
+    desk.write("all/a.toml", desk.read("a.toml"))
+        .write("all/z.toml", desk.read("a.toml"));
+    desk.expect(
+        0,
+        &[
+            "check",
+            "all",
+            "--out",
+            "out",
+            "--junit",
+            "junit.xml",
+            "--shard",
+            "1/1",
+        ],
+    );
     desk.expect(0, &["merge", "out"]);
     assert!(desk.read("junit.xml").contains("<testsuite"));
     std::fs::remove_dir_all(desk.path("out/z")).unwrap();
-    assert!(desk.expect(2, &["merge", "out"]).stderr.contains("z: all its shards are missing"));
+    assert!(
+        desk.expect(2, &["merge", "out"])
+            .stderr
+            .contains("z: all its shards are missing")
+    );
     desk.expect(0, &["merge", "out/a"]);
 }
 
@@ -95,7 +131,12 @@ fn merge_keeps_the_gate_and_misses_no_scenario() {
 fn a_host_without_slurm_exits_4() {
     let desk = desk("");
     let output = desk
-        .command(&["run", "a.toml", "--cluster", &project_file("configs/slurm.toml")])
+        .command(&[
+            "run",
+            "a.toml",
+            "--cluster",
+            &project_file("configs/slurm.toml"),
+        ])
         .env("PATH", "")
         .output()
         .unwrap();
@@ -109,14 +150,27 @@ const ODD: &str = "it's 100%j $(touch x) `y`\n#SBATCH z";
 fn submit(desk: &Desk) -> (Child, String) {
     desk.write("slurm.toml", "tasks = 3\noptions = ['--begin=now+2']");
     let mut command = desk.command(&["check", "a.toml", "--cluster", "slurm.toml", "--out", ODD]);
-    let mut child = command.stderr(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let mut child = command
+        .stderr(Stdio::piped())
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     let mut line = String::new();
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
+    BufReader::new(child.stderr.as_mut().unwrap())
+        .read_line(&mut line)
+        .unwrap();
     (child, line.split_whitespace().last().unwrap().into())
 }
 
 fn shell(script: &str) -> String {
-    String::from_utf8(Command::new("sh").args(["-ec", script]).output().unwrap().stdout).unwrap()
+    String::from_utf8(
+        Command::new("sh")
+            .args(["-ec", script])
+            .output()
+            .unwrap()
+            .stdout,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -127,7 +181,8 @@ fn slurm_gives_the_local_bytes_with_a_task_cancelled() {
     shell(&format!("scancel {job}_1"));
     let output = child.wait_with_output().unwrap();
     assert!(
-        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("submitted 1 of 3"),
+        output.status.success()
+            && String::from_utf8_lossy(&output.stderr).contains("submitted 1 of 3"),
         "{output:?}"
     );
     assert_eq!(desk.read(&format!("{ODD}/results.json")), local(&desk));
@@ -139,7 +194,12 @@ fn slurm_spreads_one_point_and_resumes_after_a_detach() {
     let (desk, settings) = (desk(HEAVY_POINT), project_file("configs/slurm.toml"));
     let command = ["run", "a.toml", "--cluster", &settings];
     desk.expect(0, &[&command[..], &["--detach"]].concat());
-    assert!(!desk.expect(0, &command).stderr.contains("round 1: submitted"));
+    assert!(
+        !desk
+            .expect(0, &command)
+            .stderr
+            .contains("round 1: submitted")
+    );
     assert_eq!(desk.read("results/a/results.json"), local(&desk));
 }
 
@@ -148,7 +208,10 @@ fn slurm_spreads_one_point_and_resumes_after_a_detach() {
 fn slurm_jobs_are_cancelled_by_ctrl_c() {
     let desk = desk(SWEEP);
     let (mut child, job) = submit(&desk);
-    assert_ne!(shell(&format!("squeue -h -j {job}; kill -INT {}", child.id())), "");
+    assert_ne!(
+        shell(&format!("squeue -h -j {job}; kill -INT {}", child.id())),
+        ""
+    );
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(shell(&format!("squeue -h -t pending,running -j {job}")), "");
 }

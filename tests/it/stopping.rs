@@ -3,13 +3,19 @@ use switchlab::results::{Status, Verdict};
 use crate::support::*;
 
 fn switch(load: f64, rest: &str) -> String {
-    scenario("kind = 'output-queued'; ports = 8", &format!("kind = 'bernoulli'; load = {load}"), rest)
+    scenario(
+        "kind = 'output-queued'; ports = 8",
+        &format!("kind = 'bernoulli'; load = {load}"),
+        rest,
+    )
 }
 
 #[test]
 fn a_run_goes_on_until_its_precision() {
     let slots = [0.02, 0.004].map(|precision| {
-        let point = check(&switch(0.8, &format!("[run]; precision = {precision}"))).points.remove(0);
+        let point = check(&switch(0.8, &format!("[run]; precision = {precision}")))
+            .points
+            .remove(0);
         let wait = simulated(&point, "mean_wait", None, None);
         assert!(wait.high.unwrap() / wait.value - 1.0 <= precision);
         point.work.slots.unwrap()
@@ -19,7 +25,9 @@ fn a_run_goes_on_until_its_precision() {
 
 #[test]
 fn the_budget_is_kept_and_its_end_is_reported() {
-    let point = run(&switch(0.9, "[run]; precision = 0.0001; budget = 1e6")).points.remove(0);
+    let point = run(&switch(0.9, "[run]; precision = 0.0001; budget = 1e6"))
+        .points
+        .remove(0);
     assert_eq!(point.status, Status::Imprecise);
     assert!((500_000..=1_000_000).contains(&point.work.slots.unwrap()));
 }
@@ -35,20 +43,28 @@ fn a_budget_too_small_for_the_warm_up_concludes_nothing() {
 
 #[test]
 fn an_unseen_event_is_inconclusive_with_an_upper_limit() {
-    let point =
-        run(&switch(0.5, "[measure]; workload_tail = [30]; [run]; budget = 1e6; rare_events = false"))
-            .points
-            .remove(0);
+    let point = run(&switch(
+        0.5,
+        "[measure]; workload_tail = [30]; [run]; budget = 1e6; rare_events = false",
+    ))
+    .points
+    .remove(0);
     let tail = simulated(&point, "workload_tail", None, Some(30.0));
     assert!(tail.value == 0.0 && tail.high.unwrap() > 0.0);
-    assert_eq!(point.results[0].references[0].verdict, Some(Verdict::Inconclusive));
+    assert_eq!(
+        point.results[0].references[0].verdict,
+        Some(Verdict::Inconclusive)
+    );
 }
 
 #[test]
 fn a_time_limit_says_that_it_cut_the_run() {
     let desk = Desk::new();
     desk.write("endless.toml", switch(0.9, "[run]; length = 1e14"));
-    let point = desk.json(&["run", "endless.toml", "--time-limit", "0.1"]).points.remove(0);
+    let point = desk
+        .json(&["run", "endless.toml", "--time-limit", "0.1"])
+        .points
+        .remove(0);
     assert_eq!(point.status, Status::Imprecise);
     assert!(point.notes.iter().any(|note| note.contains("time limit")));
 }
@@ -57,8 +73,18 @@ fn a_time_limit_says_that_it_cut_the_run() {
 #[test]
 fn the_budget_holds_for_a_rare_event_method() {
     let traffic = "kind = 'bernoulli'; load = 0.001; routing = [[0.45, 0.55], [0, 1]]; packet_length = { kind = 'geometric', mean = 3 }";
-    let rest = "[measure]; throughput = true; wait_tail = true; [run]; precision = 0.001; budget = 5e6";
-    let point = run(&scenario("kind = 'output-queued'; ports = 2", traffic, rest)).points.remove(0);
-    assert_eq!(simulated(&point, "wait_tail", None, Some(1.0)).method, "importance-sampling");
+    let rest =
+        "[measure]; throughput = true; wait_tail = true; [run]; precision = 0.001; budget = 5e6";
+    let point = run(&scenario(
+        "kind = 'output-queued'; ports = 2",
+        traffic,
+        rest,
+    ))
+    .points
+    .remove(0);
+    assert_eq!(
+        simulated(&point, "wait_tail", None, Some(1.0)).method,
+        "importance-sampling"
+    );
     assert!(point.work.slots.unwrap() <= 5_000_000, "{:?}", point.work);
 }

@@ -11,7 +11,8 @@ pub fn scenario(model: &str, traffic: &str, rest: &str) -> String {
 }
 
 pub fn run_with(text: &str, options: &Options) -> Results {
-    let plan = Scenario::parse("test.toml", text).and_then(|scenario| scenario.plan(&Registry::default()));
+    let plan =
+        Scenario::parse("test.toml", text).and_then(|scenario| scenario.plan(&Registry::default()));
     switchlab::run(&plan.unwrap_or_else(|error| panic!("{error}")), options).unwrap()
 }
 
@@ -28,7 +29,9 @@ pub fn solve(text: &str) -> Point {
 
 /// The message with which a scenario is refused.
 pub fn refusal(text: &str) -> String {
-    match Scenario::parse("test.toml", text).and_then(|scenario| scenario.plan(&Registry::default())) {
+    match Scenario::parse("test.toml", text)
+        .and_then(|scenario| scenario.plan(&Registry::default()))
+    {
         Ok(_) => panic!("accepted:\n{text}"),
         Err(error) => error.to_string(),
     }
@@ -39,18 +42,32 @@ pub fn refusal(text: &str) -> String {
 pub fn check(text: &str) -> Results {
     let results = run(text);
     for point in &results.points {
-        let verdicts: Vec<_> =
-            point.results.iter().filter_map(|row| Some(row.reference("exact")?.verdict)).collect();
-        let all_agree = verdicts.iter().all(|&verdict| verdict == Some(Verdict::Agree));
+        let verdicts: Vec<_> = point
+            .results
+            .iter()
+            .filter_map(|row| Some(row.reference("exact")?.verdict))
+            .collect();
+        let all_agree = verdicts
+            .iter()
+            .all(|&verdict| verdict == Some(Verdict::Agree));
         assert!(all_agree && !verdicts.is_empty(), "{point:?}\n{text}");
     }
     let summary = Summary::of(&results);
-    assert_eq!(summary.conclusion(false), Conclusion::Agree, "{summary:?}\n{text}");
+    assert_eq!(
+        summary.conclusion(false),
+        Conclusion::Agree,
+        "{summary:?}\n{text}"
+    );
     results
 }
 
 #[track_caller]
-pub fn simulated<'a>(point: &'a Point, metric: &str, port: Option<u32>, x: Option<f64>) -> &'a Simulated {
+pub fn simulated<'a>(
+    point: &'a Point,
+    metric: &str,
+    port: Option<u32>,
+    x: Option<f64>,
+) -> &'a Simulated {
     point
         .row(metric, port, x)
         .and_then(|row| row.simulation.as_ref())
@@ -58,17 +75,33 @@ pub fn simulated<'a>(point: &'a Point, metric: &str, port: Option<u32>, x: Optio
 }
 
 #[track_caller]
-pub fn reference(point: &Point, name: &str, metric: &str, port: Option<u32>, x: Option<f64>) -> f64 {
-    let found = point.row(metric, port, x).and_then(|row| row.reference(name));
-    found.unwrap_or_else(|| panic!("no {name} for {metric}: {:?}", point.notes)).value
+pub fn reference(
+    point: &Point,
+    name: &str,
+    metric: &str,
+    port: Option<u32>,
+    x: Option<f64>,
+) -> f64 {
+    let found = point
+        .row(metric, port, x)
+        .and_then(|row| row.reference(name));
+    found
+        .unwrap_or_else(|| panic!("no {name} for {metric}: {:?}", point.notes))
+        .value
 }
 
 /// The 95% interval, stretched to 4 standard errors, holds `truth`; and it is narrow enough to matter.
 #[track_caller]
 pub fn assert_holds(simulated: &Simulated, truth: f64) {
     let half_width = (simulated.high.unwrap() - simulated.low) / 2.0;
-    assert!((simulated.value - truth).abs() <= 2.05 * half_width + 1e-12, "{simulated:?} misses {truth}");
-    assert!(half_width <= 0.11 * truth + 1e-12, "{simulated:?} is too wide");
+    assert!(
+        (simulated.value - truth).abs() <= 2.05 * half_width + 1e-12,
+        "{simulated:?} misses {truth}"
+    );
+    assert!(
+        half_width <= 0.11 * truth + 1e-12,
+        "{simulated:?} is too wide"
+    );
 }
 
 /// The same for an interval that may be wide and uneven: each side is stretched to about 4 standard errors.
@@ -83,26 +116,38 @@ pub fn assert_within_twice_the_interval(simulated: &Simulated, truth: f64) {
 
 #[track_caller]
 pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance * expected.abs(), "{value} is not {expected}");
+    assert!(
+        (value - expected).abs() <= tolerance * expected.abs(),
+        "{value} is not {expected}"
+    );
 }
 
 /// Two simulations of one scenario differ in no row by more than 5 standard errors.
 #[track_caller]
 pub fn assert_alike(first: &Point, second: &Point) {
     assert_eq!(first.results.len(), second.results.len());
-    assert!(first.results.iter().any(|row| row.simulation.is_some()), "nothing was simulated: {first:?}");
+    assert!(
+        first.results.iter().any(|row| row.simulation.is_some()),
+        "nothing was simulated: {first:?}"
+    );
     for (a, b) in first.results.iter().zip(&second.results) {
         let (Some(x), Some(y)) = (&a.simulation, &b.simulation) else {
             assert_eq!(a.simulation, b.simulation, "{}", a.metric);
             continue;
         };
         let error = |s: &Simulated| (s.high.unwrap() - s.low) / 3.92;
-        assert!((x.value - y.value).abs() <= 5.0 * error(x).hypot(error(y)) + 1e-12, "{a:?}\n{b:?}");
+        assert!(
+            (x.value - y.value).abs() <= 5.0 * error(x).hypot(error(y)) + 1e-12,
+            "{a:?}\n{b:?}"
+        );
     }
 }
 
 pub fn project_file(path: &str) -> String {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path).display().to_string()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join(path)
+        .display()
+        .to_string()
 }
 
 /// An empty folder in which the program is run.
@@ -150,7 +195,11 @@ impl Desk {
             stdout: text(output.stdout),
             stderr: text(output.stderr),
         };
-        assert_eq!(finished.status, status, "{arguments:?}\n{}\n{}", finished.stdout, finished.stderr);
+        assert_eq!(
+            finished.status, status,
+            "{arguments:?}\n{}\n{}",
+            finished.stdout, finished.stderr
+        );
         finished
     }
 

@@ -19,7 +19,11 @@ impl Distribution {
             tail[n] = (tail[n + 1] + pmf[n]).min(1.0);
         }
         tail[0] = 1.0;
-        Self { pmf, tail, decay_rate }
+        Self {
+            pmf,
+            tail,
+            decay_rate,
+        }
     }
 
     /// P(X = n).
@@ -45,6 +49,10 @@ impl Distribution {
             Some(rate) => table[last] * (-rate * (n - last as u64) as f64).exp(),
             None => f64::NAN,
         };
-        if value < f64::MIN_POSITIVE { 0.0 } else { value }
+        if value < f64::MIN_POSITIVE {
+            0.0
+        } else {
+            value
+        }
     }
 }

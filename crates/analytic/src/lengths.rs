@@ -57,7 +57,10 @@ impl Lengths {
         if mean == least {
             return Self::constant(shift + 1);
         }
-        Ok(Self(Shape::Geometric { stop: 1.0 / (mean - f64::from(shift)), shift }))
+        Ok(Self(Shape::Geometric {
+            stop: 1.0 / (mean - f64::from(shift)),
+            shift,
+        }))
     }
 
     /// The mean length.
@@ -71,8 +74,12 @@ impl Lengths {
     /// E[L (L − 1)].
     pub(crate) fn factorial_moment(&self) -> f64 {
         match self.0 {
-            Shape::Table(ref table) => sum(table.iter().map(|&(l, p)| f64::from(l) * f64::from(l - 1) * p)),
-            Shape::Geometric { stop, .. } => (1.0 - stop) / (stop * stop) + self.mean() * (self.mean() - 1.0),
+            Shape::Table(ref table) => sum(table
+                .iter()
+                .map(|&(l, p)| f64::from(l) * f64::from(l - 1) * p)),
+            Shape::Geometric { stop, .. } => {
+                (1.0 - stop) / (stop * stop) + self.mean() * (self.mean() - 1.0)
+            }
         }
     }
 
@@ -97,7 +104,11 @@ impl Lengths {
                     mass += tilted;
                     moment += tilted * f64::from(length);
                 }
-                let value = if offset > 0.0 { offset + mass.ln() } else { growth.ln_1p() };
+                let value = if offset > 0.0 {
+                    offset + mass.ln()
+                } else {
+                    growth.ln_1p()
+                };
                 (value, moment / mass)
             }
             Shape::Geometric { stop, shift } => {
@@ -106,7 +117,10 @@ impl Lengths {
                     return (f64::INFINITY, f64::INFINITY);
                 }
                 let shift = f64::from(shift);
-                (theta * (shift + 1.0) - (-toward_pole).ln_1p(), shift + 1.0 / (stop * (1.0 - toward_pole)))
+                (
+                    theta * (shift + 1.0) - (-toward_pole).ln_1p(),
+                    shift + 1.0 / (stop * (1.0 - toward_pole)),
+                )
             }
         }
     }

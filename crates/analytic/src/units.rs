@@ -13,7 +13,9 @@ impl Probability {
             // `abs` clears the sign of a negative zero.
             Ok(Self(value.abs()))
         } else {
-            Err(Error::Invalid(format!("a probability must be from 0 to 1, not {value}")))
+            Err(Error::Invalid(format!(
+                "a probability must be from 0 to 1, not {value}"
+            )))
         }
     }
 
@@ -33,7 +35,9 @@ impl Rate {
         if value.is_finite() && value >= 0.0 {
             Ok(Self(value.abs()))
         } else {
-            Err(Error::Invalid(format!("a rate must be finite and at least 0, not {value}")))
+            Err(Error::Invalid(format!(
+                "a rate must be finite and at least 0, not {value}"
+            )))
         }
     }
 

@@ -17,10 +17,11 @@ use crate::scenarios;
 use crate::spread::cluster;
 
 pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Error> {
-    let run_all = |ScenarioArguments { paths, flags }: &ScenarioArguments, gate: Option<&Gate>, simulate| {
-        let jobs = scenarios::from_paths(paths, flags, registry)?;
-        Session::new(flags, gate, simulate)?.run_all(&jobs, Style::Tables)
-    };
+    let run_all =
+        |ScenarioArguments { paths, flags }: &ScenarioArguments, gate: Option<&Gate>, simulate| {
+            let jobs = scenarios::from_paths(paths, flags, registry)?;
+            Session::new(flags, gate, simulate)?.run_all(&jobs, Style::Tables)
+        };
     match command {
         Command::Run(scenarios) => drop(run_all(&scenarios, None, true)?),
         Command::Solve(scenarios) => {
@@ -29,12 +30,21 @@ pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Err
         }
         Command::Check { scenarios, gate } => {
             let outcome = run_all(&scenarios, Some(&gate), true)?;
-            return Ok(outcome.map_or(without_verdict(&scenarios.flags), |outcome| outcome.conclusion.into()));
+            return Ok(
+                outcome.map_or(without_verdict(&scenarios.flags), |outcome| {
+                    outcome.conclusion.into()
+                }),
+            );
         }
-        Command::Merge { paths, flags, gate } => return merge::merge(&paths, &flags, &gate, registry),
-        Command::Task { list, flags } => {
-            cluster::run_task(&list, flags.shard.unwrap_or((1, 1)), &run::options(&flags)?, registry)?
+        Command::Merge { paths, flags, gate } => {
+            return merge::merge(&paths, &flags, &gate, registry);
         }
+        Command::Task { list, flags } => cluster::run_task(
+            &list,
+            flags.shard.unwrap_or((1, 1)),
+            &run::options(&flags)?,
+            registry,
+        )?,
         Command::Reproduce(arguments) => return reproduce::reproduce(&arguments, registry),
         Command::Size(arguments) => return size::size(arguments, registry),
         Command::Report { folder, out } => report::report(&folder, out.as_deref())?,
@@ -53,5 +63,9 @@ pub(crate) fn execute(command: Command, registry: &Registry) -> Result<Exit, Err
 
 /// A shard has done its part, but a gate that was detached has not passed.
 fn without_verdict(flags: &Flags) -> Exit {
-    if flags.detach { Exit::NotEnoughEvidence } else { Exit::Done }
+    if flags.detach {
+        Exit::NotEnoughEvidence
+    } else {
+        Exit::Done
+    }
 }

@@ -10,20 +10,36 @@ use crate::output::show;
 
 /// Draws the report of a result folder again, or those of all result folders below it and their index.
 pub(super) fn report(folder: &Path, out: Option<&Path>) -> Result<(), Error> {
-    let folder = if folder.ends_with("results.json") { folder.parent().unwrap_or(folder) } else { folder };
+    let folder = if folder.ends_with("results.json") {
+        folder.parent().unwrap_or(folder)
+    } else {
+        folder
+    };
     let out = out.unwrap_or(folder);
     let mut drawn = Vec::new();
     for below in result_folders(folder, Path::new("")) {
         let results = Results::open(folder.join(&below).join("results.json"))?;
-        show(&format!("{}\n", write_report(&out.join(&below), &results)?.display()))?;
+        show(&format!(
+            "{}\n",
+            write_report(&out.join(&below), &results)?.display()
+        ))?;
         drawn.push((below.display().to_string(), results));
     }
     match &drawn[..] {
-        [] => Err(Error::Input(format!("there is no results.json in {} or below it", folder.display()))),
+        [] => Err(Error::Input(format!(
+            "there is no results.json in {} or below it",
+            folder.display()
+        ))),
         [(below, _)] if below.is_empty() => Ok(()),
         _ => {
-            let named: Vec<_> = drawn.iter().map(|(name, results)| (name.as_str(), results)).collect();
-            show(&format!("{}\n", write_index(out, "Results of switchlab", &named)?.display()))
+            let named: Vec<_> = drawn
+                .iter()
+                .map(|(name, results)| (name.as_str(), results))
+                .collect();
+            show(&format!(
+                "{}\n",
+                write_index(out, "Results of switchlab", &named)?.display()
+            ))
         }
     }
 }
@@ -39,5 +55,8 @@ fn result_folders(root: &Path, below: &Path) -> Vec<PathBuf> {
         .map(|entry| entry.file_name())
         .collect();
     inner.sort();
-    inner.iter().flat_map(|name| result_folders(root, &below.join(name))).collect()
+    inner
+        .iter()
+        .flat_map(|name| result_folders(root, &below.join(name)))
+        .collect()
 }

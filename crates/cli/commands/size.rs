@@ -11,7 +11,14 @@ use crate::output::show;
 use crate::scenarios::adjusted;
 
 pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit, Error> {
-    let SizeArguments { scenario, vary, mut limit, port, class, flags } = arguments;
+    let SizeArguments {
+        scenario,
+        vary,
+        mut limit,
+        port,
+        class,
+        flags,
+    } = arguments;
     flags.check_local("size")?;
     (limit.port, limit.class) = (port, class);
     let mut options = options(&flags)?;
@@ -28,10 +35,16 @@ pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit
     if let Some(folder) = &flags.out {
         Kind::Json.write(&folder.join("size.json"), &json)?;
     }
-    show(&if flags.json { json } else { switchlab_report::sizing(&sizing) })?;
-    Ok(if matches!(sizing.status, SizingStatus::Unmet | SizingStatus::Disagree) {
-        Exit::Disagreement
+    show(&if flags.json {
+        json
     } else {
-        Exit::Done
-    })
+        switchlab_report::sizing(&sizing)
+    })?;
+    Ok(
+        if matches!(sizing.status, SizingStatus::Unmet | SizingStatus::Disagree) {
+            Exit::Disagreement
+        } else {
+            Exit::Done
+        },
+    )
 }

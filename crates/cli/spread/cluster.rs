@@ -35,15 +35,19 @@ struct Cluster<'a> {
 }
 
 /// Returns whether all work is done, which it is unless the run is detached.
-pub(crate) fn run(settings: &Path, jobs: &[Job], flags: &Flags, options: &Options) -> Result<bool, Error> {
+pub(crate) fn run(
+    settings: &Path,
+    jobs: &[Job],
+    flags: &Flags,
+    options: &Options,
+) -> Result<bool, Error> {
     let cluster = Cluster::new(Settings::open(settings)?, jobs, flags)?;
     let queue = cluster.queue.clone();
     *interrupt::clean_up() = Some(Box::new(move || {
-        tell(
-            &queue
-                .cancel()
-                .map_or_else(|error| error.to_string(), |()| "the cluster's jobs were cancelled".into()),
-        )
+        tell(&queue.cancel().map_or_else(
+            |error| error.to_string(),
+            |()| "the cluster's jobs were cancelled".into(),
+        ))
     }));
     while !cluster.is_finished(options)? {
         if !cluster.complete_round()? {
@@ -55,11 +59,14 @@ pub(crate) fn run(settings: &Path, jobs: &[Job], flags: &Flags, options: &Option
                 .filter_map(|number| cluster.shard(job, folder, number))
                 .collect();
             shards::merge(job, folder, &found, options)?;
-            found.iter().try_for_each(|(path, _)| fs::remove_file(path).map_err(Error::disk(path)))?;
+            found
+                .iter()
+                .try_for_each(|(path, _)| fs::remove_file(path).map_err(Error::disk(path)))?;
         }
         if cluster.saved_bytes() == saved {
             return Err(Error::Blocked(
-                "a round brought no work that fits: has a file that the scenario reads changed?".into(),
+                "a round brought no work that fits: has a file that the scenario reads changed?"
+                    .into(),
             ));
         }
     }
@@ -75,8 +82,10 @@ pub(crate) fn run_task(
     registry: &Registry,
 ) -> Result<(), Error> {
     let unreadable = || Error::Input(format!("cannot read the list of jobs {}", list.display()));
-    let (.., jobs): TaskList =
-        fs::read(list).ok().and_then(|text| serde_json::from_slice(&text).ok()).ok_or_else(unreadable)?;
+    let (.., jobs): TaskList = fs::read(list)
+        .ok()
+        .and_then(|text| serde_json::from_slice(&text).ok())
+        .ok_or_else(unreadable)?;
     for (order, folder) in jobs {
         shards::run(
             &order.into_job(folder.clone(), registry)?,
@@ -98,15 +107,26 @@ impl<'a> Cluster<'a> {
     fn new(settings: Settings, jobs: &'a [Job], flags: &'a Flags) -> Result<Self, Error> {
         let claim = |job: &'a Job| {
             let path = job.folder.as_deref().unwrap_or(Path::new("."));
-            Ok((job, Folder::claim(&std::path::absolute(path).map_err(Error::disk(path))?)?))
+            Ok((
+                job,
+                Folder::claim(&std::path::absolute(path).map_err(Error::disk(path))?)?,
+            ))
         };
         let jobs: Vec<_> = jobs.iter().map(claim).collect::<Result<_, Error>>()?;
-        let desk = jobs.first().map(|(_, folder)| folder.path.join(WORK).join("cluster")).unwrap_or_default();
-        let queue = Jobs(format!("switchlab-{:08x}", crc32fast::hash(desk.as_os_str().as_encoded_bytes())));
+        let desk = jobs
+            .first()
+            .map(|(_, folder)| folder.path.join(WORK).join("cluster"))
+            .unwrap_or_default();
+        let queue = Jobs(format!(
+            "switchlab-{:08x}",
+            crc32fast::hash(desk.as_os_str().as_encoded_bytes())
+        ));
         let list: TaskList = (
             Journal::build().into(),
             settings.tasks,
-            jobs.iter().map(|(job, folder)| (job.order.clone(), folder.path.clone())).collect(),
+            jobs.iter()
+                .map(|(job, folder)| (job.order.clone(), folder.path.clone()))
+                .collect(),
         );
         let text = shards::json(&list)?;
         // Tasks that an earlier, different command left behind would write over ours.
@@ -114,7 +134,13 @@ impl<'a> Cluster<'a> {
             queue.cancel()?;
         }
         replace(&desk.join("jobs.json"), &text)?;
-        Ok(Self { settings, jobs, queue, desk, flags })
+        Ok(Self {
+            settings,
+            jobs,
+            queue,
+            desk,
+            flags,
+        })
     }
 
     fn saved_bytes(&self) -> u64 {
@@ -143,7 +169,9 @@ impl<'a> Cluster<'a> {
             label.is_of(&job.order, self.settings.tasks)
                 && label.round == shards::round(&folder.path, &job.order)
         };
-        Label::read(&path).filter(is_current).map(|label| (path, label))
+        Label::read(&path)
+            .filter(is_current)
+            .map(|label| (path, label))
     }
 
     /// Waits for every shard of the round, and submits what is missing. Returns false when it detaches.
@@ -155,7 +183,10 @@ impl<'a> Cluster<'a> {
             let is_queued = (Instant::now() >= next_look).then(|| self.queue.are_queued());
             let before = missing.len();
             missing.retain(|index| {
-                self.jobs.iter().rev().any(|(job, folder)| self.shard(job, folder, index + 1).is_none())
+                self.jobs
+                    .iter()
+                    .rev()
+                    .any(|(job, folder)| self.shard(job, folder, index + 1).is_none())
             });
             if missing.len() < before {
                 tries = 0;
@@ -170,7 +201,9 @@ impl<'a> Cluster<'a> {
             }
             if let Some(is_queued) = is_queued {
                 match is_queued {
-                    Err(error) if silences == MOST_SILENCES || pause == FILE_POLL => return Err(error),
+                    Err(error) if silences == MOST_SILENCES || pause == FILE_POLL => {
+                        return Err(error);
+                    }
                     Err(_) => silences += 1,
                     Ok(true) => silences = 0,
                     Ok(false) if tries == MOST_TRIES => return Err(self.failure(missing[0])),
@@ -203,8 +236,12 @@ impl<'a> Cluster<'a> {
         );
         let _no_interrupt = interrupt::clean_up();
         let number = self.queue.submit(&self.settings, indices, &script)?;
-        let round =
-            self.jobs.iter().map(|(job, folder)| shards::round(&folder.path, &job.order)).max().unwrap_or(1);
+        let round = self
+            .jobs
+            .iter()
+            .map(|(job, folder)| shards::round(&folder.path, &job.order))
+            .max()
+            .unwrap_or(1);
         self.say(&format!(
             "round {round}: submitted {} of {} tasks as job {number}",
             indices.len(),

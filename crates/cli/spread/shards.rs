@@ -63,7 +63,9 @@ impl Label {
     }
 
     pub fn is_of(&self, order: &Order, count: usize) -> bool {
-        self.build == Journal::build() && self.order.scenario.is_like(&order.scenario) && self.count == count
+        self.build == Journal::build()
+            && self.order.scenario.is_like(&order.scenario)
+            && self.count == count
     }
 }
 
@@ -74,14 +76,18 @@ pub(crate) fn file_name(number: usize, count: usize) -> String {
 /// The round that the job in `folder` has come to.
 pub(crate) fn round(folder: &Path, order: &Order) -> u32 {
     let stored = fs::read(folder.join(WORK).join("round")).ok();
-    let stored: Option<(String, Order, u32)> = stored.and_then(|text| serde_json::from_slice(&text).ok());
+    let stored: Option<(String, Order, u32)> =
+        stored.and_then(|text| serde_json::from_slice(&text).ok());
     stored
-        .filter(|(build, other, _)| build == Journal::build() && other.scenario.is_like(&order.scenario))
+        .filter(|(build, other, _)| {
+            build == Journal::build() && other.scenario.is_like(&order.scenario)
+        })
         .map_or(1, |(.., round)| round)
 }
 
 pub(super) fn json(value: &impl Serialize) -> Result<Vec<u8>, Error> {
-    serde_json::to_vec(value).map_err(|error| Error::Input(format!("this run cannot be spread: {error}")))
+    serde_json::to_vec(value)
+        .map_err(|error| Error::Input(format!("this run cannot be spread: {error}")))
 }
 
 /// Does one shard of the present round of `job`, whose results go to `folder`, and writes it to `path`.
@@ -100,21 +106,47 @@ pub(crate) fn run(
         )));
     }
     let _lock = lock(folder, &format!("{number}-of-{count}.lock"))?;
-    let (draft, round) =
-        (folder.join(WORK).join(format!("{number}-of-{count}.journal")), round(folder, &job.order));
+    let (draft, round) = (
+        folder
+            .join(WORK)
+            .join(format!("{number}-of-{count}.journal")),
+        round(folder, &job.order),
+    );
     let mut options = options.clone();
-    options.journal = Some(Arc::new(Journal::open(&draft)?.on_top_of(&journal_path(folder))));
-    run_shard(&job.plan, &options, Shard { index: number - 1, count, round })?;
+    options.journal = Some(Arc::new(
+        Journal::open(&draft)?.on_top_of(&journal_path(folder)),
+    ));
+    run_shard(
+        &job.plan,
+        &options,
+        Shard {
+            index: number - 1,
+            count,
+            round,
+        },
+    )?;
     let work = fs::read(&draft).map_err(Error::disk(&draft))?;
     let (build, checksum) = (Journal::build().into(), crc32fast::hash(&work));
-    let label = Label { number, count, round, build, order: job.order.clone(), origin, checksum };
+    let label = Label {
+        number,
+        count,
+        round,
+        build,
+        order: job.order.clone(),
+        origin,
+        checksum,
+    };
     replace(path, &[json(&label)?, b"\n".into(), work].concat())?;
     fs::remove_file(&draft).map_err(Error::disk(&draft))
 }
 
 fn own_arguments() -> Vec<String> {
-    let (mut arguments, mut kept) =
-        (std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()), Vec::new());
+    let (mut arguments, mut kept) = (
+        std::env::args_os()
+            .skip(1)
+            .map(|word| word.to_string_lossy().into_owned()),
+        Vec::new(),
+    );
     while let Some(word) = arguments.next() {
         match word.split_once('=') {
             None if word == "--shard" || word == "--out" => drop(arguments.next()),
@@ -140,15 +172,25 @@ pub(crate) fn merge(
             .nth(1)
             .filter(|work| crc32fast::hash(work) == label.checksum);
         journal.absorb(work.ok_or_else(|| {
-            Error::Input(format!("{} is damaged: delete it, and run that shard again", path.display()))
+            Error::Input(format!(
+                "{} is damaged: delete it, and run that shard again",
+                path.display()
+            ))
         })?)?;
     }
     let mut options = options.clone();
     options.journal = Some(folder.journal()?);
     let waiting = finish_round(&job.plan, &options)?;
-    let next = shards.iter().map(|(_, label)| label.round + 1).max().unwrap_or(1);
+    let next = shards
+        .iter()
+        .map(|(_, label)| label.round + 1)
+        .max()
+        .unwrap_or(1);
     if waiting > 0 {
-        replace(&folder.path.join(WORK).join("round"), &json(&(Journal::build(), &job.order, next))?)?;
+        replace(
+            &folder.path.join(WORK).join("round"),
+            &json(&(Journal::build(), &job.order, next))?,
+        )?;
     }
     Ok(waiting)
 }

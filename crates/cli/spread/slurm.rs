@@ -26,7 +26,15 @@ pub(super) struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         let (partition, account, time, memory, options) = Default::default();
-        Self { tasks: 4, cpus: 1, partition, account, time, memory, options }
+        Self {
+            tasks: 4,
+            cpus: 1,
+            partition,
+            account,
+            time,
+            memory,
+            options,
+        }
     }
 }
 
@@ -36,8 +44,14 @@ impl Settings {
         let settings: Self = toml::from_str(&read_text(path).map_err(Error::Input)?)
             .map_err(|error| refuse(error.to_string()))?;
         match settings {
-            Self { tasks: 1..=MOST_TASKS, cpus: 1.., .. } => Ok(settings),
-            _ => Err(refuse(format!("`tasks` must be from 1 to {MOST_TASKS}, and `cpus` at least 1"))),
+            Self {
+                tasks: 1..=MOST_TASKS,
+                cpus: 1..,
+                ..
+            } => Ok(settings),
+            _ => Err(refuse(format!(
+                "`tasks` must be from 1 to {MOST_TASKS}, and `cpus` at least 1"
+            ))),
         }
     }
 }
@@ -48,9 +62,20 @@ pub(super) struct Jobs(pub String);
 
 impl Jobs {
     /// Submits `script` as an array over `indices`, and returns the job's number.
-    pub fn submit(&self, settings: &Settings, indices: &[usize], script: &str) -> Result<String, Error> {
+    pub fn submit(
+        &self,
+        settings: &Settings,
+        indices: &[usize],
+        script: &str,
+    ) -> Result<String, Error> {
         let indices: Vec<String> = indices.iter().map(usize::to_string).collect();
-        let Settings { partition, account, time, memory, .. } = settings;
+        let Settings {
+            partition,
+            account,
+            time,
+            memory,
+            ..
+        } = settings;
         let given = [
             ("job-name", &self.0),
             ("array", &indices.join(",")),
@@ -66,13 +91,24 @@ impl Jobs {
             .map(|(flag, value)| format!("--{flag}={value}"));
         // The script opens its own log, because Slurm would expand a % in the path.
         let fixed = ["--parsable", "--output=/dev/null"].map(String::from);
-        let number = call("sbatch", fixed.into_iter().chain(settings.options.clone()).chain(flags), script)?;
+        let number = call(
+            "sbatch",
+            fixed
+                .into_iter()
+                .chain(settings.options.clone())
+                .chain(flags),
+            script,
+        )?;
         Ok(number.trim().into())
     }
 
     pub fn are_queued(&self) -> Result<bool, Error> {
-        let arguments =
-            ["--noheader".into(), "--all".into(), "--format=%i".into(), format!("--name={}", self.0)];
+        let arguments = [
+            "--noheader".into(),
+            "--all".into(),
+            "--format=%i".into(),
+            format!("--name={}", self.0),
+        ];
         call("squeue", arguments, "").map(|list| !list.trim().is_empty())
     }
 
@@ -81,7 +117,11 @@ impl Jobs {
     }
 }
 
-fn call(program: &str, arguments: impl IntoIterator<Item = String>, input: &str) -> Result<String, Error> {
+fn call(
+    program: &str,
+    arguments: impl IntoIterator<Item = String>,
+    input: &str,
+) -> Result<String, Error> {
     let run = || {
         let mut child = Command::new(program)
             .args(arguments)
@@ -90,11 +130,16 @@ fn call(program: &str, arguments: impl IntoIterator<Item = String>, input: &str)
             .stderr(Stdio::piped())
             .spawn()?;
         // A program that exits without reading says why on its standard error.
-        let _ = child.stdin.take().map(|mut stdin| stdin.write_all(input.as_bytes()));
+        let _ = child
+            .stdin
+            .take()
+            .map(|mut stdin| stdin.write_all(input.as_bytes()));
         child.wait_with_output()
     };
     let output = run().map_err(|error| {
-        Error::Blocked(format!("cannot run {program}: {error}; is this a host with Slurm?"))
+        Error::Blocked(format!(
+            "cannot run {program}: {error}; is this a host with Slurm?"
+        ))
     })?;
     if !output.status.success() {
         return Err(Error::Blocked(format!(

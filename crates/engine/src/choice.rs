@@ -24,15 +24,25 @@ impl Choice {
     /// Outcomes in proportion to `weights`, which need not sum to 1.
     pub fn new(weights: &[f64]) -> Result<Self, InvalidParameter> {
         let total: f64 = weights.iter().sum();
-        ensure(weights.iter().all(|&weight| weight >= 0.0) && total > 0.0 && total.is_finite(), || {
-            "weights must be finite, at least 0 and not all 0".into()
-        })?;
-        let mut heights: Vec<f64> = weights.iter().map(|w| w / total * weights.len() as f64).collect();
-        let mut columns: Vec<_> = (0..weights.len() as u32).map(|alias| Column { keep: 0, alias }).collect();
-        let (mut short, mut tall): (Vec<_>, Vec<_>) = (0..weights.len()).partition(|&i| heights[i] < 1.0);
+        ensure(
+            weights.iter().all(|&weight| weight >= 0.0) && total > 0.0 && total.is_finite(),
+            || "weights must be finite, at least 0 and not all 0".into(),
+        )?;
+        let mut heights: Vec<f64> = weights
+            .iter()
+            .map(|w| w / total * weights.len() as f64)
+            .collect();
+        let mut columns: Vec<_> = (0..weights.len() as u32)
+            .map(|alias| Column { keep: 0, alias })
+            .collect();
+        let (mut short, mut tall): (Vec<_>, Vec<_>) =
+            (0..weights.len()).partition(|&i| heights[i] < 1.0);
         while let (Some(&low), Some(&high)) = (short.last(), tall.last()) {
             short.pop();
-            columns[low] = Column { keep: (heights[low] * 2f64.powi(64)) as u64, alias: high as u32 };
+            columns[low] = Column {
+                keep: (heights[low] * 2f64.powi(64)) as u64,
+                alias: high as u32,
+            };
             heights[high] -= 1.0 - heights[low];
             if heights[high] < 1.0 {
                 short.extend(tall.pop());
@@ -53,6 +63,10 @@ impl Choice {
         let product = u128::from(bits) * self.columns.len() as u128;
         let index = (product >> 64) as usize;
         let column = self.columns[index];
-        std::hint::select_unpredictable((product as u64) < column.keep, index, column.alias as usize)
+        std::hint::select_unpredictable(
+            (product as u64) < column.keep,
+            index,
+            column.alias as usize,
+        )
     }
 }

@@ -9,8 +9,15 @@ use crate::Stream;
 #[error("{0}")]
 pub struct InvalidParameter(pub String);
 
-pub(crate) fn ensure(holds: bool, message: impl FnOnce() -> String) -> Result<(), InvalidParameter> {
-    if holds { Ok(()) } else { Err(InvalidParameter(message())) }
+pub(crate) fn ensure(
+    holds: bool,
+    message: impl FnOnce() -> String,
+) -> Result<(), InvalidParameter> {
+    if holds {
+        Ok(())
+    } else {
+        Err(InvalidParameter(message()))
+    }
 }
 
 /// A number from 0 to 1.
@@ -24,14 +31,19 @@ pub struct Probability {
 impl Probability {
     /// Refuses anything outside [0, 1].
     pub fn new(value: f64) -> Result<Self, InvalidParameter> {
-        ensure((0.0..=1.0).contains(&value), || format!("a probability is from 0 to 1, not {value}"))?;
+        ensure((0.0..=1.0).contains(&value), || {
+            format!("a probability is from 0 to 1, not {value}")
+        })?;
         Ok(Self::clamped(value))
     }
 
     /// For a computed value that rounding may have pushed out of [0, 1]. NaN becomes 0.
     pub fn clamped(value: f64) -> Self {
         let value = if value > 0.0 { value.min(1.0) } else { 0.0 };
-        Self { value, threshold: (value * 2f64.powi(63)) as u64 }
+        Self {
+            value,
+            threshold: (value * 2f64.powi(63)) as u64,
+        }
     }
 
     /// The number itself.

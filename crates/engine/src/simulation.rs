@@ -34,12 +34,18 @@ pub struct Span {
 impl Span {
     /// A span with no deadline, on the best instructions of this processor.
     pub fn new(warmup: f64, length: f64) -> Self {
-        Self { warmup, length, deadline: None, instructions: InstructionSet::best() }
+        Self {
+            warmup,
+            length,
+            deadline: None,
+            instructions: InstructionSet::best(),
+        }
     }
 
     /// Whether the deadline has passed.
     pub fn is_overdue(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
@@ -130,7 +136,9 @@ impl Growth {
     pub fn fixed_length(self) -> Option<f64> {
         match self {
             Self::Longer | Self::More => None,
-            Self::Restart(length) | Self::Replay(length) | Self::Deterministic(length) => Some(length),
+            Self::Restart(length) | Self::Replay(length) | Self::Deterministic(length) => {
+                Some(length)
+            }
         }
     }
 }
@@ -141,7 +149,10 @@ impl Pace {
 
     /// A slotted model of one queue on the general path.
     pub fn slots(memory: f64, step_cost: f64) -> Self {
-        Self { clock: Clock::Slots, ..Self::events(memory.max(1.0), 1.0, step_cost) }
+        Self {
+            clock: Clock::Slots,
+            ..Self::events(memory.max(1.0), 1.0, step_cost)
+        }
     }
 
     /// A continuous-time model of one queue on the general path.
@@ -169,22 +180,35 @@ impl Pace {
 
     /// The same for several queues side by side.
     pub fn with_queues(self, queues: usize) -> Self {
-        Self { queues: queues as f64, ..self }
+        Self {
+            queues: queues as f64,
+            ..self
+        }
     }
 
     /// The same for packets that come in bursts.
     pub fn with_bursts(self, packets: f64) -> Self {
-        Self { burst: packets.max(1.0), ..self }
+        Self {
+            burst: packets.max(1.0),
+            ..self
+        }
     }
 
     /// The same with another way to grow.
     pub fn growing(self, growth: Growth) -> Self {
         let has_no_warmup = growth.fixed_length().is_some();
-        Self { growth, warmup: if has_no_warmup { 0.0 } else { self.warmup }, ..self }
+        Self {
+            growth,
+            warmup: if has_no_warmup { 0.0 } else { self.warmup },
+            ..self
+        }
     }
 
     /// The same for a model that starts in its steady state.
     pub fn without_warmup(self) -> Self {
-        Self { warmup: 0.0, ..self }
+        Self {
+            warmup: 0.0,
+            ..self
+        }
     }
 }

@@ -69,22 +69,35 @@ impl<M: RareEvent> Splitting<M> {
         let (goal, pace) = (model.goal().max(1.0), model.pace());
         let levels_in_unit = (MOST_LEVELS / goal).min(1.0);
         let count = (goal * levels_in_unit) as usize + 1;
-        let mut splitting = Self { model, levels_in_unit, weights: vec![1.0; count], paths: 1.0 };
+        let mut splitting = Self {
+            model,
+            levels_in_unit,
+            weights: vec![1.0; count],
+            paths: 1.0,
+        };
         // For each level, the visits to it or above, and to those above it, in units of its own weight.
-        let (mut visits, mut steps_left) =
-            (vec![(0.0, 0.0); count], most_cost / (pace.step_cost + WALK_COST));
+        let (mut visits, mut steps_left) = (
+            vec![(0.0, 0.0); count],
+            most_cost / (pace.step_cost + WALK_COST),
+        );
         let (mut main_steps, mut reach, mut passes_at_top) =
             ((64.0 * pace.memory * pace.steps_per_time).max(2000.0), 0, 0);
         for pass in 0.. {
             let mut walk = Walk::new(&splitting, streams.stream(pass), span);
             walk.most_steps = (main_steps * (4.0 * splitting.paths + 20.0)).min(steps_left) as u64;
-            let measured = walk.run((pace.warmup * pace.steps_per_time) as u64, main_steps as u64);
+            let measured = walk.run(
+                (pace.warmup * pace.steps_per_time) as u64,
+                main_steps as u64,
+            );
             let (steps, mut above) = (walk.steps as f64, 0.0);
             let time_at = std::mem::take(&mut walk.time_at);
             drop(walk);
             for (level, time) in time_at.into_iter().enumerate().rev() {
                 let weight = splitting.weights[level];
-                visits[level] = (visits[level].0 + (above + time) / weight, visits[level].1 + above / weight);
+                visits[level] = (
+                    visits[level].0 + (above + time) / weight,
+                    visits[level].1 + above / weight,
+                );
                 above += time;
             }
             splitting.paths = (steps / measured.max(1) as f64).max(1.0);
@@ -107,7 +120,8 @@ impl<M: RareEvent> Splitting<M> {
         let known = visits
             .iter()
             .take_while(|(from_here, above)| {
-                *above >= ENOUGH_VISITS || (*from_here >= MOST_FACTOR * ENOUGH_VISITS && *above > 0.0)
+                *above >= ENOUGH_VISITS
+                    || (*from_here >= MOST_FACTOR * ENOUGH_VISITS && *above > 0.0)
             })
             .count();
         let mut chance = 1.0;
@@ -162,7 +176,10 @@ struct Walk<'a, M: RareEvent> {
 
 impl<'a, M: RareEvent> Walk<'a, M> {
     fn new(splitting: &'a Splitting<M>, stream: Stream, span: Span) -> Self {
-        let (sums, time_at) = (vec![0.0; splitting.model.sums()], vec![0.0; splitting.weights.len()]);
+        let (sums, time_at) = (
+            vec![0.0; splitting.model.sums()],
+            vec![0.0; splitting.weights.len()],
+        );
         Self {
             splitting,
             stream,
@@ -183,7 +200,11 @@ impl<'a, M: RareEvent> Walk<'a, M> {
         for _ in (0..warmup).take_while(|step| step % 1024 != 0 || !self.span.is_overdue()) {
             model.step(&mut main, &mut self.stream, 0.0, &mut self.sums);
         }
-        let mut position = Position { level: self.splitting.level(&main), floor: 0, multiple: 1.0 };
+        let mut position = Position {
+            level: self.splitting.level(&main),
+            floor: 0,
+            multiple: 1.0,
+        };
         for done in 0..length {
             position.level = self.step(&mut main, position);
             // Copies run to their end even past the main path's: they stand in for those of the warm-up.
@@ -201,9 +222,16 @@ impl<'a, M: RareEvent> Walk<'a, M> {
 
     /// Moves a path on, notes the copies that its rise calls for, and returns its new level.
     fn step(&mut self, state: &mut M::State<'a>, position: Position) -> usize {
-        let Position { level, multiple, .. } = position;
+        let Position {
+            level, multiple, ..
+        } = position;
         let Splitting { model, weights, .. } = self.splitting;
-        model.step(state, &mut self.stream, multiple * weights[level], &mut self.sums);
+        model.step(
+            state,
+            &mut self.stream,
+            multiple * weights[level],
+            &mut self.sums,
+        );
         self.time_at[level] += multiple * weights[level];
         self.steps += 1;
         if self.steps.is_multiple_of(4096) && self.span.is_overdue() {
@@ -239,17 +267,27 @@ impl<'a, M: RareEvent> Walk<'a, M> {
 
     /// Puts the next copy in `state`, and returns where it is.
     fn next_copy(&mut self, state: &mut M::State<'a>) -> Option<Position> {
-        let fork = self.forks[..self.depth].last_mut().filter(|_| self.steps < self.most_steps)?;
-        let Fork { from, to, multiple, .. } = *fork;
+        let fork = self.forks[..self.depth]
+            .last_mut()
+            .filter(|_| self.steps < self.most_steps)?;
+        let Fork {
+            from, to, multiple, ..
+        } = *fork;
         let weights = &self.splitting.weights;
         self.splitting.model.copy(&fork.state, state);
         fork.copies -= 1;
         self.depth -= usize::from(fork.copies == 0);
         // Each level that was passed gets its share of the copies: the rise of 1 / w there.
-        let drawn =
-            1.0 / weights[from] + self.stream.random::<f64>() * (1.0 / weights[to] - 1.0 / weights[from]);
-        let floor = (from + 1..to).find(|&level| 1.0 / weights[level] > drawn).unwrap_or(to);
-        Some(Position { level: to, floor, multiple })
+        let drawn = 1.0 / weights[from]
+            + self.stream.random::<f64>() * (1.0 / weights[to] - 1.0 / weights[from]);
+        let floor = (from + 1..to)
+            .find(|&level| 1.0 / weights[level] > drawn)
+            .unwrap_or(to);
+        Some(Position {
+            level: to,
+            floor,
+            multiple,
+        })
     }
 }
 
@@ -269,7 +307,13 @@ impl<M: RareEvent> Simulation for Splitting<M> {
         let replicate = |stream| {
             let mut walk = Walk::new(self, stream, span);
             walk.run(steps(span.warmup), steps(span.length));
-            (Work { steps: walk.steps + steps(span.warmup), packets: 0 }, walk.sums)
+            (
+                Work {
+                    steps: walk.steps + steps(span.warmup),
+                    packets: 0,
+                },
+                walk.sums,
+            )
         };
         streams.into_iter().map(replicate).collect()
     }

@@ -21,7 +21,10 @@ impl StreamFamily {
         // A Feistel network: for one label, distinct keys stay distinct.
         let [mut left, mut right] = self.0;
         for round in 1..=4u64 {
-            (left, right) = (right, left ^ mix(right.wrapping_add(mix(label ^ round << 60))));
+            (left, right) = (
+                right,
+                left ^ mix(right.wrapping_add(mix(label ^ round << 60))),
+            );
         }
         Self([left, right])
     }
@@ -34,7 +37,9 @@ impl StreamFamily {
 
     /// The streams of consecutive replications.
     pub fn streams(self, replications: std::ops::Range<u64>) -> Vec<Stream> {
-        replications.map(|replication| self.stream(replication)).collect()
+        replications
+            .map(|replication| self.stream(replication))
+            .collect()
     }
 }
 

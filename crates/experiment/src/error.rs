@@ -25,7 +25,10 @@ pub enum Error {
 impl Error {
     /// Turns an I/O error at `path` into [`Error::Disk`].
     pub fn disk(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
-        move |source| Self::Disk { path: path.into(), source }
+        move |source| Self::Disk {
+            path: path.into(),
+            source,
+        }
     }
 }
 
@@ -40,12 +43,19 @@ pub struct KeyError {
 impl KeyError {
     /// `key` is a path such as `traffic.routing[0]`; the message is shown with that line of the file.
     pub fn new(key: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { key: key.into(), message: message.into(), help: None }
+        Self {
+            key: key.into(),
+            message: message.into(),
+            help: None,
+        }
     }
 
     /// Adds how to mend it.
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 }
 
@@ -54,7 +64,13 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     let mut known: Vec<&str> = known.into_iter().collect();
     known.dedup();
     let last_part = |path: &str| {
-        path.rsplit('.').next().unwrap_or(path).chars().take(64).collect::<String>().to_lowercase()
+        path.rsplit('.')
+            .next()
+            .unwrap_or(path)
+            .chars()
+            .take(64)
+            .collect::<String>()
+            .to_lowercase()
     };
     let wanted = last_part(name);
     let likeness = |candidate: &str| {
@@ -62,7 +78,11 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         strsim::jaro_winkler(&wanted, &candidate)
             .max(strsim::normalized_damerau_levenshtein(&wanted, &candidate))
     };
-    match known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+    match known
+        .iter()
+        .rev()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    {
         Some(nearest) if likeness(nearest) > 0.78 => format!("did you mean `{nearest}`?"),
         Some(_) => format!("choose from {}", known.join(", ")),
         None => "remove it".into(),

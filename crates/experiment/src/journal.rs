@@ -41,7 +41,11 @@ impl Journal {
     /// Opens or creates the file. It drops the work of another build, and a record that was cut off.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let open = || {
-            let mut file = File::options().read(true).append(true).create(true).open(path)?;
+            let mut file = File::options()
+                .read(true)
+                .append(true)
+                .create(true)
+                .open(path)?;
             let (places, end) = index(&file);
             file.set_len(end)?;
             if end == 0 {
@@ -67,7 +71,10 @@ impl Journal {
             base: None,
             failure: OnceLock::new(),
         };
-        Self { base: File::open(path).ok().map(base).map(Box::new), ..self }
+        Self {
+            base: File::open(path).ok().map(base).map(Box::new),
+            ..self
+        }
     }
 
     /// Adds the work in the content of another journal. It is found once this one is opened again.
@@ -99,7 +106,9 @@ impl Journal {
         }
         let (place, mut file) = (*self.places.get(&key)?, self.file());
         file.seek(SeekFrom::Start(place)).ok()?;
-        read_record(&mut *file).filter(|(found, _)| *found == key).map(|(_, content)| content)
+        read_record(&mut *file)
+            .filter(|(found, _)| *found == key)
+            .map(|(_, content)| content)
     }
 
     /// A failure is kept for [`check`](Self::check).
@@ -122,7 +131,10 @@ impl Journal {
     /// Whether all that was put has been written.
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.failure.get().map_or(Ok(()), |error| {
-            Err(Error::disk(&self.path)(io::Error::new(error.kind(), error.to_string())))
+            Err(Error::disk(&self.path)(io::Error::new(
+                error.kind(),
+                error.to_string(),
+            )))
         })
     }
 
@@ -149,8 +161,14 @@ const RECORD_START: usize = 24;
 
 fn read_record(reader: &mut impl Read) -> Option<(WorkKey, Vec<u8>)> {
     let (mut key, mut length, mut sum, mut content) = ([0; 16], [0; 4], [0; 4], Vec::new());
-    [&mut key[..], &mut length, &mut sum].into_iter().try_for_each(|part| reader.read_exact(part)).ok()?;
-    reader.take(u32::from_le_bytes(length).into()).read_to_end(&mut content).ok()?;
+    [&mut key[..], &mut length, &mut sum]
+        .into_iter()
+        .try_for_each(|part| reader.read_exact(part))
+        .ok()?;
+    reader
+        .take(u32::from_le_bytes(length).into())
+        .read_to_end(&mut content)
+        .ok()?;
     (content.len() == u32::from_le_bytes(length) as usize
         && checksum(WorkKey(key), &content) == u32::from_le_bytes(sum))
     .then_some((WorkKey(key), content))
@@ -172,12 +190,19 @@ fn has_heading(reader: &mut impl Read) -> bool {
 fn heading() -> &'static str {
     static HEADING: OnceLock<String> = OnceLock::new();
     let digest = || -> io::Result<String> {
-        let (mut program, mut sum, mut chunk) =
-            (File::open(std::env::current_exe()?)?, crc32fast::Hasher::new(), vec![0; 1 << 16]);
+        let (mut program, mut sum, mut chunk) = (
+            File::open(std::env::current_exe()?)?,
+            crc32fast::Hasher::new(),
+            vec![0; 1 << 16],
+        );
         while let count @ 1.. = program.read(&mut chunk)? {
             sum.update(&chunk[..count]);
         }
-        Ok(format!("{}-{:08x}", program.metadata()?.len(), sum.finalize()))
+        Ok(format!(
+            "{}-{:08x}",
+            program.metadata()?.len(),
+            sum.finalize()
+        ))
     };
     HEADING.get_or_init(|| {
         let build = digest().unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()));
@@ -202,8 +227,10 @@ mod tests {
             for bytes in [&whole[..end], &damaged] {
                 std::fs::write(&path, bytes).unwrap();
                 Journal::open(&path).unwrap().put(WorkKey::of(9), b"later");
-                let (journal, kept) =
-                    (Journal::open(&path).unwrap(), end.saturating_sub(heading().len()) / (RECORD_START + 6));
+                let (journal, kept) = (
+                    Journal::open(&path).unwrap(),
+                    end.saturating_sub(heading().len()) / (RECORD_START + 6),
+                );
                 for number in 0..3u8 {
                     assert_eq!(
                         journal.get(WorkKey::of(number)),

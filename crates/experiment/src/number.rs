@@ -7,8 +7,14 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
     let decimals = digits.max(1) - 1;
     let scientific = format!("{value:.decimals$e}");
-    match scientific.rsplit('e').next().and_then(|exponent| exponent.parse::<i32>().ok()) {
-        Some(exponent @ -3..=6) => format!("{value:.*}", (decimals as i32 - exponent).max(0) as usize),
+    match scientific
+        .rsplit('e')
+        .next()
+        .and_then(|exponent| exponent.parse::<i32>().ok())
+    {
+        Some(exponent @ -3..=6) => {
+            format!("{value:.*}", (decimals as i32 - exponent).max(0) as usize)
+        }
         _ => scientific,
     }
 }
@@ -26,6 +32,8 @@ pub(crate) fn nearly_equal(a: f64, b: f64) -> bool {
 /// A round step (1, 2 or 5 times a power of ten) that covers `span` in at most `steps` steps.
 pub(crate) fn round_step(span: f64, steps: f64) -> f64 {
     let power = 10f64.powf((span / steps).log10().floor());
-    let fits = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power * steps >= span);
+    let fits = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|factor| factor * power * steps >= span);
     tidy(fits.unwrap_or(10.0) * power)
 }

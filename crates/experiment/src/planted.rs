@@ -6,7 +6,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::model::{Claim, Curve, Keys, Model, Outlook, Paths, Preparation, Quantity, Sampler, Skip, System};
+use crate::model::{
+    Claim, Curve, Keys, Model, Outlook, Paths, Preparation, Quantity, Sampler, Skip, System,
+};
 use crate::results::{Summary, Verdict};
 use crate::{Options, Registry, Scenario};
 
@@ -61,12 +63,21 @@ impl System for Planted {
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
         let plant = |claim: Claim| match claim.value {
             _ if name != self.reference => claim,
-            0.0 => Claim { value: 0.2, ..claim },
-            value => {
-                Claim { value: 1.2 * value * (1.0 + claim.tolerance) / (1.0 - claim.tolerance), ..claim }
-            }
+            0.0 => Claim {
+                value: 0.2,
+                ..claim
+            },
+            value => Claim {
+                value: 1.2 * value * (1.0 + claim.tolerance) / (1.0 - claim.tolerance),
+                ..claim
+            },
         };
-        Ok(self.honest.reference(name, curve)?.into_iter().map(plant).collect())
+        Ok(self
+            .honest
+            .reference(name, curve)?
+            .into_iter()
+            .map(plant)
+            .collect())
     }
 
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
@@ -83,20 +94,34 @@ impl System for Planted {
 }
 
 /// The kind of the scenario's model, and the verdicts on it with an error in `reference`.
-fn verdicts([model, traffic, measure]: [&str; 3], reference: &'static str) -> (&'static str, Summary) {
+fn verdicts(
+    [model, traffic, measure]: [&str; 3],
+    reference: &'static str,
+) -> (&'static str, Summary) {
     let measure = measure.replace('\n', " ");
     let text = format!(
         "model = {{ {model} }}\ntraffic = {{ {traffic} }}\nmeasure = {{ {measure} }}\nrun.precision = 0.02"
     );
-    let mut plan = Scenario::parse("planted", &text).unwrap().plan(&Registry::default()).unwrap();
+    let mut plan = Scenario::parse("planted", &text)
+        .unwrap()
+        .plan(&Registry::default())
+        .unwrap();
     let honest = Arc::clone(&plan.model);
-    let build = move |keys: &Keys| Ok(Planted { honest: honest.build(keys)?, reference });
+    let build = move |keys: &Keys| {
+        Ok(Planted {
+            honest: honest.build(keys)?,
+            reference,
+        })
+    };
     let planted = Model::new(plan.model.kind, "", build)
         .keys(plan.model.keys.clone())
         .metrics(plan.model.metrics.clone())
         .references(plan.model.references.clone());
     plan.model = Arc::new(planted);
-    (plan.model.kind, Summary::of(&crate::run(&plan, &Options::default()).unwrap()))
+    (
+        plan.model.kind,
+        Summary::of(&crate::run(&plan, &Options::default()).unwrap()),
+    )
 }
 
 #[test]
@@ -122,20 +147,27 @@ fn every_claim_disagrees_once_it_is_wrong() {
                     .iter()
                     .find(|pair| pair.metric == claim.metric && pair.reference == claim.reference);
                 let both = [Some(claim), wrong].map(|pair| pair.map(|pair| pair.verdict()));
-                assert_eq!(both, [Some(Verdict::Agree), Some(Verdict::Disagree)], "{kind}: {claim:?}");
+                assert_eq!(
+                    both,
+                    [Some(Verdict::Agree), Some(Verdict::Disagree)],
+                    "{kind}: {claim:?}"
+                );
                 caught.insert((kind, reference.name, claim.metric.clone()));
             }
         }
     }
     for model in registry.models() {
         for reference in &model.references {
-            for metric in
-                model.metrics.iter().filter(|metric| reference.covers(metric.name) && !metric.is_path)
+            for metric in model
+                .metrics
+                .iter()
+                .filter(|metric| reference.covers(metric.name) && !metric.is_path)
             {
                 let is_shown_only = NO_CLAIM.contains(&(reference.name, None))
                     || NO_CLAIM.contains(&(reference.name, Some(metric.name)));
                 // What is not simulated is judged against `exact`, and the fluid's level is Algorithm 4.1's own.
-                let is_yardstick = !metric.simulated && ["exact", "fluid"].contains(&reference.name);
+                let is_yardstick =
+                    !metric.simulated && ["exact", "fluid"].contains(&reference.name);
                 let is_caught = caught.contains(&(model.kind, reference.name, metric.name.into()));
                 assert_eq!(
                     is_caught,

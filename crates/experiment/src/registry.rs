@@ -42,7 +42,10 @@ impl Registry {
 
     /// The error is a suggestion.
     pub(crate) fn find(&self, kind: &str) -> Result<&Arc<Model>, String> {
-        let found = self.0.iter().find(|model| model.kind.eq_ignore_ascii_case(kind.trim()));
+        let found = self
+            .0
+            .iter()
+            .find(|model| model.kind.eq_ignore_ascii_case(kind.trim()));
         found.ok_or_else(|| suggest(kind, self.models().map(|model| model.kind)))
     }
 }

@@ -99,9 +99,9 @@ pub struct Point {
 impl Point {
     /// The row of `metric` at `port` (from 1; `None` for the whole system) and `x`, for all classes.
     pub fn row(&self, metric: &str, port: Option<u32>, x: Option<f64>) -> Option<&Row> {
-        self.results
-            .iter()
-            .find(|row| row.metric == metric && row.port == port && row.class.is_none() && row.x == x)
+        self.results.iter().find(|row| {
+            row.metric == metric && row.port == port && row.class.is_none() && row.x == x
+        })
     }
 }
 
@@ -167,14 +167,20 @@ pub struct Row {
 impl Row {
     /// The reference of this name.
     pub fn reference(&self, name: &str) -> Option<&Comparison> {
-        self.references.iter().find(|reference| reference.name == name)
+        self.references
+            .iter()
+            .find(|reference| reference.name == name)
     }
 
     /// What formulas know of the row.
     pub(crate) fn variables(&self) -> impl Iterator<Item = (String, f64)> {
-        [("x", self.x), ("port", self.port.map(f64::from)), ("class", self.class.map(f64::from))]
-            .into_iter()
-            .filter_map(|(name, value)| Some((name.into(), value?)))
+        [
+            ("x", self.x),
+            ("port", self.port.map(f64::from)),
+            ("class", self.class.map(f64::from)),
+        ]
+        .into_iter()
+        .filter_map(|(name, value)| Some((name.into(), value?)))
     }
 }
 
@@ -195,7 +201,12 @@ pub struct Simulated {
 impl Simulated {
     pub(crate) fn of(interval: Interval, method: &str) -> Self {
         let high = interval.high.is_finite().then_some(interval.high);
-        Self { value: interval.value, low: interval.low, high, method: method.into() }
+        Self {
+            value: interval.value,
+            low: interval.low,
+            high,
+            method: method.into(),
+        }
     }
 }
 
@@ -260,7 +271,9 @@ pub struct Comparison {
 impl Comparison {
     /// Whether it has a verdict that says something of the simulation.
     pub(crate) fn checks_simulation(&self) -> bool {
-        let is_judged = self.verdict.is_some_and(|verdict| verdict != Verdict::Unjudged);
+        let is_judged = self
+            .verdict
+            .is_some_and(|verdict| verdict != Verdict::Unjudged);
         is_judged && self.against.is_none() && self.limit.is_none()
     }
 

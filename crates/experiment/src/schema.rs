@@ -47,14 +47,20 @@ pub fn schema(registry: &Registry) -> Value {
 
 fn of_model(model: &Model) -> Value {
     let mut keys = properties(&model.keys, "model.");
-    keys.insert("kind".into(), json!({ "const": model.kind, "description": model.summary }));
+    keys.insert(
+        "kind".into(),
+        json!({ "const": model.kind, "description": model.summary }),
+    );
     let metrics = model.metrics.iter().map(|metric| {
         let types = if metric.axis.is_some() {
             json!(["boolean", "number", "array", "object"])
         } else {
             json!("boolean")
         };
-        (metric.name.into(), json!({ "type": types, "description": metric.doc }))
+        (
+            metric.name.into(),
+            json!({ "type": types, "description": metric.doc }),
+        )
     });
     json!({
         "if": { "properties": { "model": { "properties": { "kind": { "const": model.kind } } } } },
@@ -74,7 +80,10 @@ fn properties(keys: &[Key], prefix: &str) -> Map<String, Value> {
     let entries = keys.iter().filter_map(|key| {
         let mut entry = of_shape(key.shape);
         entry["description"] = key.doc.into();
-        if let Some(default) = key.default.and_then(|default| default.parse::<toml::Value>().ok()) {
+        if let Some(default) = key
+            .default
+            .and_then(|default| default.parse::<toml::Value>().ok())
+        {
             entry["default"] = json!(default);
         }
         Some((key.name.strip_prefix(prefix)?.into(), entry))
@@ -99,11 +108,17 @@ fn of_shape(shape: Shape) -> Value {
 
 fn distribution() -> Value {
     let tables = KINDS.iter().map(|(kind, keys)| {
-        let values = keys
-            .iter()
-            .chain(&["shift"])
-            .map(|key| (key.to_string(), json!({ "type": ["number", "string", "array"] })));
-        let mut entry = table(values.chain([("kind".into(), json!({ "const": kind }))]).collect());
+        let values = keys.iter().chain(&["shift"]).map(|key| {
+            (
+                key.to_string(),
+                json!({ "type": ["number", "string", "array"] }),
+            )
+        });
+        let mut entry = table(
+            values
+                .chain([("kind".into(), json!({ "const": kind }))])
+                .collect(),
+        );
         entry["required"] = json!([&["kind"], *keys].concat());
         entry
     });

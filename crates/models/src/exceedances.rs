@@ -49,7 +49,10 @@ pub struct Exceedances {
 impl Exceedances {
     /// Nothing observed yet.
     pub fn new(levels: &Levels) -> Self {
-        Self { levels: levels.clone(), bins: vec![0.0; levels.0.len() + 1] }
+        Self {
+            levels: levels.clone(),
+            bins: vec![0.0; levels.0.len() + 1],
+        }
     }
 
     /// Observes `value` with a weight: 1 for a packet, or the time for which it held.
@@ -80,7 +83,10 @@ pub(crate) struct Falls {
 
 impl Falls {
     pub fn new(levels: &Levels) -> Self {
-        Self { signs: Exceedances::new(levels), heights: Exceedances::new(levels) }
+        Self {
+            signs: Exceedances::new(levels),
+            heights: Exceedances::new(levels),
+        }
     }
 
     #[inline]
@@ -102,7 +108,10 @@ impl Falls {
         let mut times = Exceedances::new(&self.signs.levels);
         let (mut signs, mut heights, mut above) = (0.0, 0.0, 0.0);
         for (index, &level) in self.signs.levels.0.iter().enumerate().rev() {
-            (signs, heights) = (signs + self.signs.bins[index + 1], heights + self.heights.bins[index + 1]);
+            (signs, heights) = (
+                signs + self.signs.bins[index + 1],
+                heights + self.heights.bins[index + 1],
+            );
             let time = if level <= 0.0 {
                 total
             } else {

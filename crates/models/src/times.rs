@@ -47,7 +47,12 @@ impl Times {
             Clock::Slots => Histogram::whole(),
             Clock::Events => Histogram::real(1.0),
         });
-        Self { count: 0.0, sum: 0.0, tail: Exceedances::new(&wanted.levels), histogram }
+        Self {
+            count: 0.0,
+            sum: 0.0,
+            tail: Exceedances::new(&wanted.levels),
+            histogram,
+        }
     }
 
     #[inline]

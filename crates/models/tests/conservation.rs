@@ -13,22 +13,51 @@ use switchlab_models::{Paths, TimesWanted, jsq, link, output_queued};
 fn cells(inputs: usize, outputs: usize, load: f64, is_bursty: bool, is_skewed: bool) -> Traffic {
     let load = Probability::clamped(load);
     let arrivals = match is_bursty {
-        true => Arrivals::on_off(Probability::clamped(0.8 * load.get()), 5.0, 1.0, Clock::Slots).unwrap(),
+        true => Arrivals::on_off(
+            Probability::clamped(0.8 * load.get()),
+            5.0,
+            1.0,
+            Clock::Slots,
+        )
+        .unwrap(),
         false => Arrivals::Bernoulli(load),
     };
-    let input = Input { arrivals, length: Distribution::constant(1.0).unwrap(), priorities: None };
-    let weights = (1..=outputs).map(|output| if is_skewed { output as f64 } else { 1.0 }).collect();
+    let input = Input {
+        arrivals,
+        length: Distribution::constant(1.0).unwrap(),
+        priorities: None,
+    };
+    let weights = (1..=outputs)
+        .map(|output| if is_skewed { output as f64 } else { 1.0 })
+        .collect();
     let routing = Routing::matrix(vec![weights; inputs]).unwrap();
-    Traffic { clock: Clock::Slots, inputs: vec![input; inputs], routing, trace: None, serial_inputs: false }
+    Traffic {
+        clock: Clock::Slots,
+        inputs: vec![input; inputs],
+        routing,
+        trace: None,
+        serial_inputs: false,
+    }
 }
 
 fn output_switch(traffic: Traffic, buffer: Option<u32>) -> output_queued::Switch {
     let forwarding = output_queued::Forwarding::CutThrough(0.0);
-    output_queued::Switch { traffic, buffer, forwarding, latency: 0.0, frame_gap: 0.0, deadline: None }
+    output_queued::Switch {
+        traffic,
+        buffer,
+        forwarding,
+        latency: 0.0,
+        frame_gap: 0.0,
+        deadline: None,
+    }
 }
 
 fn paths(is_general: bool) -> Paths {
-    if is_general { Paths::General } else { Paths::Auto }
+    if is_general {
+        Paths::General
+    } else {
+        Paths::Auto
+    }
 }
 
 proptest! {

@@ -15,9 +15,16 @@ pub(crate) struct Case<'a> {
 impl<'a> Case<'a> {
     /// The comparisons that ended in `verdict`.
     pub fn all(results: &'a Results, verdict: Verdict) -> impl Iterator<Item = Self> {
-        let rows = results.points.iter().flat_map(|point| point.results.iter().map(move |row| (point, row)));
+        let rows = results
+            .points
+            .iter()
+            .flat_map(|point| point.results.iter().map(move |row| (point, row)));
         rows.flat_map(|(point, row)| {
-            row.references.iter().map(move |reference| Self { point, row, reference })
+            row.references.iter().map(move |reference| Self {
+                point,
+                row,
+                reference,
+            })
         })
         .filter(move |case| case.reference.verdict == Some(verdict))
     }
@@ -29,7 +36,11 @@ impl<'a> Case<'a> {
     /// `load = 0.5, port 2, x = 3`; empty for the one row of its metric.
     pub fn place(&self) -> String {
         let point = Some(place(self.point)).filter(|place| !place.is_empty());
-        point.into_iter().chain(self.parts_of_row()).collect::<Vec<_>>().join(", ")
+        point
+            .into_iter()
+            .chain(self.parts_of_row())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn parts_of_row(&self) -> impl Iterator<Item = String> {
@@ -41,28 +52,57 @@ impl<'a> Case<'a> {
 
     /// One line with the quantity, the point and both values.
     pub fn describe(&self) -> String {
-        let Self { point, row, reference } = self;
+        let Self {
+            point,
+            row,
+            reference,
+        } = self;
         let mut text = row.metric.clone();
         text.extend(self.parts_of_row().map(|part| format!(", {part}")));
         if !point.parameters.is_empty() {
             text += &format!(" at {}", place(point));
         }
         if let Some(limit) = &reference.limit {
-            let [value, truth] = [reference.value, limit.value].map(|number| significant(number, 6));
+            let [value, truth] =
+                [reference.value, limit.value].map(|number| significant(number, 6));
             let error = percent(limit.value / reference.value - 1.0);
             let found = format!("exact solutions approach {truth} as {} → ∞", limit.along);
-            return printable(&format!("{text}: {found}, {} {value}, error {error}", reference.name));
+            return printable(&format!(
+                "{text}: {found}, {} {value}, error {error}",
+                reference.name
+            ));
         }
-        let solver = reference.against.as_ref().and_then(|name| row.reference(name));
+        let solver = reference
+            .against
+            .as_ref()
+            .and_then(|name| row.reference(name));
         let found = match (solver, &row.simulation) {
             (Some(solver), _) => format!("{} {}", solver.name, significant(solver.value, 6)),
             (None, Some(simulated)) => format!("simulation {}", with_interval(simulated)),
             (None, None) => "no simulated value".into(),
         };
-        text += &format!(": {found}, {} {}", reference.name, significant(reference.value, 6));
-        text.extend(reference.relative_error.map(|error| format!(", error {}", percent(error))));
-        text.extend(reference.retest.as_ref().map(|retest| format!(", retest {}", with_interval(retest))));
-        text.extend(reference.reason.as_ref().map(|reason| format!("; {reason}")));
+        text += &format!(
+            ": {found}, {} {}",
+            reference.name,
+            significant(reference.value, 6)
+        );
+        text.extend(
+            reference
+                .relative_error
+                .map(|error| format!(", error {}", percent(error))),
+        );
+        text.extend(
+            reference
+                .retest
+                .as_ref()
+                .map(|retest| format!(", retest {}", with_interval(retest))),
+        );
+        text.extend(
+            reference
+                .reason
+                .as_ref()
+                .map(|reason| format!("; {reason}")),
+        );
         printable(&text)
     }
 }

@@ -9,14 +9,20 @@ pub(crate) fn parameter(value: &Value) -> String {
     if value.is_null() {
         "all".into()
     } else {
-        value.as_str().map_or_else(|| value.to_string(), String::from)
+        value
+            .as_str()
+            .map_or_else(|| value.to_string(), String::from)
     }
 }
 
 /// The same, cut to fit a column.
 pub(crate) fn short_parameter(value: &Value) -> String {
     let text = parameter(value);
-    if text.chars().count() > 24 { text.chars().take(23).chain(['…']).collect() } else { text }
+    if text.chars().count() > 24 {
+        text.chars().take(23).chain(['…']).collect()
+    } else {
+        text
+    }
 }
 
 /// A key without its table: `load` for `traffic.load`.
@@ -44,13 +50,20 @@ pub(crate) fn exact_number(value: f64) -> String {
 
 /// `1.875 ± 0.4%`, or the limits where the interval is too wide for that.
 pub(crate) fn estimate(simulated: &Simulated) -> String {
-    let Simulated { value, low, high, .. } = *simulated;
+    let Simulated {
+        value, low, high, ..
+    } = *simulated;
     match high {
         None => significant(value, 4),
         Some(high) if low == high => significant(value, 5),
         Some(high) if value == 0.0 => format!("0 (under {})", significant(high, 2)),
         Some(high) if high > 1.3 * value => {
-            format!("{} ({} to {})", significant(value, 2), significant(low, 2), significant(high, 2))
+            format!(
+                "{} ({} to {})",
+                significant(value, 2),
+                significant(low, 2),
+                significant(high, 2)
+            )
         }
         Some(high) => format!(
             "{} ± {}%",
@@ -62,7 +75,11 @@ pub(crate) fn estimate(simulated: &Simulated) -> String {
 
 /// A relative error with its sign: `+0.12%`.
 pub(crate) fn percent(error: f64) -> String {
-    format!("{}{}%", if error > 0.0 { "+" } else { "" }, significant(100.0 * error, 2))
+    format!(
+        "{}{}%",
+        if error > 0.0 { "+" } else { "" },
+        significant(100.0 * error, 2)
+    )
 }
 
 /// A resolution in percent, rounded up so that it promises no more than it may: `1.3%`.
@@ -72,13 +89,20 @@ pub(crate) fn within(resolution: f64) -> String {
         ..0.001 => "0.001%".into(),
         percent => {
             let last_digit = 10f64.powf(percent.log10().floor() - 1.0);
-            format!("{}%", significant((percent / last_digit - 1e-9).ceil() * last_digit, 2))
+            format!(
+                "{}%",
+                significant((percent / last_digit - 1e-9).ceil() * last_digit, 2)
+            )
         }
     }
 }
 
 /// The first `most` of `items`, and how many more there are.
-pub(crate) fn listed(mut items: impl Iterator<Item = String>, most: usize, separator: &str) -> String {
+pub(crate) fn listed(
+    mut items: impl Iterator<Item = String>,
+    most: usize,
+    separator: &str,
+) -> String {
     let mut shown: Vec<String> = items.by_ref().take(most).collect();
     if let more @ 1.. = items.count() {
         shown.push(format!("and {more} more"));
@@ -90,14 +114,25 @@ pub(crate) fn listed(mut items: impl Iterator<Item = String>, most: usize, separ
 pub(crate) fn shown_references(row: &Row) -> impl Iterator<Item = &Comparison> {
     let repeats = |reference: &Comparison| {
         reference.name == DERIVED
-            && row.simulation.as_ref().is_some_and(|simulated| simulated.value == reference.value)
+            && row
+                .simulation
+                .as_ref()
+                .is_some_and(|simulated| simulated.value == reference.value)
     };
-    row.references.iter().filter(move |reference| !repeats(reference))
+    row.references
+        .iter()
+        .filter(move |reference| !repeats(reference))
 }
 
 /// The text without characters that would steer a terminal or break XML.
 pub(crate) fn printable(text: &str) -> String {
     text.chars()
-        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .map(|c| {
+            if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+                ' '
+            } else {
+                c
+            }
+        })
         .collect()
 }

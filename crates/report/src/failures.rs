@@ -13,9 +13,14 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
     let listed = |verdict: Verdict, cases: &[Case], most: usize| {
         let name = verdict.name();
         let lines = cases.iter().take(most).map(|case| {
-            format!("{name}: {}\n  repeat: {}\n", case.describe(), printable(&repeat(case.point)))
+            format!(
+                "{name}: {}\n  repeat: {}\n",
+                case.describe(),
+                printable(&repeat(case.point))
+            )
         });
-        let more = (cases.len() > most).then(|| format!("{name}: and {} more\n", cases.len() - most));
+        let more =
+            (cases.len() > most).then(|| format!("{name}: and {} more\n", cases.len() - most));
         lines.chain(more).collect::<String>()
     };
     let disagreements: Vec<Case> = Case::all(results, Verdict::Disagree).collect();
@@ -23,9 +28,14 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
     let doubts: Vec<Case> = if strict {
         Case::all(results, Verdict::Inconclusive).collect()
     } else {
-        let open = summary.pairs.iter().filter(|pair| pair.verdict() == Verdict::Inconclusive);
-        open.filter_map(|pair| Case::all(results, Verdict::Inconclusive).find(|case| case.is_of(pair)))
-            .collect()
+        let open = summary
+            .pairs
+            .iter()
+            .filter(|pair| pair.verdict() == Verdict::Inconclusive);
+        open.filter_map(|pair| {
+            Case::all(results, Verdict::Inconclusive).find(|case| case.is_of(pair))
+        })
+        .collect()
     };
     let may_settle = doubts.iter().any(|case| case.row.simulation.is_some());
     let advice = match (doubts.is_empty(), may_settle, strict) {
@@ -33,7 +43,9 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
         (false, false, _) => {
             "More work does not settle a row with no simulated value; a table's column `unjudged` sets one aside.\n"
         }
-        (false, true, true) => "More work (--set run.effort=...) may settle what is inconclusive.\n",
+        (false, true, true) => {
+            "More work (--set run.effort=...) may settle what is inconclusive.\n"
+        }
         (false, true, false) => {
             "Each inconclusive reference above agrees nowhere; more work (--set run.effort=...) may settle it.\n"
         }

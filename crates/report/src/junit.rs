@@ -28,8 +28,14 @@ struct TestCase {
 
 enum Outcome {
     Passed,
-    Skipped { message: String },
-    Failed { verdict: Verdict, message: String, details: String },
+    Skipped {
+        message: String,
+    },
+    Failed {
+        verdict: Verdict,
+        message: String,
+        details: String,
+    },
 }
 
 /// A suite for each named scenario, and in it a case for each pair of metric and reference.
@@ -56,18 +62,30 @@ fn test_cases(results: &Results, strict: bool) -> Vec<TestCase> {
     };
     let not_checked = |metric: String| TestCase {
         name: format!("{metric} not checked"),
-        outcome: Outcome::Skipped { message: "it was simulated, and no reference judged it".into() },
+        outcome: Outcome::Skipped {
+            message: "it was simulated, and no reference judged it".into(),
+        },
         remarks: Vec::new(),
     };
     let not_compared = |(metric, reference): (&str, &str)| TestCase {
         name: format!("{metric} against {reference}"),
-        outcome: Outcome::Skipped { message: "it was compared at no point".into() },
+        outcome: Outcome::Skipped {
+            message: "it was compared at no point".into(),
+        },
         remarks: Vec::new(),
     };
     let summary = Summary::of(results);
-    let idle = scope::idle_references(results, &summary).into_iter().map(not_compared);
+    let idle = scope::idle_references(results, &summary)
+        .into_iter()
+        .map(not_compared);
     let unchecked = scope::unchecked(results).into_iter().map(not_checked);
-    summary.pairs.iter().map(of_pair).chain(idle).chain(unchecked).collect()
+    summary
+        .pairs
+        .iter()
+        .map(of_pair)
+        .chain(idle)
+        .chain(unchecked)
+        .collect()
 }
 
 fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
@@ -84,19 +102,33 @@ fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
         }
         verdict @ (Verdict::Disagree | Verdict::Inconclusive) => verdict,
     };
-    let mut message =
-        format!("{} {}, {} agree", pair.count(verdict), verdict.name(), pair.count(Verdict::Agree));
+    let mut message = format!(
+        "{} {}, {} agree",
+        pair.count(verdict),
+        verdict.name(),
+        pair.count(Verdict::Agree)
+    );
     if pair.unmatched > 0 {
         message += &format!(", {} unmatched", pair.unmatched);
     }
-    let lines = cases(verdict).map(|case| case.describe()).chain(unmatched(results, pair));
-    Outcome::Failed { verdict, message, details: listed(lines, MOST_LINES, "\n") }
+    let lines = cases(verdict)
+        .map(|case| case.describe())
+        .chain(unmatched(results, pair));
+    Outcome::Failed {
+        verdict,
+        message,
+        details: listed(lines, MOST_LINES, "\n"),
+    }
 }
 
 fn remarks(results: &Results, pair: &Pair) -> Vec<String> {
     let mut remarks = Vec::new();
     if pair.verdict() == Verdict::Agree && pair.resolution.is_some() {
-        remarks.push(format!("{}{}", scope::agreement(pair), scope::resolution(pair)));
+        remarks.push(format!(
+            "{}{}",
+            scope::agreement(pair),
+            scope::resolution(pair)
+        ));
     }
     let open = Case::all(results, Verdict::Inconclusive).filter(|case| case.is_of(pair));
     remarks.extend(scope::inconclusive(results, open));
@@ -105,37 +137,58 @@ fn remarks(results: &Results, pair: &Pair) -> Vec<String> {
 }
 
 fn unmatched(results: &Results, pair: &Pair) -> Vec<String> {
-    let rows =
-        results.unmatched.iter().filter(|row| row.metric == pair.metric && row.reference == pair.reference);
-    scope::unmatched(rows).iter().map(|line| printable(line)).collect()
+    let rows = results
+        .unmatched
+        .iter()
+        .filter(|row| row.metric == pair.metric && row.reference == pair.reference);
+    scope::unmatched(rows)
+        .iter()
+        .map(|line| printable(line))
+        .collect()
 }
 
 fn write_suites(writer: &mut Writer<Vec<u8>>, suites: &[Suite]) -> io::Result<()> {
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     let totals = counts(suites.iter().flat_map(|suite| &suite.cases));
-    let root = writer.create_element("testsuites").with_attribute(("name", "switchlab"));
-    root.with_attributes(borrowed(&totals)).write_inner_content(|writer| {
-        for Suite { name, cases, warnings } in suites {
-            let suite = writer.create_element("testsuite").with_attribute(("name", name.as_str()));
-            let counts = counts(cases.iter());
-            suite.with_attributes(borrowed(&counts)).write_inner_content(|writer| {
-                cases.iter().try_for_each(|case| write_case(writer, name, case))?;
-                if !warnings.is_empty() {
-                    writer
-                        .create_element("system-err")
-                        .write_text_content(BytesText::new(&warnings.join("\n")))?;
-                }
-                Ok(())
-            })?;
-        }
-        Ok(())
-    })?;
+    let root = writer
+        .create_element("testsuites")
+        .with_attribute(("name", "switchlab"));
+    root.with_attributes(borrowed(&totals))
+        .write_inner_content(|writer| {
+            for Suite {
+                name,
+                cases,
+                warnings,
+            } in suites
+            {
+                let suite = writer
+                    .create_element("testsuite")
+                    .with_attribute(("name", name.as_str()));
+                let counts = counts(cases.iter());
+                suite
+                    .with_attributes(borrowed(&counts))
+                    .write_inner_content(|writer| {
+                        cases
+                            .iter()
+                            .try_for_each(|case| write_case(writer, name, case))?;
+                        if !warnings.is_empty() {
+                            writer
+                                .create_element("system-err")
+                                .write_text_content(BytesText::new(&warnings.join("\n")))?;
+                        }
+                        Ok(())
+                    })?;
+            }
+            Ok(())
+        })?;
     Ok(())
 }
 
 fn write_case(writer: &mut Writer<Vec<u8>>, suite: &str, case: &TestCase) -> io::Result<()> {
     let name = printable(&case.name);
-    let element = writer.create_element("testcase").with_attributes([("classname", suite), ("name", &name)]);
+    let element = writer
+        .create_element("testcase")
+        .with_attributes([("classname", suite), ("name", &name)]);
     if matches!(case.outcome, Outcome::Passed) && case.remarks.is_empty() {
         return element.write_empty().map(drop);
     }
@@ -148,15 +201,26 @@ fn write_case(writer: &mut Writer<Vec<u8>>, suite: &str, case: &TestCase) -> io:
                     .with_attribute(("message", printable(message).as_str()))
                     .write_empty()?;
             }
-            Outcome::Failed { verdict, message, details } => {
+            Outcome::Failed {
+                verdict,
+                message,
+                details,
+            } => {
                 let failure = writer.create_element("failure");
-                let failure = failure.with_attributes([("type", verdict.name()), ("message", message)]);
+                let failure =
+                    failure.with_attributes([("type", verdict.name()), ("message", message)]);
                 failure.write_text_content(BytesText::new(details))?;
             }
         }
         if !case.remarks.is_empty() {
-            let lines: Vec<String> = case.remarks.iter().map(|remark| printable(remark)).collect();
-            writer.create_element("system-out").write_text_content(BytesText::new(&lines.join("\n")))?;
+            let lines: Vec<String> = case
+                .remarks
+                .iter()
+                .map(|remark| printable(remark))
+                .collect();
+            writer
+                .create_element("system-out")
+                .write_text_content(BytesText::new(&lines.join("\n")))?;
         }
         Ok(())
     })?;
@@ -165,12 +229,27 @@ fn write_case(writer: &mut Writer<Vec<u8>>, suite: &str, case: &TestCase) -> io:
 
 fn counts<'a>(cases: impl Iterator<Item = &'a TestCase>) -> [(&'static str, String); 4] {
     let outcomes: Vec<&Outcome> = cases.map(|case| &case.outcome).collect();
-    let failures = outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Failed { .. })).count();
-    let skipped = outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Skipped { .. })).count();
-    [("tests", outcomes.len()), ("failures", failures), ("errors", 0), ("skipped", skipped)]
-        .map(|(name, count)| (name, count.to_string()))
+    let failures = outcomes
+        .iter()
+        .filter(|outcome| matches!(outcome, Outcome::Failed { .. }))
+        .count();
+    let skipped = outcomes
+        .iter()
+        .filter(|outcome| matches!(outcome, Outcome::Skipped { .. }))
+        .count();
+    [
+        ("tests", outcomes.len()),
+        ("failures", failures),
+        ("errors", 0),
+        ("skipped", skipped),
+    ]
+    .map(|(name, count)| (name, count.to_string()))
 }
 
-fn borrowed<'a>(attributes: &'a [(&'static str, String)]) -> impl Iterator<Item = (&'a str, &'a str)> {
-    attributes.iter().map(|(name, value)| (*name, value.as_str()))
+fn borrowed<'a>(
+    attributes: &'a [(&'static str, String)],
+) -> impl Iterator<Item = (&'a str, &'a str)> {
+    attributes
+        .iter()
+        .map(|(name, value)| (*name, value.as_str()))
 }

@@ -15,7 +15,11 @@ pub fn warnings(results: &Results) -> Vec<String> {
 
 /// The warnings, and then at most `most` other notes.
 pub(crate) fn note_lines(results: &Results, most: usize) -> Vec<String> {
-    [warnings(results), lines(results, most, |note| !note.starts_with(WARNING))].concat()
+    [
+        warnings(results),
+        lines(results, most, |note| !note.starts_with(WARNING)),
+    ]
+    .concat()
 }
 
 struct Note<'a> {
@@ -31,7 +35,11 @@ fn lines(results: &Results, most: usize, is_wanted: impl Fn(&str) -> bool) -> Ve
         for text in point.notes.iter().filter(|text| is_wanted(text)) {
             match notes.iter().position(|known| known.text == text) {
                 Some(known) => notes[known].points += 1,
-                None if notes.len() <= most => notes.push(Note { text, first_point: point, points: 1 }),
+                None if notes.len() <= most => notes.push(Note {
+                    text,
+                    first_point: point,
+                    points: 1,
+                }),
                 None => {}
             }
         }
@@ -44,7 +52,11 @@ fn lines(results: &Results, most: usize, is_wanted: impl Fn(&str) -> bool) -> Ve
         match note.points {
             points if points == results.points.len() => format!("{label}: {text}"),
             1 => format!("{label} ({}): {text}", place(note.first_point)),
-            points => format!("{label} ({} and {} more): {text}", place(note.first_point), points - 1),
+            points => format!(
+                "{label} ({} and {} more): {text}",
+                place(note.first_point),
+                points - 1
+            ),
         }
     });
     let more = (notes.len() > most).then(|| "results.json has more notes".to_string());

@@ -1,6 +1,8 @@
 //! What a verdict covers: within how much it agrees, what it leaves open, and what nothing checked.
 
-use switchlab_experiment::results::{Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict};
+use switchlab_experiment::results::{
+    Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict,
+};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable, within};
@@ -12,7 +14,10 @@ const MOST_BUILT_IN_PLACES: usize = 3;
 
 /// The lines that stand above the verdict in a terminal.
 pub fn scope(results: &Results) -> String {
-    scope_lines(results).iter().map(|line| format!("{line}\n")).collect()
+    scope_lines(results)
+        .iter()
+        .map(|line| format!("{line}\n"))
+        .collect()
 }
 
 pub(crate) fn scope_lines(results: &Results) -> Vec<String> {
@@ -23,7 +28,8 @@ pub(crate) fn scope_lines(results: &Results) -> Vec<String> {
         agreements(&summary),
         inconclusive(results, Case::all(results, Verdict::Inconclusive)),
         unmatched(results.unmatched.iter()),
-        idle.map(|(metric, name)| format!("not compared: `{name}` for {metric}, at any point")).collect(),
+        idle.map(|(metric, name)| format!("not compared: `{name}` for {metric}, at any point"))
+            .collect(),
         not_checked(results).into_iter().collect(),
         limits_alone(&summary).into_iter().collect(),
     ];
@@ -32,22 +38,39 @@ pub(crate) fn scope_lines(results: &Results) -> Vec<String> {
             .then(|| format!("  and {} more in results.json", lines.len() - MOST_LINES));
         lines.into_iter().take(MOST_LINES).chain(more)
     };
-    kinds.into_iter().flat_map(cut).map(|line| printable(&line)).collect()
+    kinds
+        .into_iter()
+        .flat_map(cut)
+        .map(|line| printable(&line))
+        .collect()
 }
 
 /// The same in a few words, for a list of scenarios; empty if there is nothing to say.
 pub fn brief_scope(results: &Results) -> String {
     let summary = Summary::of(results);
-    let resolutions =
-        || summary.pairs.iter().filter(|pair| pair.limit.is_none()).filter_map(|pair| pair.resolution);
+    let resolutions = || {
+        summary
+            .pairs
+            .iter()
+            .filter(|pair| pair.limit.is_none())
+            .filter_map(|pair| pair.resolution)
+    };
     let mut parts = Vec::new();
-    if let Some((finest, coarsest)) = resolutions().reduce(f64::min).zip(resolutions().reduce(f64::max)) {
+    if let Some((finest, coarsest)) = resolutions()
+        .reduce(f64::min)
+        .zip(resolutions().reduce(f64::max))
+    {
         let mut ends = vec![within(finest), within(coarsest)];
         ends.dedup();
         parts.push(format!("within {}", ends.join(" to ")));
     }
     parts.extend(not_checked(results));
-    printable(&parts.iter().map(|part| format!("; {part}")).collect::<String>())
+    printable(
+        &parts
+            .iter()
+            .map(|part| format!("; {part}"))
+            .collect::<String>(),
+    )
 }
 
 fn not_checked(results: &Results) -> Option<String> {
@@ -57,13 +80,18 @@ fn not_checked(results: &Results) -> Option<String> {
 
 /// The metrics that were simulated and not judged. One that was judged at some points says at how many it was not.
 pub(crate) fn unchecked(results: &Results) -> Vec<String> {
-    let at_points = results
-        .points
-        .iter()
-        .flat_map(|point| point.unchecked.iter().flatten().map(move |metric| (metric, point)));
+    let at_points = results.points.iter().flat_map(|point| {
+        point
+            .unchecked
+            .iter()
+            .flatten()
+            .map(move |metric| (metric, point))
+    });
     let describe = |(metric, unchecked_at): (&String, Vec<&Point>)| {
-        let has_it =
-            results.points.iter().filter(|point| point.results.iter().any(|row| row.metric == *metric));
+        let has_it = results
+            .points
+            .iter()
+            .filter(|point| point.results.iter().any(|row| row.metric == *metric));
         match has_it.count() {
             points if points == unchecked_at.len() => metric.clone(),
             points => format!("{metric} (at {} of {points} points)", unchecked_at.len()),
@@ -74,56 +102,108 @@ pub(crate) fn unchecked(results: &Results) -> Vec<String> {
 
 /// The metric and the name of each of the scenario's own references.
 fn own_references(results: &Results) -> impl Iterator<Item = (&str, &str)> {
-    let entries = results.scenario.get("reference").and_then(|own| own.as_array()).into_iter().flatten();
+    let entries = results
+        .scenario
+        .get("reference")
+        .and_then(|own| own.as_array())
+        .into_iter()
+        .flatten();
     entries.filter_map(|entry| entry["metric"].as_str().zip(entry["name"].as_str()))
 }
 
 /// Those of them that have no verdict anywhere, though the scenario was simulated.
-pub(crate) fn idle_references<'a>(results: &'a Results, summary: &Summary) -> Vec<(&'a str, &'a str)> {
+pub(crate) fn idle_references<'a>(
+    results: &'a Results,
+    summary: &Summary,
+) -> Vec<(&'a str, &'a str)> {
     let was_simulated = results.points.iter().any(|point| !point.paths.is_empty());
     let has_verdict = |&(metric, name): &(&str, &str)| {
-        summary.pairs.iter().any(|pair| pair.metric == metric && pair.reference == name)
+        summary
+            .pairs
+            .iter()
+            .any(|pair| pair.metric == metric && pair.reference == name)
     };
-    own_references(results).filter(|own| was_simulated && !has_verdict(own)).collect()
+    own_references(results)
+        .filter(|own| was_simulated && !has_verdict(own))
+        .collect()
 }
 
 /// Why agreements do not make the verdict `agree`, if they do not.
 fn limits_alone(summary: &Summary) -> Option<String> {
-    let is_so = summary.conclusion(false) == Conclusion::NothingJudged && summary.count(Verdict::Agree) > 0;
-    is_so.then(|| "only limits were judged, and they say nothing of the scenario's own points".into())
+    let is_so =
+        summary.conclusion(false) == Conclusion::NothingJudged && summary.count(Verdict::Agree) > 0;
+    is_so.then(|| {
+        "only limits were judged, and they say nothing of the scenario's own points".into()
+    })
 }
 
 /// A line for each reference that agrees somewhere.
 fn agreements(summary: &Summary) -> Vec<String> {
-    let pairs = summary.pairs.iter().filter(|pair| pair.verdict() == Verdict::Agree);
-    let groups = grouped(pairs.map(|pair| (agreement(pair), format!("{}{}", pair.metric, resolution(pair)))));
-    groups.into_iter().map(|(start, metrics)| format!("{start}: {}", metrics.join(", "))).collect()
+    let pairs = summary
+        .pairs
+        .iter()
+        .filter(|pair| pair.verdict() == Verdict::Agree);
+    let groups = grouped(pairs.map(|pair| {
+        (
+            agreement(pair),
+            format!("{}{}", pair.metric, resolution(pair)),
+        )
+    }));
+    groups
+        .into_iter()
+        .map(|(start, metrics)| format!("{start}: {}", metrics.join(", ")))
+        .collect()
 }
 
 /// `agrees with exact`, or `agrees with large-n in the limit ports → ∞`.
 pub(crate) fn agreement(pair: &Pair) -> String {
-    let limit = pair.limit.as_ref().map(|along| format!(" in the limit {along} → ∞")).unwrap_or_default();
+    let limit = pair
+        .limit
+        .as_ref()
+        .map(|along| format!(" in the limit {along} → ∞"))
+        .unwrap_or_default();
     format!("agrees with {}{limit}", pair.reference)
 }
 
 /// ` within 1.2%`, or nothing in results that do not say.
 pub(crate) fn resolution(pair: &Pair) -> String {
-    pair.resolution.map(|resolution| format!(" within {}", within(resolution))).unwrap_or_default()
+    pair.resolution
+        .map(|resolution| format!(" within {}", within(resolution)))
+        .unwrap_or_default()
 }
 
 /// A line for each metric, reference and reason among `cases`. Those of the scenario's own references come first.
-pub(crate) fn inconclusive<'a>(results: &Results, cases: impl Iterator<Item = Case<'a>>) -> Vec<String> {
+pub(crate) fn inconclusive<'a>(
+    results: &Results,
+    cases: impl Iterator<Item = Case<'a>>,
+) -> Vec<String> {
     let is_own = |name: &str| own_references(results).any(|(_, own)| own == name);
-    let mut groups =
-        grouped(cases.map(|case| ((&case.row.metric, &case.reference.name, &case.reference.reason), case)));
+    let mut groups = grouped(cases.map(|case| {
+        (
+            (
+                &case.row.metric,
+                &case.reference.name,
+                &case.reference.reason,
+            ),
+            case,
+        )
+    }));
     groups.sort_by_key(|((_, name, _), _)| !is_own(name));
-    let line = |((metric, name, reason), cases): ((&String, &String, &Option<String>), Vec<Case>)| {
-        let most = if is_own(name) { MOST_OWN_PLACES } else { MOST_BUILT_IN_PLACES };
-        let places = listed(cases.iter().map(Case::place), most, "; ");
-        let at = if places.is_empty() { "" } else { " at " };
-        let reason = reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
-        format!("inconclusive: {metric} against {name}{at}{places}{reason}")
-    };
+    let line =
+        |((metric, name, reason), cases): ((&String, &String, &Option<String>), Vec<Case>)| {
+            let most = if is_own(name) {
+                MOST_OWN_PLACES
+            } else {
+                MOST_BUILT_IN_PLACES
+            };
+            let places = listed(cases.iter().map(Case::place), most, "; ");
+            let at = if places.is_empty() { "" } else { " at " };
+            let reason = reason
+                .as_ref()
+                .map(|reason| format!(": {reason}"))
+                .unwrap_or_default();
+            format!("inconclusive: {metric} against {name}{at}{places}{reason}")
+        };
     groups.into_iter().map(line).collect()
 }
 
@@ -132,7 +212,8 @@ pub(crate) fn unmatched<'a>(rows: impl Iterator<Item = &'a Unmatched>) -> Vec<St
     let groups = grouped(rows.map(|row| ((&row.metric, &row.reference), row)));
     let lines = groups.into_iter().map(|((metric, name), rows)| {
         let rows = listed(
-            rows.iter().map(|row| format!("line {} ({})", row.line, row.place)),
+            rows.iter()
+                .map(|row| format!("line {} ({})", row.line, row.place)),
             MOST_OWN_PLACES,
             ", ",
         );
@@ -148,7 +229,11 @@ fn unjudged(results: &Results) -> Vec<String> {
     let line = |(reason, cases): (&String, Vec<Case>)| {
         let distinct = |names: Vec<&String>| {
             let names = grouped(names.into_iter().map(|name| (name.as_str(), ())));
-            names.into_iter().map(|(name, _)| name).collect::<Vec<_>>().join(", ")
+            names
+                .into_iter()
+                .map(|(name, _)| name)
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         let references = distinct(cases.iter().map(|case| &case.reference.name).collect());
         let metrics = distinct(cases.iter().map(|case| &case.row.metric).collect());

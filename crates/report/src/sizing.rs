@@ -9,10 +9,17 @@ use crate::terminal::aligned;
 /// Both sides of the answer, and then the answer in one line.
 pub fn sizing(sizing: &Sizing) -> String {
     let line = |(side, outcome): (&Option<Side>, &str)| {
-        let Side { at, exact, simulation, verdict, .. } = side.as_ref()?;
-        let simulated = simulation
-            .as_ref()
-            .map_or_else(|| if exact.is_some() { "" } else { "unstable" }.into(), estimate);
+        let Side {
+            at,
+            exact,
+            simulation,
+            verdict,
+            ..
+        } = side.as_ref()?;
+        let simulated = simulation.as_ref().map_or_else(
+            || if exact.is_some() { "" } else { "unstable" }.into(),
+            estimate,
+        );
         let exact = exact.map(|exact| significant(exact, 6)).unwrap_or_default();
         Some(vec![
             exact_number(*at),
@@ -22,14 +29,29 @@ pub fn sizing(sizing: &Sizing) -> String {
             verdict.map_or("", |verdict| verdict.name()).into(),
         ])
     };
-    let headings =
-        [sizing.key.as_str(), "limit", "simulation", "exact", "verdict"].map(String::from).to_vec();
+    let headings = [
+        sizing.key.as_str(),
+        "limit",
+        "simulation",
+        "exact",
+        "verdict",
+    ]
+    .map(String::from)
+    .to_vec();
     let lines: Vec<_> = [headings]
         .into_iter()
-        .chain([(&sizing.misses, "missed"), (&sizing.meets, "met")].into_iter().filter_map(line))
+        .chain(
+            [(&sizing.misses, "missed"), (&sizing.meets, "met")]
+                .into_iter()
+                .filter_map(line),
+        )
         .collect();
-    let notes: String =
-        sizing.notes.iter().take(4).map(|note| format!("note: {}\n", printable(note))).collect();
+    let notes: String = sizing
+        .notes
+        .iter()
+        .take(4)
+        .map(|note| format!("note: {}\n", printable(note)))
+        .collect();
     let (key, limit) = (&sizing.key, &sizing.limit);
     let answer = match (&sizing.value, sizing.status) {
         (None, _) => format!("no value of {key} meets {limit}"),

@@ -6,7 +6,8 @@ use switchlab_experiment::results::{
 use switchlab_experiment::significant;
 
 use crate::cells::{
-    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references, within,
+    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references,
+    within,
 };
 use crate::notes::note_lines;
 
@@ -19,8 +20,9 @@ pub fn table(results: &Results) -> String {
     let mut text = format!("{}\n\n", printable(&results.title));
     // Each step shows less: every value, the whole system's, the ends of each curve, one reference.
     let mut attempts = (0..4).map(|thinning| (thinning, value_lines(results, thinning)));
-    let (thinning, mut lines) =
-        attempts.find(|(thinning, lines)| lines.len() <= MOST_LINES || *thinning == 3).unwrap_or_default();
+    let (thinning, mut lines) = attempts
+        .find(|(thinning, lines)| lines.len() <= MOST_LINES || *thinning == 3)
+        .unwrap_or_default();
     lines.truncate(MOST_LINES);
     text += &aligned(&lines);
     if thinning > 0 {
@@ -31,7 +33,11 @@ pub fn table(results: &Results) -> String {
             text += &format!("\n{}", aligned(&pairs));
         }
     }
-    text + "\n" + &note_lines(results, MOST_NOTES).iter().map(|line| format!("{line}\n")).collect::<String>()
+    text + "\n"
+        + &note_lines(results, MOST_NOTES)
+            .iter()
+            .map(|line| format!("{line}\n"))
+            .collect::<String>()
 }
 
 /// One line that starts with the conclusion and counts the verdicts.
@@ -51,22 +57,44 @@ pub fn verdict_line(results: &Results, strict: bool) -> String {
 
 /// `3 agree`, `1 unstable point` and so on, without the counts of 0.
 pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String> {
-    let verdicts = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
-    let points = |status| results.points.iter().filter(|point| point.status == status).count();
+    let verdicts = [
+        Verdict::Agree,
+        Verdict::Disagree,
+        Verdict::Inconclusive,
+        Verdict::Unjudged,
+    ];
+    let points = |status| {
+        results
+            .points
+            .iter()
+            .filter(|point| point.status == status)
+            .count()
+    };
     let plural = |count| if count == 1 { "" } else { "s" };
     let unmatched = results.unmatched.len();
-    let counts = (verdicts.map(|verdict| (summary.count(verdict), verdict.name().to_string())).into_iter())
-        .chain(
-            [Status::Unstable, Status::Imprecise]
-                .map(|status| (points(status), format!("{} point{}", status.name(), plural(points(status))))),
+    let counts = (verdicts
+        .map(|verdict| (summary.count(verdict), verdict.name().to_string()))
+        .into_iter())
+    .chain([Status::Unstable, Status::Imprecise].map(|status| {
+        (
+            points(status),
+            format!("{} point{}", status.name(), plural(points(status))),
         )
-        .chain([(unmatched, format!("unmatched row{}", plural(unmatched)))]);
-    counts.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect()
+    }))
+    .chain([(unmatched, format!("unmatched row{}", plural(unmatched)))]);
+    counts
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, what)| format!("{count} {what}"))
+        .collect()
 }
 
 fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
-    let keys =
-        results.points.iter().take(1).flat_map(|point| point.parameters.keys()).map(|key| short_key(key));
+    let keys = results
+        .points
+        .iter()
+        .take(1)
+        .flat_map(|point| point.parameters.keys())
+        .map(|key| short_key(key));
     let headings = [
         "metric",
         "unit",
@@ -82,13 +110,18 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     ];
     let mut lines = vec![keys.chain(headings).map(String::from).collect::<Vec<_>>()];
     // The last thinning keeps a few points from the first to the last.
-    let curves_of_point =
-        results.points.first().map_or(1, |point| point.results.chunk_by(|a, b| a.metric == b.metric).count());
-    let (count, room) = (results.points.len(), (MOST_LINES / 2 / curves_of_point.max(1)).max(2));
+    let curves_of_point = results.points.first().map_or(1, |point| {
+        point.results.chunk_by(|a, b| a.metric == b.metric).count()
+    });
+    let (count, room) = (
+        results.points.len(),
+        (MOST_LINES / 2 / curves_of_point.max(1)).max(2),
+    );
     let shown = if thinning < 3 { count } else { count.min(room) };
     for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
-        let curves =
-            point.results.chunk_by(|a, b| (&a.metric, a.port, a.class) == (&b.metric, b.port, b.class));
+        let curves = point
+            .results
+            .chunk_by(|a, b| (&a.metric, a.port, a.class) == (&b.metric, b.port, b.class));
         let mut parameters: Vec<String> = point.parameters.values().map(short_parameter).collect();
         for curve in curves.filter(|curve| thinning == 0 || curve[0].port.is_none()) {
             for (_, row) in curve
@@ -97,14 +130,20 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
                 .filter(|(index, _)| thinning < 2 || *index == 0 || index + 1 == curve.len())
             {
                 let mut start = row_cells(results, point, row);
-                let references = shown_references(row).take(if thinning < 3 { usize::MAX } else { 1 });
+                let references =
+                    shown_references(row).take(if thinning < 3 { usize::MAX } else { 1 });
                 let mut ends: Vec<_> = references.map(reference_cells).collect();
                 if ends.is_empty() {
                     ends.push(Default::default());
                 }
                 for end in ends {
                     lines.push(
-                        parameters.iter_mut().chain(&mut start).map(std::mem::take).chain(end).collect(),
+                        parameters
+                            .iter_mut()
+                            .chain(&mut start)
+                            .map(std::mem::take)
+                            .chain(end)
+                            .collect(),
                     );
                 }
             }
@@ -117,14 +156,24 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
 }
 
 fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
-    let labels = results.metrics.get(&row.metric).cloned().unwrap_or_default();
+    let labels = results
+        .metrics
+        .get(&row.metric)
+        .cloned()
+        .unwrap_or_default();
     let has_no_value = row.references.iter().all(|reference| {
-        reference.verdict.is_some() && reference.relative_error.is_none() && reference.limit.is_none()
+        reference.verdict.is_some()
+            && reference.relative_error.is_none()
+            && reference.limit.is_none()
     });
     let is_unstable = point.status == Status::Unstable && has_no_value;
-    let simulation =
-        row.simulation.as_ref().map_or_else(|| if is_unstable { "unstable" } else { "" }.into(), estimate);
-    let x = row.x.map(|x| format!("{} {}", exact_number(x), labels.x_unit.unwrap_or_default()));
+    let simulation = row.simulation.as_ref().map_or_else(
+        || if is_unstable { "unstable" } else { "" }.into(),
+        estimate,
+    );
+    let x = row
+        .x
+        .map(|x| format!("{} {}", exact_number(x), labels.x_unit.unwrap_or_default()));
     [
         row.metric.clone(),
         labels.unit,
@@ -138,19 +187,30 @@ fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
 fn reference_cells(reference: &Comparison) -> [String; 5] {
     let verdict = reference.verdict.map_or("", Verdict::name);
     let is_in_limit = reference.limit.is_some() && reference.verdict != Some(Verdict::Unjudged);
-    let resolution = reference.resolution.filter(|_| reference.verdict == Some(Verdict::Agree));
+    let resolution = reference
+        .resolution
+        .filter(|_| reference.verdict == Some(Verdict::Agree));
     [
         reference.name.clone(),
         significant(reference.value, 6),
         reference.relative_error.map(percent).unwrap_or_default(),
-        if is_in_limit { format!("{verdict} in the limit") } else { verdict.into() },
-        resolution.map(|resolution| within_cell(reference, resolution)).unwrap_or_default(),
+        if is_in_limit {
+            format!("{verdict} in the limit")
+        } else {
+            verdict.into()
+        },
+        resolution
+            .map(|resolution| within_cell(reference, resolution))
+            .unwrap_or_default(),
     ]
 }
 
 /// An asymptote's resolution is that of its limit, and not of the error beside it.
 fn within_cell(reference: &Comparison, resolution: f64) -> String {
-    let is_bound = matches!(reference.kind, ReferenceKind::UpperBound | ReferenceKind::LowerBound);
+    let is_bound = matches!(
+        reference.kind,
+        ReferenceKind::UpperBound | ReferenceKind::LowerBound
+    );
     if is_bound && resolution == 0.0 {
         "holds".into()
     } else if reference.limit.is_some() {
@@ -162,26 +222,54 @@ fn within_cell(reference: &Comparison, resolution: f64) -> String {
 
 fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {
     let lines = summary.pairs.iter().map(|pair| {
-        let counts =
-            [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged].map(|verdict| {
-                match pair.count(verdict) {
-                    0 => String::new(),
-                    count => count.to_string(),
-                }
-            });
+        let counts = [
+            Verdict::Agree,
+            Verdict::Disagree,
+            Verdict::Inconclusive,
+            Verdict::Unjudged,
+        ]
+        .map(|verdict| match pair.count(verdict) {
+            0 => String::new(),
+            count => count.to_string(),
+        });
         let error = pair.worst_error.map(percent).unwrap_or_default();
-        [pair.metric.clone(), pair.reference.clone()].into_iter().chain(counts).chain([error]).collect()
+        [pair.metric.clone(), pair.reference.clone()]
+            .into_iter()
+            .chain(counts)
+            .chain([error])
+            .collect()
     });
-    let headings = ["metric", "reference", "agree", "disagree", "inconclusive", "unjudged", "worst error"];
-    [headings.map(String::from).to_vec()].into_iter().chain(lines).collect()
+    let headings = [
+        "metric",
+        "reference",
+        "agree",
+        "disagree",
+        "inconclusive",
+        "unjudged",
+        "worst error",
+    ];
+    [headings.map(String::from).to_vec()]
+        .into_iter()
+        .chain(lines)
+        .collect()
 }
 
 /// Lines in columns under the first, without the columns that are empty.
 pub(crate) fn aligned(lines: &[Vec<String>]) -> String {
     let columns = lines.first().map_or(0, Vec::len);
-    let used = (0..columns).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));
+    let used =
+        (0..columns).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));
     let widths: Vec<_> = used
-        .map(|column| (column, lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)))
+        .map(|column| {
+            (
+                column,
+                lines
+                    .iter()
+                    .map(|line| line[column].chars().count())
+                    .max()
+                    .unwrap_or(0),
+            )
+        })
         .collect();
     let padded = |line: &Vec<String>| {
         widths
@@ -189,5 +277,8 @@ pub(crate) fn aligned(lines: &[Vec<String>]) -> String {
             .map(|&(column, width)| format!("{:width$}  ", printable(&line[column])))
             .collect::<String>()
     };
-    lines.iter().map(|line| format!("{}\n", padded(line).trim_end())).collect()
+    lines
+        .iter()
+        .map(|line| format!("{}\n", padded(line).trim_end()))
+        .collect()
 }

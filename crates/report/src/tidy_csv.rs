@@ -26,9 +26,21 @@ const COLUMNS: [&str; 15] = [
 /// The results as tidy CSV: a column for each swept key, then the value and its source.
 pub fn csv(results: &Results) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let mut write = |cells: Vec<String>| writer.write_record(cells).expect("rows of one length go to memory");
-    let keys = results.points.iter().take(1).flat_map(|point| point.parameters.keys());
-    write(keys.map(|key| as_text(key)).chain(COLUMNS.map(String::from)).collect());
+    let mut write = |cells: Vec<String>| {
+        writer
+            .write_record(cells)
+            .expect("rows of one length go to memory")
+    };
+    let keys = results
+        .points
+        .iter()
+        .take(1)
+        .flat_map(|point| point.parameters.keys());
+    write(
+        keys.map(|key| as_text(key))
+            .chain(COLUMNS.map(String::from))
+            .collect(),
+    );
     let number = |value: Option<f64>| value.map(exact_number).unwrap_or_default();
     for point in &results.points {
         let parameters = point.parameters.values().map(|value| match value {
@@ -54,11 +66,24 @@ pub fn csv(results: &Results) -> String {
                     .as_ref()
                     .map_or([None; 3], |s| [Some(s.value), Some(s.low), s.high])
                     .map(number);
-                let method =
-                    row.simulation.as_ref().map(|simulated| as_text(&simulated.method)).unwrap_or_default();
+                let method = row
+                    .simulation
+                    .as_ref()
+                    .map(|simulated| as_text(&simulated.method))
+                    .unwrap_or_default();
                 let empty = String::new;
                 write_value(
-                    ["simulation".into(), empty(), value, low, high, method, empty(), empty(), empty()],
+                    [
+                        "simulation".into(),
+                        empty(),
+                        value,
+                        low,
+                        high,
+                        method,
+                        empty(),
+                        empty(),
+                        empty(),
+                    ],
                     None,
                 );
             }
@@ -87,5 +112,9 @@ pub fn csv(results: &Results) -> String {
 fn as_text(text: &str) -> String {
     let looks_like_formula =
         text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if looks_like_formula { format!("'{text}") } else { text.into() }
+    if looks_like_formula {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
 }

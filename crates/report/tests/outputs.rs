@@ -28,14 +28,18 @@ fn point(load: f64, word: &str, reference: &str, verdict: &str) -> Value {
 
 fn results(title: &str, points: Vec<Value>) -> Results {
     let steps = |key: &str| {
-        let mut values: Vec<&Value> = points.iter().map(|point| &point["parameters"][key]).collect();
+        let mut values: Vec<&Value> = points
+            .iter()
+            .map(|point| &point["parameters"][key])
+            .collect();
         values.sort_by_cached_key(|value| value.to_string());
         values.dedup();
         values
     };
     let sweep = json!({ "model.word": steps("model.word"), "traffic.load": steps("traffic.load") });
     let scenario = json!({ "title": title, "description": title, "sweep": sweep });
-    let metrics = json!({ "mean_wait": { "label": "Mean wait", "unit": "slots", "probability": false } });
+    let metrics =
+        json!({ "mean_wait": { "label": "Mean wait", "unit": "slots", "probability": false } });
     let stored = json!({ "format": 1, "version": "0", "title": title, "scenario": scenario, "metrics": metrics, "points": points });
     serde_json::from_value(stored).unwrap()
 }
@@ -43,7 +47,10 @@ fn results(title: &str, points: Vec<Value>) -> Results {
 fn judged(verdicts: &[&str]) -> Results {
     results(
         "Waits",
-        (1..).zip(verdicts).map(|(load, verdict)| point(f64::from(load), "a", "theory", verdict)).collect(),
+        (1..)
+            .zip(verdicts)
+            .map(|(load, verdict)| point(f64::from(load), "a", "theory", verdict))
+            .collect(),
     )
 }
 
@@ -65,11 +72,18 @@ fn chart(values: &[(f64, f64, f64)], log: bool) -> Chart {
 }
 
 fn elements<'a>(document: &'a Document, name: &str) -> Vec<Node<'a, 'a>> {
-    document.descendants().filter(|node| node.has_tag_name(name)).collect()
+    document
+        .descendants()
+        .filter(|node| node.has_tag_name(name))
+        .collect()
 }
 
 fn texts<'a>(document: &'a Document, name: &str) -> Vec<&'a str> {
-    elements(document, name).iter().filter_map(Node::text).map(str::trim).collect()
+    elements(document, name)
+        .iter()
+        .filter_map(Node::text)
+        .map(str::trim)
+        .collect()
 }
 
 fn number(node: &Node, attribute: &str) -> f64 {
@@ -80,21 +94,45 @@ fn number(node: &Node, attribute: &str) -> f64 {
 fn users_text_stays_text() {
     let text = format!("{MARKUP}\u{1b}\0\u{ffff}");
     let points = [(0.1, text.as_str()), (0.2, &text), (0.1, "b"), (0.2, "b")];
-    let results = results(&text, points.map(|(load, word)| point(load, word, &text, "disagree")).into());
+    let results = results(
+        &text,
+        points
+            .map(|(load, word)| point(load, word, &text, "disagree"))
+            .into(),
+    );
     let charts = charts(&results);
     let mut chart = charts[0].clone();
     chart.title = text.clone();
     let figure = svg(&chart);
     let document = Document::parse(&figure).unwrap();
     assert_eq!(texts(&document, "title"), [MARKUP]);
-    assert!(texts(&document, "text").iter().filter(|text| text.contains(MARKUP)).count() >= 3);
+    assert!(
+        texts(&document, "text")
+            .iter()
+            .filter(|text| text.contains(MARKUP))
+            .count()
+            >= 3
+    );
 
     let xml = junit(&[(&text, &results)], false);
     let document = Document::parse(&xml).unwrap();
-    assert_eq!(elements(&document, "testsuite")[0].attribute("name").unwrap().trim(), MARKUP);
+    assert_eq!(
+        elements(&document, "testsuite")[0]
+            .attribute("name")
+            .unwrap()
+            .trim(),
+        MARKUP
+    );
     assert!(texts(&document, "failure")[0].contains(MARKUP));
 
-    let listing = index(&text, &[IndexEntry { name: &text, link: "a:b/c #\"?.html", results: &results }]);
+    let listing = index(
+        &text,
+        &[IndexEntry {
+            name: &text,
+            link: "a:b/c #\"?.html",
+            results: &results,
+        }],
+    );
     assert!(listing.contains("href=\"a%3Ab/c%20%23%22%3F.html\""));
     for page in [html(&results, &charts), listing] {
         assert!(page.contains("<h1>&lt;b&gt;&amp;&quot;=1+1"));
@@ -107,22 +145,47 @@ fn users_text_stays_text() {
 fn a_log_axis_has_no_floor() {
     for (lowest, tick) in [(-30, "−30"), (-300, "−300")] {
         let value = |x: i32| 10f64.powi(lowest / 3 * x);
-        let figure = svg(&chart(&[0, 1, 2, 3].map(|x| (f64::from(x), value(x), value(x))), true));
+        let figure = svg(&chart(
+            &[0, 1, 2, 3].map(|x| (f64::from(x), value(x), value(x))),
+            true,
+        ));
         let document = Document::parse(&figure).unwrap();
-        let heights: Vec<f64> = elements(&document, "circle").iter().map(|disc| number(disc, "cy")).collect();
-        let steps: Vec<f64> = heights[..4].windows(2).map(|pair| pair[1] - pair[0]).collect();
-        assert!(steps.iter().all(|step| *step > 500.0 && (step - steps[0]).abs() <= 1.0), "{steps:?}");
+        let heights: Vec<f64> = elements(&document, "circle")
+            .iter()
+            .map(|disc| number(disc, "cy"))
+            .collect();
+        let steps: Vec<f64> = heights[..4]
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .collect();
+        assert!(
+            steps
+                .iter()
+                .all(|step| *step > 500.0 && (step - steps[0]).abs() <= 1.0),
+            "{steps:?}"
+        );
         assert!(texts(&document, "text").contains(&tick));
     }
 }
 
 #[test]
 fn a_simulated_zero_on_a_log_axis_shows_only_its_upper_limit() {
-    let figure = svg(&chart(&[(1.0, 0.1, 0.2), (2.0, 0.01, 0.02), (3.0, 0.0, 1e-6)], true));
+    let figure = svg(&chart(
+        &[(1.0, 0.1, 0.2), (2.0, 0.01, 0.02), (3.0, 0.0, 1e-6)],
+        true,
+    ));
     let document = Document::parse(&figure).unwrap();
-    assert_eq!(elements(&document, "circle").len(), 3, "two values and the legend's sample");
+    assert_eq!(
+        elements(&document, "circle").len(),
+        3,
+        "two values and the legend's sample"
+    );
     let labels = texts(&document, "text");
-    assert!(labels.contains(&"none seen: upper limit") && labels.contains(&"−6") && !labels.contains(&"−7"));
+    assert!(
+        labels.contains(&"none seen: upper limit")
+            && labels.contains(&"−6")
+            && !labels.contains(&"−7")
+    );
     assert!(!labels.contains(&"1.5") && !labels.contains(&"Error (%)"));
 }
 
@@ -140,27 +203,45 @@ fn junit_tells_the_outcomes_apart() {
     let outcome = |verdicts: &[&str], strict| {
         let xml = junit(&[("waits", &judged(verdicts))], strict);
         let document = Document::parse(&xml).unwrap();
-        let counts =
-            ["tests", "failures", "skipped"].map(|name| number(&document.root_element(), name) as u8);
+        let counts = ["tests", "failures", "skipped"]
+            .map(|name| number(&document.root_element(), name) as u8);
         let detail = elements(&document, "testcase")[0]
             .first_element_child()
             .filter(|node| !node.has_tag_name("system-out"));
         (
             counts,
-            detail.map_or("", |node| node.attribute("type").unwrap_or(node.tag_name().name())).to_string(),
+            detail
+                .map_or("", |node| {
+                    node.attribute("type").unwrap_or(node.tag_name().name())
+                })
+                .to_string(),
         )
     };
-    assert_eq!(outcome(&["agree", "inconclusive"], false), ([1, 0, 0], "".into()));
-    assert_eq!(outcome(&["agree", "inconclusive"], true), ([1, 1, 0], "inconclusive".into()));
-    assert_eq!(outcome(&["inconclusive"], false), ([1, 1, 0], "inconclusive".into()));
-    assert_eq!(outcome(&["agree", "disagree"], false), ([1, 1, 0], "disagree".into()));
+    assert_eq!(
+        outcome(&["agree", "inconclusive"], false),
+        ([1, 0, 0], "".into())
+    );
+    assert_eq!(
+        outcome(&["agree", "inconclusive"], true),
+        ([1, 1, 0], "inconclusive".into())
+    );
+    assert_eq!(
+        outcome(&["inconclusive"], false),
+        ([1, 1, 0], "inconclusive".into())
+    );
+    assert_eq!(
+        outcome(&["agree", "disagree"], false),
+        ([1, 1, 0], "disagree".into())
+    );
     assert_eq!(outcome(&["unjudged"], true), ([1, 0, 1], "skipped".into()));
 }
 
 #[test]
 fn failures_name_the_point_and_how_to_repeat_it() {
     let text = |verdicts: &[&str], strict| {
-        failures(&judged(verdicts), strict, &|point| format!("run {}", point.parameters["traffic.load"]))
+        failures(&judged(verdicts), strict, &|point| {
+            format!("run {}", point.parameters["traffic.load"])
+        })
     };
     assert_eq!(text(&["agree", "inconclusive", "unjudged"], false), "");
     assert_eq!(
@@ -183,7 +264,11 @@ fn a_long_table_is_folded_and_cut() {
 fn any_number() -> impl Strategy<Value = f64> {
     use prop::num::f64::{NEGATIVE, NORMAL, POSITIVE, SUBNORMAL};
     let edges = vec![0.0, 1.0, 1.0 + f64::EPSILON, 5e-324, f64::MAX, f64::MIN];
-    prop_oneof![prop::sample::select(edges), -2.0..2.0, POSITIVE | NEGATIVE | NORMAL | SUBNORMAL]
+    prop_oneof![
+        prop::sample::select(edges),
+        -2.0..2.0,
+        POSITIVE | NEGATIVE | NORMAL | SUBNORMAL
+    ]
 }
 
 proptest! {

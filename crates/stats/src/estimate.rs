@@ -13,7 +13,10 @@ impl Risk {
     /// A chance of missing, kept strictly between 0 and 1.
     pub fn new(chance: f64) -> Self {
         let chance = chance.clamp(1e-15, 1.0 - 1e-9);
-        Self { chance, normal_quantile: -Normal::standard().inverse_cdf(chance / 2.0) }
+        Self {
+            chance,
+            normal_quantile: -Normal::standard().inverse_cdf(chance / 2.0),
+        }
     }
 
     /// The risk of each of `comparisons` intervals that share this one, by Bonferroni's inequality.
@@ -39,8 +42,9 @@ impl Risk {
             return 1.0 / (std::f64::consts::FRAC_PI_2 * self.chance).tan();
         }
         if freedom < 30.0 {
-            return StudentsT::new(0.0, 1.0, freedom.max(1.0))
-                .map_or(f64::INFINITY, |student| -student.inverse_cdf(self.chance / 2.0));
+            return StudentsT::new(0.0, 1.0, freedom.max(1.0)).map_or(f64::INFINITY, |student| {
+                -student.inverse_cdf(self.chance / 2.0)
+            });
         }
         // Abramowitz and Stegun, eq. 26.7.5: much faster than inverting, and good to 0.1% here.
         let square = z * z;
@@ -49,7 +53,11 @@ impl Risk {
             ((5.0 * square + 16.0) * square + 3.0) / 96.0,
             (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0,
         ];
-        z * (1.0 + terms.iter().rev().fold(0.0, |sum, term| (sum + term) / freedom))
+        z * (1.0
+            + terms
+                .iter()
+                .rev()
+                .fold(0.0, |sum, term| (sum + term) / freedom))
     }
 }
 
@@ -70,7 +78,12 @@ impl Interval {
     /// A value that was computed, give or take a relative error.
     pub fn around(value: f64, relative_error: f64) -> Self {
         let margin = value.abs() * relative_error;
-        Self { value, low: value - margin, high: value + margin, scarce: false }
+        Self {
+            value,
+            low: value - margin,
+            high: value + margin,
+            scarce: false,
+        }
     }
 
     /// The longer side over the value; infinite for a scarce interval.
@@ -137,7 +150,12 @@ impl Estimate {
         let Self { value, error, .. } = *self;
         let freedom = self.effective.min(self.hits as f64) - 1.0;
         if self.replications < 2 || (freedom < 0.5 && self.hits > 1) {
-            return Interval { value, low: 0.0, high: f64::INFINITY, scarce: true };
+            return Interval {
+                value,
+                low: 0.0,
+                high: f64::INFINITY,
+                scarce: true,
+            };
         }
         // Student's t on the logarithm, which is Hall's correction for the skew of exponential clumps.
         let factor = || (risk.student_quantile(freedom) * error / value).exp();
@@ -147,36 +165,63 @@ impl Estimate {
                 low = low.min(value / factor());
                 high = high.max(value * factor());
             }
-            return Interval { value, low, high, scarce: true };
+            return Interval {
+                value,
+                low,
+                high,
+                scarce: true,
+            };
         }
         let factor = factor();
-        let reach = self.plateau.map_or(0.0, |plateau| self.reach_beyond(plateau, risk));
+        let reach = self
+            .plateau
+            .map_or(0.0, |plateau| self.reach_beyond(plateau, risk));
         let low = (value / factor).min(value - reach).max(0.0);
         let high = (value * factor).max(value + reach);
-        Interval { value, low, high, scarce: false }
+        Interval {
+            value,
+            low,
+            high,
+            scarce: false,
+        }
     }
 
     /// How far the truth may be from the value, when all that moves it is a few departures from a
     /// plateau. Those are rare events like any other, however large the value itself is.
     fn reach_beyond(&self, plateau: Plateau, risk: Risk) -> f64 {
         let excess = (self.value - plateau.level).abs();
-        let departures = Self { value: excess, hits: plateau.departures, plateau: None, ..*self };
+        let departures = Self {
+            value: excess,
+            hits: plateau.departures,
+            plateau: None,
+            ..*self
+        };
         departures.interval(risk).high - excess
     }
 
     /// Poisson limits on the number of clumps, each as large as the data or the model's memory allow.
     fn clump_limits(&self, risk: Risk) -> (f64, f64) {
-        let observed = if self.value > 0.0 { 2.0 * self.error * (self.error / self.value) } else { 0.0 };
+        let observed = if self.value > 0.0 {
+            2.0 * self.error * (self.error / self.value)
+        } else {
+            0.0
+        };
         let clump = observed.max(self.least_clump);
         if clump <= 0.0 {
             return (0.0, f64::INFINITY);
         }
         // The gamma quantile of Wilson and Hilferty.
         let quantile = |shape: f64, z: f64| {
-            shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).max(0.0).powi(3)
+            shape
+                * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt()))
+                    .max(0.0)
+                    .powi(3)
         };
         let (count, z) = (self.value / clump, risk.normal_quantile);
-        (clump * quantile(count, -z), clump * quantile(count + 1.0, z))
+        (
+            clump * quantile(count, -z),
+            clump * quantile(count + 1.0, z),
+        )
     }
 }
 
@@ -186,9 +231,12 @@ mod tests {
 
     #[test]
     fn student_quantiles_match_the_tables() {
-        for (chance, freedom, printed) in
-            [(0.05, 1.0, 12.706), (0.05, 30.0, 2.042), (0.001, 10.0, 4.587), (0.001, 60.0, 3.460)]
-        {
+        for (chance, freedom, printed) in [
+            (0.05, 1.0, 12.706),
+            (0.05, 30.0, 2.042),
+            (0.001, 10.0, 4.587),
+            (0.001, 60.0, 3.460),
+        ] {
             assert!((Risk::new(chance).student_quantile(freedom) - printed).abs() < 1e-3);
         }
     }

@@ -40,7 +40,11 @@ impl Bin {
 
     #[inline]
     fn of(value: f64) -> Self {
-        if value > 0.0 { Self(value.to_bits().div_ceil(1 << DROPPED_BITS)) } else { Self::ZERO }
+        if value > 0.0 {
+            Self(value.to_bits().div_ceil(1 << DROPPED_BITS))
+        } else {
+            Self::ZERO
+        }
     }
 
     pub fn upper_edge(self) -> f64 {
@@ -68,7 +72,13 @@ impl Histogram {
     }
 
     fn of(numbers: Numbers) -> Self {
-        Self { numbers, zeros: 0, first_values: Vec::new(), first_octave: 0, octaves: VecDeque::new() }
+        Self {
+            numbers,
+            zeros: 0,
+            first_values: Vec::new(),
+            first_octave: 0,
+            octaves: VecDeque::new(),
+        }
     }
 
     /// Adds a value, which is not negative.
@@ -89,7 +99,9 @@ impl Histogram {
         }
         let octave = bin.0 / BINS_IN_OCTAVE;
         let place = (bin.0 % BINS_IN_OCTAVE) as usize;
-        let counts = self.octaves.get_mut(octave.wrapping_sub(self.first_octave) as usize);
+        let counts = self
+            .octaves
+            .get_mut(octave.wrapping_sub(self.first_octave) as usize);
         match counts.and_then(|counts| counts.get_mut(place)) {
             Some(known) => *known += count,
             None => self.open(octave)[place] = count,
@@ -107,7 +119,8 @@ impl Histogram {
             self.first_octave -= 1;
         }
         let index = (octave - self.first_octave) as usize;
-        self.octaves.resize(self.octaves.len().max(index + 1), Vec::new());
+        self.octaves
+            .resize(self.octaves.len().max(index + 1), Vec::new());
         self.octaves[index] = vec![0; BINS_IN_OCTAVE as usize];
         &mut self.octaves[index]
     }
@@ -124,7 +137,8 @@ impl Histogram {
             }
         }
         counts.sort_by_key(|&(bin, _)| bin);
-        let total = |alike: &[(Bin, u64)]| (alike[0].0, alike.iter().map(|&(_, count)| count).sum());
+        let total =
+            |alike: &[(Bin, u64)]| (alike[0].0, alike.iter().map(|&(_, count)| count).sum());
         counts.chunk_by(|a, b| a.0 == b.0).map(total).collect()
     }
 

@@ -88,7 +88,9 @@ impl TailTally {
         let mut merged = Vec::with_capacity(self.steps.len() + steps.len());
         let mut known = self.steps.iter().copied().peekable();
         for &(bin, mut step) in steps {
-            merged.extend(std::iter::from_fn(|| known.next_if(|&(lower, _)| lower < bin)));
+            merged.extend(std::iter::from_fn(|| {
+                known.next_if(|&(lower, _)| lower < bin)
+            }));
             if let Some((_, earlier)) = known.next_if(|&(same, _)| same == bin) {
                 step += earlier;
             }
@@ -114,12 +116,19 @@ impl TailTally {
         let estimate = |above: Amounts| estimate(above).unwrap_or(beyond_all);
         let tail_above = |index: usize| {
             let estimate = estimate(bins[index].1);
-            risk.map_or(Interval::around(estimate.value(), 0.0), |risk| estimate.interval(risk))
+            risk.map_or(Interval::around(estimate.value(), 0.0), |risk| {
+                estimate.interval(risk)
+            })
         };
         let allowed = 1.0 - level + ROUNDING;
         // The bins of the value and of its two limits.
-        let at = bins.partition_point(|&(_, above)| estimate(above).value() <= allowed).max(1) - 1;
-        let top = (0..=at).rev().find(|&index| tail_above(index).high + unseen <= allowed);
+        let at = bins
+            .partition_point(|&(_, above)| estimate(above).value() <= allowed)
+            .max(1)
+            - 1;
+        let top = (0..=at)
+            .rev()
+            .find(|&index| tail_above(index).high + unseen <= allowed);
         let below = (at + 1..bins.len()).take_while(|&index| tail_above(index).low <= allowed);
         let bottom = below.last().unwrap_or(at);
 

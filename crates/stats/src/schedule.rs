@@ -40,9 +40,16 @@ pub struct Schedule {
 impl Schedule {
     /// The round of this number. The length doubles every second round.
     pub fn round(&self, number: u32) -> Round {
-        let growth = 2f64.powi((number / 2).min(200) as i32) * if number % 2 == 1 { 1.5 } else { 1.0 };
-        let length = (self.first.length * growth).min(self.longest).max(self.first.length);
-        Round { length, warmup: self.first.warmup.max(length * self.warmup_share), ..self.first }
+        let growth =
+            2f64.powi((number / 2).min(200) as i32) * if number % 2 == 1 { 1.5 } else { 1.0 };
+        let length = (self.first.length * growth)
+            .min(self.longest)
+            .max(self.first.length);
+        Round {
+            length,
+            warmup: self.first.warmup.max(length * self.warmup_share),
+            ..self.first
+        }
     }
 }
 

@@ -28,7 +28,9 @@ impl Ratio {
 impl std::iter::Sum for Ratio {
     /// Pools the observations of several ports.
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        parts.fold(Self::default(), |sum, part| Self::new(sum.amount + part.amount, sum.base + part.base))
+        parts.fold(Self::default(), |sum, part| {
+            Self::new(sum.amount + part.amount, sum.base + part.base)
+        })
     }
 }
 
@@ -85,8 +87,14 @@ impl Extreme {
 impl Tally {
     /// Adds a replication.
     pub fn add(&mut self, Ratio { amount, base }: Ratio) {
-        let extreme =
-            if base > 0.0 { Extreme { ratio: amount / base, count: 1 } } else { Extreme::default() };
+        let extreme = if base > 0.0 {
+            Extreme {
+                ratio: amount / base,
+                count: 1,
+            }
+        } else {
+            Extreme::default()
+        };
         self.merge(&Self {
             replications: 1,
             hits: u64::from(amount != 0.0),
@@ -140,9 +148,14 @@ impl Tally {
             self.amount_squares - 2.0 * value * self.products + value * value * self.base_squares;
         // Kish's effective number of replications, since long ones weigh more.
         let effective = self.base * self.base / self.base_squares;
-        let error = (residual_squares.max(0.0) * effective / (effective - 1.0).max(1e-9)).sqrt() / self.base;
+        let error = (residual_squares.max(0.0) * effective / (effective - 1.0).max(1e-9)).sqrt()
+            / self.base;
         // At a light load, packets are fewer than relaxation times.
-        let share_of_count = if self.has_fractions { 0.0 } else { excursion.packets / self.base };
+        let share_of_count = if self.has_fractions {
+            0.0
+        } else {
+            excursion.packets / self.base
+        };
         Some(Estimate {
             value,
             error,
@@ -157,11 +170,17 @@ impl Tally {
     /// The ratio above 0 that most replications share, if there is one.
     fn plateau(&self, value: f64, error: f64) -> Option<Plateau> {
         if error <= ROUNDING * value {
-            return Some(Plateau { level: value, departures: 0 });
+            return Some(Plateau {
+                level: value,
+                departures: 0,
+            });
         }
         let observed = self.replications - self.empty;
         let is_common = |extreme: &Extreme| extreme.ratio > 0.0 && 2 * extreme.count > observed;
         let common = [self.lowest, self.highest].into_iter().find(is_common)?;
-        Some(Plateau { level: common.ratio, departures: observed - common.count })
+        Some(Plateau {
+            level: common.ratio,
+            departures: observed - common.count,
+        })
     }
 }

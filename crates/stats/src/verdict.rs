@@ -45,34 +45,58 @@ const ROUNDING: f64 = 1e-12;
 impl Band {
     /// `value` give or take a relative `tolerance`.
     pub fn around(value: f64, tolerance: f64) -> Self {
-        Self { low: value, high: value }.widened(tolerance)
+        Self {
+            low: value,
+            high: value,
+        }
+        .widened(tolerance)
     }
 
     /// Everything up to `value`.
     pub fn at_most(value: f64) -> Self {
-        Self { low: f64::NEG_INFINITY, high: value }
+        Self {
+            low: f64::NEG_INFINITY,
+            high: value,
+        }
     }
 
     /// Everything from `value` up.
     pub fn at_least(value: f64) -> Self {
-        Self { low: value, high: f64::INFINITY }
+        Self {
+            low: value,
+            high: f64::INFINITY,
+        }
     }
 
     /// The band with each end moved out by a share of itself.
     pub fn widened(self, share: f64) -> Self {
-        let margin = |end: f64| if end.is_finite() { end.abs() * share } else { 0.0 };
-        Self { low: self.low - margin(self.low), high: self.high + margin(self.high) }
+        let margin = |end: f64| {
+            if end.is_finite() {
+                end.abs() * share
+            } else {
+                0.0
+            }
+        };
+        Self {
+            low: self.low - margin(self.low),
+            high: self.high + margin(self.high),
+        }
     }
 
     /// The band with each end moved out by a fixed amount.
     pub fn padded(self, amount: f64) -> Self {
-        Self { low: self.low - amount, high: self.high + amount }
+        Self {
+            low: self.low - amount,
+            high: self.high + amount,
+        }
     }
 
     /// The verdict on `interval`, for a run that aims at a relative `precision`.
     pub fn judge(self, interval: Interval, precision: f64) -> Verdict {
-        let (band, slack) =
-            (self.widened(ROUNDING), self.widened(ROUNDING + PRECISIONS_OF_SLACK * precision));
+        let (band, slack) = (
+            self.widened(ROUNDING),
+            self.widened(ROUNDING + PRECISIONS_OF_SLACK * precision),
+        );
         if interval.high < band.low || interval.low > band.high {
             Verdict::Disagree
         } else if !interval.scarce && slack.low <= interval.low && interval.high <= slack.high {

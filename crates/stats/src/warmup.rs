@@ -9,11 +9,14 @@ const SIGNIFICANT: f64 = 4.0;
 /// independent ones observed after it. If none does, the start has long faded by the warm-up's end.
 pub fn still_drifts(early: &[Tally], late: &[Tally]) -> bool {
     let estimate = |tally: &Tally| tally.estimate(Excursion::default());
-    early.iter().zip(late).any(|(early, late)| match (estimate(early), estimate(late)) {
-        (Some(early), Some(late)) if !early.is_scarce() && !late.is_scarce() => {
-            let noise = (early.error / early.value).hypot(late.error / late.value);
-            (early.value / late.value).ln().abs() > SIGNIFICANT * noise + 1e-3
-        }
-        _ => false,
-    })
+    early
+        .iter()
+        .zip(late)
+        .any(|(early, late)| match (estimate(early), estimate(late)) {
+            (Some(early), Some(late)) if !early.is_scarce() && !late.is_scarce() => {
+                let noise = (early.error / early.value).hypot(late.error / late.value);
+                (early.value / late.value).ln().abs() > SIGNIFICANT * noise + 1e-3
+            }
+            _ => false,
+        })
 }

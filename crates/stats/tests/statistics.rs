@@ -10,18 +10,26 @@ use switchlab_stats::{
 
 fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
     let mut tally = Tally::default();
-    ratios.into_iter().for_each(|(amount, base)| tally.add(Ratio::new(amount, base)));
+    ratios
+        .into_iter()
+        .for_each(|(amount, base)| tally.add(Ratio::new(amount, base)));
     tally
 }
 
 /// An excursion of a probability that takes this share of the time.
 fn lasting(share_of_time: f64) -> Excursion {
-    Excursion { share_of_time, packets: 1.0, height: 1.0 }
+    Excursion {
+        share_of_time,
+        packets: 1.0,
+        height: 1.0,
+    }
 }
 
 #[test]
 fn equal_bases_give_the_textbook_standard_error() {
-    let estimate = tally([(2.0, 1.0), (4.0, 1.0), (6.0, 1.0), (8.0, 1.0)]).estimate(lasting(0.0)).unwrap();
+    let estimate = tally([(2.0, 1.0), (4.0, 1.0), (6.0, 1.0), (8.0, 1.0)])
+        .estimate(lasting(0.0))
+        .unwrap();
     assert_eq!(estimate.value(), 5.0);
     assert!((estimate.standard_error() - (20.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
 }
@@ -36,43 +44,97 @@ fn intervals_hold_the_truth_from_rare_to_common_events() {
         let held = (0..2000).filter(|_| {
             let replications = (0..64).map(|_| {
                 let seen = stream.sample::<f64, _>(count) as u32;
-                ((0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum(), 1000.0)
+                (
+                    (0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum(),
+                    1000.0,
+                )
             });
-            let interval =
-                tally(replications).estimate(lasting(1.0 / 64_000.0)).unwrap().interval(Risk::new(0.05));
+            let interval = tally(replications)
+                .estimate(lasting(1.0 / 64_000.0))
+                .unwrap()
+                .interval(Risk::new(0.05));
             (interval.low..=interval.high).contains(&(clumps / 1000.0))
         });
         let held = held.count();
-        assert!(held >= 1860, "{held} of 2000 at {clumps} clumps a replication");
+        assert!(
+            held >= 1860,
+            "{held} of 2000 at {clumps} clumps a replication"
+        );
     }
 }
 
 #[test]
 fn no_event_gives_an_upper_limit_and_never_agrees() {
-    let interval = tally([(0.0, 1e6); 64]).estimate(lasting(1e-7)).unwrap().interval(Risk::new(0.05));
-    assert!((interval.high / 3.69e-7 - 1.0).abs() < 0.01, "the Poisson limit for no event is 3.69");
-    assert_eq!(Band::around(1e-15, 0.0).judge(interval, 0.01), Verdict::Inconclusive);
-    assert_eq!(Band::at_most(0.1).judge(interval, 0.01), Verdict::Inconclusive);
-    assert_eq!(Band::around(0.1, 0.0).judge(interval, 0.01), Verdict::Disagree);
+    let interval = tally([(0.0, 1e6); 64])
+        .estimate(lasting(1e-7))
+        .unwrap()
+        .interval(Risk::new(0.05));
+    assert!(
+        (interval.high / 3.69e-7 - 1.0).abs() < 0.01,
+        "the Poisson limit for no event is 3.69"
+    );
+    assert_eq!(
+        Band::around(1e-15, 0.0).judge(interval, 0.01),
+        Verdict::Inconclusive
+    );
+    assert_eq!(
+        Band::at_most(0.1).judge(interval, 0.01),
+        Verdict::Inconclusive
+    );
+    assert_eq!(
+        Band::around(0.1, 0.0).judge(interval, 0.01),
+        Verdict::Disagree
+    );
 }
 
 #[test]
 fn identical_replications_leave_room_for_an_unseen_event() {
-    let interval = tally([(1e6, 1e6); 64]).estimate(lasting(1e-7)).unwrap().interval(Risk::new(0.001));
-    assert_eq!(Band::around(1.0 - 1e-9, 0.0).judge(interval, 0.01), Verdict::Agree);
+    let interval = tally([(1e6, 1e6); 64])
+        .estimate(lasting(1e-7))
+        .unwrap()
+        .interval(Risk::new(0.001));
+    assert_eq!(
+        Band::around(1.0 - 1e-9, 0.0).judge(interval, 0.01),
+        Verdict::Agree
+    );
 }
 
 #[test]
 fn with_no_event_the_limit_follows_the_packets_and_the_unit() {
     let limit = |base: f64, excursion| {
-        tally([(0.0, base); 50]).estimate(excursion).unwrap().interval(Risk::new(0.05)).high
+        tally([(0.0, base); 50])
+            .estimate(excursion)
+            .unwrap()
+            .interval(Risk::new(0.05))
+            .high
     };
     let is_near = |limit: f64, expected: f64| (limit / expected - 1.0).abs() < 0.01;
     let brief = lasting(1e-9);
     assert!(is_near(limit(20.0, brief), 3.69 / 1000.0));
-    assert!(is_near(limit(20.0, Excursion { packets: 10.0, ..brief }), 3.69 / 100.0));
-    assert!(is_near(limit(20.0, Excursion { height: 300.0, ..brief }), 300.0 * 3.69 / 1000.0));
-    assert!(is_near(limit(20.5, brief), 3.69e-9), "a time is no count of packets");
+    assert!(is_near(
+        limit(
+            20.0,
+            Excursion {
+                packets: 10.0,
+                ..brief
+            }
+        ),
+        3.69 / 100.0
+    ));
+    assert!(is_near(
+        limit(
+            20.0,
+            Excursion {
+                height: 300.0,
+                ..brief
+            }
+        ),
+        300.0 * 3.69 / 1000.0
+    ));
+    assert!(
+        is_near(limit(20.5, brief), 3.69e-9),
+        "a time is no count of packets"
+    );
 }
 
 /// Each of 1,000 packets takes 7, and a few wait besides. The false alarms are as for rare events above.
@@ -84,32 +146,62 @@ fn a_few_departures_from_a_constant_are_rare_events() {
         let held = (0..2000).filter(|_| {
             let replications = (0..64).map(|_| {
                 let seen = stream.sample::<f64, _>(count) as u32;
-                (7000.0 + (0..seen).map(|_| 7.0 * stream.sample::<f64, _>(Exp1)).sum::<f64>(), 1000.0)
+                (
+                    7000.0
+                        + (0..seen)
+                            .map(|_| 7.0 * stream.sample::<f64, _>(Exp1))
+                            .sum::<f64>(),
+                    1000.0,
+                )
             });
-            let interval = tally(replications).estimate(lasting(1e-9)).unwrap().interval(Risk::new(0.05));
+            let interval = tally(replications)
+                .estimate(lasting(1e-9))
+                .unwrap()
+                .interval(Risk::new(0.05));
             assert!(interval.relative_width() < 0.01);
             (interval.low..=interval.high).contains(&(7.0 + 7.0 * waits / 1000.0))
         });
         let held = held.count();
-        assert!(held >= 1860, "{held} of 2000 at {waits} waits a replication");
+        assert!(
+            held >= 1860,
+            "{held} of 2000 at {waits} waits a replication"
+        );
     }
 }
 
 #[test]
 fn verdicts_follow_their_definitions() {
-    let between = |low: f64, high: f64| Interval { value: (low + high) / 2.0, low, high, scarce: false };
+    let between = |low: f64, high: f64| Interval {
+        value: (low + high) / 2.0,
+        low,
+        high,
+        scarce: false,
+    };
     let exact = Band::around(1.0, 0.0);
     assert_eq!(exact.judge(between(0.99, 1.02), 0.01), Verdict::Agree);
     assert_eq!(exact.judge(between(1.001, 1.02), 0.01), Verdict::Disagree);
     assert_eq!(exact.judge(between(0.9, 1.02), 0.01), Verdict::Inconclusive);
-    assert_eq!(Band::around(1.0, 0.1).judge(between(1.08, 1.14), 0.01), Verdict::Agree);
-    assert_eq!(Band::at_most(1.0).judge(between(0.01, 0.9), 0.01), Verdict::Agree);
-    assert_eq!(Band::at_least(1.0).judge(between(0.01, 0.9), 0.01), Verdict::Disagree);
+    assert_eq!(
+        Band::around(1.0, 0.1).judge(between(1.08, 1.14), 0.01),
+        Verdict::Agree
+    );
+    assert_eq!(
+        Band::at_most(1.0).judge(between(0.01, 0.9), 0.01),
+        Verdict::Agree
+    );
+    assert_eq!(
+        Band::at_least(1.0).judge(between(0.01, 0.9), 0.01),
+        Verdict::Disagree
+    );
 }
 
 #[test]
 fn drift_is_told_from_noise() {
-    let around = |mean: f64| [tally((0..32).map(|index| (mean + f64::from(index % 2), 1.0)))];
+    let around = |mean: f64| {
+        [tally(
+            (0..32).map(|index| (mean + f64::from(index % 2), 1.0)),
+        )]
+    };
     assert!(still_drifts(&around(8.0), &around(10.0)));
     assert!(!still_drifts(&around(9.9), &around(10.0)));
 }
@@ -156,7 +248,10 @@ fn quantile_intervals_hold_the_exponential_quantile() {
             (0..200).for_each(|_| histogram.record(stream.sample(Exp1)));
             tails.add(&histogram);
         }
-        let interval = tails.quantile(0.99, Some(Risk::new(0.05)), lasting(1e-4), 0.0).unwrap().interval;
+        let interval = tails
+            .quantile(0.99, Some(Risk::new(0.05)), lasting(1e-4), 0.0)
+            .unwrap()
+            .interval;
         assert!(interval.relative_width() < 0.15);
         (interval.low..=interval.high).contains(&100f64.ln())
     });
@@ -166,9 +261,17 @@ fn quantile_intervals_hold_the_exponential_quantile() {
 #[test]
 fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
     let (mut histogram, mut tails) = (Histogram::whole(), TailTally::default());
-    [0.0, 1.0, 1.0, 7.0, 1e15].into_iter().for_each(|value| histogram.record(value));
+    [0.0, 1.0, 1.0, 7.0, 1e15]
+        .into_iter()
+        .for_each(|value| histogram.record(value));
     tails.add(&histogram);
-    let quantile = |level| tails.quantile(level, None, lasting(0.0), 0.0).unwrap().interval.value;
+    let quantile = |level| {
+        tails
+            .quantile(level, None, lasting(0.0), 0.0)
+            .unwrap()
+            .interval
+            .value
+    };
     assert_eq!([0.2, 0.21, 0.6, 0.8].map(quantile), [0.0, 1.0, 1.0, 7.0]);
     assert!((quantile(0.9) / 1e15 - 1.0).abs() < 1e-3);
 }

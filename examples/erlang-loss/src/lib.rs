@@ -3,8 +3,8 @@
 use switchlab::engine::continuous::{EventList, EventModel, Phase, run_events};
 use switchlab::engine::{Pace, Rate, Simulation, Span, Stream, Work, exponential};
 use switchlab::model::{
-    Claim, Curve, Key, Keys, Metric, Model, Paths, Quantity, Ratio, Reference, Sampler, Shape, Skip, System,
-    Unit,
+    Claim, Curve, Key, Keys, Metric, Model, Paths, Quantity, Ratio, Reference, Sampler, Shape,
+    Skip, System, Unit,
 };
 
 /// The share of blocked calls, from the number of lines and the rate of calls.
@@ -12,30 +12,46 @@ pub type Formula = fn(u64, Rate) -> f64;
 
 /// Erlang's B formula, by its recursion over the lines.
 pub fn erlang_b(lines: u64, rate: Rate) -> f64 {
-    (1..=lines).fold(1.0, |fewer, line| rate.get() * fewer / (line as f64 + rate.get() * fewer))
+    (1..=lines).fold(1.0, |fewer, line| {
+        rate.get() * fewer / (line as f64 + rate.get() * fewer)
+    })
 }
 
 /// Declares the keys, the metric and the reference.
 pub fn model(formula: Formula) -> Model {
     let read = move |keys: &Keys| {
-        let (lines, rate) =
-            (keys.get("model.lines")?.count(0..=1_000_000)?, keys.get("traffic.rate")?.rate()?);
-        Ok(Exchange { lines, rate, formula })
+        let (lines, rate) = (
+            keys.get("model.lines")?.count(0..=1_000_000)?,
+            keys.get("traffic.rate")?.rate()?,
+        );
+        Ok(Exchange {
+            lines,
+            rate,
+            formula,
+        })
     };
-    Model::new("erlang-loss", "Poisson calls on a few lines, each held for a mean time of 1.", read)
-        .starter(include_str!("../scenario.toml"))
-        .keys([
-            Key::new("model.lines", Shape::Count, "The number of lines."),
-            Key::new("traffic.rate", Shape::Number, "Calls in a unit of time."),
-        ])
-        .metrics([Metric::new(
-            "blocking",
-            "Blocking",
-            Unit::Probability,
-            "The share of calls that are lost.",
-        )
-        .usual()])
-        .references([Reference::new("exact", &["blocking"], "Erlang's B formula.")])
+    Model::new(
+        "erlang-loss",
+        "Poisson calls on a few lines, each held for a mean time of 1.",
+        read,
+    )
+    .starter(include_str!("../scenario.toml"))
+    .keys([
+        Key::new("model.lines", Shape::Count, "The number of lines."),
+        Key::new("traffic.rate", Shape::Number, "Calls in a unit of time."),
+    ])
+    .metrics([Metric::new(
+        "blocking",
+        "Blocking",
+        Unit::Probability,
+        "The share of calls that are lost.",
+    )
+    .usual()])
+    .references([Reference::new(
+        "exact",
+        &["blocking"],
+        "Erlang's B formula.",
+    )])
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +63,9 @@ struct Exchange {
 
 impl System for Exchange {
     fn samplers(&self, quantities: &[Quantity], _paths: Paths) -> Vec<Sampler> {
-        vec![Sampler::new(*self, quantities, |blocked_of_all, _| *blocked_of_all)]
+        vec![Sampler::new(*self, quantities, |blocked_of_all, _| {
+            *blocked_of_all
+        })]
     }
 
     fn reference(&self, _name: &str, _curve: &Curve) -> Result<Vec<Claim>, Skip> {
@@ -65,11 +83,28 @@ impl Simulation for Exchange {
 
     fn replicate(&self, streams: Vec<Stream>, span: Span) -> Vec<(Work, Ratio)> {
         let replicate = |mut stream| {
-            let (mut state, mut events) =
-                (State { exchange: *self, busy: 0, calls: 0, seen: Ratio::default() }, EventList::default());
-            events.schedule(exponential(&mut stream) / self.rate.get(), Phase::Beginning, Event::Call);
+            let (mut state, mut events) = (
+                State {
+                    exchange: *self,
+                    busy: 0,
+                    calls: 0,
+                    seen: Ratio::default(),
+                },
+                EventList::default(),
+            );
+            events.schedule(
+                exponential(&mut stream) / self.rate.get(),
+                Phase::Beginning,
+                Event::Call,
+            );
             let steps = run_events(&mut state, &mut events, &mut stream, span);
-            (Work { steps, packets: state.calls }, state.seen)
+            (
+                Work {
+                    steps,
+                    packets: state.calls,
+                },
+                state.seen,
+            )
         };
         streams.into_iter().map(replicate).collect()
     }
@@ -91,9 +126,21 @@ struct State {
 impl EventModel for State {
     type Event = Event;
 
-    fn handle(&mut self, now: f64, event: Event, events: &mut EventList<Event>, stream: &mut Stream) {
-        let Event::Call = event else { return self.busy -= 1 };
-        events.schedule(now + exponential(stream) / self.exchange.rate.get(), Phase::Beginning, Event::Call);
+    fn handle(
+        &mut self,
+        now: f64,
+        event: Event,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
+        let Event::Call = event else {
+            return self.busy -= 1;
+        };
+        events.schedule(
+            now + exponential(stream) / self.exchange.rate.get(),
+            Phase::Beginning,
+            Event::Call,
+        );
         (self.calls, self.seen.base) = (self.calls + 1, self.seen.base + 1.0);
         if self.busy == self.exchange.lines {
             self.seen.amount += 1.0;

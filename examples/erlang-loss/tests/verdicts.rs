@@ -6,7 +6,9 @@ use switchlab::{Options, Registry, Scenario};
 
 fn check(formula: Formula) -> Conclusion {
     let scenario = Scenario::parse("scenario.toml", include_str!("../scenario.toml")).unwrap();
-    let plan = scenario.plan(&Registry::default().with(model(formula))).unwrap();
+    let plan = scenario
+        .plan(&Registry::default().with(model(formula)))
+        .unwrap();
     Summary::of(&switchlab::run(&plan, &Options::default()).unwrap()).conclusion(true)
 }
 
@@ -17,5 +19,8 @@ fn the_right_formula_passes() {
 
 #[test]
 fn a_formula_that_is_off_by_one_line_fails() {
-    assert_eq!(check(|lines, rate| erlang_b(lines + 1, rate)), Conclusion::Disagree);
+    assert_eq!(
+        check(|lines, rate| erlang_b(lines + 1, rate)),
+        Conclusion::Disagree
+    );
 }

@@ -58,7 +58,9 @@ pub(super) fn throughputs(routes: &[&Route], budget: &mut Budget) -> Result<Vec<
     })?;
 
     let mut throughputs = vec![0.0; routes.len()];
-    let regulars: Vec<_> = (0..routes.len()).filter(|&input| routes[input].len() == 1).collect();
+    let regulars: Vec<_> = (0..routes.len())
+        .filter(|&input| routes[input].len() == 1)
+        .collect();
     budget.spend((states.len() * regulars.len() * grid.axes.len()) as f64)?;
     for (&(cell, _), p) in states.iter().zip(stationary) {
         grid.heads(cell, &mut heads);
@@ -73,7 +75,10 @@ pub(super) fn throughputs(routes: &[&Route], budget: &mut Budget) -> Result<Vec<
             throughputs[input] += won(routes[input][0].0);
         }
     }
-    Ok(throughputs.into_iter().map(|throughput| throughput.min(1.0)).collect())
+    Ok(throughputs
+        .into_iter()
+        .map(|throughput| throughput.min(1.0))
+        .collect())
 }
 
 /// The packet at the head of one axis's queue.
@@ -86,14 +91,26 @@ struct Head {
 
 impl<'a> Grid<'a> {
     fn new(routes: &[&'a Route]) -> Result<Self, Error> {
-        let outputs = routes.iter().filter_map(|route| route.last()).map(|last| last.0 + 1).max();
-        let mut grid = Self { axes: Vec::new(), cells: 1, regulars: vec![0; outputs.unwrap_or(0)] };
+        let outputs = routes
+            .iter()
+            .filter_map(|route| route.last())
+            .map(|last| last.0 + 1)
+            .max();
+        let mut grid = Self {
+            axes: Vec::new(),
+            cells: 1,
+            regulars: vec![0; outputs.unwrap_or(0)],
+        };
         for (input, &route) in routes.iter().enumerate() {
             if let [(output, _)] = route[..] {
                 grid.regulars[output] += 1;
                 continue;
             }
-            grid.axes.push(Axis { input, route, stride: grid.cells });
+            grid.axes.push(Axis {
+                input,
+                route,
+                stride: grid.cells,
+            });
             grid.cells = grid.cells.saturating_mul(route.len() + 1);
             if grid.cells > MAX_CELLS {
                 return Err(too_large(MAX_CELLS, "states (a full 7 × 7 matrix)"));
@@ -107,7 +124,11 @@ impl<'a> Grid<'a> {
         self.axes.iter().fold(vec![(0, 1.0)], |states, axis| {
             let choices = (1..).zip(axis.route);
             choices
-                .flat_map(|(k, &(_, p))| states.iter().map(move |&(cell, q)| (cell + k * axis.stride, p * q)))
+                .flat_map(|(k, &(_, p))| {
+                    states
+                        .iter()
+                        .map(move |&(cell, q)| (cell + k * axis.stride, p * q))
+                })
                 .collect()
         })
     }
@@ -115,11 +136,20 @@ impl<'a> Grid<'a> {
     /// Reads the heads of a state, sorted by output.
     fn heads(&self, mut cell: usize, heads: &mut Vec<Head>) {
         heads.clear();
-        for Axis { input, route, stride } in &self.axes {
+        for Axis {
+            input,
+            route,
+            stride,
+        } in &self.axes
+        {
             let position = cell % (route.len() + 1);
             cell /= route.len() + 1;
             let output = route[position - 1].0;
-            heads.push(Head { input: *input, output, offset: position * stride });
+            heads.push(Head {
+                input: *input,
+                output,
+                offset: position * stride,
+            });
         }
         heads.sort_unstable_by_key(|head| head.output);
     }
@@ -134,7 +164,11 @@ impl<'a> Grid<'a> {
             for index in start..outcomes.len() {
                 let (cell, p) = outcomes[index];
                 outcomes[index] = (cell - rivals[0].offset, p * each);
-                outcomes.extend(rivals[1..].iter().map(|head| (cell - head.offset, p * each)));
+                outcomes.extend(
+                    rivals[1..]
+                        .iter()
+                        .map(|head| (cell - head.offset, p * each)),
+                );
                 if regulars > 0 {
                     outcomes.push((cell, p * each * regulars as f64));
                 }
@@ -145,7 +179,9 @@ impl<'a> Grid<'a> {
 
 /// Fills the empty heads, last axis first. Cells that keep an empty head are left stale.
 fn replace(axes: &[Axis], mass: &mut [f64]) {
-    let Some((axis, inner)) = axes.split_last() else { return };
+    let Some((axis, inner)) = axes.split_last() else {
+        return;
+    };
     let (empty, filled) = mass.split_at_mut(axis.stride);
     for (block, &(_, p)) in filled.chunks_exact_mut(axis.stride).zip(axis.route) {
         for (to, from) in block.iter_mut().zip(&*empty) {
@@ -158,5 +194,7 @@ fn replace(axes: &[Axis], mass: &mut [f64]) {
 }
 
 fn too_large(limit: usize, what: &str) -> Error {
-    Error::TooLarge(format!("the saturated switch would need more than the limit of {limit} {what}"))
+    Error::TooLarge(format!(
+        "the saturated switch would need more than the limit of {limit} {what}"
+    ))
 }

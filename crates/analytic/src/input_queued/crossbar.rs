@@ -31,10 +31,18 @@ impl Crossbar {
         for (input, row) in rows.into_iter().enumerate() {
             let name = format!("the routing probabilities of input {input}");
             if row.len() != outputs {
-                return Err(Error::Invalid(format!("{name} number {}, not {outputs}", row.len())));
+                return Err(Error::Invalid(format!(
+                    "{name} number {}, not {outputs}",
+                    row.len()
+                )));
             }
             let row = normalised(&row, &name)?;
-            routes.push(row.into_iter().enumerate().filter(|&(_, p)| p > 0.0).collect());
+            routes.push(
+                row.into_iter()
+                    .enumerate()
+                    .filter(|&(_, p)| p > 0.0)
+                    .collect(),
+            );
         }
         Ok(Self(Routing::Matrix(routes)))
     }
@@ -75,7 +83,9 @@ impl Crossbar {
 
     /// Splits `inputs` into groups that share no output, and keeps their order within each.
     pub(super) fn groups(&self, inputs: &[usize]) -> Vec<Vec<usize>> {
-        let Routing::Matrix(routes) = &self.0 else { return vec![inputs.to_vec()] };
+        let Routing::Matrix(routes) = &self.0 else {
+            return vec![inputs.to_vec()];
+        };
         let mut parents: Vec<usize> = (0..inputs.len()).collect();
         let mut first_users = foldhash::HashMap::default();
         for (place, &input) in inputs.iter().enumerate() {
@@ -86,7 +96,10 @@ impl Crossbar {
         }
         let mut groups = BTreeMap::<usize, Vec<usize>>::new();
         for (place, &input) in inputs.iter().enumerate() {
-            groups.entry(root(&mut parents, place)).or_default().push(input);
+            groups
+                .entry(root(&mut parents, place))
+                .or_default()
+                .push(input);
         }
         groups.into_values().collect()
     }
@@ -105,7 +118,9 @@ impl Crossbar {
             route.len() == first.len() && route.iter().zip(first).all(same)
         };
         if routes.iter().all(is_even) {
-            Traffic::Uniform { outputs: first.len() }
+            Traffic::Uniform {
+                outputs: first.len(),
+            }
         } else {
             Traffic::General(routes)
         }
@@ -115,7 +130,10 @@ impl Crossbar {
     pub(super) fn contention(&self, shares: &[f64]) -> Vec<f64> {
         let routes = match &self.0 {
             Routing::Uniform { outputs, .. } => {
-                return shares.iter().map(|share| (1.0 - share) / *outputs as f64).collect();
+                return shares
+                    .iter()
+                    .map(|share| (1.0 - share) / *outputs as f64)
+                    .collect();
             }
             Routing::Matrix(routes) => routes.iter().zip(shares),
         };
@@ -125,7 +143,9 @@ impl Crossbar {
                 *totals.entry(output).or_default() += share * p;
             }
         }
-        routes.map(|(route, share)| route.iter().map(|(j, p)| p * (totals[j] - share * p)).sum()).collect()
+        routes
+            .map(|(route, share)| route.iter().map(|(j, p)| p * (totals[j] - share * p)).sum())
+            .collect()
     }
 }
 
@@ -145,15 +165,22 @@ fn root(parents: &mut [usize], mut place: usize) -> usize {
 
 fn check_ports(inputs: usize, outputs: usize) -> Result<(), Error> {
     if inputs == 0 || outputs == 0 {
-        return Err(Error::Invalid("a switch needs at least one input and one output".into()));
+        return Err(Error::Invalid(
+            "a switch needs at least one input and one output".into(),
+        ));
     }
     Ok(())
 }
 
 /// Checks that `values` are a distribution, and scales the rounding out of their sum.
 pub(super) fn normalised(values: &[f64], name: &str) -> Result<Vec<f64>, Error> {
-    if let Some(value) = values.iter().find(|value| !value.is_finite() || **value < 0.0) {
-        return Err(Error::Invalid(format!("{name} must be from 0 to 1, not {value}")));
+    if let Some(value) = values
+        .iter()
+        .find(|value| !value.is_finite() || **value < 0.0)
+    {
+        return Err(Error::Invalid(format!(
+            "{name} must be from 0 to 1, not {value}"
+        )));
     }
     let total = sum(values.iter().copied());
     if (total - 1.0).abs() <= 1e-6 {

@@ -46,15 +46,25 @@ impl Fluid {
         let inputs = crossbar.inputs();
         if shares.len() != inputs {
             let count = shares.len();
-            return Err(Error::Invalid(format!("there are {count} shares for {inputs} inputs")));
+            return Err(Error::Invalid(format!(
+                "there are {count} shares for {inputs} inputs"
+            )));
         }
         let mut shares = normalised(shares, "the shares")?;
-        shares.iter_mut().filter(|share| **share < LEAST_SHARE).for_each(|share| *share = 0.0);
+        shares
+            .iter_mut()
+            .filter(|share| **share < LEAST_SHARE)
+            .for_each(|share| *share = 0.0);
         crossbar.check_size()?;
         let mut saturation = Saturation::new(crossbar);
         let drain = Drain::run(shares, &mut saturation)?;
         let solved = saturation.solved;
-        Ok(Self { crossbar: crossbar.clone(), drain, solved, service: OnceLock::new() })
+        Ok(Self {
+            crossbar: crossbar.clone(),
+            drain,
+            solved,
+            service: OnceLock::new(),
+        })
     }
 
     /// The total load from which each queue is unstable (eq. 5.1): infinite for a share of 0.
@@ -65,7 +75,9 @@ impl Fluid {
     /// The packets that each input sends in a slot (eq. 5.3).
     pub fn throughputs(&self, total_load: Rate) -> Vec<f64> {
         let inputs = 0..self.crossbar.inputs();
-        inputs.map(|input| self.drain.throughput(input, total_load.get())).collect()
+        inputs
+            .map(|input| self.drain.throughput(input, total_load.get()))
+            .collect()
     }
 
     /// One over the mean time at the head of each queue (Approximation 6.1).
@@ -78,7 +90,13 @@ impl Fluid {
     pub fn service_rates(&self, total_load: Rate) -> Result<Vec<f64>, Error> {
         let curve = self.service.get_or_init(|| {
             let solved = self.solved.clone();
-            ServiceCurve::new(&self.drain, Saturation { solved, ..Saturation::new(&self.crossbar) })
+            ServiceCurve::new(
+                &self.drain,
+                Saturation {
+                    solved,
+                    ..Saturation::new(&self.crossbar)
+                },
+            )
         });
         Ok(curve.as_ref().map_err(Clone::clone)?.at(total_load.get()))
     }
@@ -92,7 +110,12 @@ impl Fluid {
             (load < self.drain.saturation_loads[input] && arrival < service)
                 .then(|| arrival * (1.0 - service) / (service * (service - arrival)))
         };
-        Ok(self.service_rates(total_load)?.into_iter().enumerate().map(wait).collect())
+        Ok(self
+            .service_rates(total_load)?
+            .into_iter()
+            .enumerate()
+            .map(wait)
+            .collect())
     }
 }
 
@@ -117,7 +140,11 @@ impl Drain {
             });
             phases.push(Phase { end, rates });
         }
-        Ok(Self { shares, saturation_loads, phases })
+        Ok(Self {
+            shares,
+            saturation_loads,
+            phases,
+        })
     }
 
     /// The fluid that leaves a queue by time 1 (eq. 5.3a).

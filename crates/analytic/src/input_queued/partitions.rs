@@ -32,7 +32,11 @@ pub(super) fn throughput(inputs: usize, outputs: usize, budget: &mut Budget) -> 
             let partition = partitions[from];
             let mut place = 0;
             for equal in partition[..outputs.min(inputs)].chunk_by(|a, b| a == b) {
-                let choices = if equal[0] == 0 { outputs - place } else { equal.len() };
+                let choices = if equal[0] == 0 {
+                    outputs - place
+                } else {
+                    equal.len()
+                };
                 let mut grown = partition;
                 grown[place] += 1;
                 let to = partitions.insert_full(grown).0;
@@ -62,6 +66,10 @@ pub(super) fn throughput(inputs: usize, outputs: usize, budget: &mut Budget) -> 
         next.copy_from_slice(&mass[first_full..]);
     })?;
     let busy = |partition: &Partition| partition.iter().filter(|&&n| n > 0).count() as f64;
-    let sent: f64 = full.iter().zip(stationary).map(|(partition, p)| p * busy(partition)).sum();
+    let sent: f64 = full
+        .iter()
+        .zip(stationary)
+        .map(|(partition, p)| p * busy(partition))
+        .sum();
     Ok(sent / inputs as f64)
 }

@@ -22,7 +22,11 @@ pub(super) struct Solved {
 
 impl<'a> Saturation<'a> {
     pub(super) fn new(crossbar: &'a Crossbar) -> Self {
-        Self { crossbar, budget: Budget::new("the input-queued switch"), solved: Solved::default() }
+        Self {
+            crossbar,
+            budget: Budget::new("the input-queued switch"),
+            solved: Solved::default(),
+        }
     }
 
     /// The throughput of every input when just the sorted `backlogged` ones have packets.
@@ -54,10 +58,14 @@ impl<'a> Saturation<'a> {
             return Ok(known.clone());
         }
         match self.crossbar.traffic(group) {
-            Traffic::Uniform { outputs } => Ok(vec![self.uniform(group.len(), outputs)?; group.len()]),
+            Traffic::Uniform { outputs } => {
+                Ok(vec![self.uniform(group.len(), outputs)?; group.len()])
+            }
             Traffic::General(routes) => {
                 let throughputs = chain::throughputs(&routes, &mut self.budget)?;
-                self.solved.by_group.insert(group.to_vec(), throughputs.clone());
+                self.solved
+                    .by_group
+                    .insert(group.to_vec(), throughputs.clone());
                 Ok(throughputs)
             }
         }

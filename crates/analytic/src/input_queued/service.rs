@@ -23,7 +23,10 @@ impl ServiceCurve {
             let next = drain.phases[..index].last();
             knots.push((load, rates_at(load, next, drain, &mut saturation)?));
         }
-        Ok(Self { contention: saturation.crossbar.contention(&drain.shares), knots })
+        Ok(Self {
+            contention: saturation.crossbar.contention(&drain.shares),
+            knots,
+        })
     }
 
     /// Eq. 6.7, 6.3 and 6.4.
@@ -40,7 +43,9 @@ impl ServiceCurve {
             }
             (Some((_, last)), None) => last[input],
         };
-        (0..self.contention.len()).map(|input| rate(input).min(1.0)).collect()
+        (0..self.contention.len())
+            .map(|input| rate(input).min(1.0))
+            .collect()
     }
 }
 
@@ -55,7 +60,12 @@ fn rates_at(
     let mut unknown = Vec::new();
     // Eq. 6.9 continues the slope of one queue. Tied queues have no such slope, and take eq. 6.10.
     let is_alone = |next: &&Phase| {
-        drain.saturation_loads.iter().filter(|&&limit| limit > load && limit <= 1.0 / next.end).count() == 1
+        drain
+            .saturation_loads
+            .iter()
+            .filter(|&&limit| limit > load && limit <= 1.0 / next.end)
+            .count()
+            == 1
     };
     let next = next.filter(is_alone);
     for (input, &limit) in drain.saturation_loads.iter().enumerate() {
@@ -98,15 +108,26 @@ enum ServiceTimes {
 }
 
 impl Rivals {
-    fn new(input: usize, load: f64, drain: &Drain, saturation: &mut Saturation) -> Result<Self, Error> {
+    fn new(
+        input: usize,
+        load: f64,
+        drain: &Drain,
+        saturation: &mut Saturation,
+    ) -> Result<Self, Error> {
         let (crossbar, inputs) = (saturation.crossbar, drain.shares.len());
         let grouping_cost = 100.0 * inputs as f64;
         saturation.budget.spend(grouping_cost)?;
-        let used: Vec<_> = (0..inputs).filter(|&j| j == input || drain.shares[j] > 0.0).collect();
+        let used: Vec<_> = (0..inputs)
+            .filter(|&j| j == input || drain.shares[j] > 0.0)
+            .collect();
         let groups = crossbar.groups(&used).into_iter();
-        let group: Vec<_> = groups.filter(|group| group.contains(&input)).flatten().collect();
-        let (stable, backlogged): (Vec<_>, Vec<_>) =
-            group.iter().partition(|&&j| j != input && drain.saturation_loads[j] > load);
+        let group: Vec<_> = groups
+            .filter(|group| group.contains(&input))
+            .flatten()
+            .collect();
+        let (stable, backlogged): (Vec<_>, Vec<_>) = group
+            .iter()
+            .partition(|&&j| j != input && drain.saturation_loads[j] > load);
         let times = if let Traffic::Uniform { outputs } = crossbar.traffic(&group) {
             let sizes = backlogged.len()..=group.len();
             let times = sizes.map(|size| Ok(1.0 / saturation.uniform(size, outputs)?));
@@ -114,7 +135,10 @@ impl Rivals {
         } else if stable.len() <= MAX_STABLE_RIVALS {
             let times = (0..1_usize << stable.len()).map(|subset| {
                 saturation.budget.spend(grouping_cost)?;
-                let chosen = stable.iter().enumerate().filter(|(k, _)| subset >> k & 1 == 1);
+                let chosen = stable
+                    .iter()
+                    .enumerate()
+                    .filter(|(k, _)| subset >> k & 1 == 1);
                 let mut occupied: Vec<_> = chosen.map(|(_, &j)| j).collect();
                 occupied.extend(&backlogged);
                 occupied.sort_unstable();
@@ -128,7 +152,11 @@ impl Rivals {
                 stable.len()
             )));
         };
-        Ok(Self { input, stable, times })
+        Ok(Self {
+            input,
+            stable,
+            times,
+        })
     }
 
     fn cost(&self) -> f64 {

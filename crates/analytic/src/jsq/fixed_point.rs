@@ -52,7 +52,11 @@ pub(super) fn solve(model: &Model) -> Result<Vec<ByMode>, Error> {
             answer[0] = [model.off, model.on];
             return Ok(answer);
         }
-        weight = if error < previous { (weight * 1.1).min(1.0) } else { (weight * 0.5).max(0.1) };
+        weight = if error < previous {
+            (weight * 1.1).min(1.0)
+        } else {
+            (weight * 0.5).max(0.1)
+        };
         previous = error;
         for (answer, guess) in answer.iter_mut().zip(&guess) {
             *answer = [0, 1].map(|mode| weight * answer[mode] + (1.0 - weight) * guess[mode]);
@@ -71,7 +75,9 @@ fn difference(guess: &[ByMode], answer: &[ByMode]) -> f64 {
 }
 
 pub(super) fn arrivals(model: &Model, tails: &[ByMode]) -> Vec<ByMode> {
-    (0..tails.len()).map(|k| Level::new(model, tails, k).arrivals()).collect()
+    (0..tails.len())
+        .map(|k| Level::new(model, tails, k).arrivals())
+        .collect()
 }
 
 /// The tails that balance every level, with W as a function of U interpolated from `shape`.
@@ -100,7 +106,10 @@ pub(super) fn group_tails(source: &Source, arrivals: &[ByMode], tails: &mut Vec<
     // Downwards: the rates of leaving each mode at a level, by way of higher levels too.
     let mut changed = [0.0; 2];
     for (leave, up) in tails.iter_mut().zip(arrivals).rev() {
-        *leave = [source.to_on + up[0] * changed[0], source.to_off + up[1] * changed[1]];
+        *leave = [
+            source.to_on + up[0] * changed[0],
+            source.to_off + up[1] * changed[1],
+        ];
         let scale = 1.0 / (1.0 + leave[0] + leave[1]);
         changed = leave.map(|rate| rate * scale);
     }
@@ -111,14 +120,23 @@ pub(super) fn group_tails(source: &Source, arrivals: &[ByMode], tails: &mut Vec<
         let [off, on] = [0, 1].map(|mode| tails[k - 1][mode] * arrivals[k - 1][mode]);
         let [to_on, to_off] = tails[k];
         let scale = 1.0 / (1.0 + to_on + to_off);
-        tails[k] = [off * scale + (off + on) * (to_off * scale), on * scale + (off + on) * (to_on * scale)];
+        tails[k] = [
+            off * scale + (off + on) * (to_off * scale),
+            on * scale + (off + on) * (to_on * scale),
+        ];
         if off + on > 1e100 {
-            tails[..=k].as_flattened_mut().iter_mut().for_each(|weight| *weight /= off + on);
+            tails[..=k]
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|weight| *weight /= off + on);
         }
     }
     for k in (1..tails.len()).rev() {
         tails[k - 1] = [0, 1].map(|mode| tails[k - 1][mode] + tails[k][mode]);
     }
     let scale = source.share / (tails[0][0] + tails[0][1]);
-    tails.as_flattened_mut().iter_mut().for_each(|tail| *tail *= scale);
+    tails
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|tail| *tail *= scale);
 }

@@ -28,13 +28,22 @@ impl PowerTail {
 ///
 /// # Errors
 /// [`Error::Invalid`] unless `rate` and `beta` are above 1, and [`Error::Unstable`] on overload.
-pub fn heavy_tail(rate: Rate, off_to_on: Rate, on_to_off: Rate, beta: f64) -> Result<PowerTail, Error> {
+pub fn heavy_tail(
+    rate: Rate,
+    off_to_on: Rate,
+    on_to_off: Rate,
+    beta: f64,
+) -> Result<PowerTail, Error> {
     let rate = rate.get();
     if rate <= 1.0 {
-        return Err(Error::Invalid(format!("a heavy tail needs a rate above 1, not {rate}")));
+        return Err(Error::Invalid(format!(
+            "a heavy tail needs a rate above 1, not {rate}"
+        )));
     }
     if !(beta.is_finite() && beta > 1.0) {
-        return Err(Error::Invalid(format!("beta must be finite and above 1, not {beta}")));
+        return Err(Error::Invalid(format!(
+            "beta must be finite and above 1, not {beta}"
+        )));
     }
     let source = Source::new(1.0, off_to_on, on_to_off)?;
     let load = stable(rate * source.on())?;
@@ -49,6 +58,9 @@ fn zeta(s: f64) -> f64 {
     // ζ is 1 in doubles from here on.
     let s = s.min(64.0);
     let n = 100.0_f64;
-    let rest = n / (s - 1.0) + 0.5 + s / (12.0 * n) - s * (s + 1.0) * (s + 2.0) / (720.0 * n.powi(3));
-    (1..100).rev().fold(rest * n.powf(-s), |total, j| total + f64::from(j).powf(-s))
+    let rest =
+        n / (s - 1.0) + 0.5 + s / (12.0 * n) - s * (s + 1.0) * (s + 2.0) / (720.0 * n.powi(3));
+    (1..100)
+        .rev()
+        .fold(rest * n.powf(-s), |total, j| total + f64::from(j).powf(-s))
 }

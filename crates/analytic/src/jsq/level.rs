@@ -41,7 +41,11 @@ impl Level {
             return 0.0;
         }
         let [upper, lower] = self.all;
-        let ratio = if upper > 0.0 { (lower / upper).clamp(0.0, 1.0) } else { 0.0 };
+        let ratio = if upper > 0.0 {
+            (lower / upper).clamp(0.0, 1.0)
+        } else {
+            0.0
+        };
         let (mut total, mut power) = (0.0, 1.0);
         for l in 0..=m {
             total += power * falling(m - l + i, i) * falling(l + j, j);

@@ -14,7 +14,9 @@ pub(super) fn inverse(mut matrix: Array2<f64>) -> Result<Array2<f64>, Error> {
     let mut result = Array2::eye(size);
     for k in 0..size {
         let magnitude = |row: &usize| matrix[[*row, k]].abs();
-        let best = (k..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b))).unwrap_or(k);
+        let best = (k..size)
+            .max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))
+            .unwrap_or(k);
         for column in 0..size {
             matrix.swap([k, column], [best, column]);
             result.swap([k, column], [best, column]);

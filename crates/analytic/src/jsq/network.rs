@@ -45,13 +45,19 @@ impl Source {
     pub fn new(share: f64, off_to_on: Rate, on_to_off: Rate) -> Result<Self, Error> {
         let (to_on, to_off) = match (off_to_on.get(), on_to_off.get()) {
             (0.0, 0.0) => {
-                return Err(Error::Invalid("off_to_on and on_to_off cannot both be 0".into()));
+                return Err(Error::Invalid(
+                    "off_to_on and on_to_off cannot both be 0".into(),
+                ));
             }
             (_, 0.0) => (1.0, 0.0),
             (0.0, _) => (0.0, 1.0),
             (to_on, to_off) => (in_range(to_on)?, in_range(to_off)?),
         };
-        Ok(Self { share, to_on, to_off })
+        Ok(Self {
+            share,
+            to_on,
+            to_off,
+        })
     }
 
     pub fn on(&self) -> f64 {
@@ -68,11 +74,23 @@ impl Source {
         let switching = self.to_on + self.to_off;
         let (linear, constant) = (rate - 1.0 + switching, switching * (1.0 - load));
         let root = (linear * linear + 4.0 * constant).sqrt();
-        let gap = if linear > 0.0 { 2.0 * constant / (linear + root) } else { (root - linear) / 2.0 };
+        let gap = if linear > 0.0 {
+            2.0 * constant / (linear + root)
+        } else {
+            (root - linear) / 2.0
+        };
         let ratio_over_rate = 2.0 * (1.0 + self.to_on) / (1.0 + rate + switching + root);
-        let ln_ratio = if gap < 0.5 { (-gap).ln_1p() } else { (rate * ratio_over_rate).ln() };
+        let ln_ratio = if gap < 0.5 {
+            (-gap).ln_1p()
+        } else {
+            (rate * ratio_over_rate).ln()
+        };
         let on = self.share * load * ratio_over_rate;
-        Ok(Geometric { on, off: on * self.to_off / (self.to_on + gap), ln_ratio })
+        Ok(Geometric {
+            on,
+            off: on * self.to_off / (self.to_on + gap),
+            ln_ratio,
+        })
     }
 }
 
@@ -81,11 +99,17 @@ fn in_range(rate: f64) -> Result<f64, Error> {
     if rate == 0.0 || (1e-90..=1e90).contains(&rate) {
         return Ok(rate);
     }
-    Err(Error::TooLarge(format!("a positive rate must be from 1e-90 to 1e90, not {rate:e}")))
+    Err(Error::TooLarge(format!(
+        "a positive rate must be from 1e-90 to 1e90, not {rate:e}"
+    )))
 }
 
 pub(super) fn stable(load: f64) -> Result<f64, Error> {
-    if load < 1.0 { Ok(load) } else { Err(Error::Unstable { load }) }
+    if load < 1.0 {
+        Ok(load)
+    } else {
+        Err(Error::Unstable { load })
+    }
 }
 
 /// The nodes of one group whose sources are in one mode.
@@ -117,7 +141,9 @@ impl Model {
         }
         let shares = sum(network.groups.iter().map(|group| group.share.get()));
         if (shares - 1.0).abs() > 1e-9 {
-            return Err(Error::Invalid(format!("the groups' shares must sum to 1, not {shares}")));
+            return Err(Error::Invalid(format!(
+                "the groups' shares must sum to 1, not {shares}"
+            )));
         }
         let mut sources = (network.groups.iter())
             .map(|group| Source::new(group.share.get() / shares, group.off_to_on, group.on_to_off))
@@ -126,16 +152,33 @@ impl Model {
         let on = sum(sources.iter().map(|source| source.share * source.on()));
         let off = sum(sources.iter().map(|source| source.share * source.off()));
         stable(network.rate.get() * on)?;
-        Ok(Self { rate: in_range(network.rate.get())?, choices: network.choices, sources, on, off })
+        Ok(Self {
+            rate: in_range(network.rate.get())?,
+            choices: network.choices,
+            sources,
+            on,
+            off,
+        })
     }
 
     pub fn classes(&self) -> Vec<Class> {
         let mut classes = Vec::new();
         for (source, group) in self.sources.iter().enumerate() {
             let (first, share) = (classes.len(), group.share);
-            let class = |on, mass, other, leave| Class { on, mass, source, other, leave };
+            let class = |on, mass, other, leave| Class {
+                on,
+                mass,
+                source,
+                other,
+                leave,
+            };
             if group.to_on > 0.0 && group.to_off > 0.0 {
-                classes.push(class(false, share * group.off(), Some(first + 1), group.to_on));
+                classes.push(class(
+                    false,
+                    share * group.off(),
+                    Some(first + 1),
+                    group.to_on,
+                ));
                 classes.push(class(true, share * group.on(), Some(first), group.to_off));
             } else {
                 classes.push(class(group.to_on > 0.0, share, None, 0.0));
@@ -153,6 +196,9 @@ impl Network {
     pub fn without_routing(&self) -> Result<Tails, Error> {
         let model = Model::new(self)?;
         let parts = model.sources.iter().map(|source| source.alone(model.rate));
-        Ok(Tails::geometric([model.off, model.on], parts.collect::<Result<_, _>>()?))
+        Ok(Tails::geometric(
+            [model.off, model.on],
+            parts.collect::<Result<_, _>>()?,
+        ))
     }
 }

@@ -28,9 +28,15 @@ impl Network {
     /// [`Error::TooLarge`] past 600 states: one for each group, mode that it has, and level of the
     /// mean field. That is about 23 ON/OFF groups at load 0.6.
     pub fn refined_mean_field(&self, nodes: u64) -> Result<Tails, Error> {
-        let least = if self.distinct { self.choices.max(1) } else { 1 };
+        let least = if self.distinct {
+            self.choices.max(1)
+        } else {
+            1
+        };
         if nodes < u64::from(least) {
-            return Err(Error::Invalid(format!("nodes must be at least {least}, not {nodes}")));
+            return Err(Error::Invalid(format!(
+                "nodes must be at least {least}, not {nodes}"
+            )));
         }
         let model = Model::new(self)?;
         if self.choices == 1 || model.rate * model.on == 0.0 {
@@ -81,8 +87,14 @@ impl<'a> Expansion<'a> {
             group_tails(&model.sources[class.source], &arrivals, &mut group);
             state.extend(group.iter().map(|tail| tail[usize::from(class.on)]));
         }
-        let levels = (0..tails.len()).map(|k| Level::new(model, tails, k)).collect();
-        Self { classes, levels, state }
+        let levels = (0..tails.len())
+            .map(|k| Level::new(model, tails, k))
+            .collect();
+        Self {
+            classes,
+            levels,
+            state,
+        }
     }
 
     fn index(&self, class: usize, k: usize) -> usize {
@@ -92,7 +104,9 @@ impl<'a> Expansion<'a> {
     /// The fraction of nodes that are in `class` and have length `k`.
     fn exactly(&self, class: usize, k: usize) -> Form {
         let terms = (k..self.levels.len()).zip([1.0, -1.0]);
-        terms.map(|(k, sign)| (self.index(class, k), sign)).collect()
+        terms
+            .map(|(k, sign)| (self.index(class, k), sign))
+            .collect()
     }
 
     /// The variables of [`Level::derivative`].
@@ -118,8 +132,10 @@ impl<'a> Expansion<'a> {
                 let mass = self.value(&joined);
                 noise[[row, row]] += mass * rates[mode] + self.value(&served);
                 let through_rates = variables.iter().zip(slopes.map(|slope| mass * slope[mode]));
-                for (form, factor) in through_rates.chain([(&joined, rates[mode]), (&served, -1.0)]) {
-                    form.iter().for_each(|&(i, weight)| jacobian[[row, i]] += factor * weight);
+                for (form, factor) in through_rates.chain([(&joined, rates[mode]), (&served, -1.0)])
+                {
+                    form.iter()
+                        .for_each(|&(i, weight)| jacobian[[row, i]] += factor * weight);
                 }
             }
         }
@@ -152,13 +168,19 @@ impl<'a> Expansion<'a> {
     /// H : C / 2 + g. Only arrivals are not linear.
     fn forcing(&self, covariance: &Array2<f64>, distinct: bool) -> Array1<f64> {
         let between = |a: &Form, b: &Form| -> f64 {
-            a.iter().flat_map(|&(i, x)| b.iter().map(move |&(j, y)| x * y * covariance[[i, j]])).sum()
+            a.iter()
+                .flat_map(|&(i, x)| b.iter().map(move |&(j, y)| x * y * covariance[[i, j]]))
+                .sum()
         };
         let mut forcing = Array1::zeros(self.state.len());
         for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
             let variables = self.variables(k);
             let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
-            let mut shift = if distinct { level.distinct_change() } else { [0.0; 2] };
+            let mut shift = if distinct {
+                level.distinct_change()
+            } else {
+                [0.0; 2]
+            };
             for (v, a) in variables.iter().enumerate() {
                 for (w, b) in variables.iter().enumerate() {
                     let (bend, spread) = (level.derivative(&[v, w]), between(a, b));
@@ -168,7 +190,8 @@ impl<'a> Expansion<'a> {
             for (c, class) in self.classes.iter().enumerate() {
                 let (joined, mode) = (self.exactly(c, k), usize::from(class.on));
                 let mixed = (0..4).map(|v| slopes[v][mode] * between(&joined, &variables[v]));
-                forcing[self.index(c, k + 1)] = self.value(&joined) * shift[mode] + mixed.sum::<f64>();
+                forcing[self.index(c, k + 1)] =
+                    self.value(&joined) * shift[mode] + mixed.sum::<f64>();
             }
         }
         forcing

@@ -23,11 +23,17 @@ pub struct Tails {
 
 impl Tails {
     pub(super) fn table(table: Vec<ByMode>) -> Self {
-        Self { table, parts: Vec::new() }
+        Self {
+            table,
+            parts: Vec::new(),
+        }
     }
 
     pub(super) fn geometric(modes: ByMode, parts: Vec<Geometric>) -> Self {
-        Self { table: vec![modes], parts }
+        Self {
+            table: vec![modes],
+            parts,
+        }
     }
 
     fn at(&self, k: u64, mode: usize) -> f64 {
@@ -35,7 +41,11 @@ impl Tails {
             return level[mode];
         }
         sum(self.parts.iter().map(|part| {
-            let fall = if k == 1 { 1.0 } else { ((k - 1) as f64 * part.ln_ratio).exp() };
+            let fall = if k == 1 {
+                1.0
+            } else {
+                ((k - 1) as f64 * part.ln_ratio).exp()
+            };
             [part.off, part.on][mode] * fall
         }))
     }
@@ -52,13 +62,23 @@ impl Tails {
 
     /// P(Q ≥ `k`).
     pub fn total(&self, k: u64) -> f64 {
-        if k == 0 { 1.0 } else { self.on(k) + self.off(k) }
+        if k == 0 {
+            1.0
+        } else {
+            self.on(k) + self.off(k)
+        }
     }
 
     /// The mean of Q.
     pub fn mean(&self) -> f64 {
-        let parts = self.parts.iter().map(|part| (part.on + part.off) / -part.ln_ratio.exp_m1());
-        sum(self.table[1..].iter().map(|[off, on]| off + on).chain(parts))
+        let parts = self
+            .parts
+            .iter()
+            .map(|part| (part.on + part.off) / -part.ln_ratio.exp_m1());
+        sum(self.table[1..]
+            .iter()
+            .map(|[off, on]| off + on)
+            .chain(parts))
     }
 }
 

@@ -23,11 +23,20 @@ impl Network {
     /// [`Error::TooLarge`] if a few seconds of work reach neither a time nor the fixed point.
     pub fn trajectory(&self, times: &[f64]) -> Result<Vec<Tails>, Error> {
         if !times.is_sorted() || times.iter().any(|time| !(time.is_finite() && *time >= 0.0)) {
-            return Err(Error::Invalid("times must be finite, at least 0 and rising".into()));
+            return Err(Error::Invalid(
+                "times must be finite, at least 0 and rising".into(),
+            ));
         }
         let model = Model::new(self)?;
-        let field = Field { classes: model.classes(), model: &model };
-        let switching = field.classes.iter().map(|class| class.leave).fold(0.0, f64::max);
+        let field = Field {
+            classes: model.classes(),
+            model: &model,
+        };
+        let switching = field
+            .classes
+            .iter()
+            .map(|class| class.leave)
+            .fold(0.0, f64::max);
         let step = STEP / (2.0 * (1.0 + model.rate * f64::from(model.choices) + switching));
         let level_cost = 4.0 * (Level::cost(&model) + 8.0 * field.classes.len() as f64);
         // Without a fixed point to stop at, finite times still have an answer.
@@ -91,8 +100,9 @@ impl Field<'_> {
             for (i, class) in (start..).zip(&self.classes) {
                 let joined = (state[i - width] - state[i]) * rates[usize::from(class.on)];
                 let served = state[i] - state.get(i + width).unwrap_or(&0.0);
-                let switched_in =
-                    (class.other).map_or(0.0, |other| self.classes[other].leave * state[start + other]);
+                let switched_in = (class.other).map_or(0.0, |other| {
+                    self.classes[other].leave * state[start + other]
+                });
                 drift[i] = joined - served + switched_in - class.leave * state[i];
             }
         }

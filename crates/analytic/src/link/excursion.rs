@@ -92,11 +92,14 @@ pub(super) fn deepen(
     mut solve: impl FnMut(f64, &[f64]) -> Result<Vec<f64>, Error>,
 ) -> Result<Vec<(f64, f64)>, Error> {
     if points.iter().any(|x| x.is_nan()) {
-        return Err(Error::Invalid("a point of a tail must be a number, not NaN".into()));
+        return Err(Error::Invalid(
+            "a point of a tail must be a number, not NaN".into(),
+        ));
     }
     let mut found: Vec<_> = points.iter().map(|&x| (f64::from(x <= 0.0), 0.0)).collect();
-    let mut open: Vec<usize> =
-        (0..points.len()).filter(|&i| points[i] > 0.0 && points[i].is_finite()).collect();
+    let mut open: Vec<usize> = (0..points.len())
+        .filter(|&i| points[i] > 0.0 && points[i].is_finite())
+        .collect();
     for depth in DEPTHS {
         if open.is_empty() {
             break;
@@ -115,5 +118,8 @@ pub(super) fn converged(
     points: &[f64],
     solve: impl FnMut(f64, &[f64]) -> Result<Vec<f64>, Error>,
 ) -> Result<Vec<f64>, Error> {
-    Ok(deepen(points, solve)?.into_iter().map(|(tail, _)| tail).collect())
+    Ok(deepen(points, solve)?
+        .into_iter()
+        .map(|(tail, _)| tail)
+        .collect())
 }

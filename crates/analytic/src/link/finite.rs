@@ -24,7 +24,10 @@ impl Bracket {
 
     /// Bounds that agree may have been swapped by rounding.
     fn ordered(lower: f64, upper: f64) -> Self {
-        Self { lower: lower.min(upper), upper: lower.max(upper) }
+        Self {
+            lower: lower.min(upper),
+            upper: lower.max(upper),
+        }
     }
 }
 
@@ -41,7 +44,11 @@ impl Link {
     /// 0, the figures are their limits as the rate falls to 0.
     pub fn new(arrival_rate: Rate, capacity: u32) -> Result<Self, Error> {
         let (arrival_rate, capacity) = (arrival_rate.get(), f64::from(capacity));
-        Ok(Self { arrival_rate, capacity, stationary: Stationary::new(arrival_rate, capacity) })
+        Ok(Self {
+            arrival_rate,
+            capacity,
+            stationary: Stationary::new(arrival_rate, capacity),
+        })
     }
 
     /// The mean number of active bursts.
@@ -76,7 +83,10 @@ impl Link {
 
     /// The mean of N.
     pub fn mean_arrivals(&self) -> Result<f64, Error> {
-        finite(self.arrival_rate * self.stationary.mean_duration, "number of arrivals")
+        finite(
+            self.arrival_rate * self.stationary.mean_duration,
+            "number of arrivals",
+        )
     }
 
     /// P(θ ≥ t) at each time, between the tails of θ_inf and θ_sup (§3.2, §3.3). Their level is
@@ -84,7 +94,12 @@ impl Link {
     pub fn duration_tail(&self, times: &[f64]) -> Result<Vec<Bracket>, Error> {
         let (chain, budget) = (self.excursion(), &mut Budget::new(DURATION));
         let lower = deepen(times, |depth, times| {
-            chain.tails(chain.height(depth, f64::INFINITY, budget)?, |_| 1.0, times, budget)
+            chain.tails(
+                chain.height(depth, f64::INFINITY, budget)?,
+                |_| 1.0,
+                times,
+                budget,
+            )
         })?;
         let mut brackets: Vec<_> = lower.iter().map(|&(p, _)| Bracket::ordered(p, p)).collect();
         let mut solved: Vec<usize> = (0..times.len()).filter(|&i| lower[i].1 > 0.0).collect();
@@ -106,12 +121,18 @@ impl Link {
     /// excess above `level` is left out of the first, and weighted by the excess in the second.
     pub fn duration_bounds(&self, level: u32, times: &[f64]) -> Result<Vec<Bracket>, Error> {
         if level == 0 {
-            return Err(Error::Invalid("the level of the bounds must be at least 1".into()));
+            return Err(Error::Invalid(
+                "the level of the bounds must be at least 1".into(),
+            ));
         }
         let (level, budget) = (f64::from(level), &mut Budget::new(DURATION));
         let lower = self.reward_tail(level, |_| 1.0, times, budget)?;
         let upper = self.reward_tail(f64::INFINITY, upper_reward(level), times, budget)?;
-        Ok(lower.into_iter().zip(upper).map(|(low, high)| Bracket::ordered(low, high)).collect())
+        Ok(lower
+            .into_iter()
+            .zip(upper)
+            .map(|(low, high)| Bracket::ordered(low, high))
+            .collect())
     }
 
     /// P(V ≥ v) at each volume (eq. 4.1).
@@ -126,7 +147,11 @@ impl Link {
     }
 
     fn excursion(&self) -> Excursion {
-        Excursion { up: self.arrival_rate, base: self.capacity, slope: 1.0 }
+        Excursion {
+            up: self.arrival_rate,
+            base: self.capacity,
+            slope: 1.0,
+        }
     }
 
     fn reward_tail(
@@ -138,7 +163,12 @@ impl Link {
     ) -> Result<Vec<f64>, Error> {
         let chain = self.excursion();
         converged(points, |depth, points| {
-            chain.tails(chain.height(depth, ceiling, budget)?, &reward, points, budget)
+            chain.tails(
+                chain.height(depth, ceiling, budget)?,
+                &reward,
+                points,
+                budget,
+            )
         })
     }
 }
@@ -152,5 +182,7 @@ fn finite(mean: f64, name: &str) -> Result<f64, Error> {
     if mean.is_finite() {
         return Ok(mean);
     }
-    Err(Error::TooLarge(format!("the link is so overloaded that the mean {name} of a period is above 1e308")))
+    Err(Error::TooLarge(format!(
+        "the link is so overloaded that the mean {name} of a period is above 1e308"
+    )))
 }

@@ -15,7 +15,9 @@ impl Mm1Limit {
     pub fn new(load: Rate) -> Result<Self, Error> {
         let load = load.get();
         if load > 1.0 {
-            return Err(Error::Invalid(format!("the M/M/1 limit needs a load of at most 1, not {load}")));
+            return Err(Error::Invalid(format!(
+                "the M/M/1 limit needs a load of at most 1, not {load}"
+            )));
         }
         Ok(Self { load })
     }
@@ -23,7 +25,11 @@ impl Mm1Limit {
     /// P(Cθ ≥ t) at each scaled time.
     pub fn duration_tail(&self, times: &[f64]) -> Result<Vec<f64>, Error> {
         // Freedman's inequality bounds the climb of a walk that jumps at a rate of at most 2.
-        self.reward_tail(|_| 1.0, |time, depth| (4.0 * time * depth).sqrt() + depth, times)
+        self.reward_tail(
+            |_| 1.0,
+            |time, depth| (4.0 * time * depth).sqrt() + depth,
+            times,
+        )
     }
 
     /// P(CV ≥ v) at each scaled volume.
@@ -52,7 +58,11 @@ impl Mm1Limit {
 
     /// The mean of Cθ: 1/(1 − ρ).
     pub fn mean_duration(&self) -> Result<f64, Error> {
-        if self.load < 1.0 { Ok(1.0 / (1.0 - self.load)) } else { Err(Error::Unstable { load: self.load }) }
+        if self.load < 1.0 {
+            Ok(1.0 / (1.0 - self.load))
+        } else {
+            Err(Error::Unstable { load: self.load })
+        }
     }
 
     /// The mean of CV: 1/(1 − ρ)².
@@ -73,7 +83,11 @@ impl Mm1Limit {
         climb: impl Fn(f64, f64) -> f64,
         points: &[f64],
     ) -> Result<Vec<f64>, Error> {
-        let chain = Excursion { up: self.load, base: 1.0, slope: 0.0 };
+        let chain = Excursion {
+            up: self.load,
+            base: 1.0,
+            slope: 0.0,
+        };
         let budget = &mut Budget::new("the distribution of the M/M/1 limit");
         converged(points, |depth, points| {
             let farthest = points.iter().copied().fold(0.0, f64::max);

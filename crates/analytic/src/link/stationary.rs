@@ -24,7 +24,13 @@ impl Stationary {
             let mean_volume = (mass + moment) / (capacity + 1.0);
             let probability = (ln_rate + mean_duration.ln()).exp();
             let loss = (ln_full + mean_volume.ln()).exp().min(1.0);
-            return Self { probability, rate, loss, mean_duration, mean_volume };
+            return Self {
+                probability,
+                rate,
+                loss,
+                mean_duration,
+                mean_volume,
+            };
         }
         let (mass, moment) = falling_series(|i| (capacity + 1.0 - i) / load);
         let probability = 1.0 - ln_full.exp() * mass;

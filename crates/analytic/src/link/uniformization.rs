@@ -24,10 +24,13 @@ pub(super) fn tails(
     if steps * (states + 4 * points.len()) as f64 > MOST_UPDATES {
         return None;
     }
-    let moves: Vec<[f64; 3]> =
-        rates().map(|(up, down)| [down / nu, (nu - (up + down)) / nu, up / nu]).collect();
+    let moves: Vec<[f64; 3]> = rates()
+        .map(|(up, down)| [down / nu, (nu - (up + down)) / nu, up / nu])
+        .collect();
     // Eq. 3.6, with a 0 at each end of z.
-    let mut z: Vec<f64> = (0..states + 2).map(|i| f64::from((1..=states).contains(&i))).collect();
+    let mut z: Vec<f64> = (0..states + 2)
+        .map(|i| f64::from((1..=states).contains(&i)))
+        .collect();
     let mut next = z.clone();
     let mut survival = vec![1.0];
     for _ in 0..steps as usize {
@@ -37,7 +40,12 @@ pub(super) fn tails(
         std::mem::swap(&mut z, &mut next);
         survival.push(z[1]);
     }
-    Some(points.iter().map(|x| poisson_mean(&survival, nu * x).min(1.0)).collect())
+    Some(
+        points
+            .iter()
+            .map(|x| poisson_mean(&survival, nu * x).min(1.0))
+            .collect(),
+    )
 }
 
 /// The Poisson weights beyond this sum to under 1e-17, and the survival only falls.
@@ -50,7 +58,12 @@ fn poisson_mean(values: &[f64], mean: f64) -> f64 {
     let mode = mean as usize;
     let peak = ln_poisson(mode as f64, mean).exp();
     let (mut total, mut weight) = (0.0, peak);
-    for (k, value) in values.iter().enumerate().take(last_step(mean) as usize + 1).skip(mode) {
+    for (k, value) in values
+        .iter()
+        .enumerate()
+        .take(last_step(mean) as usize + 1)
+        .skip(mode)
+    {
         total += weight * value;
         weight *= mean / (k + 1) as f64;
     }
@@ -74,8 +87,14 @@ mod tests {
         for reward in rewards {
             let state = |excess: f64| (270.0 + excess, reward(excess));
             let uniformized = super::tails(240.0, 200, state, &points).unwrap();
-            let inverted = Passage::tails(240.0, 200, state, &points, &mut Budget::new("")).unwrap();
-            assert!(uniformized.iter().zip(inverted).all(|(a, b)| (a / b - 1.0).abs() < 1e-9));
+            let inverted =
+                Passage::tails(240.0, 200, state, &points, &mut Budget::new("")).unwrap();
+            assert!(
+                uniformized
+                    .iter()
+                    .zip(inverted)
+                    .all(|(a, b)| (a / b - 1.0).abs() < 1e-9)
+            );
         }
     }
 }

@@ -14,7 +14,10 @@ impl Budget {
 
     /// A full budget for computing `subject`, which errors name.
     pub(crate) fn new(subject: &'static str) -> Self {
-        Self { left: Self::STEPS, subject }
+        Self {
+            left: Self::STEPS,
+            subject,
+        }
     }
 
     /// Refuses if `steps` are more than is left.

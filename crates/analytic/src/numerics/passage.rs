@@ -49,11 +49,20 @@ impl Passage {
             return Ok(Vec::new());
         }
         budget.spend(2.0 * (NODES * points.len()) as f64 * (states as f64 + 30.0))?;
-        let states =
-            (1..=states).map(|i| state(i as f64)).map(|(down, reward)| State { down, reward }).collect();
-        let mut chain = Self { up, states, modes: Vec::new() };
+        let states = (1..=states)
+            .map(|i| state(i as f64))
+            .map(|(down, reward)| State { down, reward })
+            .collect();
+        let mut chain = Self {
+            up,
+            states,
+            modes: Vec::new(),
+        };
         chain.find_more_modes(budget)?;
-        points.iter().map(|&x| Ok(chain.tail(x, budget)?.clamp(0.0, 1.0))).collect()
+        points
+            .iter()
+            .map(|&x| Ok(chain.tail(x, budget)?.clamp(0.0, 1.0)))
+            .collect()
     }
 
     fn tail(&mut self, x: f64, budget: &mut Budget) -> Result<f64, Error> {
@@ -97,7 +106,10 @@ impl Passage {
         let (mut total, mut size) = (0.0, 0.0);
         for k in 0..NODES {
             let (sin, cos) = (0.6407 * angle[k]).sin_cos();
-            let slope = (0.5017 * (cos / sin - 0.6407 * angle[k] / (sin * sin)), 0.2645);
+            let slope = (
+                0.5017 * (cos / sin - 0.6407 * angle[k] / (sin * sin)),
+                0.2645,
+            );
             let modulus = 2.0 * z_re[k].exp() * g_re[k].hypot(g_im[k]) * slope.0.hypot(slope.1)
                 / (z_re[k] - shift).hypot(z_im[k]);
             let phase = z_im[k] + g_im[k].atan2(g_re[k]) + f64::atan2(slope.1, slope.0)
@@ -129,7 +141,11 @@ impl Passage {
     fn find_more_modes(&mut self, budget: &mut Budget) -> Result<(), Error> {
         budget.spend(800.0 * self.states.len() as f64)?;
         let known = self.modes.len();
-        let fastest = self.states.iter().map(|s| 4.0 * (self.up + s.down) / s.reward).fold(0.0, f64::max);
+        let fastest = self
+            .states
+            .iter()
+            .map(|s| 4.0 * (self.up + s.down) / s.reward)
+            .fold(0.0, f64::max);
         let mut low = [self.modes.last().map_or(1e-305, |mode| mode.rate); LANES];
         let mut high = [fastest; LANES];
         while (0..LANES).any(|k| midway(low[k], high[k]) != low[k]) {
@@ -144,13 +160,20 @@ impl Passage {
                 }
             }
             for k in 0..LANES {
-                if slower[k] > (known + k) as f64 { high[k] = rate[k] } else { low[k] = rate[k] }
+                if slower[k] > (known + k) as f64 {
+                    high[k] = rate[k]
+                } else {
+                    low[k] = rate[k]
+                }
             }
         }
         for rate in low.into_iter().take(self.states.len() - known) {
             // A rate at the bottom of the search is too slow to tell from 0.
             let rate = if rate > 1e-305 { rate } else { 0.0 };
-            self.modes.push(Mode { rate, weight: self.weight(rate) });
+            self.modes.push(Mode {
+                rate,
+                weight: self.weight(rate),
+            });
         }
         Ok(())
     }
@@ -186,7 +209,11 @@ impl Passage {
             square *= up * states[i + 1].down / from_below[i].powi(2);
             norm += square * states[i].reward;
         }
-        if rate > 0.0 { states[0].down * (square / rate) / norm } else { 1.0 }
+        if rate > 0.0 {
+            states[0].down * (square / rate) / norm
+        } else {
+            1.0
+        }
     }
 }
 

@@ -13,8 +13,9 @@ pub(crate) fn ln_poisson(count: f64, mean: f64) -> f64 {
         return count * mean.ln() - mean - ln_factorial(count as u64);
     }
     let square = count * count;
-    let stirling =
-        (1.0 / 12.0 - (1.0 / 360.0 - (1.0 / 1260.0 - 1.0 / 1680.0 / square) / square) / square) / count;
+    let stirling = (1.0 / 12.0
+        - (1.0 / 360.0 - (1.0 / 1260.0 - 1.0 / 1680.0 / square) / square) / square)
+        / count;
     -deviance(count, mean) - stirling - 0.5 * (TAU * count).ln()
 }
 
@@ -24,6 +25,8 @@ fn deviance(count: f64, mean: f64) -> f64 {
     if gap.abs() > 0.2 {
         return count * (count / mean).ln() + mean - count;
     }
-    let series: f64 = (1..14).map(|j| gap.powi(2 * j + 1) / f64::from(2 * j + 1)).sum();
+    let series: f64 = (1..14)
+        .map(|j| gap.powi(2 * j + 1) / f64::from(2 * j + 1))
+        .sum();
     (count - mean) * gap + 2.0 * count * series
 }

@@ -32,10 +32,18 @@ impl Asymptote {
 pub fn large_n(load: Rate, packet_length: u32) -> Result<Asymptote, Error> {
     let load = stable(load, packet_length)?;
     if load == 0.0 {
-        return Err(Error::Invalid("at load 0 the workload is always 0 and has no tail".into()));
+        return Err(Error::Invalid(
+            "at load 0 the workload is always 0 and has no tail".into(),
+        ));
     }
     // With b = ln(1 + y₂), eq. 27 is load (e^b − 1) = b, and so load (1 + y₂) = load + b.
-    let b = bisect(1e-20, 800.0, |b| if b < 700.0 { load * b.exp_m1() < b } else { load.ln() + b < b.ln() });
+    let b = bisect(1e-20, 800.0, |b| {
+        if b < 700.0 {
+            load * b.exp_m1() < b
+        } else {
+            load.ln() + b < b.ln()
+        }
+    });
     let idle = 1.0 - load;
     // Next to load 1, b − idle is lost to rounding, and the series is the more accurate.
     let (b, constant) = if idle < 1e-6 {
@@ -43,7 +51,10 @@ pub fn large_n(load: Rate, packet_length: u32) -> Result<Asymptote, Error> {
     } else {
         (b, idle / (b - idle))
     };
-    Ok(Asymptote { decay_rate: b / f64::from(packet_length), constant })
+    Ok(Asymptote {
+        decay_rate: b / f64::from(packet_length),
+        constant,
+    })
 }
 
 /// A packet's mean wait in the same limit: load D/(2 (1 − load)), as in the M/D/1 queue.
@@ -55,5 +66,9 @@ pub fn large_n_mean_wait(load: Rate, packet_length: u32) -> Result<f64, Error> {
 fn stable(load: Rate, packet_length: u32) -> Result<f64, Error> {
     Lengths::constant(packet_length)?;
     let load = load.get();
-    if load < 1.0 { Ok(load) } else { Err(Error::Unstable { load }) }
+    if load < 1.0 {
+        Ok(load)
+    } else {
+        Err(Error::Unstable { load })
+    }
 }

@@ -29,21 +29,36 @@ impl BernoulliOutput {
     /// The output that `feeds` share. If it is overloaded, only [`load`](Self::load) and
     /// [`with_buffer`](Self::with_buffer) succeed.
     pub fn new(feeds: &[Feed]) -> Result<Self, Error> {
-        let mut active: Vec<&Feed> =
-            feeds.iter().filter(|feed| feed.inputs > 0 && feed.rate.get() > 0.0).collect();
-        active.sort_by(|a, b| a.lengths.0.partial_cmp(&b.lengths.0).unwrap_or(Ordering::Equal));
-        let classes = active.chunk_by(|a, b| a.lengths == b.lengths).map(|run| Class {
-            lengths: run[0].lengths.clone(),
-            senders: run.iter().map(|feed| (f64::from(feed.inputs), feed.rate.get())).collect(),
-            poisson: 0.0,
+        let mut active: Vec<&Feed> = feeds
+            .iter()
+            .filter(|feed| feed.inputs > 0 && feed.rate.get() > 0.0)
+            .collect();
+        active.sort_by(|a, b| {
+            a.lengths
+                .0
+                .partial_cmp(&b.lengths.0)
+                .unwrap_or(Ordering::Equal)
         });
+        let classes = active
+            .chunk_by(|a, b| a.lengths == b.lengths)
+            .map(|run| Class {
+                lengths: run[0].lengths.clone(),
+                senders: run
+                    .iter()
+                    .map(|feed| (f64::from(feed.inputs), feed.rate.get()))
+                    .collect(),
+                poisson: 0.0,
+            });
         Ok(Self::from_classes(classes.collect()))
     }
 
     /// The output to which each source sends a Poisson number of packets in a slot, with its rate
     /// as the mean.
     pub fn poisson(sources: &[(Rate, Lengths)]) -> Result<Self, Error> {
-        let mut active: Vec<_> = sources.iter().filter(|source| source.0.get() > 0.0).collect();
+        let mut active: Vec<_> = sources
+            .iter()
+            .filter(|source| source.0.get() > 0.0)
+            .collect();
         active.sort_by(|a, b| a.1.0.partial_cmp(&b.1.0).unwrap_or(Ordering::Equal));
         let classes = active.chunk_by(|a, b| a.1 == b.1).map(|run| Class {
             lengths: run[0].1.clone(),
@@ -52,13 +67,17 @@ impl BernoulliOutput {
         });
         let output = Self::from_classes(classes.collect());
         if !output.load.is_finite() {
-            return Err(Error::TooLarge("the load does not fit a floating-point number".into()));
+            return Err(Error::TooLarge(
+                "the load does not fit a floating-point number".into(),
+            ));
         }
         Ok(output)
     }
 
     fn from_classes(classes: Vec<Class>) -> Self {
-        let load = sum(classes.iter().map(|class| class.packet_rate() * class.lengths.mean()));
+        let load = sum(classes
+            .iter()
+            .map(|class| class.packet_rate() * class.lengths.mean()));
         Self { classes, load }
     }
 
@@ -72,7 +91,10 @@ impl BernoulliOutput {
         if !self.queues()? {
             return Ok(0.0);
         }
-        let own = sum(self.classes.iter().map(|c| c.packet_rate() * c.lengths.factorial_moment()));
+        let own = sum(self
+            .classes
+            .iter()
+            .map(|c| c.packet_rate() * c.lengths.factorial_moment()));
         Ok((own + self.over_pairs(|mean_length| mean_length)) / (2.0 * (1.0 - self.load)))
     }
 
@@ -112,11 +134,18 @@ impl BernoulliOutput {
         // The work ahead of a packet in its own slot is stochastically at most A.
         let reach = self.most_work(decay_rate) + 1.0;
         let geometric = workload.geometric_part();
-        let enough = reach + geometric.map_or(NEGLIGIBLE_DEPTH / decay_rate, |part| part.0 as f64).ceil();
+        let enough = reach
+            + geometric
+                .map_or(NEGLIGIBLE_DEPTH / decay_rate, |part| part.0 as f64)
+                .ceil();
         let levels = budget.states(enough.min(max_level as f64) + 1.0)?;
         let work = wait::solve(&self.classes, &workload, levels, reach, budget)?;
         let settled = geometric.filter(|_| enough <= max_level as f64);
-        Ok(Distribution::new(work.pmf, work.beyond, settled.map(|part| part.1)))
+        Ok(Distribution::new(
+            work.pmf,
+            work.beyond,
+            settled.map(|part| part.1),
+        ))
     }
 
     /// The same output when only `buffer` packets may wait beside the one being sent. Any load is
@@ -126,7 +155,8 @@ impl BernoulliOutput {
             [] => Ok(FiniteOutput::idle()),
             [class] => FiniteOutput::new(class, buffer),
             _ => Err(Error::Invalid(
-                "a finite buffer is solved only when all inputs have the same packet lengths".into(),
+                "a finite buffer is solved only when all inputs have the same packet lengths"
+                    .into(),
             )),
         }
     }
@@ -143,7 +173,10 @@ impl BernoulliOutput {
                 "the load is too close to 0 or 1 to resolve the workload's asymptote".into(),
             ));
         }
-        Ok(Some(Asymptote { decay_rate, constant: (1.0 - self.load) / (slope - 1.0) }))
+        Ok(Some(Asymptote {
+            decay_rate,
+            constant: (1.0 - self.load) / (slope - 1.0),
+        }))
     }
 
     /// Whether J is ever positive. If it is not, even load 1 is stable.
@@ -158,7 +191,10 @@ impl BernoulliOutput {
     }
 
     fn greatest_work(&self) -> f64 {
-        self.classes.iter().map(|class| class.inputs() * class.lengths.longest()).sum()
+        self.classes
+            .iter()
+            .map(|class| class.inputs() * class.lengths.longest())
+            .sum()
     }
 
     /// Σ p_i weight(mean length of i) ρ_j over ordered pairs of distinct inputs, by additions only.
@@ -168,7 +204,8 @@ impl BernoulliOutput {
             let length = class.lengths.mean();
             for &(inputs, rate) in &class.senders {
                 let (own, load) = (rate * weight(length), rate * length);
-                total += inputs * ((inputs - 1.0) * own * load + own * earlier_load + load * earlier_weight);
+                total += inputs
+                    * ((inputs - 1.0) * own * load + own * earlier_load + load * earlier_weight);
                 earlier_weight += inputs * own;
                 earlier_load += inputs * load;
             }
@@ -191,7 +228,11 @@ impl BernoulliOutput {
             let (growth, shrink) = (packet.exp_m1(), (-packet).exp());
             for &(inputs, rate) in &class.senders {
                 let scaled = rate + (1.0 - rate) * shrink;
-                let value = if packet < 700.0 { (rate * growth).ln_1p() } else { packet + scaled.ln() };
+                let value = if packet < 700.0 {
+                    (rate * growth).ln_1p()
+                } else {
+                    packet + scaled.ln()
+                };
                 values.push(inputs * value);
                 slope += inputs * tilted_length * (rate / scaled);
             }
@@ -200,7 +241,11 @@ impl BernoulliOutput {
                 if tilted_rate > 1e200 {
                     return (f64::INFINITY, f64::INFINITY);
                 }
-                values.push(if packet < 700.0 { class.poisson * growth } else { tilted_rate });
+                values.push(if packet < 700.0 {
+                    class.poisson * growth
+                } else {
+                    tilted_rate
+                });
                 slope += tilted_length * tilted_rate;
             }
         }
@@ -209,9 +254,15 @@ impl BernoulliOutput {
 
     /// β, the positive root of ln E[e^(βA)] = β, rounded down.
     fn decay_rate(&self, budget: &mut Budget) -> Result<f64, Error> {
-        let terms: usize = self.classes.iter().map(|c| c.terms() + c.senders.len()).sum();
+        let terms: usize = self
+            .classes
+            .iter()
+            .map(|c| c.terms() + c.senders.len())
+            .sum();
         budget.spend(1500.0 * terms as f64)?;
-        Ok(bisect(1e-30, 2000.0, |theta| self.cumulant(theta).0 < theta))
+        Ok(bisect(1e-30, 2000.0, |theta| {
+            self.cumulant(theta).0 < theta
+        }))
     }
 
     /// Chernoff's bound on the work that a slot exceeds only with a negligible chance.

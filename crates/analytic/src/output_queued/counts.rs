@@ -6,17 +6,29 @@ use crate::numerics::{Budget, NEGLIGIBLE, sum};
 
 /// The pmf of the packets of `class` in a slot, when each is kept with the chance `share`. Below
 /// load 1 it has under 180 entries.
-pub(super) fn packet_counts(class: &Class, share: f64, budget: &mut Budget) -> Result<Vec<f64>, Error> {
+pub(super) fn packet_counts(
+    class: &Class,
+    share: f64,
+    budget: &mut Budget,
+) -> Result<Vec<f64>, Error> {
     let (most, mean) = (share * class.packet_rate(), share * class.poisson);
     budget.states(most + 40.0 * most.sqrt() + 200.0)?;
     let mut counts = from_mode(mean as usize, |k| mean / (k + 1.0));
     for &(inputs, rate) in &class.senders {
         let rate = share * rate;
         let mode = ((inputs + 1.0) * rate).min(inputs) as usize;
-        let ratio = |k| if k < inputs { (inputs - k) / (k + 1.0) * rate / (1.0 - rate) } else { 0.0 };
+        let ratio = |k| {
+            if k < inputs {
+                (inputs - k) / (k + 1.0) * rate / (1.0 - rate)
+            } else {
+                0.0
+            }
+        };
         let binomial = from_mode(mode, ratio);
         let terms = binomial.iter().filter(|&&mass| mass > 0.0).count();
-        budget.spend((0.3 * terms as f64 + 1.0) * counts.len() as f64 + 10.0 * binomial.len() as f64)?;
+        budget.spend(
+            (0.3 * terms as f64 + 1.0) * counts.len() as f64 + 10.0 * binomial.len() as f64,
+        )?;
         counts = convolve(&binomial, &counts, usize::MAX);
     }
     Ok(counts)

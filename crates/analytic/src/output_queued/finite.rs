@@ -34,12 +34,20 @@ struct Chain {
 
 impl FiniteOutput {
     pub(super) fn idle() -> Self {
-        Self { chain: None, loss_probability: 0.0, throughput: 0.0, mean_wait: 0.0, mean_workload: 0.0 }
+        Self {
+            chain: None,
+            loss_probability: 0.0,
+            throughput: 0.0,
+            mean_wait: 0.0,
+            mean_workload: 0.0,
+        }
     }
 
     pub(super) fn new(class: &Class, buffer: u32) -> Result<Self, Error> {
         if class.packet_rate() < 1e-290 {
-            return Err(Error::TooLarge("the load is too close to 0 to resolve a finite buffer".into()));
+            return Err(Error::TooLarge(
+                "the load is too close to 0 to resolve a finite buffer".into(),
+            ));
         }
         let budget = &mut Budget::new("the finite buffer");
         let service = Service::new(class, buffer, budget)?;
@@ -48,7 +56,8 @@ impl FiniteOutput {
         let reach = (arrivals + 40.0 * arrivals.sqrt() + 200.0).min(service.capacity as f64 + 1.0);
         budget.spend(2.0 * service.walk_cost(reach as usize))?;
         let starts = service.starts(budget)?;
-        budget.spend(service.walk_cost((starts.len() + reach as usize).min(service.capacity + 1)))?;
+        budget
+            .spend(service.walk_cost((starts.len() + reach as usize).min(service.capacity + 1)))?;
 
         // Entry k is E[(N − k)⁺], the packets lost when k places are free.
         let overflow = sums_after(&[&[0.0], service.more_than.as_slice()].concat());
@@ -56,8 +65,14 @@ impl FiniteOutput {
         service.walk(&starts, |_, longer, before, after| {
             let reached = sum(longer.iter().map(|entry| entry.1));
             let by_room = (0..=service.capacity).rev().zip(&overflow);
-            lost += reached * sum(by_room.map(|(held, lost)| before.get(held).unwrap_or(&0.0) * lost));
-            waiting += reached * sum(after.iter().skip(1).enumerate().map(|(n, mass)| n as f64 * mass));
+            lost +=
+                reached * sum(by_room.map(|(held, lost)| before.get(held).unwrap_or(&0.0) * lost));
+            waiting += reached
+                * sum(after
+                    .iter()
+                    .skip(1)
+                    .enumerate()
+                    .map(|(n, mass)| n as f64 * mass));
             states = states.max(after.len());
         });
         let (length, idle) = (class.lengths.mean(), starts[0] * service.counts[0]);
@@ -66,8 +81,14 @@ impl FiniteOutput {
             throughput: length / (length + idle),
             // Little's law: the slots waited during one sending are the slots that one packet waits.
             mean_wait: waiting,
-            mean_workload: (class.lengths.factorial_moment() / 2.0 + length * waiting) / (length + idle),
-            chain: Some(Chain { service, starts, states, idle }),
+            mean_workload: (class.lengths.factorial_moment() / 2.0 + length * waiting)
+                / (length + idle),
+            chain: Some(Chain {
+                service,
+                starts,
+                states,
+                idle,
+            }),
         })
     }
 
@@ -93,16 +114,26 @@ impl FiniteOutput {
 
     /// The whole distribution of the work that is left at the end of a slot.
     pub fn workload(&self) -> Result<Distribution, Error> {
-        let Some(chain) = &self.chain else { return Ok(normalized(vec![1.0])) };
-        let mut slots = chain.work("the distribution of the workload", |_, after| after.to_vec())?;
+        let Some(chain) = &self.chain else {
+            return Ok(normalized(vec![1.0]));
+        };
+        let mut slots = chain.work("the distribution of the workload", |_, after| {
+            after.to_vec()
+        })?;
         slots[0] += chain.idle;
         Ok(normalized(slots))
     }
 
     /// The whole distribution, over admitted packets, of the slots until sending starts.
     pub fn wait(&self) -> Result<Distribution, Error> {
-        let Some(chain) = &self.chain else { return Ok(normalized(vec![1.0])) };
-        let Service { more_than, capacity, .. } = &chain.service;
+        let Some(chain) = &self.chain else {
+            return Ok(normalized(vec![1.0]));
+        };
+        let Service {
+            more_than,
+            capacity,
+            ..
+        } = &chain.service;
         // A slot that starts with i packets admits one behind m others if N > m − i.
         let admitted = |before: &[f64], _: &[f64]| convolve(before, more_than, *capacity);
         let mut packets = chain.work("the distribution of the wait", admitted)?;
@@ -127,13 +158,20 @@ impl Chain {
         let terms = service.table.len() as f64;
         budget.spend(2.0 * service.walk_cost(self.states) + terms * ages as f64 * most as f64)?;
         if !constant {
-            let passes = if service.stop < 1.0 { 8.0 } else { 0.25 * terms + 1.0 };
+            let passes = if service.stop < 1.0 {
+                8.0
+            } else {
+                0.25 * terms + 1.0
+            };
             budget.spend(passes * most as f64 * cut as f64)?;
         }
         // Row n − 1 holds the weights of n packets, by what is left of the first one's table entry.
         let mut rows = vec![0.0; budget.states(most as f64 * ages as f64)?];
         service.walk(&self.starts, |age, longer, before, after| {
-            for (row, weight) in rows.chunks_mut(ages).zip(weights(before, after).iter().skip(1)) {
+            for (row, weight) in rows
+                .chunks_mut(ages)
+                .zip(weights(before, after).iter().skip(1))
+            {
                 for &(length, chance) in longer {
                     row[(length - age - 1) as usize] += chance * weight;
                 }
@@ -142,13 +180,20 @@ impl Chain {
         if constant {
             return Ok(rows);
         }
-        let mut work = SlotWork { cut, ..SlotWork::default() };
+        let mut work = SlotWork {
+            cut,
+            ..SlotWork::default()
+        };
         for row in rows.chunks(ages).rev() {
             work = work.plus_packet(&service.lengths);
             work.pmf.resize(work.pmf.len().max(ages), 0.0);
             add_scaled(&mut work.pmf, 1.0, row);
         }
-        Ok(if service.stop < 1.0 { work.plus_failures(service.stop).pmf } else { work.pmf })
+        Ok(if service.stop < 1.0 {
+            work.plus_failures(service.stop).pmf
+        } else {
+            work.pmf
+        })
     }
 
     /// Chernoff's bound on the work that the packets held exceed only with a negligible chance.

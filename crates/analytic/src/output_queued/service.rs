@@ -31,7 +31,14 @@ impl Service {
             Shape::Geometric { stop, shift } => (vec![(shift + 1, 1.0)], stop),
         };
         let more_than = sums_after(&counts);
-        Ok(Self { lengths: class.lengths.clone(), table, stop, capacity, counts, more_than })
+        Ok(Self {
+            lengths: class.lengths.clone(),
+            table,
+            stop,
+            capacity,
+            counts,
+            more_than,
+        })
     }
 
     /// The longest entry of the table.
@@ -50,7 +57,11 @@ impl Service {
     ///
     /// `visit` gets the slots already sent, the table's entries that are longer than that, and the
     /// packets before and after the slot's arrivals. The last visit covers the failures too.
-    pub fn walk(&self, start: &[f64], mut visit: impl FnMut(u32, &[(u32, f64)], &[f64], &[f64])) -> Vec<f64> {
+    pub fn walk(
+        &self,
+        start: &[f64],
+        mut visit: impl FnMut(u32, &[(u32, f64)], &[f64], &[f64]),
+    ) -> Vec<f64> {
         let (mut before, mut end, mut longer) = (start.to_vec(), Vec::new(), self.table.as_slice());
         for age in 0..self.ages() {
             if self.stop < 1.0 && age + 1 == self.ages() {
@@ -97,7 +108,11 @@ impl Service {
             let mass = if n == 0 { held[n] } else { held[n] / leave };
             held[n] = if mass < NEGLIGIBLE { 0.0 } else { mass };
             if mass >= NEGLIGIBLE {
-                add_scaled(&mut held[n + 1..self.capacity], again * mass, &self.counts[1..]);
+                add_scaled(
+                    &mut held[n + 1..self.capacity],
+                    again * mass,
+                    &self.counts[1..],
+                );
             }
         }
         held[self.capacity] = (held[self.capacity] + again * self.filling(held)) / self.stop;
@@ -122,7 +137,9 @@ impl Service {
                 + dot(&left[level - near..], &backward[backward.len() - near..]);
             if flow > 1e5 * fall {
                 // An overloaded chain grows without bound, so scale down what has not underflowed.
-                left[lowest..].iter_mut().for_each(|mass| *mass *= fall / flow);
+                left[lowest..]
+                    .iter_mut()
+                    .for_each(|mass| *mass *= fall / flow);
                 left.push(1.0);
                 while left[lowest] < NEGLIGIBLE {
                     left[lowest] = 0.0;

@@ -17,7 +17,11 @@ pub(super) struct Class {
 
 impl Class {
     pub fn inputs(&self) -> f64 {
-        if self.poisson > 0.0 { f64::INFINITY } else { self.senders.iter().map(|sender| sender.0).sum() }
+        if self.poisson > 0.0 {
+            f64::INFINITY
+        } else {
+            self.senders.iter().map(|sender| sender.0).sum()
+        }
     }
 
     pub fn packet_rate(&self) -> f64 {
@@ -48,10 +52,20 @@ pub(super) struct SlotWork {
 impl SlotWork {
     /// The work of `classes`, whose load is below 1.
     pub fn new(classes: &[Class], cut: usize, budget: &mut Budget) -> Result<Self, Error> {
-        let counts = classes.iter().map(|c| packet_counts(c, 1.0, budget)).collect::<Result<Vec<_>, _>>()?;
-        let passes = classes.iter().zip(&counts).map(|(c, n)| n.len() * (c.terms() + 1));
+        let counts = classes
+            .iter()
+            .map(|c| packet_counts(c, 1.0, budget))
+            .collect::<Result<Vec<_>, _>>()?;
+        let passes = classes
+            .iter()
+            .zip(&counts)
+            .map(|(c, n)| n.len() * (c.terms() + 1));
         budget.spend(0.5 * passes.sum::<usize>() as f64 * cut as f64)?;
-        let mut work = Self { pmf: vec![1.0], cut, ..Self::default() };
+        let mut work = Self {
+            pmf: vec![1.0],
+            cut,
+            ..Self::default()
+        };
         for (class, counts) in classes.iter().zip(&counts) {
             work = work.plus_packets(&class.lengths, counts);
         }
@@ -60,7 +74,10 @@ impl SlotWork {
 
     /// Adds k packets with weight `counts[k]`, by Horner's rule.
     pub fn plus_packets(&self, lengths: &Lengths, counts: &[f64]) -> Self {
-        let mut total = Self { cut: self.cut, ..Self::default() };
+        let mut total = Self {
+            cut: self.cut,
+            ..Self::default()
+        };
         for &chance in counts.iter().rev() {
             total = total.plus_packet(lengths);
             total.mix_in(chance, self);
@@ -80,15 +97,22 @@ impl SlotWork {
     pub fn plus_packet(&self, lengths: &Lengths) -> Self {
         match lengths.0 {
             Shape::Table(ref table) => self.plus_table(table),
-            Shape::Geometric { stop, shift } => self.plus_table(&[(shift + 1, 1.0)]).plus_failures(stop),
+            Shape::Geometric { stop, shift } => {
+                self.plus_table(&[(shift + 1, 1.0)]).plus_failures(stop)
+            }
         }
     }
 
     fn plus_table(&self, table: &[(u32, f64)]) -> Self {
-        let mut next = Self { pmf: Vec::new(), ..*self };
+        let mut next = Self {
+            pmf: Vec::new(),
+            ..*self
+        };
         for &(length, chance) in table {
             let length = length as usize;
-            let (stay, leave) = self.pmf.split_at(self.pmf.len().min(self.cut.saturating_sub(length)));
+            let (stay, leave) = self
+                .pmf
+                .split_at(self.pmf.len().min(self.cut.saturating_sub(length)));
             if !stay.is_empty() {
                 next.pmf.resize(length + stay.len(), 0.0);
                 add_scaled(&mut next.pmf[length..], chance, stay);
@@ -113,7 +137,11 @@ impl SlotWork {
         for mass in &mut self.pmf {
             let here = running + *mass;
             *mass = here * stop;
-            running = if here < NEGLIGIBLE { 0.0 } else { here * (1.0 - stop) };
+            running = if here < NEGLIGIBLE {
+                0.0
+            } else {
+                here * (1.0 - stop)
+            };
         }
         self.beyond += running;
         self.excess += self.beyond * (1.0 - stop) / stop;
@@ -128,5 +156,9 @@ pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 }
 
 pub(super) fn trim(pmf: &mut Vec<f64>) {
-    pmf.truncate(pmf.iter().rposition(|&mass| mass >= NEGLIGIBLE).map_or(0, |last| last + 1));
+    pmf.truncate(
+        pmf.iter()
+            .rposition(|&mass| mass >= NEGLIGIBLE)
+            .map_or(0, |last| last + 1),
+    );
 }

@@ -19,7 +19,12 @@ pub(super) fn solve(
     budget: &mut Budget,
 ) -> Result<SlotWork, Error> {
     let pmf = (0..levels as u64).map(|n| workload.pmf(n)).collect();
-    let found = SlotWork { pmf, cut: levels, beyond: workload.tail(levels as u64), excess: 0.0 };
+    let found = SlotWork {
+        pmf,
+        cut: levels,
+        beyond: workload.tail(levels as u64),
+        excess: 0.0,
+    };
     let mut wait = if let [class] = classes {
         // Of N packets in a slot, one has k ahead of it if N > k.
         let mut ahead = sums_after(&packet_counts(class, 1.0, budget)?);
@@ -32,9 +37,17 @@ pub(super) fn solve(
         let cut = reach.min(levels as f64);
         budget.spend(0.3 * cut * levels as f64)?;
         let ahead = work_ahead(classes, cut as usize, budget)?;
-        let late = ahead.pmf.iter().enumerate().map(|(k, mass)| mass * workload.tail((levels - k) as u64));
+        let late = ahead
+            .pmf
+            .iter()
+            .enumerate()
+            .map(|(k, mass)| mass * workload.tail((levels - k) as u64));
         let beyond = ahead.beyond + sum(late);
-        SlotWork { pmf: convolve(&ahead.pmf, &found.pmf, levels), beyond, ..found }
+        SlotWork {
+            pmf: convolve(&ahead.pmf, &found.pmf, levels),
+            beyond,
+            ..found
+        }
     };
     wait.pmf.resize(levels, 0.0);
     Ok(wait)
@@ -44,21 +57,33 @@ pub(super) fn solve(
 /// inputs with their rates thinned by u. The integrand is a polynomial in u of a degree below the
 /// number of inputs, and Gauss's rule has positive weights, so this only adds.
 fn work_ahead(classes: &[Class], cut: usize, budget: &mut Budget) -> Result<SlotWork, Error> {
-    let nodes = (classes.iter().map(Class::inputs).sum::<f64>() / 2.0).ceil().min(MOST_NODES);
+    let nodes = (classes.iter().map(Class::inputs).sum::<f64>() / 2.0)
+        .ceil()
+        .min(MOST_NODES);
     for class in classes {
         let passes = packet_counts(class, 1.0, budget)?.len() * (class.terms() + 1);
         budget.spend(1.5 * nodes * passes as f64 * cut as f64)?;
     }
     let packets = sum(classes.iter().map(Class::packet_rate));
-    let empty = SlotWork { cut, ..SlotWork::default() };
+    let empty = SlotWork {
+        cut,
+        ..SlotWork::default()
+    };
     let mut ahead = empty.clone();
     for (place, weight) in gauss_legendre(nodes as u32) {
         // The work of the classes so far, when the packet is not, and is, from one of them.
-        let (mut without, mut with) = (SlotWork { pmf: vec![1.0], ..empty }, empty.clone());
+        let (mut without, mut with) = (
+            SlotWork {
+                pmf: vec![1.0],
+                ..empty
+            },
+            empty.clone(),
+        );
         for class in classes {
             let counts = packet_counts(class, place, budget)?;
-            let others: Vec<f64> =
-                (1..counts.len()).map(|k| k as f64 * counts[k] / place / packets).collect();
+            let others: Vec<f64> = (1..counts.len())
+                .map(|k| k as f64 * counts[k] / place / packets)
+                .collect();
             with = with.plus_packets(&class.lengths, &counts);
             with.mix_in(1.0, &without.plus_packets(&class.lengths, &others));
             without = without.plus_packets(&class.lengths, &counts);

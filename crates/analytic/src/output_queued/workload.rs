@@ -64,9 +64,12 @@ pub(super) fn solve(
 /// How many of the h_k hold all but [`FAR_SHARE`] of Σ h_k e^(βk).
 fn window(rises: &[f64], decay_rate: f64) -> usize {
     let mut share = 0.0;
-    let far = rises.iter().zip((1..=rises.len()).rev()).take_while(|&(rise, k)| {
-        share += (rise.ln() + decay_rate * k as f64).exp();
-        share < FAR_SHARE
-    });
+    let far = rises
+        .iter()
+        .zip((1..=rises.len()).rev())
+        .take_while(|&(rise, k)| {
+            share += (rise.ln() + decay_rate * k as f64).exp();
+            share < FAR_SHARE
+        });
     (rises.len() - far.count()).max(1)
 }

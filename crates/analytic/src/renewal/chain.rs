@@ -30,11 +30,19 @@ pub(super) struct Chain {
 
 impl Chain {
     /// `work` has a table for each phase.
-    pub fn new(phases: &Phases, work: &[&[f64]], bounded: bool, effort: &mut Effort) -> Result<Self, Error> {
+    pub fn new(
+        phases: &Phases,
+        work: &[&[f64]],
+        bounded: bool,
+        effort: &mut Effort,
+    ) -> Result<Self, Error> {
         let mut origin: Vec<usize> = (0..work.len()).collect();
         origin.sort_by_key(|&phase| Reverse(work[phase].len()));
         let work: Vec<&[f64]> = origin.iter().map(|&phase| work[phase]).collect();
-        let step = phases.step.select(Axis(0), &origin).select(Axis(1), &origin);
+        let step = phases
+            .step
+            .select(Axis(0), &origin)
+            .select(Axis(1), &origin);
         let step = step.as_standard_layout().into_owned();
         effort.store((rows(&work) + 8.0 * work[0].len() as f64) * work.len() as f64)?;
 
@@ -44,18 +52,31 @@ impl Chain {
         let first = horner(&work, &descent, |rise| rises.push(rise));
         rises.reverse();
         let visits = fundamental(through(&step, &first).view());
-        Ok(Self { step, stationary: phases.stationary.select(Axis(0), &origin), origin, rises, visits })
+        Ok(Self {
+            step,
+            stationary: phases.stationary.select(Axis(0), &origin),
+            origin,
+            rises,
+            visits,
+        })
     }
 
     /// E[J; phase]. The tails obey T_n = Σ T_(n − k) R_k with R_k = P H_(k + 1) N, and T_n is the
     /// stationary law φ for n ≤ 0, so their sum over n ≥ 1 is φ Σ k R_k (I − Σ R_k)⁻¹.
     pub fn mean_by_phase(&self) -> Array1<f64> {
-        let (mut total, mut moment) = (Array2::zeros(self.step.dim()), Array1::zeros(self.origin.len()));
+        let (mut total, mut moment) = (
+            Array2::zeros(self.step.dim()),
+            Array1::zeros(self.origin.len()),
+        );
         for (rise, k) in self.rises.iter().zip(1..) {
-            total.slice_mut(s![..rise.nrows(), ..]).scaled_add(1.0, rise);
+            total
+                .slice_mut(s![..rise.nrows(), ..])
+                .scaled_add(1.0, rise);
             add_product(&mut moment, &(&self.stationary * f64::from(k)), rise);
         }
-        moment.dot(&self.visits).dot(&fundamental(self.step.dot(&total).dot(&self.visits).view()))
+        moment
+            .dot(&self.visits)
+            .dot(&fundamental(self.step.dot(&total).dot(&self.visits).view()))
     }
 }
 
@@ -74,7 +95,11 @@ fn descent(
     bounded: bool,
     effort: &mut Effort,
 ) -> Result<Array2<f64>, Error> {
-    let likely = |pmf: &[f64]| pmf.iter().rposition(|&p| bounded || p > 1e-19).map_or(1, |last| last + 1);
+    let likely = |pmf: &[f64]| {
+        pmf.iter()
+            .rposition(|&p| bounded || p > 1e-19)
+            .map_or(1, |last| last + 1)
+    };
     let mut work = work.to_vec();
     let mut longest = 0;
     for pmf in work.iter_mut().rev() {
@@ -87,7 +112,11 @@ fn descent(
         return Ok(step.clone());
     }
     let idle = step * &work.iter().map(|pmf| pmf[0]).collect::<Array1<f64>>();
-    let mut descent = if bounded { Array2::zeros(step.dim()) } else { step.clone() };
+    let mut descent = if bounded {
+        Array2::zeros(step.dim())
+    } else {
+        step.clone()
+    };
     let mut last_change = f64::INFINITY;
     loop {
         effort.spend(cost)?;
@@ -95,12 +124,19 @@ fn descent(
         // Subnormal products are slow.
         next.mapv_inplace(|p| if p < 1e-150 { 0.0 } else { p });
         if !bounded {
-            next.rows_mut().into_iter().for_each(|mut row| row /= row.sum());
+            next.rows_mut()
+                .into_iter()
+                .for_each(|mut row| row /= row.sum());
         }
         if !next.sum().is_finite() {
-            return Err(Error::TooLarge("the load is too close to 1 to solve the chain".into()));
+            return Err(Error::TooLarge(
+                "the load is too close to 1 to solve the chain".into(),
+            ));
         }
-        let change = (&next - &descent).abs().sum_axis(Axis(1)).fold(0.0, |most: f64, &row| most.max(row));
+        let change = (&next - &descent)
+            .abs()
+            .sum_axis(Axis(1))
+            .fold(0.0, |most: f64, &row| most.max(row));
         descent = next;
         if change < 4e-15 || (change < 1e-12 && change >= last_change) {
             return Ok(descent);
@@ -110,12 +146,20 @@ fn descent(
 }
 
 /// H_1. The later H_k are handed to `keep`, last first.
-fn horner(work: &[&[f64]], descent: &Array2<f64>, mut keep: impl FnMut(Array2<f64>)) -> Array2<f64> {
+fn horner(
+    work: &[&[f64]],
+    descent: &Array2<f64>,
+    mut keep: impl FnMut(Array2<f64>),
+) -> Array2<f64> {
     let mut above = Array2::zeros((0, work.len()));
     for k in (1..work[0].len()).rev() {
         let mut rise = Array2::zeros((work.partition_point(|pmf| pmf.len() > k), work.len()));
-        rise.slice_mut(s![..above.nrows(), ..]).assign(&above.dot(descent));
-        rise.diag_mut().iter_mut().zip(work).for_each(|(entry, pmf)| *entry += pmf[k]);
+        rise.slice_mut(s![..above.nrows(), ..])
+            .assign(&above.dot(descent));
+        rise.diag_mut()
+            .iter_mut()
+            .zip(work)
+            .for_each(|(entry, pmf)| *entry += pmf[k]);
         let done = std::mem::replace(&mut above, rise);
         if done.nrows() > 0 {
             keep(done);
@@ -140,8 +184,12 @@ fn fundamental(u: ArrayView2<f64>) -> Array2<f64> {
     let second = fundamental((back.dot(&leave) + u.slice(s![half.., half..])).view());
     let lower = second.dot(&back.dot(&first));
     let mut inverse = Array2::zeros(u.dim());
-    inverse.slice_mut(s![..half, ..half]).assign(&(leave.dot(&lower) + first));
-    inverse.slice_mut(s![..half, half..]).assign(&leave.dot(&second));
+    inverse
+        .slice_mut(s![..half, ..half])
+        .assign(&(leave.dot(&lower) + first));
+    inverse
+        .slice_mut(s![..half, half..])
+        .assign(&leave.dot(&second));
     inverse.slice_mut(s![half.., ..half]).assign(&lower);
     inverse.slice_mut(s![half.., half..]).assign(&second);
     inverse
@@ -154,5 +202,6 @@ fn rows(work: &[&[f64]]) -> f64 {
 
 fn iteration_cost(work: &[&[f64]]) -> f64 {
     let (phases, products) = (work.len() as f64, work[0].len() as f64);
-    2.0 * (rows(work) + 3.0 * phases + 8.0 * products) * phases * (phases + 30.0) + 2e4 * (phases + products)
+    2.0 * (rows(work) + 3.0 * phases + 8.0 * products) * phases * (phases + 30.0)
+        + 2e4 * (phases + products)
 }

@@ -22,24 +22,39 @@ impl ContinuousFeed {
     /// E[e^(−κ gap)] E[e^(θ work of one renewal)] = 1.
     fn growth(&self, theta: f64) -> f64 {
         let share = self.share.get();
-        let work = mixture([((-share).ln_1p(), 0.0), (share.ln(), self.lengths.cumulant(theta))].into_iter());
+        let work = mixture(
+            [
+                ((-share).ln_1p(), 0.0),
+                (share.ln(), self.lengths.cumulant(theta)),
+            ]
+            .into_iter(),
+        );
         if work.is_infinite() {
             return work;
         }
-        bisect(0.0, 2.0 * theta, |growth| -self.gaps.cumulant(-growth) <= work)
+        bisect(0.0, 2.0 * theta, |growth| {
+            -self.gaps.cumulant(-growth) <= work
+        })
     }
 }
 
 /// The limit of −ln P(workload ≥ x)/x at an output of speed 1, or `None` when the workload is
 /// bounded. Lognormal and Pareto lengths have no such rate, and give [`Error::Invalid`].
 pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Error> {
-    let active = || feeds.iter().filter(|feed| feed.inputs > 0 && feed.share.get() > 0.0);
-    let peak: f64 = active().map(|f| f64::from(f.inputs) * f.lengths.range().1 / f.gaps.range().0).sum();
+    let active = || {
+        feeds
+            .iter()
+            .filter(|feed| feed.inputs > 0 && feed.share.get() > 0.0)
+    };
+    let peak: f64 = active()
+        .map(|f| f64::from(f.inputs) * f.lengths.range().1 / f.gaps.range().0)
+        .sum();
     if peak <= 1.0 + 4.0 * f64::EPSILON {
         return Ok(None);
     }
-    let load: f64 =
-        active().map(|f| f64::from(f.inputs) * f.share.get() * f.lengths.mean() / f.gaps.mean()).sum();
+    let load: f64 = active()
+        .map(|f| f64::from(f.inputs) * f.share.get() * f.lengths.mean() / f.gaps.mean())
+        .sum();
     if load >= 1.0 {
         return Err(Error::Unstable { load });
     }
@@ -51,10 +66,13 @@ pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Er
     // The rate solves Σ κ(θ) = θ, and Σ κ(θ)/θ rises from the load to the peak rate.
     let unit = active().map(|feed| feed.lengths.mean()).fold(0.0, f64::max);
     let (low, high) = (1e-100 / unit, (1e100 / unit).min(1e300));
-    let rate =
-        bisect(low, high, |theta| sum(active().map(|f| f64::from(f.inputs) * f.growth(theta))) < theta);
+    let rate = bisect(low, high, |theta| {
+        sum(active().map(|f| f64::from(f.inputs) * f.growth(theta))) < theta
+    });
     if low < rate && rate < high / 2.0 {
         return Ok(Some(rate));
     }
-    Err(Error::TooLarge("the decay rate of the workload is too large or too small to resolve".into()))
+    Err(Error::TooLarge(
+        "the decay rate of the workload is too large or too small to resolve".into(),
+    ))
 }

@@ -85,23 +85,37 @@ impl Durations {
                 at_least("a minimum", min, 0.0)?;
                 at_least("the maximum", max, min)?;
             }
-            Law::Discrete { ref mut values, ref mut probabilities } => {
-                values.iter().try_for_each(|&value| at_least("a time", value, 0.0))?;
+            Law::Discrete {
+                ref mut values,
+                ref mut probabilities,
+            } => {
+                values
+                    .iter()
+                    .try_for_each(|&value| at_least("a time", value, 0.0))?;
                 normalise(values, probabilities)?;
             }
             Law::Erlang { shape, mean } => {
                 at_least("an Erlang shape", f64::from(shape), 1.0)?;
                 above("a mean", mean, 0.0)?;
             }
-            Law::Hyperexponential { ref mut means, ref mut probabilities } => {
-                means.iter().try_for_each(|&mean| above("a mean", mean, 0.0))?;
+            Law::Hyperexponential {
+                ref mut means,
+                ref mut probabilities,
+            } => {
+                means
+                    .iter()
+                    .try_for_each(|&mean| above("a mean", mean, 0.0))?;
                 normalise(means, probabilities)?;
             }
             Law::Lognormal { mean, std_dev } => {
                 above("a mean", mean, 0.0)?;
                 at_least("a standard deviation", std_dev, 0.0)?;
                 let variation = (std_dev / mean).powi(2);
-                at_least("the squared ratio of the standard deviation to the mean", variation, 0.0)?;
+                at_least(
+                    "the squared ratio of the standard deviation to the mean",
+                    variation,
+                    0.0,
+                )?;
                 if variation == 0.0 {
                     law = Law::Constant(mean);
                 }
@@ -123,11 +137,18 @@ impl Durations {
         match lengths.0 {
             Shape::Table(ref table) => {
                 let (values, probabilities) = table.iter().map(|&(l, p)| (f64::from(l), p)).unzip();
-                Self { law: Law::Discrete { values, probabilities }, shift: 0.0 }
+                Self {
+                    law: Law::Discrete {
+                        values,
+                        probabilities,
+                    },
+                    shift: 0.0,
+                }
             }
-            Shape::Geometric { stop, shift } => {
-                Self { law: Law::Geometric { mean: 1.0 / stop }, shift: f64::from(shift) }
-            }
+            Shape::Geometric { stop, shift } => Self {
+                law: Law::Geometric { mean: 1.0 / stop },
+                shift: f64::from(shift),
+            },
         }
     }
 
@@ -141,10 +162,14 @@ impl Durations {
                 | Law::Lognormal { mean, .. }
                 | Law::Pareto { mean, .. } => *mean,
                 Law::Uniform { min, max } => min.midpoint(*max),
-                Law::Discrete { values, probabilities }
-                | Law::Hyperexponential { means: values, probabilities } => {
-                    sum(values.iter().zip(probabilities).map(|(value, p)| value * p))
+                Law::Discrete {
+                    values,
+                    probabilities,
                 }
+                | Law::Hyperexponential {
+                    means: values,
+                    probabilities,
+                } => sum(values.iter().zip(probabilities).map(|(value, p)| value * p)),
             }
     }
 
@@ -154,7 +179,9 @@ impl Durations {
             Law::Constant(value) => (value, value),
             Law::Uniform { min, max } => (min, max),
             Law::Discrete { ref values, .. } => {
-                values.iter().fold((f64::INFINITY, 0.0), |(low, high), &x| (x.min(low), x.max(high)))
+                values.iter().fold((f64::INFINITY, 0.0), |(low, high), &x| {
+                    (x.min(low), x.max(high))
+                })
             }
             Law::Geometric { .. } => (1.0, f64::INFINITY),
             Law::Pareto { mean, shape } => (mean * ((shape - 1.0) / shape), f64::INFINITY),
@@ -169,19 +196,37 @@ impl Durations {
 
     /// ln E[e^(θX)], infinite where the mean diverges. θ has either sign and is not 0.
     pub(super) fn cumulant(&self, theta: f64) -> f64 {
-        let pole = |x: f64| if x < 1.0 { -(-x).ln_1p() } else { f64::INFINITY };
+        let pole = |x: f64| {
+            if x < 1.0 {
+                -(-x).ln_1p()
+            } else {
+                f64::INFINITY
+            }
+        };
         let unshifted = match self.law {
             Law::Constant(value) => theta * value,
             Law::Exponential { mean } => pole(theta * mean),
             Law::Geometric { mean } => theta + pole((mean - 1.0) * theta.exp_m1()),
             Law::Uniform { min, max } => theta * min + unit_uniform(theta * (max - min)),
-            Law::Discrete { ref values, ref probabilities } => {
-                mixture(probabilities.iter().zip(values).map(|(p, x)| (p.ln(), theta * x)))
-            }
+            Law::Discrete {
+                ref values,
+                ref probabilities,
+            } => mixture(
+                probabilities
+                    .iter()
+                    .zip(values)
+                    .map(|(p, x)| (p.ln(), theta * x)),
+            ),
             Law::Erlang { shape, mean } => f64::from(shape) * pole(theta * mean / f64::from(shape)),
-            Law::Hyperexponential { ref means, ref probabilities } => {
-                mixture(probabilities.iter().zip(means).map(|(p, mean)| (p.ln(), pole(theta * mean))))
-            }
+            Law::Hyperexponential {
+                ref means,
+                ref probabilities,
+            } => mixture(
+                probabilities
+                    .iter()
+                    .zip(means)
+                    .map(|(p, mean)| (p.ln(), pole(theta * mean))),
+            ),
             Law::Lognormal { .. } | Law::Pareto { .. } if theta > 0.0 => f64::INFINITY,
             Law::Lognormal { mean, std_dev } => lognormal(-theta * mean, std_dev / mean),
             Law::Pareto { mean, shape } => pareto(-theta * mean * ((shape - 1.0) / shape), shape),
@@ -194,40 +239,60 @@ fn at_least(name: &str, value: f64, least: f64) -> Result<(), Error> {
     if value.is_finite() && value >= least {
         return Ok(());
     }
-    Err(Error::Invalid(format!("{name} must be finite and at least {least}, not {value}")))
+    Err(Error::Invalid(format!(
+        "{name} must be finite and at least {least}, not {value}"
+    )))
 }
 
 fn above(name: &str, value: f64, bound: f64) -> Result<(), Error> {
     if value.is_finite() && value > bound {
         return Ok(());
     }
-    Err(Error::Invalid(format!("{name} must be finite and above {bound}, not {value}")))
+    Err(Error::Invalid(format!(
+        "{name} must be finite and above {bound}, not {value}"
+    )))
 }
 
 /// Checks the probabilities, scales them to sum to 1, and drops the values that never occur.
 fn normalise(values: &mut Vec<f64>, probabilities: &mut Vec<f64>) -> Result<(), Error> {
     if values.len() != probabilities.len() {
         let (values, probabilities) = (values.len(), probabilities.len());
-        return Err(Error::Invalid(format!("there are {values} values but {probabilities} probabilities")));
+        return Err(Error::Invalid(format!(
+            "there are {values} values but {probabilities} probabilities"
+        )));
     }
-    probabilities.iter().try_for_each(|&p| Probability::new(p).map(drop))?;
+    probabilities
+        .iter()
+        .try_for_each(|&p| Probability::new(p).map(drop))?;
     let total = sum(probabilities.iter().copied());
     if (total - 1.0).abs() > 1e-6 {
-        return Err(Error::Invalid(format!("the probabilities must sum to 1, not {total}")));
+        return Err(Error::Invalid(format!(
+            "the probabilities must sum to 1, not {total}"
+        )));
     }
-    let possible = values.iter().zip(probabilities.iter()).filter(|entry| *entry.1 > 0.0);
+    let possible = values
+        .iter()
+        .zip(probabilities.iter())
+        .filter(|entry| *entry.1 > 0.0);
     (*values, *probabilities) = possible.map(|(&value, &p)| (value, p / total)).unzip();
     Ok(())
 }
 
 /// ln Σ p e^x over pairs (ln p, x), accurate in relative terms near 0 too.
 pub(super) fn mixture(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
-    let peak = terms.clone().map(|(ln_p, x)| ln_p + x).fold(f64::NEG_INFINITY, f64::max);
+    let peak = terms
+        .clone()
+        .map(|(ln_p, x)| ln_p + x)
+        .fold(f64::NEG_INFINITY, f64::max);
     if peak.is_infinite() {
         return peak;
     }
     let value = peak + sum(terms.clone().map(|(ln_p, x)| (ln_p + x - peak).exp())).ln();
-    if value.abs() > 0.5 { value } else { sum(terms.map(|(ln_p, x)| ln_p.exp() * x.exp_m1())).ln_1p() }
+    if value.abs() > 0.5 {
+        value
+    } else {
+        sum(terms.map(|(ln_p, x)| ln_p.exp() * x.exp_m1())).ln_1p()
+    }
 }
 
 /// ln E[e^(yU)] for U uniform on 0 to 1.
@@ -236,7 +301,11 @@ fn unit_uniform(y: f64) -> f64 {
         let square = y * y;
         return y / 2.0 + square * (1.0 / 24.0 - square * (1.0 / 2880.0 - square / 181_440.0));
     }
-    if y.is_infinite() { y } else { y.max(0.0) + (-(-y.abs()).exp_m1() / y.abs()).ln() }
+    if y.is_infinite() {
+        y
+    } else {
+        y.max(0.0) + (-(-y.abs()).exp_m1() / y.abs()).ln()
+    }
 }
 
 /// ln E[e^(−sX)] for a lognormal X of mean 1: the trapezoid rule in the normal variable, centred
@@ -263,7 +332,10 @@ fn pareto(s: f64, shape: f64) -> f64 {
     if s == 0.0 || s.is_infinite() {
         return -s;
     }
-    let (low, high) = (-38.0 - s.max(shape).ln(), (38.0 - s.min(1.0).ln()).min(700.0));
+    let (low, high) = (
+        -38.0 - s.max(shape).ln(),
+        (38.0 - s.min(1.0).ln()).min(700.0),
+    );
     let ln_scale = (STEP * shape).ln();
     let terms = ((low / STEP) as i32..=(high / STEP) as i32).map(|k| {
         let v = f64::from(k) * STEP;

@@ -16,15 +16,25 @@ impl Effort {
     const NUMBERS: f64 = 3e7;
 
     pub fn new(phases: f64) -> Result<Self, Error> {
-        let effort = Self { phases, left: Self::OPERATIONS };
-        if phases <= Self::PHASES { Ok(effort) } else { Err(effort.refuse(&Self::PHASES.to_string())) }
+        let effort = Self {
+            phases,
+            left: Self::OPERATIONS,
+        };
+        if phases <= Self::PHASES {
+            Ok(effort)
+        } else {
+            Err(effort.refuse(&Self::PHASES.to_string()))
+        }
     }
 
     pub fn afford(&self, operations: f64) -> Result<(), Error> {
         if operations <= self.left {
             return Ok(());
         }
-        Err(self.refuse(&format!("{:e} operations (about 10 s) at this load and size", Self::OPERATIONS)))
+        Err(self.refuse(&format!(
+            "{:e} operations (about 10 s) at this load and size",
+            Self::OPERATIONS
+        )))
     }
 
     pub fn spend(&mut self, operations: f64) -> Result<(), Error> {
@@ -38,7 +48,10 @@ impl Effort {
         if numbers <= Self::NUMBERS {
             return Ok(());
         }
-        Err(self.refuse(&format!("{:e} stored numbers at this load and size", Self::NUMBERS)))
+        Err(self.refuse(&format!(
+            "{:e} stored numbers at this load and size",
+            Self::NUMBERS
+        )))
     }
 
     fn refuse(&self, limit: &str) -> Error {

@@ -33,13 +33,16 @@ pub(super) fn solve(
     let depth = chain.rises.len().max(ahead.map_or(1, <[_]>::len));
     let rows = chain.rises.iter().map(|rise| rise.nrows()).sum::<usize>() + 2 * phases + 2 * depth;
     let cost = 2.0 * Effort::SLOW * (rows * (phases + 20) + 500) as f64;
-    let searched = (SEARCH / cost).min(decay_rate.map_or(f64::INFINITY, |rate| NEGLIGIBLE_DEPTH / rate));
+    let searched =
+        (SEARCH / cost).min(decay_rate.map_or(f64::INFINITY, |rate| NEGLIGIBLE_DEPTH / rate));
 
     // P(J ≥ n; the phase one slot later), for the latest n first.
     let mut recent: VecDeque<Array1<f64>> = vec![chain.stationary.clone(); depth].into();
     let waiting = |recent: &VecDeque<Array1<f64>>| -> f64 {
         let pairs = ahead.unwrap_or_default().iter().zip(recent);
-        pairs.filter_map(|(packets, tail)| Some(dot(packets, tail.as_slice()?))).sum()
+        pairs
+            .filter_map(|(packets, tail)| Some(dot(packets, tail.as_slice()?)))
+            .sum()
     };
     let packets = waiting(&recent);
     let (mut workload, mut wait) = (vec![1.0], vec![1.0]);
@@ -48,7 +51,10 @@ pub(super) fn solve(
         effort.spend(cost)?;
         effort.store(6.0 * level as f64)?;
         let mut entering = Array1::zeros(phases);
-        recent.iter().zip(&chain.rises).for_each(|(tail, rise)| add_product(&mut entering, tail, rise));
+        recent
+            .iter()
+            .zip(&chain.rises)
+            .for_each(|(tail, rise)| add_product(&mut entering, tail, rise));
         let (mut tail, mut stepped) = (Array1::zeros(phases), Array1::zeros(phases));
         add_product(&mut tail, &entering, &chain.visits);
         add_product(&mut stepped, &tail, &chain.step);
@@ -59,13 +65,18 @@ pub(super) fn solve(
         workload.push(total);
         wait.push(waiting(&recent) / packets);
         if let Some(rate) = decay_rate {
-            steady = if (total / previous * rate.exp() - 1.0).abs() < 2e-13 { steady + 1 } else { 0 };
+            steady = if (total / previous * rate.exp() - 1.0).abs() < 2e-13 {
+                steady + 1
+            } else {
+                0
+            };
             if steady > depth + 16 {
                 tail_constant = Some((total.ln() + rate * level as f64).exp());
                 break;
             }
         }
-        let underflowed = total < f64::MIN_POSITIVE && waiting(&recent) <= f64::MIN_POSITIVE * packets;
+        let underflowed =
+            total < f64::MIN_POSITIVE && waiting(&recent) <= f64::MIN_POSITIVE * packets;
         if underflowed || (level > max_level && level as f64 > searched) {
             break;
         }
@@ -79,6 +90,9 @@ pub(super) fn solve(
 }
 
 fn from_tails(tails: &[f64], decay_rate: Option<f64>) -> Distribution {
-    let pmf = tails.windows(2).map(|pair| (pair[0] - pair[1]).max(0.0)).collect();
+    let pmf = tails
+        .windows(2)
+        .map(|pair| (pair[0] - pair[1]).max(0.0))
+        .collect();
     Distribution::new(pmf, tails[tails.len() - 1], decay_rate)
 }

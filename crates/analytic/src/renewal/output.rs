@@ -45,14 +45,20 @@ impl RenewalOutput {
     /// Drops the feeds that send nothing, and joins those that differ only in `inputs`.
     pub fn new(feeds: &[RenewalFeed]) -> Result<Self, Error> {
         let mut joined: Vec<RenewalFeed> = Vec::new();
-        for feed in feeds.iter().filter(|feed| feed.inputs > 0 && feed.rate() > 0.0) {
+        for feed in feeds
+            .iter()
+            .filter(|feed| feed.inputs > 0 && feed.rate() > 0.0)
+        {
             let alike = |f: &&mut RenewalFeed| {
                 f.share == feed.share && f.gaps == feed.gaps && f.lengths == feed.lengths
             };
             match joined.iter_mut().find(alike) {
                 Some(known) => {
                     known.inputs = known.inputs.checked_add(feed.inputs).ok_or_else(|| {
-                        Error::Invalid(format!("there can be at most {} identical inputs", u32::MAX))
+                        Error::Invalid(format!(
+                            "there can be at most {} identical inputs",
+                            u32::MAX
+                        ))
                     })?;
                 }
                 None => joined.push(feed.clone()),
@@ -80,12 +86,19 @@ impl RenewalOutput {
     /// about 10 s or about 500 MB give [`Error::TooLarge`].
     pub fn solve(&self, max_level: u64) -> Result<RenewalSolution, Error> {
         let feeds = &self.feeds[..];
-        if feeds.iter().map(|feed| f64::from(feed.inputs) * feed.lengths.longest()).sum::<f64>() <= 1.0 {
+        if feeds
+            .iter()
+            .map(|feed| f64::from(feed.inputs) * feed.lengths.longest())
+            .sum::<f64>()
+            <= 1.0
+        {
             return Ok(RenewalSolution::empty());
         }
         let load = sum(feeds.iter().map(RenewalFeed::load));
         if load >= 1.0 - 2.0 * f64::EPSILON {
-            return Err(Error::Unstable { load: load.max(1.0) });
+            return Err(Error::Unstable {
+                load: load.max(1.0),
+            });
         }
         let effort = &mut Effort::new(Phases::count(feeds))?;
         let decay_rate = self.decay_rate()?;
@@ -98,27 +111,57 @@ impl RenewalOutput {
         for newborn in &phases.newborn {
             if !slots.contains_key(newborn) {
                 let work = tables.work(feeds, newborn)?;
-                let ahead = if one_law { tables.ahead(feeds, newborn, lengths)? } else { Vec::new() };
-                tables.effort.store(3.0 * (work.len().max(ahead.len()) * phases.newborn.len()) as f64)?;
+                let ahead = if one_law {
+                    tables.ahead(feeds, newborn, lengths)?
+                } else {
+                    Vec::new()
+                };
+                tables
+                    .effort
+                    .store(3.0 * (work.len().max(ahead.len()) * phases.newborn.len()) as f64)?;
                 slots.insert(newborn, (work, ahead));
             }
         }
-        let work: Vec<&[f64]> = phases.newborn.iter().map(|newborn| &slots[newborn].0[..]).collect();
+        let work: Vec<&[f64]> = phases
+            .newborn
+            .iter()
+            .map(|newborn| &slots[newborn].0[..])
+            .collect();
         let chain = Chain::new(&phases, &work, decay_rate.is_none(), effort)?;
 
         let newborn = || chain.origin.iter().map(|&phase| &phases.newborn[phase]);
         let most_ahead = slots.values().map(|slot| slot.1.len()).max().unwrap_or(0);
         let ahead: Vec<Vec<f64>> = (0..most_ahead)
-            .map(|x| newborn().map(|counts| slots[counts].1.get(x).copied().unwrap_or(0.0)).collect())
+            .map(|x| {
+                newborn()
+                    .map(|counts| slots[counts].1.get(x).copied().unwrap_or(0.0))
+                    .collect()
+            })
             .collect();
-        let levels = levels::solve(&chain, one_law.then_some(&ahead), decay_rate, max_level, effort)?;
+        let levels = levels::solve(
+            &chain,
+            one_law.then_some(&ahead),
+            decay_rate,
+            max_level,
+            effort,
+        )?;
 
         // A packet waits for the J of the slot before, and for half of the others' work in its own.
         let mean = chain.mean_by_phase();
-        let packets =
-            |counts: &Vec<u32>| sum(feeds.iter().zip(counts).map(|(f, &n)| f64::from(n) * sending_chance(f)));
-        let found = sum(mean.dot(&chain.step).iter().zip(newborn()).map(|(j, counts)| j * packets(counts)));
-        let packet_rate = sum(feeds.iter().map(|feed| f64::from(feed.inputs) * feed.rate()));
+        let packets = |counts: &Vec<u32>| {
+            sum(feeds
+                .iter()
+                .zip(counts)
+                .map(|(f, &n)| f64::from(n) * sending_chance(f)))
+        };
+        let found = sum(mean
+            .dot(&chain.step)
+            .iter()
+            .zip(newborn())
+            .map(|(j, counts)| j * packets(counts)));
+        let packet_rate = sum(feeds
+            .iter()
+            .map(|feed| f64::from(feed.inputs) * feed.rate()));
         Ok(RenewalSolution {
             workload: levels.workload,
             wait: levels.wait,

@@ -29,19 +29,31 @@ impl Phases {
         let of_feed = |feed: &RenewalFeed| {
             let (inputs, bars) = (f64::from(feed.inputs), ages(&feed.gaps) - 1.0);
             let choices = 1..=inputs.min(bars).min(64.0) as u32;
-            choices.map(f64::from).fold(1.0, |count, k| count * (inputs.max(bars) + k) / k)
+            choices
+                .map(f64::from)
+                .fold(1.0, |count, k| count * (inputs.max(bars) + k) / k)
         };
         feeds.iter().map(of_feed).product()
     }
 
     pub fn new(feeds: &[RenewalFeed]) -> Self {
-        let mut all = Self { step: Array2::eye(1), stationary: Array1::ones(1), newborn: vec![Vec::new()] };
+        let mut all = Self {
+            step: Array2::eye(1),
+            stationary: Array1::ones(1),
+            newborn: vec![Vec::new()],
+        };
         for own in feeds.iter().map(Self::of_feed) {
-            let pairs =
-                all.newborn.iter().flat_map(|a| own.newborn.iter().map(move |b| [&a[..], b].concat()));
+            let pairs = all
+                .newborn
+                .iter()
+                .flat_map(|a| own.newborn.iter().map(move |b| [&a[..], b].concat()));
             all = Self {
                 step: kron(&all.step, &own.step),
-                stationary: all.stationary.iter().flat_map(|&p| &own.stationary * p).collect(),
+                stationary: all
+                    .stationary
+                    .iter()
+                    .flat_map(|&p| &own.stationary * p)
+                    .collect(),
                 newborn: pairs.collect(),
             };
         }
@@ -68,20 +80,32 @@ impl Phases {
             row /= row.sum();
         }
         let multinomial = |census: &Census| {
-            let terms =
-                census.iter().map(|(&age, &n)| f64::from(n) * weights[age].ln() - ln_factorial(n.into()));
+            let terms = census
+                .iter()
+                .map(|(&age, &n)| f64::from(n) * weights[age].ln() - ln_factorial(n.into()));
             (ln_factorial(feed.inputs.into()) + terms.sum::<f64>()).exp()
         };
         let stationary: Array1<f64> = censuses.iter().map(multinomial).collect();
-        let newborn = censuses.iter().map(|census| vec![census.get(&0).copied().unwrap_or(0)]).collect();
-        Self { step, stationary: &stationary / stationary.sum(), newborn }
+        let newborn = censuses
+            .iter()
+            .map(|census| vec![census.get(&0).copied().unwrap_or(0)])
+            .collect();
+        Self {
+            step,
+            stationary: &stationary / stationary.sum(),
+            newborn,
+        }
     }
 }
 
 /// The chance that an input of age 0 has just sent a packet to this output. With one age only,
 /// that age does not tell whether it renewed.
 pub(super) fn sending_chance(feed: &RenewalFeed) -> f64 {
-    if ages(&feed.gaps) == 1.0 { feed.share.get() / feed.gaps.mean() } else { feed.share.get() }
+    if ages(&feed.gaps) == 1.0 {
+        feed.share.get() / feed.gaps.mean()
+    } else {
+        feed.share.get()
+    }
 }
 
 fn ages(gaps: &Lengths) -> f64 {
@@ -119,7 +143,8 @@ fn censuses(inputs: u32, ages: usize) -> Vec<Census> {
             complete.push(census);
         } else {
             let least = if age + 1 == ages { left } else { 0 };
-            partial.extend((least..=left).map(|n| (added(census.clone(), age, n), left - n, age + 1)));
+            partial
+                .extend((least..=left).map(|n| (added(census.clone(), age, n), left - n, age + 1)));
         }
     }
     complete
@@ -127,18 +152,24 @@ fn censuses(inputs: u32, ages: usize) -> Vec<Census> {
 
 /// The censuses one slot later, with their probabilities.
 fn successors(census: &Census, hazards: &[f64]) -> Vec<(Census, f64)> {
-    census.iter().fold(vec![(Census::new(), 1.0)], |outcomes, (&age, &count)| {
-        let (hazard, older) = (hazards[age], (age + 1).min(hazards.len() - 1));
-        let splits: Vec<(u32, f64)> = match hazard {
-            0.0 => vec![(0, 1.0)],
-            1.0 => vec![(count, 1.0)],
-            _ => (0..=count).map(|renewed| (renewed, binomial(count, renewed, hazard))).collect(),
-        };
-        let extended = outcomes.iter().flat_map(|(next, p)| {
-            splits.iter().map(move |&(n, q)| (added(added(next.clone(), 0, n), older, count - n), p * q))
-        });
-        extended.collect()
-    })
+    census
+        .iter()
+        .fold(vec![(Census::new(), 1.0)], |outcomes, (&age, &count)| {
+            let (hazard, older) = (hazards[age], (age + 1).min(hazards.len() - 1));
+            let splits: Vec<(u32, f64)> = match hazard {
+                0.0 => vec![(0, 1.0)],
+                1.0 => vec![(count, 1.0)],
+                _ => (0..=count)
+                    .map(|renewed| (renewed, binomial(count, renewed, hazard)))
+                    .collect(),
+            };
+            let extended = outcomes.iter().flat_map(|(next, p)| {
+                splits
+                    .iter()
+                    .map(move |&(n, q)| (added(added(next.clone(), 0, n), older, count - n), p * q))
+            });
+            extended.collect()
+        })
 }
 
 fn added(mut census: Census, age: usize, count: u32) -> Census {

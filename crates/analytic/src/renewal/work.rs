@@ -23,7 +23,11 @@ impl Tables<'_> {
         let mut total = vec![1.0];
         for (feed, &inputs) in feeds.iter().zip(newborn).filter(|entry| *entry.1 > 0) {
             let chance = sending_chance(feed);
-            let mut one: Vec<f64> = self.lengths(&feed.lengths)?.iter().map(|p| p * chance).collect();
+            let mut one: Vec<f64> = self
+                .lengths(&feed.lengths)?
+                .iter()
+                .map(|p| p * chance)
+                .collect();
             one[0] = 1.0 - chance;
             total = self.add_copies(total, one, inputs)?;
         }
@@ -39,7 +43,10 @@ impl Tables<'_> {
         lengths: &Lengths,
     ) -> Result<Vec<f64>, Error> {
         let decay_rate = self.decay_rate.map(|rate| lengths.cumulant(rate).0);
-        let mut counting = Tables { decay_rate, effort: self.effort };
+        let mut counting = Tables {
+            decay_rate,
+            effort: self.effort,
+        };
         let mut packets = vec![1.0];
         for (feed, &inputs) in feeds.iter().zip(newborn) {
             let chance = sending_chance(feed);
@@ -67,7 +74,9 @@ impl Tables<'_> {
         self.effort.store(16.0 * longest)?;
         let mut pmf = vec![0.0; longest as usize + 1];
         match lengths.0 {
-            Shape::Table(ref table) => table.iter().for_each(|&(length, p)| pmf[length as usize] = p),
+            Shape::Table(ref table) => table
+                .iter()
+                .for_each(|&(length, p)| pmf[length as usize] = p),
             Shape::Geometric { stop, shift } => {
                 for (failures, p) in pmf[shift as usize + 1..].iter_mut().enumerate() {
                     *p = stop * (failures as f64 * (-stop).ln_1p()).exp();
@@ -99,10 +108,14 @@ impl Tables<'_> {
         let terms = || a.iter().enumerate().filter(|entry| *entry.1 > 0.0);
         let size = a.len() + b.len() - 1;
         self.effort.store(8.0 * size as f64)?;
-        self.effort.spend(Effort::SLOW * (2.0 * terms().count() as f64 + 50.0) * size as f64)?;
+        self.effort
+            .spend(Effort::SLOW * (2.0 * terms().count() as f64 + 50.0) * size as f64)?;
         let mut pmf = vec![0.0; size];
         for (start, p) in terms() {
-            pmf[start..].iter_mut().zip(b).for_each(|(total, q)| *total += p * q);
+            pmf[start..]
+                .iter_mut()
+                .zip(b)
+                .for_each(|(total, q)| *total += p * q);
         }
         let tilted = |k: usize| pmf[k].ln() + self.decay_rate.unwrap_or(0.0) * k as f64;
         let floor = match self.decay_rate {

@@ -20,9 +20,21 @@ impl Mm1k {
         let ln_load = offered_load(rate, mean_length)?.ln();
         let capacity = f64::from(buffer) + 1.0;
         representable(capacity * mean_length, "the work in a full buffer")?;
-        let (held, found) =
-            (Truncated { ln_load, size: capacity + 1.0 }, Truncated { ln_load, size: capacity });
-        Ok(Self { mean_length, held, found })
+        let (held, found) = (
+            Truncated {
+                ln_load,
+                size: capacity + 1.0,
+            },
+            Truncated {
+                ln_load,
+                size: capacity,
+            },
+        );
+        Ok(Self {
+            mean_length,
+            held,
+            found,
+        })
     }
 
     /// The share of the packets that are refused.
@@ -75,20 +87,26 @@ impl Truncated {
         if level == 0.0 || rest == 0.0 || decay == 0.0 {
             return rest / self.size;
         }
-        (self.ln_load.min(0.0) * level).exp() * (-decay * rest).exp_m1() / (-decay * self.size).exp_m1()
+        (self.ln_load.min(0.0) * level).exp() * (-decay * rest).exp_m1()
+            / (-decay * self.size).exp_m1()
     }
 
     fn mean(&self) -> f64 {
         let (decay, whole) = (self.ln_load.abs(), self.ln_load.abs() * self.size);
         // Next to load 1 the poles of the two terms cancel, so use the series of 1/(e^y − 1) − 1/y.
-        let regular =
-            |y: f64| y / 12.0 - y.powi(3) / 720.0 + y.powi(5) / 30_240.0 - y.powi(7) / 1_209_600.0 - 0.5;
+        let regular = |y: f64| {
+            y / 12.0 - y.powi(3) / 720.0 + y.powi(5) / 30_240.0 - y.powi(7) / 1_209_600.0 - 0.5
+        };
         let from_likeliest = if whole < 0.1 {
             regular(decay) - self.size * regular(whole)
         } else {
             1.0 / decay.exp_m1() - self.size / whole.exp_m1()
         };
-        if self.ln_load > 0.0 { self.size - 1.0 - from_likeliest } else { from_likeliest }
+        if self.ln_load > 0.0 {
+            self.size - 1.0 - from_likeliest
+        } else {
+            from_likeliest
+        }
     }
 
     /// The chance that n + `extra` packets take longer than `x`: fewer than that many end by then.

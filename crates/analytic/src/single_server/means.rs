@@ -19,7 +19,9 @@ impl Class {
     fn load(&self) -> Result<f64, Error> {
         let load = offered_load(self.rate, self.mean)?;
         // The slack allows for rounding in the moments of a constant length.
-        if !(self.second_moment.is_finite() && self.second_moment >= self.mean * self.mean * (1.0 - 1e-9)) {
+        if !(self.second_moment.is_finite()
+            && self.second_moment >= self.mean * self.mean * (1.0 - 1e-9))
+        {
             return Err(Error::Invalid(format!(
                 "a second moment must be finite and at least the square of the mean {}, not {}",
                 self.mean, self.second_moment
@@ -38,10 +40,19 @@ pub fn mg1_mean_wait(class: Class) -> Result<f64, Error> {
 /// Cobham's formula. Lower classes may overload the server.
 pub fn cobham_mean_wait(classes: &[Class], index: usize) -> Result<f64, Error> {
     if index >= classes.len() {
-        return Err(Error::Invalid(format!("there is no class {index} among {} classes", classes.len())));
+        return Err(Error::Invalid(format!(
+            "there is no class {index} among {} classes",
+            classes.len()
+        )));
     }
-    let loads = classes.iter().map(Class::load).collect::<Result<Vec<_>, _>>()?;
-    let through = stable(representable(sum(loads[..=index].iter().copied()), "the load")?)?;
+    let loads = classes
+        .iter()
+        .map(Class::load)
+        .collect::<Result<Vec<_>, _>>()?;
+    let through = stable(representable(
+        sum(loads[..=index].iter().copied()),
+        "the load",
+    )?)?;
     let above = sum(loads[..index].iter().copied());
     // A class is in service for its load, or for the share of the time that higher ones leave.
     let (mut free, mut residual) = (1.0, 0.0);
@@ -50,5 +61,8 @@ pub fn cobham_mean_wait(classes: &[Class], index: usize) -> Result<f64, Error> {
         residual += share * class.second_moment / class.mean / 2.0;
         free -= share;
     }
-    representable(residual / ((1.0 - above) * (1.0 - through)), "the mean wait")
+    representable(
+        residual / ((1.0 - above) * (1.0 - through)),
+        "the mean wait",
+    )
 }

@@ -15,12 +15,17 @@ pub struct Mm1 {
 impl Mm1 {
     /// The queue, if its load is below 1.
     pub fn new(rate: Rate, mean_length: f64) -> Result<Self, Error> {
-        Ok(Self { load: stable(offered_load(rate, mean_length)?)?, mean_length })
+        Ok(Self {
+            load: stable(offered_load(rate, mean_length)?)?,
+            mean_length,
+        })
     }
 
     /// P(wait ≥ x).
     pub fn wait_tail(&self, x: f64) -> Result<f64, Error> {
-        tail(x, self.mean_length, |x| self.load * ((self.load - 1.0) * x).exp())
+        tail(x, self.mean_length, |x| {
+            self.load * ((self.load - 1.0) * x).exp()
+        })
     }
 
     /// P(sojourn ≥ x).
@@ -46,7 +51,11 @@ impl Md1 {
     pub fn new(rate: Rate, length: f64) -> Result<Self, Error> {
         let load = stable(offered_load(rate, length)?)?;
         let slotted = BernoulliOutput::poisson(&[(Rate::new(load)?, Lengths::constant(1)?)])?;
-        Ok(Self { load, length, queue: slotted.workload(u64::MAX)? })
+        Ok(Self {
+            load,
+            length,
+            queue: slotted.workload(u64::MAX)?,
+        })
     }
 
     /// P(wait ≥ x), by the formula of Franx (*A simple solution for the M/D/c waiting time
@@ -55,7 +64,8 @@ impl Md1 {
         // With k = ⌊x⌋ + 1, the tail is P(Q + the arrivals in a time k − x ≥ k).
         tail(x, self.length, |x| {
             let (level, mean) = ((x as u64).saturating_add(1), self.load * (1.0 - x.fract()));
-            let term = |j| ln_poisson(j as f64, mean).exp() * self.queue.tail(level.saturating_sub(j));
+            let term =
+                |j| ln_poisson(j as f64, mean).exp() * self.queue.tail(level.saturating_sub(j));
             sum((0..Self::MOST_ARRIVALS).map(term))
         })
     }

@@ -15,7 +15,12 @@ fn network(on_rate: f64, choices: u32, groups: &[(f64, f64, f64)]) -> Network {
         off_to_on: rate(to_on),
         on_to_off: rate(to_off),
     });
-    Network { rate: rate(on_rate), groups: groups.collect(), choices, distinct: false }
+    Network {
+        rate: rate(on_rate),
+        groups: groups.collect(),
+        choices,
+        distinct: false,
+    }
 }
 
 fn paper() -> Network {
@@ -28,12 +33,21 @@ fn poisson(load: f64, choices: u32) -> Network {
 
 fn self_similar(on_rate: f64, beta: f64, weights: impl Iterator<Item = f64>) -> Network {
     let speeds = (1..).map(|j| f64::from(j).powf(-beta));
-    let groups: Vec<_> = weights.zip(speeds).map(|(w, s)| (w, 0.3 * s, 0.7 * s)).collect();
+    let groups: Vec<_> = weights
+        .zip(speeds)
+        .map(|(w, s)| (w, 0.3 * s, 0.7 * s))
+        .collect();
     network(on_rate, 2, &groups)
 }
 
 fn ninety_six() -> Network {
-    self_similar(2.0, 2.0, [61, 15, 7, 4, 2, 2, 1, 1, 1, 1, 1].into_iter().map(f64::from))
+    self_similar(
+        2.0,
+        2.0,
+        [61, 15, 7, 4, 2, 2, 1, 1, 1, 1, 1]
+            .into_iter()
+            .map(f64::from),
+    )
 }
 
 /// The first node's off and on tails in a chain of one or two nodes with queues below `cap`.
@@ -70,14 +84,19 @@ fn brute_force(on_rate: f64, nodes: usize, cap: usize) -> Vec<[f64; 2]> {
     let mut weights = vec![1.0; count];
     for _ in 0..4000 {
         for state in 0..count {
-            let inflow: f64 = into[state].iter().map(|&(from, rate)| weights[from] * rate).sum();
+            let inflow: f64 = into[state]
+                .iter()
+                .map(|&(from, rate)| weights[from] * rate)
+                .sum();
             weights[state] = 0.1 * weights[state] + 0.9 * inflow / out[state];
         }
     }
     let total: f64 = weights.iter().sum();
     let mut tails = vec![[0.0; 2]; cap];
     for (state, weight) in weights.iter().enumerate() {
-        tails[..=state % side / 2].iter_mut().for_each(|tail| tail[state % 2] += weight / total);
+        tails[..=state % side / 2]
+            .iter_mut()
+            .for_each(|tail| tail[state % 2] += weight / total);
     }
     tails
 }
@@ -85,8 +104,20 @@ fn brute_force(on_rate: f64, nodes: usize, cap: usize) -> Vec<[f64; 2]> {
 #[test]
 fn mean_field_matches_known_values() {
     let tails = paper().mean_field().unwrap();
-    let on = [0.227870108, 0.122257174, 0.0332561439, 0.00232562993, 1.09776754e-5];
-    let off = [0.372129892, 0.151186955, 0.0336048693, 0.00212144903, 9.7068445e-6];
+    let on = [
+        0.227870108,
+        0.122257174,
+        0.0332561439,
+        0.00232562993,
+        1.09776754e-5,
+    ];
+    let off = [
+        0.372129892,
+        0.151186955,
+        0.0336048693,
+        0.00212144903,
+        9.7068445e-6,
+    ];
     all_close(&[1, 2, 3, 4, 5].map(|k| tails.on(k)), &on, 1e-8);
     all_close(&[1, 2, 3, 4, 5].map(|k| tails.off(k)), &off, 1e-8);
     all_close(&[tails.on(6), tails.off(6)], &[2.419e-10, 2.122e-10], 3e-4);
@@ -101,7 +132,10 @@ fn mean_field_matches_known_values() {
 fn poisson_mean_field_is_the_closed_form_down_to_1e_300() {
     for load in [0.01, 0.5, 0.9, 0.99_f64] {
         for choices in [2, 3, 7, 1000, u32::MAX] {
-            let (tails, d) = (poisson(load, choices).mean_field().unwrap(), f64::from(choices));
+            let (tails, d) = (
+                poisson(load, choices).mean_field().unwrap(),
+                f64::from(choices),
+            );
             for k in 0..25 {
                 let expected = load.powf((d.powi(k) - 1.0) / (d - 1.0));
                 if expected >= 1e-300 {
@@ -120,7 +154,11 @@ fn a_thousand_groups_balance_every_level() {
         let weights = (1..=1000).map(|j| f64::from(j).powi(-2));
         let tails = self_similar(on_rate, 2.0, weights).mean_field().unwrap();
         for k in (0..).take_while(|&k| tails.total(k + 1) > 1e-300) {
-            close(tails.total(k + 1), on_rate * tails.on(k) * tails.total(k), 1e-8);
+            close(
+                tails.total(k + 1),
+                on_rate * tails.on(k) * tails.total(k),
+                1e-8,
+            );
         }
         close(tails.total(1), 0.3 * on_rate, 1e-10);
     }
@@ -129,11 +167,25 @@ fn a_thousand_groups_balance_every_level() {
 #[test]
 fn no_routing_matches_known_values_and_brute_force() {
     let tails = paper().without_routing().unwrap();
-    all_close(&[1, 2, 3].map(|k| tails.total(k)), &[0.6, 0.49007043, 0.4002817], 1e-7);
+    all_close(
+        &[1, 2, 3].map(|k| tails.total(k)),
+        &[0.6, 0.49007043, 0.4002817],
+        1e-7,
+    );
     close(tails.total(100) / tails.total(101), 1.22431383, 1e-8);
-    assert_eq!(Network { choices: 1, ..paper() }.mean_field().unwrap(), tails);
+    assert_eq!(
+        Network {
+            choices: 1,
+            ..paper()
+        }
+        .mean_field()
+        .unwrap(),
+        tails
+    );
     for on_rate in [0.4, 1.0, 2.0] {
-        let tails = network(on_rate, 1, &[(1.0, 0.3, 0.7)]).without_routing().unwrap();
+        let tails = network(on_rate, 1, &[(1.0, 0.3, 0.7)])
+            .without_routing()
+            .unwrap();
         let exact = brute_force(on_rate, 1, 130);
         for k in 0..8 {
             all_close(&[tails.off(k), tails.on(k)], &exact[k as usize], 1e-8);
@@ -141,14 +193,19 @@ fn no_routing_matches_known_values_and_brute_force() {
         close(tails.mean(), exact[1..].as_flattened().iter().sum(), 1e-8);
     }
     // Slow sources fall by τ⁻/(λ − 1) − τ⁺ a level, as a fluid queue does.
-    let slow = network(2.0, 1, &[(1.0, 0.3e-9, 0.7e-9)]).without_routing().unwrap();
+    let slow = network(2.0, 1, &[(1.0, 0.3e-9, 0.7e-9)])
+        .without_routing()
+        .unwrap();
     close(slow.total(1_000_000_000), 0.6 * (-0.4_f64).exp(), 1e-8);
 }
 
 #[test]
 fn two_nodes_lie_between_the_mean_field_and_no_routing() {
     let exact = brute_force(2.0, 2, 45);
-    let (many, alone) = (paper().mean_field().unwrap(), paper().without_routing().unwrap());
+    let (many, alone) = (
+        paper().mean_field().unwrap(),
+        paper().without_routing().unwrap(),
+    );
     for (k, expected) in [(2, 0.4215), (3, 0.2946), (4, 0.2044)] {
         let tail: f64 = exact[k as usize].iter().sum();
         assert!((tail - expected).abs() < 5e-5, "{tail}");
@@ -170,8 +227,15 @@ fn refined_means_match_gast() {
 #[test]
 fn refined_light_traffic_counts_a_node_drawing_itself() {
     let (load, nodes) = (1e-6, 50);
-    let tail =
-        |distinct| Network { distinct, ..poisson(load, 2) }.refined_mean_field(nodes).unwrap().total(2);
+    let tail = |distinct| {
+        Network {
+            distinct,
+            ..poisson(load, 2)
+        }
+        .refined_mean_field(nodes)
+        .unwrap()
+        .total(2)
+    };
     close(tail(false), load * load / 50.0, 1e-3);
     assert!(tail(true).abs() < 1e-3 * tail(false));
 }
@@ -188,8 +252,16 @@ fn heavy_tail_is_the_sum_over_groups() {
         share * tails.total(k) + (1.0 - share) * 0.6
     };
     let zeta_two = std::f64::consts::PI.powi(2) / 6.0;
-    all_close(&[101, 1001].map(|k| summed(2.0, zeta_two, k)), &[0.052294, 0.016199], 4e-5);
-    for (beta, zeta) in [(1.5, 2.612375348685488), (2.0, zeta_two), (3.0, 1.202056903159594)] {
+    all_close(
+        &[101, 1001].map(|k| summed(2.0, zeta_two, k)),
+        &[0.052294, 0.016199],
+        4e-5,
+    );
+    for (beta, zeta) in [
+        (1.5, 2.612375348685488),
+        (2.0, zeta_two),
+        (3.0, 1.202056903159594),
+    ] {
         let power = heavy_tail(rate(2.0), rate(0.3), rate(0.7), beta).unwrap();
         close(power.tail(1e5), summed(beta, zeta, 100_000), 2e-4);
     }
@@ -197,7 +269,13 @@ fn heavy_tail_is_the_sum_over_groups() {
 
 #[test]
 fn trajectory_runs_from_empty_to_the_fixed_point() {
-    for network in [paper(), Network { choices: 3, ..ninety_six() }] {
+    for network in [
+        paper(),
+        Network {
+            choices: 3,
+            ..ninety_six()
+        },
+    ] {
         let path = network.trajectory(&[0.0, 1e-4, 2.0, 60.0, 1e300]).unwrap();
         let limit = network.mean_field().unwrap();
         assert_eq!(path[0].mean(), 0.0);
@@ -222,14 +300,26 @@ fn trajectory_of_one_choice_is_the_transient_single_queue() {
         }
         (state, weight) = (next, weight * 6.0 / f64::from(jumps));
     }
-    close(poisson(0.5, 1).trajectory(&[4.0]).unwrap()[0].total(1), busy, 1e-7);
+    close(
+        poisson(0.5, 1).trajectory(&[4.0]).unwrap()[0].total(1),
+        busy,
+        1e-7,
+    );
 }
 
 #[test]
 fn no_load_gives_empty_queues() {
-    for idle in [network(0.0, 2, &[(1.0, 0.3, 0.7)]), network(2.0, 2, &[(1.0, 0.0, 1.0)])] {
+    for idle in [
+        network(0.0, 2, &[(1.0, 0.3, 0.7)]),
+        network(2.0, 2, &[(1.0, 0.0, 1.0)]),
+    ] {
         let late = idle.trajectory(&[1e300]).map(|mut path| path.remove(0));
-        for tails in [idle.without_routing(), idle.mean_field(), idle.refined_mean_field(5), late] {
+        for tails in [
+            idle.without_routing(),
+            idle.mean_field(),
+            idle.refined_mean_field(5),
+            late,
+        ] {
             let tails = tails.unwrap();
             assert_eq!([tails.total(1), tails.total(2), tails.mean()], [0.0; 3]);
             close(tails.on(0) + tails.off(0), 1.0, 1e-15);
@@ -240,20 +330,39 @@ fn no_load_gives_empty_queues() {
 #[test]
 fn bad_input_is_refused() {
     let overloaded = network(2.0, 2, &[(1.0, 0.7, 0.3)]);
-    assert!(matches!(overloaded.mean_field(), Err(Error::Unstable { .. })));
+    assert!(matches!(
+        overloaded.mean_field(),
+        Err(Error::Unstable { .. })
+    ));
     let uneven = network(2.0, 2, &[(1.0, 1.0, 0.0), (3.0, 0.0, 1.0)]);
-    assert!(matches!(uneven.without_routing(), Err(Error::Unstable { load: 2.0 })));
+    assert!(matches!(
+        uneven.without_routing(),
+        Err(Error::Unstable { load: 2.0 })
+    ));
     close(uneven.mean_field().unwrap().total(1), 0.5, 1e-10);
-    for invalid in [poisson(0.5, 0), network(0.5, 2, &[]), network(0.5, 2, &[(1.0, 0.0, 0.0)])] {
+    for invalid in [
+        poisson(0.5, 0),
+        network(0.5, 2, &[]),
+        network(0.5, 2, &[(1.0, 0.0, 0.0)]),
+    ] {
         assert!(matches!(invalid.mean_field(), Err(Error::Invalid(_))));
     }
-    let distinct = Network { distinct: true, ..paper() };
-    assert!(matches!(distinct.refined_mean_field(1), Err(Error::Invalid(_))));
+    let distinct = Network {
+        distinct: true,
+        ..paper()
+    };
+    assert!(matches!(
+        distinct.refined_mean_field(1),
+        Err(Error::Invalid(_))
+    ));
     for times in [[2.0, 1.0], [-1.0, 1.0], [0.0, f64::NAN]] {
         assert!(matches!(paper().trajectory(&times), Err(Error::Invalid(_))));
     }
     let many = network(2.0, 2, &[(1.0, 0.3, 0.7); 50]);
-    assert!(matches!(many.refined_mean_field(100), Err(Error::TooLarge(_))));
+    assert!(matches!(
+        many.refined_mean_field(100),
+        Err(Error::TooLarge(_))
+    ));
     for (on_rate, beta) in [(1.0, 2.0), (2.0, 1.0), (2.0, f64::NAN)] {
         let result = heavy_tail(rate(on_rate), rate(0.3), rate(0.7), beta);
         assert!(matches!(result, Err(Error::Invalid(_))));

@@ -11,7 +11,11 @@ fn link(load: f64, capacity: u32) -> Link {
 }
 
 fn brute(load: f64, capacity: u32, states: usize, reward: impl Fn(f64) -> f64, x: f64) -> f64 {
-    uniformized(states, |i| (load / reward(i), (f64::from(capacity) + i) / reward(i)), x)
+    uniformized(
+        states,
+        |i| (load / reward(i), (f64::from(capacity) + i) / reward(i)),
+        x,
+    )
 }
 
 #[test]
@@ -42,10 +46,22 @@ fn matches_independent_values_at_the_parameters_of_the_paper() {
     for (capacity, durations, volumes, arrivals, means) in rows {
         let link = link(240.0, capacity);
         let brackets = link.duration_tail(&[0.01, 0.05, 0.2]).unwrap();
-        all_close(&brackets.iter().map(Bracket::value).collect::<Vec<_>>(), &durations, 5e-9);
-        all_close(&link.volume_tail(&[0.01, 0.1, 1.0]).unwrap(), &volumes, 5e-9);
+        all_close(
+            &brackets.iter().map(Bracket::value).collect::<Vec<_>>(),
+            &durations,
+            5e-9,
+        );
+        all_close(
+            &link.volume_tail(&[0.01, 0.1, 1.0]).unwrap(),
+            &volumes,
+            5e-9,
+        );
         all_close(&link.arrivals_pmf(&[0, 1, 2]).unwrap(), &arrivals, 1e-7);
-        let found = [link.mean_duration(), link.mean_volume(), link.mean_arrivals()];
+        let found = [
+            link.mean_duration(),
+            link.mean_volume(),
+            link.mean_arrivals(),
+        ];
         all_close(&found.map(Result::unwrap), &means, 5e-9);
     }
     let link = link(240.0, 310);
@@ -56,27 +72,45 @@ fn matches_independent_values_at_the_parameters_of_the_paper() {
 
 #[test]
 fn far_tails_match_uniformization() {
-    for (load, capacity, time, volume) in
-        [(24.0, 31, 28.0, 250.0), (2.0, 40, 12.0, 300.0), (0.01, 0, 80.0, 90.0)]
-    {
+    for (load, capacity, time, volume) in [
+        (24.0, 31, 28.0, 250.0),
+        (2.0, 40, 12.0, 300.0),
+        (0.01, 0, 80.0, 90.0),
+    ] {
         let link = link(load, capacity);
         let bracket = link.duration_tail(&[time]).unwrap()[0];
-        let expected = [brute(load, capacity, 300, |_| 1.0, time), brute(load, capacity, 300, |i| i, volume)];
+        let expected = [
+            brute(load, capacity, 300, |_| 1.0, time),
+            brute(load, capacity, 300, |i| i, volume),
+        ];
         assert!(expected.iter().all(|&tail| tail < 1e-20), "{expected:?}");
         close(bracket.lower, bracket.upper, 1e-10);
-        all_close(&[bracket.value(), link.volume_tail(&[volume]).unwrap()[0]], &expected, 1e-9);
+        all_close(
+            &[bracket.value(), link.volume_tail(&[volume]).unwrap()[0]],
+            &expected,
+            1e-9,
+        );
     }
 }
 
 #[test]
 fn a_link_of_no_capacity_has_the_busy_period_of_the_whole_system() {
-    close(link(5.0, 0).mean_duration().unwrap(), 5f64.exp_m1() / 5.0, 1e-13);
+    close(
+        link(5.0, 0).mean_duration().unwrap(),
+        5f64.exp_m1() / 5.0,
+        1e-13,
+    );
     close(link(5.0, 0).loss_fraction(), 1.0, 1e-15);
     // A period ends early with a chance of about 1/u, and is otherwise nearly exponential.
     let overloaded = link(100.0, 0);
-    let tail = overloaded.duration_tail(&[overloaded.mean_duration().unwrap()]).unwrap();
+    let tail = overloaded
+        .duration_tail(&[overloaded.mean_duration().unwrap()])
+        .unwrap();
     close(tail[0].value(), 0.99 * (-0.99f64).exp(), 1e-4);
-    assert!(matches!(link(1000.0, 0).mean_duration(), Err(Error::TooLarge(_))));
+    assert!(matches!(
+        link(1000.0, 0).mean_duration(),
+        Err(Error::TooLarge(_))
+    ));
 }
 
 #[test]
@@ -88,7 +122,9 @@ fn extreme_arguments_give_a_probability_or_a_refusal() {
             assert!((0.0..=1.0).contains(&link.congestion_probability()));
             assert!((0.0..=1.0).contains(&link.loss_fraction()));
             assert!(link.congestion_rate().is_finite());
-            let durations = link.duration_tail(&points).map(|b| b.iter().map(Bracket::value).collect());
+            let durations = link
+                .duration_tail(&points)
+                .map(|b| b.iter().map(Bracket::value).collect());
             for tails in [durations, link.volume_tail(&points)] {
                 match tails {
                     Ok(tails) => {
@@ -98,11 +134,20 @@ fn extreme_arguments_give_a_probability_or_a_refusal() {
                     Err(error) => assert!(load > 1e6, "{load}, {capacity}: {error}"),
                 }
             }
-            assert!(matches!(link.arrivals_pmf(&[u64::MAX]), Err(Error::TooLarge(_))));
+            assert!(matches!(
+                link.arrivals_pmf(&[u64::MAX]),
+                Err(Error::TooLarge(_))
+            ));
         }
     }
-    assert!(matches!(link(1.0, 1).volume_tail(&[f64::NAN]), Err(Error::Invalid(_))));
-    assert!(matches!(link(1.0, 1).duration_bounds(0, &[1.0]), Err(Error::Invalid(_))));
+    assert!(matches!(
+        link(1.0, 1).volume_tail(&[f64::NAN]),
+        Err(Error::Invalid(_))
+    ));
+    assert!(matches!(
+        link(1.0, 1).duration_bounds(0, &[1.0]),
+        Err(Error::Invalid(_))
+    ));
 }
 
 proptest! {

@@ -8,8 +8,11 @@ use crate::support::{close, rate, seeded};
 
 fn output(feeds: &[(u32, f64, Lengths)]) -> BernoulliOutput {
     let feeds = feeds.iter().cloned();
-    let feeds =
-        feeds.map(|(inputs, p, lengths)| Feed { inputs, rate: Probability::new(p).unwrap(), lengths });
+    let feeds = feeds.map(|(inputs, p, lengths)| Feed {
+        inputs,
+        rate: Probability::new(p).unwrap(),
+        lengths,
+    });
     BernoulliOutput::new(&feeds.collect::<Vec<_>>()).unwrap()
 }
 
@@ -28,30 +31,62 @@ fn wait_matches_every_order_of_three_inputs() {
     let workload = queue.workload(2000).unwrap();
     for (max_level, x) in [(1, 1), (7, 7), (400, 400), (u64::MAX, 2000)] {
         let mut expected = 0.0;
-        for [a, b, c] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+        for [a, b, c] in [
+            [0, 1, 2],
+            [0, 2, 1],
+            [1, 0, 2],
+            [1, 2, 0],
+            [2, 0, 1],
+            [2, 1, 0],
+        ] {
             let ((pa, la), (pb, lb), pc) = (inputs[a], inputs[b], inputs[c].0);
             let tail = |ahead: u32| workload.tail(u64::saturating_sub(x, ahead.into()));
             let second = |ahead| (1.0 - pa) * tail(ahead) + pa * tail(ahead + la);
-            expected += pa * tail(0) + pb * second(0) + pc * ((1.0 - pb) * second(0) + pb * second(lb));
+            expected +=
+                pa * tail(0) + pb * second(0) + pc * ((1.0 - pb) * second(0) + pb * second(lb));
         }
-        close(queue.wait(max_level).unwrap().tail(x), expected / 6.0 / 0.17, 1e-9);
+        close(
+            queue.wait(max_level).unwrap().tail(x),
+            expected / 6.0 / 0.17,
+            1e-9,
+        );
     }
 }
 
 #[test]
 fn many_inputs_and_poisson_sources() {
-    close(mean(&output(&[(16, 0.05, fixed(1))]).wait(u64::MAX).unwrap()), 1.875, 1e-9);
+    close(
+        mean(&output(&[(16, 0.05, fixed(1))]).wait(u64::MAX).unwrap()),
+        1.875,
+        1e-9,
+    );
     let wide = output(&[(65_536, 0.8 / 65_536.0, fixed(1))]);
-    close(mean(&wide.wait(u64::MAX).unwrap()), 2.0 * 65_535.0 / 65_536.0, 1e-9);
-    let varied = output(&(1..=200).map(|l| (1, 0.002 / f64::from(l), fixed(l))).collect::<Vec<_>>());
-    close(mean(&varied.wait(100_000).unwrap()), varied.mean_wait().unwrap(), 1e-9);
+    close(
+        mean(&wide.wait(u64::MAX).unwrap()),
+        2.0 * 65_535.0 / 65_536.0,
+        1e-9,
+    );
+    let varied = output(
+        &(1..=200)
+            .map(|l| (1, 0.002 / f64::from(l), fixed(l)))
+            .collect::<Vec<_>>(),
+    );
+    close(
+        mean(&varied.wait(100_000).unwrap()),
+        varied.mean_wait().unwrap(),
+        1e-9,
+    );
     // Poisson sources merge into one, whose mean wait is that of Pollaczek and Khinchine.
     let apart = BernoulliOutput::poisson(&[(rate(0.3), fixed(1)), (rate(0.1), fixed(4))]).unwrap();
     let mixed = Lengths::from_pmf(vec![(1, 0.75), (4, 0.25)]).unwrap();
     let merged = BernoulliOutput::poisson(&[(rate(0.4), mixed)]).unwrap();
     close(apart.mean_wait().unwrap(), 1.9 / 0.6, 1e-13);
     close(mean(&apart.wait(u64::MAX).unwrap()), 1.9 / 0.6, 1e-9);
-    close(apart.wait(500).unwrap().tail(500), merged.wait(500).unwrap().tail(500), 1e-9);
+    close(
+        apart.wait(500).unwrap().tail(500),
+        merged.wait(500).unwrap().tail(500),
+        1e-9,
+    );
     close(
         merged.with_buffer(900).unwrap().wait().unwrap().tail(500),
         merged.wait(500).unwrap().tail(500),
@@ -64,30 +99,67 @@ fn many_inputs_and_poisson_sources() {
 fn buffers_at_the_edges() {
     // Hluchyj and Karol, Queueing in High-Performance Packet Switching.
     let ports = output(&[(1024, 0.8 / 1024.0, fixed(1))]);
-    assert_eq!((0..40).find(|&b| ports.with_buffer(b).unwrap().loss_probability() <= 1e-6), Some(28));
-    assert!(matches!(ports.with_buffer(u32::MAX), Err(Error::TooLarge(_))));
+    assert_eq!(
+        (0..40).find(|&b| ports.with_buffer(b).unwrap().loss_probability() <= 1e-6),
+        Some(28)
+    );
+    assert!(matches!(
+        ports.with_buffer(u32::MAX),
+        Err(Error::TooLarge(_))
+    ));
     for (inputs, p) in [(1024, 2.0 / 1024.0), (4, 1.0), (65_536, 0.05)] {
-        let full = output(&[(inputs, p, fixed(1))]).with_buffer(100_000).unwrap();
-        close(full.loss_probability(), 1.0 - 1.0 / (f64::from(inputs) * p), 1e-10);
+        let full = output(&[(inputs, p, fixed(1))])
+            .with_buffer(100_000)
+            .unwrap();
+        close(
+            full.loss_probability(),
+            1.0 - 1.0 / (f64::from(inputs) * p),
+            1e-10,
+        );
         close(full.wait().unwrap().tail(99_000), 1.0, 1e-10);
     }
     let critical = output(&[(2, 0.5, fixed(1))]).with_buffer(100_000).unwrap();
     close(critical.loss_probability(), 0.25 / 100_001.0, 1e-9);
     let alone = output(&[(1, 1.0, fixed(1))]).with_buffer(5).unwrap();
-    assert_eq!((alone.loss_probability(), alone.throughput(), alone.mean_wait()), (0.0, 1.0, 0.0));
-    assert_eq!(output(&[]).with_buffer(0).unwrap().wait().unwrap().tail(1), 0.0);
+    assert_eq!(
+        (
+            alone.loss_probability(),
+            alone.throughput(),
+            alone.mean_wait()
+        ),
+        (0.0, 1.0, 0.0)
+    );
+    assert_eq!(
+        output(&[]).with_buffer(0).unwrap().wait().unwrap().tail(1),
+        0.0
+    );
 }
 
 #[test]
 fn geometric_lengths_match_their_table() {
     for (shift, buffer, p) in [(0, 0, 0.1), (0, 6, 0.1), (2, 4, 0.3), (1, 40, 0.05)] {
-        let table = Lengths::from_pmf((1..200).map(|k| (shift + k, 0.5_f64.powi(k as i32))).collect());
-        let [a, b] = [Lengths::geometric(f64::from(shift) + 2.0, shift), table]
-            .map(|lengths| output(&[(3, p, lengths.unwrap())]).with_buffer(buffer).unwrap());
+        let table = Lengths::from_pmf(
+            (1..200)
+                .map(|k| (shift + k, 0.5_f64.powi(k as i32)))
+                .collect(),
+        );
+        let [a, b] = [Lengths::geometric(f64::from(shift) + 2.0, shift), table].map(|lengths| {
+            output(&[(3, p, lengths.unwrap())])
+                .with_buffer(buffer)
+                .unwrap()
+        });
         close(a.loss_probability(), b.loss_probability(), 1e-10);
         close(a.mean_workload(), b.mean_workload(), 1e-10);
-        close(a.wait().unwrap().tail(120), b.wait().unwrap().tail(120), 1e-10);
-        close(a.workload().unwrap().tail(120), b.workload().unwrap().tail(120), 1e-10);
+        close(
+            a.wait().unwrap().tail(120),
+            b.wait().unwrap().tail(120),
+            1e-10,
+        );
+        close(
+            a.workload().unwrap().tail(120),
+            b.workload().unwrap().tail(120),
+            1e-10,
+        );
     }
 }
 
@@ -105,7 +177,8 @@ fn brute_force(p: f64, table: &[(u32, f64)], buffer: usize) -> (f64, [f64; 16], 
                 result.0 += mass * (p - admitted);
                 result.1[held.iter().sum::<u32>() as usize] += mass * admitted;
                 for &(length, chance) in table.iter().filter(|_| admitted > 0.0) {
-                    *states.entry([&held[..], &[length]].concat()).or_default() += mass * p * chance;
+                    *states.entry([&held[..], &[length]].concat()).or_default() +=
+                        mass * p * chance;
                 }
                 *states.entry(held).or_default() += mass * (1.0 - admitted);
             }
@@ -117,7 +190,9 @@ fn brute_force(p: f64, table: &[(u32, f64)], buffer: usize) -> (f64, [f64; 16], 
             *states.entry(held).or_default() += mass;
         }
         // A busy output with one length is nearly periodic; averaging two steps damps that.
-        previous.into_iter().for_each(|(held, mass)| *states.entry(held).or_default() += mass);
+        previous
+            .into_iter()
+            .for_each(|(held, mass)| *states.entry(held).or_default() += mass);
         states.values_mut().for_each(|mass| *mass /= 2.0);
     }
     result

@@ -10,8 +10,10 @@ use crate::support::{all_close, close, seeded};
 
 fn switch(ports: u32, buffer: u32, load: f64, burst_length: Option<f64>) -> Switch {
     let load = Probability::new(load).unwrap();
-    let traffic =
-        burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff { load, burst_length });
+    let traffic = burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff {
+        load,
+        burst_length,
+    });
     Switch {
         ports,
         buffer,
@@ -30,11 +32,29 @@ fn table(on_off: bool) -> Vec<(Switch, [f64; 4])> {
         .map(|line| line.split(',').collect::<Vec<_>>());
     let parse = |row: Vec<&str>| {
         let number = |column: usize| row[column].parse::<f64>().unwrap();
-        let order = if row[3] == "transmit-first" { Order::TransmitFirst } else { Order::ReceiveFirst };
-        let base = switch(number(0) as u32, number(1) as u32, number(5), on_off.then(|| number(4)));
-        (Switch { wavelengths: number(2) as u32, order, ..base }, [6, 7, 8, 9].map(number))
+        let order = if row[3] == "transmit-first" {
+            Order::TransmitFirst
+        } else {
+            Order::ReceiveFirst
+        };
+        let base = switch(
+            number(0) as u32,
+            number(1) as u32,
+            number(5),
+            on_off.then(|| number(4)),
+        );
+        (
+            Switch {
+                wavelengths: number(2) as u32,
+                order,
+                ..base
+            },
+            [6, 7, 8, 9].map(number),
+        )
     };
-    rows.filter(|row| row[4].is_empty() != on_off).map(parse).collect()
+    rows.filter(|row| row[4].is_empty() != on_off)
+        .map(parse)
+        .collect()
 }
 
 #[test]
@@ -71,8 +91,21 @@ fn no_buffer_loses_all_but_one_cell_an_output() {
         for (load, bursts) in [(0.4, None), (1.0, None), (0.4, Some(3.0)), (0.5, Some(1.0))] {
             let carried = 1.0 - (1.0 - load / f64::from(ports)).powi(ports as i32);
             let switch = switch(ports, 0, load, bursts);
-            close(aggregation_without_rewinding(&switch).unwrap().loss, 1.0 - carried / load, 1e-9);
-            close(aggregation(&Switch { order: Order::TransmitFirst, ..switch }).unwrap().loss, 1.0, 1e-9);
+            close(
+                aggregation_without_rewinding(&switch).unwrap().loss,
+                1.0 - carried / load,
+                1e-9,
+            );
+            close(
+                aggregation(&Switch {
+                    order: Order::TransmitFirst,
+                    ..switch
+                })
+                .unwrap()
+                .loss,
+                1.0,
+                1e-9,
+            );
         }
     }
 }
@@ -86,19 +119,31 @@ fn tiny_losses_keep_their_relative_accuracy() {
         let full = fills / (fills + empties);
         // A full pool overflows only when both cells are for the busy output.
         let overflows = load * load / 4.0;
-        close(aggregation(&switch(2, 1, load, None)).unwrap().loss, full * overflows / (2.0 * load), 1e-8);
+        close(
+            aggregation(&switch(2, 1, load, None)).unwrap().loss,
+            full * overflows / (2.0 * load),
+            1e-8,
+        );
     }
 }
 
 /// The output-queued switch of Karol, Hluchyj and Morgan waits (N − 1)/N × ρ/(2(1 − ρ)).
 #[test]
 fn a_large_pool_gives_the_delay_of_output_queueing() {
-    close(aggregation(&switch(3, 40, 0.6, None)).unwrap().mean_delay, 0.5, 1e-8);
+    close(
+        aggregation(&switch(3, 40, 0.6, None)).unwrap().mean_delay,
+        0.5,
+        1e-8,
+    );
 }
 
 #[test]
 fn cells_without_rivals_leave_at_their_first_chance() {
-    for switch in [switch(1, 3, 1.0, None), switch(1, 3, 0.5, Some(4.0)), switch(4, 3, 0.0, None)] {
+    for switch in [
+        switch(1, 3, 1.0, None),
+        switch(1, 3, 0.5, Some(4.0)),
+        switch(4, 3, 0.0, None),
+    ] {
         for (order, delay) in [(Order::ReceiveFirst, 0.0), (Order::TransmitFirst, 1.0)] {
             let solution = aggregation(&Switch { order, ..switch }).unwrap();
             assert_eq!((solution.loss, solution.mean_delay), (0.0, delay));
@@ -110,14 +155,23 @@ fn cells_without_rivals_leave_at_their_first_chance() {
 fn bad_and_oversized_switches_are_refused() {
     let good = switch(4, 8, 0.5, None);
     for bad in [
-        Switch { policy: Policy::TailDrop, ..good },
+        Switch {
+            policy: Policy::TailDrop,
+            ..good
+        },
         Switch { ports: 0, ..good },
-        Switch { wavelengths: 0, ..good },
+        Switch {
+            wavelengths: 0,
+            ..good
+        },
         switch(4, 8, 0.9, Some(5.0)),
         switch(4, 8, 0.1, Some(0.5)),
         switch(4, 8, 0.1, Some(f64::NAN)),
     ] {
-        assert!(matches!(aggregation(&bad), Err(Error::Invalid(_))), "{bad:?}");
+        assert!(
+            matches!(aggregation(&bad), Err(Error::Invalid(_))),
+            "{bad:?}"
+        );
     }
     for large in [
         switch(u32::MAX, u32::MAX, 0.5, None),
@@ -125,7 +179,10 @@ fn bad_and_oversized_switches_are_refused() {
         switch(16, 32, 0.5, Some(5.0)),
         switch(4, 8, 0.5, Some(1e300)),
     ] {
-        assert!(matches!(aggregation(&large), Err(Error::TooLarge(_))), "{large:?}");
+        assert!(
+            matches!(aggregation(&large), Err(Error::TooLarge(_))),
+            "{large:?}"
+        );
     }
 }
 

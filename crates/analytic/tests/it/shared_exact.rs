@@ -19,21 +19,42 @@ const POLICIES: [Policy; 5] = [
 
 fn switch(ports: u32, buffer: u32, load: f64, burst_length: Option<f64>) -> Switch {
     let load = Probability::new(load).unwrap();
-    let traffic =
-        burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff { load, burst_length });
-    Switch { ports, buffer, wavelengths: 1, order: ORDERS[0], policy: POLICIES[0], traffic }
+    let traffic = burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff {
+        load,
+        burst_length,
+    });
+    Switch {
+        ports,
+        buffer,
+        wavelengths: 1,
+        order: ORDERS[0],
+        policy: POLICIES[0],
+        traffic,
+    }
 }
 
 #[test]
 fn matches_the_table() {
-    let rows: Vec<_> = include_str!("../data/shared-buffer.csv").lines().skip(1).collect();
+    let rows: Vec<_> = include_str!("../data/shared-buffer.csv")
+        .lines()
+        .skip(1)
+        .collect();
     assert_eq!(rows.len(), 26);
     for row in rows {
         let fields: Vec<_> = row.split(',').collect();
         let number = |column: usize| fields[column].parse::<f64>().unwrap();
-        let base = switch(number(0) as u32, number(1) as u32, number(5), fields[4].parse().ok());
+        let base = switch(
+            number(0) as u32,
+            number(1) as u32,
+            number(5),
+            fields[4].parse().ok(),
+        );
         let order = ORDERS[usize::from(fields[3] == "transmit-first")];
-        let case = Switch { wavelengths: number(2) as u32, order, ..base };
+        let case = Switch {
+            wavelengths: number(2) as u32,
+            order,
+            ..base
+        };
         let solution = exact(&case).unwrap();
         close(solution.loss, number(6), 1e-6);
         close(solution.mean_delay, number(7), 1e-6);
@@ -46,16 +67,28 @@ fn matches_the_table() {
 type Queues = Vec<u32>;
 
 /// Every way in which the waiting cells can settle: the queues, and the probability.
-fn settle(case: &Switch, [queues, waiting, spare]: [Queues; 3], p: f64, ends: &mut Vec<(Queues, f64)>) {
+fn settle(
+    case: &Switch,
+    [queues, waiting, spare]: [Queues; 3],
+    p: f64,
+    ends: &mut Vec<(Queues, f64)>,
+) {
     let (pool, stored) = (case.buffer * case.wavelengths, queues.iter().sum::<u32>());
     let longest = *queues.iter().max().unwrap();
     let weights = match case.policy {
         _ if stored <= pool => waiting.clone(),
         Policy::RandomPushout => queues.clone(),
-        _ => queues.iter().map(|&queue| u32::from(queue == longest)).collect(),
+        _ => queues
+            .iter()
+            .map(|&queue| u32::from(queue == longest))
+            .collect(),
     };
     let all: u32 = weights.iter().sum();
-    for (port, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0) {
+    for (port, &weight) in weights
+        .iter()
+        .enumerate()
+        .filter(|(_, weight)| **weight > 0)
+    {
         let (mut queues, mut waiting, mut spare) = (queues.clone(), waiting.clone(), spare.clone());
         if stored > pool {
             queues[port] -= 1;
@@ -66,11 +99,18 @@ fn settle(case: &Switch, [queues, waiting, spare]: [Queues; 3], p: f64, ends: &m
             waiting[port] -= 1;
             queues[port] += u32::from(match case.policy {
                 Policy::StaticThreshold(limit) => stored < pool && queues[port] < limit,
-                Policy::DynamicThreshold(alpha) => f64::from(queues[port]) < alpha * f64::from(pool - stored),
+                Policy::DynamicThreshold(alpha) => {
+                    f64::from(queues[port]) < alpha * f64::from(pool - stored)
+                }
                 _ => stored < pool,
             });
         }
-        settle(case, [queues, waiting, spare], p * f64::from(weight) / f64::from(all), ends);
+        settle(
+            case,
+            [queues, waiting, spare],
+            p * f64::from(weight) / f64::from(all),
+            ends,
+        );
     }
     if all == 0 {
         ends.push((queues, p));
@@ -88,25 +128,39 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
         (Some(length), _, 0) => 1.0 / length,
         (Some(length), _, _) => f64::from(from == to) * (1.0 - 1.0 / length),
     };
-    let digits = |code: u32| (0..ports * k).map(move |input| code / (ports + 1).pow(input) % (ports + 1));
+    let digits =
+        |code: u32| (0..ports * k).map(move |input| code / (ports + 1).pow(input) % (ports + 1));
     let mut states = vec![(vec![0; ports as usize], 0)];
     let mut numbers = BTreeMap::from([(states[0].clone(), 0)]);
     let (mut done, mut moves) = (0, Vec::new());
     while let Some((before, inputs)) = states.get(done).cloned() {
         for code in 0..(ports + 1).pow(ports * k) {
-            let p: f64 = digits(inputs).zip(digits(code)).map(|(from, to)| input_moves(from, to)).product();
+            let p: f64 = digits(inputs)
+                .zip(digits(code))
+                .map(|(from, to)| input_moves(from, to))
+                .product();
             if p == 0.0 {
                 continue;
             }
             let (mut parts, mut cells, mut ends) = (<[Queues; 3]>::default(), 0, Vec::new());
             for (port, &queue) in (1..).zip(&before) {
-                let spare = if case.order == Order::ReceiveFirst { k - queue.min(k) } else { 0 };
+                let spare = if case.order == Order::ReceiveFirst {
+                    k - queue.min(k)
+                } else {
+                    0
+                };
                 let arrived = digits(code).filter(|&to| to == port).count() as u32;
                 let kept = queue - queue.min(k);
                 let all = kept + arrived.saturating_sub(spare);
-                let output =
-                    if POLICIES[..2].contains(&case.policy) { [all, 0, 0] } else { [kept, arrived, spare] };
-                parts.iter_mut().zip(output).for_each(|(part, value)| part.push(value));
+                let output = if POLICIES[..2].contains(&case.policy) {
+                    [all, 0, 0]
+                } else {
+                    [kept, arrived, spare]
+                };
+                parts
+                    .iter_mut()
+                    .zip(output)
+                    .for_each(|(part, value)| part.push(value));
                 cells += all;
             }
             settle(case, parts, p, &mut ends);
@@ -136,11 +190,20 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
     let mut occupancy = vec![0.0; (case.buffer * k + 1) as usize];
     // Transient states keep a remainder of the start. The likeliest state leads to all the others.
     let mut recurrent = vec![false; now.len()];
-    recurrent[(0..now.len()).max_by(|&a, &b| now[a].total_cmp(&now[b])).unwrap()] = true;
+    recurrent[(0..now.len())
+        .max_by(|&a, &b| now[a].total_cmp(&now[b]))
+        .unwrap()] = true;
     for _ in 0..now.len() {
-        moves.iter().for_each(|&(from, to, ..)| recurrent[to] |= recurrent[from]);
+        moves
+            .iter()
+            .for_each(|&(from, to, ..)| recurrent[to] |= recurrent[from]);
     }
-    for (((queues, _), p), _) in states.iter().zip(now).zip(recurrent).filter(|(_, recurrent)| *recurrent) {
+    for (((queues, _), p), _) in states
+        .iter()
+        .zip(now)
+        .zip(recurrent)
+        .filter(|(_, recurrent)| *recurrent)
+    {
         occupancy[queues.iter().sum::<u32>() as usize] += p;
     }
     (dropped / (f64::from(ports * k) * load), occupancy)
@@ -150,10 +213,19 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
 fn matches_the_unlumped_chain() {
     let traffics = [(0.7, None), (1.0, None), (1e-4, None), (0.6, Some(2.5))];
     for (ports, buffer, wavelengths) in [(3, 3, 1), (2, 2, 2), (3, 0, 1), (1, 2, 1)] {
-        for (order, policy) in ORDERS.into_iter().flat_map(|order| POLICIES.map(|policy| (order, policy))) {
+        for (order, policy) in ORDERS
+            .into_iter()
+            .flat_map(|order| POLICIES.map(|policy| (order, policy)))
+        {
             for (load, bursts) in traffics {
-                let case = Switch { wavelengths, order, policy, ..switch(ports, buffer, load, bursts) };
-                let (solution, (loss, occupancy)) = (exact(&case).unwrap(), brute_force(&case, load, bursts));
+                let case = Switch {
+                    wavelengths,
+                    order,
+                    policy,
+                    ..switch(ports, buffer, load, bursts)
+                };
+                let (solution, (loss, occupancy)) =
+                    (exact(&case).unwrap(), brute_force(&case, load, bursts));
                 close(solution.loss, loss, 1e-9);
                 all_close(&solution.occupancy, &occupancy, 1e-9);
             }
@@ -181,16 +253,36 @@ fn a_large_pool_gives_the_wait_of_an_output_queue() {
 #[test]
 fn a_threshold_of_zero_stores_nothing() {
     for policy in [Policy::StaticThreshold(0), Policy::DynamicThreshold(0.0)] {
-        let case = Switch { policy, ..switch(4, 8, 0.8, None) };
-        close(exact(&case).unwrap().loss, 1.0 - (1.0 - 0.8f64.powi(4)) / 0.8, 1e-12);
-        close(exact(&Switch { order: Order::TransmitFirst, ..case }).unwrap().loss, 1.0, 1e-12);
+        let case = Switch {
+            policy,
+            ..switch(4, 8, 0.8, None)
+        };
+        close(
+            exact(&case).unwrap().loss,
+            1.0 - (1.0 - 0.8f64.powi(4)) / 0.8,
+            1e-12,
+        );
+        close(
+            exact(&Switch {
+                order: Order::TransmitFirst,
+                ..case
+            })
+            .unwrap()
+            .loss,
+            1.0,
+            1e-12,
+        );
     }
 }
 
 #[test]
 fn load_zero_is_the_limit_of_light_traffic() {
     for (order, delay) in ORDERS.into_iter().zip([0.0, 1.0]) {
-        let solution = exact(&Switch { order, ..switch(4, 2, 0.0, None) }).unwrap();
+        let solution = exact(&Switch {
+            order,
+            ..switch(4, 2, 0.0, None)
+        })
+        .unwrap();
         assert_eq!((solution.loss, solution.mean_delay), (0.0, delay));
         assert_eq!(solution.occupancy, [1.0, 0.0, 0.0]);
     }
@@ -198,20 +290,37 @@ fn load_zero_is_the_limit_of_light_traffic() {
 
 #[test]
 fn refuses_large_chains_and_bad_parameters() {
-    for (ports, buffer) in [(32, 64), (65_536, 4), (2, 10_000_000), (9_000, 50_000), (u32::MAX, u32::MAX)] {
+    for (ports, buffer) in [
+        (32, 64),
+        (65_536, 4),
+        (2, 10_000_000),
+        (9_000, 50_000),
+        (u32::MAX, u32::MAX),
+    ] {
         for bursts in [None, Some(5.0)] {
             let error = exact(&switch(ports, buffer, 0.5, bursts)).unwrap_err();
-            assert!(matches!(&error, Error::TooLarge(text) if text.contains("limit of")), "{error}");
+            assert!(
+                matches!(&error, Error::TooLarge(text) if text.contains("limit of")),
+                "{error}"
+            );
         }
     }
     // Σ (⌊s/2⌋ + 1) for s up to 10,000.
-    assert!(exact(&switch(2, 10_000, 0.5, None)).unwrap_err().to_string().contains(" 25010001 states"));
+    assert!(
+        exact(&switch(2, 10_000, 0.5, None))
+            .unwrap_err()
+            .to_string()
+            .contains(" 25010001 states")
+    );
     for case in [
         switch(0, 4, 0.5, None),
         switch(2, 4, 0.9, Some(5.0)),
         switch(2, 4, 0.2, Some(0.5)),
         switch(2, 4, 0.5, Some(1.0)),
-        Switch { policy: Policy::DynamicThreshold(f64::NAN), ..switch(2, 4, 0.5, None) },
+        Switch {
+            policy: Policy::DynamicThreshold(f64::NAN),
+            ..switch(2, 4, 0.5, None)
+        },
     ] {
         assert!(matches!(exact(&case), Err(Error::Invalid(_))), "{case:?}");
     }

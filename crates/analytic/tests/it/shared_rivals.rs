@@ -12,16 +12,35 @@ use switchlab_analytic::{Error, Probability};
 
 use crate::support::{all_close, close, seeded};
 
-const ALL: [Rival; 5] = [ActiveOutput, Urn, TaggedQueue, Bidimensional, Tridimensional];
+const ALL: [Rival; 5] = [
+    ActiveOutput,
+    Urn,
+    TaggedQueue,
+    Bidimensional,
+    Tridimensional,
+];
 
 fn bernoulli(ports: u32, buffer: u32, order: Order, load: f64) -> Switch {
     let traffic = Traffic::Bernoulli(Probability::new(load).unwrap());
-    Switch { ports, buffer, wavelengths: 1, order, policy: Policy::RandomPushout, traffic }
+    Switch {
+        ports,
+        buffer,
+        wavelengths: 1,
+        order,
+        policy: Policy::RandomPushout,
+        traffic,
+    }
 }
 
 fn on_off(ports: u32, buffer: u32, order: Order, load: f64, burst_length: f64) -> Switch {
-    let traffic = Traffic::OnOff { load: Probability::new(load).unwrap(), burst_length };
-    Switch { traffic, ..bernoulli(ports, buffer, order, load) }
+    let traffic = Traffic::OnOff {
+        load: Probability::new(load).unwrap(),
+        burst_length,
+    };
+    Switch {
+        traffic,
+        ..bernoulli(ports, buffer, order, load)
+    }
 }
 
 /// The length of every queue, and the output of every ON-OFF input (N when it is idle).
@@ -42,7 +61,11 @@ fn vectors(queues: usize, total: usize) -> Vec<Vec<usize>> {
     if queues == 1 {
         return vec![vec![total]];
     }
-    let with = |own| vectors(queues - 1, total - own).into_iter().map(move |rest| [vec![own], rest].concat());
+    let with = |own| {
+        vectors(queues - 1, total - own)
+            .into_iter()
+            .map(move |rest| [vec![own], rest].concat())
+    };
     (0..=total).flat_map(with).collect()
 }
 
@@ -53,14 +76,25 @@ fn redeal(law: Law, model: Rival, lone: &[f64]) -> Law {
     then(law, |(lengths, inputs)| {
         let (tagged, block) = lengths.split_at(apart);
         let weight = |new: &[usize]| match model {
-            ActiveOutput => new.iter().flat_map(|&x| 1..=x).map(|i| 1.0 / i as f64).product(),
+            ActiveOutput => new
+                .iter()
+                .flat_map(|&x| 1..=x)
+                .map(|i| 1.0 / i as f64)
+                .product(),
             Urn => 1.0,
             TaggedQueue => new.iter().map(|&x| lone[x]).product(),
             _ => f64::from(busy(new) == busy(block)),
         };
         let all = vectors(block.len(), block.iter().sum());
         let total: f64 = all.iter().map(|new| weight(new)).sum();
-        all.iter().map(|new| (([tagged, new].concat(), inputs.clone()), weight(new) / total)).collect()
+        all.iter()
+            .map(|new| {
+                (
+                    ([tagged, new].concat(), inputs.clone()),
+                    weight(new) / total,
+                )
+            })
+            .collect()
     })
 }
 
@@ -114,10 +148,15 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
             (0..=ports).map(outcome).collect()
         })
     };
-    let watched = if model.is_some_and(|model| model != Bidimensional) { 1 } else { queues };
+    let watched = if model.is_some_and(|model| model != Bidimensional) {
+        1
+    } else {
+        queues
+    };
     let dropped = |((x, _), p): (&State, &f64)| {
         let total: usize = x.iter().sum();
-        p * (total.saturating_sub(pool) * x[..watched].iter().sum::<usize>()) as f64 / total.max(1) as f64
+        p * (total.saturating_sub(pool) * x[..watched].iter().sum::<usize>()) as f64
+            / total.max(1) as f64
     };
     let mut law = Law::from([((vec![0; queues], vec![ports; ports * k]), 1.0)]);
     let (mut loss, mut before_sending) = (0.0, vec![0.0; pool + ports * k + 1]);
@@ -128,7 +167,10 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
         before_sending.fill(0.0);
         law.iter().for_each(|((x, _), p)| before_sending[x[0]] += p);
         law = then(assume(law), |(x, inputs)| {
-            vec![(state(x.iter().map(|x| x.saturating_sub(k)).collect(), inputs), 1.0)]
+            vec![(
+                state(x.iter().map(|x| x.saturating_sub(k)).collect(), inputs),
+                1.0,
+            )]
         });
         if switch.order == TransmitFirst {
             law = (0..ports * k).fold(law, receive);
@@ -153,18 +195,33 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
         }
     }
     let mut occupancy = vec![0.0; pool + 1];
-    law.iter().for_each(|((x, _), p)| occupancy[x.iter().sum::<usize>()] += p);
-    Brute { loss, occupancy, before_sending }
+    law.iter()
+        .for_each(|((x, _), p)| occupancy[x.iter().sum::<usize>()] += p);
+    Brute {
+        loss,
+        occupancy,
+        before_sending,
+    }
 }
 
 #[test]
 fn models_match_their_assumptions_applied_to_whole_vectors() {
     for order in [ReceiveFirst, TransmitFirst] {
-        let wdm = Switch { wavelengths: 2, ..bernoulli(3, 1, order, 0.7) };
-        let cases = [(bernoulli(3, 4, order, 0.6), 5), (wdm, 5), (on_off(3, 2, order, 0.4, 1.5), 3)];
+        let wdm = Switch {
+            wavelengths: 2,
+            ..bernoulli(3, 1, order, 0.7)
+        };
+        let cases = [
+            (bernoulli(3, 4, order, 0.6), 5),
+            (wdm, 5),
+            (on_off(3, 2, order, 0.4, 1.5), 3),
+        ];
         for (switch, models) in cases {
             for &model in &ALL[..models] {
-                let (solved, listed) = (rival(model, &switch).unwrap(), brute(&switch, 3, Some(model), 70));
+                let (solved, listed) = (
+                    rival(model, &switch).unwrap(),
+                    brute(&switch, 3, Some(model), 70),
+                );
                 close(solved.loss, listed.loss, 1e-7);
                 all_close(&solved.occupancy, &listed.occupancy, 1e-7);
             }
@@ -176,12 +233,12 @@ fn models_match_their_assumptions_applied_to_whole_vectors() {
 /// `brute` with 250 slots, which is too slow to run each time.
 const EXACT_AT_EIGHT_PORTS: [[u32; 17]; 2] = [
     [
-        540_053, 1_467_183, 2_100_022, 2_083_146, 1_613_356, 1_045_369, 592_944, 303_925, 144_074, 64_261,
-        27_322, 11_183, 4_440, 1_720, 653, 240, 108,
+        540_053, 1_467_183, 2_100_022, 2_083_146, 1_613_356, 1_045_369, 592_944, 303_925, 144_074,
+        64_261, 27_322, 11_183, 4_440, 1_720, 653, 240, 108,
     ],
     [
-        602, 5_617, 26_254, 81_796, 191_517, 360_859, 572_462, 789_866, 971_512, 1_085_922, 1_120_218,
-        1_079_951, 983_159, 853_096, 710_020, 556_173, 610_976,
+        602, 5_617, 26_254, 81_796, 191_517, 360_859, 572_462, 789_866, 971_512, 1_085_922,
+        1_120_218, 1_079_951, 983_159, 853_096, 710_020, 556_173, 610_976,
     ],
 ];
 
@@ -190,7 +247,11 @@ const EXACT_AT_EIGHT_PORTS: [[u32; 17]; 2] = [
 #[test]
 fn table_one() {
     let small = |load| brute(&bernoulli(4, 8, ReceiveFirst, load), 4, None, 250).occupancy;
-    let large = |row: usize| EXACT_AT_EIGHT_PORTS[row].map(|p| f64::from(p) * 1e-7).to_vec();
+    let large = |row: usize| {
+        EXACT_AT_EIGHT_PORTS[row]
+            .map(|p| f64::from(p) * 1e-7)
+            .to_vec()
+    };
     let rows = [
         (4, 0.6, small(0.6), "8.2e-5", None),
         (4, 0.8, small(0.8), "9.2e-4", None),
@@ -199,8 +260,14 @@ fn table_one() {
     ];
     for (ports, load, exact, two_digits, printed) in rows {
         let [two, three] = [Bidimensional, Tridimensional].map(|model| {
-            let occupancy = rival(model, &bernoulli(ports, 2 * ports, ReceiveFirst, load)).unwrap().occupancy;
-            occupancy.iter().zip(&exact).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+            let occupancy = rival(model, &bernoulli(ports, 2 * ports, ReceiveFirst, load))
+                .unwrap()
+                .occupancy;
+            occupancy
+                .iter()
+                .zip(&exact)
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>()
         });
         assert_eq!(format!("{two:.1e}"), two_digits);
         assert!(three < two);
@@ -221,7 +288,11 @@ fn one_port_never_queues_and_no_buffer_loses_all_but_a_cell_an_output() {
                 close(solved.mean_delay, delay, 1e-12);
             }
             let loss = |order| rival(model, &bernoulli(5, 0, order, load)).unwrap().loss;
-            close(loss(ReceiveFirst), 1.0 - (1.0 - (1.0 - load / 5.0).powi(5)) / load, 1e-12);
+            close(
+                loss(ReceiveFirst),
+                1.0 - (1.0 - (1.0 - load / 5.0).powi(5)) / load,
+                1e-12,
+            );
             close(loss(TransmitFirst), 1.0, 1e-12);
         }
     }
@@ -242,12 +313,17 @@ fn a_block_of_one_queue_is_exact() {
 #[test]
 fn load_zero_is_the_light_traffic_limit() {
     for model in ALL {
-        for (order, buffer) in [(ReceiveFirst, 0), (ReceiveFirst, 3), (TransmitFirst, 0), (TransmitFirst, 3)]
-        {
+        for (order, buffer) in [
+            (ReceiveFirst, 0),
+            (ReceiveFirst, 3),
+            (TransmitFirst, 0),
+            (TransmitFirst, 3),
+        ] {
             let [zero, light] =
                 [0.0, 1e-9].map(|load| rival(model, &bernoulli(4, buffer, order, load)).unwrap());
             assert!(
-                (zero.loss - light.loss).abs() < 1e-8 && (zero.mean_delay - light.mean_delay).abs() < 1e-8
+                (zero.loss - light.loss).abs() < 1e-8
+                    && (zero.mean_delay - light.mean_delay).abs() < 1e-8
             );
         }
     }
@@ -260,20 +336,44 @@ fn bad_switches_are_refused() {
     for model in ALL {
         let invalid = [
             Switch { ports: 0, ..good },
-            Switch { wavelengths: 0, ..good },
-            Switch { policy: Policy::TailDrop, ..good },
+            Switch {
+                wavelengths: 0,
+                ..good
+            },
+            Switch {
+                policy: Policy::TailDrop,
+                ..good
+            },
             bursts(0.9, 5.0),
             bursts(0.1, 0.5),
             bursts(0.1, f64::NAN),
         ];
-        invalid.iter().for_each(|switch| assert!(matches!(rival(model, switch), Err(Error::Invalid(_)))));
+        invalid
+            .iter()
+            .for_each(|switch| assert!(matches!(rival(model, switch), Err(Error::Invalid(_)))));
         let most = u32::MAX;
-        for huge in [Switch { ports: most, ..good }, Switch { buffer: most, wavelengths: most, ..good }] {
+        for huge in [
+            Switch {
+                ports: most,
+                ..good
+            },
+            Switch {
+                buffer: most,
+                wavelengths: most,
+                ..good
+            },
+        ] {
             assert!(matches!(rival(model, &huge), Err(Error::TooLarge(_))));
         }
     }
-    assert!(matches!(rival(Bidimensional, &bursts(0.5, 5.0)), Err(Error::Invalid(_))));
-    assert!(matches!(rival(Urn, &bursts(0.5, 1e12)), Err(Error::TooLarge(_))));
+    assert!(matches!(
+        rival(Bidimensional, &bursts(0.5, 5.0)),
+        Err(Error::Invalid(_))
+    ));
+    assert!(matches!(
+        rival(Urn, &bursts(0.5, 1e12)),
+        Err(Error::TooLarge(_))
+    ));
 }
 
 /// The loss and the delay of the exact chain, solved separately, at N = 16, B = 32 (figures 3 and 7).
@@ -303,7 +403,10 @@ fn bursts_hurt_the_delay_more_than_the_loss() {
     let (loss, delay) = (0.042_238, 1.729_03);
     for model in [ActiveOutput, Urn, TaggedQueue] {
         let solved = rival(model, &on_off(4, 8, ReceiveFirst, 0.5, 5.0)).unwrap();
-        assert!((solved.loss / loss - 1.0).abs() < (solved.mean_delay / delay - 1.0).abs(), "{model:?}");
+        assert!(
+            (solved.loss / loss - 1.0).abs() < (solved.mean_delay / delay - 1.0).abs(),
+            "{model:?}"
+        );
     }
 }
 

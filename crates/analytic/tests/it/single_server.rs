@@ -7,7 +7,11 @@ use switchlab_analytic::single_server::{Class, Md1, Mm1, Mm1k, cobham_mean_wait,
 use crate::support::{close, rate, seeded};
 
 fn exponential(load: f64, mean: f64) -> Class {
-    Class { rate: rate(load / mean), mean, second_moment: 2.0 * mean * mean }
+    Class {
+        rate: rate(load / mean),
+        mean,
+        second_moment: 2.0 * mean * mean,
+    }
 }
 
 #[test]
@@ -16,11 +20,28 @@ fn means_match_closed_forms() {
     let even = [exponential(0.4, 1.0); 2];
     close(cobham_mean_wait(&even, 0).unwrap(), 4.0 / 3.0, 1e-14);
     close(cobham_mean_wait(&even, 1).unwrap(), 20.0 / 3.0, 1e-14);
-    let overloaded = [exponential(0.4, 1.0), exponential(5.0, 3.0), exponential(0.1, 100.0)];
-    close(cobham_mean_wait(&overloaded, 0).unwrap(), (0.4 + 0.6 * 3.0) / 0.6, 1e-14);
-    assert!(matches!(cobham_mean_wait(&overloaded, 1), Err(Error::Unstable { .. })));
+    let overloaded = [
+        exponential(0.4, 1.0),
+        exponential(5.0, 3.0),
+        exponential(0.1, 100.0),
+    ];
+    close(
+        cobham_mean_wait(&overloaded, 0).unwrap(),
+        (0.4 + 0.6 * 3.0) / 0.6,
+        1e-14,
+    );
+    assert!(matches!(
+        cobham_mean_wait(&overloaded, 1),
+        Err(Error::Unstable { .. })
+    ));
     assert!(matches!(cobham_mean_wait(&even, 2), Err(Error::Invalid(_))));
-    assert!(matches!(mg1_mean_wait(Class { second_moment: 0.5, ..even[0] }), Err(Error::Invalid(_))));
+    assert!(matches!(
+        mg1_mean_wait(Class {
+            second_moment: 0.5,
+            ..even[0]
+        }),
+        Err(Error::Invalid(_))
+    ));
 }
 
 #[test]
@@ -31,28 +52,60 @@ fn md1_matches_erlang_and_its_asymptote() {
             let y = 0.5 * (f64::from(k) - x);
             y.powi(k) * (-y).exp() / (1..=k).map(f64::from).product::<f64>()
         };
-        close(queue.wait_tail(2.0 * x).unwrap(), 1.0 - 0.5 * (0..=x as i32).map(term).sum::<f64>(), 1e-11);
+        close(
+            queue.wait_tail(2.0 * x).unwrap(),
+            1.0 - 0.5 * (0..=x as i32).map(term).sum::<f64>(),
+            1e-11,
+        );
     }
     // The positive root of load (e^b − 1) = b.
     let b = (0..200).fold(1.0_f64, |b, _| (2.0 * b).ln_1p());
-    close(queue.wait_tail(601.0).unwrap(), 0.5 / (b - 0.5) * (-b * 300.5).exp(), 1e-9);
+    close(
+        queue.wait_tail(601.0).unwrap(),
+        0.5 / (b - 0.5) * (-b * 300.5).exp(),
+        1e-9,
+    );
 }
 
 #[test]
 fn edges_work_or_are_refused() {
     // 0.8³/(1 + 0.8 + 0.8² + 0.8³), or 0.1734.
-    close(Mm1k::new(rate(0.8), 1.0, 2).unwrap().loss_probability(), 64.0 / 369.0, 1e-14);
-    assert!(matches!(Mm1::new(rate(1.0), 1.0), Err(Error::Unstable { .. })));
+    close(
+        Mm1k::new(rate(0.8), 1.0, 2).unwrap().loss_probability(),
+        64.0 / 369.0,
+        1e-14,
+    );
+    assert!(matches!(
+        Mm1::new(rate(1.0), 1.0),
+        Err(Error::Unstable { .. })
+    ));
     assert!(matches!(Md1::new(rate(0.5), 0.0), Err(Error::Invalid(_))));
     for load in [0.0, 1e-200, 0.5, 1.0 - 1e-12] {
-        let (md1, mm1) = (Md1::new(rate(load), 1.0).unwrap(), Mm1::new(rate(load), 1.0).unwrap());
+        let (md1, mm1) = (
+            Md1::new(rate(load), 1.0).unwrap(),
+            Mm1::new(rate(load), 1.0).unwrap(),
+        );
         let roomy = Mm1k::new(rate(load), 1.0, u32::MAX).unwrap();
         close(md1.wait_tail(1e-300).unwrap(), load, 1e-9);
-        assert_eq!([md1.wait_tail(1e300), roomy.wait_tail(1e300)], [Ok(0.0), Ok(0.0)]);
-        assert_eq!([md1.wait_tail(0.0), mm1.wait_tail(-1.0)], [Ok(1.0), Ok(1.0)]);
+        assert_eq!(
+            [md1.wait_tail(1e300), roomy.wait_tail(1e300)],
+            [Ok(0.0), Ok(0.0)]
+        );
+        assert_eq!(
+            [md1.wait_tail(0.0), mm1.wait_tail(-1.0)],
+            [Ok(1.0), Ok(1.0)]
+        );
         assert!(mm1.wait_tail(f64::NAN).is_err());
-        close(roomy.wait_tail(200.0).unwrap(), mm1.wait_tail(200.0).unwrap(), 1e-6);
-        close(roomy.sojourn_tail(200.0).unwrap(), mm1.sojourn_tail(200.0).unwrap(), 1e-6);
+        close(
+            roomy.wait_tail(200.0).unwrap(),
+            mm1.wait_tail(200.0).unwrap(),
+            1e-6,
+        );
+        close(
+            roomy.sojourn_tail(200.0).unwrap(),
+            mm1.sojourn_tail(200.0).unwrap(),
+            1e-6,
+        );
     }
 }
 

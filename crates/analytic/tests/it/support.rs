@@ -6,7 +6,10 @@ use switchlab_analytic::Rate;
 #[track_caller]
 pub fn close(actual: f64, expected: f64, relative: f64) {
     let error = (actual - expected).abs();
-    assert!(error <= relative * expected.abs(), "{actual:e} is not {expected:e}");
+    assert!(
+        error <= relative * expected.abs(),
+        "{actual:e} is not {expected:e}"
+    );
 }
 
 #[track_caller]
@@ -22,7 +25,12 @@ pub fn rate(value: f64) -> Rate {
 }
 
 pub fn seeded() -> Config {
-    Config { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Brute force: the tail at `x` of a passage from state 1 to 0, by uniformization. `rates(i)` is

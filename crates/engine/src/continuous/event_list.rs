@@ -112,7 +112,10 @@ impl<E: Copy> EventList<E> {
             }
         }
         if self.soon.as_ref() > self.today.peek() {
-            return self.soon.take_if(|entry| entry.time < end).map(|entry| (entry.time, entry.event));
+            return self
+                .soon
+                .take_if(|entry| entry.time < end)
+                .map(|entry| (entry.time, entry.event));
         }
         if self.today.peek()?.time >= end {
             return None;
@@ -140,7 +143,10 @@ impl<E: Copy> EventList<E> {
             return self.today.push(entry);
         }
         let page = day as usize & (self.calendar.len() - 1);
-        let node = Node { entry, next: self.calendar[page] };
+        let node = Node {
+            entry,
+            next: self.calendar[page],
+        };
         if let Some(free) = self.nodes.get_mut(self.first_free as usize) {
             self.calendar[page] = self.first_free;
             self.first_free = std::mem::replace(free, node).next;
@@ -194,7 +200,10 @@ impl<E: Copy> EventList<E> {
         (self.day, self.days_per_time, self.credit) = (0, 0.0, 1024 + 256 * count as i64);
         if count > FEW_EVENTS {
             let (nearest, quartile, _) = entries.select_nth_unstable_by(count / 4, |a, b| b.cmp(a));
-            let first = nearest.iter().map(|entry| entry.time).fold(quartile.time, f64::min);
+            let first = nearest
+                .iter()
+                .map(|entry| entry.time)
+                .fold(quartile.time, f64::min);
             let density = (count / 4) as f64 / (quartile.time - first);
             // Days must stay countable; where events coincide, the heap does all the work.
             if density * quartile.time < 1e15 {
@@ -217,7 +226,8 @@ impl<E> Ord for Entry<E> {
     /// The earliest entry is the greatest, for `BinaryHeap`.
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        let key = |entry: &Self| u128::from(entry.time.to_bits()) << 64 | u128::from(entry.tie_break);
+        let key =
+            |entry: &Self| u128::from(entry.time.to_bits()) << 64 | u128::from(entry.tie_break);
         key(other).cmp(&key(self))
     }
 }

@@ -46,7 +46,11 @@ pub fn run_events<M: EventModel>(
                 return count;
             }
         }
-        if is_warmup { model.start_measuring(end) } else { model.stop_measuring(end) }
+        if is_warmup {
+            model.start_measuring(end)
+        } else {
+            model.stop_measuring(end)
+        }
     }
     count
 }

@@ -22,11 +22,17 @@ pub enum Law {
     /// Continuous, between two values.
     Uniform { min: f64, max: f64 },
     /// `values[i]` with `probabilities[i]`.
-    Discrete { values: Vec<f64>, probabilities: Vec<f64> },
+    Discrete {
+        values: Vec<f64>,
+        probabilities: Vec<f64>,
+    },
     /// The sum of `shape` equal exponentials; `mean` is the sum's.
     Erlang { shape: u32, mean: f64 },
     /// An exponential of mean `means[i]` with `probabilities[i]`.
-    Hyperexponential { means: Vec<f64>, probabilities: Vec<f64> },
+    Hyperexponential {
+        means: Vec<f64>,
+        probabilities: Vec<f64>,
+    },
     /// `mean` and `std_dev` are those of the value, not of its logarithm.
     Lognormal { mean: f64, std_dev: f64 },
     /// P(X > x) = (scale / x)^shape, with the scale that gives `mean`.
@@ -58,9 +64,17 @@ impl Distribution {
                 at_least("mean", *mean, 1.0)?;
                 derived[0] = -1.0 / (-1.0 / mean).ln_1p();
             }
-            Law::Uniform { min, max } => at_least("min", *min, 0.0).and(at_least("max", *max, *min))?,
-            Law::Discrete { values: sizes, probabilities }
-            | Law::Hyperexponential { means: sizes, probabilities } => {
+            Law::Uniform { min, max } => {
+                at_least("min", *min, 0.0).and(at_least("max", *max, *min))?
+            }
+            Law::Discrete {
+                values: sizes,
+                probabilities,
+            }
+            | Law::Hyperexponential {
+                means: sizes,
+                probabilities,
+            } => {
                 branches = Some(mixture(sizes, probabilities)?);
             }
             Law::Erlang { shape, mean } => {
@@ -77,7 +91,13 @@ impl Distribution {
                 derived[0] = mean * (shape - 1.0) / shape;
             }
         }
-        let distribution = Self { law, shift, floor: 0.0, branches, derived };
+        let distribution = Self {
+            law,
+            shift,
+            floor: 0.0,
+            branches,
+            derived,
+        };
         above("the mean", distribution.mean(), 0.0)?;
         Ok(distribution)
     }
@@ -94,12 +114,22 @@ impl Distribution {
 
     /// The same with `extra` added to every value.
     pub fn shifted(self, extra: f64) -> Result<Self, InvalidParameter> {
-        Ok(Self { floor: self.floor, ..Self::new(self.law, self.shift + extra)? })
+        Ok(Self {
+            floor: self.floor,
+            ..Self::new(self.law, self.shift + extra)?
+        })
     }
 
     /// The same with every value under `least` raised to it.
     pub fn raised_to(self, least: f64) -> Self {
-        if least > self.range().0 { Self { floor: least - self.shift, ..self } } else { self }
+        if least > self.range().0 {
+            Self {
+                floor: least - self.shift,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     /// Whether some values of the law are [raised](Self::raised_to).
@@ -143,22 +173,39 @@ impl Distribution {
 
     fn law_moments(&self) -> (f64, f64) {
         let moment = |sizes: &[f64], weights: &[f64], power| {
-            sizes.iter().zip(weights).map(|(size, weight)| size.powi(power) * weight).sum::<f64>()
+            sizes
+                .iter()
+                .zip(weights)
+                .map(|(size, weight)| size.powi(power) * weight)
+                .sum::<f64>()
         };
         match &self.law {
             Law::Constant(value) => (*value, value * value),
             Law::Exponential { mean } => (*mean, 2.0 * mean * mean),
             Law::Geometric { mean } => (*mean, 2.0 * mean * mean - mean),
-            Law::Uniform { min, max } => ((min + max) / 2.0, (min * min + min * max + max * max) / 3.0),
-            Law::Discrete { values, probabilities } => {
-                (moment(values, probabilities, 1), moment(values, probabilities, 2))
+            Law::Uniform { min, max } => {
+                ((min + max) / 2.0, (min * min + min * max + max * max) / 3.0)
             }
+            Law::Discrete {
+                values,
+                probabilities,
+            } => (
+                moment(values, probabilities, 1),
+                moment(values, probabilities, 2),
+            ),
             Law::Erlang { shape, mean } => (*mean, mean * mean * (1.0 + 1.0 / f64::from(*shape))),
-            Law::Hyperexponential { means, probabilities } => {
-                (moment(means, probabilities, 1), 2.0 * moment(means, probabilities, 2))
-            }
+            Law::Hyperexponential {
+                means,
+                probabilities,
+            } => (
+                moment(means, probabilities, 1),
+                2.0 * moment(means, probabilities, 2),
+            ),
             Law::Lognormal { mean, std_dev } => (*mean, mean * mean + std_dev * std_dev),
-            Law::Pareto { mean, shape } => (*mean, self.derived[0].powi(2) * shape / (shape - 2.0).max(0.0)),
+            Law::Pareto { mean, shape } => (
+                *mean,
+                self.derived[0].powi(2) * shape / (shape - 2.0).max(0.0),
+            ),
         }
     }
 
@@ -169,13 +216,21 @@ impl Distribution {
             Law::Lognormal { mean, std_dev: 0.0 } => (*mean, *mean),
             Law::Geometric { .. } => (1.0, f64::INFINITY),
             Law::Uniform { min, max } => (*min, *max),
-            Law::Discrete { values, probabilities } => (values.iter().zip(probabilities))
+            Law::Discrete {
+                values,
+                probabilities,
+            } => (values.iter().zip(probabilities))
                 .filter(|&(_, &probability)| probability > 0.0)
-                .fold((f64::INFINITY, 0.0), |(least, most), (value, _)| (value.min(least), value.max(most))),
+                .fold((f64::INFINITY, 0.0), |(least, most), (value, _)| {
+                    (value.min(least), value.max(most))
+                }),
             Law::Pareto { .. } => (self.derived[0], f64::INFINITY),
             _ => (0.0, f64::INFINITY),
         };
-        (least.max(self.floor) + self.shift, most.max(self.floor) + self.shift)
+        (
+            least.max(self.floor) + self.shift,
+            most.max(self.floor) + self.shift,
+        )
     }
 
     /// The one value, if there is only one.
@@ -188,7 +243,13 @@ impl Distribution {
     pub fn atoms(&self) -> Option<Vec<(f64, f64)>> {
         match (self.as_constant(), &self.law) {
             (Some(value), _) => Some(vec![(value, 1.0)]),
-            (None, Law::Discrete { values, probabilities }) => {
+            (
+                None,
+                Law::Discrete {
+                    values,
+                    probabilities,
+                },
+            ) => {
                 let atoms = values
                     .iter()
                     .zip(probabilities)
@@ -203,7 +264,10 @@ impl Distribution {
     pub fn is_exponential(&self) -> bool {
         self.shift == 0.0
             && !self.is_raised()
-            && matches!(self.law, Law::Exponential { .. } | Law::Erlang { shape: 1, .. })
+            && matches!(
+                self.law,
+                Law::Exponential { .. } | Law::Erlang { shape: 1, .. }
+            )
     }
 
     /// One value.
@@ -253,7 +317,10 @@ impl Distribution {
             Law::Constant(value) => *value,
             Law::Exponential { mean } => mean * gamma(stream, 1.0 + extra),
             Law::Geometric { .. } => {
-                (0..=u8::from(by_size)).map(|_| (first * exponential(stream)).floor()).sum::<f64>() + 1.0
+                (0..=u8::from(by_size))
+                    .map(|_| (first * exponential(stream)).floor())
+                    .sum::<f64>()
+                    + 1.0
             }
             Law::Uniform { min, max } if by_size => {
                 (min * min + stream.random::<f64>() * (max * max - min * min)).sqrt()
@@ -263,7 +330,9 @@ impl Distribution {
             Law::Erlang { shape, mean } => {
                 mean / f64::from(*shape) * gamma(stream, f64::from(*shape) + extra)
             }
-            Law::Hyperexponential { means, .. } => means[branch(stream)] * gamma(stream, 1.0 + extra),
+            Law::Hyperexponential { means, .. } => {
+                means[branch(stream)] * gamma(stream, 1.0 + extra)
+            }
             Law::Lognormal { .. } => {
                 (first + second * (extra * second + stream.sample::<f64, _>(StandardNormal))).exp()
             }
@@ -278,13 +347,25 @@ fn gamma(stream: &mut Stream, shape: f64) -> f64 {
 
 fn mixture(sizes: &[f64], probabilities: &[f64]) -> Result<(Choice, Choice), InvalidParameter> {
     ensure(sizes.len() == probabilities.len(), || {
-        format!("there are {} values but {} probabilities", sizes.len(), probabilities.len())
+        format!(
+            "there are {} values but {} probabilities",
+            sizes.len(),
+            probabilities.len()
+        )
     })?;
-    sizes.iter().try_for_each(|&size| at_least("each value", size, 0.0))?;
+    sizes
+        .iter()
+        .try_for_each(|&size| at_least("each value", size, 0.0))?;
     let total: f64 = probabilities.iter().sum();
-    ensure((total - 1.0).abs() < 1e-9, || format!("the probabilities sum to {total}, not to 1"))?;
+    ensure((total - 1.0).abs() < 1e-9, || {
+        format!("the probabilities sum to {total}, not to 1")
+    })?;
     let plain = Choice::new(probabilities)?;
-    let by_size: Vec<f64> = sizes.iter().zip(probabilities).map(|(size, weight)| size * weight).collect();
+    let by_size: Vec<f64> = sizes
+        .iter()
+        .zip(probabilities)
+        .map(|(size, weight)| size * weight)
+        .collect();
     let sized = Choice::new(&by_size).unwrap_or_else(|_| plain.clone());
     Ok((plain, sized))
 }

@@ -27,23 +27,45 @@ impl LaneHistogram {
 
     /// For the values below `values`.
     pub fn new(values: usize) -> Self {
-        let words = if values <= Self::MOST_VALUES_IN_PLANES { values.div_ceil(BITS) } else { 0 };
-        Self { planes: Rows::new(words * PLANES), in_planes: 0, totals: vec![[0; LANES]; values] }
+        let words = if values <= Self::MOST_VALUES_IN_PLANES {
+            values.div_ceil(BITS)
+        } else {
+            0
+        };
+        Self {
+            planes: Rows::new(words * PLANES),
+            in_planes: 0,
+            totals: vec![[0; LANES]; values],
+        }
     }
 
     /// How often `value` came in `lane`.
     pub fn count(&self, value: usize, lane: usize) -> u64 {
-        let planes = self.planes.chunks(PLANES).nth(value / BITS).into_iter().flatten().enumerate();
+        let planes = self
+            .planes
+            .chunks(PLANES)
+            .nth(value / BITS)
+            .into_iter()
+            .flatten()
+            .enumerate();
         self.totals[value][lane]
-            + planes.map(|(digit, plane)| u64::from(plane[lane] >> (value % BITS) & 1) << digit).sum::<u64>()
+            + planes
+                .map(|(digit, plane)| u64::from(plane[lane] >> (value % BITS) & 1) << digit)
+                .sum::<u64>()
     }
 
     /// Counts the values of `rows`.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, rows: &[Row]) {
-        let (groups, rest) = if self.planes.is_empty() { (&[][..], rows) } else { rows.as_chunks::<GROUP>() };
+        let (groups, rest) = if self.planes.is_empty() {
+            (&[][..], rows)
+        } else {
+            rows.as_chunks::<GROUP>()
+        };
         for row in rest {
-            row.iter().enumerate().for_each(|(lane, &value)| self.totals[value as usize][lane] += 1);
+            row.iter()
+                .enumerate()
+                .for_each(|(lane, &value)| self.totals[value as usize][lane] += 1);
         }
         for group in groups {
             if self.in_planes + GROUP >= 1 << PLANES {
@@ -72,7 +94,10 @@ impl LaneHistogram {
                 let plane: Vector<S> = (*plane).simd_into(simd);
                 count = count + count + ((plane >> (value % BITS) as u32) & 1);
             }
-            totals.iter_mut().zip(*count).for_each(|(total, count)| *total += u64::from(count));
+            totals
+                .iter_mut()
+                .zip(*count)
+                .for_each(|(total, count)| *total += u64::from(count));
         }
         self.planes.fill([0; LANES]);
         self.in_planes = 0;
@@ -112,14 +137,17 @@ mod tests {
     fn counts_are_those_of_a_plain_tally() {
         for values in [1, 41, 128, 300] {
             let mut stream = StreamFamily::new(1).stream(0);
-            let rows: Vec<Row> =
-                (0..10_000).map(|_| std::array::from_fn(|_| below(&mut stream, values) as u32)).collect();
+            let rows: Vec<Row> = (0..10_000)
+                .map(|_| std::array::from_fn(|_| below(&mut stream, values) as u32))
+                .collect();
             let mut histogram = LaneHistogram::new(values);
             dispatch!(Level::new(), simd => rows.chunks(125).for_each(|rows| histogram.add(simd, rows)));
             for (value, lane) in (0..values).flat_map(|value| [(value, 0), (value, 11)]) {
                 assert_eq!(
                     histogram.count(value, lane),
-                    rows.iter().filter(|row| row[lane] as usize == value).count() as u64
+                    rows.iter()
+                        .filter(|row| row[lane] as usize == value)
+                        .count() as u64
                 );
             }
         }

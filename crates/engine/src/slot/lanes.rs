@@ -43,12 +43,18 @@ pub enum InstructionSet {
 impl InstructionSet {
     /// Those that this processor has, the best last.
     pub fn available() -> Vec<Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512].into_iter().filter(|set| set.level().is_some()).collect()
+        [Self::Portable, Self::Avx2, Self::Avx512]
+            .into_iter()
+            .filter(|set| set.level().is_some())
+            .collect()
     }
 
     /// The best that this processor has.
     pub fn best() -> Self {
-        [Self::Avx512, Self::Avx2].into_iter().find(|set| set.level().is_some()).unwrap_or(Self::Portable)
+        [Self::Avx512, Self::Avx2]
+            .into_iter()
+            .find(|set| set.level().is_some())
+            .unwrap_or(Self::Portable)
     }
 
     /// The name that users see and type.

@@ -26,7 +26,12 @@ impl LaneSeeds {
     #[inline(always)]
     pub(super) fn load<S: Simd>(&self, simd: S) -> LaneRandom<S> {
         let [a, b, c, d] = self.0;
-        LaneRandom([a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)])
+        LaneRandom([
+            a.simd_into(simd),
+            b.simd_into(simd),
+            c.simd_into(simd),
+            d.simd_into(simd),
+        ])
     }
 
     #[inline(always)]
@@ -48,7 +53,10 @@ impl LaneChance {
     pub fn new(probability: Probability) -> Option<Self> {
         let scaled = probability.get() * 2f64.powi(32);
         let rounded = scaled.round();
-        let chance = Self { threshold: rounded as u32, certain: rounded > f64::from(u32::MAX) };
+        let chance = Self {
+            threshold: rounded as u32,
+            certain: rounded > f64::from(u32::MAX),
+        };
         ((rounded - scaled).abs() <= 1e-5 * scaled).then_some(chance)
     }
 
@@ -77,7 +85,11 @@ impl<S: Simd> LaneRandom<S> {
     #[inline(always)]
     pub fn happens(&mut self, chance: LaneChance) -> mask32x16<S> {
         let bits = self.bits();
-        if chance.certain { mask32x16::splat(bits.token(), true) } else { bits.simd_lt(chance.threshold) }
+        if chance.certain {
+            mask32x16::splat(bits.token(), true)
+        } else {
+            bits.simd_lt(chance.threshold)
+        }
     }
 
     /// A uniform number below `count` in each lane, each with its probability to 2^-32.
@@ -90,9 +102,16 @@ impl<S: Simd> LaneRandom<S> {
     /// [`below`](Self::below) and [`happens`](Self::happens) from one draw, for a chance that
     /// [can share it](LaneChance::can_share_draw).
     #[inline(always)]
-    pub fn below_and_happens(&mut self, count: Vector<S>, chance: LaneChance) -> (Vector<S>, mask32x16<S>) {
+    pub fn below_and_happens(
+        &mut self,
+        count: Vector<S>,
+        chance: LaneChance,
+    ) -> (Vector<S>, mask32x16<S>) {
         let (number, rest) = self.product(count);
-        (number, rest.simd_le(chance.threshold - u32::from(!chance.certain)))
+        (
+            number,
+            rest.simd_le(chance.threshold - u32::from(!chance.certain)),
+        )
     }
 
     /// The high and the low half of a 32 × 32-bit product, from two products that fit in a lane.

@@ -16,7 +16,10 @@ impl Rows {
     pub fn new(count: usize) -> Self {
         let cells = vec![0; (count + 1) * LANES];
         let start = cells.as_ptr().align_offset(size_of::<Row>()).min(LANES);
-        Self { cells, used: start..start + count * LANES }
+        Self {
+            cells,
+            used: start..start + count * LANES,
+        }
     }
 }
 

@@ -6,8 +6,16 @@ fn assert_mean(what: &str, expected: f64, mut draw: impl FnMut(&mut Stream) -> f
     let (mut stream, count) = (StreamFamily::new(7).stream(0), 200_000);
     let values: Vec<f64> = (0..count).map(|_| draw(&mut stream)).collect();
     let mean = values.iter().sum::<f64>() / f64::from(count);
-    let error = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>().sqrt() / f64::from(count);
-    assert!((mean - expected).abs() <= 5.0 * error + 1e-9, "{what}: {mean} ± {error}, not {expected}");
+    let error = values
+        .iter()
+        .map(|value| (value - mean).powi(2))
+        .sum::<f64>()
+        .sqrt()
+        / f64::from(count);
+    assert!(
+        (mean - expected).abs() <= 5.0 * error + 1e-9,
+        "{what}: {mean} ± {error}, not {expected}"
+    );
 }
 
 /// Each law with its mean and variance.
@@ -18,11 +26,46 @@ fn laws() -> [(Law, f64, f64); 9] {
         (Law::Exponential { mean: 2.0 }, 2.0, 4.0),
         (Law::Geometric { mean: 4.0 }, 4.0, 12.0),
         (Law::Uniform { min: 1.0, max: 4.0 }, 2.5, 0.75),
-        (Law::Discrete { values: vec![1.0, 5.0], probabilities: halves.clone() }, 3.0, 4.0),
-        (Law::Erlang { shape: 3, mean: 6.0 }, 6.0, 12.0),
-        (Law::Hyperexponential { means: vec![1.0, 3.0], probabilities: halves }, 2.0, 6.0),
-        (Law::Lognormal { mean: 2.0, std_dev: 1.0 }, 2.0, 1.0),
-        (Law::Pareto { mean: 1.2, shape: 6.0 }, 1.2, 0.06),
+        (
+            Law::Discrete {
+                values: vec![1.0, 5.0],
+                probabilities: halves.clone(),
+            },
+            3.0,
+            4.0,
+        ),
+        (
+            Law::Erlang {
+                shape: 3,
+                mean: 6.0,
+            },
+            6.0,
+            12.0,
+        ),
+        (
+            Law::Hyperexponential {
+                means: vec![1.0, 3.0],
+                probabilities: halves,
+            },
+            2.0,
+            6.0,
+        ),
+        (
+            Law::Lognormal {
+                mean: 2.0,
+                std_dev: 1.0,
+            },
+            2.0,
+            1.0,
+        ),
+        (
+            Law::Pareto {
+                mean: 1.2,
+                shape: 6.0,
+            },
+            1.2,
+            0.06,
+        ),
     ]
 }
 
@@ -34,7 +77,9 @@ fn each_law_has_its_textbook_moments_and_residual_life() {
         assert!((distribution.mean() - mean).abs() < 1e-12, "{what}");
         assert!((distribution.variance() - variance).abs() < 1e-12, "{what}");
         assert_mean(&what, mean, |stream| distribution.sample(stream));
-        assert_mean(&what, variance, |stream| (distribution.sample(stream) - mean).powi(2));
+        assert_mean(&what, variance, |stream| {
+            (distribution.sample(stream) - mean).powi(2)
+        });
         assert_mean(&what, (variance + mean * mean) / (2.0 * mean), |stream| {
             distribution.sample_residual(stream)
         });
@@ -49,13 +94,23 @@ fn raised_values_and_tails_have_the_moments_of_the_samples() {
         let least = 0.5 + 1.1 * mean;
         let raised = plain.clone().raised_to(least);
         assert_eq!(raised.range().0, least, "{what}");
-        assert_mean(&what, raised.mean(), |stream| plain.sample(stream).max(least));
-        assert_mean(&what, raised.second_moment(), |stream| raised.sample(stream).powi(2));
+        assert_mean(&what, raised.mean(), |stream| {
+            plain.sample(stream).max(least)
+        });
+        assert_mean(&what, raised.second_moment(), |stream| {
+            raised.sample(stream).powi(2)
+        });
         let residual = raised.second_moment() / (2.0 * raised.mean());
         assert_mean(&what, residual, |stream| raised.sample_residual(stream));
         for level in [0.0, 1.2 * least] {
             for (power, moment) in (0..).zip(raised.moments_above(level)) {
-                let above = |value: f64| if value > level { value.powi(power) } else { 0.0 };
+                let above = |value: f64| {
+                    if value > level {
+                        value.powi(power)
+                    } else {
+                        0.0
+                    }
+                };
                 assert_mean(&what, moment, |stream| above(raised.sample(stream)));
             }
         }
@@ -69,15 +124,29 @@ fn a_choice_gives_each_outcome_its_share_of_the_bits() {
     let mut counts = [0u32; 5];
     (0..1u64 << 16).for_each(|step| counts[choice.outcome(step << 48)] += 1);
     for (count, weight) in counts.into_iter().zip(weights) {
-        assert!((f64::from(count) - weight * 65536.0).abs() <= if weight > 0.0 { 5.0 } else { 0.0 });
+        assert!(
+            (f64::from(count) - weight * 65536.0).abs() <= if weight > 0.0 { 5.0 } else { 0.0 }
+        );
     }
 }
 
 #[test]
 fn bad_parameters_are_named() {
     let message = |law| Distribution::new(law, 0.0).unwrap_err().to_string();
-    assert!(message(Law::Pareto { mean: 1.0, shape: 1.0 }).contains("shape"));
+    assert!(
+        message(Law::Pareto {
+            mean: 1.0,
+            shape: 1.0
+        })
+        .contains("shape")
+    );
     assert!(message(Law::Exponential { mean: f64::NAN }).contains("mean"));
-    assert!(message(Law::Discrete { values: vec![1.0], probabilities: vec![0.5] }).contains("sum to 0.5"));
+    assert!(
+        message(Law::Discrete {
+            values: vec![1.0],
+            probabilities: vec![0.5]
+        })
+        .contains("sum to 0.5")
+    );
     assert!(Probability::new(1.1).is_err());
 }

@@ -11,8 +11,13 @@ fn endings_come_first_and_then_the_order_of_scheduling() {
     events.schedule(1.0, Phase::Ending, "departure");
     events.schedule(0.5, Phase::Beginning, "early");
     events.schedule(2.0, Phase::Ending, "at the end");
-    let order: Vec<_> = std::iter::from_fn(|| events.pop_before(2.0)).map(|(_, name)| name).collect();
-    assert_eq!(order, ["early", "departure", "first arrival", "second arrival"]);
+    let order: Vec<_> = std::iter::from_fn(|| events.pop_before(2.0))
+        .map(|(_, name)| name)
+        .collect();
+    assert_eq!(
+        order,
+        ["early", "departure", "first arrival", "second arrival"]
+    );
 }
 
 proptest! {

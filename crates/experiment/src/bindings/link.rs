@@ -1,14 +1,17 @@
 //! The M/M/∞ link.
 
 use switchlab_analytic::link::{self as theory, Mm1Limit};
-use switchlab_models::link::{Congestion, Importance, Link, Observed, Occupancy, PeriodLevels, Periods};
+use switchlab_models::link::{
+    Congestion, Importance, Link, Observed, Occupancy, PeriodLevels, Periods,
+};
 
 use switchlab_engine::{Distribution, Law, Stream};
 
 use super::{check_path_length, grid_to, levels, no_solver, path_grid};
 use crate::model::{
-    Claim, Curve, Draws, Exposure, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity,
-    RareMethod, Ratio, Reference, Sampler, Shape, Skip, System, Unit, Unseen, has_heavy_tail,
+    Claim, Curve, Draws, Exposure, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation,
+    Quantity, RareMethod, Ratio, Reference, Sampler, Shape, Skip, System, Unit, Unseen,
+    has_heavy_tail,
 };
 use crate::results::Limit;
 
@@ -52,7 +55,8 @@ const PERIOD_METRICS: [&str; 6] = [
 ];
 
 pub(crate) fn model() -> Model {
-    let summary = "Bursts on a bufferless link, an M/M/∞ system (Guillemin, Rubino, Sericola and Simonian).";
+    let summary =
+        "Bursts on a bufferless link, an M/M/∞ system (Guillemin, Rubino, Sericola and Simonian).";
     let (volume, bursts) = (Unit::Named("bursts × time units"), Unit::Named("bursts"));
     Model::new("link", summary, LinkSystem::read)
         .starter(STARTER)
@@ -103,28 +107,41 @@ impl LinkSystem {
 
     /// The theory counts time in mean durations of a burst.
     fn theory(&self) -> Result<theory::Link, Skip> {
-        Ok(theory::Link::new(switchlab_analytic::Rate::new(self.0.offered_load())?, self.0.capacity)?)
+        Ok(theory::Link::new(
+            switchlab_analytic::Rate::new(self.0.offered_load())?,
+            self.0.capacity,
+        )?)
     }
 
     /// The same load on a link of this `capacity`, with bursts that last so much longer. Its periods are
     /// this link's, but for Theorem 6.1's error.
     fn enlarged(&self, capacity: f64) -> Self {
         let factor = capacity / f64::from(self.0.capacity);
-        let mut link = Link { capacity: capacity as u32, ..self.0.clone() };
-        link.duration = Distribution::exponential(factor * self.0.duration.mean()).unwrap_or(link.duration);
+        let mut link = Link {
+            capacity: capacity as u32,
+            ..self.0.clone()
+        };
+        link.duration =
+            Distribution::exponential(factor * self.0.duration.mean()).unwrap_or(link.duration);
         Self(link)
     }
 
     /// The x of a distribution's curve in `unit`s.
     fn scaled_xs(&self, curve: &Curve, unit: f64) -> Result<Vec<f64>, Skip> {
         if !self.0.duration.is_exponential() {
-            return Err(no_solver("this distribution, unless burst durations are exponential"));
+            return Err(no_solver(
+                "this distribution, unless burst durations are exponential",
+            ));
         }
         Ok(curve.xs.iter().map(|x| x / unit).collect())
     }
 
     fn counts(&self, curve: &Curve) -> Result<Vec<u64>, Skip> {
-        Ok(self.scaled_xs(curve, 1.0)?.into_iter().map(|count| count as u64).collect())
+        Ok(self
+            .scaled_xs(curve, 1.0)?
+            .into_iter()
+            .map(|count| count as u64)
+            .collect())
     }
 
     fn exact(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
@@ -153,9 +170,13 @@ impl LinkSystem {
     fn mm1_limit(&self, curve: &Curve) -> Result<Vec<f64>, Skip> {
         let capacity = f64::from(self.0.capacity);
         if self.0.offered_load() > capacity || capacity == 0.0 {
-            return Err(Skip::because("it needs an offered load of at most the capacity"));
+            return Err(Skip::because(
+                "it needs an offered load of at most the capacity",
+            ));
         }
-        let limit = Mm1Limit::new(switchlab_analytic::Rate::new(self.0.offered_load() / capacity)?)?;
+        let limit = Mm1Limit::new(switchlab_analytic::Rate::new(
+            self.0.offered_load() / capacity,
+        )?)?;
         let unit = self.0.duration.mean() / capacity;
         Ok(match curve.metric {
             "congestion_duration_tail" => limit.duration_tail(&self.scaled_xs(curve, unit)?)?,
@@ -205,7 +226,13 @@ fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
     periods.allowing_for(move |quantity, value, exposure| {
         // Each period is played to its end, and at least C + 1 bursts are active all through it.
         let bursts = Draws::from_iter([((capacity + 1.0) / duration.mean(), &duration)]);
-        let missed = bursts.missed(Exposure { replication: f64::INFINITY, ..exposure }, 0.0);
+        let missed = bursts.missed(
+            Exposure {
+                replication: f64::INFINITY,
+                ..exposure
+            },
+            0.0,
+        );
         if quantity.metric.starts_with("mean_") {
             Unseen::lacking(value, missed.of_mean)
         } else {
@@ -216,8 +243,9 @@ fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
 
 impl System for LinkSystem {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
-        let (of_periods, averages): (Vec<_>, Vec<_>) =
-            quantities.iter().partition(|quantity| PERIOD_METRICS.contains(&quantity.metric));
+        let (of_periods, averages): (Vec<_>, Vec<_>) = quantities
+            .iter()
+            .partition(|quantity| PERIOD_METRICS.contains(&quantity.metric));
         let period_levels = PeriodLevels {
             duration: levels(quantities, "congestion_duration_tail", ""),
             volume: levels(quantities, "lost_volume_tail", ""),
@@ -228,20 +256,30 @@ impl System for LinkSystem {
         });
         periods
             .into_iter()
-            .chain([Sampler::new(Occupancy::new(self.0.clone(), paths), &averages, read_average)])
+            .chain([Sampler::new(
+                Occupancy::new(self.0.clone(), paths),
+                &averages,
+                read_average,
+            )])
             .collect()
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
-        let is_rare =
-            ["congestion_probability", "congestion_rate", "loss_fraction"].contains(&quantity.metric);
-        (is_rare && Importance::new(self.0.clone()).is_some()).then_some(RareMethod::ImportanceSampling)
+        let is_rare = ["congestion_probability", "congestion_rate", "loss_fraction"]
+            .contains(&quantity.metric);
+        (is_rare && Importance::new(self.0.clone()).is_some())
+            .then_some(RareMethod::ImportanceSampling)
     }
 
     fn rare_samplers(&self, quantities: &[Quantity], _preparation: Preparation) -> Vec<Sampler> {
-        let sampler =
-            |link| Sampler::new(link, quantities, read_average).called(RareMethod::ImportanceSampling.name());
-        Importance::new(self.0.clone()).map(sampler).into_iter().collect()
+        let sampler = |link| {
+            Sampler::new(link, quantities, read_average)
+                .called(RareMethod::ImportanceSampling.name())
+        };
+        Importance::new(self.0.clone())
+            .map(sampler)
+            .into_iter()
+            .collect()
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
@@ -249,13 +287,28 @@ impl System for LinkSystem {
             return self.exact(curve);
         }
         let values = self.mm1_limit(curve)?;
-        let exact = |capacity| Ok(self.enlarged(capacity).exact(curve)?.iter().map(Claim::value).collect());
+        let exact = |capacity| {
+            Ok(self
+                .enlarged(capacity)
+                .exact(curve)?
+                .iter()
+                .map(Claim::value)
+                .collect())
+        };
         // The means settle once the capacity is far more than √C above the load.
         let idle = 1.0 - self.0.offered_load() / f64::from(self.0.capacity);
-        let needed = if curve.metric.starts_with("mean_") { 16.0 / (idle * idle) } else { 0.0 };
+        let needed = if curve.metric.starts_with("mean_") {
+            16.0 / (idle * idle)
+        } else {
+            0.0
+        };
         let first = needed.clamp(FIRST_CAPACITY, MOST_FIRST_CAPACITY).ceil();
         let limits = Limit::by_doubling("capacity", first, values.len(), exact);
-        Ok(values.into_iter().zip(limits).map(|(value, limit)| Claim::in_limit(value, limit)).collect())
+        Ok(values
+            .into_iter()
+            .zip(limits)
+            .map(|(value, limit)| Claim::in_limit(value, limit))
+            .collect())
     }
 
     fn sample_path(&self, curve: &Curve, mut stream: Stream) -> Result<Vec<f64>, Skip> {
@@ -266,17 +319,27 @@ impl System for LinkSystem {
     fn grid(&self, metric: &str) -> Vec<f64> {
         // Ten means reach down to a tail of about 1%; in overload the means say little of most periods.
         let mean = |mean: fn(&theory::Link) -> Result<f64, _>, most: f64| {
-            10.0 * self.theory().ok().and_then(|link| mean(&link).ok()).unwrap_or(most).min(most)
+            10.0 * self
+                .theory()
+                .ok()
+                .and_then(|link| mean(&link).ok())
+                .unwrap_or(most)
+                .min(most)
         };
         match metric {
-            "congestion_duration_tail" => {
-                grid_to(mean(theory::Link::mean_duration, 1.0) * self.0.duration.mean(), false)
-            }
+            "congestion_duration_tail" => grid_to(
+                mean(theory::Link::mean_duration, 1.0) * self.0.duration.mean(),
+                false,
+            ),
             "active_path" => path_grid(5.0 * self.0.duration.mean()),
-            "lost_volume_tail" => {
-                grid_to(mean(theory::Link::mean_volume, 10.0) * self.0.duration.mean(), false)
-            }
-            _ => [0.0].into_iter().chain(grid_to(mean(theory::Link::mean_arrivals, 2.0), true)).collect(),
+            "lost_volume_tail" => grid_to(
+                mean(theory::Link::mean_volume, 10.0) * self.0.duration.mean(),
+                false,
+            ),
+            _ => [0.0]
+                .into_iter()
+                .chain(grid_to(mean(theory::Link::mean_arrivals, 2.0), true))
+                .collect(),
         }
     }
 
@@ -285,6 +348,10 @@ impl System for LinkSystem {
             "congestion_arrivals_pmf" => quantity.x > 0.0,
             metric => metric == "mean_congestion_arrivals" || !PERIOD_METRICS.contains(&metric),
         };
-        if needs_arrivals && self.0.rate.get() == 0.0 { Outlook::Impossible } else { Outlook::Steady }
+        if needs_arrivals && self.0.rate.get() == 0.0 {
+            Outlook::Impossible
+        } else {
+            Outlook::Steady
+        }
     }
 }

@@ -49,14 +49,31 @@ fn quantile_from_tail(
     // The answer is the last x whose tail is above 1 − level; `low` is always such an x.
     let (mut low, mut step, mut is_bracketed) = (0.0, if whole { 1.0 } else { scale }, false);
     while step < 1e15 * scale {
-        let tails = tail((1..=STEPS).map(|index| low + f64::from(index) * step).collect())?;
-        let above = tails.iter().take_while(|&&tail| tail > 1.0 - level + 1e-14).count();
+        let tails = tail(
+            (1..=STEPS)
+                .map(|index| low + f64::from(index) * step)
+                .collect(),
+        )?;
+        let above = tails
+            .iter()
+            .take_while(|&&tail| tail > 1.0 - level + 1e-14)
+            .count();
         low += above as f64 * step;
         is_bracketed |= above < tails.len();
-        if is_bracketed && if whole { step == 1.0 } else { step < 1e-12 * (low + scale) } {
+        if is_bracketed
+            && if whole {
+                step == 1.0
+            } else {
+                step < 1e-12 * (low + scale)
+            }
+        {
             return Ok(low);
         }
-        step *= if is_bracketed { 1.0 / f64::from(STEPS) } else { f64::from(STEPS) };
+        step *= if is_bracketed {
+            1.0 / f64::from(STEPS)
+        } else {
+            f64::from(STEPS)
+        };
     }
     Err(Skip::because("the quantile is too far out"))
 }
@@ -73,26 +90,56 @@ fn levels(quantities: &[Quantity], tail: &str, pmf: &str) -> Levels {
 
 /// Up to 20 round values above 0, out to about `reach`.
 fn grid_to(reach: f64, whole: bool) -> Vec<f64> {
-    let reach = if reach.is_finite() && reach > 0.0 { reach.min(1e12) } else { 1.0 };
-    let step = if whole { round_step(reach, 20.0).max(1.0) } else { round_step(reach, 20.0) };
-    (1..=((reach / step) as u32).max(1)).map(|index| tidy(f64::from(index) * step)).collect()
+    let reach = if reach.is_finite() && reach > 0.0 {
+        reach.min(1e12)
+    } else {
+        1.0
+    };
+    let step = if whole {
+        round_step(reach, 20.0).max(1.0)
+    } else {
+        round_step(reach, 20.0)
+    };
+    (1..=((reach / step) as u32).max(1))
+        .map(|index| tidy(f64::from(index) * step))
+        .collect()
 }
 
 /// The times at which a sample path of this `length` is shown.
 fn path_grid(length: f64) -> Vec<f64> {
-    (0..=500).map(|index| tidy(f64::from(index) * round_step(length, 500.0))).collect()
+    (0..=500)
+        .map(|index| tidy(f64::from(index) * round_step(length, 500.0)))
+        .collect()
 }
 
 fn check_path_length(curve: &Curve, steps_per_time: f64) -> Result<(), Skip> {
-    if curve.xs.last().is_some_and(|end| end * steps_per_time > 1e8) {
-        return Err(Skip::because("a sample path may take 1e8 steps; end it earlier"));
+    if curve
+        .xs
+        .last()
+        .is_some_and(|end| end * steps_per_time > 1e8)
+    {
+        return Err(Skip::because(
+            "a sample path may take 1e8 steps; end it earlier",
+        ));
     }
     Ok(())
 }
 
 /// "output 3" or "outputs 1, 2 and 5 more", for ports counted from 0.
 fn name_ports(noun: &str, ports: &[usize]) -> String {
-    let numbers: Vec<String> = ports.iter().take(8).map(|port| (port + 1).to_string()).collect();
-    let more = if ports.len() > 8 { format!(" and {} more", ports.len() - 8) } else { String::new() };
-    format!("{noun}{} {}{more}", if ports.len() == 1 { "" } else { "s" }, numbers.join(", "))
+    let numbers: Vec<String> = ports
+        .iter()
+        .take(8)
+        .map(|port| (port + 1).to_string())
+        .collect();
+    let more = if ports.len() > 8 {
+        format!(" and {} more", ports.len() - 8)
+    } else {
+        String::new()
+    };
+    format!(
+        "{noun}{} {}{more}",
+        if ports.len() == 1 { "" } else { "s" },
+        numbers.join(", ")
+    )
 }

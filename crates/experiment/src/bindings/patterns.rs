@@ -12,7 +12,10 @@ pub(super) fn matrix(
     inputs: usize,
     outputs: usize,
 ) -> Result<Option<Vec<Vec<f64>>>, KeyError> {
-    let kind = field.optional("kind").unwrap_or(field.clone()).word(&[&["uniform"], &KINDS[..]].concat())?;
+    let kind = field
+        .optional("kind")
+        .unwrap_or(field.clone())
+        .word(&[&["uniform"], &KINDS[..]].concat())?;
     let known: &[&str] = match kind {
         "hot-spot" => &["kind", "outputs", "share"],
         "diagonal" => &["kind", "share"],
@@ -27,21 +30,29 @@ pub(super) fn matrix(
     }
     if inputs * outputs > MOST_ENTRIES {
         return Err(field
-            .error(format!("would have more than the limit of {MOST_ENTRIES} entries"))
+            .error(format!(
+                "would have more than the limit of {MOST_ENTRIES} entries"
+            ))
             .help("use fewer ports, or uniform routing"));
     }
     let share = |default| {
-        field.optional("share").map_or(Ok(default), |share| share.probability().map(|share| share.get()))
+        field.optional("share").map_or(Ok(default), |share| {
+            share.probability().map(|share| share.get())
+        })
     };
     let ports = |list: Field| list.list(|port| Ok(port.count(1..=outputs as u64)? as usize - 1));
     let named = field.optional("outputs").map(ports).transpose()?;
     let mut rows = vec![vec![0.0; outputs]; inputs];
     match kind {
         "hot-spot" => {
-            let (hot, share) = (named.filter(|hot| !hot.is_empty()).unwrap_or(vec![0]), share(0.1)?);
+            let (hot, share) = (
+                named.filter(|hot| !hot.is_empty()).unwrap_or(vec![0]),
+                share(0.1)?,
+            );
             for row in &mut rows {
                 row.fill((1.0 - share) / outputs as f64);
-                hot.iter().for_each(|&output| row[output] += share / hot.len() as f64);
+                hot.iter()
+                    .for_each(|&output| row[output] += share / hot.len() as f64);
             }
         }
         "diagonal" => {
@@ -52,13 +63,17 @@ pub(super) fn matrix(
             }
         }
         _ => {
-            let targets = named.unwrap_or_else(|| (0..inputs).map(|input| input % outputs).collect());
+            let targets =
+                named.unwrap_or_else(|| (0..inputs).map(|input| input % outputs).collect());
             if targets.len() != inputs {
-                return Err(field
-                    .get("outputs")?
-                    .error(format!("has {} values, but there are {inputs} inputs", targets.len())));
+                return Err(field.get("outputs")?.error(format!(
+                    "has {} values, but there are {inputs} inputs",
+                    targets.len()
+                )));
             }
-            rows.iter_mut().zip(targets).for_each(|(row, output)| row[output] = 1.0);
+            rows.iter_mut()
+                .zip(targets)
+                .for_each(|(row, output)| row[output] = 1.0);
         }
     }
     Ok(Some(rows))

@@ -25,23 +25,40 @@ pub(super) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing
     }
     let rows = if field.value.is_table() {
         let rows = read_file(keys, &field.only(&["file"])?.get("file")?, inputs, outputs)?;
-        keys.settle(ROUTING.name, rows.iter().map(|row| row.shares.clone()).collect::<Vec<_>>().into());
+        keys.settle(
+            ROUTING.name,
+            rows.iter()
+                .map(|row| row.shares.clone())
+                .collect::<Vec<_>>()
+                .into(),
+        );
         rows
     } else {
         let mut number = 0;
         field.list(|row| {
             number += 1;
             let shares = row.list(|share| Ok(share.probability()?.get()))?;
-            Ok(Row { key: row.path.clone(), name: format!("row {number} of the routing matrix"), shares })
+            Ok(Row {
+                key: row.path.clone(),
+                name: format!("row {number} of the routing matrix"),
+                shares,
+            })
         })?
     };
     if rows.len() != inputs {
         return Err(field
-            .error(format!("has {} rows, but there are {inputs} inputs", rows.len()))
+            .error(format!(
+                "has {} rows, but there are {inputs} inputs",
+                rows.len()
+            ))
             .help("give a row for each input"));
     }
-    Routing::matrix(rows.into_iter().map(|row| row.checked(outputs, keys)).collect::<Result<_, _>>()?)
-        .map_err(|error| field.error(error))
+    Routing::matrix(
+        rows.into_iter()
+            .map(|row| row.checked(outputs, keys))
+            .collect::<Result<_, _>>()?,
+    )
+    .map_err(|error| field.error(error))
 }
 
 struct Row {
@@ -53,9 +70,13 @@ struct Row {
 
 impl Row {
     fn checked(self, outputs: usize, keys: &Keys) -> Result<Vec<f64>, KeyError> {
-        let error = |complaint: String| KeyError::new(&self.key, format!("{} {complaint}", self.name));
+        let error =
+            |complaint: String| KeyError::new(&self.key, format!("{} {complaint}", self.name));
         if self.shares.len() != outputs {
-            let error = error(format!("has {} values, but there are {outputs} outputs", self.shares.len()));
+            let error = error(format!(
+                "has {} values, but there are {outputs} outputs",
+                self.shares.len()
+            ));
             return Err(error.help("give a probability for each output"));
         }
         let help = "a row shares one input's packets among the outputs: make it sum to 1";
@@ -71,7 +92,12 @@ pub(super) fn shares_of_one(shares: Vec<f64>, keys: &Keys, name: &str) -> Result
     if (total - 1.0).abs() <= 1e-9 {
         return Ok(shares);
     }
-    let decimals = |share: &f64| share.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+    let decimals = |share: &f64| {
+        share
+            .to_string()
+            .split_once('.')
+            .map_or(0, |(_, digits)| digits.len())
+    };
     let last_digit = 0.1f64.powi(shares.iter().map(decimals).fold(2, usize::max) as i32);
     let rounding = shares.iter().filter(|&&share| share > 0.0).count() as f64 * last_digit / 2.0;
     if (total - 1.0).abs() > rounding.clamp(1e-4, MOST_ROUNDING) - 1e-12 {
@@ -81,19 +107,38 @@ pub(super) fn shares_of_one(shares: Vec<f64>, keys: &Keys, name: &str) -> Result
     Ok(shares.into_iter().map(|share| share / total).collect())
 }
 
-fn read_file(keys: &Keys, file: &Field, inputs: usize, outputs: usize) -> Result<Vec<Row>, KeyError> {
+fn read_file(
+    keys: &Keys,
+    file: &Field,
+    inputs: usize,
+    outputs: usize,
+) -> Result<Vec<Row>, KeyError> {
     let fail = |cause: String| KeyError::new(&file.path, cause);
-    let table = read_text(&keys.path(file)?).and_then(|text| Table::parse(&text)).map_err(fail)?;
+    let table = read_text(&keys.path(file)?)
+        .and_then(|text| Table::parse(&text))
+        .map_err(fail)?;
     let file_name = file.text()?;
-    let rows = without_labels(&table, inputs, outputs).into_iter().map(|(line, cells)| {
-        let name = format!("{file_name}, line {line}:");
-        let share = |cell: &String| {
-            let share = table.number(cell).filter(|share| (0.0..=1.0).contains(share));
-            share.ok_or_else(|| fail(format!("{name} \"{cell}\" is not a probability from 0 to 1")))
-        };
-        let shares = cells.iter().map(share).collect::<Result<_, _>>()?;
-        Ok(Row { key: file.path.clone(), name: format!("{name} the row"), shares })
-    });
+    let rows = without_labels(&table, inputs, outputs)
+        .into_iter()
+        .map(|(line, cells)| {
+            let name = format!("{file_name}, line {line}:");
+            let share = |cell: &String| {
+                let share = table
+                    .number(cell)
+                    .filter(|share| (0.0..=1.0).contains(share));
+                share.ok_or_else(|| {
+                    fail(format!(
+                        "{name} \"{cell}\" is not a probability from 0 to 1"
+                    ))
+                })
+            };
+            let shares = cells.iter().map(share).collect::<Result<_, _>>()?;
+            Ok(Row {
+                key: file.path.clone(),
+                name: format!("{name} the row"),
+                shares,
+            })
+        });
     rows.collect()
 }
 
@@ -102,11 +147,19 @@ fn without_labels(table: &Table, inputs: usize, outputs: usize) -> Vec<(u64, &[S
     let is_word = |cell: &String| table.number(cell).is_none();
     let counts_ports = |cells: Vec<&String>| {
         [0, 1].iter().any(|first| {
-            cells.iter().enumerate().all(|(index, cell)| table.number(cell) == Some((first + index) as f64))
+            cells
+                .iter()
+                .enumerate()
+                .all(|(index, cell)| table.number(cell) == Some((first + index) as f64))
         })
     };
-    let lines = table.records.iter().skip_while(|record| record.cells.iter().all(is_word));
-    let mut lines: Vec<_> = lines.map(|record| (record.line, &record.cells[..])).collect();
+    let lines = table
+        .records
+        .iter()
+        .skip_while(|record| record.cells.iter().all(is_word));
+    let mut lines: Vec<_> = lines
+        .map(|record| (record.line, &record.cells[..]))
+        .collect();
     if lines.len() == inputs + 1 {
         let ports: Vec<_> = lines[0].1.iter().skip_while(|cell| is_word(cell)).collect();
         // "0, 1" could as well be a row too many.

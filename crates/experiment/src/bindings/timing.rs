@@ -33,12 +33,19 @@ pub(super) struct Line {
 
 impl Line {
     pub fn new(rate: &Field, unit: &'static str) -> Result<Self, KeyError> {
-        let bits_per_second =
-            rate.value.as_str().and_then(units::bits_per_second).filter(|&rate| rate >= 1.0);
-        let bits_per_second =
-            bits_per_second.ok_or_else(|| rate.expected("a rate with its unit, such as \"100 Mbit/s\""))?;
+        let bits_per_second = rate
+            .value
+            .as_str()
+            .and_then(units::bits_per_second)
+            .filter(|&rate| rate >= 1.0);
+        let bits_per_second = bits_per_second
+            .ok_or_else(|| rate.expected("a rate with its unit, such as \"100 Mbit/s\""))?;
         let per_second = tidy(1.0 / units::seconds_in(unit).unwrap_or(1.0));
-        Ok(Self { unit, per_second, byte_time: 8.0 * per_second / bits_per_second })
+        Ok(Self {
+            unit,
+            per_second,
+            byte_time: 8.0 * per_second / bits_per_second,
+        })
     }
 
     pub fn frame_gap(&self) -> f64 {
@@ -60,11 +67,19 @@ impl Line {
 
 impl Timing {
     pub fn clock(self) -> Clock {
-        if matches!(self, Self::Cells | Self::Slots) { Clock::Slots } else { Clock::Events }
+        if matches!(self, Self::Cells | Self::Slots) {
+            Clock::Slots
+        } else {
+            Clock::Events
+        }
     }
 
     pub fn line(self) -> Option<Line> {
-        if let Self::Line(line) = self { Some(line) } else { None }
+        if let Self::Line(line) = self {
+            Some(line)
+        } else {
+            None
+        }
     }
 
     pub fn unit(self) -> &'static str {
@@ -78,8 +93,12 @@ impl Timing {
     /// A time of 0 or more. On a line it needs its unit.
     pub fn time(self, field: &Field) -> Result<f64, KeyError> {
         match self {
-            Self::Line(line) => with_unit(field, units::seconds, "a time with its unit, such as \"11 us\"")
-                .map(|time| tidy(time * line.per_second)),
+            Self::Line(line) => with_unit(
+                field,
+                units::seconds,
+                "a time with its unit, such as \"11 us\"",
+            )
+            .map(|time| tidy(time * line.per_second)),
             Self::Continuous => plain(field)?.non_negative(),
             _ => Ok(plain(field)?.count(0..=1 << 50)? as f64),
         }
@@ -88,10 +107,12 @@ impl Timing {
     /// Packets in a slot or time unit.
     pub fn rate(self, field: &Field) -> Result<f64, KeyError> {
         match self {
-            Self::Line(line) => {
-                with_unit(field, units::per_second, "a rate with its unit, such as \"1000 /s\"")
-                    .map(|rate| rate / line.per_second)
-            }
+            Self::Line(line) => with_unit(
+                field,
+                units::per_second,
+                "a rate with its unit, such as \"1000 /s\"",
+            )
+            .map(|rate| rate / line.per_second),
             _ => plain(field)?.non_negative(),
         }
     }
@@ -99,18 +120,24 @@ impl Timing {
     pub fn gap(self, field: &Field) -> Result<Distribution, KeyError> {
         match self.clock() {
             Clock::Slots => plain(field)?.whole_distribution(),
-            Clock::Events => self.without_geometric(field)?.distribution_of(&|time| self.time(time), false),
+            Clock::Events => self
+                .without_geometric(field)?
+                .distribution_of(&|time| self.time(time), false),
         }
     }
 
     /// The time for which a packet holds a line: on a real one, with padding, preamble and inter-frame gap.
     pub fn length(self, field: &Field, keys: &Keys) -> Result<Distribution, KeyError> {
-        let Self::Line(line) = self else { return self.gap(field) };
+        let Self::Line(line) = self else {
+            return self.gap(field);
+        };
         let sending_time = |size: &Field| {
             with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
                 .map(|bytes| bytes * line.byte_time)
         };
-        let frame = self.without_geometric(field)?.distribution_of(&sending_time, false)?;
+        let frame = self
+            .without_geometric(field)?
+            .distribution_of(&sending_time, false)?;
         let least = LEAST_FRAME * line.byte_time;
         // A frame of exactly that size is not short, whatever the rounding.
         let short = 1.0 - frame.moments_above(least * (1.0 - 1e-12))[0];
@@ -121,13 +148,20 @@ impl Timing {
                 field.path
             ));
         }
-        frame.raised_to(least).shifted(line.framing().overhead).map_err(|error| field.error(error))
+        frame
+            .raised_to(least)
+            .shifted(line.framing().overhead)
+            .map_err(|error| field.error(error))
     }
 
     fn without_geometric<'a, 'f>(self, field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
-        match field.optional("kind").filter(|kind| self.line().is_some() && kind.word(&["geometric"]).is_ok())
+        match field
+            .optional("kind")
+            .filter(|kind| self.line().is_some() && kind.word(&["geometric"]).is_ok())
         {
-            Some(kind) => Err(kind.error("cannot be geometric with real units").help("use exponential")),
+            Some(kind) => Err(kind
+                .error("cannot be geometric with real units")
+                .help("use exponential")),
             None => Ok(field),
         }
     }
@@ -135,11 +169,17 @@ impl Timing {
 
 fn with_unit(field: &Field, read: fn(&str) -> Option<f64>, what: &str) -> Result<f64, KeyError> {
     let zero = field.as_number().filter(|&number| number == 0.0);
-    zero.or(field.value.as_str().and_then(read)).ok_or_else(|| field.expected(what))
+    zero.or(field.value.as_str().and_then(read))
+        .ok_or_else(|| field.expected(what))
 }
 
 fn plain<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
-    let has_unit = |text| units::seconds(text).or(units::bytes(text)).or(units::per_second(text)).is_some();
+    let has_unit = |text| {
+        units::seconds(text)
+            .or(units::bytes(text))
+            .or(units::per_second(text))
+            .is_some()
+    };
     if field.value.as_str().is_some_and(has_unit) {
         return Err(field
             .error("has a unit, but the switch has no link rate")

@@ -34,13 +34,22 @@ pub(super) fn read(
         Timing::Cells => LengthRule::Cells,
         Timing::Slots => LengthRule::Slots,
         Timing::Continuous => LengthRule::Time,
-        Timing::Line(line) => {
-            LengthRule::Bytes { framing: line.framing(), clock_unit: line.unit, stated_unit }
-        }
+        Timing::Line(line) => LengthRule::Bytes {
+            framing: line.framing(),
+            clock_unit: line.unit,
+            stated_unit,
+        },
     };
     let field = keys.get("traffic.file")?;
-    let file = TraceFile::open(&keys.path(&field)?, TraceRules { inputs, outputs, lengths })
-        .map_err(|cause| KeyError::new(&field.path, cause))?;
+    let file = TraceFile::open(
+        &keys.path(&field)?,
+        TraceRules {
+            inputs,
+            outputs,
+            lengths,
+        },
+    )
+    .map_err(|cause| KeyError::new(&field.path, cause))?;
     keys.identify("traffic.file", &file.digest);
     if file.first_port == 0 {
         keys.note(
@@ -71,9 +80,14 @@ pub(super) fn read(
 fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Option<&'static str>) {
     let named = file.headings.time_unit.as_deref().or(stated_unit);
     let unit = named.unwrap_or(line.unit);
-    let why =
-        if named.is_some() { "" } else { " (the unit of the results; `traffic.time_unit` sets another)" };
-    keys.note(format!("the trace's lengths are read in bytes, and its times in {unit}{why}"));
+    let why = if named.is_some() {
+        ""
+    } else {
+        " (the unit of the results; `traffic.time_unit` sets another)"
+    };
+    keys.note(format!(
+        "the trace's lengths are read in bytes, and its times in {unit}{why}"
+    ));
     if file.short_frames > 0 {
         keys.note(format!(
             "frames under {LEAST_FRAME} B are padded to that size: the trace has {}",
@@ -87,7 +101,11 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
     }
     let load = file.busiest_load();
     // A nearly idle trace is believed if it says its unit.
-    let least_likely = if named.is_some() { 0.0 } else { LEAST_LIKELY_LOAD };
+    let least_likely = if named.is_some() {
+        0.0
+    } else {
+        LEAST_LIKELY_LOAD
+    };
     let likely = least_likely..=MOST_LIKELY_LOAD;
     if file.count < FEWEST_PACKETS_FOR_A_LOAD || !load.is_finite() || likely.contains(&load) {
         return;
@@ -102,7 +120,9 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
         (Some(better), None) => {
             format!("if they are in {better}, set `time_unit = \"{better}\"` under [traffic]")
         }
-        (Some(better), Some(_)) => format!("if they are in {better}, head their column `time ({better})`"),
+        (Some(better), Some(_)) => {
+            format!("if they are in {better}, head their column `time ({better})`")
+        }
         (None, _) => "check their unit, and `model.link_rate`".into(),
     };
     keys.note(format!(
@@ -115,7 +135,11 @@ fn note_plain_units(keys: &Keys, file: &TraceFile, timing: Timing) {
     let is_real = |unit: &&String| units::seconds_in(unit).is_some() || units::is_size(unit);
     let named = [&file.headings.time_unit, &file.headings.length_unit];
     if let Some(unit) = named.into_iter().flatten().find(is_real) {
-        let mend = if timing == Timing::Cells { "" } else { "; `model.link_rate` gives real units" };
+        let mend = if timing == Timing::Cells {
+            ""
+        } else {
+            "; `model.link_rate` gives real units"
+        };
         let own = timing.unit();
         keys.note(format!(
             "warning: the trace's header has `{unit}`, but its times and lengths are read in {own}{mend}"

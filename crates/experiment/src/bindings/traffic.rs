@@ -10,12 +10,25 @@ use super::timing::Timing;
 use super::trace;
 use crate::input::TraceFile;
 use crate::input::units::TIME_UNITS;
-use crate::model::{Draws, Exposure, Field, Key, KeyError, Keys, Sampler, Shape, Unseen, has_heavy_tail};
+use crate::model::{
+    Draws, Exposure, Field, Key, KeyError, Keys, Sampler, Shape, Unseen, has_heavy_tail,
+};
 
-const KINDS: [&str; 6] = ["bernoulli", "poisson", "on-off", "renewal", "saturated", "trace"];
+const KINDS: [&str; 6] = [
+    "bernoulli",
+    "poisson",
+    "on-off",
+    "renewal",
+    "saturated",
+    "trace",
+];
 
 pub(super) const KEYS: [Key; 9] = [
-    Key::new("traffic.kind", Shape::Word(&KINDS), "How packets arrive at each input."),
+    Key::new(
+        "traffic.kind",
+        Shape::Word(&KINDS),
+        "How packets arrive at each input.",
+    ),
     Key::new(
         "traffic.load",
         Shape::PerInput(&Shape::Number),
@@ -86,7 +99,12 @@ pub(super) struct Offered {
 }
 
 impl Offered {
-    pub fn read(keys: &Keys, inputs: usize, outputs: usize, timing: Timing) -> Result<Self, KeyError> {
+    pub fn read(
+        keys: &Keys,
+        inputs: usize,
+        outputs: usize,
+        timing: Timing,
+    ) -> Result<Self, KeyError> {
         Self::read_with(keys, (inputs, outputs), timing, None)
     }
 
@@ -108,12 +126,20 @@ impl Offered {
                 routing: Routing::uniform(outputs),
                 trace: Some(file.trace()),
             };
-            return Ok(Self { traffic, total_load: None, file: Some(file) });
+            return Ok(Self {
+                traffic,
+                total_load: None,
+                file: Some(file),
+            });
         }
         let (lengths, priorities) = match timing {
-            Timing::Cells => (vec![Distribution::constant(1.0).expect("1 is a length"); inputs], None),
+            Timing::Cells => (
+                vec![Distribution::constant(1.0).expect("1 is a length"); inputs],
+                None,
+            ),
             _ => (
-                keys.get("traffic.packet_length")?.per_input(inputs, |length| timing.length(length, keys))?,
+                keys.get("traffic.packet_length")?
+                    .per_input(inputs, |length| timing.length(length, keys))?,
                 keys.optional("traffic.priority"),
             ),
         };
@@ -125,10 +151,21 @@ impl Offered {
             .zip(lengths)
             .zip(priorities);
         let routing = routing::read(keys, inputs, outputs)?;
-        let inputs =
-            arrivals.map(|((arrivals, length), priorities)| Input { arrivals, length, priorities }).collect();
+        let inputs = arrivals
+            .map(|((arrivals, length), priorities)| Input {
+                arrivals,
+                length,
+                priorities,
+            })
+            .collect();
         Ok(Self {
-            traffic: Traffic { clock, serial_inputs, inputs, routing, trace: None },
+            traffic: Traffic {
+                clock,
+                serial_inputs,
+                inputs,
+                routing,
+                trace: None,
+            },
             total_load,
             file: None,
         })
@@ -141,8 +178,15 @@ impl Offered {
 
 /// Whether a run may miss lengths or gaps that matter.
 pub(super) fn has_heavy_tails(traffic: &Traffic) -> bool {
-    let lengths: Draws = traffic.inputs.iter().map(|input| (1.0, &input.length)).collect();
-    lengths.distributions().chain(gaps(traffic).distributions()).any(has_heavy_tail)
+    let lengths: Draws = traffic
+        .inputs
+        .iter()
+        .map(|input| (1.0, &input.length))
+        .collect();
+    lengths
+        .distributions()
+        .chain(gaps(traffic).distributions())
+        .any(has_heavy_tail)
 }
 
 /// The share of the time that lies in gaps too rare for a run to meet.
@@ -156,20 +200,25 @@ pub(super) fn allowing_for_gaps(sampler: Sampler, traffic: &Traffic) -> Sampler 
         return sampler;
     }
     let traffic = traffic.clone();
-    sampler
-        .allowing_for(move |_, value, exposure| Unseen::either_way(value, missed_of_gaps(&traffic, exposure)))
+    sampler.allowing_for(move |_, value, exposure| {
+        Unseen::either_way(value, missed_of_gaps(&traffic, exposure))
+    })
 }
 
 fn gaps(traffic: &Traffic) -> Draws<'_> {
-    let gaps = traffic.inputs.iter().filter_map(|input| match &input.arrivals {
-        Arrivals::Renewal(gap) => Some((1.0 / gap.mean(), gap)),
-        _ => None,
-    });
+    let gaps = traffic
+        .inputs
+        .iter()
+        .filter_map(|input| match &input.arrivals {
+            Arrivals::Renewal(gap) => Some((1.0 / gap.mean(), gap)),
+            _ => None,
+        });
     gaps.collect()
 }
 
 fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {
-    let invalid = || field.error("must be a class from 0 to 7, or a discrete distribution of classes");
+    let invalid =
+        || field.error("must be a class from 0 to 7, or a discrete distribution of classes");
     let shares = match field.value.is_table() {
         true => field
             .distribution_of(&|class| Ok(class.count(0..=7)? as f64), true)?
@@ -177,7 +226,9 @@ fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {
             .ok_or_else(invalid)?,
         false => vec![(field.count(0..=7)? as f64, 1.0)],
     };
-    let shares = shares.into_iter().map(|(class, share)| (class <= 7.0).then_some((class as u8, share)));
+    let shares = shares
+        .into_iter()
+        .map(|(class, share)| (class <= 7.0).then_some((class as u8, share)));
     Priorities::new(shares.collect::<Option<_>>().ok_or_else(invalid)?).map_err(|_| invalid())
 }
 
@@ -192,7 +243,9 @@ fn read_arrivals(
     match kind {
         "saturated" => return Ok(vec![Arrivals::Saturated; inputs]),
         "renewal" => {
-            return keys.get("traffic.gap")?.per_input(inputs, |gap| timing.gap(gap).map(Arrivals::Renewal));
+            return keys
+                .get("traffic.gap")?
+                .per_input(inputs, |gap| timing.gap(gap).map(Arrivals::Renewal));
         }
         "bernoulli" if !is_slotted => {
             return Err(keys
@@ -204,27 +257,35 @@ fn read_arrivals(
     }
     let (field, rates) = read_rates(keys, kind, lengths, timing, total_load)?;
     let bursts = match kind {
-        "on-off" => keys.get("traffic.burst_length")?.per_input(inputs, |burst| {
-            burst.number_that("a number from 1 to 1e9", |burst| (1.0..=1e9).contains(&burst))
-        })?,
+        "on-off" => keys
+            .get("traffic.burst_length")?
+            .per_input(inputs, |burst| {
+                burst.number_that("a number from 1 to 1e9", |burst| {
+                    (1.0..=1e9).contains(&burst)
+                })
+            })?,
         _ => vec![1.0; inputs],
     };
-    let arrivals = rates.into_iter().zip(lengths).zip(bursts).map(|((rate, length), burst)| {
-        let arrivals = match kind {
-            "bernoulli" => Probability::new(rate).map(Arrivals::Bernoulli),
-            "poisson" if is_slotted && rate > MOST_IN_SLOT => {
-                return Err(field.error("is above the limit of 1000 packets a slot"));
-            }
-            "poisson" => Rate::new(rate).map(Arrivals::Poisson),
-            _ => Probability::new(rate * length.mean())
-                .and_then(|load| Arrivals::on_off(load, burst, length.mean(), timing.clock())),
-        };
-        arrivals.map_err(|error| {
-            field
-                .error(format!("is too high for {kind} traffic: {error}"))
-                .help("lower it: an input brings at most 1 packet a slot")
-        })
-    });
+    let arrivals = rates
+        .into_iter()
+        .zip(lengths)
+        .zip(bursts)
+        .map(|((rate, length), burst)| {
+            let arrivals = match kind {
+                "bernoulli" => Probability::new(rate).map(Arrivals::Bernoulli),
+                "poisson" if is_slotted && rate > MOST_IN_SLOT => {
+                    return Err(field.error("is above the limit of 1000 packets a slot"));
+                }
+                "poisson" => Rate::new(rate).map(Arrivals::Poisson),
+                _ => Probability::new(rate * length.mean())
+                    .and_then(|load| Arrivals::on_off(load, burst, length.mean(), timing.clock())),
+            };
+            arrivals.map_err(|error| {
+                field
+                    .error(format!("is too high for {kind} traffic: {error}"))
+                    .help("lower it: an input brings at most 1 packet a slot")
+            })
+        });
     arrivals.collect()
 }
 
@@ -240,8 +301,13 @@ fn read_rates<'a>(
         Some(_) => ("", keys.get("traffic.kind")?),
         None => keys.one_of(&["traffic.load", "traffic.rate", "traffic.total_load"])?,
     };
-    let per_length =
-        |loads: Vec<f64>| loads.iter().zip(lengths).map(|(load, length)| load / length.mean()).collect();
+    let per_length = |loads: Vec<f64>| {
+        loads
+            .iter()
+            .zip(lengths)
+            .map(|(load, length)| load / length.mean())
+            .collect()
+    };
     let rates = match name {
         "traffic.rate" if kind == "bernoulli" => {
             field.per_input(lengths.len(), |rate| Ok(rate.probability()?.get()))?
@@ -250,7 +316,12 @@ fn read_rates<'a>(
         "traffic.load" => per_length(field.per_input(lengths.len(), |load| load.non_negative())?),
         _ => {
             let total = *total_load.insert(total_load.map_or_else(|| field.non_negative(), Ok)?);
-            per_length(shares(keys, lengths.len())?.iter().map(|share| (share * total).min(1.0)).collect())
+            per_length(
+                shares(keys, lengths.len())?
+                    .iter()
+                    .map(|share| (share * total).min(1.0))
+                    .collect(),
+            )
         }
     };
     Ok((field, rates))
@@ -258,7 +329,9 @@ fn read_rates<'a>(
 
 /// Each input's share of `total_load`.
 pub(super) fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
-    let Some(field) = keys.optional("traffic.shares") else { return Ok(vec![1.0 / inputs as f64; inputs]) };
+    let Some(field) = keys.optional("traffic.shares") else {
+        return Ok(vec![1.0 / inputs as f64; inputs]);
+    };
     let shares = field.per_input(inputs, |share| Ok(share.probability()?.get()))?;
     shares_of_one(shares, keys, "`traffic.shares`")
         .map_err(|complaint| field.error(complaint).help("make the shares sum to 1"))

@@ -4,7 +4,9 @@ use serde_json::Value;
 
 use super::{Chart, Mark, Scale, Series, Trace, TraceValue};
 use crate::formula::Formula;
-use crate::results::{Labels, OVER_POINTS, Point, ReferenceKind, Results, Row, SAMPLE_PATH, Simulated};
+use crate::results::{
+    Labels, OVER_POINTS, Point, ReferenceKind, Results, Row, SAMPLE_PATH, Simulated,
+};
 use crate::scenario::derived::DERIVED;
 use crate::scenario::figure::{Figure, Ports};
 
@@ -25,15 +27,28 @@ pub(super) struct Arrangement<'a> {
 
 impl<'a> Arrangement<'a> {
     pub fn new(results: &'a Results, figure: &'a Figure) -> Self {
-        let sweep = results.scenario.get("sweep").and_then(Value::as_object).into_iter().flatten();
+        let sweep = results
+            .scenario
+            .get("sweep")
+            .and_then(Value::as_object)
+            .into_iter()
+            .flatten();
         let mut lines: Vec<(Vec<&str>, usize)> = sweep
-            .map(|(keys, steps)| (keys.split(", ").collect(), steps.as_array().map_or(0, Vec::len)))
+            .map(|(keys, steps)| {
+                (
+                    keys.split(", ").collect(),
+                    steps.as_array().map_or(0, Vec::len),
+                )
+            })
             .collect();
         lines.retain(|&(_, steps)| steps > 1);
         // A statistic over all points has no place on any line.
         if results.points.last().is_some_and(|last| {
             last.parameters.values().all(Value::is_null)
-                && last.results.iter().any(|row| figure.metrics.contains(&row.metric))
+                && last
+                    .results
+                    .iter()
+                    .any(|row| figure.metrics.contains(&row.metric))
         }) {
             lines.clear();
         }
@@ -55,26 +70,45 @@ impl<'a> Arrangement<'a> {
         let port_count = rows().filter_map(|row| row.port).max().unwrap_or(0);
         let is_numeric = |key: &str| {
             results.points.iter().all(|point| {
-                point.parameters.get(key).is_some_and(|value| value.is_number() || value.is_null())
+                point
+                    .parameters
+                    .get(key)
+                    .is_some_and(|value| value.is_number() || value.is_null())
             })
         };
-        let free =
-            lines.iter().filter(|(keys, _)| !figure.split.iter().any(|split| keys.contains(&split.as_str())));
-        let longest = free.max_by_key(|(keys, steps)| (is_numeric(keys[0]), *steps)).map(|(keys, _)| keys[0]);
-        let is_curve = rows().any(|row| {
-            row.x.is_some() && (longest.is_none() || row.x != rows().next().and_then(|first| first.x))
+        let free = lines.iter().filter(|(keys, _)| {
+            !figure
+                .split
+                .iter()
+                .any(|split| keys.contains(&split.as_str()))
         });
-        let asked = figure
-            .x
-            .as_deref()
-            .filter(|x| ["x", "port"].contains(x) || lines.iter().any(|(keys, _)| keys.contains(x)));
-        let axis =
-            asked.or(is_curve.then_some("x")).or(longest).unwrap_or(if port_count > 0 { "port" } else { "" });
+        let longest = free
+            .max_by_key(|(keys, steps)| (is_numeric(keys[0]), *steps))
+            .map(|(keys, _)| keys[0]);
+        let is_curve = rows().any(|row| {
+            row.x.is_some()
+                && (longest.is_none() || row.x != rows().next().and_then(|first| first.x))
+        });
+        let asked = figure.x.as_deref().filter(|x| {
+            ["x", "port"].contains(x) || lines.iter().any(|(keys, _)| keys.contains(x))
+        });
+        let axis = asked
+            .or(is_curve.then_some("x"))
+            .or(longest)
+            .unwrap_or(if port_count > 0 { "port" } else { "" });
         let series_of_sweep = results.points.len()
-            / lines.iter().find(|(keys, _)| keys.contains(&axis)).map_or(1, |line| line.1).max(1);
-        let shows_each =
-            axis == "port" || (port_count > 0 && port_count as usize * series_of_sweep <= MOST_SERIES);
-        let ports = figure.ports.clone().unwrap_or(if shows_each { Ports::Each } else { Ports::Whole });
+            / lines
+                .iter()
+                .find(|(keys, _)| keys.contains(&axis))
+                .map_or(1, |line| line.1)
+                .max(1);
+        let shows_each = axis == "port"
+            || (port_count > 0 && port_count as usize * series_of_sweep <= MOST_SERIES);
+        let ports = figure.ports.clone().unwrap_or(if shows_each {
+            Ports::Each
+        } else {
+            Ports::Whole
+        });
         Self {
             results,
             figure,
@@ -99,7 +133,13 @@ impl<'a> Arrangement<'a> {
                     .x_formula
                     .as_ref()
                     .map_or_else(|| self.position(point, row, &mut categories), value_of);
-                if x.is_finite() && self.figure.when.as_ref().is_none_or(|when| value_of(when) > 0.0) {
+                if x.is_finite()
+                    && self
+                        .figure
+                        .when
+                        .as_ref()
+                        .is_none_or(|when| value_of(when) > 0.0)
+                {
                     let label = self.series_label(&others, row);
                     let series = entry(
                         &mut groups,
@@ -107,12 +147,22 @@ impl<'a> Arrangement<'a> {
                         |known| known.0 == group,
                         || (group.clone(), Vec::new()),
                     );
-                    let new =
-                        || Series { label: label.clone(), simulation: Vec::new(), references: Vec::new() };
+                    let new = || Series {
+                        label: label.clone(),
+                        simulation: Vec::new(),
+                        references: Vec::new(),
+                    };
                     let series = series.and_then(|(_, series)| {
-                        entry(series, MOST_CHARTS * MOST_SERIES, |known| known.label == label, new)
+                        entry(
+                            series,
+                            MOST_CHARTS * MOST_SERIES,
+                            |known| known.label == label,
+                            new,
+                        )
                     });
-                    series.into_iter().for_each(|series| self.add(series, row, x));
+                    series
+                        .into_iter()
+                        .for_each(|series| self.add(series, row, x));
                 }
             }
         }
@@ -137,10 +187,21 @@ impl<'a> Arrangement<'a> {
 
     /// The point's values on the lines that split the figure, or else on those that make its series.
     fn describe(&self, point: &Point, splitting: bool) -> String {
-        let splits = |keys: &[&str]| self.figure.split.iter().any(|split| keys.contains(&split.as_str()));
-        let lines = self.lines.iter().filter(|keys| !keys.contains(&self.axis) && splits(keys) == splitting);
+        let splits = |keys: &[&str]| {
+            self.figure
+                .split
+                .iter()
+                .any(|split| keys.contains(&split.as_str()))
+        };
+        let lines = self
+            .lines
+            .iter()
+            .filter(|keys| !keys.contains(&self.axis) && splits(keys) == splitting);
         let parts = lines.filter_map(|keys| {
-            let value = point.parameters.get(keys[0]).filter(|value| !value.is_null())?;
+            let value = point
+                .parameters
+                .get(keys[0])
+                .filter(|value| !value.is_null())?;
             Some(if value.is_string() {
                 text(value)
             } else {
@@ -157,8 +218,14 @@ impl<'a> Arrangement<'a> {
             .get(&row.metric)
             .filter(|_| self.figure.metrics.len() > 1)
             .map(|labels| labels.label.clone());
-        let port = row.port.filter(|_| self.axis != "port").map(|port| format!("port {port}"));
-        let x = row.x.filter(|_| self.axis != "x").map(|x| format!("x = {x}"));
+        let port = row
+            .port
+            .filter(|_| self.axis != "port")
+            .map(|port| format!("port {port}"));
+        let x = row
+            .x
+            .filter(|_| self.axis != "x")
+            .map(|x| format!("x = {x}"));
         let parts = [
             metric,
             Some(of_point.to_string()).filter(|text| !text.is_empty()),
@@ -172,7 +239,10 @@ impl<'a> Arrangement<'a> {
     fn position(&self, point: &Point, row: &Row, categories: &mut Vec<String>) -> f64 {
         let is_numeric = || {
             self.results.points.iter().take(1000).all(|point| {
-                point.parameters.get(self.axis).is_some_and(|value| value.is_number() || value.is_null())
+                point
+                    .parameters
+                    .get(self.axis)
+                    .is_some_and(|value| value.is_number() || value.is_null())
             })
         };
         match (self.axis, point.parameters.get(self.axis)) {
@@ -190,29 +260,65 @@ impl<'a> Arrangement<'a> {
 
     fn add(&self, series: &mut Series, row: &Row, x: f64) {
         let is_shown = |name: &str| {
-            self.figure.show.as_ref().is_none_or(|shown| shown.iter().any(|known| known == name))
+            self.figure
+                .show
+                .as_ref()
+                .is_none_or(|shown| shown.iter().any(|known| known == name))
         };
         let mut extend = |name: &str, kind, value| {
-            let new = || Trace { name: name.into(), kind, values: Vec::new() };
-            entry(&mut series.references, usize::MAX, |trace| trace.name == name, new)
-                .into_iter()
-                .for_each(|trace| trace.values.push(value));
+            let new = || Trace {
+                name: name.into(),
+                kind,
+                values: Vec::new(),
+            };
+            entry(
+                &mut series.references,
+                usize::MAX,
+                |trace| trace.name == name,
+                new,
+            )
+            .into_iter()
+            .for_each(|trace| trace.values.push(value));
         };
         // A curve of statistics is drawn as its line alone.
         let is_marked = |simulated: &&Simulated| simulated.method != OVER_POINTS || row.x.is_none();
-        let simulated = row.simulation.as_ref().filter(is_marked).filter(|_| is_shown("simulation"));
-        for reference in row.references.iter().filter(|reference| is_shown(&reference.name)) {
-            let error = reference.relative_error.and_then(|value| match (&reference.against, simulated) {
-                (Some(solver), _) => {
-                    is_shown(solver).then_some(Mark { x, value, low: value, high: Some(value) })
-                }
-                (None, Some(simulated)) if reference.value > 0.0 => {
-                    let relative = |limit: f64| limit / reference.value - 1.0;
-                    Some(Mark { x, value, low: relative(simulated.low), high: simulated.high.map(relative) })
-                }
-                (None, _) => None,
-            });
-            let value = TraceValue { x, value: reference.value, error, verdict: reference.verdict };
+        let simulated = row
+            .simulation
+            .as_ref()
+            .filter(is_marked)
+            .filter(|_| is_shown("simulation"));
+        for reference in row
+            .references
+            .iter()
+            .filter(|reference| is_shown(&reference.name))
+        {
+            let error =
+                reference
+                    .relative_error
+                    .and_then(|value| match (&reference.against, simulated) {
+                        (Some(solver), _) => is_shown(solver).then_some(Mark {
+                            x,
+                            value,
+                            low: value,
+                            high: Some(value),
+                        }),
+                        (None, Some(simulated)) if reference.value > 0.0 => {
+                            let relative = |limit: f64| limit / reference.value - 1.0;
+                            Some(Mark {
+                                x,
+                                value,
+                                low: relative(simulated.low),
+                                high: simulated.high.map(relative),
+                            })
+                        }
+                        (None, _) => None,
+                    });
+            let value = TraceValue {
+                x,
+                value: reference.value,
+                error,
+                verdict: reference.verdict,
+            };
             match reference.name.as_str() {
                 DERIVED => extend("", ReferenceKind::Exact, value),
                 name => extend(name, reference.kind, value),
@@ -224,7 +330,12 @@ impl<'a> Arrangement<'a> {
                 extend(
                     "",
                     ReferenceKind::Exact,
-                    TraceValue { x, value: path.value, error: None, verdict: None },
+                    TraceValue {
+                        x,
+                        value: path.value,
+                        error: None,
+                        verdict: None,
+                    },
                 );
             }
             Some(simulated) => series.simulation.push(Mark {
@@ -241,7 +352,10 @@ impl<'a> Arrangement<'a> {
         let (figure, labels) = (self.figure, &self.labels);
         for series in &mut series {
             series.simulation.sort_by(|a, b| a.x.total_cmp(&b.x));
-            series.references.iter_mut().for_each(|trace| trace.values.sort_by(|a, b| a.x.total_cmp(&b.x)));
+            series
+                .references
+                .iter_mut()
+                .for_each(|trace| trace.values.sort_by(|a, b| a.x.total_cmp(&b.x)));
         }
         share_common_traces(&mut series);
         let traces = || {
@@ -266,21 +380,37 @@ impl<'a> Arrangement<'a> {
                 positive().fold(0.0, f64::max) / positive().fold(f64::MAX, f64::min)
             }
         };
-        let is_path = series.iter().flat_map(|series| &series.references).any(|trace| trace.name.is_empty());
+        let is_path = series
+            .iter()
+            .flat_map(|series| &series.references)
+            .any(|trace| trace.name.is_empty());
         let x_label = match self.axis {
-            "x" => {
-                with_unit(labels.x_label.as_deref().unwrap_or("x"), labels.x_unit.as_deref().unwrap_or(""))
-            }
+            "x" => with_unit(
+                labels.x_label.as_deref().unwrap_or("x"),
+                labels.x_unit.as_deref().unwrap_or(""),
+            ),
             key => sentence_case(&short(key).replace(['_', '.'], " ")),
         };
-        let suffix =
-            |separator: &str| if group.is_empty() { String::new() } else { format!("{separator}{group}") };
-        let title = figure.title.clone().unwrap_or_else(|| self.results.title.clone());
+        let suffix = |separator: &str| {
+            if group.is_empty() {
+                String::new()
+            } else {
+                format!("{separator}{group}")
+            }
+        };
+        let title = figure
+            .title
+            .clone()
+            .unwrap_or_else(|| self.results.title.clone());
         let log_x = figure.log_x.unwrap_or(
             categories.is_empty() && values().all(|(x, _)| x > 0.0) && spread(|(x, _)| x) >= 200.0,
         );
         Chart {
-            name: figure.name.clone().unwrap_or_else(|| figure.metrics.join("-")) + &suffix("-"),
+            name: figure
+                .name
+                .clone()
+                .unwrap_or_else(|| figure.metrics.join("-"))
+                + &suffix("-"),
             title: title + &suffix(": "),
             x: Scale {
                 label: figure.x_label.clone().unwrap_or(x_label),
@@ -289,7 +419,10 @@ impl<'a> Arrangement<'a> {
                 categories: categories.to_vec(),
             },
             y: Scale {
-                label: figure.y_label.clone().unwrap_or_else(|| with_unit(&labels.label, &labels.unit)),
+                label: figure
+                    .y_label
+                    .clone()
+                    .unwrap_or_else(|| with_unit(&labels.label, &labels.unit)),
                 log: figure.log_y.unwrap_or(
                     !is_path && spread(|(_, y)| y) > if labels.probability { 30.0 } else { 1000.0 },
                 ),
@@ -308,22 +441,33 @@ fn share_common_traces(series: &mut Vec<Series>) {
     let is_same = |a: &Trace, b: &Trace| {
         a.name == b.name
             && a.values.len() == b.values.len()
-            && a.values.iter().zip(&b.values).all(|(a, b)| is_near(a.x, b.x) && is_near(a.value, b.value))
+            && a.values
+                .iter()
+                .zip(&b.values)
+                .all(|(a, b)| is_near(a.x, b.x) && is_near(a.value, b.value))
     };
     let is_common = |trace: &&Trace| {
         trace.kind == ReferenceKind::Asymptotic
-            && series.iter().all(|other| other.references.iter().any(|theirs| is_same(trace, theirs)))
+            && series
+                .iter()
+                .all(|other| other.references.iter().any(|theirs| is_same(trace, theirs)))
     };
     let mut common: Vec<Trace> = first.references.iter().filter(is_common).cloned().collect();
     series.iter_mut().for_each(|series| {
-        series.references.retain(|trace| common.iter().all(|shared| shared.name != trace.name))
+        series
+            .references
+            .retain(|trace| common.iter().all(|shared| shared.name != trace.name))
     });
     common
         .iter_mut()
         .flat_map(|trace| &mut trace.values)
         .for_each(|value| (value.error, value.verdict) = (None, None));
     if !common.is_empty() {
-        series.push(Series { label: "limit".into(), simulation: Vec::new(), references: common });
+        series.push(Series {
+            label: "limit".into(),
+            simulation: Vec::new(),
+            references: common,
+        });
     }
 }
 
@@ -346,13 +490,23 @@ fn short(key: &str) -> &str {
 }
 
 fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string().replace('"', ""), String::from)
+    value
+        .as_str()
+        .map_or_else(|| value.to_string().replace('"', ""), String::from)
 }
 
 fn with_unit(label: &str, unit: &str) -> String {
-    if unit.is_empty() { label.into() } else { format!("{label} ({unit})") }
+    if unit.is_empty() {
+        label.into()
+    } else {
+        format!("{label} ({unit})")
+    }
 }
 
 fn sentence_case(text: &str) -> String {
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+    text.chars()
+        .take(1)
+        .flat_map(char::to_uppercase)
+        .chain(text.chars().skip(1))
+        .collect()
 }

@@ -12,15 +12,24 @@ use crate::scenario::figure::Figure;
 
 /// The figures that the scenario describes, or else one for each metric.
 pub fn charts(results: &Results) -> Vec<Chart> {
-    let stored = results.scenario.get("figure").and_then(|figures| toml::Value::try_from(figures).ok());
+    let stored = results
+        .scenario
+        .get("figure")
+        .and_then(|figures| toml::Value::try_from(figures).ok());
     let figures = stored.and_then(|figures| Field::new("figure", &figures).list(Figure::read).ok());
     let mut charts: Vec<Chart> = Vec::new();
     for figure in figures.unwrap_or_else(|| usual_figures(results)) {
         for mut chart in Arrangement::new(results, &figure).charts() {
             let stem = file_name(&chart.name);
-            let mut names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
+            let mut names = [stem.clone()]
+                .into_iter()
+                .chain((2..).map(|number| format!("{stem}-{number}")));
             chart.name = names
-                .find(|name| charts.iter().all(|other| !other.name.eq_ignore_ascii_case(name)))
+                .find(|name| {
+                    charts
+                        .iter()
+                        .all(|other| !other.name.eq_ignore_ascii_case(name))
+                })
                 .unwrap_or_default();
             charts.push(chart);
         }
@@ -39,7 +48,10 @@ fn usual_figures(results: &Results) -> Vec<Figure> {
         .into_iter()
         .map(|metric| Figure {
             metrics: vec![metric.clone()],
-            title: results.metrics.get(metric).map(|labels| format!("{}: {}", results.title, labels.label)),
+            title: results
+                .metrics
+                .get(metric)
+                .map(|labels| format!("{}: {}", results.title, labels.label)),
             ..Figure::default()
         })
         .collect()
@@ -52,5 +64,9 @@ fn file_name(name: &str) -> String {
         .map(|word| word.trim_matches('.'))
         .filter(|word| !word.is_empty())
         .collect();
-    if words.is_empty() { "figure".into() } else { words.join("-").chars().take(80).collect() }
+    if words.is_empty() {
+        "figure".into()
+    } else {
+        words.join("-").chars().take(80).collect()
+    }
 }

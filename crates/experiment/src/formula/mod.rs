@@ -19,8 +19,15 @@ pub(crate) struct Formula {
 #[derive(Clone, Debug)]
 enum Step {
     Number(f64),
-    Variable { name: String, column: usize },
-    Apply { arity: usize, function: fn(&[f64]) -> f64, jumps: bool },
+    Variable {
+        name: String,
+        column: usize,
+    },
+    Apply {
+        arity: usize,
+        function: fn(&[f64]) -> f64,
+        jumps: bool,
+    },
 }
 
 /// What is wrong with a formula, and at which character.
@@ -39,22 +46,32 @@ impl FormulaError {
             .map(|c| if c.is_control() { ' ' } else { c })
             .collect();
         let help = format!("{advice}\n{shown}\n{}^", " ".repeat(column.min(60)));
-        Self { message: format!("{what} at character {} of the formula", column + 1), help }
+        Self {
+            message: format!("{what} at character {} of the formula", column + 1),
+            help,
+        }
     }
 }
 
 impl Formula {
     pub fn parse(text: &str) -> Result<Self, FormulaError> {
-        Ok(Self { text: text.into(), steps: parser::parse(text)? })
+        Ok(Self {
+            text: text.into(),
+            steps: parser::parse(text)?,
+        })
     }
 
     pub fn uses(&self, variable: &str) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Variable { name, .. } if name == variable))
+        self.steps
+            .iter()
+            .any(|step| matches!(step, Step::Variable { name, .. } if name == variable))
     }
 
     /// Whether it rounds or compares, so that the least change of a variable can move it far.
     pub fn has_jumps(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Apply { jumps: true, .. }))
+        self.steps
+            .iter()
+            .any(|step| matches!(step, Step::Apply { jumps: true, .. }))
     }
 
     /// The value, which may be NaN or infinite.
@@ -64,7 +81,9 @@ impl Formula {
             let value = match step {
                 Step::Number(value) => *value,
                 Step::Variable { name, column } => self.look_up(name, *column, variables)?,
-                Step::Apply { arity, function, .. } => {
+                Step::Apply {
+                    arity, function, ..
+                } => {
                     let rest = stack.len() - arity;
                     let value = function(&stack[rest..]);
                     stack.truncate(rest);
@@ -81,19 +100,26 @@ impl Formula {
         let variables = RefCell::new(variables);
         move |first| {
             variables.borrow_mut()[0].1 = first;
-            self.evaluate(&variables.borrow()).ok().filter(|value| value.is_finite())
+            self.evaluate(&variables.borrow())
+                .ok()
+                .filter(|value| value.is_finite())
         }
     }
 
-    fn look_up(&self, name: &str, column: usize, variables: &[(String, f64)]) -> Result<f64, FormulaError> {
+    fn look_up(
+        &self,
+        name: &str,
+        column: usize,
+        variables: &[(String, f64)],
+    ) -> Result<f64, FormulaError> {
         match (variables.iter().find(|(known, _)| known == name), name) {
             (Some((_, value)), _) => Ok(*value),
             (None, "pi") => Ok(std::f64::consts::PI),
             (None, "e") => Ok(std::f64::consts::E),
             (None, _) => {
                 let known = variables.iter().map(|(known, _)| known.as_str());
-                let short =
-                    known.filter(|known| !known.starts_with("model.") && !known.starts_with("traffic."));
+                let short = known
+                    .filter(|known| !known.starts_with("model.") && !known.starts_with("traffic."));
                 Err(FormulaError::at(
                     &self.text,
                     column,
@@ -128,7 +154,10 @@ mod tests {
             ("1 / 2", 0.5),
             ("1 + 2 * 3e-1", 1.6),
             ("(model.ports - 1) / 4 * load", 0.375),
-            ("max(1, min(3, 2)) + ln(e) + log10(100) + sqrt(abs(-9))", 8.0),
+            (
+                "max(1, min(3, 2)) + ln(e) + log10(100) + sqrt(abs(-9))",
+                8.0,
+            ),
             ("if(load < 1 - 0.25, 7, sqrt(-1))", 7.0),
             ("binomial(5, 2) + factorial(4)", 34.0),
         ];

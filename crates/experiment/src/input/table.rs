@@ -18,18 +18,40 @@ pub(crate) struct Table {
 impl Table {
     /// `text` has `\n` for line ends.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let lines = text.lines().flat_map(|line| [if is_comment(line.as_bytes()) { "" } else { line }, "\n"]);
+        let lines = text.lines().flat_map(|line| {
+            [
+                if is_comment(line.as_bytes()) {
+                    ""
+                } else {
+                    line
+                },
+                "\n",
+            ]
+        });
         let (delimiter, text) = (sniff_delimiter(text), lines.collect::<String>());
         let mut builder = csv::ReaderBuilder::new();
-        builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
-        let (mut reader, mut record, mut records) =
-            (builder.from_reader(text.as_bytes()), csv::StringRecord::new(), Vec::new());
-        while reader.read_record(&mut record).map_err(|error| error.to_string())? {
+        builder
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(delimiter)
+            .trim(csv::Trim::All);
+        let (mut reader, mut record, mut records) = (
+            builder.from_reader(text.as_bytes()),
+            csv::StringRecord::new(),
+            Vec::new(),
+        );
+        while reader
+            .read_record(&mut record)
+            .map_err(|error| error.to_string())?
+        {
             let mut cells: Vec<String> = record.iter().map(String::from).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !cells.is_empty() {
                 // The record's own position is that of any empty lines before it.
-                records.push(Record { line: reader.position().line() - 1, cells });
+                records.push(Record {
+                    line: reader.position().line() - 1,
+                    cells,
+                });
             }
         }
         Ok(Self { records, delimiter })
@@ -43,24 +65,44 @@ impl Table {
 
 /// Whether the line starts with `#`, and not with a spreadsheet's error such as `#DIV/0!` or `#N/A`.
 pub(super) fn is_comment(line: &[u8]) -> bool {
-    let Some(rest) = line.strip_prefix(b"#") else { return false };
-    let word = rest.iter().take_while(|byte| byte.is_ascii_uppercase() || b"/0".contains(byte)).count();
-    let is_error =
-        matches!(&rest[..word], b"N/A" | b"NV") || (word > 0 && matches!(rest.get(word), Some(b'!' | b'?')));
+    let Some(rest) = line.strip_prefix(b"#") else {
+        return false;
+    };
+    let word = rest
+        .iter()
+        .take_while(|byte| byte.is_ascii_uppercase() || b"/0".contains(byte))
+        .count();
+    let is_error = matches!(&rest[..word], b"N/A" | b"NV")
+        || (word > 0 && matches!(rest.get(word), Some(b'!' | b'?')));
     !is_error
 }
 
 /// The delimiter of the last lines, since a title may stand above the data.
 pub(super) fn sniff_delimiter(text: &str) -> u8 {
     let sample = || {
-        text.lines().rev().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')).take(2)
+        text.lines()
+            .rev()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
+            .take(2)
     };
     let is_used = |delimiter: &u8| sample().all(|line| line.contains(char::from(*delimiter)));
-    [b'\t', b';', b','].into_iter().find(is_used).unwrap_or(b',')
+    [b'\t', b';', b',']
+        .into_iter()
+        .find(is_used)
+        .unwrap_or(b',')
 }
 
 /// A finite number, which may have a decimal comma where commas do not separate the cells.
 pub(super) fn parse_number(cell: &str, delimiter: u8) -> Option<f64> {
-    let with_comma = || cell.replace(',', ".").parse().ok().filter(|_| delimiter != b',');
-    cell.parse().ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
+    let with_comma = || {
+        cell.replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|_| delimiter != b',')
+    };
+    cell.parse()
+        .ok()
+        .or_else(with_comma)
+        .filter(|number: &f64| number.is_finite())
 }

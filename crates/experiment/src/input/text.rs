@@ -18,13 +18,21 @@ pub fn read_text(path: &Path) -> Result<String, String> {
         .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
         .map_err(cannot_read)?;
     if bytes.len() as u64 > MOST_BYTES {
-        return Err(format!("{} is larger than the limit of {} MiB", path.display(), MOST_BYTES >> 20));
+        return Err(format!(
+            "{} is larger than the limit of {} MiB",
+            path.display(),
+            MOST_BYTES >> 20
+        ));
     }
     decode(&bytes).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
-    let fallback = if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    let fallback = if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    };
     let (text, ..) = wide_encoding(bytes).unwrap_or(fallback).decode(bytes);
     if text.contains('\0') {
         return Err("it is not a text file; save it as UTF-8".into());
@@ -37,7 +45,10 @@ pub(super) fn decoding(mut file: File) -> io::Result<impl Read> {
     let mut start = Vec::new();
     file.by_ref().take(4).read_to_end(&mut start)?;
     let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(wide_encoding(&start)).utf8_passthru(true).strip_bom(true);
+    decoder
+        .encoding(wide_encoding(&start))
+        .utf8_passthru(true)
+        .strip_bom(true);
     Ok(decoder.build(io::Cursor::new(start).chain(file)))
 }
 

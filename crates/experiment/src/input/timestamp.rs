@@ -12,11 +12,23 @@ pub(super) struct Timestamp(Decimal);
 impl Timestamp {
     /// `text` is a finite number, which may have a decimal comma. `None` if it is negative, or 1e28 or more.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = if text.contains(',') { &text.replace(',', ".") } else { text };
-        let exact = if text.contains(['e', 'E']) { Decimal::from_scientific(text) } else { text.parse() };
+        let text = if text.contains(',') {
+            &text.replace(',', ".")
+        } else {
+            text
+        };
+        let exact = if text.contains(['e', 'E']) {
+            Decimal::from_scientific(text)
+        } else {
+            text.parse()
+        };
         // A decimal holds 28 places. A text with more is a printed double, and loses nothing as one.
         let rounded = || Decimal::from_f64_retain(text.parse().ok()?);
-        exact.ok().or_else(rounded).filter(|time| *time >= Decimal::ZERO).map(Self)
+        exact
+            .ok()
+            .or_else(rounded)
+            .filter(|time| *time >= Decimal::ZERO)
+            .map(Self)
     }
 
     /// The time since `first`, times 10 to the power of `exponent`.

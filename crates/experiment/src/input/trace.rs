@@ -78,19 +78,26 @@ pub(crate) struct TraceFile {
 type Stamp = Option<(u64, SystemTime)>;
 
 fn stamp(path: &Path) -> Stamp {
-    path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok()
+    path.metadata()
+        .and_then(|file| Ok((file.len(), file.modified()?)))
+        .ok()
 }
 
 impl TraceFile {
     /// Checks every line. A file that has not changed is checked only once, however many points use it.
     pub fn open(path: &Path, rules: TraceRules) -> Result<Arc<Self>, String> {
-        static CHECKED: LazyLock<Mutex<HashMap<PathBuf, Arc<TraceFile>>>> = LazyLock::new(Mutex::default);
+        static CHECKED: LazyLock<Mutex<HashMap<PathBuf, Arc<TraceFile>>>> =
+            LazyLock::new(Mutex::default);
         let mut checked = CHECKED.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = checked.get(path).filter(|known| known.rules == rules && known.fault().is_none())
+        if let Some(known) = checked
+            .get(path)
+            .filter(|known| known.rules == rules && known.fault().is_none())
         {
             return Ok(Arc::clone(known));
         }
-        let file = Arc::new(Self::check(path, rules).map_err(|cause| format!("{}{cause}", path.display()))?);
+        let file = Arc::new(
+            Self::check(path, rules).map_err(|cause| format!("{}{cause}", path.display()))?,
+        );
         checked.insert(path.into(), Arc::clone(&file));
         Ok(file)
     }
@@ -109,9 +116,9 @@ impl TraceFile {
         let mut top_at = None;
         while let Some(packet) = lines.next_packet()? {
             zero_at = zero_at.or((packet.input == 0 || packet.output == 0).then_some(lines.number));
-            top_at = top_at
-                .or((packet.input as usize == rules.inputs || packet.output as usize == rules.outputs)
-                    .then_some(lines.number));
+            top_at = top_at.or((packet.input as usize == rules.inputs
+                || packet.output as usize == rules.outputs)
+                .then_some(lines.number));
             if let (Some(zero_at), Some(top_at)) = (zero_at, top_at) {
                 return Err(lines.error(&format!(
                     "line {zero_at} has a port 0, and line {top_at} the highest port; number the ports from 1"
@@ -120,7 +127,9 @@ impl TraceFile {
             let words = [
                 packet.time.to_bits(),
                 packet.length.to_bits(),
-                u64::from(packet.input) << 36 | u64::from(packet.output) << 4 | u64::from(packet.priority),
+                u64::from(packet.input) << 36
+                    | u64::from(packet.output) << 4
+                    | u64::from(packet.priority),
             ];
             hash.update(words.map(u64::to_le_bytes).as_flattened());
             count += 1;
@@ -130,15 +139,23 @@ impl TraceFile {
             has_priority[usize::from(packet.priority)] = true;
         }
         if count == 0 {
-            return Err(" has no packets; each line needs a time, an input, an output and a length".into());
+            return Err(
+                " has no packets; each line needs a time, an input, an output and a length".into(),
+            );
         }
         let first_port = usize::from(zero_at.is_none());
         let has_input = work[first_port..].iter().map(|&work| work > 0.0).collect();
         Ok(Self {
             path: path.into(),
             first_port: first_port as u32,
-            digest: hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(),
-            priorities: (0..8).filter(|&priority| has_priority[usize::from(priority)]).collect(),
+            digest: hash
+                .finalize()
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect(),
+            priorities: (0..8)
+                .filter(|&priority| has_priority[usize::from(priority)])
+                .collect(),
             used: [has_input, has_output[first_port..].into()],
             was_unreadable: AtomicBool::new(false),
             headings: lines.headings,
@@ -176,7 +193,8 @@ impl TraceFile {
 
     /// Why replays of it cannot be trusted, if they cannot.
     pub fn fault(&self) -> Option<String> {
-        let is_sound = !self.was_unreadable.load(Ordering::Relaxed) && stamp(&self.path) == self.stamp;
+        let is_sound =
+            !self.was_unreadable.load(Ordering::Relaxed) && stamp(&self.path) == self.stamp;
         (!is_sound).then(|| format!("{} changed while it was being read", self.path.display()))
     }
 }
@@ -188,12 +206,18 @@ impl Recorded for TraceFile {
             let packet = lines.as_mut()?.next_packet().ok()??;
             let input = packet.input.wrapping_sub(self.first_port);
             let output = packet.output.wrapping_sub(self.first_port);
-            let fits = (input as usize) < self.rules.inputs && (output as usize) < self.rules.outputs;
-            fits.then_some(Packet { input, output, ..packet })
+            let fits =
+                (input as usize) < self.rules.inputs && (output as usize) < self.rules.outputs;
+            fits.then_some(Packet {
+                input,
+                output,
+                ..packet
+            })
         };
         let packets = std::iter::repeat_with(next).take(self.count as usize);
         Box::new(packets.map_while(|packet| {
-            self.was_unreadable.fetch_or(packet.is_none(), Ordering::Relaxed);
+            self.was_unreadable
+                .fetch_or(packet.is_none(), Ordering::Relaxed);
             packet
         }))
     }

@@ -7,7 +7,10 @@ pub(crate) const TIME_UNITS: [&str; 4] = ["ns", "us", "ms", "s"];
 fn split(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let digits = text.find(|c: char| !(c.is_ascii_digit() || "+-.eE".contains(c)))?;
-    let number = text[..digits].parse().ok().filter(|number: &f64| (0.0..=1e30).contains(number))?;
+    let number = text[..digits]
+        .parse()
+        .ok()
+        .filter(|number: &f64| (0.0..=1e30).contains(number))?;
     Some((number, text[digits..].trim_start()))
 }
 
@@ -23,9 +26,18 @@ pub(crate) fn seconds_in(unit: &str) -> Option<f64> {
 
 /// `B` is a byte and `b` a bit, so the letter case matters.
 fn bits_in(unit: &str) -> Option<f64> {
-    let prefixes = [("Ki", 1024.0), ("k", 1e3), ("K", 1e3), ("M", 1e6), ("G", 1e9), ("T", 1e12), ("", 1.0)];
-    let (rest, factor) =
-        prefixes.iter().find_map(|(prefix, factor)| Some((unit.strip_prefix(prefix)?, factor)))?;
+    let prefixes = [
+        ("Ki", 1024.0),
+        ("k", 1e3),
+        ("K", 1e3),
+        ("M", 1e6),
+        ("G", 1e9),
+        ("T", 1e12),
+        ("", 1.0),
+    ];
+    let (rest, factor) = prefixes
+        .iter()
+        .find_map(|(prefix, factor)| Some((unit.strip_prefix(prefix)?, factor)))?;
     match rest {
         "b" | "bit" | "bits" => Some(*factor),
         "B" | "byte" | "bytes" => Some(8.0 * factor),
@@ -73,16 +85,33 @@ mod tests {
     #[test]
     fn units_mean_what_engineers_mean() {
         assert_eq!(
-            [bits_per_second("100 Mbit/s"), bits_per_second("1Gbps"), bits_per_second("1 MB/s")],
+            [
+                bits_per_second("100 Mbit/s"),
+                bits_per_second("1Gbps"),
+                bits_per_second("1 MB/s")
+            ],
             [1e8, 1e9, 8e6].map(Some)
         );
         assert_eq!(
-            [bytes("64 B"), bytes("512 bit"), bytes("1.5 kB"), bytes("2 KiB")],
+            [
+                bytes("64 B"),
+                bytes("512 bit"),
+                bytes("1.5 kB"),
+                bytes("2 KiB")
+            ],
             [64.0, 64.0, 1500.0, 2048.0].map(Some)
         );
-        assert_eq!([seconds("2 ms"), seconds("1e3 µs"), per_second("5 /ms")], [2e-3, 1e-3, 5e3].map(Some));
         assert_eq!(
-            [bytes("64"), bytes("1,500 B"), seconds("-1 s"), bits_per_second("100 mbit/s")],
+            [seconds("2 ms"), seconds("1e3 µs"), per_second("5 /ms")],
+            [2e-3, 1e-3, 5e3].map(Some)
+        );
+        assert_eq!(
+            [
+                bytes("64"),
+                bytes("1,500 B"),
+                seconds("-1 s"),
+                bits_per_second("100 mbit/s")
+            ],
             [None; 4]
         );
     }

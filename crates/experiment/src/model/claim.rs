@@ -57,7 +57,16 @@ impl Claim {
     /// A claim whose `tolerance` is the worst |truth / value − 1|. A value that is not finite stands
     /// for no claim at all.
     pub fn new(kind: ReferenceKind, value: f64, tolerance: f64) -> Self {
-        Self { kind, value, tolerance, margin: 0.0, bracket: None, unjudged: None, limit: None, line: None }
+        Self {
+            kind,
+            value,
+            tolerance,
+            margin: 0.0,
+            bracket: None,
+            unjudged: None,
+            limit: None,
+            line: None,
+        }
     }
 
     /// The truth.
@@ -74,9 +83,8 @@ impl Claim {
     pub fn studied(value: f64, tolerance: Option<f64>) -> Self {
         match tolerance {
             Some(tolerance) => Self::approximation(value, tolerance),
-            None => {
-                Self::approximation(value, 0.0).unjudged("outside the range where its error was measured")
-            }
+            None => Self::approximation(value, 0.0)
+                .unjudged("outside the range where its error was measured"),
         }
     }
 
@@ -102,19 +110,28 @@ impl Claim {
     pub fn in_limit(value: f64, limit: Result<Limit, Skip>) -> Self {
         let claim = Self::new(ReferenceKind::Asymptotic, value, 0.0);
         match limit {
-            Ok(limit) => Self { limit: Some(limit), ..claim },
+            Ok(limit) => Self {
+                limit: Some(limit),
+                ..claim
+            },
             Err(skip) => claim.unjudged(format!("its limit is out of reach: {}", skip.0)),
         }
     }
 
     /// The same, shown but not judged.
     pub fn unjudged(self, reason: impl Into<String>) -> Self {
-        Self { unjudged: Some(reason.into()), ..self }
+        Self {
+            unjudged: Some(reason.into()),
+            ..self
+        }
     }
 
     /// The same with the lower and upper bounds between which its solver has placed it.
     pub fn between(self, lower: f64, upper: f64) -> Self {
-        Self { bracket: Some((lower, upper)), ..self }
+        Self {
+            bracket: Some((lower, upper)),
+            ..self
+        }
     }
 
     /// The value that is claimed.
@@ -143,7 +160,11 @@ impl Claim {
             | ReferenceKind::Asymptotic
             | ReferenceKind::Published => above.max(below),
         };
-        let resolution = if distance > 0.0 { distance / self.value.abs() } else { 0.0 };
+        let resolution = if distance > 0.0 {
+            distance / self.value.abs()
+        } else {
+            0.0
+        };
         resolution.is_finite().then_some(resolution)
     }
 }

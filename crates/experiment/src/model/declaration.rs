@@ -90,12 +90,20 @@ pub struct Key {
 impl Key {
     /// A key with no default.
     pub const fn new(name: &'static str, shape: Shape, doc: &'static str) -> Self {
-        Self { name, shape, default: None, doc }
+        Self {
+            name,
+            shape,
+            default: None,
+            doc,
+        }
     }
 
     /// The same key with a default, written as TOML.
     pub const fn or(self, default: &'static str) -> Self {
-        Self { default: Some(default), ..self }
+        Self {
+            default: Some(default),
+            ..self
+        }
     }
 }
 
@@ -177,33 +185,71 @@ pub struct Metric {
 
 impl Metric {
     /// A single simulated number.
-    pub const fn new(name: &'static str, label: &'static str, unit: Unit, doc: &'static str) -> Self {
-        Self { name, label, unit, doc, axis: None, simulated: true, usual: false, is_path: false }
+    pub const fn new(
+        name: &'static str,
+        label: &'static str,
+        unit: Unit,
+        doc: &'static str,
+    ) -> Self {
+        Self {
+            name,
+            label,
+            unit,
+            doc,
+            axis: None,
+            simulated: true,
+            usual: false,
+            is_path: false,
+        }
     }
 
     /// The same as a curve over x.
     pub const fn over(self, label: &'static str, unit: Unit) -> Self {
-        Self { axis: Some(Axis { label, unit, whole: false }), ..self }
+        Self {
+            axis: Some(Axis {
+                label,
+                unit,
+                whole: false,
+            }),
+            ..self
+        }
     }
 
     /// The same as a curve over whole numbers.
     pub const fn over_whole(self, label: &'static str, unit: Unit) -> Self {
-        Self { axis: Some(Axis { label, unit, whole: true }), ..self }
+        Self {
+            axis: Some(Axis {
+                label,
+                unit,
+                whole: true,
+            }),
+            ..self
+        }
     }
 
     /// The same, measured when a scenario names no metric.
     pub const fn usual(self) -> Self {
-        Self { usual: true, ..self }
+        Self {
+            usual: true,
+            ..self
+        }
     }
 
     /// The same as a [sample path](super::System::sample_path).
     pub const fn path(self) -> Self {
-        Self { simulated: false, is_path: true, ..self.over("Time", Unit::Time) }
+        Self {
+            simulated: false,
+            is_path: true,
+            ..self.over("Time", Unit::Time)
+        }
     }
 
     /// The same, given by solvers alone.
     pub const fn not_simulated(self) -> Self {
-        Self { simulated: false, ..self }
+        Self {
+            simulated: false,
+            ..self
+        }
     }
 }
 
@@ -223,13 +269,25 @@ pub struct Reference {
 
 impl Reference {
     /// A reference for `metrics`, or for all if the list is empty.
-    pub const fn new(name: &'static str, metrics: &'static [&'static str], doc: &'static str) -> Self {
-        Self { name, metrics, doc, usual: true }
+    pub const fn new(
+        name: &'static str,
+        metrics: &'static [&'static str],
+        doc: &'static str,
+    ) -> Self {
+        Self {
+            name,
+            metrics,
+            doc,
+            usual: true,
+        }
     }
 
     /// The same, computed only when `run.references` names it.
     pub const fn on_request(self) -> Self {
-        Self { usual: false, ..self }
+        Self {
+            usual: false,
+            ..self
+        }
     }
 
     pub(crate) fn covers(&self, metric: &str) -> bool {

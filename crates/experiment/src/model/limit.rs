@@ -26,12 +26,19 @@ impl Limit {
     /// The limit of exact solutions whose error falls as 1 / size, by Richardson's extrapolation. `solutions`
     /// are four or more rising sizes, each with its positive value. It fails if they do not show that order.
     pub fn extrapolated(along: &str, solutions: &[(f64, f64)]) -> Result<Self, Skip> {
-        let mut windows = solutions.array_windows::<RUNGS>().rev().map(Extrapolation::of);
+        let mut windows = solutions
+            .array_windows::<RUNGS>()
+            .rev()
+            .map(Extrapolation::of);
         let latest = windows.next().ok_or_else(too_few_solutions)?;
         if !latest.has_its_order {
-            return Err(Skip::because(format!("the exact values do not yet settle as 1 / {along}")));
+            return Err(Skip::because(format!(
+                "the exact values do not yet settle as 1 / {along}"
+            )));
         }
-        let change = windows.next().map_or(0.0, |earlier| (latest.log_limit - earlier.log_limit).abs());
+        let change = windows
+            .next()
+            .map_or(0.0, |earlier| (latest.log_limit - earlier.log_limit).abs());
         Self::settled(along, latest.log_limit.exp(), latest.correction.max(change))
     }
 
@@ -49,7 +56,10 @@ impl Limit {
             let values = match exact(size) {
                 Ok(values) => values,
                 Err(skip) => {
-                    return limits.into_iter().map(|limit| limit.map_err(|_| skip.clone())).collect();
+                    return limits
+                        .into_iter()
+                        .map(|limit| limit.map_err(|_| skip.clone()))
+                        .collect();
                 }
             };
             for ((solutions, limit), value) in solutions.iter_mut().zip(&mut limits).zip(values) {
@@ -72,7 +82,11 @@ impl Limit {
         if value.is_nan() || value < LEAST_VALUE {
             Err(Skip::because("the exact values are too small for a double"))
         } else if uncertainty <= MOST_UNCERTAINTY {
-            Ok(Self { along: along.into(), value, uncertainty })
+            Ok(Self {
+                along: along.into(),
+                value,
+                uncertainty,
+            })
         } else {
             Err(Skip::because("the exact values settle too slowly"))
         }
@@ -92,13 +106,23 @@ struct Extrapolation {
 impl Extrapolation {
     fn of(solutions: &[(f64, f64); RUNGS]) -> Self {
         let steps = solutions.map(|(size, _)| 1.0 / size);
-        let logs = solutions.map(|(_, value)| if value > LEAST_VALUE { value.ln() } else { f64::NAN });
+        let logs = solutions.map(|(_, value)| {
+            if value > LEAST_VALUE {
+                value.ln()
+            } else {
+                f64::NAN
+            }
+        });
         let slope = |at: usize| ((logs[at + 1] - logs[at]) / (steps[at + 1] - steps[at])).abs();
         let is_steeper = slope(2) > SLOWEST_FALL * slope(1).max(slope(0));
         let has_ended = (logs[3] - logs[2]).abs() < LEAST_UNCERTAINTY;
         let log_limit = at_zero(&steps, &logs);
         let correction = (log_limit - at_zero(&steps[1..], &logs[1..])).abs();
-        Self { log_limit, correction, has_its_order: has_ended || !is_steeper }
+        Self {
+            log_limit,
+            correction,
+            has_its_order: has_ended || !is_steeper,
+        }
     }
 }
 
@@ -108,13 +132,19 @@ fn too_few_solutions() -> Skip {
 
 /// Whether solutions further out are not worth their time.
 pub(crate) fn is_good(limit: &Result<Limit, Skip>) -> bool {
-    limit.as_ref().is_ok_and(|limit| limit.uncertainty <= WANTED_UNCERTAINTY)
+    limit
+        .as_ref()
+        .is_ok_and(|limit| limit.uncertainty <= WANTED_UNCERTAINTY)
 }
 
 /// The polynomial through the points, at 0 (Lagrange's form).
 fn at_zero(xs: &[f64], ys: &[f64]) -> f64 {
-    let weight =
-        |x: f64| xs.iter().filter(|&&other| other != x).map(|other| other / (other - x)).product::<f64>();
+    let weight = |x: f64| {
+        xs.iter()
+            .filter(|&&other| other != x)
+            .map(|other| other / (other - x))
+            .product::<f64>()
+    };
     xs.iter().zip(ys).map(|(&x, y)| y * weight(x)).sum()
 }
 
@@ -124,8 +154,9 @@ mod tests {
 
     #[test]
     fn a_limit_is_found_only_where_the_error_has_its_order() {
-        let limit_of =
-            |sequence: fn(f64) -> f64| Limit::by_doubling("n", 8.0, 1, |n| Ok(vec![sequence(n)])).remove(0);
+        let limit_of = |sequence: fn(f64) -> f64| {
+            Limit::by_doubling("n", 8.0, 1, |n| Ok(vec![sequence(n)])).remove(0)
+        };
         let e = limit_of(|n| (1.0 + 1.0 / n).powf(n)).unwrap();
         assert!(
             (e.value / std::f64::consts::E - 1.0).abs() <= e.uncertainty && e.uncertainty <= 1e-4,

@@ -54,7 +54,12 @@ pub struct Curve {
 impl Curve {
     /// A quantity for each x.
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
-        self.xs.iter().map(|&x| Quantity { metric: self.metric, port: self.port, class: self.class, x })
+        self.xs.iter().map(|&x| Quantity {
+            metric: self.metric,
+            port: self.port,
+            class: self.class,
+            x,
+        })
     }
 }
 
@@ -89,7 +94,10 @@ pub struct Preparation {
 impl Preparation {
     /// The same for one of `count` simulations that share its cost.
     pub(crate) fn shared_by(self, count: usize) -> Self {
-        Self { most_cost: self.most_cost / count as f64, ..self }
+        Self {
+            most_cost: self.most_cost / count as f64,
+            ..self
+        }
     }
 }
 
@@ -172,7 +180,11 @@ pub trait System: Send + Sync {
 
     /// What is known of `quantity` beforehand.
     fn outlook(&self, _quantity: &Quantity) -> Outlook {
-        if self.overload().is_some() { Outlook::NoSteadyState } else { Outlook::Steady }
+        if self.overload().is_some() {
+            Outlook::NoSteadyState
+        } else {
+            Outlook::Steady
+        }
     }
 
     /// The name of [`Unit::Time`].

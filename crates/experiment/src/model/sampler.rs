@@ -63,16 +63,27 @@ pub(crate) struct Tallies {
 
 impl Tallies {
     pub fn merge(&mut self, other: &Self) {
-        self.add_work(Work { steps: other.steps, packets: other.packets });
+        self.add_work(Work {
+            steps: other.steps,
+            packets: other.packets,
+        });
         self.ratios.resize(other.ratios.len(), Tally::default());
         self.tails.resize(other.tails.len(), TailTally::default());
-        self.ratios.iter_mut().zip(&other.ratios).for_each(|(tally, more)| tally.merge(more));
-        self.tails.iter_mut().zip(&other.tails).for_each(|(tally, more)| tally.merge(more));
+        self.ratios
+            .iter_mut()
+            .zip(&other.ratios)
+            .for_each(|(tally, more)| tally.merge(more));
+        self.tails
+            .iter_mut()
+            .zip(&other.tails)
+            .for_each(|(tally, more)| tally.merge(more));
     }
 
     fn add_work(&mut self, work: Work) {
-        (self.steps, self.packets) =
-            (self.steps.saturating_add(work.steps), self.packets.saturating_add(work.packets));
+        (self.steps, self.packets) = (
+            self.steps.saturating_add(work.steps),
+            self.packets.saturating_add(work.packets),
+        );
     }
 }
 
@@ -99,19 +110,33 @@ impl Sampler {
                 of_ratios.push(*quantity);
                 return Place::Ratio(of_ratios.len() - 1);
             }
-            let curve = Quantity { x: 0.0, ..*quantity };
+            let curve = Quantity {
+                x: 0.0,
+                ..*quantity
+            };
             of_tails.extend((of_tails.last() != Some(&curve)).then_some(curve));
             Place::Quantile(of_tails.len() - 1)
         });
         let (places, pace) = (places.collect(), simulation.pace());
         let replicate = move |streams: Vec<Stream>, span| {
-            let (ratios, tails) =
-                (vec![Tally::default(); of_ratios.len()], vec![TailTally::default(); of_tails.len()]);
-            let mut tallies = Tallies { ratios, tails, ..Tallies::default() };
+            let (ratios, tails) = (
+                vec![Tally::default(); of_ratios.len()],
+                vec![TailTally::default(); of_tails.len()],
+            );
+            let mut tallies = Tallies {
+                ratios,
+                tails,
+                ..Tallies::default()
+            };
             // One at a time where that is as fast, so that only one's observations are in memory.
-            let at_once = if pace.path == Path::General { 1 } else { streams.len().max(1) };
-            for (work, observed) in
-                streams.chunks(at_once).flat_map(|streams| simulation.replicate(streams.to_vec(), span))
+            let at_once = if pace.path == Path::General {
+                1
+            } else {
+                streams.len().max(1)
+            };
+            for (work, observed) in streams
+                .chunks(at_once)
+                .flat_map(|streams| simulation.replicate(streams.to_vec(), span))
             {
                 tallies.add_work(work);
                 tallies
@@ -143,16 +168,26 @@ impl Sampler {
         quantities: &[Quantity],
         read: impl Fn(&[f64], &Quantity) -> Ratio + Send + Sync + 'static,
     ) -> Self {
-        let Preparation { streams, most_cost, span, .. } = preparation;
+        let Preparation {
+            streams,
+            most_cost,
+            span,
+            ..
+        } = preparation;
         let splitting = Splitting::new(model, streams, most_cost, span);
-        Self::new(splitting, quantities, move |sums, quantity| read(sums, quantity))
-            .called(RareMethod::Splitting.name())
-            .depending_on(most_cost)
+        Self::new(splitting, quantities, move |sums, quantity| {
+            read(sums, quantity)
+        })
+        .called(RareMethod::Splitting.name())
+        .depending_on(most_cost)
     }
 
     /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in it is not used.
     pub fn depending_on(self, detail: impl std::fmt::Debug) -> Self {
-        Self { detail: format!("{}{detail:?}", self.detail), ..self }
+        Self {
+            detail: format!("{}{detail:?}", self.detail),
+            ..self
+        }
     }
 
     /// The same with intervals that allow for what a heavy tail may hide of a quantity with a given value.
@@ -160,7 +195,10 @@ impl Sampler {
         self,
         unseen: impl Fn(&Quantity, f64, Exposure) -> Unseen + Send + Sync + 'static,
     ) -> Self {
-        Self { unseen: Some(Arc::new(unseen)), ..self }
+        Self {
+            unseen: Some(Arc::new(unseen)),
+            ..self
+        }
     }
 
     /// All that tells it from another sampler of the same model.

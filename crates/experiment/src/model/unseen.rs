@@ -72,7 +72,8 @@ impl<'a> Draws<'a> {
             let moments = [1.0, distribution.mean(), distribution.second_moment()];
             let mut rare = [0.0; 3];
             if has_heavy_tail(distribution) {
-                let level = level_passed(distribution, exposure.fewest_met / (rate * exposure.time));
+                let level =
+                    level_passed(distribution, exposure.fewest_met / (rate * exposure.time));
                 rare = distribution.moments_above(level.min(longest_whole));
             }
             for power in 0..3 {
@@ -85,7 +86,10 @@ impl<'a> Draws<'a> {
             f64::INFINITY => 1.0,
             part => (part / all[power]).min(1.0),
         };
-        Missed { of_mean: share(1), of_square: share(2) }
+        Missed {
+            of_mean: share(1),
+            of_square: share(2),
+        }
     }
 }
 
@@ -96,7 +100,11 @@ fn level_passed(distribution: &Distribution, chance: f64) -> f64 {
     let mut high = (low / chance).clamp(low, 1e100);
     while high > 1.01 * low {
         let middle = (low * high).sqrt();
-        if distribution.moments_above(middle)[0] > chance { low = middle } else { high = middle }
+        if distribution.moments_above(middle)[0] > chance {
+            low = middle
+        } else {
+            high = middle
+        }
     }
     high
 }
@@ -104,7 +112,10 @@ fn level_passed(distribution: &Distribution, chance: f64) -> f64 {
 impl Unseen {
     /// For a `value` that a missed share of the time could move either way.
     pub fn either_way(value: f64, share: f64) -> Self {
-        Self { below: value * share, above: rest(value, share) }
+        Self {
+            below: value * share,
+            above: rest(value, share),
+        }
     }
 
     /// For a `value` that lacks up to this share of the truth.
@@ -114,20 +125,30 @@ impl Unseen {
 
     /// For a value that may be higher by this amount.
     pub fn up_to(amount: f64) -> Self {
-        Self { below: 0.0, above: amount }
+        Self {
+            below: 0.0,
+            above: amount,
+        }
     }
 }
 
 /// What is missing from `seen`, if that is this `share` of the whole.
 fn rest(seen: f64, share: f64) -> f64 {
-    if share < 1.0 { seen.max(0.0) * share / (1.0 - share) } else { f64::INFINITY }
+    if share < 1.0 {
+        seen.max(0.0) * share / (1.0 - share)
+    } else {
+        f64::INFINITY
+    }
 }
 
 impl std::ops::Add for Unseen {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { below: self.below + other.below, above: self.above + other.above }
+        Self {
+            below: self.below + other.below,
+            above: self.above + other.above,
+        }
     }
 }
 
@@ -140,11 +161,28 @@ mod tests {
     /// Of a Pareto law, the values that have a chance p hold the share p^(1 − k / shape) of the kth moment.
     #[test]
     fn the_missed_shares_of_a_pareto_law_are_powers_of_the_chance() {
-        let pareto = Distribution::new(Law::Pareto { mean: 1.0, shape: 2.5 }, 0.0).unwrap();
-        let exposure = Exposure { time: 1e6, replication: 1e6, fewest_met: 5.0 };
+        let pareto = Distribution::new(
+            Law::Pareto {
+                mean: 1.0,
+                shape: 2.5,
+            },
+            0.0,
+        )
+        .unwrap();
+        let exposure = Exposure {
+            time: 1e6,
+            replication: 1e6,
+            fewest_met: 5.0,
+        };
         let missed = Draws::from_iter([(0.2, &pareto), (0.3, &pareto)]).missed(exposure, 0.5);
-        assert!((missed.of_mean / 1e-5f64.powf(0.6) - 1.0).abs() < 0.02, "{missed:?}");
-        assert!((missed.of_square / 1e-5f64.powf(0.2) - 1.0).abs() < 0.02, "{missed:?}");
+        assert!(
+            (missed.of_mean / 1e-5f64.powf(0.6) - 1.0).abs() < 0.02,
+            "{missed:?}"
+        );
+        assert!(
+            (missed.of_square / 1e-5f64.powf(0.2) - 1.0).abs() < 0.02,
+            "{missed:?}"
+        );
         assert!(!has_heavy_tail(&Distribution::exponential(3.0).unwrap()));
     }
 }

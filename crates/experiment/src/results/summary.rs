@@ -37,8 +37,8 @@ impl Pair {
         if let Some(limit) = &comparison.limit {
             self.limit.get_or_insert_with(|| limit.along.clone());
         }
-        self.is_evidence |=
-            verdict == Verdict::Agree && (comparison.limit.is_none() || comparison.against.is_some());
+        self.is_evidence |= verdict == Verdict::Agree
+            && (comparison.limit.is_none() || comparison.against.is_some());
         self.counts[verdict as usize] += 1;
     }
 
@@ -50,7 +50,10 @@ impl Pair {
     /// One disagreement condemns the pair; otherwise one agreement clears it.
     pub fn verdict(&self) -> Verdict {
         let order = [Verdict::Disagree, Verdict::Agree, Verdict::Inconclusive];
-        order.into_iter().find(|&verdict| self.count(verdict) > 0).unwrap_or(Verdict::Unjudged)
+        order
+            .into_iter()
+            .find(|&verdict| self.count(verdict) > 0)
+            .unwrap_or(Verdict::Unjudged)
     }
 }
 
@@ -94,7 +97,9 @@ impl Summary {
         for row in results.points.iter().flat_map(|point| &point.results) {
             for comparison in &row.references {
                 if let Some(verdict) = comparison.verdict {
-                    summary.pair(&row.metric, &comparison.name).add(comparison, verdict);
+                    summary
+                        .pair(&row.metric, &comparison.name)
+                        .add(comparison, verdict);
                 }
             }
         }
@@ -105,7 +110,11 @@ impl Summary {
     }
 
     fn pair(&mut self, metric: &str, reference: &str) -> &mut Pair {
-        match self.pairs.iter().position(|pair| pair.metric == metric && pair.reference == reference) {
+        match self
+            .pairs
+            .iter()
+            .position(|pair| pair.metric == metric && pair.reference == reference)
+        {
             Some(index) => &mut self.pairs[index],
             None => self.pairs.push_mut(Pair {
                 metric: metric.into(),

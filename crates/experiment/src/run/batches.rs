@@ -44,9 +44,19 @@ impl Evidence {
     }
 
     /// Runs `rounds` on the streams that follow those used so far. `on_batch` hears how far it has come.
-    pub fn gather(&mut self, sampler: &Sampler, rounds: &[Round], bench: Bench, on_batch: impl Fn(&Self)) {
+    pub fn gather(
+        &mut self,
+        sampler: &Sampler,
+        rounds: &[Round],
+        bench: Bench,
+        on_batch: impl Fn(&Self),
+    ) {
         let (streams, journal) = (self.streams, bench.options.journal.as_ref());
-        let sampler_key = WorkKey::of(bench.system_key.map(|system| (system, streams, sampler.identity())));
+        let sampler_key = WorkKey::of(
+            bench
+                .system_key
+                .map(|system| (system, streams, sampler.identity())),
+        );
         let key = |(round, replications): &Batch| {
             WorkKey::of((sampler_key, round.warmup, round.length, replications))
         };
@@ -54,10 +64,15 @@ impl Evidence {
             let saving = journal.map(|journal| (Arc::clone(journal), key(&batch)));
             let (round, replications) = batch;
             let span = bench.span(round.warmup, round.length);
-            let (replicate, count) = (Arc::clone(&sampler.replicate), replications.end - replications.start);
+            let (replicate, count) = (
+                Arc::clone(&sampler.replicate),
+                replications.end - replications.start,
+            );
             let task = move || {
-                let run =
-                    || Some(replicate(streams.streams(replications), span)).filter(|_| !span.is_overdue());
+                let run = || {
+                    Some(replicate(streams.streams(replications), span))
+                        .filter(|_| !span.is_overdue())
+                };
                 match saving {
                     Some((journal, key)) => saved_or_run(&journal, key, run),
                     None => run(),
@@ -67,14 +82,15 @@ impl Evidence {
         };
         let first: u64 = self.rounds.iter().map(|round| round.replications).sum();
         if let Some((role, journal)) = bench.role.zip(journal) {
-            let missing = || all_batches(sampler, rounds, first).filter(|batch| !journal.has(key(batch)));
-            let cost =
-                |(round, replications): Batch| replication_cost(sampler, round) * replications.count() as f64;
+            let missing =
+                || all_batches(sampler, rounds, first).filter(|batch| !journal.has(key(batch)));
+            let cost = |(round, replications): Batch| {
+                replication_cost(sampler, round) * replications.count() as f64
+            };
             if missing().map(cost).sum::<f64>() > role.most_cost {
-                let own = role
-                    .part
-                    .into_iter()
-                    .flat_map(|(rank, size)| all_batches(sampler, rounds, first).skip(rank).step_by(size));
+                let own = role.part.into_iter().flat_map(|(rank, size)| {
+                    all_batches(sampler, rounds, first).skip(rank).step_by(size)
+                });
                 own.map(submit)
                     .collect::<Vec<_>>()
                     .into_iter()
@@ -86,7 +102,11 @@ impl Evidence {
         }
         let mut batches = all_batches(sampler, rounds, first);
         // A window of batches bounds the memory, however many there are.
-        let mut under_way: VecDeque<_> = batches.by_ref().take(4 * bench.pool.threads).map(submit).collect();
+        let mut under_way: VecDeque<_> = batches
+            .by_ref()
+            .take(4 * bench.pool.threads)
+            .map(submit)
+            .collect();
         while let Some((promise, count, length)) = under_way.pop_front() {
             let Some(tallies) = promise.wait() else {
                 self.is_cut = true;
@@ -108,7 +128,10 @@ impl Evidence {
 
     /// The duration of the replication in which a random measured instant lies.
     pub fn typical_duration(&self) -> f64 {
-        let weighted = self.rounds.iter().map(|round| round.measured() * (round.warmup + round.length));
+        let weighted = self
+            .rounds
+            .iter()
+            .map(|round| round.measured() * (round.warmup + round.length));
         weighted.sum::<f64>() / self.rounds.iter().map(Round::measured).sum::<f64>()
     }
 }
@@ -121,7 +144,11 @@ type Batch = (Round, Range<u64>);
 fn all_batches(sampler: &Sampler, rounds: &[Round], mut first: u64) -> impl Iterator<Item = Batch> {
     rounds.iter().flat_map(move |&round| {
         let is_costly = replication_cost(sampler, round) > COSTLY_REPLICATION;
-        let size = if is_costly && sampler.pace.path != Path::Vector { 1 } else { LANES };
+        let size = if is_costly && sampler.pace.path != Path::Vector {
+            1
+        } else {
+            LANES
+        };
         first += round.replications;
         let end = first;
         (end - round.replications..end)
@@ -136,11 +163,21 @@ fn replication_cost(sampler: &Sampler, round: Round) -> f64 {
 }
 
 /// `None` if the time is up, or the journal can take no more.
-fn saved_or_run(journal: &Journal, key: WorkKey, run: impl FnOnce() -> Option<Tallies>) -> Option<Tallies> {
+fn saved_or_run(
+    journal: &Journal,
+    key: WorkKey,
+    run: impl FnOnce() -> Option<Tallies>,
+) -> Option<Tallies> {
     journal.check().ok()?;
-    journal.get(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()).or_else(|| {
-        let tallies = run()?;
-        journal.put(key, &postcard::to_stdvec(&tallies).expect("tallies are plain numbers"));
-        Some(tallies)
-    })
+    journal
+        .get(key)
+        .and_then(|bytes| postcard::from_bytes(&bytes).ok())
+        .or_else(|| {
+            let tallies = run()?;
+            journal.put(
+                key,
+                &postcard::to_stdvec(&tallies).expect("tallies are plain numbers"),
+            );
+            Some(tallies)
+        })
 }

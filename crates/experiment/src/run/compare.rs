@@ -31,7 +31,9 @@ impl Doubt {
             Self::HeavyTail => "a heavy tail holds values that are too rare for this run to meet",
             Self::NotConfirmed => "it seemed to disagree, and a retest did not confirm that",
             Self::ShortWarmup => "the budget does not cover the warm-up",
-            Self::GuessedStability => "some queue is too near its limit to tell whether it is stable",
+            Self::GuessedStability => {
+                "some queue is too near its limit to tell whether it is stable"
+            }
             Self::FewReplications => "a derived quantity needs more replications",
             Self::NoSteadyState => "the quantity has no steady state here",
             Self::NothingObserved => "the simulation observed nothing of it",
@@ -52,15 +54,25 @@ impl NamedClaim {
     /// taken from those too, but its verdict from its limit.
     pub fn compare(&self, all: &[Self], simulated: Option<Interval>, precision: f64) -> Comparison {
         let claim = &self.claim;
-        let solver = self.against.and_then(|name| all.iter().find(|other| other.name == name));
+        let solver = self
+            .against
+            .and_then(|name| all.iter().find(|other| other.name == name));
         let interval = match self.against {
             Some(_) => solver.map(|solver| Interval::around(solver.claim.value, SOLVER_ERROR)),
             None => simulated,
         };
         let error = |interval: Interval| {
-            if interval.value == claim.value { 0.0 } else { interval.value / claim.value - 1.0 }
+            if interval.value == claim.value {
+                0.0
+            } else {
+                interval.value / claim.value - 1.0
+            }
         };
-        let relative_margin = if claim.value == 0.0 { 0.0 } else { claim.margin / claim.value.abs() };
+        let relative_margin = if claim.value == 0.0 {
+            0.0
+        } else {
+            claim.margin / claim.value.abs()
+        };
         let mut comparison = Comparison {
             tolerance: claim.tolerance + relative_margin,
             relative_error: interval.map(error).filter(|error| error.is_finite()),
@@ -88,7 +100,11 @@ impl NamedClaim {
         comparison.resolution = self.claim.resolution(interval);
         comparison.reason = None;
         if verdict == Verdict::Inconclusive {
-            comparison.doubt(if interval.scarce { Doubt::FewEvents } else { Doubt::WideInterval });
+            comparison.doubt(if interval.scarce {
+                Doubt::FewEvents
+            } else {
+                Doubt::WideInterval
+            });
         }
     }
 

@@ -12,7 +12,11 @@ use crate::scenario::plan::PointPlan;
 const FEWEST_REPLICATIONS: u64 = 8;
 
 fn lacks_replications(point: &Point) -> bool {
-    let is_random = |row: &Row| row.simulation.as_ref().is_some_and(|simulated| simulated.method != "trace");
+    let is_random = |row: &Row| {
+        row.simulation
+            .as_ref()
+            .is_some_and(|simulated| simulated.method != "trace")
+    };
     point.work.replications < FEWEST_REPLICATIONS && point.results.iter().any(is_random)
 }
 
@@ -25,7 +29,11 @@ pub(super) fn derive(
 ) -> Result<(), KeyError> {
     let doubt = doubt.or(lacks_replications(result).then_some(Doubt::FewReplications));
     let rows = &mut result.results;
-    for derived in plan.derived.iter().filter(|derived| derived.statistic.is_none()) {
+    for derived in plan
+        .derived
+        .iter()
+        .filter(|derived| derived.statistic.is_none())
+    {
         for row in derived.rows(rows, &point.variables, point.settings.confidence) {
             rows.push(judged(plan, point, doubt, row)?);
         }
@@ -35,20 +43,37 @@ pub(super) fn derive(
 
 /// Adds a last point with the statistics over all others, if the scenario asks for any.
 pub(super) fn summarise(plan: &Plan, results: &mut Results) -> Result<(), KeyError> {
-    let is_unsettled = results.points.iter().flat_map(|point| &point.notes).any(|note| note == UNSETTLED);
+    let is_unsettled = results
+        .points
+        .iter()
+        .flat_map(|point| &point.notes)
+        .any(|note| note == UNSETTLED);
     let lacks_replications = results.points.iter().any(lacks_replications);
-    let doubt =
-        is_unsettled.then_some(Doubt::ShortWarmup).or(lacks_replications.then_some(Doubt::FewReplications));
+    let doubt = is_unsettled
+        .then_some(Doubt::ShortWarmup)
+        .or(lacks_replications.then_some(Doubt::FewReplications));
     let mut rows = Vec::new();
-    for derived in plan.derived.iter().filter(|derived| derived.statistic.is_some()) {
+    for derived in plan
+        .derived
+        .iter()
+        .filter(|derived| derived.statistic.is_some())
+    {
         let point = plan.point(0)?;
         for derived in derived.summary_rows(results, point.settings.confidence) {
             // Over a part of the sweep, it is not the statistic that its references speak of.
-            rows.push(if plan.is_narrowed() { derived.row } else { judged(plan, &point, doubt, derived)? });
+            rows.push(if plan.is_narrowed() {
+                derived.row
+            } else {
+                judged(plan, &point, doubt, derived)?
+            });
         }
     }
     if !rows.is_empty() {
-        let parameters = plan.sweep.keys().map(|key| (key.clone(), serde_json::Value::Null)).collect();
+        let parameters = plan
+            .sweep
+            .keys()
+            .map(|key| (key.clone(), serde_json::Value::Null))
+            .collect();
         results.points.push(Point {
             parameters,
             status: Status::Ok,
@@ -78,9 +103,15 @@ fn judged(
     let solvers: Vec<NamedClaim> = row.references.iter().map(as_solver).collect();
     let is_computed = wide.is_none() && row.reference(DERIVED).is_some();
     for own in &plan.references {
-        let Some(claim) = own.claim_on_row(point, &row)? else { continue };
+        let Some(claim) = own.claim_on_row(point, &row)? else {
+            continue;
+        };
         let against = own.against.or(is_computed.then_some(DERIVED));
-        let claim = NamedClaim { name: own.name.clone(), claim, against };
+        let claim = NamedClaim {
+            name: own.name.clone(),
+            claim,
+            against,
+        };
         let mut comparison = claim.compare(&solvers, wide, point.settings.precision);
         match (against, comparison.verdict, doubt) {
             (Some(_), None, _) => comparison.doubt(Doubt::NoSolver),

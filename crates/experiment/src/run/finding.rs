@@ -29,7 +29,11 @@ pub(super) struct Finding {
 
 impl Finding {
     fn of(interval: Interval) -> Self {
-        Self { interval, width: interval.relative_width(), is_heavy_tailed: false }
+        Self {
+            interval,
+            width: interval.relative_width(),
+            is_heavy_tailed: false,
+        }
     }
 
     /// The finding on the sampler's quantity at `index`, or `None` if nothing was observed of it.
@@ -42,7 +46,13 @@ impl Finding {
     ) -> Option<Self> {
         let is_deterministic = matches!(sampler.pace.growth, Growth::Deterministic(_));
         let risk = (!is_deterministic).then_some(risk);
-        let found = Estimator { evidence, sampler, index, risk }.find(subject.unit);
+        let found = Estimator {
+            evidence,
+            sampler,
+            index,
+            risk,
+        }
+        .find(subject.unit);
         let is_certain = is_deterministic || subject.outlook == Outlook::Impossible;
         if is_certain && found.is_none_or(|found| found.interval.value == 0.0) {
             return (evidence.replications > 0).then(|| Self::of(Interval::around(0.0, 0.0)));
@@ -66,10 +76,17 @@ impl Estimator<'_> {
         let (seen, whole) = match self.sampler.places[self.index] {
             Place::Ratio(place) => {
                 let estimate = tallies.ratios.get(place)?.estimate(self.excursion(unit))?;
-                let seen =
-                    self.risk.map_or(Interval::around(estimate.value(), 0.0), |risk| estimate.interval(risk));
+                let seen = self
+                    .risk
+                    .map_or(Interval::around(estimate.value(), 0.0), |risk| {
+                        estimate.interval(risk)
+                    });
                 let Unseen { below, above } = self.unseen(seen.value);
-                let whole = Interval { low: (seen.low - below).max(0.0), high: seen.high + above, ..seen };
+                let whole = Interval {
+                    low: (seen.low - below).max(0.0),
+                    high: seen.high + above,
+                    ..seen
+                };
                 (Finding::of(seen), Finding::of(whole))
             }
             Place::Quantile(place) => {
@@ -83,7 +100,10 @@ impl Estimator<'_> {
                 }
             }
         };
-        Some(Finding { is_heavy_tailed: whole.width > 2.0 * seen.width, ..whole })
+        Some(Finding {
+            is_heavy_tailed: whole.width > 2.0 * seen.width,
+            ..whole
+        })
     }
 
     fn quantile(self, tails: &TailTally, unseen: f64) -> Option<Finding> {
@@ -91,10 +111,15 @@ impl Estimator<'_> {
         let at_risk = |risk| tails.quantile(level, risk, self.excursion(Unit::Probability), unseen);
         let shown = at_risk(self.risk)?;
         let strict = match shown.interval.low == shown.interval.high {
-            true => at_risk(self.risk.map(|risk| risk.shared_by(SHARERS_OF_A_WHOLE_NUMBER)))?,
+            true => at_risk(
+                self.risk
+                    .map(|risk| risk.shared_by(SHARERS_OF_A_WHOLE_NUMBER)),
+            )?,
             false => shown,
         };
-        let edge_width = strict.edge.map_or(f64::INFINITY, |edge| edge.relative_width());
+        let edge_width = strict
+            .edge
+            .map_or(f64::INFINITY, |edge| edge.relative_width());
         Some(Finding {
             width: strict.interval.relative_width().min(edge_width),
             ..Finding::of(shown.interval)
@@ -117,7 +142,9 @@ impl Estimator<'_> {
     }
 
     fn unseen(self, value: f64) -> Unseen {
-        let (Some(unseen), Some(risk)) = (&self.sampler.unseen, self.risk) else { return Unseen::default() };
+        let (Some(unseen), Some(risk)) = (&self.sampler.unseen, self.risk) else {
+            return Unseen::default();
+        };
         let exposure = Exposure {
             time: self.evidence.measured,
             replication: self.evidence.typical_duration(),

@@ -88,7 +88,10 @@ pub(crate) struct Bench<'a> {
 impl Bench<'_> {
     fn report(&self, share: f64) {
         if let Some(on_progress) = &self.options.on_progress {
-            on_progress(Progress { point: self.point, share });
+            on_progress(Progress {
+                point: self.point,
+                share,
+            });
         }
     }
 
@@ -101,16 +104,25 @@ impl Bench<'_> {
     /// The same bench with `share` of the time that is left.
     fn with_share_of_time(self, share: f64) -> Self {
         let now = Instant::now();
-        let shortened =
-            |deadline: Instant| now + deadline.saturating_duration_since(now).mul_f64(share.min(1.0));
-        Self { deadline: self.deadline.map(shortened), ..self }
+        let shortened = |deadline: Instant| {
+            now + deadline
+                .saturating_duration_since(now)
+                .mul_f64(share.min(1.0))
+        };
+        Self {
+            deadline: self.deadline.map(shortened),
+            ..self
+        }
     }
 }
 
 /// Simulates, solves and compares every point of `plan`.
 pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
     let all: Vec<usize> = (0..plan.points()).collect();
-    let points: Vec<Point> = run_points(plan, options, &all, None)?.into_iter().flatten().collect();
+    let points: Vec<Point> = run_points(plan, options, &all, None)?
+        .into_iter()
+        .flatten()
+        .collect();
     let mut results = Results {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
@@ -121,8 +133,8 @@ pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
         unmatched: Vec::new(),
     };
     derive::summarise(plan, &mut results).map_err(|error| Error::Input(error.message))?;
-    results.unmatched =
-        unmatched::unmatched_rows(plan, &results.points).map_err(|error| Error::Input(error.message))?;
+    results.unmatched = unmatched::unmatched_rows(plan, &results.points)
+        .map_err(|error| Error::Input(error.message))?;
     Ok(results)
 }
 
@@ -133,8 +145,14 @@ fn run_points(
     indices: &[usize],
     role: Option<Role>,
 ) -> Result<Vec<Option<Point>>, Error> {
-    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-    let (next, count, saved) = (AtomicUsize::new(0), indices.len(), SavedPoints::new(plan, options));
+    let deadline = options
+        .time_limit
+        .and_then(|limit| Instant::now().checked_add(limit));
+    let (next, count, saved) = (
+        AtomicUsize::new(0),
+        indices.len(),
+        SavedPoints::new(plan, options),
+    );
     // Drivers only decide what to run next and wait for it. Having several keeps the workers busy.
     let drivers = options.threads.get().min(count);
     let mut points: Vec<_> = Pool::with(options.threads.get(), |pool| {
@@ -151,8 +169,8 @@ fn run_points(
                     role,
                     is_waiting: &AtomicBool::new(false),
                 };
-                let result =
-                    saved.get_or_run(bench.with_share_of_time(drivers as f64 / (count - place) as f64));
+                let result = saved
+                    .get_or_run(bench.with_share_of_time(drivers as f64 / (count - place) as f64));
                 // A failure ends the sweep.
                 next.fetch_max(if result.is_err() { count } else { 0 }, Ordering::Relaxed);
                 bench.report(1.0);
@@ -164,7 +182,11 @@ fn run_points(
             let drivers: Vec<_> = (0..drivers).map(|_| scope.spawn(drive)).collect();
             drivers
                 .into_iter()
-                .flat_map(|driver| driver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .flat_map(|driver| {
+                    driver
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                })
                 .collect()
         })
     });

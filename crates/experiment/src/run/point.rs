@@ -22,16 +22,28 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point,
         point.system.prepare(preparation(point, bench));
     }
     let mut draft = Draft::new(plan, point, bench.point);
-    let (model, system, curves) = (Arc::clone(&plan.model), Arc::clone(&point.system), point.curves.clone());
+    let (model, system, curves) = (
+        Arc::clone(&plan.model),
+        Arc::clone(&point.system),
+        point.curves.clone(),
+    );
     let mut names = point.settings.references.clone();
     names.extend(plan.references.iter().filter_map(|own| own.against));
-    let (claims, skipped) = bench.pool.submit(move || solve(&model, &*system, &curves, &names)).wait();
-    draft.add_claims(claims).map_err(|error| Error::Input(error.message))?;
+    let (claims, skipped) = bench
+        .pool
+        .submit(move || solve(&model, &*system, &curves, &names))
+        .wait();
+    draft
+        .add_claims(claims)
+        .map_err(|error| Error::Input(error.message))?;
     let mut doubt = None;
     if bench.options.simulate {
         doubt = draft.simulate(bench);
         draft.draw_paths();
-        point.system.fault().map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
+        point
+            .system
+            .fault()
+            .map_or(Ok(()), |fault| Err(Error::Input(fault)))?;
     }
     draft.result.notes.extend(skipped);
     derive(plan, point, doubt, &mut draft.result).map_err(|error| Error::Input(error.message))?;
@@ -42,25 +54,42 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point,
 /// The model's metrics whose simulation no reference judged, itself or through a derived quantity.
 fn unchecked(plan: &Plan, rows: &[Row]) -> Vec<String> {
     let source = |row: &Row| {
-        let derived = plan.derived.iter().find(|derived| derived.name == row.metric);
-        plan.model.metric(derived.map_or(&row.metric, |derived| derived.metric))
+        let derived = plan
+            .derived
+            .iter()
+            .find(|derived| derived.name == row.metric);
+        plan.model
+            .metric(derived.map_or(&row.metric, |derived| derived.metric))
     };
     let mut simulated: Vec<&str> = Vec::new();
     let mut checked: Vec<&str> = Vec::new();
     for row in rows.iter().filter(|row| row.simulation.is_some()) {
-        let Some(metric) = source(row).filter(|metric| metric.simulated) else { continue };
+        let Some(metric) = source(row).filter(|metric| metric.simulated) else {
+            continue;
+        };
         if !simulated.contains(&metric.name) {
             simulated.push(metric.name);
         }
-        if !checked.contains(&metric.name) && row.references.iter().any(Comparison::checks_simulation) {
+        if !checked.contains(&metric.name)
+            && row.references.iter().any(Comparison::checks_simulation)
+        {
             checked.push(metric.name);
         }
     }
-    simulated.into_iter().filter(|metric| !checked.contains(metric)).map(String::from).collect()
+    simulated
+        .into_iter()
+        .filter(|metric| !checked.contains(metric))
+        .map(String::from)
+        .collect()
 }
 
 pub(super) fn preparation(point: &PointPlan, bench: Bench) -> Preparation {
-    let Settings { paths, precision, preparation_cost: most_cost, .. } = point.settings;
+    let Settings {
+        paths,
+        precision,
+        preparation_cost: most_cost,
+        ..
+    } = point.settings;
     Preparation {
         streams: point.streams.branch(PREPARATION),
         paths,
@@ -88,7 +117,11 @@ impl<'a> Draft<'a> {
             metric: quantity.metric.into(),
             port: quantity.port.map(|port| port as u32 + 1),
             class: quantity.class,
-            x: plan.model.metric(quantity.metric).and_then(|metric| metric.axis).map(|_| quantity.x),
+            x: plan
+                .model
+                .metric(quantity.metric)
+                .and_then(|metric| metric.axis)
+                .map(|_| quantity.x),
             simulation: None,
             references: Vec::new(),
         };
@@ -98,19 +131,42 @@ impl<'a> Draft<'a> {
             parameters: parameters
                 .map(|(key, value)| (key.into(), serde_json::to_value(value).unwrap_or_default()))
                 .collect(),
-            status: if overload.is_some() { Status::Unstable } else { Status::Ok },
-            notes: point.reading.notes.iter().cloned().chain(overload).collect(),
+            status: if overload.is_some() {
+                Status::Unstable
+            } else {
+                Status::Ok
+            },
+            notes: point
+                .reading
+                .notes
+                .iter()
+                .cloned()
+                .chain(overload)
+                .collect(),
             paths: Vec::new(),
             work: Work::default(),
             unchecked: None,
             results: quantities.iter().map(row).collect(),
         };
-        let outlooks = quantities.iter().map(|quantity| point.system.outlook(quantity)).collect();
-        Self { plan, point, quantities, outlooks, claims: Vec::new(), result }
+        let outlooks = quantities
+            .iter()
+            .map(|quantity| point.system.outlook(quantity))
+            .collect();
+        Self {
+            plan,
+            point,
+            quantities,
+            outlooks,
+            claims: Vec::new(),
+            result,
+        }
     }
 
     pub fn is_simulated(&self, row: usize) -> bool {
-        self.plan.model.metric(self.quantities[row].metric).is_some_and(|metric| metric.simulated)
+        self.plan
+            .model
+            .metric(self.quantities[row].metric)
+            .is_some_and(|metric| metric.simulated)
     }
 
     /// Adds the scenario's own claims to the built-in ones, and compares those that need no simulation.
@@ -121,7 +177,8 @@ impl<'a> Draft<'a> {
             let mut claims = self.built_in_claims(built_in, solver);
             let first_own = claims.len();
             claims.extend(self.own_claims(row, solver)?);
-            let compare = |claim: &NamedClaim| claim.compare(&claims, None, self.point.settings.precision);
+            let compare =
+                |claim: &NamedClaim| claim.compare(&claims, None, self.point.settings.precision);
             let mut comparisons: Vec<Comparison> = claims.iter().map(compare).collect();
             for (claim, comparison) in claims.iter().zip(&mut comparisons).skip(first_own) {
                 let needs_solver = claim.against.is_some() || !self.is_simulated(row);
@@ -146,20 +203,31 @@ impl<'a> Draft<'a> {
         let is_judged = |name| !self.point.settings.unjudged.contains(&name);
         let named = |(name, claim): (&'static str, Claim)| NamedClaim {
             name: name.into(),
-            claim: if is_judged(name) { claim } else { claim.unjudged("run.unjudged names it") },
+            claim: if is_judged(name) {
+                claim
+            } else {
+                claim.unjudged("run.unjudged names it")
+            },
             against: solver.filter(|solver| *solver != name),
         };
         claims.into_iter().map(named).collect()
     }
 
-    fn own_claims(&mut self, row: usize, solver: Option<&'static str>) -> Result<Vec<NamedClaim>, KeyError> {
+    fn own_claims(
+        &mut self,
+        row: usize,
+        solver: Option<&'static str>,
+    ) -> Result<Vec<NamedClaim>, KeyError> {
         let is_steady = self.outlooks[row] != Outlook::NoSteadyState;
         let mut claims = Vec::new();
         for own in &self.plan.references {
             match own.claim(self.point, &self.quantities[row])? {
                 // A formula is swept past its limit as a matter of course, but each row of a table is meant.
                 Some(claim) if !is_steady && claim.line.is_none() => {
-                    self.note(format!("{} skipped for {}: it has no steady state", own.name, own.metric));
+                    self.note(format!(
+                        "{} skipped for {}: it has no steady state",
+                        own.name, own.metric
+                    ));
                 }
                 Some(claim) if claim.value.is_finite() => {
                     claims.push(NamedClaim {
@@ -178,8 +246,17 @@ impl<'a> Draft<'a> {
     fn draw_paths(&mut self) {
         let mut first_row = 0;
         for curve in &self.point.curves {
-            if self.plan.model.metric(curve.metric).is_some_and(|metric| metric.is_path) {
-                match self.point.system.sample_path(curve, self.point.streams.stream(0)) {
+            if self
+                .plan
+                .model
+                .metric(curve.metric)
+                .is_some_and(|metric| metric.is_path)
+            {
+                match self
+                    .point
+                    .system
+                    .sample_path(curve, self.point.streams.stream(0))
+                {
                     Ok(values) => {
                         for (row, value) in self.result.results[first_row..]
                             .iter_mut()

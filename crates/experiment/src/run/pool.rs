@@ -28,9 +28,14 @@ impl Pool {
         })
     }
 
-    pub fn submit<T: Send + 'static>(&self, task: impl FnOnce() -> T + Send + 'static) -> Promise<T> {
+    pub fn submit<T: Send + 'static>(
+        &self,
+        task: impl FnOnce() -> T + Send + 'static,
+    ) -> Promise<T> {
         let (deliver, promise) = bounded(1);
-        self.tasks.send(Box::new(move || drop(deliver.send(task())))).expect("workers outlive the pool");
+        self.tasks
+            .send(Box::new(move || drop(deliver.send(task()))))
+            .expect("workers outlive the pool");
         Promise(promise)
     }
 }

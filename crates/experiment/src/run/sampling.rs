@@ -91,7 +91,11 @@ impl Sampling<'_> {
             packets: all().map(|part| part.tallies.packets).sum(),
         };
         Sampled {
-            ending: if all().any(|part| part.is_cut) { Ending::TimeUp } else { ending },
+            ending: if all().any(|part| part.is_cut) {
+                Ending::TimeUp
+            } else {
+                ending
+            },
             replications: all().map(|part| part.replications).sum(),
             budget_share: all().map(|part| self.spent(part)).sum::<f64>() / self.whole_budget(),
             work,
@@ -116,8 +120,9 @@ impl Sampling<'_> {
 
     /// The work that the quantity at `index` needs, as a multiple of the work so far.
     pub fn work_needed(&self, evidence: &Evidence, index: usize) -> f64 {
-        self.shown(evidence, index)
-            .map_or(f64::INFINITY, |found| work_needed(found.width, self.settings.precision))
+        self.shown(evidence, index).map_or(f64::INFINITY, |found| {
+            work_needed(found.width, self.settings.precision)
+        })
     }
 
     /// The point's whole budget in nominal nanoseconds.
@@ -133,8 +138,10 @@ impl Sampling<'_> {
             Some(RareMethod::ImportanceSampling) => PATIENCE_FOR_IMPORTANCE,
             Some(RareMethod::Splitting) => PATIENCE_FOR_SPLITTING,
         };
-        let (spent, patience) =
-            (self.spent(evidence) * cost_of_time, patience.min(self.allowance() * cost_of_time / 2.0));
+        let (spent, patience) = (
+            self.spent(evidence) * cost_of_time,
+            patience.min(self.allowance() * cost_of_time / 2.0),
+        );
         needed > 1.0 && spent >= FAIR_TRY.min(patience / 16.0) && needed * spent > patience
     }
 
@@ -148,11 +155,19 @@ impl Sampling<'_> {
         let (schedule, asked) = (self.schedule(self.warmup()), self.settings);
         let replications = asked.replications.unwrap_or(ROUND_REPLICATIONS);
         let round = self.in_whole_steps(match self.pace().growth {
-            Growth::Deterministic(_) => Round { replications: 1, ..schedule.first },
-            Growth::Replay(_) | Growth::Restart(_) => Round { replications, ..schedule.first },
+            Growth::Deterministic(_) => Round {
+                replications: 1,
+                ..schedule.first
+            },
+            Growth::Replay(_) | Growth::Restart(_) => Round {
+                replications,
+                ..schedule.first
+            },
             _ => Round {
                 replications,
-                length: asked.length.unwrap_or(schedule.longest.max(schedule.first.length)),
+                length: asked
+                    .length
+                    .unwrap_or(schedule.longest.max(schedule.first.length)),
                 ..schedule.first
             },
         });
@@ -183,14 +198,16 @@ impl Sampling<'_> {
                 return (evidence, Ending::Precise);
             }
             // A tenth more than seems needed saves most further looks, each of which biases the stop.
-            let (wanted, target) =
-                (1.1 * shortfall * evidence.measured, (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured);
+            let (wanted, target) = (
+                1.1 * shortfall * evidence.measured,
+                (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured,
+            );
             let (mut measured, mut spent, mut rounds) =
                 (evidence.measured, self.spent(&evidence), Vec::new());
             let overrun = self.overrun(&evidence);
             while measured < target && schedule.first.replications > 0 {
-                let round =
-                    self.in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
+                let round = self
+                    .in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
                 measured += round.measured();
                 spent += overrun * round.duration();
                 if spent > allowance {
@@ -211,7 +228,9 @@ impl Sampling<'_> {
     /// Runs the first round, doubling the warm-up until the start no longer shows in the results.
     fn settle(&self, trials: &mut Vec<Evidence>) -> (Schedule, Evidence, bool) {
         let mut warmup = self.warmup();
-        let overrun = self.try_pace().map_or(1.0, |trial| self.overrun(trials.push_mut(trial)));
+        let overrun = self
+            .try_pace()
+            .map_or(1.0, |trial| self.overrun(trials.push_mut(trial)));
         let mut attempt = 0;
         loop {
             let streams = self.streams.branch(MAIN).branch(2 * attempt);
@@ -225,8 +244,9 @@ impl Sampling<'_> {
                 length: warmup / 4.0,
             };
             let early = self.in_whole_steps(early);
-            let can_test =
-                self.settings.warmup.is_none() && warmup > 0.0 && first.duration() + early.duration() <= room;
+            let can_test = self.settings.warmup.is_none()
+                && warmup > 0.0
+                && first.duration() + early.duration() <= room;
             if !covers_warmup || !can_test || evidence.is_cut {
                 return (schedule, evidence, covers_warmup);
             }
@@ -251,14 +271,23 @@ impl Sampling<'_> {
         let is_known = pace.path == Path::Vector || pace.growth.fixed_length().is_some();
         // A much shorter one than the model's memory would count little but its start.
         let length = pace.memory.clamp(duration, 16.0 * duration);
-        let trial = self.in_whole_steps(Round { replications: 1, warmup: 0.0, length });
+        let trial = self.in_whole_steps(Round {
+            replications: 1,
+            warmup: 0.0,
+            length,
+        });
         (is_needed && !is_known).then(|| self.gathered(self.streams.branch(TRIAL), &[trial]))
     }
 
     /// The steps of `evidence` as a multiple of those that the pace led to expect; 1 if they are as planned.
     fn overrun(&self, evidence: &Evidence) -> f64 {
-        let overrun = evidence.tallies.steps as f64 / (evidence.duration() * self.pace().steps_per_time);
-        if overrun > PLANNED_STEPS && overrun.is_finite() { overrun } else { 1.0 }
+        let overrun =
+            evidence.tallies.steps as f64 / (evidence.duration() * self.pace().steps_per_time);
+        if overrun > PLANNED_STEPS && overrun.is_finite() {
+            overrun
+        } else {
+            1.0
+        }
     }
 
     /// What `evidence` took of the budget, in model time.
@@ -279,7 +308,11 @@ impl Sampling<'_> {
         let pace = self.pace();
         if let Some(length) = pace.growth.fixed_length() {
             return Schedule {
-                first: Round { replications: ROUND_REPLICATIONS, warmup: 0.0, length },
+                first: Round {
+                    replications: ROUND_REPLICATIONS,
+                    warmup: 0.0,
+                    length,
+                },
                 longest: length,
                 warmup_share: 0.0,
             };
@@ -297,7 +330,11 @@ impl Sampling<'_> {
             } else {
                 (24.0 * settling).max(time_for(LONGEST_COST).min(MOST_MEMORIES * pace.memory))
             },
-            warmup_share: if self.settings.warmup.is_none() && warmup > 0.0 { 1.0 / 64.0 } else { 0.0 },
+            warmup_share: if self.settings.warmup.is_none() && warmup > 0.0 {
+                1.0 / 64.0
+            } else {
+                0.0
+            },
         }
     }
 
@@ -306,7 +343,9 @@ impl Sampling<'_> {
     fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, bool) {
         let first = &mut schedule.first;
         let fewest = match self.pace() {
-            Pace { path: Path::Vector, .. } => LANES as u64,
+            Pace {
+                path: Path::Vector, ..
+            } => LANES as u64,
             // Each replication is itself a mean over many queues.
             Pace { queues: 1e4.., .. } => 4,
             _ => 8,
@@ -331,9 +370,11 @@ impl Sampling<'_> {
 
     fn in_whole_steps(&self, round: Round) -> Round {
         match self.pace().clock {
-            Clock::Slots => {
-                Round { warmup: round.warmup.floor(), length: round.length.floor().max(1.0), ..round }
-            }
+            Clock::Slots => Round {
+                warmup: round.warmup.floor(),
+                length: round.length.floor().max(1.0),
+                ..round
+            },
             Clock::Events => round,
         }
     }

@@ -26,11 +26,20 @@ pub(super) struct SavedPoints<'a> {
 impl<'a> SavedPoints<'a> {
     pub fn new(plan: &'a Plan, options: &Options) -> Self {
         let plan_key = WorkKey::of((in_order(&plan.filled), plan.only_part, options.simulate));
-        Self { plan, plan_key, digests: Mutex::default() }
+        Self {
+            plan,
+            plan_key,
+            digests: Mutex::default(),
+        }
     }
 
     pub fn key(&self, index: usize, point: &PointPlan) -> WorkKey {
-        WorkKey::of((self.plan_key, index, self.system_key(point), &point.reading.notes))
+        WorkKey::of((
+            self.plan_key,
+            index,
+            self.system_key(point),
+            &point.reading.notes,
+        ))
     }
 
     /// Stands for all that the model was built from: its keys to the letter, and the files that they name.
@@ -38,7 +47,9 @@ impl<'a> SavedPoints<'a> {
         let mut digests = self.digests.lock().unwrap_or_else(PoisonError::into_inner);
         let contents: BTreeSet<(&str, Vec<u8>)> = (self.plan.files_named(point).into_iter())
             .filter_map(|(key, path)| {
-                let digest = digests.entry(path).or_insert_with_key(|path| digest_of(path).ok());
+                let digest = digests
+                    .entry(path)
+                    .or_insert_with_key(|path| digest_of(path).ok());
                 Some((key, digest.clone()?))
             })
             .collect();
@@ -47,16 +58,28 @@ impl<'a> SavedPoints<'a> {
 
     /// `None` if the point waits for the work of other processes.
     pub fn get_or_run(&self, bench: Bench) -> Result<Option<Point>, Error> {
-        let point = self.plan.point(bench.point).map_err(|error| Error::Input(error.message))?;
+        let point = self
+            .plan
+            .point(bench.point)
+            .map_err(|error| Error::Input(error.message))?;
         let Some(journal) = &bench.options.journal else {
             return point::run(self.plan, &point, bench).map(Some);
         };
         let key = self.key(bench.point, &point);
-        if let Some(saved) = journal.get(key).and_then(|text| serde_json::from_slice(&text).ok()) {
+        if let Some(saved) = journal
+            .get(key)
+            .and_then(|text| serde_json::from_slice(&text).ok())
+        {
             return Ok(Some(saved));
         }
-        let result =
-            point::run(self.plan, &point, Bench { system_key: Some(self.system_key(&point)), ..bench })?;
+        let result = point::run(
+            self.plan,
+            &point,
+            Bench {
+                system_key: Some(self.system_key(&point)),
+                ..bench
+            },
+        )?;
         let is_whole = !bench.is_waiting.load(Ordering::Relaxed);
         if is_whole
             && bench.deadline.is_none()

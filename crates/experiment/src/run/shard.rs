@@ -42,20 +42,48 @@ fn missing_from(journal: Option<&Journal>, plan: &Plan, options: &Options) -> Ve
         plan.point(index)
             .is_ok_and(|point| journal.is_some_and(|journal| journal.has(saved.key(index, &point))))
     };
-    (0..plan.points()).filter(|index| !is_saved(index)).collect()
+    (0..plan.points())
+        .filter(|index| !is_saved(index))
+        .collect()
 }
 
 /// Adds the shard's work to the journal of `options`, which lies on top of one that all shards share.
-pub fn run_shard(plan: &Plan, options: &Options, Shard { index, count, round }: Shard) -> Result<(), Error> {
+pub fn run_shard(
+    plan: &Plan,
+    options: &Options,
+    Shard {
+        index,
+        count,
+        round,
+    }: Shard,
+) -> Result<(), Error> {
     // The shard's own work must not change the deal, or a resumed shard would take another's points.
-    let points = missing_from(options.journal.as_deref().and_then(Journal::base), plan, options);
+    let points = missing_from(
+        options.journal.as_deref().and_then(Journal::base),
+        plan,
+        options,
+    );
     let teams = points.len().min(count).max(1);
     let size = (count - index % teams).div_ceil(teams);
     let role = match size {
-        1 => Role { most_cost: if round == 1 && count > 1 { HEAVY } else { f64::INFINITY }, part: None },
-        _ => Role { most_cost: LIGHT, part: Some((index / teams, size)) },
+        1 => Role {
+            most_cost: if round == 1 && count > 1 {
+                HEAVY
+            } else {
+                f64::INFINITY
+            },
+            part: None,
+        },
+        _ => Role {
+            most_cost: LIGHT,
+            part: Some((index / teams, size)),
+        },
     };
-    let own: Vec<usize> = points.into_iter().skip(index % teams).step_by(teams).collect();
+    let own: Vec<usize> = points
+        .into_iter()
+        .skip(index % teams)
+        .step_by(teams)
+        .collect();
     run_points(plan, options, &own, Some(role)).map(drop)
 }
 
@@ -65,7 +93,10 @@ pub fn finish_round(plan: &Plan, options: &Options) -> Result<usize, Error> {
         plan,
         options,
         &unfinished_points(plan, options),
-        Some(Role { most_cost: LIGHT, part: None }),
+        Some(Role {
+            most_cost: LIGHT,
+            part: None,
+        }),
     )?;
     Ok(points.iter().filter(|point| point.is_none()).count())
 }

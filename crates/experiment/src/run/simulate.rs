@@ -40,8 +40,10 @@ impl Draft<'_> {
         let wanted: Vec<usize> = (0..self.quantities.len())
             .filter(|&row| self.is_simulated(row) && self.outlooks[row] != Outlook::NoSteadyState)
             .collect();
-        let row_of: HashMap<_, usize> =
-            wanted.iter().map(|&row| (identity(&self.quantities[row]), row)).collect();
+        let row_of: HashMap<_, usize> = wanted
+            .iter()
+            .map(|&row| (identity(&self.quantities[row]), row))
+            .collect();
         let quantities: Vec<Quantity> = wanted.iter().map(|&row| self.quantities[row]).collect();
         let (system, settings) = (&self.point.system, &self.point.settings);
         let mut samplers = system.samplers(&quantities, settings.paths);
@@ -49,13 +51,21 @@ impl Draft<'_> {
         let mut purse = Purse(1.0);
         let mut doubt = system.is_in_doubt().then_some(Doubt::GuessedStability);
         for (number, sampler) in samplers.iter().enumerate() {
-            let rows: Vec<usize> =
-                sampler.quantities.iter().map(|quantity| row_of[&identity(quantity)]).collect();
+            let rows: Vec<usize> = sampler
+                .quantities
+                .iter()
+                .map(|quantity| row_of[&identity(quantity)])
+                .collect();
             let may_hand_over = settings.rare_events && !settings.is_fixed();
-            let rare_method =
-                |row: usize| may_hand_over.then(|| system.rare_method(&self.quantities[row])).flatten();
-            let subjects: Vec<Subject> =
-                rows.iter().map(|&row| self.subject(row, rare_method(row))).collect();
+            let rare_method = |row: usize| {
+                may_hand_over
+                    .then(|| system.rare_method(&self.quantities[row]))
+                    .flatten()
+            };
+            let subjects: Vec<Subject> = rows
+                .iter()
+                .map(|&row| self.subject(row, rare_method(row)))
+                .collect();
             let share = 1.0 / (samplers.len() - number) as f64;
             let sampling = Sampling {
                 sampler,
@@ -69,15 +79,26 @@ impl Draft<'_> {
             let sampled = purse.pay_for(&sampling);
             let needed = |index| sampling.work_needed(&sampled.evidence, index);
             let is_rare = |&index: &usize| {
-                subjects[index].rare_method.is_some() && !sampled.evidence.is_cut && needed(index) > 1.0
+                subjects[index].rare_method.is_some()
+                    && !sampled.evidence.is_cut
+                    && needed(index) > 1.0
             };
             let rare: HashMap<_, _> = (0..rows.len())
                 .filter(is_rare)
-                .map(|index| (identity(&sampler.quantities[index]), (rows[index], needed(index))))
+                .map(|index| {
+                    (
+                        identity(&sampler.quantities[index]),
+                        (rows[index], needed(index)),
+                    )
+                })
                 .collect();
             let taken = self.simulate_rare(&rare, &sampling, share, &mut purse, bench);
-            let kept: Vec<_> =
-                rows.iter().copied().enumerate().filter(|(_, row)| !taken.contains(row)).collect();
+            let kept: Vec<_> = rows
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|(_, row)| !taken.contains(row))
+                .collect();
             if sampled.ending == Ending::Unsettled {
                 doubt = Some(Doubt::ShortWarmup);
             }
@@ -91,9 +112,16 @@ impl Draft<'_> {
     }
 
     fn subject(&self, row: usize, rare_method: Option<RareMethod>) -> Subject {
-        let unit =
-            self.plan.model.metric(self.quantities[row].metric).map_or(Unit::One, |metric| metric.unit);
-        Subject { outlook: self.outlooks[row], unit, rare_method }
+        let unit = self
+            .plan
+            .model
+            .metric(self.quantities[row].metric)
+            .map_or(Unit::One, |metric| metric.unit);
+        Subject {
+            outlook: self.outlooks[row],
+            unit,
+            rare_method,
+        }
     }
 
     /// Withdraws the verdicts that the finished simulation cannot carry.
@@ -101,7 +129,11 @@ impl Draft<'_> {
         let result = &mut self.result.results[row];
         let comparisons = self.claims[row].iter().zip(&mut result.references);
         for (claim, comparison) in comparisons.filter(|(claim, _)| claim.rests_on_simulation()) {
-            let is_own = self.plan.references.iter().any(|own| own.name == claim.name);
+            let is_own = self
+                .plan
+                .references
+                .iter()
+                .any(|own| own.name == claim.name);
             match (comparison.verdict, doubt) {
                 // What one sampler cannot settle, such as a heavy tail, may bias the others too.
                 (Some(Verdict::Disagree), Some(doubt)) => comparison.doubt(doubt),
@@ -111,7 +143,9 @@ impl Draft<'_> {
         }
         if result.simulation.is_none() {
             let metric = self.quantities[row].metric;
-            self.fall_short(format!("{metric} could not be simulated: nothing of it was observed"));
+            self.fall_short(format!(
+                "{metric} could not be simulated: nothing of it was observed"
+            ));
         }
     }
 
@@ -139,7 +173,10 @@ impl Draft<'_> {
         let mut pilot = preparation(self.point, bench);
         pilot.streams = streams.branch(RARE);
         pilot.most_cost = PILOT_SHARE * plain.budget_cost();
-        let samplers = bench.pool.submit(move || system.rare_samplers(&quantities, pilot)).wait();
+        let samplers = bench
+            .pool
+            .submit(move || system.rare_samplers(&quantities, pilot))
+            .wait();
         let mut taken = Vec::new();
         for (number, sampler) in samplers.iter().enumerate() {
             let share = share / (samplers.len() - number) as f64;
@@ -154,15 +191,19 @@ impl Draft<'_> {
                 bench: bench.with_share_of_time(0.9 * share),
             };
             let sampled = purse.pay_for(&sampling);
-            let better = sampler.quantities.iter().enumerate().filter_map(|(index, quantity)| {
-                let (row, plain_needs) = rare[&identity(quantity)];
-                let needs = sampling.work_needed(&sampled.evidence, index);
-                // Where the weights have degenerated, only the plain upper limit can be trusted.
-                (needs.is_finite()
-                    && needs <= CLEARLY_WORSE * plain_needs
-                    && sampled.ending != Ending::Unsettled)
-                    .then_some((index, row))
-            });
+            let better = sampler
+                .quantities
+                .iter()
+                .enumerate()
+                .filter_map(|(index, quantity)| {
+                    let (row, plain_needs) = rare[&identity(quantity)];
+                    let needs = sampling.work_needed(&sampled.evidence, index);
+                    // Where the weights have degenerated, only the plain upper limit can be trusted.
+                    (needs.is_finite()
+                        && needs <= CLEARLY_WORSE * plain_needs
+                        && sampled.ending != Ending::Unsettled)
+                        .then_some((index, row))
+                });
             let better: Vec<_> = better.collect();
             self.record(&sampling, &sampled, &better);
             self.judge(&Sampling { bench, ..sampling }, &sampled, &better);
@@ -177,22 +218,41 @@ impl Draft<'_> {
         let work = &mut self.result.work;
         work.replications += sampled.replications;
         work.packets += sampled.work.packets;
-        *(if pace.clock == Clock::Slots { &mut work.slots } else { &mut work.events }).get_or_insert(0) +=
-            sampled.work.steps;
-        if !self.result.paths.iter().any(|path| path == pace.path.name()) {
+        *(if pace.clock == Clock::Slots {
+            &mut work.slots
+        } else {
+            &mut work.events
+        })
+        .get_or_insert(0) += sampled.work.steps;
+        if !self
+            .result
+            .paths
+            .iter()
+            .any(|path| path == pace.path.name())
+        {
             self.result.paths.push(pace.path.name().into());
         }
-        let shortfall =
-            rows.iter().map(|&(index, _)| sampling.work_needed(&sampled.evidence, index)).fold(0.0, f64::max);
+        let shortfall = rows
+            .iter()
+            .map(|&(index, _)| sampling.work_needed(&sampled.evidence, index))
+            .fold(0.0, f64::max);
         let is_heavy_tailed = |&(index, _): &(usize, usize)| {
-            sampling.shown(&sampled.evidence, index).is_some_and(|found| found.is_heavy_tailed)
+            sampling
+                .shown(&sampled.evidence, index)
+                .is_some_and(|found| found.is_heavy_tailed)
         };
         let lack = || match shortfall {
             _ if rows.iter().any(is_heavy_tailed) => {
-                format!("{}, and the intervals allow for them", Doubt::HeavyTail.reason())
+                format!(
+                    "{}, and the intervals allow for them",
+                    Doubt::HeavyTail.reason()
+                )
             }
             f64::INFINITY => "some events were too rare to be estimated".into(),
-            times => format!("the precision needs about {} times the work", significant(times, 2)),
+            times => format!(
+                "the precision needs about {} times the work",
+                significant(times, 2)
+            ),
         };
         match sampled.ending {
             Ending::BudgetSpent | Ending::Precise | Ending::FixedWorkDone if shortfall <= 1.0 => {}
@@ -201,7 +261,9 @@ impl Draft<'_> {
             }
             Ending::FixedWorkDone => self.note(format!("the amount of work is fixed: {}", lack())),
             Ending::TimeUp => {
-                self.fall_short("the time limit cut this run short, so it cannot be repeated exactly".into());
+                self.fall_short(
+                    "the time limit cut this run short, so it cannot be repeated exactly".into(),
+                );
             }
             Ending::Unsettled if rows.is_empty() => {}
             Ending::Unsettled => self.fall_short(UNSETTLED.into()),
@@ -215,7 +277,10 @@ impl Draft<'_> {
                     .into(),
             );
         }
-        if settings.warmup.is_some_and(|warmup| warmup < pace.warmup / 2.0) {
+        if settings
+            .warmup
+            .is_some_and(|warmup| warmup < pace.warmup / 2.0)
+        {
             self.note(format!(
                 "run.warmup is short for this point, which takes about {} to settle",
                 significant(pace.warmup, 2)
@@ -226,27 +291,44 @@ impl Draft<'_> {
     /// Fills in `rows`, each with its index in the sampler, and tests every seeming disagreement again on fresh streams.
     fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[(usize, usize)]) {
         let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
-        let method = if is_exact { "trace" } else { sampling.sampler.method };
+        let method = if is_exact {
+            "trace"
+        } else {
+            sampling.sampler.method
+        };
         let precision = sampling.settings.precision;
         let wide = Risk::new(FALSE_ALARM).shared_by(self.plan.rows);
         let mut fresh = None;
         for &(index, row) in rows {
             let simulated = |evidence: &_| {
                 let shown = sampling.shown(evidence, index)?.interval;
-                let most =
-                    if sampling.subjects[index].unit == Unit::Probability { 1.0 } else { f64::INFINITY };
-                Some(Simulated::of(Interval { high: shown.high.min(shown.value.max(most)), ..shown }, method))
+                let most = if sampling.subjects[index].unit == Unit::Probability {
+                    1.0
+                } else {
+                    f64::INFINITY
+                };
+                Some(Simulated::of(
+                    Interval {
+                        high: shown.high.min(shown.value.max(most)),
+                        ..shown
+                    },
+                    method,
+                ))
             };
             let claims = &self.claims[row];
             let result = &mut self.result.results[row];
             result.simulation = simulated(&sampled.evidence);
-            let Some(first) = sampling.finding(&sampled.evidence, index, wide) else { continue };
+            let Some(first) = sampling.finding(&sampled.evidence, index, wide) else {
+                continue;
+            };
             let comparisons = claims.iter().zip(&mut result.references);
             for (claim, comparison) in comparisons.filter(|(claim, _)| claim.against.is_none()) {
                 *comparison = claim.compare(claims, Some(first.interval), precision);
                 match comparison.verdict {
                     _ if !claim.rests_on_simulation() => {}
-                    _ if sampled.ending == Ending::Unsettled => comparison.doubt(Doubt::ShortWarmup),
+                    _ if sampled.ending == Ending::Unsettled => {
+                        comparison.doubt(Doubt::ShortWarmup)
+                    }
                     Some(Verdict::Inconclusive) if first.is_heavy_tailed => {
                         comparison.doubt(Doubt::HeavyTail)
                     }
@@ -254,9 +336,11 @@ impl Draft<'_> {
                         let fresh = fresh.get_or_insert_with(|| sampling.retest(&sampled.evidence));
                         let again = |risk| Some(sampling.finding(fresh, index, risk)?.interval);
                         match again(Risk::new(RETEST_RISK)).zip(again(wide)) {
-                            Some((usual, wide)) => {
-                                claim.judge_again(comparison, [first.interval, usual, wide], precision)
-                            }
+                            Some((usual, wide)) => claim.judge_again(
+                                comparison,
+                                [first.interval, usual, wide],
+                                precision,
+                            ),
                             None => comparison.doubt(Doubt::NotConfirmed),
                         }
                         comparison.retest = simulated(fresh);
@@ -266,7 +350,9 @@ impl Draft<'_> {
             }
         }
         if fresh.is_some_and(|fresh| fresh.is_cut) {
-            self.fall_short("the time limit cut a retest short, so it cannot be repeated exactly".into());
+            self.fall_short(
+                "the time limit cut a retest short, so it cannot be repeated exactly".into(),
+            );
         }
     }
 }
@@ -282,5 +368,10 @@ impl Purse {
 type Identity = (&'static str, Option<usize>, Option<u8>, u64);
 
 fn identity(quantity: &Quantity) -> Identity {
-    (quantity.metric, quantity.port, quantity.class, quantity.x.to_bits())
+    (
+        quantity.metric,
+        quantity.port,
+        quantity.class,
+        quantity.x.to_bits(),
+    )
 }

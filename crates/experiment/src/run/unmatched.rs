@@ -10,8 +10,11 @@ use crate::results::{Point, Unmatched};
 pub(super) fn unmatched_rows(plan: &Plan, points: &[Point]) -> Result<Vec<Unmatched>, KeyError> {
     // Of the points that flags took out of the sweep, only the model's own metrics are known.
     let is_known = |metric: &str| !plan.is_narrowed() || plan.model.metric(metric).is_some();
-    let tables: Vec<_> =
-        plan.references.iter().filter(|own| own.is_table() && is_known(&own.metric)).collect();
+    let tables: Vec<_> = plan
+        .references
+        .iter()
+        .filter(|own| own.is_table() && is_known(&own.metric))
+        .collect();
     if tables.is_empty() {
         return Ok(Vec::new());
     }
@@ -27,8 +30,9 @@ pub(super) fn unmatched_rows(plan: &Plan, points: &[Point]) -> Result<Vec<Unmatc
     }
     for point in plan.points_before_narrowing() {
         for (own, lines) in tables.iter().zip(&mut matched) {
-            let claims =
-                point.quantities().filter_map(|quantity| own.claim(&point, &quantity).ok().flatten());
+            let claims = point
+                .quantities()
+                .filter_map(|quantity| own.claim(&point, &quantity).ok().flatten());
             lines.extend(claims.filter_map(|claim| claim.line));
         }
     }

@@ -18,12 +18,29 @@ pub(super) fn standard_normal(stream: &mut Stream) -> f64 {
 /// The interval around `value` that allows for its bias and for this many standard errors.
 pub(super) fn interval(value: f64, resamples: &[f64], errors: f64) -> Interval {
     if resamples.len() < RESAMPLES as usize / 2 {
-        return Interval { value, low: value.min(0.0), high: f64::INFINITY, scarce: true };
+        return Interval {
+            value,
+            low: value.min(0.0),
+            high: f64::INFINITY,
+            scarce: true,
+        };
     }
     let count = resamples.len() as f64;
-    let shift = resamples.iter().map(|resample| resample - value).sum::<f64>() / count;
-    let squares: f64 = resamples.iter().map(|resample| (resample - value - shift).powi(2)).sum();
+    let shift = resamples
+        .iter()
+        .map(|resample| resample - value)
+        .sum::<f64>()
+        / count;
+    let squares: f64 = resamples
+        .iter()
+        .map(|resample| (resample - value - shift).powi(2))
+        .sum();
     let reach = errors * (squares / (count - 1.0)).sqrt();
     let bias = MOST_BIAS_OVER_SHOWN * shift;
-    Interval { value, low: value - bias.max(0.0) - reach, high: value - bias.min(0.0) + reach, scarce: false }
+    Interval {
+        value,
+        low: value - bias.max(0.0) - reach,
+        high: value - bias.min(0.0) + reach,
+        scarce: false,
+    }
 }

@@ -29,9 +29,12 @@ impl Field<'_> {
 
     /// A distribution on the whole numbers from 1.
     pub fn whole_distribution(&self) -> Result<Distribution, KeyError> {
-        let distribution = self.distribution_of(&|size| Ok(size.count(0..=MOST_SLOTS)? as f64), true)?;
+        let distribution =
+            self.distribution_of(&|size| Ok(size.count(0..=MOST_SLOTS)? as f64), true)?;
         if distribution.range().0 < 1.0 {
-            return Err(self.error("can be 0").help("in slotted time every value is at least 1"));
+            return Err(self
+                .error("can be 0")
+                .help("in slotted time every value is at least 1"));
         }
         Ok(distribution)
     }
@@ -44,9 +47,21 @@ impl Field<'_> {
     ) -> Result<Distribution, KeyError> {
         let (law, shift) = if self.value.is_table() {
             let kind = self.get("kind")?.word(&KINDS.map(|(kind, _)| kind))?;
-            let own_keys = KINDS.iter().filter(|(known, _)| *known == kind).flat_map(|(_, keys)| *keys);
-            self.only(&own_keys.copied().chain(["kind", "shift"]).collect::<Vec<_>>())?;
-            (self.law(kind, size, whole)?, self.optional("shift").map_or(Ok(0.0), |shift| size(&shift))?)
+            let own_keys = KINDS
+                .iter()
+                .filter(|(known, _)| *known == kind)
+                .flat_map(|(_, keys)| *keys);
+            self.only(
+                &own_keys
+                    .copied()
+                    .chain(["kind", "shift"])
+                    .collect::<Vec<_>>(),
+            )?;
+            (
+                self.law(kind, size, whole)?,
+                self.optional("shift")
+                    .map_or(Ok(0.0), |shift| size(&shift))?,
+            )
         } else {
             (Law::Constant(size(self)?), 0.0)
         };
@@ -62,32 +77,62 @@ impl Field<'_> {
     ) -> Result<Law, KeyError> {
         let sized = |key| size(&self.get(key)?);
         let sizes = |key| self.get(key)?.list(size);
-        let probabilities = || self.get("probabilities")?.list(|item| Ok(item.probability()?.get()));
+        let probabilities = || {
+            self.get("probabilities")?
+                .list(|item| Ok(item.probability()?.get()))
+        };
         Ok(match kind {
             "constant" => Law::Constant(sized("value")?),
             "geometric" => {
                 let is_in_range = |mean| (1.0..=MOST_SLOTS as f64).contains(&mean);
-                Law::Geometric { mean: self.get("mean")?.number_that("a number from 1 to 1e6", is_in_range)? }
+                Law::Geometric {
+                    mean: self
+                        .get("mean")?
+                        .number_that("a number from 1 to 1e6", is_in_range)?,
+                }
             }
-            "discrete" => Law::Discrete { values: sizes("values")?, probabilities: probabilities()? },
+            "discrete" => Law::Discrete {
+                values: sizes("values")?,
+                probabilities: probabilities()?,
+            },
             "uniform" if whole && sized("min")? <= sized("max")? => {
-                let values: Vec<f64> = (sized("min")? as u32..=sized("max")? as u32).map(f64::from).collect();
-                Law::Discrete { probabilities: vec![1.0 / values.len() as f64; values.len()], values }
+                let values: Vec<f64> = (sized("min")? as u32..=sized("max")? as u32)
+                    .map(f64::from)
+                    .collect();
+                Law::Discrete {
+                    probabilities: vec![1.0 / values.len() as f64; values.len()],
+                    values,
+                }
             }
-            "uniform" => Law::Uniform { min: sized("min")?, max: sized("max")? },
+            "uniform" => Law::Uniform {
+                min: sized("min")?,
+                max: sized("max")?,
+            },
             _ if whole => {
-                let error = self.get("kind")?.error(format!("cannot be \"{kind}\": slots are whole numbers"));
+                let error = self
+                    .get("kind")?
+                    .error(format!("cannot be \"{kind}\": slots are whole numbers"));
                 return Err(error.help("use geometric, uniform or discrete"));
             }
-            "exponential" => Law::Exponential { mean: sized("mean")? },
-            "erlang" => {
-                Law::Erlang { shape: self.get("shape")?.count(1..=1_000_000)? as u32, mean: sized("mean")? }
-            }
-            "hyperexponential" => {
-                Law::Hyperexponential { means: sizes("means")?, probabilities: probabilities()? }
-            }
-            "lognormal" => Law::Lognormal { mean: sized("mean")?, std_dev: sized("std_dev")? },
-            _ => Law::Pareto { mean: sized("mean")?, shape: self.get("shape")?.number()? },
+            "exponential" => Law::Exponential {
+                mean: sized("mean")?,
+            },
+            "erlang" => Law::Erlang {
+                shape: self.get("shape")?.count(1..=1_000_000)? as u32,
+                mean: sized("mean")?,
+            },
+            "hyperexponential" => Law::Hyperexponential {
+                means: sizes("means")?,
+                probabilities: probabilities()?,
+            },
+            "lognormal" => Law::Lognormal {
+                mean: sized("mean")?,
+                std_dev: sized("std_dev")?,
+            },
+            _ => Law::Pareto {
+                mean: sized("mean")?,
+                shape: self.get("shape")?.number()?,
+            },
         })
     }
 }

@@ -21,13 +21,22 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        let mut document =
-            Self { name: name.into(), text: text.into(), table: Table::new(), foreign: Vec::new() };
+        let mut document = Self {
+            name: name.into(),
+            text: text.into(),
+            table: Table::new(),
+            foreign: Vec::new(),
+        };
         match text.parse() {
             Ok(table) => document.table = table,
             Err(error) => {
-                let help = "scenarios are TOML: words go in \"quotes\", and decimals are written 0.5";
-                return Err(document.render(toml::de::Error::message(&error), error.span(), Some(help)));
+                let help =
+                    "scenarios are TOML: words go in \"quotes\", and decimals are written 0.5";
+                return Err(document.render(
+                    toml::de::Error::message(&error),
+                    error.span(),
+                    Some(help),
+                ));
             }
         }
         Ok(document)
@@ -35,21 +44,36 @@ impl Document {
 
     /// The error with the line of its key, or of the nearest table around it that the text has.
     pub fn locate(&self, error: &KeyError) -> Error {
-        let source = self.foreign.iter().rev().find(|(key, _)| is_within(&error.key, key));
+        let source = self
+            .foreign
+            .iter()
+            .rev()
+            .find(|(key, _)| is_within(&error.key, key));
         if let Some((_, source)) = source {
-            return self.render(&format!("{} (from {source})", error.message), None, error.help.as_deref());
+            return self.render(
+                &format!("{} (from {source})", error.message),
+                None,
+                error.help.as_deref(),
+            );
         }
         let mut spans = HashMap::new();
         if let Ok(table) = DeTable::parse(&self.text) {
             collect_spans(table.get_ref(), "", &mut spans);
         }
-        let ends = error.key.match_indices(['.', '[']).map(|(end, _)| end).chain([error.key.len()]);
+        let ends = error
+            .key
+            .match_indices(['.', '['])
+            .map(|(end, _)| end)
+            .chain([error.key.len()]);
         let span = ends.rev().find_map(|end| spans.remove(&error.key[..end]));
         self.render(&error.message, span, error.help.as_deref())
     }
 
     fn render(&self, message: &str, span: Option<Range<usize>>, help: Option<&str>) -> Error {
-        let (title, help) = (Level::ERROR.no_name(), help.map(|help| Level::HELP.message(help)));
+        let (title, help) = (
+            Level::ERROR.no_name(),
+            help.map(|help| Level::HELP.message(help)),
+        );
         let report = match span {
             Some(span) => {
                 let snippet = Snippet::source(&self.text)
@@ -57,7 +81,9 @@ impl Document {
                     .annotation(AnnotationKind::Primary.span(span));
                 title.primary_title(message).element(snippet).elements(help)
             }
-            None => title.primary_title(format!("{}: {message}", self.name)).elements(help),
+            None => title
+                .primary_title(format!("{}: {message}", self.name))
+                .elements(help),
         };
         Error::Input(Renderer::plain().render(&[report]))
     }
@@ -65,7 +91,8 @@ impl Document {
 
 /// Whether `path` is `outer` or lies inside it.
 pub(crate) fn is_within(path: &str, outer: &str) -> bool {
-    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+    path.strip_prefix(outer)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
 fn collect_spans(table: &DeTable, prefix: &str, spans: &mut HashMap<String, Range<usize>>) {
@@ -73,7 +100,11 @@ fn collect_spans(table: &DeTable, prefix: &str, spans: &mut HashMap<String, Rang
         let path = format!("{prefix}{}", key.get_ref());
         collect_inner_spans(value.get_ref(), &path, spans);
         let is_plain = !matches!(value.get_ref(), DeValue::Table(_) | DeValue::Array(_));
-        let end = if is_plain { value.span().end.max(key.span().end) } else { key.span().end };
+        let end = if is_plain {
+            value.span().end.max(key.span().end)
+        } else {
+            key.span().end
+        };
         spans.insert(path, key.span().start..end);
     }
 }
@@ -108,7 +139,10 @@ pub(crate) fn set(mut table: &mut Table, path: &str, value: Value) {
         if !table.get(part).is_some_and(Value::is_table) {
             table.insert(part.into(), Table::new().into());
         }
-        table = table.get_mut(part).and_then(Value::as_table_mut).expect("it was just made a table");
+        table = table
+            .get_mut(part)
+            .and_then(Value::as_table_mut)
+            .expect("it was just made a table");
     }
     table.insert(last.into(), value);
 }

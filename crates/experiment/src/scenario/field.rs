@@ -21,7 +21,10 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub(crate) fn new(path: impl Into<String>, value: &'a Value) -> Self {
-        Self { path: path.into(), value: Cow::Borrowed(value) }
+        Self {
+            path: path.into(),
+            value: Cow::Borrowed(value),
+        }
     }
 
     /// An error at this value. `complaint` follows the key's name: "must be even".
@@ -36,8 +39,15 @@ impl<'a> Field<'a> {
             other => other.to_string().chars().take(60).collect::<String>(),
         };
         let error = self.error(format!("must be {what}, not {given}"));
-        let is_quoted_number = self.value.as_str().is_some_and(|text| text.trim().parse::<f64>().is_ok());
-        error.help(if is_quoted_number { "remove the quotes".into() } else { format!("write {what}") })
+        let is_quoted_number = self
+            .value
+            .as_str()
+            .is_some_and(|text| text.trim().parse::<f64>().is_ok());
+        error.help(if is_quoted_number {
+            "remove the quotes".into()
+        } else {
+            format!("write {what}")
+        })
     }
 
     pub(crate) fn as_number(&self) -> Option<f64> {
@@ -72,8 +82,10 @@ impl<'a> Field<'a> {
 
     /// A number from 0 to 1.
     pub fn probability(&self) -> Result<Probability, KeyError> {
-        self.number_that("a probability from 0 to 1", |number| (0.0..=1.0).contains(&number))
-            .map(Probability::clamped)
+        self.number_that("a probability from 0 to 1", |number| {
+            (0.0..=1.0).contains(&number)
+        })
+        .map(Probability::clamped)
     }
 
     /// A finite rate of 0 or more.
@@ -85,29 +97,40 @@ impl<'a> Field<'a> {
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64, KeyError> {
         let count = match *self.value {
             Value::Integer(count) => u64::try_from(count).ok(),
-            Value::Float(count) if count.fract() == 0.0 && (0.0..1e19).contains(&count) => Some(count as u64),
+            Value::Float(count) if count.fract() == 0.0 && (0.0..1e19).contains(&count) => {
+                Some(count as u64)
+            }
             _ => None,
         };
         let what = || format!("a whole number from {} to {}", range.start(), range.end());
-        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(&what()))
+        count
+            .filter(|count| range.contains(count))
+            .ok_or_else(|| self.expected(&what()))
     }
 
     /// True or false.
     pub fn flag(&self) -> Result<bool, KeyError> {
-        self.value.as_bool().ok_or_else(|| self.expected("true or false"))
+        self.value
+            .as_bool()
+            .ok_or_else(|| self.expected("true or false"))
     }
 
     /// Any text.
     pub fn text(&self) -> Result<&str, KeyError> {
-        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+        self.value
+            .as_str()
+            .ok_or_else(|| self.expected("text in quotes"))
     }
 
     /// One of `words`, in any letter case.
     pub fn word(&self, words: &[&'static str]) -> Result<&'static str, KeyError> {
         let text = self.text()?;
-        let found = words.iter().find(|word| word.eq_ignore_ascii_case(text.trim()));
+        let found = words
+            .iter()
+            .find(|word| word.eq_ignore_ascii_case(text.trim()));
         found.copied().ok_or_else(|| {
-            self.error(format!("cannot be \"{text}\"")).help(suggest(text, words.iter().copied()))
+            self.error(format!("cannot be \"{text}\""))
+                .help(suggest(text, words.iter().copied()))
         })
     }
 
@@ -117,13 +140,21 @@ impl<'a> Field<'a> {
         if known.contains(&text) {
             Ok(text)
         } else {
-            Err(self.error(format!("cannot be \"{text}\"")).help(suggest(text, known.iter().copied())))
+            Err(self
+                .error(format!("cannot be \"{text}\""))
+                .help(suggest(text, known.iter().copied())))
         }
     }
 
     /// Each item of a list, as `read` reads it.
-    pub fn list<T>(&self, mut read: impl FnMut(&Field) -> Result<T, KeyError>) -> Result<Vec<T>, KeyError> {
-        let items = self.value.as_array().ok_or_else(|| self.expected("a list in [ ]"))?;
+    pub fn list<T>(
+        &self,
+        mut read: impl FnMut(&Field) -> Result<T, KeyError>,
+    ) -> Result<Vec<T>, KeyError> {
+        let items = self
+            .value
+            .as_array()
+            .ok_or_else(|| self.expected("a list in [ ]"))?;
         items
             .iter()
             .enumerate()
@@ -150,7 +181,10 @@ impl<'a> Field<'a> {
 
     /// Checks that this is a table with no keys but `known`.
     pub fn only(&self, known: &[&str]) -> Result<&Self, KeyError> {
-        let table = self.value.as_table().ok_or_else(|| self.expected("a table"))?;
+        let table = self
+            .value
+            .as_table()
+            .ok_or_else(|| self.expected("a table"))?;
         match table.keys().find(|key| !known.contains(&key.as_str())) {
             Some(key) => Err(unknown_key(&self.child_path(key), known.iter().copied())),
             None => Ok(self),
@@ -159,23 +193,32 @@ impl<'a> Field<'a> {
 
     /// A key of this table, if it is there.
     pub fn optional(&self, key: &str) -> Option<Field<'_>> {
-        self.value.get(key).map(|value| Field::new(self.child_path(key), value))
+        self.value
+            .get(key)
+            .map(|value| Field::new(self.child_path(key), value))
     }
 
     /// A key of this table that must be there.
     pub fn get(&self, key: &str) -> Result<Field<'_>, KeyError> {
-        self.optional(key)
-            .ok_or_else(|| self.error(format!("needs `{key}`")).help(format!("add `{key} = ...`")))
+        self.optional(key).ok_or_else(|| {
+            self.error(format!("needs `{key}`"))
+                .help(format!("add `{key} = ...`"))
+        })
     }
 
     fn child_path(&self, key: &str) -> String {
-        if self.path.is_empty() { key.into() } else { format!("{}.{key}", self.path) }
+        if self.path.is_empty() {
+            key.into()
+        } else {
+            format!("{}.{key}", self.path)
+        }
     }
 
     pub(crate) fn formula(&self) -> Result<Formula, KeyError> {
-        let text = self
-            .as_number()
-            .map_or_else(|| self.text().map(String::from), |number| Ok(number.to_string()))?;
+        let text = self.as_number().map_or_else(
+            || self.text().map(String::from),
+            |number| Ok(number.to_string()),
+        )?;
         Formula::parse(&text).map_err(|error| error.in_key(&self.path))
     }
 }
@@ -187,7 +230,9 @@ impl FormulaError {
 }
 
 pub(crate) fn as_number(value: &Value) -> Option<f64> {
-    value.as_float().or(value.as_integer().map(|integer| integer as f64))
+    value
+        .as_float()
+        .or(value.as_integer().map(|integer| integer as f64))
 }
 
 pub(crate) fn unknown_key<'a>(path: &str, known: impl IntoIterator<Item = &'a str>) -> KeyError {

@@ -24,7 +24,8 @@ impl Scenario {
     pub fn freeze(&self) -> Frozen {
         Frozen {
             name: self.name.clone(),
-            folder: std::path::absolute(self.folder.join(".")).unwrap_or_else(|_| self.folder.clone()),
+            folder: std::path::absolute(self.folder.join("."))
+                .unwrap_or_else(|_| self.folder.clone()),
             table: in_order(&self.document.table),
             pinned: in_order(&Table::from_iter(self.pinned.clone())),
         }
@@ -43,7 +44,10 @@ impl Frozen {
             name: self.name.clone(),
             folder: self.folder.clone(),
             document: Document::parse(&self.name, &self.table)?,
-            pinned: Document::parse(&self.name, &self.pinned)?.table.into_iter().collect(),
+            pinned: Document::parse(&self.name, &self.pinned)?
+                .table
+                .into_iter()
+                .collect(),
         })
     }
 }

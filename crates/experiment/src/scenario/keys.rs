@@ -43,7 +43,10 @@ impl<'a> Keys<'a> {
             None => Cow::Owned(self.declaration(name)?.default?.parse().ok()?),
         };
         self.settle(name, value.clone().into_owned());
-        Some(Field { path: name.into(), value })
+        Some(Field {
+            path: name.into(),
+            value,
+        })
     }
 
     /// The value of a key that is needed.
@@ -59,7 +62,10 @@ impl<'a> Keys<'a> {
     /// The value of a key that is declared as a [`Shape::Word`].
     pub fn word(&self, name: &'static str) -> Result<&'static str, KeyError> {
         let words = match self.declaration(name) {
-            Some(Key { shape: Shape::Word(words), .. }) => *words,
+            Some(Key {
+                shape: Shape::Word(words),
+                ..
+            }) => *words,
             _ => &[],
         };
         let word = self.get(name)?.word(words)?;
@@ -81,15 +87,25 @@ impl<'a> Keys<'a> {
     }
 
     /// The one of `names` that is given.
-    pub(crate) fn one_of(&self, names: &[&'static str]) -> Result<(&'static str, Field<'a>), KeyError> {
-        match names.iter().filter(|name| self.has(name)).collect::<Vec<_>>()[..] {
-            [first, second, ..] => {
-                Err(KeyError::new(*second, format!("`{first}` and `{second}` say the same thing"))
-                    .help("keep one of them"))
-            }
+    pub(crate) fn one_of(
+        &self,
+        names: &[&'static str],
+    ) -> Result<(&'static str, Field<'a>), KeyError> {
+        match names
+            .iter()
+            .filter(|name| self.has(name))
+            .collect::<Vec<_>>()[..]
+        {
+            [first, second, ..] => Err(KeyError::new(
+                *second,
+                format!("`{first}` and `{second}` say the same thing"),
+            )
+            .help("keep one of them")),
             [name] => Ok((name, self.get(name)?)),
-            [] => Err(KeyError::new(names[0], format!("`{}` is missing", names[0]))
-                .help(format!("give one of {}", names.join(", ")))),
+            [] => Err(
+                KeyError::new(names[0], format!("`{}` is missing", names[0]))
+                    .help(format!("give one of {}", names.join(", "))),
+            ),
         }
     }
 
@@ -133,7 +149,9 @@ impl Reading {
     /// A hash of the seed and the values, however these were spelt: `1` and `1.0` are one value, and so are
     /// words in any letter case. It picks the random streams. Saved work also needs the [texts](Self::texts).
     pub fn fingerprint(&self, kind: &str, seed: u64) -> u128 {
-        let mut hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(kind);
+        let mut hash = Sha256::new()
+            .chain_update(seed.to_le_bytes())
+            .chain_update(kind);
         for (name, value) in &self.values {
             hash.update(name);
             match self.contents.get(name) {
@@ -141,20 +159,29 @@ impl Reading {
                 None => absorb(&mut hash, value),
             }
         }
-        hash.finalize().iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte))
+        hash.finalize()
+            .iter()
+            .take(16)
+            .fold(0, |key, &byte| key << 8 | u128::from(byte))
     }
 
     /// Each text among the values as it was written, with its key: `512 b` is not `512 B`. It leaves out
     /// each `kind`, and the names of files whose content is in the fingerprint.
     pub fn texts(&self) -> Vec<(&'static str, &str)> {
         let mut texts = Vec::new();
-        let values = self.values.iter().filter(|(key, _)| !self.contents.contains_key(*key));
-        let mut open: Vec<(&'static str, &Value)> = values.map(|(&key, value)| (key, value)).collect();
+        let values = self
+            .values
+            .iter()
+            .filter(|(key, _)| !self.contents.contains_key(*key));
+        let mut open: Vec<(&'static str, &Value)> =
+            values.map(|(&key, value)| (key, value)).collect();
         while let Some((key, value)) = open.pop() {
             texts.extend(value.as_str().map(|text| (key, text)));
             let items = value.as_array().into_iter().flatten();
             let entries = value.as_table().into_iter().flatten();
-            let entries = entries.filter(|(name, _)| *name != "kind").map(|(_, entry)| entry);
+            let entries = entries
+                .filter(|(name, _)| *name != "kind")
+                .map(|(_, entry)| entry);
             open.extend(items.chain(entries).map(|inner| (key, inner)));
         }
         texts
@@ -163,14 +190,19 @@ impl Reading {
     /// The numbers among the values, by their short and their full names.
     pub fn variables(&self) -> Vec<(String, f64)> {
         let mut variables = Vec::new();
-        self.values.iter().for_each(|(name, value)| collect_variables(name, value, &mut variables));
+        self.values
+            .iter()
+            .for_each(|(name, value)| collect_variables(name, value, &mut variables));
         variables
     }
 }
 
 pub(crate) fn collect_variables(name: &str, value: &Value, variables: &mut Vec<(String, f64)>) {
     if let Some(number) = as_number(value) {
-        variables.extend(name.split_once('.').map(|(_, short)| (short.into(), number)));
+        variables.extend(
+            name.split_once('.')
+                .map(|(_, short)| (short.into(), number)),
+        );
         variables.push((name.into(), number));
     }
     for (key, inner) in value.as_table().into_iter().flatten() {

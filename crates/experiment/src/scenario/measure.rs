@@ -16,30 +16,58 @@ pub(crate) fn curves(
     system: &dyn System,
     variables: &[(String, f64)],
 ) -> Result<Vec<Curve>, KeyError> {
-    let grid = |metric: &Metric| if metric.axis.is_some() { system.grid(metric.name) } else { vec![0.0] };
+    let grid = |metric: &Metric| {
+        if metric.axis.is_some() {
+            system.grid(metric.name)
+        } else {
+            vec![0.0]
+        }
+    };
     let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
     if let Some(measure) = measure {
-        measure.only(&model.metrics.iter().map(|metric| metric.name).collect::<Vec<_>>())?;
-        let names = measure.value.as_table().into_iter().flat_map(|table| table.keys());
+        measure.only(
+            &model
+                .metrics
+                .iter()
+                .map(|metric| metric.name)
+                .collect::<Vec<_>>(),
+        )?;
+        let names = measure
+            .value
+            .as_table()
+            .into_iter()
+            .flat_map(|table| table.keys());
         for metric in names.filter_map(|name| model.metric(name)) {
             let field = measure.get(metric.name)?;
             match (field.value.as_bool(), system.refuses(metric.name)) {
                 (Some(false), _) => unwanted.push(metric.name),
-                (_, Some(reason)) => return Err(field.error("cannot be measured here").help(reason)),
+                (_, Some(reason)) => {
+                    return Err(field.error("cannot be measured here").help(reason));
+                }
                 (Some(true), _) => wanted.push((metric.name, grid(metric))),
                 (None, _) => wanted.push((metric.name, xs(&field, metric, system, variables)?)),
             }
         }
     }
     if wanted.is_empty() {
-        let declared =
-            || model.metrics.iter().filter(|metric| metric.usual).map(|metric| metric.name).collect();
+        let declared = || {
+            model
+                .metrics
+                .iter()
+                .filter(|metric| metric.usual)
+                .map(|metric| metric.name)
+                .collect()
+        };
         let usual = system
             .usual_metrics()
             .unwrap_or_else(declared)
             .into_iter()
             .filter(|name| !unwanted.contains(name));
-        wanted.extend(usual.filter_map(|name| model.metric(name)).map(|metric| (metric.name, grid(metric))));
+        wanted.extend(
+            usual
+                .filter_map(|name| model.metric(name))
+                .map(|metric| (metric.name, grid(metric))),
+        );
     }
     if wanted
         .iter()
@@ -49,15 +77,26 @@ pub(crate) fn curves(
         .sum::<usize>()
         > MOST_ROWS
     {
-        let message = format!("`measure` asks for more than the limit of {MOST_ROWS} values a point");
+        let message =
+            format!("`measure` asks for more than the limit of {MOST_ROWS} values a point");
         return Err(KeyError::new("measure", message).help("take fewer values of x"));
     }
     let curves = wanted.into_iter().flat_map(|(metric, xs)| {
-        let ports = [None].into_iter().chain((0..system.distinct_ports(metric)).map(Some));
-        let classes: Vec<_> =
-            [None].into_iter().chain(system.classes(metric).into_iter().map(Some)).collect();
-        let parts = ports.flat_map(move |port| classes.clone().into_iter().map(move |class| (port, class)));
-        parts.map(move |(port, class)| Curve { metric, port, class, xs: xs.clone() })
+        let ports = [None]
+            .into_iter()
+            .chain((0..system.distinct_ports(metric)).map(Some));
+        let classes: Vec<_> = [None]
+            .into_iter()
+            .chain(system.classes(metric).into_iter().map(Some))
+            .collect();
+        let parts =
+            ports.flat_map(move |port| classes.clone().into_iter().map(move |class| (port, class)));
+        parts.map(move |(port, class)| Curve {
+            metric,
+            port,
+            class,
+            xs: xs.clone(),
+        })
     });
     Ok(curves
         .filter(|curve| (curve.port.is_none() && curve.class.is_none()) || !system.is_vacant(curve))
@@ -76,31 +115,50 @@ fn xs(
             .error("is one number, not a curve")
             .help(format!("write `{} = true`", metric.name)));
     };
-    let read = |x: &Field| if axis.unit == Unit::Time { system.read_time(x) } else { x.number() };
+    let read = |x: &Field| {
+        if axis.unit == Unit::Time {
+            system.read_time(x)
+        } else {
+            x.number()
+        }
+    };
     let mut xs = match (field.value.is_table(), field.optional("values")) {
-        (true, Some(values)) => field.only(&["values", "scale"]).and_then(|_| values.list(read))?,
+        (true, Some(values)) => field
+            .only(&["values", "scale"])
+            .and_then(|_| values.list(read))?,
         (true, None) => range(field.only(&[&RANGE_KEYS[..], &["scale"]].concat())?, &read)?,
         (false, _) if field.value.is_array() => field.list(read)?,
-        (false, _) => vec![read(field).map_err(|error| error.help("write true, a list of x or a range"))?],
+        (false, _) => {
+            vec![read(field).map_err(|error| error.help("write true, a list of x or a range"))?]
+        }
     };
     if let Some(scale) = field.optional("scale") {
-        let factor = scale.formula()?.evaluate(variables).map_err(|error| error.in_key(&scale.path))?;
+        let factor = scale
+            .formula()?
+            .evaluate(variables)
+            .map_err(|error| error.in_key(&scale.path))?;
         xs.iter_mut().for_each(|x| *x = tidy(*x * factor));
     }
     let (what, fits): (_, fn(f64) -> bool) = match axis.whole {
-        _ if axis.unit == Unit::Probability => {
-            ("a level between 0 and 1, such as 0.99", |x| x > 0.0 && x < 1.0)
-        }
-        true => ("a whole number from 0 to 1e15", |x| x.fract() == 0.0 && (0.0..=1e15).contains(&x)),
+        _ if axis.unit == Unit::Probability => ("a level between 0 and 1, such as 0.99", |x| {
+            x > 0.0 && x < 1.0
+        }),
+        true => ("a whole number from 0 to 1e15", |x| {
+            x.fract() == 0.0 && (0.0..=1e15).contains(&x)
+        }),
         false => ("a number from 0 to 1e15", |x| (0.0..=1e15).contains(&x)),
     };
     if let Some(x) = xs.iter().find(|&&x| !fits(x)) {
-        return Err(field.error(format!("has the x {x}")).help(format!("each x must be {what}")));
+        return Err(field
+            .error(format!("has the x {x}"))
+            .help(format!("each x must be {what}")));
     }
     xs.sort_by(f64::total_cmp);
     xs.dedup();
     if xs.is_empty() {
-        return Err(field.error("is empty").help("give at least one x, or `true` for a grid that fits"));
+        return Err(field
+            .error("is empty")
+            .help("give at least one x, or `true` for a grid that fits"));
     }
     Ok(xs)
 }

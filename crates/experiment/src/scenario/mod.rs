@@ -47,13 +47,21 @@ impl Scenario {
     /// Reads a TOML file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let scenario = Self::parse(&path.display().to_string(), &read_text(path).map_err(Error::Input)?)?;
-        Ok(Self { folder: path.parent().unwrap_or(Path::new("")).into(), ..scenario })
+        let scenario = Self::parse(
+            &path.display().to_string(),
+            &read_text(path).map_err(Error::Input)?,
+        )?;
+        Ok(Self {
+            folder: path.parent().unwrap_or(Path::new("")).into(),
+            ..scenario
+        })
     }
 
     /// Reads a text, which errors call `name`. Files that it names are relative to the working folder.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        let stem = Path::new(name).file_stem().map_or(name.into(), |stem| stem.to_string_lossy());
+        let stem = Path::new(name)
+            .file_stem()
+            .map_or(name.into(), |stem| stem.to_string_lossy());
         Ok(Self {
             name: stem.into(),
             folder: PathBuf::new(),
@@ -71,12 +79,20 @@ impl Scenario {
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let (key, source) = (key.trim(), format!("--set {key}={value}"));
         if key.split('.').count() > MOST_KEY_PARTS || key.split('.').any(str::is_empty) {
-            return Err(Error::Input(format!("`{key}` is not a key: write it as `traffic.load=0.8`")));
+            return Err(Error::Input(format!(
+                "`{key}` is not a key: write it as `traffic.load=0.8`"
+            )));
         }
         let value = value.trim().parse().unwrap_or_else(|_| Value::from(value));
         if let Some(swept) = key.strip_prefix("sweep.") {
-            let sweep = self.document.table.entry("sweep").or_insert(Table::new().into());
-            sweep.as_table_mut().map(|sweep| sweep.insert(swept.trim_matches('"').into(), value));
+            let sweep = self
+                .document
+                .table
+                .entry("sweep")
+                .or_insert(Table::new().into());
+            sweep
+                .as_table_mut()
+                .map(|sweep| sweep.insert(swept.trim_matches('"').into(), value));
         } else {
             if key != sweep::CASE {
                 document::set(&mut self.document.table, key, value.clone());
@@ -107,18 +123,23 @@ impl Scenario {
             let path = format!("run.{key}");
             if self.pinned.iter().all(|(pinned, _)| *pinned != path) {
                 document::set(&mut self.document.table, &path, value);
-                self.document.foreign.push((path, format!("[profile.{name}]")));
+                self.document
+                    .foreign
+                    .push((path, format!("[profile.{name}]")));
             }
         }
-        let has_own_budget =
-            ["run.effort", "run.budget"].iter().any(|key| document::get(&self.document.table, key).is_some());
+        let has_own_budget = ["run.effort", "run.budget"]
+            .iter()
+            .any(|key| document::get(&self.document.table, key).is_some());
         for (key, value) in run.value.as_table().into_iter().flatten() {
             let path = format!("run.{key}");
-            let is_overruled =
-                document::get(&self.document.table, &path).is_some() || (key == "budget" && has_own_budget);
+            let is_overruled = document::get(&self.document.table, &path).is_some()
+                || (key == "budget" && has_own_budget);
             if !is_overruled && self.document.table.get("run").is_none_or(Value::is_table) {
                 document::set(&mut self.document.table, &path, value.clone());
-                self.document.foreign.push((path, format!("the profile {name}")));
+                self.document
+                    .foreign
+                    .push((path, format!("the profile {name}")));
             }
         }
         Ok(())
@@ -126,7 +147,10 @@ impl Scenario {
 
     /// The same with a profile from a file.
     pub fn apply_profile_file(&mut self, path: &Path) -> Result<(), Error> {
-        self.apply_profile(&path.display().to_string(), &read_text(path).map_err(Error::Input)?)
+        self.apply_profile(
+            &path.display().to_string(),
+            &read_text(path).map_err(Error::Input)?,
+        )
     }
 
     pub(crate) fn value(&self, path: &str) -> Option<&Value> {
@@ -141,8 +165,14 @@ impl Scenario {
             .table
             .retain(|key, _| !["measure", "reference", "derived", "figure"].contains(&key));
         let at = |x: &str| Value::Array(vec![x.parse().unwrap_or_else(|_| x.into())]);
-        scenario.set(&format!("measure.{metric}"), &x.map_or(true.into(), at).to_string())?;
-        scenario.document.foreign.push((format!("measure.{metric}"), "--limit".into()));
+        scenario.set(
+            &format!("measure.{metric}"),
+            &x.map_or(true.into(), at).to_string(),
+        )?;
+        scenario
+            .document
+            .foreign
+            .push((format!("measure.{metric}"), "--limit".into()));
         Ok(scenario)
     }
 

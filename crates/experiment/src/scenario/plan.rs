@@ -78,8 +78,15 @@ impl PointPlan {
         if path == CASE {
             return self.case.as_ref();
         }
-        let (key, value) = self.reading.values.iter().find(|(key, _)| is_within(path, key))?;
-        path[key.len()..].split('.').skip(1).try_fold(value, |value, part| value.get(part))
+        let (key, value) = self
+            .reading
+            .values
+            .iter()
+            .find(|(key, _)| is_within(path, key))?;
+        path[key.len()..]
+            .split('.')
+            .skip(1)
+            .try_fold(value, |value, part| value.get(part))
     }
 
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {
@@ -96,11 +103,14 @@ impl Plan {
         let table = &scenario.document.table;
         let whole = Value::from(table.clone());
         let whole = Field::new("", &whole);
-        if let Some(format) =
-            whole.optional("format").filter(|format| format.count(1..=FORMAT.into()).is_err())
+        if let Some(format) = whole
+            .optional("format")
+            .filter(|format| format.count(1..=FORMAT.into()).is_err())
         {
-            let error =
-                format.error(format!("is {}, but this switchlab reads formats up to {FORMAT}", format.value));
+            let error = format.error(format!(
+                "is {}, but this switchlab reads formats up to {FORMAT}",
+                format.value
+            ));
             return Err(error.help("use a newer switchlab"));
         }
         let model = Arc::clone(find_model(&whole, registry)?);
@@ -110,33 +120,52 @@ impl Plan {
             sweep.check_case(case)?;
         }
         let whole_sweep = sweep.clone();
-        let is_narrowed = scenario.pinned.iter().filter(|(key, value)| sweep.pin(key, value)).count() > 0;
+        let is_narrowed = scenario
+            .pinned
+            .iter()
+            .filter(|(key, value)| sweep.pin(key, value))
+            .count()
+            > 0;
         check_names(&whole, &sweep, &model)?;
         if let Some(profiles) = whole.optional("profile") {
-            let (names, known) =
-                (["quick", "standard", "paper"], RUN_KEYS.map(|key| key.name.trim_start_matches("run.")));
+            let (names, known) = (
+                ["quick", "standard", "paper"],
+                RUN_KEYS.map(|key| key.name.trim_start_matches("run.")),
+            );
             profiles.only(&names)?;
             names
                 .iter()
                 .filter_map(|name| profiles.optional(name))
                 .try_for_each(|profile| profile.only(&known).map(drop))?;
         }
-        whole.optional("description").map(|text| text.text().map(drop)).transpose()?;
+        whole
+            .optional("description")
+            .map(|text| text.text().map(drop))
+            .transpose()?;
         let derived = table
             .get("derived")
             .and_then(Value::as_array)
             .into_iter()
             .flatten()
             .filter_map(|derived| Derived::heading(derived, &model));
-        let metrics: Vec<_> =
-            model.metrics.iter().map(|metric| (metric.name, metric.axis.is_some())).chain(derived).collect();
-        let read_references =
-            |list: Field| list.list(|field| OwnReference::read(field, &model, &metrics, &scenario.folder));
+        let metrics: Vec<_> = model
+            .metrics
+            .iter()
+            .map(|metric| (metric.name, metric.axis.is_some()))
+            .chain(derived)
+            .collect();
+        let read_references = |list: Field| {
+            list.list(|field| OwnReference::read(field, &model, &metrics, &scenario.folder))
+        };
         let mut plan = Self {
             title: whole
                 .optional("title")
-                .map_or(Ok(scenario.name.clone()), |title| title.text().map(String::from))?,
-            references: whole.optional("reference").map_or(Ok(Vec::new()), read_references)?,
+                .map_or(Ok(scenario.name.clone()), |title| {
+                    title.text().map(String::from)
+                })?,
+            references: whole
+                .optional("reference")
+                .map_or(Ok(Vec::new()), read_references)?,
             sections: SECTIONS
                 .iter()
                 .filter_map(|&name| Some((name.into(), table.get(name)?.clone())))
@@ -152,7 +181,9 @@ impl Plan {
             model,
             sweep,
         };
-        let settled = plan.check_points().map_err(|error| plan.sweep.blame(error))?;
+        let settled = plan
+            .check_points()
+            .map_err(|error| plan.sweep.blame(error))?;
         plan.filled = plan.fill(table, settled);
         plan.read_presentation(&whole, &swept)?;
         Ok(plan)
@@ -178,10 +209,15 @@ impl Plan {
             if is_measured {
                 Ok(derived)
             } else {
-                Err(field.get("metric")?.error("is not measured").help("add it to [measure]"))
+                Err(field
+                    .get("metric")?
+                    .error("is not measured")
+                    .help("add it to [measure]"))
             }
         };
-        let derived = whole.optional("derived").map_or(Ok(Vec::new()), |list| list.list(read))?;
+        let derived = whole
+            .optional("derived")
+            .map_or(Ok(Vec::new()), |list| list.list(read))?;
         let names = Names {
             metrics: metrics
                 .iter()
@@ -196,7 +232,10 @@ impl Plan {
                 .collect(),
             variables,
         };
-        whole.optional("figure").map(|list| list.list(|figure| Figure::check(figure, &names))).transpose()?;
+        whole
+            .optional("figure")
+            .map(|list| list.list(|figure| Figure::check(figure, &names)))
+            .transpose()?;
         for own in &mut self.references {
             if let Some(derived) = derived.iter().find(|derived| derived.name == own.metric) {
                 own.measured = derived.metric;
@@ -220,11 +259,18 @@ impl Plan {
     pub fn to_toml(&self) -> String {
         // A trace is too large to copy, so the text must find it from any folder.
         let anchored = |name: &mut Value| {
-            let path = name.as_str().and_then(|name| std::path::absolute(self.folder.join(name)).ok());
-            path.into_iter().for_each(|path| *name = path.display().to_string().into());
+            let path = name
+                .as_str()
+                .and_then(|name| std::path::absolute(self.folder.join(name)).ok());
+            path.into_iter()
+                .for_each(|path| *name = path.display().to_string().into());
         };
         let mut filled = self.filled.clone();
-        filled.get_mut("traffic").and_then(|traffic| traffic.get_mut("file")).into_iter().for_each(anchored);
+        filled
+            .get_mut("traffic")
+            .and_then(|traffic| traffic.get_mut("file"))
+            .into_iter()
+            .for_each(anchored);
         let swept = filled
             .get_mut("sweep")
             .and_then(|sweep| sweep.get_mut("traffic.file"))
@@ -240,8 +286,9 @@ impl Plan {
 
     /// If flags have cut the sweep down, the points that it had, as far as they are valid with those flags.
     pub(crate) fn points_before_narrowing(&self) -> impl Iterator<Item = PointPlan> {
-        let points =
-            move |sweep| (0..Sweep::points(sweep)).filter_map(move |index| self.point_of(sweep, index).ok());
+        let points = move |sweep| {
+            (0..Sweep::points(sweep)).filter_map(move |index| self.point_of(sweep, index).ok())
+        };
         self.whole_sweep.iter().flat_map(points)
     }
 
@@ -250,13 +297,24 @@ impl Plan {
     pub(crate) fn files_named(&self, point: &PointPlan) -> Vec<(&'static str, PathBuf)> {
         let mut files = Vec::new();
         for (key, text) in point.reading.texts() {
-            let shape = self.model.keys.iter().find(|known| known.name == key).map(|known| known.shape);
+            let shape = self
+                .model
+                .keys
+                .iter()
+                .find(|known| known.name == key)
+                .map(|known| known.shape);
             if matches!(shape, Some(Shape::Word(_))) {
                 continue;
             }
             let is_free_text = shape == Some(Shape::Text);
             for path in [self.folder.join(text), PathBuf::from(text)] {
-                let inside = path.read_dir().ok().filter(|_| is_free_text).into_iter().flatten().flatten();
+                let inside = path
+                    .read_dir()
+                    .ok()
+                    .filter(|_| is_free_text)
+                    .into_iter()
+                    .flatten()
+                    .flatten();
                 let paths = inside.map(|entry| entry.path()).chain([path.clone()]);
                 files.extend(paths.filter(|path| path.is_file()).map(|path| (key, path)));
             }
@@ -280,13 +338,24 @@ impl Plan {
         let (reading, run_reading) = (keys.finish(), run_keys.finish());
         let mut variables = reading.variables();
         let case = table.get(CASE).cloned();
-        case.iter().for_each(|case| collect_variables(CASE, case, &mut variables));
-        let measure = self.measure.as_ref().map(|measure| Field::new("measure", measure));
+        case.iter()
+            .for_each(|case| collect_variables(CASE, case, &mut variables));
+        let measure = self
+            .measure
+            .as_ref()
+            .map(|measure| Field::new("measure", measure));
         let mut curves = measure::curves(measure.as_ref(), &self.model, &*system, &variables)?;
         // A reference brings its metric with it.
-        for reference in self.references.iter().filter(|own| self.model.metric(&own.metric).is_some()) {
+        for reference in self
+            .references
+            .iter()
+            .filter(|own| self.model.metric(&own.metric).is_some())
+        {
             if !curves.iter().any(|curve| curve.metric == reference.metric) {
-                let asked = Value::from(Table::from_iter([(reference.metric.to_string(), true.into())]));
+                let asked = Value::from(Table::from_iter([(
+                    reference.metric.to_string(),
+                    true.into(),
+                )]));
                 curves.extend(measure::curves(
                     Some(&Field::new(&reference.path, &asked)),
                     &self.model,
@@ -295,9 +364,21 @@ impl Plan {
                 )?);
             }
         }
-        curves.retain(|curve| self.only_part.is_none_or(|part| part == (curve.port, curve.class)));
+        curves.retain(|curve| {
+            self.only_part
+                .is_none_or(|part| part == (curve.port, curve.class))
+        });
         let streams = StreamFamily::new(reading.fingerprint(self.model.kind, settings.seed));
-        Ok(PointPlan { system, settings, curves, streams, variables, reading, run_reading, case })
+        Ok(PointPlan {
+            system,
+            settings,
+            curves,
+            streams,
+            variables,
+            reading,
+            run_reading,
+            case,
+        })
     }
 
     /// Builds every point, and returns each key that was read with its value, if that was always the same.
@@ -305,16 +386,22 @@ impl Plan {
     fn check_points(&mut self) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
         let mut settled: BTreeMap<&'static str, Option<Value>> = BTreeMap::new();
         // The rows of derived quantities exist only after a run.
-        let mut is_used: Vec<bool> =
-            self.references.iter().map(|own| self.model.metric(&own.metric).is_none()).collect();
+        let mut is_used: Vec<bool> = self
+            .references
+            .iter()
+            .map(|own| self.model.metric(&own.metric).is_none())
+            .collect();
         for index in 0..self.points() {
             let point = self.point(index)?;
             if !self.time_units.contains(&point.system.time_unit()) {
                 self.time_units.push(point.system.time_unit());
             }
             for quantity in point.quantities() {
-                self.rows +=
-                    usize::from(self.model.metric(quantity.metric).is_some_and(|metric| metric.simulated));
+                self.rows += usize::from(
+                    self.model
+                        .metric(quantity.metric)
+                        .is_some_and(|metric| metric.simulated),
+                );
                 let mut claimants: Vec<&str> = Vec::new();
                 for (reference, is_used) in self.references.iter().zip(&mut is_used) {
                     if reference.claim(&point, &quantity)?.is_some() {
@@ -323,17 +410,24 @@ impl Plan {
                                 "two references for `{}` are called `{}`",
                                 reference.metric, reference.name
                             );
-                            return Err(
-                                KeyError::new(format!("{}.name", reference.path), message).help("rename one")
-                            );
+                            return Err(KeyError::new(format!("{}.name", reference.path), message)
+                                .help("rename one"));
                         }
                         claimants.push(&reference.name);
                         *is_used = true;
                     }
                 }
             }
-            for (name, value) in point.reading.values.into_iter().chain(point.run_reading.values) {
-                settled.entry(name).or_insert_with(|| Some(value.clone())).take_if(|known| *known != value);
+            for (name, value) in point
+                .reading
+                .values
+                .into_iter()
+                .chain(point.run_reading.values)
+            {
+                settled
+                    .entry(name)
+                    .or_insert_with(|| Some(value.clone()))
+                    .take_if(|known| *known != value);
             }
         }
         if self.is_narrowed() {
@@ -342,14 +436,27 @@ impl Plan {
         let is_read = |key: &str| {
             ["model.kind", CASE].contains(&key) || settled.keys().any(|read| is_within(key, read))
         };
-        if let Some(key) =
-            given_keys(&self.sections).chain(self.sweep.keys().cloned()).find(|key| !is_read(key))
+        if let Some(key) = given_keys(&self.sections)
+            .chain(self.sweep.keys().cloned())
+            .find(|key| !is_read(key))
         {
-            let meaning = self.model.keys.iter().find(|known| known.name == key).map_or("", |key| key.doc);
-            return Err(KeyError::new(&key, format!("`{key}` has no effect with the other keys"))
-                .help(format!("remove it. {meaning}")));
+            let meaning = self
+                .model
+                .keys
+                .iter()
+                .find(|known| known.name == key)
+                .map_or("", |key| key.doc);
+            return Err(
+                KeyError::new(&key, format!("`{key}` has no effect with the other keys"))
+                    .help(format!("remove it. {meaning}")),
+            );
         }
-        match self.references.iter().zip(is_used).find(|(_, is_used)| !is_used) {
+        match self
+            .references
+            .iter()
+            .zip(is_used)
+            .find(|(_, is_used)| !is_used)
+        {
             Some((reference, _)) => Err(matches_nothing(reference)),
             None => Ok(settled),
         }
@@ -360,7 +467,11 @@ impl Plan {
             ("format".to_string(), i64::from(FORMAT).into()),
             ("title".into(), self.title.as_str().into()),
         ]);
-        filled.extend(given.get("description").map(|text| ("description".to_string(), text.clone())));
+        filled.extend(
+            given
+                .get("description")
+                .map(|text| ("description".to_string(), text.clone())),
+        );
         document::set(&mut filled, "model.kind", self.model.kind.into());
         for key in self.model.keys.iter().chain(&RUN_KEYS) {
             let is_swept = self.sweep.keys().any(|swept| swept == key.name);
@@ -370,7 +481,9 @@ impl Plan {
                 Some(_) if !is_swept => document::get(given, key.name),
                 _ => None,
             };
-            value.into_iter().for_each(|value| document::set(&mut filled, key.name, value.clone()));
+            value
+                .into_iter()
+                .for_each(|value| document::set(&mut filled, key.name, value.clone()));
         }
         if self.sweep.keys().next().is_some() {
             filled.insert("sweep".into(), self.sweep.to_table().into());
@@ -384,7 +497,12 @@ impl Plan {
         if !self.references.is_empty() {
             filled.insert(
                 "reference".into(),
-                Value::Array(self.references.iter().map(|own| own.filled.clone()).collect()),
+                Value::Array(
+                    self.references
+                        .iter()
+                        .map(|own| own.filled.clone())
+                        .collect(),
+                ),
             );
         }
         filled.extend(
@@ -398,8 +516,14 @@ impl Plan {
     /// The metrics that the points measure by default, unless they differ from point to point.
     fn usual_measure(&self) -> Option<Value> {
         let mut usual = (0..self.points()).map(|index| {
-            let curves = self.point(index).map(|point| point.curves).unwrap_or_default();
-            curves.iter().map(|curve| (curve.metric.to_string(), true.into())).collect::<Table>()
+            let curves = self
+                .point(index)
+                .map(|point| point.curves)
+                .unwrap_or_default();
+            curves
+                .iter()
+                .map(|curve| (curve.metric.to_string(), true.into()))
+                .collect::<Table>()
         });
         let first = usual.next()?;
         usual.all(|other| other == first).then(|| first.into())
@@ -414,30 +538,44 @@ fn find_model<'a>(whole: &Field, registry: &'a Registry) -> Result<&'a Arc<Model
     };
     let kind = model.get("kind")?;
     let name = kind.text()?;
-    registry
-        .find(name)
-        .map_err(|help| KeyError::new(&kind.path, format!("there is no model \"{name}\"")).help(help))
+    registry.find(name).map_err(|help| {
+        KeyError::new(&kind.path, format!("there is no model \"{name}\"")).help(help)
+    })
 }
 
 /// Checks that the scenario has no key that nothing declares.
 fn check_names(whole: &Field, sweep: &Sweep, model: &Model) -> Result<(), KeyError> {
-    let declared: Vec<&str> = model.keys.iter().chain(&RUN_KEYS).map(|key| key.name).collect();
-    let Some(table) = whole.value.as_table() else { return Ok(()) };
+    let declared: Vec<&str> = model
+        .keys
+        .iter()
+        .chain(&RUN_KEYS)
+        .map(|key| key.name)
+        .collect();
+    let Some(table) = whole.value.as_table() else {
+        return Ok(());
+    };
     if let Some(key) = table.keys().find(|key| !TOP_KEYS.contains(&key.as_str())) {
         return Err(unknown_key(key, TOP_KEYS.into_iter().chain(declared)));
     }
-    if let Some(section) =
-        SECTIONS.iter().filter_map(|name| whole.optional(name)).find(|section| !section.value.is_table())
+    if let Some(section) = SECTIONS
+        .iter()
+        .filter_map(|name| whole.optional(name))
+        .find(|section| !section.value.is_table())
     {
         return Err(section.expected("a table"));
     }
-    if let Some(key) = given_keys(table).find(|key| key != "model.kind" && !declared.contains(&key.as_str()))
+    if let Some(key) =
+        given_keys(table).find(|key| key != "model.kind" && !declared.contains(&key.as_str()))
     {
         return Err(unknown_key(&key, declared));
     }
-    match sweep.keys().find(|key| *key != CASE && !declared.iter().any(|known| is_within(key, known))) {
+    match sweep
+        .keys()
+        .find(|key| *key != CASE && !declared.iter().any(|known| is_within(key, known)))
+    {
         Some(key) if key == "model.kind" => Err(sweep.blame(
-            KeyError::new(key, "`model.kind` cannot be swept").help("write a scenario for each model"),
+            KeyError::new(key, "`model.kind` cannot be swept")
+                .help("write a scenario for each model"),
         )),
         Some(key) => Err(sweep.blame(unknown_key(key, declared))),
         None => Ok(()),
@@ -445,7 +583,9 @@ fn check_names(whole: &Field, sweep: &Sweep, model: &Model) -> Result<(), KeyErr
 }
 
 fn given_keys(table: &Table) -> impl Iterator<Item = String> {
-    let sections = SECTIONS.into_iter().filter_map(|name| Some((name, table.get(name)?.as_table()?)));
+    let sections = SECTIONS
+        .into_iter()
+        .filter_map(|name| Some((name, table.get(name)?.as_table()?)));
     sections.flat_map(|(name, section)| section.keys().map(move |key| format!("{name}.{key}")))
 }
 
@@ -455,7 +595,10 @@ fn matches_nothing(reference: &OwnReference) -> KeyError {
             if is_file { "file" } else { "table" },
             "its keys, x and ports must be among those of the sweep and of [measure]",
         ),
-        (false, _) => ("port", "ports and classes have rows of their own only where they differ"),
+        (false, _) => (
+            "port",
+            "ports and classes have rows of their own only where they differ",
+        ),
     };
     KeyError::new(
         format!("{}.{key}", reference.path),

@@ -21,30 +21,73 @@ const KINDS: [ReferenceKind; 6] = [
     ReferenceKind::LowerBound,
     ReferenceKind::Published,
 ];
-const KIND_NAMES: [&str; 6] =
-    ["exact", "approximation", "asymptotic", "upper-bound", "lower-bound", "published"];
+const KIND_NAMES: [&str; 6] = [
+    "exact",
+    "approximation",
+    "asymptotic",
+    "upper-bound",
+    "lower-bound",
+    "published",
+];
 
 pub(crate) const REFERENCE_KEYS: [Key; 12] = [
     Key::new("name", Shape::Text, "Its name in results."),
-    Key::new("metric", Shape::Text, "The metric or derived quantity that it speaks of."),
-    Key::new("formula", Shape::Text, "Its value, from the scenario's numeric keys, `x` and `port`."),
+    Key::new(
+        "metric",
+        Shape::Text,
+        "The metric or derived quantity that it speaks of.",
+    ),
+    Key::new(
+        "formula",
+        Shape::Text,
+        "Its value, from the scenario's numeric keys, `x` and `port`.",
+    ),
     Key::new(
         "file",
         Shape::Text,
         "A CSV file: columns for keys, `x` and `port` say where each `value` holds.",
     ),
-    Key::new("table", Shape::Text, "The text of such a file, inside the scenario."),
-    Key::new("kind", Shape::Word(&KIND_NAMES), "How it relates to the truth.").or("\"exact\""),
-    Key::new("tolerance", Shape::Number, "The worst |truth / reference − 1|. An approximation needs one."),
+    Key::new(
+        "table",
+        Shape::Text,
+        "The text of such a file, inside the scenario.",
+    ),
+    Key::new(
+        "kind",
+        Shape::Word(&KIND_NAMES),
+        "How it relates to the truth.",
+    )
+    .or("\"exact\""),
+    Key::new(
+        "tolerance",
+        Shape::Number,
+        "The worst |truth / reference − 1|. An approximation needs one.",
+    ),
     Key::new(
         "margin",
         Shape::Number,
         "An absolute allowance beside the tolerance, such as the step of a source's grid.",
     ),
-    Key::new("port", Shape::Other, "A port's number, or \"each\". The whole system if left out."),
-    Key::new("class", Shape::Count, "A priority class. All packets if left out."),
-    Key::new("when", Shape::Text, "A condition such as `x >= 5`. Elsewhere the reference is unjudged."),
-    Key::new("against", Shape::Text, "A built-in reference to compare it with in place of the simulation."),
+    Key::new(
+        "port",
+        Shape::Other,
+        "A port's number, or \"each\". The whole system if left out.",
+    ),
+    Key::new(
+        "class",
+        Shape::Count,
+        "A priority class. All packets if left out.",
+    ),
+    Key::new(
+        "when",
+        Shape::Text,
+        "A condition such as `x >= 5`. Elsewhere the reference is unjudged.",
+    ),
+    Key::new(
+        "against",
+        Shape::Text,
+        "A built-in reference to compare it with in place of the simulation.",
+    ),
 ];
 
 #[derive(Clone, Debug)]
@@ -94,10 +137,16 @@ impl OwnReference {
             .name(&metrics.iter().map(|metric| metric.0).collect::<Vec<_>>())?
             .to_string();
         let is_curve = metrics.contains(&(&metric, true));
-        let built_in: Vec<_> = model.references.iter().map(|reference| reference.name).collect();
+        let built_in: Vec<_> = model
+            .references
+            .iter()
+            .map(|reference| reference.name)
+            .collect();
         let name = field.get("name")?;
         if built_in.contains(&name.text()?) || ["", "simulation"].contains(&name.text()?.trim()) {
-            return Err(name.error("is empty, or taken by a built-in reference").help("choose another name"));
+            return Err(name
+                .error("is empty, or taken by a built-in reference")
+                .help("choose another name"));
         }
         let pattern = read_pattern(field)?;
         let mut filled = field.value.as_table().cloned().unwrap_or_default();
@@ -105,7 +154,11 @@ impl OwnReference {
         let table = |text: &str, origin: &Field| {
             ReferenceTable::parse(text, origin, (&metric, is_curve), model).map(Source::Table)
         };
-        let source = match (field.optional("formula"), field.optional("file"), field.optional("table")) {
+        let source = match (
+            field.optional("formula"),
+            field.optional("file"),
+            field.optional("table"),
+        ) {
             (Some(formula), None, None) => Source::Formula(formula.formula()?),
             (None, None, Some(text)) => table(text.text()?, &text)?,
             (None, Some(file), None) => {
@@ -127,7 +180,10 @@ impl OwnReference {
             name: name.text()?.into(),
             measured: model.metric(&metric).map_or("", |metric| metric.name),
             metric,
-            against: field.optional("against").map(|name| name.word(&built_in)).transpose()?,
+            against: field
+                .optional("against")
+                .map(|name| name.word(&built_in))
+                .transpose()?,
             filled: filled.into(),
             is_from_file: field.optional("file").is_some(),
             source,
@@ -138,7 +194,10 @@ impl OwnReference {
                 .map(|class| class.count(0..=7))
                 .transpose()?
                 .map(|class| class as u8),
-            when: field.optional("when").map(|when| when.formula()).transpose()?,
+            when: field
+                .optional("when")
+                .map(|when| when.formula())
+                .transpose()?,
             is_curve,
         })
     }
@@ -149,7 +208,11 @@ impl OwnReference {
 
     /// What it says of `quantity` at `point`, if anything.
     pub fn claim(&self, point: &PointPlan, quantity: &Quantity) -> Result<Option<Claim>, KeyError> {
-        if quantity.metric == self.metric { self.claim_at(point, quantity) } else { Ok(None) }
+        if quantity.metric == self.metric {
+            self.claim_at(point, quantity)
+        } else {
+            Ok(None)
+        }
     }
 
     /// The same for a row of results, which may be of a derived quantity.
@@ -189,22 +252,35 @@ impl OwnReference {
         variables.extend(quantity.port.map(|port| ("port".into(), port as f64 + 1.0)));
         let evaluate = |formula: &Formula, key: &str| {
             let key = format!("{}.{key}", self.path);
-            formula.evaluate(&variables).map_err(|error| error.in_key(&key))
+            formula
+                .evaluate(&variables)
+                .map_err(|error| error.in_key(&key))
         };
-        let applies = self.when.as_ref().map_or(Ok(1.0), |when| evaluate(when, "when"))? > 0.0;
+        let applies = self
+            .when
+            .as_ref()
+            .map_or(Ok(1.0), |when| evaluate(when, "when"))?
+            > 0.0;
         let claim = match &self.source {
             Source::Table(table) => table.claim(&self.pattern, point, quantity)?,
-            Source::Formula(formula) => {
-                Some(Claim { value: evaluate(formula, "formula")?, ..self.pattern.clone() })
-            }
+            Source::Formula(formula) => Some(Claim {
+                value: evaluate(formula, "formula")?,
+                ..self.pattern.clone()
+            }),
         };
         match claim {
             Some(claim) if !applies => Ok(Some(claim.unjudged("outside its `when`"))),
             Some(claim) if !claim.value.is_finite() && point.has_steady_state(quantity) => {
                 let short = variables.iter().filter(|(name, _)| !name.contains('.'));
-                let place: Vec<_> = short.map(|(name, value)| format!("{name} = {value}")).collect();
-                let message =
-                    format!("the formula of `{}` gives {} at {}", self.name, claim.value, place.join(", "));
+                let place: Vec<_> = short
+                    .map(|(name, value)| format!("{name} = {value}"))
+                    .collect();
+                let message = format!(
+                    "the formula of `{}` gives {} at {}",
+                    self.name,
+                    claim.value,
+                    place.join(", ")
+                );
                 Err(KeyError::new(format!("{}.formula", self.path), message)
                     .help("mend it, or limit it with `when = \"...\"`"))
             }
@@ -214,18 +290,28 @@ impl OwnReference {
 }
 
 fn read_pattern(field: &Field) -> Result<Claim, KeyError> {
-    let name = field.optional("kind").map_or(Ok("exact"), |kind| kind.word(&KIND_NAMES))?;
-    let kind = KINDS.into_iter().find(|kind| kind.name() == name).unwrap_or(ReferenceKind::Exact);
+    let name = field
+        .optional("kind")
+        .map_or(Ok("exact"), |kind| kind.word(&KIND_NAMES))?;
+    let kind = KINDS
+        .into_iter()
+        .find(|kind| kind.name() == name)
+        .unwrap_or(ReferenceKind::Exact);
     let allowance = |key| match field.optional(key) {
-        Some(given) if kind == ReferenceKind::Exact && given.non_negative()? > 0.0 => {
-            Err(given.error("must be 0 for an exact reference").help("add `kind = \"approximation\"`"))
-        }
+        Some(given) if kind == ReferenceKind::Exact && given.non_negative()? > 0.0 => Err(given
+            .error("must be 0 for an exact reference")
+            .help("add `kind = \"approximation\"`")),
         given => given.map_or(Ok(0.0), |given| given.non_negative()),
     };
-    if matches!(kind, ReferenceKind::Approximation | ReferenceKind::Asymptotic)
-        && field.optional("margin").is_none()
+    if matches!(
+        kind,
+        ReferenceKind::Approximation | ReferenceKind::Asymptotic
+    ) && field.optional("margin").is_none()
     {
         field.get("tolerance")?;
     }
-    Ok(Claim { margin: allowance("margin")?, ..Claim::new(kind, 0.0, allowance("tolerance")?) })
+    Ok(Claim {
+        margin: allowance("margin")?,
+        ..Claim::new(kind, 0.0, allowance("tolerance")?)
+    })
 }

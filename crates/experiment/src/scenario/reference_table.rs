@@ -44,12 +44,23 @@ impl ReferenceTable {
         (metric, is_curve): (&str, bool),
         model: &Model,
     ) -> Result<Self, KeyError> {
-        let name =
-            if origin.path.ends_with("file") { origin.text()?.into() } else { format!("`{}`", origin.path) };
-        let mut parsed = Self { origin: (origin.path.clone(), name), columns: Vec::new(), rows: Vec::new() };
+        let name = if origin.path.ends_with("file") {
+            origin.text()?.into()
+        } else {
+            format!("`{}`", origin.path)
+        };
+        let mut parsed = Self {
+            origin: (origin.path.clone(), name),
+            columns: Vec::new(),
+            rows: Vec::new(),
+        };
         let table = Table::parse(text).map_err(|cause| origin.error(cause))?;
         let is_value = |cell: &String| ["value", metric].contains(&normalised(cell).as_str());
-        let Some(header) = table.records.iter().position(|record| record.cells.iter().any(is_value)) else {
+        let Some(header) = table
+            .records
+            .iter()
+            .position(|record| record.cells.iter().any(is_value))
+        else {
             let error = KeyError::new(
                 &origin.path,
                 format!("{} has no column `value` or `{metric}`", parsed.origin.1),
@@ -59,11 +70,20 @@ impl ReferenceTable {
         parsed.read_header(&table.records[header], metric, is_curve, model)?;
         for Record { line, cells } in &table.records[header + 1..] {
             if cells.len() > parsed.columns.len() {
-                let error = parsed
-                    .error(*line, format!("{} cells under {} headings", cells.len(), parsed.columns.len()));
+                let error = parsed.error(
+                    *line,
+                    format!(
+                        "{} cells under {} headings",
+                        cells.len(),
+                        parsed.columns.len()
+                    ),
+                );
                 return Err(error.help("with decimal commas, separate the cells by semicolons"));
             }
-            let mut cells: Vec<_> = cells.iter().map(|cell| (cell.clone(), table.number(cell))).collect();
+            let mut cells: Vec<_> = cells
+                .iter()
+                .map(|cell| (cell.clone(), table.number(cell)))
+                .collect();
             cells.resize(parsed.columns.len(), (String::new(), None));
             for (column, (text, number)) in parsed.columns.iter().zip(&cells) {
                 let is_fine = match column {
@@ -71,14 +91,17 @@ impl ReferenceTable {
                     Column::Port | Column::Tolerance => {
                         text.is_empty() || number.is_some_and(|number| number >= 0.0)
                     }
-                    Column::Key(key) if is_numeric(model, key) => number.is_some() || text.starts_with('['),
+                    Column::Key(key) if is_numeric(model, key) => {
+                        number.is_some() || text.starts_with('[')
+                    }
                     Column::Key(_) => !text.is_empty(),
                     Column::Unjudged | Column::Comment => true,
                 };
                 if !is_fine {
-                    return Err(
-                        parsed.error(*line, format!("\"{text}\" is not a number that fits its column"))
-                    );
+                    return Err(parsed.error(
+                        *line,
+                        format!("\"{text}\" is not a number that fits its column"),
+                    ));
                 }
             }
             parsed.rows.push(TableRow { line: *line, cells });
@@ -105,7 +128,10 @@ impl ReferenceTable {
                 name => {
                     let full = ["", "model.", "traffic."].map(|section| format!("{section}{name}"));
                     let is_key = |full: &String| {
-                        model.keys.iter().any(|key| super::document::is_within(full, key.name))
+                        model
+                            .keys
+                            .iter()
+                            .any(|key| super::document::is_within(full, key.name))
                     };
                     let known = model
                         .keys
@@ -126,13 +152,19 @@ impl ReferenceTable {
             self.columns.push(column);
         }
         if is_curve && !self.columns.contains(&Column::X) {
-            return Err(self.error(header.line, format!("`{metric}` is a curve, so a column `x` is needed")));
+            return Err(self.error(
+                header.line,
+                format!("`{metric}` is a curve, so a column `x` is needed"),
+            ));
         }
         Ok(())
     }
 
     fn error(&self, line: u64, complaint: String) -> KeyError {
-        KeyError::new(&self.origin.0, format!("{}, line {line}: {complaint}", self.origin.1))
+        KeyError::new(
+            &self.origin.0,
+            format!("{}, line {line}: {complaint}", self.origin.1),
+        )
     }
 
     pub fn names_ports(&self) -> bool {
@@ -146,18 +178,30 @@ impl ReferenceTable {
                 Column::X => "x",
                 Column::Port if number.is_some() => "port",
                 Column::Key(key) => key.split_once('.').map_or(key.as_str(), |(_, short)| short),
-                Column::Port | Column::Value | Column::Tolerance | Column::Unjudged | Column::Comment => {
+                Column::Port
+                | Column::Value
+                | Column::Tolerance
+                | Column::Unjudged
+                | Column::Comment => {
                     return None;
                 }
             };
-            Some(format!("{name} = {}", number.map_or(text.clone(), |number| number.to_string())))
+            Some(format!(
+                "{name} = {}",
+                number.map_or(text.clone(), |number| number.to_string())
+            ))
         };
         let is_judged = |row: &&TableRow| {
             let mut cells = self.columns.iter().zip(&row.cells);
             cells.all(|(column, (text, _))| *column != Column::Unjudged || text.is_empty())
         };
         self.rows.iter().filter(is_judged).map(move |row| {
-            let parts: Vec<String> = self.columns.iter().zip(&row.cells).filter_map(part).collect();
+            let parts: Vec<String> = self
+                .columns
+                .iter()
+                .zip(&row.cells)
+                .filter_map(part)
+                .collect();
             (row.line, parts.join(", "))
         })
     }
@@ -169,13 +213,24 @@ impl ReferenceTable {
         point: &PointPlan,
         quantity: &Quantity,
     ) -> Result<Option<Claim>, KeyError> {
-        let mut matches = self.rows.iter().filter(|row| self.names(row, point, quantity));
-        let Some(row) = matches.next() else { return Ok(None) };
+        let mut matches = self
+            .rows
+            .iter()
+            .filter(|row| self.names(row, point, quantity));
+        let Some(row) = matches.next() else {
+            return Ok(None);
+        };
         if let Some(other) = matches.next() {
-            let error = self.error(other.line, format!("it is for the same point as line {}", row.line));
+            let error = self.error(
+                other.line,
+                format!("it is for the same point as line {}", row.line),
+            );
             return Err(error.help("add a column for the key that tells them apart"));
         }
-        let mut claim = Claim { line: Some(row.line), ..pattern.clone() };
+        let mut claim = Claim {
+            line: Some(row.line),
+            ..pattern.clone()
+        };
         for (column, (text, number)) in self.columns.iter().zip(&row.cells) {
             match (column, *number) {
                 (Column::Value, Some(value)) if claim.kind == ReferenceKind::Published => {
@@ -191,25 +246,38 @@ impl ReferenceTable {
     }
 
     fn names(&self, row: &TableRow, point: &PointPlan, quantity: &Quantity) -> bool {
-        self.columns.iter().zip(&row.cells).all(|(column, (text, number))| match column {
-            Column::X => number.is_some_and(|x| nearly_equal(x, quantity.x)),
-            Column::Port => *number == quantity.port.map(|port| port as f64 + 1.0),
-            Column::Key(key) => {
-                point.value(key).is_some_and(|value| match (value, as_number(value), number) {
-                    (_, Some(actual), Some(named)) => nearly_equal(actual, *named),
-                    (Value::String(word), ..) => is_same_text(word, text),
-                    (other, ..) => text.parse::<Value>().is_ok_and(|named| named == *other),
-                })
-            }
-            _ => true,
-        })
+        self.columns
+            .iter()
+            .zip(&row.cells)
+            .all(|(column, (text, number))| match column {
+                Column::X => number.is_some_and(|x| nearly_equal(x, quantity.x)),
+                Column::Port => *number == quantity.port.map(|port| port as f64 + 1.0),
+                Column::Key(key) => {
+                    point
+                        .value(key)
+                        .is_some_and(|value| match (value, as_number(value), number) {
+                            (_, Some(actual), Some(named)) => nearly_equal(actual, *named),
+                            (Value::String(word), ..) => is_same_text(word, text),
+                            (other, ..) => text.parse::<Value>().is_ok_and(|named| named == *other),
+                        })
+                }
+                _ => true,
+            })
     }
 }
 
 /// Amounts are the same if their values are, so `1024 b` is not `1024 B`. Words may differ in letter case.
 fn is_same_text(first: &str, second: &str) -> bool {
-    let readers = [units::bytes, units::seconds, units::bits_per_second, units::per_second];
-    match readers.iter().find_map(|read| read(first).zip(read(second))) {
+    let readers = [
+        units::bytes,
+        units::seconds,
+        units::bits_per_second,
+        units::per_second,
+    ];
+    match readers
+        .iter()
+        .find_map(|read| read(first).zip(read(second)))
+    {
         Some((first, second)) => nearly_equal(first, second),
         None => first.eq_ignore_ascii_case(second),
     }
@@ -217,7 +285,11 @@ fn is_same_text(first: &str, second: &str) -> bool {
 
 fn is_numeric(model: &Model, name: &str) -> bool {
     model.keys.iter().any(|key| {
-        key.name == name && matches!(key.shape, Shape::Number | Shape::Count | Shape::PerInput(Shape::Number))
+        key.name == name
+            && matches!(
+                key.shape,
+                Shape::Number | Shape::Count | Shape::PerInput(Shape::Number)
+            )
     })
 }
 
@@ -228,6 +300,8 @@ fn normalised(heading: &str) -> String {
 /// Half a unit of the last digit of a number as it is written: 5e-9 for `4.95781e-3`.
 fn half_last_digit(text: &str) -> f64 {
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let decimals = digits.split_once(['.', ',']).map_or(0, |(_, decimals)| decimals.len());
+    let decimals = digits
+        .split_once(['.', ','])
+        .map_or(0, |(_, decimals)| decimals.len());
     0.5 * 10f64.powf(exponent.parse::<f64>().unwrap_or(0.0) - decimals as f64)
 }

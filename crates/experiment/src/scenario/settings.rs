@@ -80,7 +80,10 @@ pub(crate) enum Budget {
 
 impl Settings {
     pub fn read(keys: &Keys, model: &Model) -> Result<Self, KeyError> {
-        let share = |name, what| keys.get(name)?.number_that(what, |share| share > 0.0 && share < 1.0);
+        let share = |name, what| {
+            keys.get(name)?
+                .number_that(what, |share| share > 0.0 && share < 1.0)
+        };
         let time = |name, least: f64, what| {
             keys.optional(name)
                 .map(|time| time.number_that(what, |time| (least..=MOST_TIME).contains(&time)))
@@ -91,24 +94,36 @@ impl Settings {
             .optional("run.budget")
             .map(|budget| budget.count(1..=1_000_000_000_000_000_000))
             .transpose()?;
-        let built_in: Vec<_> = model.references.iter().map(|reference| reference.name).collect();
+        let built_in: Vec<_> = model
+            .references
+            .iter()
+            .map(|reference| reference.name)
+            .collect();
         Ok(Self {
             rare_events: keys.get("run.rare_events")?.flag()?,
             seed: keys.get("run.seed")?.count(0..=i64::MAX as u64)?,
             precision: share("run.precision", "a share between 0 and 1, such as 0.01")?,
             confidence: share("run.confidence", "a share between 0 and 1, such as 0.95")?,
             preparation_cost: 1e9 * effort / 20.0,
-            budget: steps.map_or(Budget::NominalSeconds(effort), |steps| Budget::Steps(steps as f64)),
+            budget: steps.map_or(Budget::NominalSeconds(effort), |steps| {
+                Budget::Steps(steps as f64)
+            }),
             replications: keys
                 .optional("run.replications")
                 .map(|count| count.count(1..=MOST_REPLICATIONS))
                 .transpose()?,
             length: time("run.length", 1e-30, "a number above 0 and at most 1e15")?,
             warmup: time("run.warmup", 0.0, "a number from 0 to 1e15")?,
-            paths: if keys.word("run.engine")? == "auto" { Paths::Auto } else { Paths::General },
+            paths: if keys.word("run.engine")? == "auto" {
+                Paths::Auto
+            } else {
+                Paths::General
+            },
             unjudged: keys
                 .optional("run.unjudged")
-                .map_or(Ok(Vec::new()), |names| names.list(|name| name.word(&built_in)))?,
+                .map_or(Ok(Vec::new()), |names| {
+                    names.list(|name| name.word(&built_in))
+                })?,
             references: match keys.optional("run.references") {
                 Some(names) => names.list(|name| name.word(&built_in))?,
                 None => model

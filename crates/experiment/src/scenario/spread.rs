@@ -55,17 +55,29 @@ impl Spread {
     pub fn through(&self, errors: f64, formula: impl Fn(f64) -> Option<f64>) -> Option<Interval> {
         let value = formula(self.value)?;
         let from = self.moved(-errors);
-        let to = if self.is_bounded() { self.moved(errors) } else { FAR_OUT * self.value };
+        let to = if self.is_bounded() {
+            self.moved(errors)
+        } else {
+            FAR_OUT * self.value
+        };
         let low = least(from, to, &formula).min(value);
         let high = (-least(from, to, &|at| Some(-formula(at)?))).max(value);
         let snapped = |limit: f64, other: f64| {
-            if limit.abs() < ROUNDING * other.abs().min(value.abs()) { 0.0 } else { limit }
+            if limit.abs() < ROUNDING * other.abs().min(value.abs()) {
+                0.0
+            } else {
+                limit
+            }
         };
         let is_bounded = self.is_bounded() && formula(from).and(formula(to)).is_some();
         Some(Interval {
             value,
             low: snapped(low, high),
-            high: if is_bounded { snapped(high, low) } else { f64::INFINITY },
+            high: if is_bounded {
+                snapped(high, low)
+            } else {
+                f64::INFINITY
+            },
             scarce: !is_bounded,
         })
     }
@@ -75,12 +87,18 @@ impl Spread {
 fn least(from: f64, to: f64, formula: &dyn Fn(f64) -> Option<f64>) -> f64 {
     let at_step = |step: u32| from + (to - from) * f64::from(step.min(STEPS)) / f64::from(STEPS);
     let of = |at: f64| formula(at).unwrap_or(f64::INFINITY);
-    let best = (0..=STEPS).min_by(|&a, &b| of(at_step(a)).total_cmp(&of(at_step(b)))).unwrap_or(0);
+    let best = (0..=STEPS)
+        .min_by(|&a, &b| of(at_step(a)).total_cmp(&of(at_step(b))))
+        .unwrap_or(0);
     let mut left = at_step(best.saturating_sub(1));
     let mut right = at_step(best + 1);
     for _ in 0..NARROWINGS {
         let third = (right - left) / 3.0;
-        if of(left + third) <= of(right - third) { right -= third } else { left += third }
+        if of(left + third) <= of(right - third) {
+            right -= third
+        } else {
+            left += third
+        }
     }
     of(at_step(best)).min(of(left))
 }

@@ -56,14 +56,21 @@ type Groups = BTreeMap<(Option<u32>, Option<u64>), Vec<f64>>;
 impl Statistic {
     pub fn read(derived: &Field, variables: &[(String, f64)]) -> Result<Option<Self>, KeyError> {
         let formula = |key| {
-            let Some(field) = derived.optional(key) else { return Ok(None) };
+            let Some(field) = derived.optional(key) else {
+                return Ok(None);
+            };
             derived.get("over_points")?;
             field.formula().and_then(|formula| {
-                formula.evaluate(variables).map(|_| Some(formula)).map_err(|error| error.in_key(&field.path))
+                formula
+                    .evaluate(variables)
+                    .map(|_| Some(formula))
+                    .map_err(|error| error.in_key(&field.path))
             })
         };
         let (by, rank_by, when) = (formula("by")?, formula("rank_by")?, formula("when")?);
-        let Some(field) = derived.optional("over_points") else { return Ok(None) };
+        let Some(field) = derived.optional("over_points") else {
+            return Ok(None);
+        };
         let kind = match field.as_number() {
             Some(_) => Kind::Quantile(field.probability()?.get()),
             None => match field.word(&["mean", "min", "max", "distribution"])? {
@@ -71,12 +78,19 @@ impl Statistic {
                 "min" => Kind::Quantile(0.0),
                 "max" => Kind::Quantile(1.0),
                 _ if by.is_some() => {
-                    return Err(field.error("cannot be a distribution in groups").help("remove `by`"));
+                    return Err(field
+                        .error("cannot be a distribution in groups")
+                        .help("remove `by`"));
                 }
                 _ => Kind::Distribution,
             },
         };
-        Ok(Some(Self { kind, by, rank_by, when }))
+        Ok(Some(Self {
+            kind,
+            by,
+            rank_by,
+            when,
+        }))
     }
 
     pub fn is_curve(&self) -> bool {
@@ -87,13 +101,23 @@ impl Statistic {
     pub(super) fn of(&self, formula: &Formula, mut points: Vec<Vec<Case>>) -> Vec<Outcome> {
         if self.rank_by.is_none() && !self.when.as_ref().is_some_and(|when| when.uses(SIMULATION)) {
             // These never count, and need not be drawn again.
-            points.iter_mut().for_each(|cases| cases.retain(|case| self.counts(case)));
+            points
+                .iter_mut()
+                .for_each(|cases| cases.retain(|case| self.counts(case)));
         }
         let mut outcomes = self.outcomes(&self.groups(&points, |case| case.value_of(formula)));
-        let formulas = [Some(formula), self.by.as_ref(), self.rank_by.as_ref(), self.when.as_ref()];
+        let formulas = [
+            Some(formula),
+            self.by.as_ref(),
+            self.rank_by.as_ref(),
+            self.when.as_ref(),
+        ];
         let spread = points.iter().flatten().find_map(|case| case.spread);
         if let Some(spread) = spread
-            && formulas.into_iter().flatten().any(|formula| formula.uses(SIMULATION))
+            && formulas
+                .into_iter()
+                .flatten()
+                .any(|formula| formula.uses(SIMULATION))
         {
             self.add_intervals(&mut outcomes, formula, points, spread.errors);
         }
@@ -108,30 +132,48 @@ impl Statistic {
         mut points: Vec<Vec<Case>>,
         errors: f64,
     ) {
-        let is_bounded =
-            points.iter().flatten().filter_map(|case| case.spread).all(|spread| spread.is_bounded());
+        let is_bounded = points
+            .iter()
+            .flatten()
+            .filter_map(|case| case.spread)
+            .all(|spread| spread.is_bounded());
         // Resamples cannot tell how many values lie right on a jump, so there each may be anywhere in its range.
         let extremes = |errors: f64| match formula.has_jumps() && is_bounded {
             true => self.extremes(formula, &points, errors),
             false => Vec::new(),
         };
         let can_be_negative = |case: &Case| case.range_of(formula, VERDICT_ERRORS).low < 0.0;
-        let least = if points.iter().flatten().any(can_be_negative) { f64::MIN } else { 0.0 };
+        let least = if points.iter().flatten().any(can_be_negative) {
+            f64::MIN
+        } else {
+            0.0
+        };
         let shown_extremes = extremes(errors);
         let wide_extremes = extremes(VERDICT_ERRORS);
         let resamples = match is_bounded {
             true => self.resamples(formula, &mut points, outcomes),
             false => vec![Vec::new(); outcomes.len()],
         };
-        let (least, most) = if self.kind == Kind::Distribution { (0.0, 1.0) } else { (least, f64::INFINITY) };
+        let (least, most) = if self.kind == Kind::Distribution {
+            (0.0, 1.0)
+        } else {
+            (least, f64::INFINITY)
+        };
         for (outcome, resamples) in outcomes.iter_mut().zip(&resamples) {
             let interval = |errors, extremes: &[Groups]| {
                 let mut interval = bootstrap::interval(outcome.value, resamples, errors);
-                for extreme in extremes.iter().filter_map(|groups| self.in_groups(outcome, groups)) {
+                for extreme in extremes
+                    .iter()
+                    .filter_map(|groups| self.in_groups(outcome, groups))
+                {
                     interval.low = interval.low.min(extreme);
                     interval.high = interval.high.max(extreme);
                 }
-                Interval { low: interval.low.max(least), high: interval.high.min(most), ..interval }
+                Interval {
+                    low: interval.low.max(least),
+                    high: interval.high.min(most),
+                    ..interval
+                }
             };
             let shown = interval(errors, &shown_extremes);
             let wide = interval(VERDICT_ERRORS, &wide_extremes);
@@ -140,11 +182,19 @@ impl Statistic {
     }
 
     /// For each outcome, its values when every simulated value is drawn again from its error.
-    fn resamples(&self, formula: &Formula, points: &mut [Vec<Case>], outcomes: &[Outcome]) -> Vec<Vec<f64>> {
+    fn resamples(
+        &self,
+        formula: &Formula,
+        points: &mut [Vec<Case>],
+        outcomes: &[Outcome],
+    ) -> Vec<Vec<f64>> {
         let mut resamples = vec![Vec::new(); outcomes.len()];
         for resample in 0..RESAMPLES {
             // The values along one curve come from the same packets, and move together.
-            for curve in points.iter_mut().flat_map(|cases| cases.chunk_by_mut(|a, b| a.port == b.port)) {
+            for curve in points
+                .iter_mut()
+                .flat_map(|cases| cases.chunk_by_mut(|a, b| a.port == b.port))
+            {
                 // So do equal values: they are one run, at points that differ in nothing but a name.
                 let run = curve
                     .iter()
@@ -152,7 +202,8 @@ impl Statistic {
                     .map(|spread| spread.value)
                     .sum::<f64>()
                     .to_bits();
-                let errors = bootstrap::standard_normal(&mut StreamFamily::new(run.into()).stream(resample));
+                let errors =
+                    bootstrap::standard_normal(&mut StreamFamily::new(run.into()).stream(resample));
                 curve.iter_mut().for_each(|case| case.move_by(errors));
             }
             let groups = self.groups(points, |case| case.value_of(formula));
@@ -173,30 +224,44 @@ impl Statistic {
     /// What `outcome` would be with other `groups`.
     fn in_groups(&self, outcome: &Outcome, groups: &Groups) -> Option<f64> {
         let group = outcome.x.filter(|_| self.by.is_some()).map(f64::to_bits);
-        groups.get(&(outcome.port, group)).map(|values| self.at(values, outcome.x))
+        groups
+            .get(&(outcome.port, group))
+            .map(|values| self.at(values, outcome.x))
     }
 
     fn counts(&self, case: &Case) -> bool {
-        self.when.as_ref().is_none_or(|when| case.value_of(when) > 0.0)
+        self.when
+            .as_ref()
+            .is_none_or(|when| case.value_of(when) > 0.0)
     }
 
     fn groups(&self, points: &[Vec<Case>], value_of: impl Fn(&Case) -> f64) -> Groups {
         let mut groups = Groups::new();
         for cases in points {
-            let mut ported: Vec<(Option<u32>, &Case)> = cases.iter().map(|case| (case.port, case)).collect();
+            let mut ported: Vec<(Option<u32>, &Case)> =
+                cases.iter().map(|case| (case.port, case)).collect();
             if let Some(rank_by) = &self.rank_by {
-                ported.sort_by(|(_, a), (_, b)| a.value_of(rank_by).total_cmp(&b.value_of(rank_by)));
-                ported.iter_mut().zip(1..).for_each(|((port, _), rank)| *port = Some(rank));
+                ported
+                    .sort_by(|(_, a), (_, b)| a.value_of(rank_by).total_cmp(&b.value_of(rank_by)));
+                ported
+                    .iter_mut()
+                    .zip(1..)
+                    .for_each(|((port, _), rank)| *port = Some(rank));
             }
             for (port, case) in ported.into_iter().filter(|(_, case)| self.counts(case)) {
                 let value = value_of(case);
                 let group = self.by.as_ref().map(|by| tidy(case.value_of(by)) + 0.0);
                 if value.is_finite() && group.is_none_or(f64::is_finite) {
-                    groups.entry((port, group.map(f64::to_bits))).or_default().push(value);
+                    groups
+                        .entry((port, group.map(f64::to_bits)))
+                        .or_default()
+                        .push(value);
                 }
             }
         }
-        groups.values_mut().for_each(|values| values.sort_by(f64::total_cmp));
+        groups
+            .values_mut()
+            .for_each(|values| values.sort_by(f64::total_cmp));
         groups
     }
 
@@ -205,7 +270,10 @@ impl Statistic {
         for (&(port, group), values) in groups {
             let xs = match self.kind {
                 Kind::Mean | Kind::Quantile(_) => vec![group.map(f64::from_bits)],
-                Kind::Distribution => values.chunk_by(|a, b| a == b).map(|equal| Some(equal[0])).collect(),
+                Kind::Distribution => values
+                    .chunk_by(|a, b| a == b)
+                    .map(|equal| Some(equal[0]))
+                    .collect(),
             };
             outcomes.extend(xs.into_iter().map(|x| Outcome {
                 port,
@@ -214,7 +282,11 @@ impl Statistic {
                 intervals: None,
             }));
         }
-        outcomes.sort_by(|a, b| a.port.cmp(&b.port).then(a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0))));
+        outcomes.sort_by(|a, b| {
+            a.port
+                .cmp(&b.port)
+                .then(a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0)))
+        });
         outcomes
     }
 
@@ -242,8 +314,9 @@ impl Case {
     }
 
     fn range_of(&self, formula: &Formula, errors: f64) -> Interval {
-        let range =
-            self.spread.and_then(|spread| spread.through(errors, formula.of_first(self.variables.clone())));
+        let range = self
+            .spread
+            .and_then(|spread| spread.through(errors, formula.of_first(self.variables.clone())));
         range.unwrap_or_else(|| Interval::around(self.value_of(formula), 0.0))
     }
 }

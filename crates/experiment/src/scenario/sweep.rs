@@ -29,7 +29,13 @@ impl Sweep {
         let mut sweep = Self::default();
         if let Some(field) = field {
             sweep.read_lines(&field)?;
-            if sweep.lines.iter().map(|line| line.steps.len() as f64).product::<f64>() > MOST_VALUES as f64 {
+            if sweep
+                .lines
+                .iter()
+                .map(|line| line.steps.len() as f64)
+                .product::<f64>()
+                > MOST_VALUES as f64
+            {
                 let error = field.error(format!("has more than the limit of {MOST_VALUES} points"));
                 return Err(error.help("take larger steps, or split the scenario"));
             }
@@ -38,7 +44,12 @@ impl Sweep {
     }
 
     fn read_lines(&mut self, table: &Field) -> Result<(), KeyError> {
-        for name in table.value.as_table().ok_or_else(|| table.expected("a table"))?.keys() {
+        for name in table
+            .value
+            .as_table()
+            .ok_or_else(|| table.expected("a table"))?
+            .keys()
+        {
             let field = table.get(name)?;
             // Without quotes, TOML reads `traffic.load = ...` as a table inside a table.
             if field
@@ -54,7 +65,9 @@ impl Sweep {
                 line.keys[..*index].contains(key) || self.keys().any(|known| known == *key)
             };
             if let Some((_, key)) = line.keys.iter().enumerate().find(is_repeated) {
-                return Err(field.error(format!("sweeps `{key}` a second time")).help("keep one of the two"));
+                return Err(field
+                    .error(format!("sweeps `{key}` a second time"))
+                    .help("keep one of the two"));
             }
             self.lines.push(line);
         }
@@ -67,7 +80,11 @@ impl Sweep {
         let was_swept = self.keys().any(|swept| is_within(swept, key));
         let is_value = |other: &Value| is_same(other, value);
         for line in &mut self.lines {
-            let column = line.keys.iter().position(|swept| swept == key).filter(|_| line.keys.len() > 1);
+            let column = line
+                .keys
+                .iter()
+                .position(|swept| swept == key)
+                .filter(|_| line.keys.len() > 1);
             if let Some(column) =
                 column.filter(|&column| line.steps.iter().any(|step| is_value(&step[column])))
             {
@@ -76,7 +93,9 @@ impl Sweep {
             }
             while let Some(column) = line.keys.iter().position(|swept| is_within(swept, key)) {
                 line.keys.remove(column);
-                line.steps.iter_mut().for_each(|step| drop(step.remove(column)));
+                line.steps
+                    .iter_mut()
+                    .for_each(|step| drop(step.remove(column)));
             }
         }
         self.lines.retain(|line| !line.keys.is_empty());
@@ -85,10 +104,13 @@ impl Sweep {
 
     /// Refuses a `case` that no step has.
     pub fn check_case(&self, wanted: &Value) -> Result<(), KeyError> {
-        let cases =
-            self.lines.iter().filter_map(|line| Some((line, line.keys.iter().position(|key| key == CASE)?)));
-        let cases: Vec<&Value> =
-            cases.flat_map(|(line, column)| line.steps.iter().map(move |step| &step[column])).collect();
+        let cases = self
+            .lines
+            .iter()
+            .filter_map(|line| Some((line, line.keys.iter().position(|key| key == CASE)?)));
+        let cases: Vec<&Value> = cases
+            .flat_map(|(line, column)| line.steps.iter().map(move |step| &step[column]))
+            .collect();
         if cases.iter().any(|case| is_same(case, wanted)) {
             return Ok(());
         }
@@ -112,15 +134,25 @@ impl Sweep {
         let mut stride = self.points();
         let steps = self.lines.iter().flat_map(|line| {
             stride /= line.steps.len();
-            line.keys.iter().map(String::as_str).zip(&line.steps[index / stride % line.steps.len()])
+            line.keys
+                .iter()
+                .map(String::as_str)
+                .zip(&line.steps[index / stride % line.steps.len()])
         });
         steps.collect()
     }
 
     /// Moves an error about a swept key to the line that sweeps it.
     pub fn blame(&self, error: KeyError) -> KeyError {
-        match self.lines.iter().find(|line| line.keys.iter().any(|key| is_within(&error.key, key))) {
-            Some(line) => KeyError { key: line.path.clone(), ..error },
+        match self
+            .lines
+            .iter()
+            .find(|line| line.keys.iter().any(|key| is_within(&error.key, key)))
+        {
+            Some(line) => KeyError {
+                key: line.path.clone(),
+                ..error
+            },
             None => error,
         }
     }
@@ -128,10 +160,13 @@ impl Sweep {
     /// The sweep with every range written out.
     pub fn to_table(&self) -> Table {
         let entry = |line: &Line| {
-            let steps = line
-                .steps
-                .iter()
-                .map(|step| if let [only] = &step[..] { only.clone() } else { step.clone().into() });
+            let steps = line.steps.iter().map(|step| {
+                if let [only] = &step[..] {
+                    only.clone()
+                } else {
+                    step.clone().into()
+                }
+            });
             (line.keys.join(", "), Value::Array(steps.collect()))
         };
         self.lines.iter().map(entry).collect()
@@ -145,14 +180,25 @@ impl Line {
         let steps = if keys.len() > 1 {
             field.list(|step| match step.value.as_array() {
                 Some(values) if values.len() == keys.len() => Ok(values.clone()),
-                _ => Err(step.error(format!("must be a list of {} values, one for each key", keys.len()))),
+                _ => Err(step.error(format!(
+                    "must be a list of {} values, one for each key",
+                    keys.len()
+                ))),
             })?
         } else if field.value.is_table() {
             let numbers = range(field.only(&RANGE_KEYS)?, &|number| number.number())?;
-            let are_whole = numbers.iter().all(|number| number.fract() == 0.0 && number.abs() < 1e15);
+            let are_whole = numbers
+                .iter()
+                .all(|number| number.fract() == 0.0 && number.abs() < 1e15);
             numbers
                 .into_iter()
-                .map(|number| vec![if are_whole { (number as i64).into() } else { number.into() }])
+                .map(|number| {
+                    vec![if are_whole {
+                        (number as i64).into()
+                    } else {
+                        number.into()
+                    }]
+                })
                 .collect()
         } else {
             field.list(|step| Ok(vec![step.value.clone().into_owned()]))?
@@ -160,7 +206,11 @@ impl Line {
         if steps.is_empty() {
             return Err(field.error("is empty").help("give at least one value"));
         }
-        Ok(Self { path: field.path.clone(), keys, steps })
+        Ok(Self {
+            path: field.path.clone(),
+            keys,
+            steps,
+        })
     }
 }
 

@@ -5,7 +5,12 @@ use toml::{Table, Value};
 
 /// The text of `table`, with the keys of every inner table in their order.
 pub(crate) fn in_order(table: &Table) -> String {
-    let lines = |table: &Table| table.iter().map(|entry| assignment(entry) + "\n").collect::<String>();
+    let lines = |table: &Table| {
+        table
+            .iter()
+            .map(|entry| assignment(entry) + "\n")
+            .collect::<String>()
+    };
     let (mut plain, mut sections) = (String::new(), String::new());
     for (name, value) in table {
         match value {
@@ -27,9 +32,15 @@ fn assignment((name, value): (&String, &Value)) -> String {
 fn inline(value: &Value) -> String {
     match value {
         Value::Table(table) => {
-            format!("{{ {} }}", table.iter().map(assignment).collect::<Vec<_>>().join(", "))
+            format!(
+                "{{ {} }}",
+                table.iter().map(assignment).collect::<Vec<_>>().join(", ")
+            )
         }
-        Value::Array(list) => format!("[{}]", list.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Value::Array(list) => format!(
+            "[{}]",
+            list.iter().map(inline).collect::<Vec<_>>().join(", ")
+        ),
         plain => plain.to_string(),
     }
 }

@@ -24,7 +24,11 @@ pub struct Limit {
 
 impl Limit {
     pub(super) fn allows(&self, value: f64) -> bool {
-        if self.at_most { value <= self.value } else { value >= self.value }
+        if self.at_most {
+            value <= self.value
+        } else {
+            value >= self.value
+        }
     }
 }
 
@@ -33,10 +37,15 @@ impl FromStr for Limit {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let form = || {
-            format!("`{text}` is not a limit: write it as 'loss_probability<=1e-6' or 'wait_tail(10)<=0.001'")
+            format!(
+                "`{text}` is not a limit: write it as 'loss_probability<=1e-6' or 'wait_tail(10)<=0.001'"
+            )
         };
         let at = text.find(['<', '>']).ok_or_else(form)?;
-        let (subject, number) = (text[..at].trim(), text[at + 1..].strip_prefix('=').ok_or_else(form)?);
+        let (subject, number) = (
+            text[..at].trim(),
+            text[at + 1..].strip_prefix('=').ok_or_else(form)?,
+        );
         let value = number
             .trim()
             .parse()
@@ -44,12 +53,22 @@ impl FromStr for Limit {
             .filter(|value: &f64| value.is_finite() && *value >= 0.0)
             .ok_or_else(form)?;
         let (metric, x) = match subject.split_once(['(', '[']) {
-            Some((metric, x)) => {
-                (metric.trim(), Some(x.strip_suffix([')', ']']).ok_or_else(form)?.trim().to_string()))
-            }
+            Some((metric, x)) => (
+                metric.trim(),
+                Some(
+                    x.strip_suffix([')', ']'])
+                        .ok_or_else(form)?
+                        .trim()
+                        .to_string(),
+                ),
+            ),
             None => (subject, None),
         };
-        if metric.is_empty() || !metric.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        if metric.is_empty()
+            || !metric
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '_')
+        {
             return Err(form());
         }
         Ok(Self {
@@ -65,12 +84,21 @@ impl FromStr for Limit {
 
 impl std::fmt::Display for Limit {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let x = self.x.as_ref().map(|x| format!("({x})")).unwrap_or_default();
+        let x = self
+            .x
+            .as_ref()
+            .map(|x| format!("({x})"))
+            .unwrap_or_default();
         let value = if self.value != 0.0 && self.value < 1e-3 {
             format!("{:e}", self.value)
         } else {
             self.value.to_string()
         };
-        write!(out, "{}{x} {} {value}", self.metric, if self.at_most { "<=" } else { ">=" })
+        write!(
+            out,
+            "{}{x} {} {value}",
+            self.metric,
+            if self.at_most { "<=" } else { ">=" }
+        )
     }
 }

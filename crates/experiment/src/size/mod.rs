@@ -65,7 +65,8 @@ pub struct Side {
 
 impl Side {
     fn value(&self) -> Option<f64> {
-        self.exact.or(self.simulation.as_ref().map(|simulated| simulated.value))
+        self.exact
+            .or(self.simulation.as_ref().map(|simulated| simulated.value))
     }
 
     /// Whether its interval holds the limit.
@@ -95,9 +96,16 @@ pub fn size(
         Some(sides) => sides,
         None => search(&mut prober, Method::Simulation)?.unwrap_or_default(),
     };
-    let is_exact = [&meets, &misses].into_iter().flatten().any(|side| side.exact.is_some());
+    let is_exact = [&meets, &misses]
+        .into_iter()
+        .flatten()
+        .any(|side| side.exact.is_some());
     let is_met = meets.is_some();
-    for side in [&mut meets, &mut misses].into_iter().flatten().filter(|_| is_exact && is_met) {
+    for side in [&mut meets, &mut misses]
+        .into_iter()
+        .flatten()
+        .filter(|_| is_exact && is_met)
+    {
         *side = prober.confirm(side.at)?;
     }
     let sides = || [&meets, &misses].into_iter().flatten();
@@ -111,7 +119,11 @@ pub fn size(
         SizingStatus::Found
     };
     let value = meets.as_ref().and_then(|side| {
-        if prober.counts { Some((side.at as u64).into()) } else { serde_json::Number::from_f64(side.at) }
+        if prober.counts {
+            Some((side.at as u64).into())
+        } else {
+            serde_json::Number::from_f64(side.at)
+        }
     });
     let method = if is_exact { "exact" } else { "simulation" };
     Ok(Sizing {
@@ -147,9 +159,15 @@ fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
                 misses = Some(side);
             }
         }
-        let (low, high) = if counts { (&misses, &meets) } else { (&meets, &misses) };
-        let (from, to) =
-            (low.as_ref().map(|side| side.at), high.as_ref().map_or(refused, |side| side.at.min(refused)));
+        let (low, high) = if counts {
+            (&misses, &meets)
+        } else {
+            (&meets, &misses)
+        };
+        let (from, to) = (
+            low.as_ref().map(|side| side.at),
+            high.as_ref().map_or(refused, |side| side.at.min(refused)),
+        );
         let next = match from {
             None if to < 1e-6 * prober.start => 0.0,
             None if counts => (to / 2.0).floor(),
@@ -160,12 +178,17 @@ fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
         let next = if counts {
             next
         } else {
-            crate::significant(next, if method == Method::Exact { 4 } else { 3 }).parse().unwrap_or(next)
+            crate::significant(next, if method == Method::Exact { 4 } else { 3 })
+                .parse()
+                .unwrap_or(next)
         };
         let is_blurred = !counts
             && meets.is_some()
             && misses.is_some()
-            && [&meets, &misses].into_iter().flatten().any(|side| side.straddles(&limit));
+            && [&meets, &misses]
+                .into_iter()
+                .flatten()
+                .any(|side| side.straddles(&limit));
         if Some(next) == from
             || next >= to
             || is_blurred
@@ -184,7 +207,10 @@ fn between(from: f64, to: f64, sides: Option<(&Side, &Side)>, limit: &Limit, cou
     });
     let point = from
         + (to - from)
-            * share.filter(|share| share.is_finite() && *share > 0.0).unwrap_or(0.5).clamp(0.1, 0.9);
+            * share
+                .filter(|share| share.is_finite() && *share > 0.0)
+                .unwrap_or(0.5)
+                .clamp(0.1, 0.9);
     if counts {
         point.round().min(to - 1.0).max((from + 1.0).min(to))
     } else if to - from < 0.02 * to {
@@ -196,7 +222,9 @@ fn between(from: f64, to: f64, sides: Option<(&Side, &Side)>, limit: &Limit, cou
 
 /// Whether the values at ever doubled counts change less and less, and will stop short of the limit.
 fn levels_off(values: &[f64], limit: &Limit) -> bool {
-    let [.., first, second, third, last] = *values else { return false };
+    let [.., first, second, third, last] = *values else {
+        return false;
+    };
     let steps = [second - first, third - second, last - third].map(f64::abs);
     let is_flat = steps[1].max(steps[2]) < 0.01 * last;
     let is_fading = steps[2] < 0.7 * steps[1] && steps[1] < 0.7 * steps[0];

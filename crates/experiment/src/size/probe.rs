@@ -48,8 +48,12 @@ impl<'a> Prober<'a> {
         options: &'a Options,
     ) -> Result<Self, Error> {
         let mut scenario = scenario.only_measuring(&limit.metric, limit.x.as_deref())?;
-        let model =
-            registry.model(scenario.value("model.kind").and_then(toml::Value::as_str).unwrap_or(""))?;
+        let model = registry.model(
+            scenario
+                .value("model.kind")
+                .and_then(toml::Value::as_str)
+                .unwrap_or(""),
+        )?;
         let shape = model
             .keys
             .iter()
@@ -62,14 +66,19 @@ impl<'a> Prober<'a> {
             ))
         };
         let counts = shape.ok_or_else(unknown)? == Shape::Count;
-        if model.metric(&limit.metric).is_some_and(|metric| metric.axis.is_some() && limit.x.is_none()) {
+        if model
+            .metric(&limit.metric)
+            .is_some_and(|metric| metric.axis.is_some() && limit.x.is_none())
+        {
             return Err(Error::Input(format!(
                 "`{0}` is a curve, so the limit needs an x, as in '{0}(10)<={1}'",
                 limit.metric, limit.value
             )));
         }
-        let given =
-            scenario.value(key).and_then(crate::scenario::field::as_number).filter(|&given| given > 0.0);
+        let given = scenario
+            .value(key)
+            .and_then(crate::scenario::field::as_number)
+            .filter(|&given| given > 0.0);
         let start = given.unwrap_or(if counts { 4.0 } else { 0.5 });
         scenario.set(key, &start.to_string())?;
         let plan = scenario.plan(registry)?;
@@ -78,7 +87,11 @@ impl<'a> Prober<'a> {
                 "`size` needs one point, but `{swept}` is swept: add --set {swept}=VALUE"
             )));
         }
-        let precision = plan.point(0).map_err(|error| Error::Input(error.message))?.settings.precision;
+        let precision = plan
+            .point(0)
+            .map_err(|error| Error::Input(error.message))?
+            .settings
+            .precision;
         Ok(Self {
             scenario,
             key,
@@ -102,12 +115,23 @@ impl<'a> Prober<'a> {
             scenario.set(key, &value)?;
         }
         let mut plan = scenario.plan(self.registry)?;
-        plan.only_part = Some((self.limit.port.map(|port| port as usize - 1), self.limit.class));
+        plan.only_part = Some((
+            self.limit.port.map(|port| port as usize - 1),
+            self.limit.class,
+        ));
         Ok(plan)
     }
 
     fn run(&self, plan: &Plan, at: f64, simulate: bool) -> Result<(Side, Point), Error> {
-        let point = crate::run(plan, &Options { simulate, ..self.options.clone() })?.points.remove(0);
+        let point = crate::run(
+            plan,
+            &Options {
+                simulate,
+                ..self.options.clone()
+            },
+        )?
+        .points
+        .remove(0);
         let row = point.results.first().ok_or_else(|| {
             Error::Input(
                 "the port or class of the limit has no row: ports have their own only where they differ"
@@ -125,20 +149,32 @@ impl<'a> Prober<'a> {
     }
 
     fn exact_reference(&self) -> &'static str {
-        let kind = self.scenario.value("model.kind").and_then(toml::Value::as_str).unwrap_or("");
-        let has_exact = self
-            .registry
-            .model(kind)
-            .is_ok_and(|model| model.references.iter().any(|reference| reference.name == "exact"));
+        let kind = self
+            .scenario
+            .value("model.kind")
+            .and_then(toml::Value::as_str)
+            .unwrap_or("");
+        let has_exact = self.registry.model(kind).is_ok_and(|model| {
+            model
+                .references
+                .iter()
+                .any(|reference| reference.name == "exact")
+        });
         if has_exact { "['exact']" } else { "[]" }
     }
 
     pub fn measure(&mut self, at: f64, method: Method) -> Result<Outcome, Error> {
         let mut precision = COARSEST_PRECISION.max(self.precision);
         loop {
-            let Ok(plan) =
-                self.plan(at, if method == Method::Exact { self.exact_reference() } else { "[]" }, precision)
-            else {
+            let Ok(plan) = self.plan(
+                at,
+                if method == Method::Exact {
+                    self.exact_reference()
+                } else {
+                    "[]"
+                },
+                precision,
+            ) else {
                 return Ok(Outcome::Refused);
             };
             let (side, point) = self.run(&plan, at, method == Method::Simulation)?;
@@ -150,7 +186,8 @@ impl<'a> Prober<'a> {
                 || point.status == Status::Imprecise
             {
                 if point.status == Status::Imprecise {
-                    self.notes.extend(point.notes.iter().map(|note| format!("at {at}: {note}")));
+                    self.notes
+                        .extend(point.notes.iter().map(|note| format!("at {at}: {note}")));
                 }
                 return Ok(Outcome::Value(side));
             }
@@ -160,7 +197,11 @@ impl<'a> Prober<'a> {
 
     /// The exact value with a simulation beside it.
     pub fn confirm(&self, at: f64) -> Result<Side, Error> {
-        let plan = self.plan(at, self.exact_reference(), CONFIRMING_PRECISION.max(self.precision))?;
+        let plan = self.plan(
+            at,
+            self.exact_reference(),
+            CONFIRMING_PRECISION.max(self.precision),
+        )?;
         Ok(self.run(&plan, at, true)?.0)
     }
 }

@@ -9,7 +9,11 @@ use super::scheduler::Matcher;
 use super::{Observed, Simulator};
 use crate::traffic::{Packet, Sources};
 
-pub(super) fn replicate(simulator: &Simulator, stream: &mut Stream, span: Span) -> (Work, Observed) {
+pub(super) fn replicate(
+    simulator: &Simulator,
+    stream: &mut Stream,
+    span: Span,
+) -> (Work, Observed) {
     let mut state = State::new(simulator, stream);
     let mut steps = run_slots(&mut state, stream, span);
     // A trace is followed until its last packet has left.
@@ -17,8 +21,18 @@ pub(super) fn replicate(simulator: &Simulator, stream: &mut Stream, span: Span) 
         state.step(steps, stream);
         steps += 1;
     }
-    state.observed.left = state.queues.iter().map(|queue| queue.packets.len() as u64).collect();
-    (Work { steps, packets: state.packets }, state.observed)
+    state.observed.left = state
+        .queues
+        .iter()
+        .map(|queue| queue.packets.len() as u64)
+        .collect();
+    (
+        Work {
+            steps,
+            packets: state.packets,
+        },
+        state.observed,
+    )
 }
 
 #[derive(Clone, Default)]
@@ -61,7 +75,12 @@ impl<'a> State<'a> {
             simulator,
         };
         for queue in (0..backlogged.len()).filter(|&queue| backlogged[queue]) {
-            state.refill(queue / switch.queues_at_input(), queue % switch.queues_at_input(), 0, stream);
+            state.refill(
+                queue / switch.queues_at_input(),
+                queue % switch.queues_at_input(),
+                0,
+                stream,
+            );
         }
         state
     }
@@ -80,7 +99,11 @@ impl<'a> State<'a> {
 
     fn queue_of(&self, input: usize, output: usize) -> usize {
         let switch = &self.simulator.switch;
-        if switch.has_virtual_queues { input * switch.outputs() + output } else { input }
+        if switch.has_virtual_queues {
+            input * switch.outputs() + output
+        } else {
+            input
+        }
     }
 
     fn group(&self, input: usize) -> usize {
@@ -111,10 +134,16 @@ impl<'a> State<'a> {
         self.sources.fill_slot(slot, stream, &mut self.arrivals);
         self.packets += self.arrivals.len() as u64;
         for index in 0..self.arrivals.len() {
-            let (input, output) = (self.arrivals[index].input as usize, self.arrivals[index].output as usize);
+            let (input, output) = (
+                self.arrivals[index].input as usize,
+                self.arrivals[index].output as usize,
+            );
             let (group, is_full) = (
                 self.group(input),
-                self.simulator.switch.buffer.is_some_and(|buffer| self.held[input] > buffer),
+                self.simulator
+                    .switch
+                    .buffer
+                    .is_some_and(|buffer| self.held[input] > buffer),
             );
             self.observed.inputs[group].offered += 1.0;
             self.observed.inputs[group].lost += f64::from(is_full);
@@ -127,7 +156,9 @@ impl<'a> State<'a> {
     fn send(&mut self, input: usize, output: usize, slot: u64, stream: &mut Stream) {
         let (index, group) = (self.queue_of(input, output), self.group(input));
         let (queue, seen) = (&mut self.queues[index], &mut self.observed.inputs[group]);
-        let Some((arrived, _)) = queue.packets.pop_front() else { return };
+        let Some((arrived, _)) = queue.packets.pop_front() else {
+            return;
+        };
         seen.wait_sum += queue.head_since.saturating_sub(arrived) as f64;
         seen.sojourns.record((slot + 1 - arrived) as f64);
         self.observed.sent[index] += 1;
@@ -136,7 +167,9 @@ impl<'a> State<'a> {
         self.matcher.set_request(input, output, false);
         match queue.packets.front() {
             Some(&(_, next)) => self.matcher.set_request(input, next as usize, true),
-            None if self.simulator.survey.backlogged[index] => self.refill(input, output, slot + 1, stream),
+            None if self.simulator.survey.backlogged[index] => {
+                self.refill(input, output, slot + 1, stream)
+            }
             None => {}
         }
     }

@@ -43,7 +43,11 @@ impl Switch {
 
     /// The number of queues at an input. Queues are numbered input by input.
     pub fn queues_at_input(&self) -> usize {
-        if self.has_virtual_queues { self.outputs() } else { 1 }
+        if self.has_virtual_queues {
+            self.outputs()
+        } else {
+            1
+        }
     }
 
     /// Whether all inputs have the same arrivals and the same routing.
@@ -54,21 +58,25 @@ impl Switch {
                 .distinct_outputs()
                 .all(|output| routing.share(input, output) == routing.share(0, output))
         };
-        !inputs.is_empty() && (0..self.inputs).all(|input| inputs[input] == inputs[0] && has_same_row(input))
+        !inputs.is_empty()
+            && (0..self.inputs).all(|input| inputs[input] == inputs[0] && has_same_row(input))
     }
 
     /// For each input, whether its packets can meet no others: none from it in the same slot, and none
     /// from another input at their output.
     pub fn unhindered_inputs(&self) -> Vec<bool> {
         let traffic = &self.traffic;
-        let is_shared: Vec<bool> =
-            traffic.distinct_outputs().map(|output| traffic.flows(output).nth(1).is_some()).collect();
+        let is_shared: Vec<bool> = traffic
+            .distinct_outputs()
+            .map(|output| traffic.flows(output).nth(1).is_some())
+            .collect();
         let is_unhindered = |index: usize| {
-            let Some(input) = traffic.inputs.get(index) else { return false };
-            let is_alone = is_shared
-                .iter()
-                .enumerate()
-                .all(|(output, &is_shared)| !is_shared || traffic.routing.share(index, output) == 0.0);
+            let Some(input) = traffic.inputs.get(index) else {
+                return false;
+            };
+            let is_alone = is_shared.iter().enumerate().all(|(output, &is_shared)| {
+                !is_shared || traffic.routing.share(index, output) == 0.0
+            });
             traffic.rate_of(input) == 0.0 || (is_alone && input.arrivals.least_gap(1.0) >= 1.0)
         };
         (0..self.inputs).map(is_unhindered).collect()
@@ -116,10 +124,15 @@ pub struct Simulator {
 impl Simulator {
     /// Takes the vector path where `paths` allows it and it fits.
     pub fn new(switch: Switch, survey: Survey, sojourns: TimesWanted, paths: Paths) -> Self {
-        let vector =
-            (paths == Paths::Auto && sojourns.is_mean_alone()).then(|| vector::Plan::new(&switch)).flatten();
+        let vector = (paths == Paths::Auto && sojourns.is_mean_alone())
+            .then(|| vector::Plan::new(&switch))
+            .flatten();
         Self {
-            groups: if switch.has_like_inputs() { 1 } else { switch.inputs },
+            groups: if switch.has_like_inputs() {
+                1
+            } else {
+                switch.inputs
+            },
             switch,
             survey,
             sojourns,
@@ -129,10 +142,20 @@ impl Simulator {
 
     fn blank(&self) -> Observed {
         let sojourns = Times::new(&self.sojourns, Clock::Slots);
-        let packets =
-            Packets { slots: 0.0, busy_slots: 0.0, offered: 0.0, lost: 0.0, wait_sum: 0.0, sojourns };
+        let packets = Packets {
+            slots: 0.0,
+            busy_slots: 0.0,
+            offered: 0.0,
+            lost: 0.0,
+            wait_sum: 0.0,
+            sojourns,
+        };
         let counts = vec![0; self.survey.backlogged.len()];
-        Observed { inputs: vec![packets; self.groups], sent: counts.clone(), left: counts }
+        Observed {
+            inputs: vec![packets; self.groups],
+            sent: counts.clone(),
+            left: counts,
+        }
     }
 }
 
@@ -147,16 +170,22 @@ impl Simulation for Simulator {
             None => Pace::slots(
                 memory,
                 ports
-                    * (25.0 + 12.0 * f64::from(switch.scheduler.iterations().min(4)) + self.sojourns.cost()),
+                    * (25.0
+                        + 12.0 * f64::from(switch.scheduler.iterations().min(4))
+                        + self.sojourns.cost()),
             ),
         };
-        pace.with_bursts(switch.traffic.burst()).growing(switch.traffic.growth())
+        pace.with_bursts(switch.traffic.burst())
+            .growing(switch.traffic.growth())
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {
         match &self.vector {
             Some(plan) => plan.replicate(self, &mut streams, span),
-            None => streams.iter_mut().map(|stream| general::replicate(self, stream, span)).collect(),
+            None => streams
+                .iter_mut()
+                .map(|stream| general::replicate(self, stream, span))
+                .collect(),
         }
     }
 }

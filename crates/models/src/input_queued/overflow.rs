@@ -18,7 +18,10 @@ pub struct Overflow {
 impl Overflow {
     /// Watches one input, or all.
     pub fn new(switch: Switch, survey: Survey, input: Option<usize>) -> Self {
-        Self { simulator: Simulator::new(switch, survey, TimesWanted::default(), Paths::General), input }
+        Self {
+            simulator: Simulator::new(switch, survey, TimesWanted::default(), Paths::General),
+            input,
+        }
     }
 }
 
@@ -46,11 +49,15 @@ impl RareEvent for Overflow {
     }
 
     fn step(&self, state: &mut State<'_>, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
-        state.observed.inputs.iter_mut().for_each(|seen| (seen.lost, seen.offered) = (0.0, 0.0));
+        state
+            .observed
+            .inputs
+            .iter_mut()
+            .for_each(|seen| (seen.lost, seen.offered) = (0.0, 0.0));
         state.step(state.sources.slot(), stream);
-        for seen in
-            self.input.map_or(&state.observed.inputs[..], |input| &state.observed.inputs[input..=input])
-        {
+        for seen in self.input.map_or(&state.observed.inputs[..], |input| {
+            &state.observed.inputs[input..=input]
+        }) {
             sums[0] += weight * seen.lost;
             sums[1] += weight * seen.offered;
         }
@@ -58,7 +65,10 @@ impl RareEvent for Overflow {
 
     fn closeness(&self, state: &State<'_>) -> f64 {
         self.input
-            .map_or_else(|| state.held.iter().copied().max().unwrap_or(0), |input| state.held[input])
+            .map_or_else(
+                || state.held.iter().copied().max().unwrap_or(0),
+                |input| state.held[input],
+            )
             .into()
     }
 }

@@ -37,7 +37,9 @@ impl Stage {
     /// The saturation load of `input`, from one replication that measured `slots` slots.
     pub fn read(&self, input: usize, observed: &Observed, slots: f64) -> Ratio {
         let queues = self.switch.queues_at_input();
-        let sent = observed.sent[input * queues..][..queues].iter().sum::<u64>() as f64;
+        let sent = observed.sent[input * queues..][..queues]
+            .iter()
+            .sum::<u64>() as f64;
         Ratio::new(
             sent - self.slopes[input] * self.total_load * slots,
             (self.shares[input] - self.slopes[input]) * slots,
@@ -61,7 +63,10 @@ impl Stage {
                 },
             )
         };
-        (0..self.shares.len()).filter(|&input| self.is_open(input)).map(root).collect()
+        (0..self.shares.len())
+            .filter(|&input| self.is_open(input))
+            .map(root)
+            .collect()
     }
 
     /// Moves to `total_load`, and measures the rate at which each input sends there.
@@ -72,12 +77,21 @@ impl Stage {
         }
         let (rates, _) = probe.service_rates(&self.switch, &self.survey, slots);
         let of_input = |queues: &[Measured]| {
-            queues.iter().fold(Measured { rate: 0.0, error: 0.0 }, |sum, queue| Measured {
-                rate: sum.rate + queue.rate,
-                error: sum.error + queue.error,
-            })
+            queues.iter().fold(
+                Measured {
+                    rate: 0.0,
+                    error: 0.0,
+                },
+                |sum, queue| Measured {
+                    rate: sum.rate + queue.rate,
+                    error: sum.error + queue.error,
+                },
+            )
         };
-        rates.chunks(self.switch.queues_at_input()).map(of_input).collect()
+        rates
+            .chunks(self.switch.queues_at_input())
+            .map(of_input)
+            .collect()
     }
 }
 
@@ -86,7 +100,12 @@ fn with_load(arrivals: &Arrivals, load: f64) -> Arrivals {
         Arrivals::Poisson(_) => Rate::new(load.min(1.0)).map(Arrivals::Poisson),
         Arrivals::OnOff { burst_ends, .. } => {
             let most = 1.0 / (1.0 + burst_ends.get());
-            Arrivals::on_off(Probability::clamped(load.min(most)), 1.0 / burst_ends.get(), 1.0, Clock::Slots)
+            Arrivals::on_off(
+                Probability::clamped(load.min(most)),
+                1.0 / burst_ends.get(),
+                1.0,
+                Clock::Slots,
+            )
         }
         _ => Ok(Arrivals::Bernoulli(Probability::clamped(load))),
     };
@@ -94,7 +113,10 @@ fn with_load(arrivals: &Arrivals, load: f64) -> Arrivals {
 }
 
 fn highest(roots: &[(usize, Measured)]) -> Option<Measured> {
-    roots.iter().map(|&(_, root)| root).max_by(|a, b| a.rate.total_cmp(&b.rate))
+    roots
+        .iter()
+        .map(|&(_, root)| root)
+        .max_by(|a, b| a.rate.total_cmp(&b.rate))
 }
 
 impl Saturation {
@@ -116,10 +138,9 @@ impl Saturation {
         };
         let (mut rates, mut stages) = (stage.measure(1.0, slots, &mut probe), Vec::new());
         while let Some(top) = highest(&stage.roots(&rates)) {
-            let tied = stage
-                .roots(&rates)
-                .into_iter()
-                .filter(|(_, root)| top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12);
+            let tied = stage.roots(&rates).into_iter().filter(|(_, root)| {
+                top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12
+            });
             let tied: Vec<usize> = tied.map(|(input, _)| input).collect();
             let are_twins = |a: usize, b: usize| {
                 let routing = &switch.traffic.routing;
@@ -130,7 +151,9 @@ impl Saturation {
                         .all(|output| routing.share(a, output) == routing.share(b, output))
             };
             stage.inputs = (0..shares.len())
-                .filter(|&input| stage.is_open(input) && tied.iter().any(|&other| are_twins(input, other)))
+                .filter(|&input| {
+                    stage.is_open(input) && tied.iter().any(|&other| are_twins(input, other))
+                })
                 .collect();
             stages.push(stage.clone());
             let rates_at_top: Vec<f64> = rates
@@ -139,26 +162,35 @@ impl Saturation {
                 .map(|(at, slope)| at.rate + slope * (top.rate - stage.total_load))
                 .collect();
             for &input in &stage.inputs {
-                stage.survey.backlogged[input * switch.queues_at_input()..][..switch.queues_at_input()]
+                stage.survey.backlogged[input * switch.queues_at_input()..]
+                    [..switch.queues_at_input()]
                     .fill(false);
             }
-            let open: Vec<usize> = (0..shares.len()).filter(|&input| stage.is_open(input)).collect();
+            let open: Vec<usize> = (0..shares.len())
+                .filter(|&input| stage.is_open(input))
+                .collect();
             let released_share = 1.0 - open.iter().map(|&input| shares[input]).sum::<f64>();
             // Service only gets faster as the load falls, so no root is below this.
-            let Some(mut load) =
-                open.iter().map(|&input| rates_at_top[input] / shares[input]).reduce(f64::max)
+            let Some(mut load) = open
+                .iter()
+                .map(|&input| rates_at_top[input] / shares[input])
+                .reduce(f64::max)
             else {
                 break;
             };
             for _ in 0..4 {
-                let margin =
-                    stage.inputs.iter().map(|&input| shares[input] * (top.rate - load)).fold(1.0, f64::min);
+                let margin = stage
+                    .inputs
+                    .iter()
+                    .map(|&input| shares[input] * (top.rate - load))
+                    .fold(1.0, f64::min);
                 // What a queue that is all but saturated has not yet built up hardly touches the others.
-                stage.survey.memory =
-                    Survey::of_idle(switch).memory * (1.0 + 0.25 / (margin * margin)).min(slots / 32.0);
+                stage.survey.memory = Survey::of_idle(switch).memory
+                    * (1.0 + 0.25 / (margin * margin)).min(slots / 32.0);
                 rates = stage.measure(load, slots, &mut probe);
                 for &input in &open {
-                    let secant = (rates_at_top[input] - rates[input].rate) / (top.rate - load).max(1e-9);
+                    let secant =
+                        (rates_at_top[input] - rates[input].rate) / (top.rate - load).max(1e-9);
                     stage.slopes[input] = secant.clamp(-released_share.max(0.0), 0.0);
                 }
                 match highest(&stage.roots(&rates)) {

@@ -45,10 +45,21 @@ pub(super) struct Measured {
 
 impl Probe {
     /// Runs up to `slots` slots in each of 16 replications, and says how many it could afford.
-    pub(super) fn observe(&mut self, switch: &Switch, survey: &Survey, slots: f64) -> (Vec<Observed>, f64) {
-        let simulator = Simulator::new(switch.clone(), survey.clone(), TimesWanted::default(), self.paths);
+    pub(super) fn observe(
+        &mut self,
+        switch: &Switch,
+        survey: &Survey,
+        slots: f64,
+    ) -> (Vec<Observed>, f64) {
+        let simulator = Simulator::new(
+            switch.clone(),
+            survey.clone(),
+            TimesWanted::default(),
+            self.paths,
+        );
         let least = 256f64.max(8.0 * switch.inputs as f64);
-        let affordable = (self.most_cost / (2 * LANES) as f64 / simulator.pace().step_cost).max(least);
+        let affordable =
+            (self.most_cost / (2 * LANES) as f64 / simulator.pace().step_cost).max(least);
         let mut span = self.span;
         (span.warmup, span.length) = (
             (4.0 * survey.memory).clamp(least / 2.0, affordable).ceil(),
@@ -56,7 +67,13 @@ impl Probe {
         );
         self.streams = self.streams.branch(0);
         let replications = simulator.replicate(self.streams.streams(0..LANES as u64), span);
-        (replications.into_iter().map(|(_, observed)| observed).collect(), span.length)
+        (
+            replications
+                .into_iter()
+                .map(|(_, observed)| observed)
+                .collect(),
+            span.length,
+        )
     }
 
     /// The rate at which each queue sends, and the slots that it was measured over.
@@ -70,34 +87,58 @@ impl Probe {
         let queues = survey.backlogged.len();
         let measured = |pooled: usize, sent: &dyn Fn(&Observed) -> f64| {
             let rate = replications.iter().map(sent).sum::<f64>() / (LANES as f64 * slots);
-            let squares: f64 = replications.iter().map(|seen| (sent(seen) / slots - rate).powi(2)).sum();
+            let squares: f64 = replications
+                .iter()
+                .map(|seen| (sent(seen) / slots - rate).powi(2))
+                .sum();
             // A scheduler that takes turns has no spread, but its count can still be off by one.
             Measured {
                 rate,
-                error: (squares / (LANES * (LANES - 1)) as f64).sqrt().max(1.0 / slots / pooled as f64),
+                error: (squares / (LANES * (LANES - 1)) as f64)
+                    .sqrt()
+                    .max(1.0 / slots / pooled as f64),
             }
         };
         let is_symmetric = switch.has_like_inputs()
             && (!switch.has_virtual_queues || switch.traffic.routing.treats_outputs_alike());
         if is_symmetric && survey.backlogged.iter().all(|&is_backlogged| is_backlogged) {
             return (
-                vec![measured(queues, &|seen| seen.sent.iter().sum::<u64>() as f64 / queues as f64); queues],
+                vec![
+                    measured(queues, &|seen| seen.sent.iter().sum::<u64>() as f64
+                        / queues as f64);
+                    queues
+                ],
                 slots,
             );
         }
-        ((0..queues).map(|queue| measured(1, &|seen| seen.sent[queue] as f64)).collect(), slots)
+        (
+            (0..queues)
+                .map(|queue| measured(1, &|seen| seen.sent[queue] as f64))
+                .collect(),
+            slots,
+        )
     }
 }
 
 impl Switch {
     /// The arrival rate of a queue, and a rough variance of its change in a slot.
     pub(super) fn demand(&self, queue: usize) -> (f64, f64) {
-        let (index, output) = (queue / self.queues_at_input(), queue % self.queues_at_input());
+        let (index, output) = (
+            queue / self.queues_at_input(),
+            queue % self.queues_at_input(),
+        );
         let (input, share) = (
             &self.traffic.inputs[index],
-            if self.has_virtual_queues { self.traffic.routing.share(index, output) } else { 1.0 },
+            if self.has_virtual_queues {
+                self.traffic.routing.share(index, output)
+            } else {
+                1.0
+            },
         );
-        let (rate, dispersion) = (share * self.traffic.rate_of(input), input.arrivals.dispersion(share));
+        let (rate, dispersion) = (
+            share * self.traffic.rate_of(input),
+            input.arrivals.dispersion(share),
+        );
         (rate, rate * (dispersion + 0.5 * dispersion.max(1.0)))
     }
 }
@@ -121,12 +162,23 @@ impl Survey {
                 // The buffer bounds how slowly a queue can settle, so a small margin need not be resolved.
                 let (room, idle) = (f64::from(buffer) + 1.0, Self::of_idle(switch));
                 let probe = Probe {
-                    most_cost: probe.most_cost.min(2e4 * room * room * switch.inputs as f64),
+                    most_cost: probe
+                        .most_cost
+                        .min(2e4 * room * room * switch.inputs as f64),
                     ..probe
                 };
-                let (unlimited, excess) = Self::unlimited(&Switch { buffer: None, ..switch.clone() }, probe);
-                let filling =
-                    if unlimited.is_close { f64::INFINITY } else { room / excess + 2.0 / (excess * excess) };
+                let (unlimited, excess) = Self::unlimited(
+                    &Switch {
+                        buffer: None,
+                        ..switch.clone()
+                    },
+                    probe,
+                );
+                let filling = if unlimited.is_close {
+                    f64::INFINITY
+                } else {
+                    room / excess + 2.0 / (excess * excess)
+                };
                 Self {
                     memory: idle.memory
                         + (unlimited.memory + filling).min(4.0 * room * room * idle.memory.sqrt()),
@@ -139,8 +191,9 @@ impl Survey {
     /// The survey, with the least rate at which a backlogged queue grows.
     fn unlimited(switch: &Switch, mut probe: Probe) -> (Self, f64) {
         let (mut survey, unhindered) = (Self::of_idle(switch), switch.unhindered_inputs());
-        let demands: Vec<(f64, f64)> =
-            (0..survey.backlogged.len()).map(|queue| switch.demand(queue)).collect();
+        let demands: Vec<(f64, f64)> = (0..survey.backlogged.len())
+            .map(|queue| switch.demand(queue))
+            .collect();
         survey.backlogged = (0..demands.len())
             .map(|queue| demands[queue].0 > 0.0 && !unhindered[queue / switch.queues_at_input()])
             .collect();
@@ -148,15 +201,29 @@ impl Survey {
         while survey.backlogged.contains(&true) && !probe.span.is_overdue() {
             let (rates, measured_slots) = probe.service_rates(switch, &survey, slots);
             let open = (0..demands.len()).filter(|&queue| survey.backlogged[queue]);
-            let margins: Vec<(usize, f64, f64)> =
-                open.map(|queue| (queue, rates[queue].rate - demands[queue].0, rates[queue].error)).collect();
-            let stable = || margins.iter().filter(|(_, margin, error)| *margin > SIGNIFICANT * error);
+            let margins: Vec<(usize, f64, f64)> = open
+                .map(|queue| {
+                    (
+                        queue,
+                        rates[queue].rate - demands[queue].0,
+                        rates[queue].error,
+                    )
+                })
+                .collect();
+            let stable = || {
+                margins
+                    .iter()
+                    .filter(|(_, margin, error)| *margin > SIGNIFICANT * error)
+            };
             // The tighter queues wait for the next pass, which shows their true margin.
             if let Some(widest) = stable().map(|&(_, margin, _)| margin).reduce(f64::max) {
-                for &(queue, margin, error) in stable().filter(|(_, margin, _)| *margin >= widest / 2.0) {
+                for &(queue, margin, error) in
+                    stable().filter(|(_, margin, _)| *margin >= widest / 2.0)
+                {
                     survey.backlogged[queue] = false;
-                    survey.memory =
-                        survey.memory.max(2.0 * demands[queue].1 / (margin - 2.0 * error).powi(2));
+                    survey.memory = survey
+                        .memory
+                        .max(2.0 * demands[queue].1 / (margin - 2.0 * error).powi(2));
                 }
                 has_released = true;
                 continue;
@@ -169,7 +236,10 @@ impl Survey {
             if is_clear || measured_slots < slots {
                 (survey.is_close, excess) = (
                     !is_clear,
-                    margins.iter().map(|(_, margin, _)| margin.abs()).fold(f64::INFINITY, f64::min),
+                    margins
+                        .iter()
+                        .map(|(_, margin, _)| margin.abs())
+                        .fold(f64::INFINITY, f64::min),
                 );
                 break;
             }
@@ -179,8 +249,11 @@ impl Survey {
             // A scheduler may match worse with fewer requests, so look for queues that grow after all.
             let (replications, slots) = probe.observe(switch, &survey, 2.0 * survey.memory);
             for (queue, (_, variance)) in demands.iter().enumerate() {
-                let left =
-                    replications.iter().map(|seen| seen.left[queue] as f64).sum::<f64>() / LANES as f64;
+                let left = replications
+                    .iter()
+                    .map(|seen| seen.left[queue] as f64)
+                    .sum::<f64>()
+                    / LANES as f64;
                 survey.backlogged[queue] |= left > 10.0 + 3.0 * (3.0 * variance * slots).sqrt();
             }
         }

@@ -29,7 +29,10 @@ impl Plan {
         let fits = !switch.has_virtual_queues
             && matches!(switch.scheduler, Scheduler::Pim(_))
             && room <= MOST_LENGTH;
-        Some(Self { traffic: LaneTraffic::new(&switch.traffic).filter(|_| fits)?, room })
+        Some(Self {
+            traffic: LaneTraffic::new(&switch.traffic).filter(|_| fits)?,
+            room,
+        })
     }
 
     pub fn replicate(
@@ -44,7 +47,10 @@ impl Plan {
                 .survey
                 .backlogged
                 .iter()
-                .map(|&is_backlogged| Queue { least: is_backlogged.into(), ..Queue::default() });
+                .map(|&is_backlogged| Queue {
+                    least: is_backlogged.into(),
+                    ..Queue::default()
+                });
             let contenders = vec![0; self.traffic.inputs() * LANES];
             let mut state = State {
                 plan: self,
@@ -61,7 +67,10 @@ impl Plan {
             let steps = run_lanes(&mut state, streams, span);
             results.extend((0..streams.len()).map(|lane| {
                 (
-                    Work { steps, packets: state.packets(lane) },
+                    Work {
+                        steps,
+                        packets: state.packets(lane),
+                    },
                     state.observed(lane, span.length.floor(), simulator.blank()),
                 )
             }));
@@ -110,14 +119,20 @@ struct State<'a> {
 
 impl State<'_> {
     fn packets(&self, lane: usize) -> u64 {
-        self.warmup_packets[lane] + self.totals.iter().map(|totals| totals[OFFERED][lane]).sum::<u64>()
+        self.warmup_packets[lane]
+            + self
+                .totals
+                .iter()
+                .map(|totals| totals[OFFERED][lane])
+                .sum::<u64>()
     }
 
     fn observed(&self, lane: usize, slots: f64, mut observed: Observed) -> Observed {
         let groups = observed.inputs.len();
         for (input, (totals, queue)) in self.totals.iter().zip(&self.queues).enumerate() {
-            let (seen, count) =
-                (&mut observed.inputs[input % groups], |place: usize| totals[place][lane] as f64);
+            let (seen, count) = (&mut observed.inputs[input % groups], |place: usize| {
+                totals[place][lane] as f64
+            });
             seen.slots += slots;
             seen.busy_slots += count(BUSY);
             seen.offered += count(OFFERED);
@@ -125,7 +140,8 @@ impl State<'_> {
             seen.wait_sum += count(HELD) - count(BUSY);
             seen.sojourns.sum += count(HELD);
             seen.sojourns.count += count(SENT);
-            (observed.sent[input], observed.left[input]) = (totals[SENT][lane], queue.length[lane].into());
+            (observed.sent[input], observed.left[input]) =
+                (totals[SENT][lane], queue.length[lane].into());
         }
         observed
     }
@@ -144,10 +160,17 @@ fn count<S: Simd>(simd: S, row: &mut Row, lanes: mask32x16<S>) {
 impl Queue {
     #[inline(always)]
     fn receive<S: Simd>(&mut self, simd: S, plan: &Plan, input: usize, random: &mut LaneRandom<S>) {
-        let (arrives, before) = (plan.traffic.arrives(input, random), load(simd, &self.length));
+        let (arrives, before) = (
+            plan.traffic.arrives(input, random),
+            load(simd, &self.length),
+        );
         let is_full = before.simd_ge(plan.room);
         let length = (arrives & !is_full).select(before + 1, before);
-        let length = if self.least > 0 { Vector::splat(simd, 1) } else { length };
+        let length = if self.least > 0 {
+            Vector::splat(simd, 1)
+        } else {
+            length
+        };
         let is_busy = length.simd_gt(0);
         count(simd, &mut self.counts[OFFERED], arrives);
         count(simd, &mut self.counts[LOST], arrives & is_full);
@@ -179,7 +202,10 @@ fn advance_in_pairs<S: Simd, const N: usize>(
         let mut wins = [mask32x16::splat(simd, false); N];
         for input in 0..N {
             queues[input].receive(simd, plan, input, random);
-            let (output, ticket) = (load(simd, &queues[input].output), load(simd, &queues[input].ticket));
+            let (output, ticket) = (
+                load(simd, &queues[input].output),
+                load(simd, &queues[input].ticket),
+            );
             wins[input] = ticket.simd_gt(0);
             for other in 0..input {
                 let meets = output.simd_eq(load(simd, &queues[other].output));
@@ -189,7 +215,11 @@ fn advance_in_pairs<S: Simd, const N: usize>(
             }
         }
         for input in 0..N {
-            queues[input].send(simd, wins[input], plan.traffic.destination(simd, input, random));
+            queues[input].send(
+                simd,
+                wins[input],
+                plan.traffic.destination(simd, input, random),
+            );
         }
     }
     stored.copy_from_slice(&queues);
@@ -204,16 +234,26 @@ fn step_by_output<S: Simd>(
     contest: &mut Contest,
     random: &mut LaneRandom<S>,
 ) {
-    let (best, places, tickets) = (&mut contest.best[..], &mut contest.places[..], &mut contest.tickets[..]);
+    let (best, places, tickets) = (
+        &mut contest.best[..],
+        &mut contest.places[..],
+        &mut contest.tickets[..],
+    );
     let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
     let mut heads = 0;
     for (input, queue) in queues.iter_mut().enumerate() {
         queue.receive(simd, plan, input, random);
-        let (ticket, place) =
-            (load(simd, &queue.ticket), load(simd, &queue.output) * LANES as u32 + lane_numbers);
+        let (ticket, place) = (
+            load(simd, &queue.ticket),
+            load(simd, &queue.output) * LANES as u32 + lane_numbers,
+        );
         let is_busy = ticket.simd_gt(0);
-        place.compress(is_busy).store_slice(&mut places[heads..heads + LANES]);
-        ticket.compress(is_busy).store_slice(&mut tickets[heads..heads + LANES]);
+        place
+            .compress(is_busy)
+            .store_slice(&mut places[heads..heads + LANES]);
+        ticket
+            .compress(is_busy)
+            .store_slice(&mut tickets[heads..heads + LANES]);
         heads += is_busy.to_bitmask().count_ones() as usize;
     }
     for (&place, &ticket) in places[..heads].iter().zip(&tickets[..heads]) {
@@ -228,8 +268,10 @@ fn step_by_output<S: Simd>(
     heads = 0;
     for (input, queue) in queues.iter_mut().enumerate() {
         let is_busy = load(simd, &queue.ticket).simd_gt(0);
-        let wins =
-            Vector::from_slice(simd, &tickets[heads..heads + LANES]).expand(is_busy).simd_eq(0) & is_busy;
+        let wins = Vector::from_slice(simd, &tickets[heads..heads + LANES])
+            .expand(is_busy)
+            .simd_eq(0)
+            & is_busy;
         heads += is_busy.to_bitmask().count_ones() as usize;
         queue.send(simd, wins, plan.traffic.destination(simd, input, random));
     }
@@ -251,7 +293,9 @@ impl LaneModel for State<'_> {
             5 => advance_in_pairs::<S, 5>(simd, plan, queues, random, slots),
             6 => advance_in_pairs::<S, 6>(simd, plan, queues, random, slots),
             7 => advance_in_pairs::<S, 7>(simd, plan, queues, random, slots),
-            MOST_FOR_PAIRS => advance_in_pairs::<S, MOST_FOR_PAIRS>(simd, plan, queues, random, slots),
+            MOST_FOR_PAIRS => {
+                advance_in_pairs::<S, MOST_FOR_PAIRS>(simd, plan, queues, random, slots)
+            }
             _ => {
                 for _ in 0..slots {
                     step_by_output(simd, plan, queues, &mut self.contest, random);
@@ -259,7 +303,11 @@ impl LaneModel for State<'_> {
             }
         }
         for (totals, queue) in self.totals.iter_mut().zip(queues) {
-            for (total, count) in totals.as_flattened_mut().iter_mut().zip(queue.counts.as_flattened_mut()) {
+            for (total, count) in totals
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(queue.counts.as_flattened_mut())
+            {
                 *total += u64::from(std::mem::take(count));
             }
         }

@@ -8,7 +8,11 @@ use super::{Network, Node, Observed, Recording};
 
 /// The nominal nanoseconds of an event; large networks do not fit in the cache.
 pub(super) fn event_cost(network: &Network) -> f64 {
-    (if network.nodes() > 50_000 { 200.0 } else { 50.0 }) + 3.0 * f64::from(network.choices)
+    (if network.nodes() > 50_000 {
+        200.0
+    } else {
+        50.0
+    }) + 3.0 * f64::from(network.choices)
 }
 
 pub(super) fn replicate(
@@ -20,7 +24,13 @@ pub(super) fn replicate(
     let (mut state, mut events) = State::start(network, recording, stream);
     events.schedule(span.warmup, Phase::Beginning, Event::Look);
     let steps = run_events(&mut state, &mut events, stream, span);
-    (Work { steps, packets: state.packets }, state.observed)
+    (
+        Work {
+            steps,
+            packets: state.packets,
+        },
+        state.observed,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +72,8 @@ impl<'a> State<'a> {
             observed,
         };
         let mut events = EventList::default();
-        (0..state.nodes.len()).for_each(|node| state.schedule_source(0.0, node, &mut events, stream));
+        (0..state.nodes.len())
+            .for_each(|node| state.schedule_source(0.0, node, &mut events, stream));
         (state, events)
     }
 
@@ -76,7 +87,13 @@ impl<'a> State<'a> {
         }
     }
 
-    fn schedule_source(&self, now: f64, node: usize, events: &mut EventList<Event>, stream: &mut Stream) {
+    fn schedule_source(
+        &self,
+        now: f64,
+        node: usize,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         let (sending, changing) = self.source_rates(node);
         events.schedule(
             now + exponential(stream) / (sending + changing),
@@ -85,11 +102,24 @@ impl<'a> State<'a> {
         );
     }
 
-    fn send(&mut self, now: f64, source: usize, events: &mut EventList<Event>, stream: &mut Stream) {
-        let node = self.network.route(source, &self.nodes, &mut self.drawn, stream);
+    fn send(
+        &mut self,
+        now: f64,
+        source: usize,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
+        let node = self
+            .network
+            .route(source, &self.nodes, &mut self.drawn, stream);
         self.nodes[node].0 += Node::PACKET;
-        self.drained_at[node] = self.drained_at[node].max(now) + self.network.service.sample(stream);
-        events.schedule(self.drained_at[node], Phase::Ending, Event::Departure(node as u32));
+        self.drained_at[node] =
+            self.drained_at[node].max(now) + self.network.service.sample(stream);
+        events.schedule(
+            self.drained_at[node],
+            Phase::Ending,
+            Event::Departure(node as u32),
+        );
         self.observed.sojourns.record(self.drained_at[node] - now);
         self.packets += 1;
     }
@@ -99,7 +129,13 @@ impl EventModel for State<'_> {
     type Event = Event;
 
     #[inline]
-    fn handle(&mut self, now: f64, event: Event, events: &mut EventList<Event>, stream: &mut Stream) {
+    fn handle(
+        &mut self,
+        now: f64,
+        event: Event,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         match event {
             Event::Departure(node) => self.nodes[node as usize].0 -= Node::PACKET,
             Event::Source(node) => {
@@ -113,7 +149,11 @@ impl EventModel for State<'_> {
             }
             Event::Look => {
                 self.observed.look(&self.nodes, self.recording);
-                events.schedule(now + self.network.time_between_looks(), Phase::Beginning, Event::Look);
+                events.schedule(
+                    now + self.network.time_between_looks(),
+                    Phase::Beginning,
+                    Event::Look,
+                );
             }
         }
     }
@@ -139,23 +179,41 @@ impl Simulation for Filling {
     type Observed = Vec<f64>;
 
     fn pace(&self) -> Pace {
-        let length = self.times.last().copied().unwrap_or(0.0).max(self.network.service.mean());
+        let length = self
+            .times
+            .last()
+            .copied()
+            .unwrap_or(0.0)
+            .max(self.network.service.mean());
         let pace = Pace::events(length, self.network.event_rate(), event_cost(&self.network));
-        pace.with_queues(self.network.nodes()).growing(Growth::Restart(length))
+        pace.with_queues(self.network.nodes())
+            .growing(Growth::Restart(length))
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Vec<f64>)> {
         let recording = Recording::default();
         let replicate = |stream: &mut Stream| {
-            let ((mut state, mut events), mut steps) = (State::start(&self.network, &recording, stream), 0);
+            let ((mut state, mut events), mut steps) =
+                (State::start(&self.network, &recording, stream), 0);
             let mean_queue_at = |&time: &f64| {
                 let mut until = span;
                 (until.warmup, until.length) = (0.0, time);
                 steps += run_events(&mut state, &mut events, stream, until);
-                state.nodes.iter().map(|node| f64::from(node.queue())).sum::<f64>() / state.nodes.len() as f64
+                state
+                    .nodes
+                    .iter()
+                    .map(|node| f64::from(node.queue()))
+                    .sum::<f64>()
+                    / state.nodes.len() as f64
             };
             let means = self.times.iter().map(mean_queue_at).collect();
-            (Work { steps, packets: state.packets }, means)
+            (
+                Work {
+                    steps,
+                    packets: state.packets,
+                },
+                means,
+            )
         };
         streams.iter_mut().map(replicate).collect()
     }

@@ -30,14 +30,21 @@ impl LongQueue {
     /// `None` unless the network is Markov, and small enough to copy often.
     pub fn new(network: Network, levels: Vec<u32>) -> Option<Self> {
         let plan = Plan::new(&network).filter(|_| network.nodes() <= Self::MOST_NODES)?;
-        Some(Self { steps: network.nodes().div_ceil(2).max(2), network, plan, levels })
+        Some(Self {
+            steps: network.nodes().div_ceil(2).max(2),
+            network,
+            plan,
+            levels,
+        })
     }
 
     /// The queues that must all be long for one to grow: those that a packet compares, unless it can
     /// draw its own again.
     fn compared(&self) -> usize {
         if self.network.distinct {
-            (self.network.choices as usize).min(self.network.nodes()).min(4)
+            (self.network.choices as usize)
+                .min(self.network.nodes())
+                .min(4)
         } else {
             1
         }
@@ -49,7 +56,11 @@ impl RareEvent for LongQueue {
 
     fn pace(&self) -> Pace {
         let cost = 20.0 + 6.0 * self.steps as f64 + 3.0 * self.network.nodes() as f64;
-        Pace::events(self.network.memory(), self.plan.steps_per_time / self.steps as f64, cost)
+        Pace::events(
+            self.network.memory(),
+            self.plan.steps_per_time / self.steps as f64,
+            cost,
+        )
     }
 
     fn sums(&self) -> usize {
@@ -62,7 +73,10 @@ impl RareEvent for LongQueue {
     }
 
     fn start(&self, stream: &mut Stream) -> Queues {
-        Queues { nodes: self.network.empty_nodes(stream), drawn: Vec::new() }
+        Queues {
+            nodes: self.network.empty_nodes(stream),
+            drawn: Vec::new(),
+        }
     }
 
     fn copy(&self, original: &Queues, copy: &mut Queues) {
@@ -70,11 +84,22 @@ impl RareEvent for LongQueue {
     }
 
     fn step(&self, state: &mut Queues, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
-        self.plan.advance(&self.network, &mut state.nodes, &mut state.drawn, self.steps, stream);
+        self.plan.advance(
+            &self.network,
+            &mut state.nodes,
+            &mut state.drawn,
+            self.steps,
+            stream,
+        );
         sums[0] += weight * state.nodes.len() as f64;
         let lowest = self.levels.iter().copied().min().unwrap_or(0);
         for node in state.nodes.iter().filter(|node| node.queue() >= lowest) {
-            for (index, _) in self.levels.iter().enumerate().filter(|&(_, &level)| node.queue() >= level) {
+            for (index, _) in self
+                .levels
+                .iter()
+                .enumerate()
+                .filter(|&(_, &level)| node.queue() >= level)
+            {
                 sums[1 + 2 * index + usize::from(node.is_on())] += weight;
             }
         }

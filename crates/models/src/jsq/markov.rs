@@ -41,7 +41,11 @@ impl Plan {
         let (service, sending) = (1.0 / network.service.mean(), network.rate.get());
         let rates = |group: &super::Group| {
             // A source that is always on is never off.
-            let waking = if group.on_to_off.get() > 0.0 { group.off_to_on.get() } else { 0.0 };
+            let waking = if group.on_to_off.get() > 0.0 {
+                group.off_to_on.get()
+            } else {
+                0.0
+            };
             [(0.0, waking), (sending, group.on_to_off.get())]
         };
         let busiest = network
@@ -52,20 +56,22 @@ impl Plan {
             .fold(0.0, f64::max);
         let limit = |rate: f64| (rate / busiest * 2f64.powi(64)) as u64;
         let limits = |group| {
-            rates(group).map(|(sends, changes)| (limit(service + sends), limit(service + sends + changes)))
+            rates(group)
+                .map(|(sends, changes)| (limit(service + sends), limit(service + sends + changes)))
         };
         let steps_per_time = busiest * network.nodes() as f64;
-        (network.service.is_exponential() && steps_per_time <= MOST_STEPS_FOR_EVENT * network.event_rate())
-            .then(|| {
-                Self {
-                    steps_per_time,
-                    serves: limit(service),
-                    sources: network.groups.iter().map(limits).collect(),
-                    groups: network.group_of_nodes().into(),
-                    shortcuts: Box::new([NO_SHORTCUT; SHORTCUTS]),
-                }
-                .with_shortcuts()
-            })
+        (network.service.is_exponential()
+            && steps_per_time <= MOST_STEPS_FOR_EVENT * network.event_rate())
+        .then(|| {
+            Self {
+                steps_per_time,
+                serves: limit(service),
+                sources: network.groups.iter().map(limits).collect(),
+                groups: network.group_of_nodes().into(),
+                shortcuts: Box::new([NO_SHORTCUT; SHORTCUTS]),
+            }
+            .with_shortcuts()
+        })
     }
 
     pub fn replicate(
@@ -77,7 +83,8 @@ impl Plan {
         span: Span,
     ) -> (Work, Observed) {
         // A look comes after a few steps of each node.
-        let steps_between_looks = (if weights.is_empty() { 3 } else { 12 } * network.nodes()).max(16);
+        let steps_between_looks =
+            (if weights.is_empty() { 3 } else { 12 } * network.nodes()).max(16);
         let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(recording));
         let mut chain = Chain {
             plan: self,
@@ -94,7 +101,13 @@ impl Plan {
         // Little's law.
         chain.observed.sojourns.sum =
             chain.observed.queue_sum * steps_between_looks as f64 / self.steps_per_time;
-        (Work { steps, packets: chain.packets }, chain.observed)
+        (
+            Work {
+                steps,
+                packets: chain.packets,
+            },
+            chain.observed,
+        )
     }
 
     /// Plays `steps` steps and returns the packets that arrived.
@@ -129,28 +142,47 @@ impl Plan {
         // A node and a coin from some bits, with the bits that are left.
         let pick = |bits: u64| {
             let product = u128::from(bits) * count as u128;
-            (((product >> 64) as usize, (product as u64 >> 63) as u32), (product as u64) << 1)
+            (
+                ((product >> 64) as usize, (product as u64 >> 63) as u32),
+                (product as u64) << 1,
+            )
         };
-        let shorter = |source: usize, _, (other, coin): (usize, u32), nodes: &[Node], _: &mut Stream| {
-            (other, nodes[other].queue() < nodes[source].queue() + coin)
-        };
+        let shorter =
+            |source: usize, _, (other, coin): (usize, u32), nodes: &[Node], _: &mut Stream| {
+                (other, nodes[other].queue() < nodes[source].queue() + coin)
+            };
         match (network.choices, network.distinct) {
-            (1, _) => {
-                self.play(nodes, steps, stream, |draw, _| ((), draw), |source, _, (), _, _| (source, false))
-            }
+            (1, _) => self.play(
+                nodes,
+                steps,
+                stream,
+                |draw, _| ((), draw),
+                |source, _, (), _, _| (source, false),
+            ),
             (2, false) if count <= MOST_FOR_ONE_DRAW => {
                 self.play(nodes, steps, stream, |draw, _| pick(draw), shorter)
             }
-            (2, false) => {
-                self.play(nodes, steps, stream, |draw, stream| (pick(stream.next_u64()).0, draw), shorter)
-            }
+            (2, false) => self.play(
+                nodes,
+                steps,
+                stream,
+                |draw, stream| (pick(stream.next_u64()).0, draw),
+                shorter,
+            ),
             _ => self.play(
                 nodes,
                 steps,
                 stream,
                 |draw, _| ((), draw),
                 |source, sends, (), nodes, stream| {
-                    (if sends { network.route(source, nodes, drawn, stream) } else { source }, true)
+                    (
+                        if sends {
+                            network.route(source, nodes, drawn, stream)
+                        } else {
+                            source
+                        },
+                        true,
+                    )
                 },
             ),
         }
@@ -158,10 +190,11 @@ impl Plan {
 
     /// Reads the nodes that the next draws will pick, so that their cache misses overlap.
     fn warm_cache(&self, nodes: &[Node], mut ahead: Stream) {
-        let indices = std::iter::repeat_with(|| below(&mut ahead, nodes.len())).take(2 * LOOK_AHEAD);
-        std::hint::black_box(
-            indices.fold(0, |sum, index| sum ^ nodes[index].0 ^ self.groups.get(index).unwrap_or(&0)),
-        );
+        let indices =
+            std::iter::repeat_with(|| below(&mut ahead, nodes.len())).take(2 * LOOK_AHEAD);
+        std::hint::black_box(indices.fold(0, |sum, index| {
+            sum ^ nodes[index].0 ^ self.groups.get(index).unwrap_or(&0)
+        }));
     }
 
     /// `pick` takes what `route` needs from a draw. `route` gives another node, and whether the packet goes there.
@@ -178,10 +211,14 @@ impl Plan {
         for _ in 0..steps {
             // What is left of the product after the node is uniform to 2^-40 or finer.
             let product = u128::from(local.next_u64()) * nodes.len() as u128;
-            let (index, (picked, draw)) = ((product >> 64) as usize, pick(product as u64, &mut local));
+            let (index, (picked, draw)) =
+                ((product >> 64) as usize, pick(product as u64, &mut local));
             let mut actions = shortcuts[(draw >> SHORTCUT_SHIFT) as usize];
             if actions == NO_SHORTCUT {
-                actions = self.actions(self.groups.get(index).map_or(0, |&group| group as usize), draw);
+                actions = self.actions(
+                    self.groups.get(index).map_or(0, |&group| group as usize),
+                    draw,
+                );
             }
             let node = nodes[index];
             let action = u32::from(actions) >> (node.0 & 1);
@@ -189,7 +226,9 @@ impl Plan {
             let (other, moves) = route(index, sent > 0, picked, nodes, &mut local);
             let moved = select_unpredictable(moves, sent, 0);
             let changed = node.0 ^ (action & 1);
-            let served = changed.checked_sub(action >> 3 & Node::PACKET).unwrap_or(changed);
+            let served = changed
+                .checked_sub(action >> 3 & Node::PACKET)
+                .unwrap_or(changed);
             // Both nodes are written, so that no address waits for the comparison.
             nodes[index].0 = served + sent - moved;
             nodes[other].0 += moved;
@@ -205,8 +244,10 @@ impl Plan {
     fn actions(&self, group: usize, draw: u64) -> u8 {
         let serves = draw < self.serves;
         let action = |(sends_below, changes_below): (u64, u64)| {
-            let (sends, changes) =
-                (!serves & (draw < sends_below), (draw >= sends_below) & (draw < changes_below));
+            let (sends, changes) = (
+                !serves & (draw < sends_below),
+                (draw >= sends_below) & (draw < changes_below),
+            );
             u8::from(changes) | u8::from(sends) << 2 | u8::from(serves) << 4
         };
         let [off, on] = self.sources[group];
@@ -215,7 +256,9 @@ impl Plan {
 
     /// With several groups there are none, so that the branch is foreseen.
     fn with_shortcuts(mut self) -> Self {
-        let [[off, on]] = self.sources[..] else { return self };
+        let [[off, on]] = self.sources[..] else {
+            return self;
+        };
         let limits = [self.serves, off.0, off.1, on.0, on.1].map(|limit| limit >> SHORTCUT_SHIFT);
         for start in (0..SHORTCUTS as u64).filter(|start| !limits.contains(start)) {
             self.shortcuts[start as usize] = self.actions(0, start << SHORTCUT_SHIFT);
@@ -247,15 +290,21 @@ impl JumpChain for Chain<'_> {
             stream,
         );
         self.packets += packets;
-        let (time, seen) = (self.steps_between_looks as f64 / self.plan.steps_per_time, &mut self.observed);
+        let (time, seen) = (
+            self.steps_between_looks as f64 / self.plan.steps_per_time,
+            &mut self.observed,
+        );
         if self.weights.is_empty() {
             seen.sojourns.count += packets as f64;
             seen.look(&self.nodes, self.recording);
         }
         for (node, &weight) in self.nodes.iter().zip(self.weights) {
-            (seen.looks, seen.queue_sum) =
-                (seen.looks + weight, seen.queue_sum + weight * f64::from(node.queue()));
-            seen.sojourns.count += weight * f64::from(node.is_on()) * self.network.rate.get() * time;
+            (seen.looks, seen.queue_sum) = (
+                seen.looks + weight,
+                seen.queue_sum + weight * f64::from(node.queue()),
+            );
+            seen.sojourns.count +=
+                weight * f64::from(node.is_on()) * self.network.rate.get() * time;
             seen.queues[usize::from(node.is_on())].add(node.queue().into(), weight);
         }
         time

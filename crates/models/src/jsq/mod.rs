@@ -38,18 +38,26 @@ pub struct Observed {
 impl Observed {
     fn blank(recording: &Recording) -> Self {
         let queues = std::array::from_fn(|_| Exceedances::new(&recording.queue_levels));
-        Self { looks: 0.0, queue_sum: 0.0, queues, sojourns: Times::new(&recording.sojourns, Clock::Events) }
+        Self {
+            looks: 0.0,
+            queue_sum: 0.0,
+            queues,
+            sojourns: Times::new(&recording.sojourns, Clock::Events),
+        }
     }
 
     /// Looks at every node.
     #[inline]
     fn look(&mut self, nodes: &[Node], recording: &Recording) {
         self.looks += nodes.len() as f64;
-        self.queue_sum += nodes.iter().map(|node| u64::from(node.queue())).sum::<u64>() as f64;
+        self.queue_sum += nodes
+            .iter()
+            .map(|node| u64::from(node.queue()))
+            .sum::<u64>() as f64;
         if !recording.queue_levels.is_empty() {
-            nodes
-                .iter()
-                .for_each(|node| self.queues[usize::from(node.is_on())].add(node.queue().into(), 1.0));
+            nodes.iter().for_each(|node| {
+                self.queues[usize::from(node.is_on())].add(node.queue().into(), 1.0)
+            });
         }
     }
 }
@@ -93,8 +101,18 @@ impl Simulator {
             .and_then(|_| network.thinned())
             .and_then(|(thinned, weights)| Some((markov::Plan::new(&thinned)?, thinned, weights)))
         {
-            Some((plan, network, weights)) => Self { network, recording, markov: Some(plan), weights },
-            None => Self { network, recording, markov, weights: Vec::new() },
+            Some((plan, network, weights)) => Self {
+                network,
+                recording,
+                markov: Some(plan),
+                weights,
+            },
+            None => Self {
+                network,
+                recording,
+                markov,
+                weights: Vec::new(),
+            },
         }
     }
 }
@@ -103,9 +121,19 @@ impl Simulation for Simulator {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let (network, looking) =
-            (&self.network, if self.recording.queue_levels.is_empty() { 0.0 } else { 1.0 });
-        let misses = if network.nodes() > markov::MOST_IN_CACHE { 4.0 } else { 0.0 };
+        let (network, looking) = (
+            &self.network,
+            if self.recording.queue_levels.is_empty() {
+                0.0
+            } else {
+                1.0
+            },
+        );
+        let misses = if network.nodes() > markov::MOST_IN_CACHE {
+            4.0
+        } else {
+            0.0
+        };
         let pace = match &self.markov {
             Some(plan) => Pace::events(
                 network.memory(),
@@ -120,12 +148,21 @@ impl Simulation for Simulator {
             ),
         };
         // Groups differ, so only the nodes of the smallest surely see the same events.
-        pace.with_queues(network.groups.iter().map(|group| group.nodes as usize).min().unwrap_or(1))
+        pace.with_queues(
+            network
+                .groups
+                .iter()
+                .map(|group| group.nodes as usize)
+                .min()
+                .unwrap_or(1),
+        )
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {
         let replicate = |stream| match &self.markov {
-            Some(plan) => plan.replicate(&self.network, &self.recording, &self.weights, stream, span),
+            Some(plan) => {
+                plan.replicate(&self.network, &self.recording, &self.weights, stream, span)
+            }
             None => general::replicate(&self.network, &self.recording, stream, span),
         };
         streams.iter_mut().map(replicate).collect()

@@ -24,7 +24,11 @@ impl Group {
     /// The time over which a source remembers its mode; 0 if that never changes.
     fn mode_memory(&self) -> f64 {
         let (up, down) = (self.off_to_on.get(), self.on_to_off.get());
-        if up * down > 0.0 { 1.0 / (up + down) } else { 0.0 }
+        if up * down > 0.0 {
+            1.0 / (up + down)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -64,7 +68,10 @@ impl Network {
     }
 
     fn mean_over_nodes(&self, of_group: impl Fn(&Group) -> f64) -> f64 {
-        self.groups.iter().map(|group| f64::from(group.nodes) * of_group(group)).sum::<f64>()
+        self.groups
+            .iter()
+            .map(|group| f64::from(group.nodes) * of_group(group))
+            .sum::<f64>()
             / self.nodes() as f64
     }
 
@@ -74,8 +81,10 @@ impl Network {
         groups.sort_by(|a, b| b.on_share().total_cmp(&a.on_share()));
         let (all, mut nodes, mut on_nodes, mut peak) = (self.nodes() as f64, 0.0, 0.0, 0.0);
         for group in groups {
-            (nodes, on_nodes) =
-                (nodes + f64::from(group.nodes), on_nodes + f64::from(group.nodes) * group.on_share());
+            (nodes, on_nodes) = (
+                nodes + f64::from(group.nodes),
+                on_nodes + f64::from(group.nodes) * group.on_share(),
+            );
             let stays = (1..self.choices).map(|drawn| {
                 if self.distinct {
                     (nodes - f64::from(drawn)).max(0.0) / (all - f64::from(drawn))
@@ -104,11 +113,13 @@ impl Network {
         let covering = (self.service.second_moment() / mean).min(1000.0 * mean);
         let variance = |group: &Group| {
             let on = group.on_share();
-            peak_work * on * covering + 2.0 * peak_work * peak_work * on * (1.0 - on) * group.mode_memory()
+            peak_work * on * covering
+                + 2.0 * peak_work * peak_work * on * (1.0 - on) * group.mode_memory()
         };
         if !self.has_routing() {
             let of_group = |group: &Group| {
-                2.0 * variance(group) / (1.0 - peak_work * group.on_share()).powi(2) + group.mode_memory()
+                2.0 * variance(group) / (1.0 - peak_work * group.on_share()).powi(2)
+                    + group.mode_memory()
             };
             return covering + self.groups.iter().map(of_group).fold(0.0, f64::max);
         }
@@ -118,25 +129,44 @@ impl Network {
             .map(Group::mode_memory)
             .fold(0.0, f64::max)
             .min(Self::SLOWEST_THAT_MATTERS * mean);
-        let (drift, pooled) = (1.0 - self.peak_load(), self.mean_over_nodes(variance) / self.nodes() as f64);
+        let (drift, pooled) = (
+            1.0 - self.peak_load(),
+            self.mean_over_nodes(variance) / self.nodes() as f64,
+        );
         1.5 * covering / drift + 2.0 * pooled / (drift * drift) + slowest
     }
 
     /// Without routing, nodes are independent, and the slowest groups bring nearly all the variance. This
     /// is the network with fewer of the faster nodes, and for each node how many it stands for.
     pub(super) fn thinned(&self) -> Option<(Self, Vec<f64>)> {
-        let slowest = self.groups.iter().map(Group::mode_memory).fold(self.service.mean(), f64::max);
+        let slowest = self
+            .groups
+            .iter()
+            .map(Group::mode_memory)
+            .fold(self.service.mean(), f64::max);
         let kept = |group: &Group| {
-            (f64::from(group.nodes) * group.mode_memory().max(self.service.mean()) / slowest).ceil() as u32
+            (f64::from(group.nodes) * group.mode_memory().max(self.service.mean()) / slowest).ceil()
+                as u32
         };
         let weights = self.groups.iter().flat_map(|group| {
-            std::iter::repeat_n(f64::from(group.nodes) / f64::from(kept(group)), kept(group) as usize)
+            std::iter::repeat_n(
+                f64::from(group.nodes) / f64::from(kept(group)),
+                kept(group) as usize,
+            )
         });
         let thinned = Self {
-            groups: self.groups.iter().map(|group| Group { nodes: kept(group), ..*group }).collect(),
+            groups: self
+                .groups
+                .iter()
+                .map(|group| Group {
+                    nodes: kept(group),
+                    ..*group
+                })
+                .collect(),
             ..self.clone()
         };
-        (self.choices == 1 && 2 * thinned.nodes() <= self.nodes()).then(|| (thinned, weights.collect()))
+        (self.choices == 1 && 2 * thinned.nodes() <= self.nodes())
+            .then(|| (thinned, weights.collect()))
     }
 
     /// Empty queues, with each source in its steady state.
@@ -144,13 +174,17 @@ impl Network {
         let chances = self.groups.iter().flat_map(|group| {
             std::iter::repeat_n(Probability::clamped(group.on_share()), group.nodes as usize)
         });
-        chances.map(|is_on| Node(is_on.happens(stream).into())).collect()
+        chances
+            .map(|is_on| Node(is_on.happens(stream).into()))
+            .collect()
     }
 
     /// The index of each node's group; empty if there is only one.
     pub(super) fn group_of_nodes(&self) -> Vec<u32> {
         let groups = (0..).zip(&self.groups).filter(|_| self.groups.len() > 1);
-        groups.flat_map(|(index, group)| std::iter::repeat_n(index, group.nodes as usize)).collect()
+        groups
+            .flat_map(|(index, group)| std::iter::repeat_n(index, group.nodes as usize))
+            .collect()
     }
 
     /// The node that a packet from `source` joins. `drawn` is room to work in.
@@ -175,7 +209,11 @@ impl Network {
                 (best, ties) = (other, 1);
             } else if nodes[other].queue() == nodes[best].queue() {
                 ties += 1;
-                best = if below(stream, ties) == 0 { other } else { best };
+                best = if below(stream, ties) == 0 {
+                    other
+                } else {
+                    best
+                };
             }
         }
         best

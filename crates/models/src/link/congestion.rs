@@ -58,7 +58,10 @@ impl Congestion {
 
     /// The rough length of a period that outlives its first few events.
     pub fn long_period(&self) -> f64 {
-        let (load, above) = (self.link.offered_load(), f64::from(self.link.capacity) + 1.0);
+        let (load, above) = (
+            self.link.offered_load(),
+            f64::from(self.link.capacity) + 1.0,
+        );
         let busy_period = (load + above) / (above - load).max(0.0).powi(2);
         self.link.duration.mean() * busy_period.min(2.0) * log_depth(&self.link).exp()
     }
@@ -78,9 +81,14 @@ impl Congestion {
             let (next, change) = if self.path == Path::Markov {
                 let total = load + capacity + excess;
                 let rises = stream.random::<f64>() * total < load;
-                (now + exponential(stream) * link.duration.mean() / total, 2.0 * f64::from(rises) - 1.0)
+                (
+                    now + exponential(stream) * link.duration.mean() / total,
+                    2.0 * f64::from(rises) - 1.0,
+                )
             } else {
-                let Some((next, event)) = events.pop_before(f64::INFINITY) else { break };
+                let Some((next, event)) = events.pop_before(f64::INFINITY) else {
+                    break;
+                };
                 (next, link.play(next, event, events, stream))
             };
             volume += excess * (next - now);
@@ -115,29 +123,51 @@ impl Congestion {
             seen.arrivals.add(arrivals, 1.0);
         }
         let packets = (seen.count + seen.arrivals_sum) as u64;
-        (Work { steps: 2 * packets, packets }, seen)
+        (
+            Work {
+                steps: 2 * packets,
+                packets,
+            },
+            seen,
+        )
     }
 }
 
 /// How far the capacity lies below the mean, as the logarithm of a ratio of Poisson weights.
 fn log_depth(link: &Link) -> f64 {
     let (load, above) = (link.offered_load(), f64::from(link.capacity) + 1.0);
-    if load > above { load - above - above * (load / above).ln() } else { 0.0 }
+    if load > above {
+        load - above - above * (load / above).ln()
+    } else {
+        0.0
+    }
 }
 
 impl Simulation for Congestion {
     type Observed = Periods;
 
     fn pace(&self) -> Pace {
-        let (load, above) = (self.link.offered_load(), f64::from(self.link.capacity) + 1.0);
+        let (load, above) = (
+            self.link.offered_load(),
+            f64::from(self.link.capacity) + 1.0,
+        );
         // Bursts end about as often as they are active, and as many start as end.
         let events_per_time = 2.0 * (above.max(load) + above.sqrt()) / self.link.duration.mean();
         let events_in_period = 2.0 * above / (above - load).max(above.sqrt());
-        let cost = if self.path == Path::Markov { 12.0 } else { 40.0 + 20.0 * above / events_in_period };
-        Pace::events(self.long_period(), events_per_time, cost).on(self.path).without_warmup()
+        let cost = if self.path == Path::Markov {
+            12.0
+        } else {
+            40.0 + 20.0 * above / events_in_period
+        };
+        Pace::events(self.long_period(), events_per_time, cost)
+            .on(self.path)
+            .without_warmup()
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Periods)> {
-        streams.iter_mut().map(|stream| self.replicate_one(stream, span)).collect()
+        streams
+            .iter_mut()
+            .map(|stream| self.replicate_one(stream, span))
+            .collect()
     }
 }

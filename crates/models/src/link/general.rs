@@ -15,7 +15,12 @@ pub(super) enum Event {
 
 impl Link {
     #[inline]
-    pub(super) fn schedule_arrival(&self, now: f64, events: &mut EventList<Event>, stream: &mut Stream) {
+    pub(super) fn schedule_arrival(
+        &self,
+        now: f64,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         events.schedule_soon(
             now + exponential(stream) / self.rate.get(),
             Phase::Beginning,
@@ -35,15 +40,28 @@ impl Link {
         if event == Event::BurstEnds {
             return -1.0;
         }
-        events.schedule(now + self.duration.sample(stream), Phase::Ending, Event::BurstEnds);
+        events.schedule(
+            now + self.duration.sample(stream),
+            Phase::Ending,
+            Event::BurstEnds,
+        );
         self.schedule_arrival(now, events, stream);
         1.0
     }
 
     /// Schedules the ends of bursts that are under way at time 0.
-    pub(super) fn schedule_residuals(&self, bursts: u64, events: &mut EventList<Event>, stream: &mut Stream) {
+    pub(super) fn schedule_residuals(
+        &self,
+        bursts: u64,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         for _ in 0..bursts {
-            events.schedule(self.duration.sample_residual(stream), Phase::Ending, Event::BurstEnds);
+            events.schedule(
+                self.duration.sample_residual(stream),
+                Phase::Ending,
+                Event::BurstEnds,
+            );
         }
     }
 
@@ -72,9 +90,21 @@ impl Link {
 
 pub(super) fn replicate(link: &Link, stream: &mut Stream, span: Span) -> (Work, Observed) {
     let (active, mut events) = link.start(stream);
-    let mut state = State { link, active, since: 0.0, bursts: 0, observed: Observed::default() };
+    let mut state = State {
+        link,
+        active,
+        since: 0.0,
+        bursts: 0,
+        observed: Observed::default(),
+    };
     let steps = run_events(&mut state, &mut events, stream, span);
-    (Work { steps, packets: state.bursts }, state.observed)
+    (
+        Work {
+            steps,
+            packets: state.bursts,
+        },
+        state.observed,
+    )
 }
 
 struct State<'a> {
@@ -88,7 +118,8 @@ struct State<'a> {
 impl State<'_> {
     #[inline]
     fn observe_until(&mut self, now: f64) {
-        self.observed.stay(self.active, self.link.capacity.into(), now - self.since);
+        self.observed
+            .stay(self.active, self.link.capacity.into(), now - self.since);
         self.since = now;
     }
 }
@@ -97,7 +128,13 @@ impl EventModel for State<'_> {
     type Event = Event;
 
     #[inline]
-    fn handle(&mut self, now: f64, event: Event, events: &mut EventList<Event>, stream: &mut Stream) {
+    fn handle(
+        &mut self,
+        now: f64,
+        event: Event,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         self.observe_until(now);
         if event == Event::BurstStarts {
             self.bursts += 1;

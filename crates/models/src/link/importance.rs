@@ -33,11 +33,16 @@ impl Importance {
                 observed.congested_time += time;
                 observed.lost_volume += time * (active - capacity);
             }
-            let rises = stream.random::<f64>() * (load + active) < if is_tilted { active } else { load };
+            let rises =
+                stream.random::<f64>() * (load + active) < if is_tilted { active } else { load };
             if is_tilted {
                 weight *= if rises { load / active } else { active / load };
             }
-            observed.periods += if rises && active == capacity { weight } else { 0.0 };
+            observed.periods += if rises && active == capacity {
+                weight
+            } else {
+                0.0
+            };
             (active, steps) = (active + if rises { 1.0 } else { -1.0 }, steps + 1);
         }
         steps
@@ -50,8 +55,8 @@ impl Simulation for Importance {
     fn pace(&self) -> Pace {
         let (link, load) = (&self.0, self.0.offered_load());
         // Excursions start about √load times in a unit of time, one in √load goes far, and it lasts a few units.
-        let steps =
-            (2.0 * load + 8.0 * (load + f64::from(link.capacity)) * load.min(1.0)) / link.duration.mean();
+        let steps = (2.0 * load + 8.0 * (load + f64::from(link.capacity)) * load.min(1.0))
+            / link.duration.mean();
         Pace::events(link.memory(), steps, 10.0).on(Path::Markov)
     }
 
@@ -68,8 +73,11 @@ impl Simulation for Importance {
                 if now >= 0.0 {
                     (observed.time, observed.volume) =
                         (observed.time + stay, observed.volume + active * stay);
-                    work.steps +=
-                        if rises && active == mean { self.excursion(mean, &mut observed, stream) } else { 0 };
+                    work.steps += if rises && active == mean {
+                        self.excursion(mean, &mut observed, stream)
+                    } else {
+                        0
+                    };
                 }
                 (now, active) = (now + stay, active + if rises { 1.0 } else { -1.0 });
                 (work.steps, work.packets) = (work.steps + 1, work.packets + u64::from(rises));

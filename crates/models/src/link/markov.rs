@@ -61,7 +61,14 @@ impl Table {
         };
         let steps = run_jumps(&mut chain, stream, span) * STEPS;
         let mut observed = Observed::default();
-        for (index, &State { exits: [falls, rises], .. }) in chain.states.iter().enumerate() {
+        for (
+            index,
+            &State {
+                exits: [falls, rises],
+                ..
+            },
+        ) in chain.states.iter().enumerate()
+        {
             let active = self.fewest_active + index as f64;
             observed.stay(
                 active,
@@ -72,7 +79,13 @@ impl Table {
                 observed.periods = rises as f64;
             }
         }
-        (Work { steps, packets: chain.bursts() }, observed)
+        (
+            Work {
+                steps,
+                packets: chain.bursts(),
+            },
+            observed,
+        )
     }
 }
 
@@ -104,7 +117,14 @@ impl JumpChain for Chain {
         let ((mut index, mut rise), states) = (self.now, &mut self.states[..]);
         for _ in 0..STEPS / 2 {
             let first = stream.next_u64();
-            for draw in [first, if self.takes_halves { first.rotate_left(32) } else { stream.next_u64() }] {
+            for draw in [
+                first,
+                if self.takes_halves {
+                    first.rotate_left(32)
+                } else {
+                    stream.next_u64()
+                },
+            ] {
                 // Clearing the low bit keeps every draw below the lowest state's certain rise.
                 let (state, rises) = (&mut states[index], (draw & !1) < rise);
                 state.exits[usize::from(rises)] += 1;
@@ -119,6 +139,8 @@ impl JumpChain for Chain {
 
     fn start_measuring(&mut self) {
         self.warmup_bursts = self.bursts();
-        self.states.iter_mut().for_each(|state| state.exits = [0; 2]);
+        self.states
+            .iter_mut()
+            .for_each(|state| state.exits = [0; 2]);
     }
 }

@@ -34,7 +34,11 @@ impl Link {
     }
 
     fn path(&self, paths: Paths) -> Path {
-        if paths == Paths::Auto && self.duration.is_exponential() { Path::Markov } else { Path::General }
+        if paths == Paths::Auto && self.duration.is_exponential() {
+            Path::Markov
+        } else {
+            Path::General
+        }
     }
 
     /// The length of the burst that covers a random instant, within reason for heavy tails.
@@ -79,8 +83,8 @@ pub struct Occupancy {
 impl Occupancy {
     /// Takes the Markov path where `paths` allows it and durations are exponential.
     pub fn new(link: Link, paths: Paths) -> Self {
-        let markov =
-            (link.path(paths) == Path::Markov && link.rate.get() > 0.0).then(|| markov::Table::new(&link));
+        let markov = (link.path(paths) == Path::Markov && link.rate.get() > 0.0)
+            .then(|| markov::Table::new(&link));
         Self { link, markov }
     }
 }
@@ -90,7 +94,11 @@ impl Simulation for Occupancy {
 
     fn pace(&self) -> Pace {
         let pace = |cost| Pace::events(self.link.memory(), 2.0 * self.link.rate.get(), cost);
-        if self.markov.is_some() { pace(2.0).on(Path::Markov) } else { pace(35.0) }
+        if self.markov.is_some() {
+            pace(2.0).on(Path::Markov)
+        } else {
+            pace(35.0)
+        }
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {

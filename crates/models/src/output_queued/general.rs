@@ -9,13 +9,21 @@ use super::outputs::Outputs;
 use super::{Observed, Recording, Setup, Switch};
 use crate::traffic::{Packet, Sources};
 
-pub(super) fn replicate(setup: &Setup, stream: &mut Stream, mut span: Span) -> (Work, Vec<Observed>) {
+pub(super) fn replicate(
+    setup: &Setup,
+    stream: &mut Stream,
+    mut span: Span,
+) -> (Work, Vec<Observed>) {
     let (mut state, traffic) = (State::new(setup, stream, span), &setup.switch.traffic);
     let steps = if traffic.trace.is_some() {
         // A trace is played in its own order until the switch is empty again.
         span.length = f64::INFINITY;
         let events = run_events(&mut state, &mut first_events(), stream, span);
-        if traffic.clock == Clock::Slots { state.outputs.drained_at() as u64 } else { events }
+        if traffic.clock == Clock::Slots {
+            state.outputs.drained_at() as u64
+        } else {
+            events
+        }
     } else if traffic.clock == Clock::Slots {
         let slots = run_slots(&mut state, stream, span);
         state.outputs.advance_all(slots as f64);
@@ -23,7 +31,13 @@ pub(super) fn replicate(setup: &Setup, stream: &mut Stream, mut span: Span) -> (
     } else {
         run_events(&mut state, &mut first_events(), stream, span)
     };
-    (Work { steps, packets: state.outputs.packets }, state.outputs.into_observed())
+    (
+        Work {
+            steps,
+            packets: state.outputs.packets,
+        },
+        state.outputs.into_observed(),
+    )
 }
 
 struct State<'a> {
@@ -88,7 +102,9 @@ impl SlotModel for State<'_> {
         self.arrivals.clear();
         self.sources.fill_slot(slot, stream, &mut self.arrivals);
         self.arrivals.shuffle(stream);
-        self.arrivals.iter().for_each(|&packet| self.outputs.offer(slot as f64, packet));
+        self.arrivals
+            .iter()
+            .for_each(|&packet| self.outputs.offer(slot as f64, packet));
         self.slot = slot + 1;
     }
 
@@ -101,7 +117,13 @@ impl EventModel for State<'_> {
     type Event = Event;
 
     #[inline]
-    fn handle(&mut self, now: f64, event: Event, events: &mut EventList<Event>, stream: &mut Stream) {
+    fn handle(
+        &mut self,
+        now: f64,
+        event: Event,
+        events: &mut EventList<Event>,
+        stream: &mut Stream,
+    ) {
         let inputs = match event {
             Event::Start => 0..self.switch.traffic.inputs.len(),
             Event::Recorded(packet) => {
@@ -110,7 +132,13 @@ impl EventModel for State<'_> {
             }
             Event::ReachesOutput(packet) => {
                 self.outputs.offer(now, packet);
-                packet.input as usize..self.switch.traffic.inputs.len().min(packet.input as usize + 1)
+                packet.input as usize
+                    ..self
+                        .switch
+                        .traffic
+                        .inputs
+                        .len()
+                        .min(packet.input as usize + 1)
             }
         };
         for input in inputs {
@@ -129,14 +157,23 @@ impl EventModel for State<'_> {
     }
 
     fn stop_measuring(&mut self, now: f64) {
-        self.outputs.advance_all(if now.is_finite() { now } else { self.outputs.drained_at() });
+        self.outputs.advance_all(if now.is_finite() {
+            now
+        } else {
+            self.outputs.drained_at()
+        });
     }
 }
 
 impl Switch {
     /// The workload of `output` at each of the rising `times`, along one path from an empty switch.
     pub fn workload_path(&self, output: usize, times: &[f64], stream: &mut Stream) -> Vec<f64> {
-        self.play(times, stream, |_, _| (), |state, now| state.outputs.workload(output, now))
+        self.play(
+            times,
+            stream,
+            |_, _| (),
+            |state, now| state.outputs.workload(output, now),
+        )
     }
 
     /// The paper's r(t) for `input` at each of the rising `times`, along the same path: the time until
@@ -150,7 +187,12 @@ impl Switch {
                 residuals.push(now - times[residuals.len()]);
             }
         };
-        self.play(&[2.0 * times.last().unwrap_or(&0.0) + 1.0], stream, on_arrival, |_, _| 0.0);
+        self.play(
+            &[2.0 * times.last().unwrap_or(&0.0) + 1.0],
+            stream,
+            on_arrival,
+            |_, _| 0.0,
+        );
         residuals.resize(times.len(), f64::NAN);
         residuals
     }
@@ -164,12 +206,18 @@ impl Switch {
         look: impl Fn(&State, f64) -> f64,
     ) -> Vec<f64> {
         let setup = Setup::new(self.clone(), Recording::default());
-        let (mut state, mut events) = (State::new(&setup, stream, Span::new(0.0, 0.0)), first_events());
+        let (mut state, mut events) = (
+            State::new(&setup, stream, Span::new(0.0, 0.0)),
+            first_events(),
+        );
         let in_slots = self.traffic.clock == Clock::Slots && self.traffic.trace.is_none();
         let look_at = |&time: &f64| {
             while in_slots && (state.slot as f64) < time {
                 state.step(state.slot, stream);
-                state.arrivals.iter().for_each(|&packet| on_arrival(packet.time, packet));
+                state
+                    .arrivals
+                    .iter()
+                    .for_each(|&packet| on_arrival(packet.time, packet));
             }
             while let Some((now, event)) = events.pop_before(if in_slots { 0.0 } else { time }) {
                 state.handle(now, event, &mut events, stream);

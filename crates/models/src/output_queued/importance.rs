@@ -84,13 +84,20 @@ impl Weight {
     /// The logarithm for the mixture of the climbs.
     #[inline]
     fn log(&self) -> f64 {
-        let likelihood = self.log_climbs.iter().map(|log_ratio| (-log_ratio).exp()).sum::<f64>();
+        let likelihood = self
+            .log_climbs
+            .iter()
+            .map(|log_ratio| (-log_ratio).exp())
+            .sum::<f64>();
         self.log_first - (likelihood / CLIMBS as f64).ln()
     }
 
     #[inline]
     fn climb(&mut self, climbs: &[Measure; CLIMBS], log_ratio: impl Fn(&Measure) -> f64) {
-        self.log_climbs.iter_mut().zip(climbs).for_each(|(sum, measure)| *sum += log_ratio(measure));
+        self.log_climbs
+            .iter_mut()
+            .zip(climbs)
+            .for_each(|(sum, measure)| *sum += log_ratio(measure));
     }
 }
 
@@ -120,14 +127,23 @@ impl Importance {
 
     fn measures(switch: &Switch) -> Option<Vec<Option<Measures>>> {
         let of_output = |output| {
-            let is_bounded = Switch { buffer: None, ..switch.clone() }.longest_wait(output) == 0.0
+            let is_bounded = Switch {
+                buffer: None,
+                ..switch.clone()
+            }
+            .longest_wait(output)
+                == 0.0
                 && switch.traffic.clock == Clock::Slots;
-            if !switch.traffic.reaches(output) || switch.traffic.load_on(output) >= 1.0 - 1e-9 || is_bounded {
+            if !switch.traffic.reaches(output)
+                || switch.traffic.load_on(output) >= 1.0 - 1e-9
+                || is_bounded
+            {
                 return Some(None);
             }
             let feeds = Feeds::new(&switch.traffic, output)?;
-            let conjugate =
-                feeds.conjugate().filter(|_| switch.buffer.is_none() || feeds.have_one_length())?;
+            let conjugate = feeds
+                .conjugate()
+                .filter(|_| switch.buffer.is_none() || feeds.have_one_length())?;
             Some(Some(Measures {
                 plain: feeds.plain()?,
                 mixture: feeds.mixture(&conjugate)?,
@@ -147,12 +163,24 @@ impl Importance {
 
     /// `None` unless the switch [fits](Self::fits).
     pub fn new(switch: Switch, recording: Recording) -> Option<Self> {
-        let levels = [&recording.workload_levels, &recording.waits.levels, &recording.delays.levels]
-            .map(|levels| levels.highest());
-        let top =
-            levels.into_iter().chain(switch.deadline.filter(|_| recording.deadline)).fold(0.0, f64::max);
-        let top = switch.buffer.map_or(top, |buffer| f64::from(buffer) * switch.traffic.mean_length());
-        Some(Self { measures: Self::measures(&switch)?, setup: Setup::new(switch, recording), top })
+        let levels = [
+            &recording.workload_levels,
+            &recording.waits.levels,
+            &recording.delays.levels,
+        ]
+        .map(|levels| levels.highest());
+        let top = levels
+            .into_iter()
+            .chain(switch.deadline.filter(|_| recording.deadline))
+            .fold(0.0, f64::max);
+        let top = switch.buffer.map_or(top, |buffer| {
+            f64::from(buffer) * switch.traffic.mean_length()
+        });
+        Some(Self {
+            measures: Self::measures(&switch)?,
+            setup: Setup::new(switch, recording),
+            top,
+        })
     }
 
     fn is_slotted(&self) -> bool {
@@ -160,7 +188,9 @@ impl Importance {
     }
 
     fn watches_packets(&self) -> bool {
-        let Setup { switch, recording, .. } = &self.setup;
+        let Setup {
+            switch, recording, ..
+        } = &self.setup;
         let has_levels = !recording.waits.levels.is_empty() || !recording.delays.levels.is_empty();
         has_levels || recording.deadline || switch.buffer.is_some()
     }
@@ -169,15 +199,26 @@ impl Importance {
         let mut work = Work::default();
         let mut outputs = Vec::new();
         for (measures, blank) in self.measures.iter().zip(self.setup.blanks()) {
-            let observed = Observed { time: span.length, ..blank };
+            let observed = Observed {
+                time: span.length,
+                ..blank
+            };
             let Some(measures) = measures else {
                 outputs.push(observed);
                 continue;
             };
             let falls = Falls::new(&self.setup.recording.workload_levels);
             let queue = Queue::default();
-            let mut run =
-                Run { importance: self, measures, stream, observed, falls, queue, lengths: Vec::new(), work };
+            let mut run = Run {
+                importance: self,
+                measures,
+                stream,
+                observed,
+                falls,
+                queue,
+                lengths: Vec::new(),
+                work,
+            };
             run.follow_plain_path(span);
             work = run.work;
             if !self.is_slotted() {
@@ -214,7 +255,12 @@ impl Run<'_> {
             self.work.packets += self.lengths.len() as u64;
         }
         // The mean of a draw stands in for its count, which at a light load would be most of the noise.
-        let offered = draws as f64 * if self.importance.is_slotted() { plain.rate } else { 1.0 };
+        let offered = draws as f64
+            * if self.importance.is_slotted() {
+                plain.rate
+            } else {
+                1.0
+            };
         let class = &mut self.observed.classes[0];
         class.offered = offered;
         class.waits.count = offered - lost as f64;
@@ -224,15 +270,26 @@ impl Run<'_> {
     /// The time from one draw of `measure` to the next.
     #[inline]
     fn gap(&mut self, measure: &Measure) -> f64 {
-        if self.importance.is_slotted() { 1.0 } else { exponential(self.stream) / measure.rate }
+        if self.importance.is_slotted() {
+            1.0
+        } else {
+            exponential(self.stream) / measure.rate
+        }
     }
 
     /// One cycle from an empty output until it is empty again.
     fn follow_weighted_path(&mut self) {
-        let Some(log_weight) = self.climb() else { return };
-        let Measures { plain, climbs: [conjugate, ..], .. } = self.measures;
+        let Some(log_weight) = self.climb() else {
+            return;
+        };
+        let Measures {
+            plain,
+            climbs: [conjugate, ..],
+            ..
+        } = self.measures;
         // Russian roulette, which keeps the mean.
-        let least = (NEGLIGIBLE_WEIGHT * plain.load()).ln() - conjugate.theta() * self.importance.top;
+        let least =
+            (NEGLIGIBLE_WEIGHT * plain.load()).ln() - conjugate.theta() * self.importance.top;
         if log_weight < least && self.stream.random::<f64>() >= (log_weight - least).exp() {
             self.queue = Queue::default();
             return;
@@ -242,7 +299,11 @@ impl Run<'_> {
 
     /// Returns ln of the path's weight if it reaches the top before the output is empty again.
     fn climb(&mut self) -> Option<f64> {
-        let Measures { plain, climbs, mixture } = self.measures;
+        let Measures {
+            plain,
+            climbs,
+            mixture,
+        } = self.measures;
         let measure = &climbs[below(self.stream, CLIMBS)];
         let mut weight = Weight::default();
         let mut log_weight = 0.0;
@@ -256,7 +317,8 @@ impl Run<'_> {
                 weight.climb(climbs, |measure| measure.log_ratio(&self.lengths));
             }
             log_weight = weight.log();
-            self.queue.admit(&self.lengths, self.importance.setup.switch.buffer);
+            self.queue
+                .admit(&self.lengths, self.importance.setup.switch.buffer);
             self.observe_workload(log_weight);
             let gap = self.gap(measure);
             self.queue.serve(gap);
@@ -282,7 +344,8 @@ impl Run<'_> {
             self.work.steps += 1;
             self.observe_packets(log_weight);
             plain.draw(self.stream, &mut self.lengths);
-            self.queue.admit(&self.lengths, self.importance.setup.switch.buffer);
+            self.queue
+                .admit(&self.lengths, self.importance.setup.switch.buffer);
             self.observe_workload(log_weight);
             let gap = self.gap(plain);
             self.queue.serve(gap);
@@ -296,10 +359,17 @@ impl Run<'_> {
             return;
         }
         let switch = &self.importance.setup.switch;
-        let weight = (log_weight + self.measures.mixture.draw(self.stream, &mut self.lengths)).exp();
+        let weight =
+            (log_weight + self.measures.mixture.draw(self.stream, &mut self.lengths)).exp();
         self.lengths.shuffle(self.stream);
         let admitted = self.lengths.len().min(self.queue.room(switch.buffer));
-        let Packets { lost, late, waits, delays, .. } = &mut self.observed.classes[0];
+        let Packets {
+            lost,
+            late,
+            waits,
+            delays,
+            ..
+        } = &mut self.observed.classes[0];
         *lost += weight * (self.lengths.len() - admitted) as f64;
         let mut wait = self.queue.workload;
         for &length in &self.lengths[..admitted] {
@@ -335,13 +405,21 @@ impl Simulation for Importance {
         let switch = &self.setup.switch;
         let draws_per_time = |measure: &Measure| if self.is_slotted() { 1.0 } else { measure.rate };
         // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in about as many.
-        let steps = |Measures { plain, climbs: [conjugate, ..], .. }: &Measures| {
+        let steps = |Measures {
+                         plain,
+                         climbs: [conjugate, ..],
+                         ..
+                     }: &Measures| {
             let idle = 1.0 - plain.load();
             let climb = draws_per_time(conjugate) / (conjugate.load() - 1.0);
             draws_per_time(plain)
                 * (2.0 + idle * idle.sqrt() * self.top * (climb + draws_per_time(plain) / idle))
         };
-        let draws_in_step = if self.watches_packets() { 1.0 + MIXTURE_COST } else { 1.0 };
+        let draws_in_step = if self.watches_packets() {
+            1.0 + MIXTURE_COST
+        } else {
+            1.0
+        };
         let cost = |measures: &Measures| 40.0 + draws_in_step * measures.plain.cost();
         let measures = || self.measures.iter().flatten();
         let mut pace = Pace::events(
@@ -354,6 +432,9 @@ impl Simulation for Importance {
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Self::Observed)> {
-        streams.iter_mut().map(|stream| self.replicate_one(stream, span)).collect()
+        streams
+            .iter_mut()
+            .map(|stream| self.replicate_one(stream, span))
+            .collect()
     }
 }

@@ -38,13 +38,23 @@ struct Setup {
 
 impl Setup {
     fn new(switch: Switch, recording: Recording) -> Self {
-        let priorities = Some(switch.traffic.priorities()).filter(|all| !all.is_empty()).unwrap_or(vec![0]);
+        let priorities = Some(switch.traffic.priorities())
+            .filter(|all| !all.is_empty())
+            .unwrap_or(vec![0]);
         let stability = switch.traffic.distinct_outputs().map(|output| {
-            let stable = priorities.iter().take_while(|&&priority| switch.is_stable(output, Some(priority)));
+            let stable = priorities
+                .iter()
+                .take_while(|&&priority| switch.is_stable(output, Some(priority)));
             (stable.count(), switch.work_variance(output))
         });
         let blank = Observed::blank(&switch, &recording, &priorities);
-        Self { stability: stability.collect(), priorities, switch, recording, blank }
+        Self {
+            stability: stability.collect(),
+            priorities,
+            switch,
+            recording,
+            blank,
+        }
     }
 
     fn outputs(&self) -> usize {
@@ -76,7 +86,12 @@ impl Simulator {
     /// Takes the vector path where `paths` allows it and it fits.
     pub fn new(switch: Switch, recording: Recording, paths: Paths) -> Self {
         let setup = Setup::new(switch, recording);
-        Self { vector: (paths == Paths::Auto).then(|| vector::Plan::new(&setup)).flatten(), setup }
+        Self {
+            vector: (paths == Paths::Auto)
+                .then(|| vector::Plan::new(&setup))
+                .flatten(),
+            setup,
+        }
     }
 }
 
@@ -88,21 +103,32 @@ impl Simulation for Simulator {
         let (switch, ports) = (&self.setup.switch, self.setup.outputs());
         let (traffic, packet_cost) = (&switch.traffic, 40.0 + self.setup.recording.cost());
         let pace = match traffic.clock {
-            _ if self.vector.is_some() => Pace::slots(switch.memory(), 0.9 * ports as f64).on(Path::Vector),
-            Clock::Slots => {
-                Pace::slots(switch.memory(), 5.0 + 5.0 * ports as f64 + packet_cost * traffic.total_rate())
+            _ if self.vector.is_some() => {
+                Pace::slots(switch.memory(), 0.9 * ports as f64).on(Path::Vector)
             }
-            Clock::Events => Pace::events(switch.memory(), traffic.total_rate(), 40.0 + packet_cost),
+            Clock::Slots => Pace::slots(
+                switch.memory(),
+                5.0 + 5.0 * ports as f64 + packet_cost * traffic.total_rate(),
+            ),
+            Clock::Events => {
+                Pace::events(switch.memory(), traffic.total_rate(), 40.0 + packet_cost)
+            }
         };
-        let growth =
-            traffic.trace.as_ref().map_or(traffic.growth(), |trace| Growth::Deterministic(trace.span()));
-        pace.with_queues(ports / self.setup.stability.len()).with_bursts(traffic.burst()).growing(growth)
+        let growth = traffic.trace.as_ref().map_or(traffic.growth(), |trace| {
+            Growth::Deterministic(trace.span())
+        });
+        pace.with_queues(ports / self.setup.stability.len())
+            .with_bursts(traffic.burst())
+            .growing(growth)
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Self::Observed)> {
         match &self.vector {
             Some(plan) => plan.replicate(&self.setup, &mut streams, span),
-            None => streams.iter_mut().map(|stream| general::replicate(&self.setup, stream, span)).collect(),
+            None => streams
+                .iter_mut()
+                .map(|stream| general::replicate(&self.setup, stream, span))
+                .collect(),
         }
     }
 }

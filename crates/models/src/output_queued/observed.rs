@@ -19,7 +19,13 @@ pub struct Recording {
 impl Recording {
     /// The nominal nanoseconds that it adds to a packet.
     pub(super) fn cost(&self) -> f64 {
-        self.waits.cost() + self.delays.cost() + if self.workload_levels.is_empty() { 0.0 } else { 15.0 }
+        self.waits.cost()
+            + self.delays.cost()
+            + if self.workload_levels.is_empty() {
+                0.0
+            } else {
+                15.0
+            }
     }
 }
 

@@ -54,10 +54,19 @@ impl<'a> Outputs<'a> {
             if let Some(overloaded) = classes.get_mut(setup.stable_classes(index)) {
                 overloaded.not_kept = (backlog / mean_length) as u64;
             }
-            Output { drained_at: backlog, classes, ..Output::default() }
+            Output {
+                drained_at: backlog,
+                classes,
+                ..Output::default()
+            }
         });
-        let class_of =
-            |priority| setup.priorities.iter().position(|&known| usize::from(known) == priority).unwrap_or(0);
+        let class_of = |priority| {
+            setup
+                .priorities
+                .iter()
+                .position(|&known| usize::from(known) == priority)
+                .unwrap_or(0)
+        };
         Self {
             outputs: outputs.collect(),
             class_of_priority: std::array::from_fn(class_of),
@@ -72,11 +81,17 @@ impl<'a> Outputs<'a> {
     /// A packet reaches its output at `now`.
     #[inline]
     pub fn offer(&mut self, now: f64, packet: Packet) {
-        let (index, class) = (packet.output as usize, self.class_of_priority[usize::from(packet.priority)]);
+        let (index, class) = (
+            packet.output as usize,
+            self.class_of_priority[usize::from(packet.priority)],
+        );
         self.advance(index, now);
         self.packets += 1;
         let group = self.group(index);
-        let (output, seen) = (&mut self.outputs[index], &mut self.observed[group].classes[class]);
+        let (output, seen) = (
+            &mut self.outputs[index],
+            &mut self.observed[group].classes[class],
+        );
         seen.offered += 1.0;
         // A packet that ends at this very instant has left.
         let is_sending = output.free_at > now * (1.0 + ROUNDING);
@@ -89,7 +104,11 @@ impl<'a> Outputs<'a> {
             seen.lost += 1.0;
             return;
         }
-        let start = if output.drained_at > now * (1.0 + ROUNDING) { output.drained_at } else { now };
+        let start = if output.drained_at > now * (1.0 + ROUNDING) {
+            output.drained_at
+        } else {
+            now
+        };
         output.drained_at = start + packet.length;
         if !self.keeps_packets {
             return self.record_start(group, class, start - now, packet.length);
@@ -114,13 +133,17 @@ impl<'a> Outputs<'a> {
 
     /// When the last output falls idle, if nothing more arrives.
     pub fn drained_at(&self) -> f64 {
-        self.outputs.iter().map(|output| output.drained_at).fold(0.0, f64::max)
+        self.outputs
+            .iter()
+            .map(|output| output.drained_at)
+            .fold(0.0, f64::max)
     }
 
     pub fn start_measuring(&mut self, now: f64) {
         self.advance_all(now);
         self.observed = self.setup.blanks();
-        self.workloads.fill(Falls::new(&self.setup.recording.workload_levels));
+        self.workloads
+            .fill(Falls::new(&self.setup.recording.workload_levels));
     }
 
     pub fn advance_all(&mut self, now: f64) {
@@ -148,8 +171,10 @@ impl<'a> Outputs<'a> {
     fn advance(&mut self, index: usize, now: f64) {
         let group = self.group(index);
         let (output, observed) = (&mut self.outputs[index], &mut self.observed[group]);
-        let (from, to) =
-            ((output.drained_at - output.observed_until).max(0.0), (output.drained_at - now).max(0.0));
+        let (from, to) = (
+            (output.drained_at - output.observed_until).max(0.0),
+            (output.drained_at - now).max(0.0),
+        );
         observed.time += now - output.observed_until;
         observed.busy += from - to;
         observed.workload_sum += (from - to) * (from + to) / 2.0;
@@ -164,7 +189,9 @@ impl<'a> Outputs<'a> {
                 .iter_mut()
                 .enumerate()
                 .find_map(|(class, queue)| Some((class, queue.packets.pop_front()?, queue)));
-            let Some((class, (arrived, length), queue)) = next else { break };
+            let Some((class, (arrived, length), queue)) = next else {
+                break;
+            };
             if queue.not_kept > 0 {
                 queue.not_kept -= 1;
                 queue.packets.push_back((arrived, length));

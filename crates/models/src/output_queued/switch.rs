@@ -47,15 +47,22 @@ impl Switch {
     /// Whether `delay` misses the deadline by more than rounding.
     #[inline]
     pub fn is_late(&self, delay: f64) -> bool {
-        self.deadline.is_some_and(|deadline| delay > deadline * (1.0 + 1e-12))
+        self.deadline
+            .is_some_and(|deadline| delay > deadline * (1.0 + 1e-12))
     }
 
     /// Whether the packets of `priority` at `output` have a steady state; all its packets for `None`.
     pub fn is_stable(&self, output: usize, priority: Option<u8>) -> bool {
         let ahead = |input: &crate::traffic::Input| {
-            priority.map_or(1.0, |least| (least..8).map(|class| input.share_of(Some(class))).sum())
+            priority.map_or(1.0, |least| {
+                (least..8).map(|class| input.share_of(Some(class))).sum()
+            })
         };
-        let load: f64 = self.traffic.flows(output).map(|flow| flow.load() * ahead(flow.input)).sum();
+        let load: f64 = self
+            .traffic
+            .flows(output)
+            .map(|flow| flow.load() * ahead(flow.input))
+            .sum();
         // Sums of shares miss 1 by rounding. A load of exactly 1 is too much unless nothing is random.
         self.buffer.is_some()
             || load < 1.0 - 1e-12
@@ -76,13 +83,22 @@ impl Switch {
             (None, ..) | (.., Some(0)) => 0.0,
             (Some(only), None, _)
                 if self.traffic.serial_inputs
-                    || matches!(only.input.arrivals, Arrivals::OnOff { .. } | Arrivals::Saturated) =>
+                    || matches!(
+                        only.input.arrivals,
+                        Arrivals::OnOff { .. } | Arrivals::Saturated
+                    ) =>
             {
                 // A short packet that is stored whole catches up with a long one.
-                if self.forwarding == Forwarding::StoreAndForward { longest - shortest } else { 0.0 }
+                if self.forwarding == Forwarding::StoreAndForward {
+                    longest - shortest
+                } else {
+                    0.0
+                }
             }
             (Some(only), None, _) if only.input.arrivals.least_gap(shortest) >= longest => 0.0,
-            (.., Some(buffer)) if self.traffic.priorities().len() == 1 => f64::from(buffer) * longest,
+            (.., Some(buffer)) if self.traffic.priorities().len() == 1 => {
+                f64::from(buffer) * longest
+            }
             _ => f64::INFINITY,
         }
     }
@@ -94,13 +110,21 @@ impl Switch {
 
     /// The shortest and the longest packet that can reach `output`.
     pub fn length_range(&self, output: usize) -> (f64, f64) {
-        let ranges = self.traffic.flows(output).map(|flow| flow.input.length.range());
-        ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+        let ranges = self
+            .traffic
+            .flows(output)
+            .map(|flow| flow.input.length.range());
+        ranges
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or_default()
     }
 
     /// The variance of the work that reaches `output` in a long time, for each unit of that time.
     pub fn work_variance(&self, output: usize) -> f64 {
-        self.traffic.flows(output).map(|flow| flow.work_variance()).sum()
+        self.traffic
+            .flows(output)
+            .map(|flow| flow.work_variance())
+            .sum()
     }
 
     /// The relaxation time of the slowest queue, from its Brownian approximation.
@@ -124,8 +148,10 @@ impl Switch {
                     .last()
                     .map_or(0.0, |drift| 2.0 * variance / (drift * drift));
             };
-            let (drift, room) =
-                (1.0 - self.traffic.load_on(output), (f64::from(buffer) + 1.0) * self.traffic.mean_length());
+            let (drift, room) = (
+                1.0 - self.traffic.load_on(output),
+                (f64::from(buffer) + 1.0) * self.traffic.mean_length(),
+            );
             let filling = if drift < 0.0 { room / -drift } else { 0.0 };
             if variance == 0.0 && drift.abs() < 1e-12 {
                 0.0
@@ -134,6 +160,12 @@ impl Switch {
             }
         };
         let slot = f64::from(self.traffic.clock == Clock::Slots);
-        (self.traffic.distinct_outputs().map(of_output).fold(0.0, f64::max) + self.traffic.memory()).max(slot)
+        (self
+            .traffic
+            .distinct_outputs()
+            .map(of_output)
+            .fold(0.0, f64::max)
+            + self.traffic.memory())
+        .max(slot)
     }
 }

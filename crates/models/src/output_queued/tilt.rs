@@ -87,34 +87,65 @@ fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
     let (moment, law, shift) = match (length.atoms(), length.law()) {
         _ if theta == 0.0 => return Some((1.0, length.clone())),
         (Some(atoms), _) => {
-            let (values, weights): (Vec<f64>, Vec<f64>) =
-                atoms.iter().map(|&(value, share)| (value, share * (theta * value).exp())).unzip();
+            let (values, weights): (Vec<f64>, Vec<f64>) = atoms
+                .iter()
+                .map(|&(value, share)| (value, share * (theta * value).exp()))
+                .unzip();
             let moment: f64 = weights.iter().sum();
             let probabilities = weights.iter().map(|weight| weight / moment).collect();
-            (moment, Law::Discrete { values, probabilities }, 0.0)
+            (
+                moment,
+                Law::Discrete {
+                    values,
+                    probabilities,
+                },
+                0.0,
+            )
         }
         _ if length.is_raised() => return None,
         (_, &Law::Exponential { mean }) => {
             let rest = 1.0 - theta * mean;
-            (1.0 / rest, Law::Exponential { mean: mean / rest }, length.shift())
+            (
+                1.0 / rest,
+                Law::Exponential { mean: mean / rest },
+                length.shift(),
+            )
         }
         (_, &Law::Erlang { shape, mean }) => {
             let rest = 1.0 - theta * mean / f64::from(shape);
-            (rest.powf(-f64::from(shape)), Law::Erlang { shape, mean: mean / rest }, length.shift())
+            (
+                rest.powf(-f64::from(shape)),
+                Law::Erlang {
+                    shape,
+                    mean: mean / rest,
+                },
+                length.shift(),
+            )
         }
         (_, &Law::Geometric { mean }) => {
             let ends = 1.0 - (1.0 - 1.0 / mean) * theta.exp();
-            (theta.exp() / (mean * ends), Law::Geometric { mean: 1.0 / ends }, length.shift())
+            (
+                theta.exp() / (mean * ends),
+                Law::Geometric { mean: 1.0 / ends },
+                length.shift(),
+            )
         }
         _ => return None,
     };
-    Some((moment * (theta * shift).exp(), Distribution::new(law, shift).ok()?))
-        .filter(|(moment, _)| moment.is_finite())
+    Some((
+        moment * (theta * shift).exp(),
+        Distribution::new(law, shift).ok()?,
+    ))
+    .filter(|(moment, _)| moment.is_finite())
 }
 
 impl Tilt {
     fn exponential(theta: f64) -> Self {
-        Self { theta, boost: 1.0, extra: 0.0 }
+        Self {
+            theta,
+            boost: 1.0,
+            extra: 0.0,
+        }
     }
 
     #[inline]
@@ -146,7 +177,13 @@ impl Feed {
         };
         let is_extra = Probability::clamped(tilt.extra / factor);
         Some((
-            TiltedFeed { count, rate, tilted_length, true_length: self.length.clone(), is_extra },
+            TiltedFeed {
+                count,
+                rate,
+                tilted_length,
+                true_length: self.length.clone(),
+                is_extra,
+            },
             log_scale,
         ))
     }
@@ -162,20 +199,37 @@ impl Feeds {
                 Arrivals::Poisson(_) => Senders::Poisson,
                 Arrivals::Renewal(_) | Arrivals::OnOff { .. } | Arrivals::Saturated => return None,
             };
-            match feeds.last_mut().filter(|last| last.length == flow.input.length) {
-                Some(Feed { senders: Senders::Poisson, rate, .. }) => *rate += flow.rate,
-                Some(Feed { senders: Senders::Bernoulli(inputs), rate, .. }) if *rate == flow.rate => {
-                    *inputs += 1
-                }
-                _ => feeds.push(Feed { senders, rate: flow.rate, length: flow.input.length.clone() }),
+            match feeds
+                .last_mut()
+                .filter(|last| last.length == flow.input.length)
+            {
+                Some(Feed {
+                    senders: Senders::Poisson,
+                    rate,
+                    ..
+                }) => *rate += flow.rate,
+                Some(Feed {
+                    senders: Senders::Bernoulli(inputs),
+                    rate,
+                    ..
+                }) if *rate == flow.rate => *inputs += 1,
+                _ => feeds.push(Feed {
+                    senders,
+                    rate: flow.rate,
+                    length: flow.input.length.clone(),
+                }),
             }
         }
-        Some(Self { clock: traffic.clock, feeds })
+        Some(Self {
+            clock: traffic.clock,
+            feeds,
+        })
     }
 
     /// The true measure; `None` if no packet comes.
     pub fn plain(&self) -> Option<Measure> {
-        self.under(Tilt::exponential(0.0)).map(|(measure, _)| measure)
+        self.under(Tilt::exponential(0.0))
+            .map(|(measure, _)| measure)
     }
 
     /// The measure under `tilt`, with ln of the mean product of its factors in a slot or time unit.
@@ -190,14 +244,26 @@ impl Feeds {
             Clock::Events => (rate / self.feeds.iter().map(|feed| feed.rate).sum::<f64>()).ln(),
         };
         let next_feed = Choice::new(&rates).ok()?;
-        Some((Measure { clock: self.clock, tilt, feeds, next_feed, log_scale, rate }, growth))
+        Some((
+            Measure {
+                clock: self.clock,
+                tilt,
+                feeds,
+                next_feed,
+                log_scale,
+                rate,
+            },
+            growth,
+        ))
     }
 
     /// The measure with E[e^(θ (work − time))] = 1, under which the workload drifts up as it does on
     /// its likeliest way to a high level.
     pub fn conjugate(&self) -> Option<Measure> {
-        let is_below =
-            |theta: f64| self.under(Tilt::exponential(theta)).is_some_and(|(_, growth)| growth < theta);
+        let is_below = |theta: f64| {
+            self.under(Tilt::exponential(theta))
+                .is_some_and(|(_, growth)| growth < theta)
+        };
         let plain = self.plain()?;
         let mut low = 0.0;
         let mut high = plain.rate / plain.load();
@@ -207,7 +273,11 @@ impl Feeds {
         }
         for _ in 0..60 {
             let middle = low.midpoint(high);
-            if is_below(middle) { low = middle } else { high = middle }
+            if is_below(middle) {
+                low = middle
+            } else {
+                high = middle
+            }
         }
         let (measure, growth) = self.under(Tilt::exponential(low))?;
         (low > 0.0 && (growth / low - 1.0).abs() < 1e-6 && measure.load() > 1.0).then_some(measure)
@@ -229,7 +299,10 @@ impl Feeds {
             parts.push((0.5 / MILDER.len() as f64, self.under(tilt)?.0));
         }
         let shares: Vec<f64> = parts.iter().map(|&(share, _)| share).collect();
-        Some(Mixture { choice: Choice::new(&shares).ok()?, parts })
+        Some(Mixture {
+            choice: Choice::new(&shares).ok()?,
+            parts,
+        })
     }
 
     /// The measures of which a path takes one to climb: `conjugate`, and milder tilts. At a light load the
@@ -241,8 +314,15 @@ impl Feeds {
 
     /// Whether all packets have one length.
     pub fn have_one_length(&self) -> bool {
-        let first = self.feeds.first().and_then(|feed| feed.length.as_constant());
-        first.is_some() && self.feeds.iter().all(|feed| feed.length.as_constant() == first)
+        let first = self
+            .feeds
+            .first()
+            .and_then(|feed| feed.length.as_constant());
+        first.is_some()
+            && self
+                .feeds
+                .iter()
+                .all(|feed| feed.length.as_constant() == first)
     }
 }
 
@@ -250,7 +330,11 @@ impl TiltedFeed {
     #[inline]
     fn length(&self, stream: &mut Stream) -> f64 {
         let is_extra = self.is_extra.get() > 0.0 && self.is_extra.happens(stream);
-        if is_extra { self.true_length.sample(stream) } else { self.tilted_length.sample(stream) }
+        if is_extra {
+            self.true_length.sample(stream)
+        } else {
+            self.tilted_length.sample(stream)
+        }
     }
 }
 
@@ -261,12 +345,19 @@ impl Measure {
 
     /// The work in a slot or time unit, leaving aside extra packets.
     pub fn load(&self) -> f64 {
-        self.feeds.iter().map(|feed| feed.rate * feed.tilted_length.mean()).sum()
+        self.feeds
+            .iter()
+            .map(|feed| feed.rate * feed.tilted_length.mean())
+            .sum()
     }
 
     /// The nominal nanoseconds of a call of [`draw`](Self::draw).
     pub fn cost(&self) -> f64 {
-        30.0 + if self.clock == Clock::Slots { 20.0 * self.feeds.len() as f64 } else { 0.0 }
+        30.0 + if self.clock == Clock::Slots {
+            20.0 * self.feeds.len() as f64
+        } else {
+            0.0
+        }
     }
 
     /// Fills `lengths` with those of one draw, feed by feed.
@@ -289,7 +380,11 @@ impl Measure {
     /// ln of the true likelihood of a draw over this measure's.
     #[inline]
     pub fn log_ratio(&self, lengths: &[f64]) -> f64 {
-        self.log_scale - lengths.iter().map(|&length| self.tilt.log_factor(length)).sum::<f64>()
+        self.log_scale
+            - lengths
+                .iter()
+                .map(|&length| self.tilt.log_factor(length))
+                .sum::<f64>()
     }
 }
 
@@ -297,8 +392,11 @@ impl Mixture {
     /// Fills `lengths` with those of one draw, and returns ln of its true likelihood over the mixture's.
     #[inline]
     pub fn draw(&self, stream: &mut Stream, lengths: &mut Vec<f64>) -> f64 {
-        self.parts[self.choice.sample(stream)].1.draw(stream, lengths);
-        let of_part = |(share, measure): &(f64, Measure)| share * (-measure.log_ratio(lengths)).exp();
+        self.parts[self.choice.sample(stream)]
+            .1
+            .draw(stream, lengths);
+        let of_part =
+            |(share, measure): &(f64, Measure)| share * (-measure.log_ratio(lengths)).exp();
         -self.parts.iter().map(of_part).sum::<f64>().ln()
     }
 }

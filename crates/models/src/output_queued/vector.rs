@@ -21,20 +21,39 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(setup: &Setup) -> Option<Self> {
-        let Setup { switch, recording, .. } = setup;
+        let Setup {
+            switch, recording, ..
+        } = setup;
         let traffic = LaneTraffic::new(&switch.traffic).filter(OutputArrivals::can_hold)?;
         let levels = &recording.workload_levels;
-        let levels = if levels.is_empty() { 0.0 } else { levels.highest().max(0.0).ceil() + 1.0 };
-        let needs_packets = switch.buffer.is_some() || setup.priorities.len() > 1 || recording.deadline;
-        let needs_times =
-            !recording.waits.is_mean_alone() || !recording.delays.is_mean_alone() || recording.delays.mean;
-        let fits = levels * setup.stability.len() as f64 <= MOST_HISTOGRAM_ROWS && switch.memory() < 1e9;
-        (fits && !needs_packets && !needs_times).then_some(Self { traffic, levels: levels as usize })
+        let levels = if levels.is_empty() {
+            0.0
+        } else {
+            levels.highest().max(0.0).ceil() + 1.0
+        };
+        let needs_packets =
+            switch.buffer.is_some() || setup.priorities.len() > 1 || recording.deadline;
+        let needs_times = !recording.waits.is_mean_alone()
+            || !recording.delays.is_mean_alone()
+            || recording.delays.mean;
+        let fits =
+            levels * setup.stability.len() as f64 <= MOST_HISTOGRAM_ROWS && switch.memory() < 1e9;
+        (fits && !needs_packets && !needs_times).then_some(Self {
+            traffic,
+            levels: levels as usize,
+        })
     }
 
-    pub fn replicate(&self, setup: &Setup, streams: &mut [Stream], span: Span) -> Vec<(Work, Vec<Observed>)> {
+    pub fn replicate(
+        &self,
+        setup: &Setup,
+        streams: &mut [Stream],
+        span: Span,
+    ) -> Vec<(Work, Vec<Observed>)> {
         let (blank, outputs, recording) = (setup.blanks(), setup.outputs(), &setup.recording);
-        let backlogs: Vec<f64> = (0..outputs).map(|output| setup.backlog(output, span)).collect();
+        let backlogs: Vec<f64> = (0..outputs)
+            .map(|output| setup.backlog(output, span))
+            .collect();
         let mut results = Vec::with_capacity(streams.len());
         for streams in streams.chunks_mut(LANES) {
             let mut state = State {
@@ -52,7 +71,13 @@ impl Plan {
             let steps = run_lanes(&mut state, streams, span);
             let time = span.length.floor() * (outputs / blank.len()) as f64;
             results.extend((0..streams.len()).map(|lane| {
-                (Work { steps, packets: state.packets(lane) }, state.observed(lane, time, blank.clone()))
+                (
+                    Work {
+                        steps,
+                        packets: state.packets(lane),
+                    },
+                    state.observed(lane, time, blank.clone()),
+                )
             }));
         }
         results
@@ -90,12 +115,14 @@ impl State<'_> {
             observed.busy = sums.busy[lane] as f64;
             observed.workload_sum = sums.workload[lane] as f64;
             let packets = &mut observed.classes[0];
-            (packets.offered, packets.waits.count) = (sums.packets[lane] as f64, sums.packets[lane] as f64);
+            (packets.offered, packets.waits.count) =
+                (sums.packets[lane] as f64, sums.packets[lane] as f64);
             packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
             for level in 0..self.plan.levels {
-                observed
-                    .workload
-                    .add(level as f64, self.histogram.count(group * self.plan.levels + level, lane) as f64);
+                observed.workload.add(
+                    level as f64,
+                    self.histogram.count(group * self.plan.levels + level, lane) as f64,
+                );
             }
         }
         groups
@@ -107,8 +134,10 @@ impl State<'_> {
         let (outputs, count_bits) = (self.workloads.len(), self.arrivals.count_bits);
         let rows = &mut self.arrivals.rows[..slots * outputs];
         let zero = Vector::splat(simd, 0);
-        let (outputs_in_group, top_level) =
-            (outputs / self.sums.len(), self.plan.levels.saturating_sub(1) as u32);
+        let (outputs_in_group, top_level) = (
+            outputs / self.sums.len(),
+            self.plan.levels.saturating_sub(1) as u32,
+        );
         for (group, sums) in self.sums.iter_mut().enumerate() {
             let (mut busy, mut packets, mut workload_sum) = (zero, zero, [zero; 2]);
             let first_bin = (group * self.plan.levels) as u32;
@@ -130,8 +159,10 @@ impl State<'_> {
                     busy += sent;
                     packets += count;
                     // Summing the halves apart keeps both in 32 bits.
-                    workload_sum =
-                        [workload_sum[0] + (workload & 0xffff), workload_sum[1] + (workload >> 16)];
+                    workload_sum = [
+                        workload_sum[0] + (workload & 0xffff),
+                        workload_sum[1] + (workload >> 16),
+                    ];
                     *row = *(workload.min(top_level) + first_bin);
                 }
                 self.workloads[output] = *workload;

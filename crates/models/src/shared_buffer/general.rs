@@ -23,7 +23,13 @@ pub(super) fn replicate(
         steps += 1;
     }
     state.observed.left = state.stored.into();
-    (Work { steps, packets: state.warmup_cells + state.observed.pool.offered }, state.observed)
+    (
+        Work {
+            steps,
+            packets: state.warmup_cells + state.observed.pool.offered,
+        },
+        state.observed,
+    )
 }
 
 /// The switch between two slots.
@@ -50,7 +56,11 @@ impl<'a> State<'a> {
             stored: 0,
             arrival_slots: vec![
                 VecDeque::new();
-                if recording.delivered_delays { switch.outputs() } else { 0 }
+                if recording.delivered_delays {
+                    switch.outputs()
+                } else {
+                    0
+                }
             ],
             spare: vec![0; switch.outputs()],
             arrivals: Vec::new(),
@@ -64,7 +74,11 @@ impl<'a> State<'a> {
     #[inline]
     fn count(&mut self, output: usize, update: impl Fn(&mut Cells)) {
         update(&mut self.observed.pool);
-        self.observed.queues.get_mut(output).into_iter().for_each(update);
+        self.observed
+            .queues
+            .get_mut(output)
+            .into_iter()
+            .for_each(update);
     }
 
     fn send_stored(&mut self, slot: u64) {
@@ -72,15 +86,22 @@ impl<'a> State<'a> {
             let sent = self.queues[output].min(self.switch.wavelengths);
             self.queues[output] -= sent;
             self.stored -= sent;
-            self.spare[output] =
-                if self.switch.order == Order::ReceiveFirst { self.switch.wavelengths - sent } else { 0 };
-            let delays: u64 = self
-                .arrival_slots
-                .get_mut(output)
-                .map_or(0, |cells| cells.drain(..sent as usize).map(|arrived| slot - arrived).sum());
+            self.spare[output] = if self.switch.order == Order::ReceiveFirst {
+                self.switch.wavelengths - sent
+            } else {
+                0
+            };
+            let delays: u64 = self.arrival_slots.get_mut(output).map_or(0, |cells| {
+                cells
+                    .drain(..sent as usize)
+                    .map(|arrived| slot - arrived)
+                    .sum()
+            });
             self.count(output, |cells| {
-                (cells.sent, cells.delay_sum) =
-                    (cells.sent + u64::from(sent), cells.delay_sum + delays as f64)
+                (cells.sent, cells.delay_sum) = (
+                    cells.sent + u64::from(sent),
+                    cells.delay_sum + delays as f64,
+                )
             });
         }
     }
@@ -98,7 +119,8 @@ impl<'a> State<'a> {
             let passes = self.spare[output] > 0;
             let joins = !passes
                 && (takes_all
-                    || (self.stored < pool && policy.admits(self.queues[output], pool - self.stored)));
+                    || (self.stored < pool
+                        && policy.admits(self.queues[output], pool - self.stored)));
             self.spare[output] -= u32::from(passes);
             self.queues[output] += u32::from(joins);
             self.stored += u32::from(joins);
@@ -115,7 +137,9 @@ impl<'a> State<'a> {
             let (output, place) = policy.push_out(&self.queues, self.stored, stream);
             self.queues[output] -= 1;
             self.stored -= 1;
-            self.arrival_slots.get_mut(output).and_then(|cells| cells.remove(place as usize));
+            self.arrival_slots
+                .get_mut(output)
+                .and_then(|cells| cells.remove(place as usize));
             self.count(output, |cells| cells.dropped += 1);
         }
     }

@@ -53,16 +53,23 @@ impl Switch {
     }
 
     fn general_pace(&self) -> Pace {
-        Pace::slots(self.memory(), 15.0 + 8.0 * self.size() + 14.0 * self.traffic.total_rate())
-            .with_bursts(self.traffic.burst())
-            .growing(self.traffic.growth())
+        Pace::slots(
+            self.memory(),
+            15.0 + 8.0 * self.size() + 14.0 * self.traffic.total_rate(),
+        )
+        .with_bursts(self.traffic.burst())
+        .growing(self.traffic.growth())
     }
 
     /// The relaxation time of the slowest queue, from its Brownian approximation.
     fn memory(&self) -> f64 {
         let room = f64::from(self.pool) + 1.0;
         let of_output = |output| {
-            let variance: f64 = self.traffic.flows(output).map(|flow| flow.work_variance()).sum();
+            let variance: f64 = self
+                .traffic
+                .flows(output)
+                .map(|flow| flow.work_variance())
+                .sum();
             let drift = f64::from(self.wavelengths) - self.traffic.load_on(output);
             // Overloaded queues that nothing evens out trade their room by chance alone.
             let filling = match drift < 0.0 {
@@ -76,7 +83,11 @@ impl Switch {
                 (2.0 * variance / (drift * drift) + filling).min(room * room / variance + room)
             }
         };
-        self.traffic.distinct_outputs().map(of_output).fold(0.0, f64::max) + self.traffic.memory()
+        self.traffic
+            .distinct_outputs()
+            .map(of_output)
+            .fold(0.0, f64::max)
+            + self.traffic.memory()
     }
 }
 
@@ -122,9 +133,21 @@ pub struct Observed {
 impl Observed {
     fn blank(switch: &Switch, recording: &Recording) -> Self {
         let stored = Exceedances::new(&recording.occupancy_levels);
-        let pool = Cells { offered: 0, sent: 0, dropped: 0, stored_sum: 0.0, stored, delay_sum: 0.0 };
+        let pool = Cells {
+            offered: 0,
+            sent: 0,
+            dropped: 0,
+            stored_sum: 0.0,
+            stored,
+            delay_sum: 0.0,
+        };
         let distinct = Some(switch.traffic.distinct_outputs().len()).filter(|&outputs| outputs > 1);
-        Self { slots: 0.0, queues: vec![pool.clone(); distinct.unwrap_or(0)], pool, left: 0 }
+        Self {
+            slots: 0.0,
+            queues: vec![pool.clone(); distinct.unwrap_or(0)],
+            pool,
+            left: 0,
+        }
     }
 }
 
@@ -140,7 +163,9 @@ impl Simulator {
     /// Takes the vector path where `paths` allows it and it fits.
     pub fn new(switch: Switch, recording: Recording, paths: Paths) -> Self {
         Self {
-            vector: (paths == Paths::Auto).then(|| vector::Plan::new(&switch, &recording)).flatten(),
+            vector: (paths == Paths::Auto)
+                .then(|| vector::Plan::new(&switch, &recording))
+                .flatten(),
             switch,
             recording,
         }

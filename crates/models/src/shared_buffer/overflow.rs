@@ -24,11 +24,26 @@ impl Overflow {
     /// Watches each of `ports`, where `None` is the whole switch, and steers towards a loss at `target`.
     pub fn new(switch: Switch, ports: Vec<Option<usize>>, target: Option<usize>) -> Self {
         let burst = |arrivals: &Arrivals| {
-            if let Arrivals::OnOff { burst_ends, .. } = arrivals { 1.0 / burst_ends.get() } else { 0.0 }
+            if let Arrivals::OnOff { burst_ends, .. } = arrivals {
+                1.0 / burst_ends.get()
+            } else {
+                0.0
+            }
         };
-        let horizon =
-            switch.traffic.inputs.iter().map(|input| burst(&input.arrivals)).fold(0.0, f64::max) / 2.0;
-        Self { switch, recording: Recording::default(), ports, target, horizon }
+        let horizon = switch
+            .traffic
+            .inputs
+            .iter()
+            .map(|input| burst(&input.arrivals))
+            .fold(0.0, f64::max)
+            / 2.0;
+        Self {
+            switch,
+            recording: Recording::default(),
+            ports,
+            target,
+            horizon,
+        }
     }
 }
 
@@ -58,7 +73,12 @@ impl RareEvent for Overflow {
     }
 
     fn step(&self, state: &mut State<'_>, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
-        for cells in state.observed.queues.iter_mut().chain([&mut state.observed.pool]) {
+        for cells in state
+            .observed
+            .queues
+            .iter_mut()
+            .chain([&mut state.observed.pool])
+        {
             (cells.dropped, cells.offered) = (0, 0);
         }
         state.step(state.sources.slot(), stream);
@@ -72,8 +92,13 @@ impl RareEvent for Overflow {
     /// The goal less the cells that a queue could still gain, once the bursts under way have done their part.
     fn closeness(&self, state: &State<'_>) -> f64 {
         let (mut stored, mut longest, mut fleeting) = (0.0, 0.0f64, 0.0);
-        let bursts =
-            |output| state.sources.burst_outputs().filter(|&other| other as usize == output).count() as f64;
+        let bursts = |output| {
+            state
+                .sources
+                .burst_outputs()
+                .filter(|&other| other as usize == output)
+                .count() as f64
+        };
         for (output, &queue) in state.queues.iter().enumerate() {
             let pushed = if self.horizon > 0.0 {
                 (bursts(output) - f64::from(self.switch.wavelengths)) * self.horizon
@@ -91,7 +116,10 @@ impl RareEvent for Overflow {
             };
         }
         // A cell that is alone in its queue is soon gone, so it counts for less while the pool is far from full.
-        let (pool, free) = (f64::from(self.switch.pool), f64::from(self.switch.pool) - stored);
+        let (pool, free) = (
+            f64::from(self.switch.pool),
+            f64::from(self.switch.pool) - stored,
+        );
         let discount = if self.switch.loses_only_when_full() {
             fleeting * (free.max(0.0) / pool.max(1.0)).sqrt()
         } else {

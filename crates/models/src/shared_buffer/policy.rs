@@ -24,7 +24,10 @@ pub trait Policy: Debug + Send + Sync {
 
     /// The queue that loses a cell, and that cell's place in it. The queues hold `stored` cells in all.
     fn push_out(&self, queues: &[u32], _stored: u32, _stream: &mut Stream) -> (usize, u32) {
-        unreachable!("a policy that refuses cells never overfills the {} queues", queues.len())
+        unreachable!(
+            "a policy that refuses cells never overfills the {} queues",
+            queues.len()
+        )
     }
 
     /// Whether each cell that it pushes out is drawn evenly from all, which the vector path can do.
@@ -68,7 +71,10 @@ impl Policy for LongestQueueDrop {
     fn push_out(&self, queues: &[u32], _stored: u32, stream: &mut Stream) -> (usize, u32) {
         let length = queues.iter().copied().max().unwrap_or(0);
         let longest = || (0..queues.len()).filter(|&queue| queues[queue] == length);
-        (longest().nth(below(stream, longest().count())).unwrap_or(0), length - 1)
+        (
+            longest().nth(below(stream, longest().count())).unwrap_or(0),
+            length - 1,
+        )
     }
 }
 

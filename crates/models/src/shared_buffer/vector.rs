@@ -21,11 +21,21 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(switch: &Switch, recording: &Recording) -> Option<Self> {
-        let traffic = LaneTraffic::new(&switch.traffic).filter(|_| switch.policy.pushes_out_evenly())?;
-        let levels = if recording.occupancy_levels.is_empty() { 0 } else { switch.pool as usize + 1 };
+        let traffic =
+            LaneTraffic::new(&switch.traffic).filter(|_| switch.policy.pushes_out_evenly())?;
+        let levels = if recording.occupancy_levels.is_empty() {
+            0
+        } else {
+            switch.pool as usize + 1
+        };
         let distinct = Observed::blank(switch, recording).queues.len();
-        let fits = (switch.pool as usize + traffic.inputs()).max(levels * (distinct + 1)) <= MOST_CELLS;
-        (fits && !recording.delivered_delays).then_some(Self { traffic, levels, distinct })
+        let fits =
+            (switch.pool as usize + traffic.inputs()).max(levels * (distinct + 1)) <= MOST_CELLS;
+        (fits && !recording.delivered_delays).then_some(Self {
+            traffic,
+            levels,
+            distinct,
+        })
     }
 
     pub fn replicate(
@@ -48,10 +58,19 @@ impl Plan {
                 warmup_cells: [0; LANES],
             };
             let steps = run_lanes(&mut state, streams, span);
-            let blank = Observed { slots: span.length.floor(), ..Observed::blank(switch, recording) };
+            let blank = Observed {
+                slots: span.length.floor(),
+                ..Observed::blank(switch, recording)
+            };
             results.extend((0..streams.len()).map(|lane| {
                 let observed = state.observed(lane, blank.clone());
-                (Work { steps, packets: state.warmup_cells[lane] + observed.pool.offered }, observed)
+                (
+                    Work {
+                        steps,
+                        packets: state.warmup_cells[lane] + observed.pool.offered,
+                    },
+                    observed,
+                )
             }));
         }
         results
@@ -101,11 +120,23 @@ impl State<'_> {
         observed.left = self.queues.iter().map(|queue| u64::from(queue[lane])).sum();
         let parts = observed.queues.iter_mut().chain([&mut observed.pool]);
         for (index, (cells, totals)) in parts.zip(&self.totals).enumerate() {
-            let Cells { offered, sent, dropped, stored_sum, stored, .. } = cells;
-            (*offered, *sent, *dropped) = (totals.offered[lane], totals.sent[lane], totals.dropped[lane]);
+            let Cells {
+                offered,
+                sent,
+                dropped,
+                stored_sum,
+                stored,
+                ..
+            } = cells;
+            (*offered, *sent, *dropped) = (
+                totals.offered[lane],
+                totals.sent[lane],
+                totals.dropped[lane],
+            );
             *stored_sum = totals.stored[lane] as f64;
-            for (level, slots) in
-                self.histograms[index * self.plan.levels..][..self.plan.levels].iter().enumerate()
+            for (level, slots) in self.histograms[index * self.plan.levels..][..self.plan.levels]
+                .iter()
+                .enumerate()
             {
                 stored.add(level as f64, slots[lane] as f64);
             }
@@ -115,16 +146,31 @@ impl State<'_> {
 
     /// Plays the slot whose arrivals are in the rows from `first`.
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, first: usize, random: &mut LaneRandom<S>, pool: &mut Counts<u32>) {
-        let Switch { wavelengths, order, pool: room, .. } = *self.switch;
+    fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        first: usize,
+        random: &mut LaneRandom<S>,
+        pool: &mut Counts<u32>,
+    ) {
+        let Switch {
+            wavelengths,
+            order,
+            pool: room,
+            ..
+        } = *self.switch;
         let zero = Vector::splat(simd, 0);
         let rows = &mut self.arrivals.rows[first..first + self.queues.len()];
         let (mut offered, mut sent, mut stored) = (zero, zero, zero);
         for (output, (queue, row)) in self.queues.iter_mut().zip(rows).enumerate() {
             let (before, arrived): (Vector<S>, Vector<S>) =
                 ((*queue).simd_into(simd), (*row).simd_into(simd));
-            let leaving =
-                (if order == Order::ReceiveFirst { before + arrived } else { before }).min(wavelengths);
+            let leaving = (if order == Order::ReceiveFirst {
+                before + arrived
+            } else {
+                before
+            })
+            .min(wavelengths);
             let after = before + arrived - leaving;
             (*queue, *row) = (*after, [0; LANES]);
             (offered, sent, stored) = (offered + arrived, sent + leaving, stored + after);
@@ -140,13 +186,18 @@ impl State<'_> {
         add(&mut pool.sent, sent);
         add(&mut pool.stored, stored - excess);
         if self.plan.levels > 0 {
-            count_levels(&mut self.histograms[self.plan.distinct * self.plan.levels..], &(stored - excess));
+            count_levels(
+                &mut self.histograms[self.plan.distinct * self.plan.levels..],
+                &(stored - excess),
+            );
         }
         while stored.simd_gt(room).any_true() {
             // The place of the cell falls through the queues, and wraps around once it has hit one.
             let overfull = stored.simd_gt(room);
-            let mut place =
-                overfull.select(random.below_where(overfull, stored), Vector::splat(simd, u32::MAX));
+            let mut place = overfull.select(
+                random.below_where(overfull, stored),
+                Vector::splat(simd, u32::MAX),
+            );
             for queue in &mut self.queues {
                 let length: Vector<S> = (*queue).simd_into(simd);
                 *queue = *place.simd_lt(length).select(length - 1, length);
@@ -167,7 +218,10 @@ impl State<'_> {
 
 #[inline(always)]
 fn count_levels(histogram: &mut [[u64; LANES]], levels: &Row) {
-    levels.iter().enumerate().for_each(|(lane, &level)| histogram[level as usize][lane] += 1);
+    levels
+        .iter()
+        .enumerate()
+        .for_each(|(lane, &level)| histogram[level as usize][lane] += 1);
 }
 
 impl LaneModel for State<'_> {
@@ -182,7 +236,11 @@ impl LaneModel for State<'_> {
             }
             slots -= block;
         }
-        for (totals, recent) in self.totals.iter_mut().zip(self.recent.iter().chain([&pool])) {
+        for (totals, recent) in self
+            .totals
+            .iter_mut()
+            .zip(self.recent.iter().chain([&pool]))
+        {
             totals.add(recent);
         }
         self.recent.fill(Counts::default());

@@ -38,7 +38,9 @@ impl Arrivals {
         let mean = burst_time * (1.0 - load) / load;
         let law = match clock {
             _ if load == 0.0 => return Ok(Self::Poisson(Rate::new(0.0)?)),
-            Clock::Slots if mean >= 1.0 - 1e-9 => Law::Geometric { mean: mean.max(1.0) },
+            Clock::Slots if mean >= 1.0 - 1e-9 => Law::Geometric {
+                mean: mean.max(1.0),
+            },
             Clock::Events if mean > 0.0 => Law::Exponential { mean },
             Clock::Slots => {
                 let most = burst_time / (burst_time + 1.0);
@@ -47,7 +49,9 @@ impl Arrivals {
                 )));
             }
             Clock::Events => {
-                return Err(InvalidParameter("bursts need pauses, so the load must be under 1".into()));
+                return Err(InvalidParameter(
+                    "bursts need pauses, so the load must be under 1".into(),
+                ));
             }
         };
         Ok(Self::OnOff {
@@ -62,7 +66,9 @@ impl Arrivals {
             Self::Bernoulli(probability) => probability.get(),
             Self::Poisson(rate) => rate.get(),
             Self::Renewal(gap) => 1.0 / gap.mean(),
-            Self::OnOff { burst_ends, pause } => 1.0 / (mean_length + burst_ends.get() * pause.mean()),
+            Self::OnOff { burst_ends, pause } => {
+                1.0 / (mean_length + burst_ends.get() * pause.mean())
+            }
             Self::Saturated => 1.0 / mean_length,
         }
     }
@@ -84,7 +90,8 @@ impl Arrivals {
             Self::Bernoulli(probability) => 1.0 - share * probability.get(),
             Self::Poisson(_) => 1.0,
             Self::Renewal(gap) => {
-                1.0 - share + share * (gap.variance() / gap.mean().powi(2)).min(MOST_SQUARED_VARIATION)
+                1.0 - share
+                    + share * (gap.variance() / gap.mean().powi(2)).min(MOST_SQUARED_VARIATION)
             }
             Self::OnOff { burst_ends, .. } => 2.0 / burst_ends.get(),
             Self::Saturated => 1.0 - share,

@@ -31,28 +31,52 @@ impl LaneTraffic {
         for (index, input) in traffic.inputs.iter().enumerate() {
             let probability = match input.arrivals {
                 Arrivals::Bernoulli(probability) => probability,
-                Arrivals::Saturated if input.length.as_constant() == Some(1.0) => Probability::clamped(1.0),
+                Arrivals::Saturated if input.length.as_constant() == Some(1.0) => {
+                    Probability::clamped(1.0)
+                }
                 _ => return None,
             };
             chances.push(LaneChance::new(probability)?);
             lengths.push(match (input.length.as_constant(), input.length.law()) {
                 (Some(length), _) => LaneLength::Constant(length as u32),
-                (None, Law::Discrete { values, probabilities }) if probabilities.iter().all(|&p| fits(p)) => {
-                    let values = values.iter().map(|value| (value + input.length.shift()) as u32).collect();
-                    LaneLength::Drawn { values, choice: Choice::new(probabilities).ok()? }
+                (
+                    None,
+                    Law::Discrete {
+                        values,
+                        probabilities,
+                    },
+                ) if probabilities.iter().all(|&p| fits(p)) => {
+                    let values = values
+                        .iter()
+                        .map(|value| (value + input.length.shift()) as u32)
+                        .collect();
+                    LaneLength::Drawn {
+                        values,
+                        choice: Choice::new(probabilities).ok()?,
+                    }
                 }
                 _ => return None,
             });
             longest = longest.max(input.length.range().1 as u32);
-            if !traffic.distinct_outputs().all(|output| fits(traffic.routing.share(index, output))) {
+            if !traffic
+                .distinct_outputs()
+                .all(|output| fits(traffic.routing.share(index, output)))
+            {
                 return None;
             }
         }
-        let is_common =
-            lengths.iter().all(|length| matches!(length, LaneLength::Constant(n) if *n == longest));
+        let is_common = lengths
+            .iter()
+            .all(|length| matches!(length, LaneLength::Constant(n) if *n == longest));
         let routing = traffic.routing.clone();
         (traffic.trace.is_none() && traffic.clock == Clock::Slots && routing.outputs() <= 1 << 16)
-            .then(|| Self { chances, lengths, routing, common_length: is_common.then_some(longest), longest })
+            .then(|| Self {
+                chances,
+                lengths,
+                routing,
+                common_length: is_common.then_some(longest),
+                longest,
+            })
     }
 
     pub fn inputs(&self) -> usize {
@@ -67,7 +91,12 @@ impl LaneTraffic {
 
     /// Draws the output of a packet of `input` in each lane.
     #[inline(always)]
-    pub fn destination<S: Simd>(&self, simd: S, input: usize, random: &mut LaneRandom<S>) -> Vector<S> {
+    pub fn destination<S: Simd>(
+        &self,
+        simd: S,
+        input: usize,
+        random: &mut LaneRandom<S>,
+    ) -> Vector<S> {
         match self.routing.choice(input) {
             None => random.below(Vector::splat(simd, self.routing.outputs() as u32)),
             Some(choice) => random.choose(choice),
@@ -80,7 +109,9 @@ impl LaneTraffic {
             LaneLength::Constant(length) => Vector::splat(simd, *length),
             LaneLength::Drawn { values, choice } => {
                 let mut drawn = random.choose(choice);
-                drawn.iter_mut().for_each(|lane| *lane = values[*lane as usize]);
+                drawn
+                    .iter_mut()
+                    .for_each(|lane| *lane = values[*lane as usize]);
                 drawn
             }
         }
@@ -129,21 +160,35 @@ impl OutputArrivals {
     /// Whether the packets and lengths of one slot always fit in a lane.
     pub fn can_hold(traffic: &LaneTraffic) -> bool {
         let most_work = traffic.inputs() as u64 * u64::from(traffic.longest);
-        let spare_bits = if traffic.common_length.is_some() { 28 } else { 31 - traffic.inputs().ilog2() };
+        let spare_bits = if traffic.common_length.is_some() {
+            28
+        } else {
+            31 - traffic.inputs().ilog2()
+        };
         most_work < 1 << spare_bits.min(28)
     }
 
     /// Draws the arrivals of `slots` slots.
     #[inline(always)]
-    pub fn draw<S: Simd>(&mut self, simd: S, traffic: &LaneTraffic, random: &mut LaneRandom<S>, slots: u32) {
+    pub fn draw<S: Simd>(
+        &mut self,
+        simd: S,
+        traffic: &LaneTraffic,
+        random: &mut LaneRandom<S>,
+        slots: u32,
+    ) {
         let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
-        let (places, amounts) = (self.places.as_flattened_mut(), self.amounts.as_flattened_mut());
+        let (places, amounts) = (
+            self.places.as_flattened_mut(),
+            self.amounts.as_flattened_mut(),
+        );
         let (mut count, outputs) = (0, traffic.routing.outputs() as u32);
         for slot in 0..slots {
             let first_place = lane_numbers + slot * outputs * LANES as u32;
             if self.takes_one_draw {
                 for &chance in &traffic.chances {
-                    let (output, arrives) = random.below_and_happens(Vector::splat(simd, outputs), chance);
+                    let (output, arrives) =
+                        random.below_and_happens(Vector::splat(simd, outputs), chance);
                     (first_place + output * LANES as u32)
                         .compress(arrives)
                         .store_slice(&mut places[count..count + LANES]);
@@ -154,10 +199,14 @@ impl OutputArrivals {
             for (input, &chance) in traffic.chances.iter().enumerate() {
                 let arrives = random.happens(chance);
                 let place = first_place + traffic.destination(simd, input, random) * LANES as u32;
-                place.compress(arrives).store_slice(&mut places[count..count + LANES]);
+                place
+                    .compress(arrives)
+                    .store_slice(&mut places[count..count + LANES]);
                 if traffic.common_length.is_none() {
                     let amount = (traffic.length(simd, input, random) << self.count_bits) + 1;
-                    amount.compress(arrives).store_slice(&mut amounts[count..count + LANES]);
+                    amount
+                        .compress(arrives)
+                        .store_slice(&mut amounts[count..count + LANES]);
                 }
                 count += arrives.to_bitmask().count_ones() as usize;
             }
@@ -165,10 +214,15 @@ impl OutputArrivals {
         let cells = self.rows.as_flattened_mut();
         if traffic.common_length.is_some() {
             let (fours, rest) = places[..count].as_chunks::<4>();
-            fours.iter().for_each(|four| four.iter().for_each(|&place| cells[place as usize] += 1));
+            fours
+                .iter()
+                .for_each(|four| four.iter().for_each(|&place| cells[place as usize] += 1));
             rest.iter().for_each(|&place| cells[place as usize] += 1);
         } else {
-            places[..count].iter().zip(amounts).for_each(|(&place, amount)| cells[place as usize] += *amount);
+            places[..count]
+                .iter()
+                .zip(amounts)
+                .for_each(|(&place, amount)| cells[place as usize] += *amount);
         }
     }
 }

@@ -39,13 +39,20 @@ pub struct Priorities {
 impl Priorities {
     /// Each priority with its probability.
     pub fn new(shares: Vec<(u8, f64)>) -> Result<Self, InvalidParameter> {
-        Ok(Self { choice: Choice::new(&shares.iter().map(|share| share.1).collect::<Vec<_>>())?, shares })
+        Ok(Self {
+            choice: Choice::new(&shares.iter().map(|share| share.1).collect::<Vec<_>>())?,
+            shares,
+        })
     }
 
     /// The share of packets that have `priority`; all of them for `None`.
     pub fn share(&self, priority: Option<u8>) -> f64 {
         priority.map_or(1.0, |wanted| {
-            self.shares.iter().filter(|share| share.0 == wanted).map(|share| share.1).sum()
+            self.shares
+                .iter()
+                .filter(|share| share.0 == wanted)
+                .map(|share| share.1)
+                .sum()
         })
     }
 }
@@ -64,9 +71,10 @@ pub struct Input {
 impl Input {
     /// The share of its packets that have `priority`; all of them for `None`.
     pub fn share_of(&self, priority: Option<u8>) -> f64 {
-        self.priorities
-            .as_ref()
-            .map_or(f64::from(priority.is_none_or(|wanted| wanted == 0)), |own| own.share(priority))
+        self.priorities.as_ref().map_or(
+            f64::from(priority.is_none_or(|wanted| wanted == 0)),
+            |own| own.share(priority),
+        )
     }
 }
 
@@ -122,21 +130,37 @@ impl Traffic {
 
     /// The traffic with each input replaced by independent copies, such as one for each wavelength.
     pub fn with_copies_of_inputs(self, copies: usize) -> Self {
-        let inputs = self.inputs.into_iter().flat_map(|input| std::iter::repeat_n(input, copies)).collect();
-        Self { inputs, routing: self.routing.with_copies_of_rows(copies), ..self }
+        let inputs = self
+            .inputs
+            .into_iter()
+            .flat_map(|input| std::iter::repeat_n(input, copies))
+            .collect();
+        Self {
+            inputs,
+            routing: self.routing.with_copies_of_rows(copies),
+            ..self
+        }
     }
 
     /// Packets in a slot or time unit that `input` passes on.
     pub fn rate_of(&self, input: &Input) -> f64 {
         let rate = input.arrivals.rate(input.length.mean());
-        if self.serial_inputs { rate.min(1.0 / input.length.mean()) } else { rate }
+        if self.serial_inputs {
+            rate.min(1.0 / input.length.mean())
+        } else {
+            rate
+        }
     }
 
     /// The flows that reach `output`.
     pub fn flows(&self, output: usize) -> impl Iterator<Item = Flow<'_>> {
         let flows = self.inputs.iter().enumerate().map(move |(index, input)| {
             let share = self.routing.share(index, output);
-            Flow { input, share, rate: share * self.rate_of(input) }
+            Flow {
+                input,
+                share,
+                rate: share * self.rate_of(input),
+            }
         });
         flows.filter(|flow| flow.rate > 0.0)
     }
@@ -148,7 +172,10 @@ impl Traffic {
 
     /// Whether any packet goes to `output`.
     pub fn reaches(&self, output: usize) -> bool {
-        self.trace.as_ref().map_or_else(|| self.flows(output).next().is_some(), |trace| trace.outputs[output])
+        self.trace.as_ref().map_or_else(
+            || self.flows(output).next().is_some(),
+            |trace| trace.outputs[output],
+        )
     }
 
     /// The outputs that stand for all: the first alone if they are alike.
@@ -164,7 +191,10 @@ impl Traffic {
     pub fn priorities(&self) -> Vec<u8> {
         let occurs = |priority: u8| match &self.trace {
             Some(trace) => trace.priorities.contains(&priority),
-            None => self.inputs.iter().any(|input| input.share_of(Some(priority)) > 0.0),
+            None => self
+                .inputs
+                .iter()
+                .any(|input| input.share_of(Some(priority)) > 0.0),
         };
         (0..8).rev().filter(|&priority| occurs(priority)).collect()
     }
@@ -179,18 +209,30 @@ impl Traffic {
 
     /// The mean length over all packets, or 1 if there is none.
     pub fn mean_length(&self) -> f64 {
-        let work: f64 = self.inputs.iter().map(|input| self.rate_of(input) * input.length.mean()).sum();
-        self.trace
-            .as_ref()
-            .map_or(if work > 0.0 { work / self.total_rate() } else { 1.0 }, |trace| trace.mean_length)
+        let work: f64 = self
+            .inputs
+            .iter()
+            .map(|input| self.rate_of(input) * input.length.mean())
+            .sum();
+        self.trace.as_ref().map_or(
+            if work > 0.0 {
+                work / self.total_rate()
+            } else {
+                1.0
+            },
+            |trace| trace.mean_length,
+        )
     }
 
     /// The time over which the inputs alone remember their past.
     pub fn memory(&self) -> f64 {
         let of_input = |input: &Input| {
-            let (length, load) =
-                (input.length.mean(), input.arrivals.rate(input.length.mean()) * input.length.mean());
-            let covering = (input.length.second_moment() / length).min(MOST_SQUARED_VARIATION * length);
+            let (length, load) = (
+                input.length.mean(),
+                input.arrivals.rate(input.length.mean()) * input.length.mean(),
+            );
+            let covering =
+                (input.length.second_moment() / length).min(MOST_SQUARED_VARIATION * length);
             let line = if self.serial_inputs && load < 1.0 - 1e-9 {
                 2.0 * load * covering / (1.0 - load).powi(2)
             } else {
@@ -198,17 +240,25 @@ impl Traffic {
             };
             covering + line + input.arrivals.memory(length)
         };
-        self.inputs.iter().map(of_input).reduce(f64::max).unwrap_or(self.mean_length())
+        self.inputs
+            .iter()
+            .map(of_input)
+            .reduce(f64::max)
+            .unwrap_or(self.mean_length())
     }
 
     /// The packets in the burst of a random packet, at the input where they are most.
     pub fn burst(&self) -> f64 {
-        self.inputs.iter().map(|input| input.arrivals.dispersion(1.0)).fold(1.0, f64::max)
+        self.inputs
+            .iter()
+            .map(|input| input.arrivals.dispersion(1.0))
+            .fold(1.0, f64::max)
     }
 
     /// How a simulation of this traffic gains precision, in a switch that makes random decisions.
     pub fn growth(&self) -> Growth {
-        let is_periodic = |input: &&Input| input.arrivals.may_be_periodic(&input.length, self.clock);
+        let is_periodic =
+            |input: &&Input| input.arrivals.may_be_periodic(&input.length, self.clock);
         match &self.trace {
             Some(trace) => Growth::Replay(trace.span()),
             None if self.inputs.iter().filter(is_periodic).count() > 1 => Growth::More,

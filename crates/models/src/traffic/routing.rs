@@ -21,28 +21,48 @@ struct RoutingRow {
 impl Routing {
     /// Every output alike.
     pub fn uniform(outputs: usize) -> Self {
-        Self { outputs, rows: None }
+        Self {
+            outputs,
+            rows: None,
+        }
     }
 
     /// A row of weights for each input; each row is scaled to sum to 1.
     pub fn matrix(rows: Vec<Vec<f64>>) -> Result<Self, InvalidParameter> {
         let outputs = rows.first().map_or(0, Vec::len);
         if outputs == 0 || rows.iter().any(|row| row.len() != outputs) {
-            return Err(InvalidParameter("the rows of a routing matrix must have one length".into()));
+            return Err(InvalidParameter(
+                "the rows of a routing matrix must have one length".into(),
+            ));
         }
-        let is_uniform = rows.iter().all(|row| row.iter().all(|&share| share == row[0]));
+        let is_uniform = rows
+            .iter()
+            .all(|row| row.iter().all(|&share| share == row[0]));
         let rows = rows.into_iter().map(|row| {
             let (choice, total) = (Choice::new(&row)?, row.iter().sum::<f64>());
-            Ok(Arc::new(RoutingRow { shares: row.iter().map(|share| share / total).collect(), choice }))
+            Ok(Arc::new(RoutingRow {
+                shares: row.iter().map(|share| share / total).collect(),
+                choice,
+            }))
         });
         let rows = rows.collect::<Result<_, _>>()?;
-        Ok(Self { outputs, rows: (!is_uniform).then_some(rows) })
+        Ok(Self {
+            outputs,
+            rows: (!is_uniform).then_some(rows),
+        })
     }
 
     pub(super) fn with_copies_of_rows(self, copies: usize) -> Self {
-        let copied =
-            |rows: Arc<[_]>| rows.iter().cloned().flat_map(|row| std::iter::repeat_n(row, copies)).collect();
-        Self { rows: self.rows.map(copied), ..self }
+        let copied = |rows: Arc<[_]>| {
+            rows.iter()
+                .cloned()
+                .flat_map(|row| std::iter::repeat_n(row, copies))
+                .collect()
+        };
+        Self {
+            rows: self.rows.map(copied),
+            ..self
+        }
     }
 
     /// The number of outputs.
@@ -57,7 +77,9 @@ impl Routing {
 
     /// The probability that a packet of `input` goes to `output`.
     pub fn share(&self, input: usize, output: usize) -> f64 {
-        self.rows.as_ref().map_or(1.0 / self.outputs as f64, |rows| rows[input].shares[output])
+        self.rows
+            .as_ref()
+            .map_or(1.0 / self.outputs as f64, |rows| rows[input].shares[output])
     }
 
     /// Draws the output of a packet of `input`.

@@ -32,7 +32,10 @@ impl<'a> Sources<'a> {
             traffic,
             states: states.collect(),
             slot: 0,
-            trace: traffic.trace.as_ref().map(|trace| trace.recorded.packets().peekable()),
+            trace: traffic
+                .trace
+                .as_ref()
+                .map(|trace| trace.recorded.packets().peekable()),
         }
     }
 
@@ -44,16 +47,24 @@ impl<'a> Sources<'a> {
         for (index, input) in self.traffic.inputs.iter().enumerate() {
             if let Arrivals::Bernoulli(probability) = input.arrivals {
                 if probability.happens(stream) {
-                    packets.push(Packet { time: start, ..self.next_of(index, stream) });
+                    packets.push(Packet {
+                        time: start,
+                        ..self.next_of(index, stream)
+                    });
                 }
                 continue;
             }
             while self.states[index].next < end {
-                packets.push(Packet { time: start, ..self.next_of(index, stream) });
+                packets.push(Packet {
+                    time: start,
+                    ..self.next_of(index, stream)
+                });
             }
         }
         if let Some(trace) = &mut self.trace {
-            packets.extend(std::iter::from_fn(|| trace.next_if(|packet| packet.time < end)));
+            packets.extend(std::iter::from_fn(|| {
+                trace.next_if(|packet| packet.time < end)
+            }));
         }
     }
 
@@ -82,9 +93,14 @@ impl<'a> Sources<'a> {
     #[inline]
     pub fn next_of(&mut self, index: usize, stream: &mut Stream) -> Packet {
         let (input, state) = (&self.traffic.inputs[index], &mut self.states[index]);
-        let output =
-            state.burst_output.take().unwrap_or_else(|| self.traffic.routing.pick(index, stream) as u32);
-        let priority = input.priorities.as_ref().map_or(0, |own| own.shares[own.choice.sample(stream)].0);
+        let output = state
+            .burst_output
+            .take()
+            .unwrap_or_else(|| self.traffic.routing.pick(index, stream) as u32);
+        let priority = input
+            .priorities
+            .as_ref()
+            .map_or(0, |own| own.shares[own.choice.sample(stream)].0);
         let packet = Packet {
             time: state.next,
             length: input.length.sample(stream),

@@ -30,7 +30,11 @@ pub(super) struct Axis {
 impl Axis {
     /// A place for each name.
     pub fn categorical(names: &[String]) -> Self {
-        let mut axis = Self { log: false, ends: (-0.5, names.len() as f64 - 0.5), ticks: Vec::new() };
+        let mut axis = Self {
+            log: false,
+            ends: (-0.5, names.len() as f64 - 0.5),
+            ticks: Vec::new(),
+        };
         let every = names.len().div_ceil(24).max(1);
         for (index, name) in names.iter().enumerate().step_by(every) {
             axis.add_tick(index as f64, Label::Text(name.clone()));
@@ -47,16 +51,24 @@ impl Axis {
         whole: bool,
     ) -> Self {
         let log = log && values.iter().any(|&value| value > 0.0);
-        let scaled =
-            |value: f64| Some(if log { value.log10() } else { value }).filter(|value| value.is_finite());
+        let scaled = |value: f64| {
+            Some(if log { value.log10() } else { value }).filter(|value| value.is_finite())
+        };
         let (floor, ceiling) = match (limits.0.and_then(scaled), limits.1.and_then(scaled)) {
             (Some(floor), Some(ceiling)) if floor >= ceiling => (None, None),
             limits => limits,
         };
-        let inside = values.iter().copied().filter_map(scaled).chain(floor).chain(ceiling);
-        let inside = inside.map(|value| value.clamp(floor.unwrap_or(f64::MIN), ceiling.unwrap_or(f64::MAX)));
-        let (low, high) =
-            inside.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let inside = values
+            .iter()
+            .copied()
+            .filter_map(scaled)
+            .chain(floor)
+            .chain(ceiling);
+        let inside =
+            inside.map(|value| value.clamp(floor.unwrap_or(f64::MIN), ceiling.unwrap_or(f64::MAX)));
+        let (low, high) = inside.fold((f64::MAX, f64::MIN), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
         let size = low.abs().max(high.abs());
         let margin = match high - low > (1e-11 * size).max(if log { 1e-11 } else { 1e-300 }) {
@@ -69,7 +81,11 @@ impl Axis {
         if low < high || floor.is_some() != ceiling.is_some() {
             ends = (floor.unwrap_or(ends.0), ceiling.unwrap_or(ends.1));
         }
-        let mut axis = Self { log, ends, ticks: Vec::new() };
+        let mut axis = Self {
+            log,
+            ends,
+            ticks: Vec::new(),
+        };
         if !log {
             axis.add_round_ticks(ends, steps, whole);
         } else if ends.1 - ends.0 < 0.9 {
@@ -92,7 +108,8 @@ impl Axis {
 
     /// The same, but `None` beyond the ends.
     pub fn inside(&self, value: f64) -> Option<f64> {
-        self.fraction(value).filter(|fraction| (-SLACK..=1.0 + SLACK).contains(fraction))
+        self.fraction(value)
+            .filter(|fraction| (-SLACK..=1.0 + SLACK).contains(fraction))
     }
 
     fn scaled_fraction(&self, scaled: f64) -> f64 {
@@ -102,13 +119,17 @@ impl Axis {
     }
 
     fn add_tick(&mut self, value: f64, label: Label) {
-        self.ticks.extend(self.inside(value).map(|fraction| Tick { fraction, label }));
+        self.ticks
+            .extend(self.inside(value).map(|fraction| Tick { fraction, label }));
     }
 
     fn add_round_ticks(&mut self, (low, high): (f64, f64), steps: f64, whole: bool) {
         let least = (high / steps - low / steps).max(if whole { 1.0 } else { 1e-305 });
         let power = least.log10().floor() as i32;
-        let factor = [1, 2, 5].into_iter().find(|&factor| decimal(factor, power) >= least).unwrap_or(10);
+        let factor = [1, 2, 5]
+            .into_iter()
+            .find(|&factor| decimal(factor, power) >= least)
+            .unwrap_or(10);
         let first = (low / decimal(factor, power)).floor().clamp(-1e17, 1e17) as i64;
         let size = low.abs().max(high.abs());
         for index in first..=first + steps as i64 + 1 {
@@ -132,14 +153,19 @@ impl Axis {
         let (low, high) = self.ends;
         let span = high - low;
         let strides = [1, 2, 5, 10, 20, 50];
-        let stride =
-            strides.into_iter().find(|&stride| span <= f64::from(stride) * (steps + 2.0)).unwrap_or(100);
+        let stride = strides
+            .into_iter()
+            .find(|&stride| span <= f64::from(stride) * (steps + 2.0))
+            .unwrap_or(100);
         let is_short = span < 2.3;
         let is_plain = is_short && low > -3.5 && high < 5.0;
         for power in low.floor() as i32..=high.ceil() as i32 {
             for factor in 1..if span <= 8.0 { 10 } else { 2 } {
-                let is_named =
-                    if is_short { [1, 2, 5].contains(&factor) } else { factor == 1 && power % stride == 0 };
+                let is_named = if is_short {
+                    [1, 2, 5].contains(&factor)
+                } else {
+                    factor == 1 && power % stride == 0
+                };
                 let label = match (is_named, factor) {
                     (false, _) if span > 60.0 => continue,
                     (false, _) => Label::None,

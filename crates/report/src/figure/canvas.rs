@@ -31,18 +31,26 @@ pub(super) enum Anchor {
 pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
 /// The SVG document of what `draw` draws on white.
-pub(super) fn document(title: &str, (width, height): Position, draw: impl FnOnce(&Canvas)) -> String {
+pub(super) fn document(
+    title: &str,
+    (width, height): Position,
+    draw: impl FnOnce(&Canvas),
+) -> String {
     let (right, bottom) = units((width, height));
     let mut drawn = String::new();
     {
-        let canvas =
-            Canvas(SVGBackend::with_string(&mut drawn, (right as u32, bottom as u32)).into_drawing_area());
+        let canvas = Canvas(
+            SVGBackend::with_string(&mut drawn, (right as u32, bottom as u32)).into_drawing_area(),
+        );
         canvas.0.fill(&WHITE).expect(IN_MEMORY);
         draw(&canvas);
         canvas.0.present().expect(IN_MEMORY);
     }
     // The opening tag is replaced, to give the size in pixels and a title.
-    let body = drawn.split_once('>').map_or("</svg>", |(_, body)| body).replace(" opacity=\"1\"", "");
+    let body = drawn
+        .split_once('>')
+        .map_or("</svg>", |(_, body)| body)
+        .replace(" opacity=\"1\"", "");
     let title = quick_xml::escape::escape(printable(title));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -53,18 +61,29 @@ pub(super) fn document(title: &str, (width, height): Position, draw: impl FnOnce
 impl Canvas<'_> {
     pub fn line(&self, points: &[Position], colour: Colour, width: f64) {
         let style = rgb(colour).stroke_width((width * UNITS_PER_PIXEL).round() as u32);
-        self.0.draw(&PathElement::new(all_units(points), style)).expect(IN_MEMORY);
+        self.0
+            .draw(&PathElement::new(all_units(points), style))
+            .expect(IN_MEMORY);
     }
 
     pub fn polygon(&self, points: &[Position], colour: Colour) {
-        self.0.draw(&Polygon::new(all_units(points), rgb(colour).filled())).expect(IN_MEMORY);
+        self.0
+            .draw(&Polygon::new(all_units(points), rgb(colour).filled()))
+            .expect(IN_MEMORY);
     }
 
     /// A ring with a line of `width`, or else a disc.
     pub fn circle(&self, centre: Position, radius: f64, colour: Colour, width: Option<f64>) {
-        let stroke = |width: f64| rgb(colour).stroke_width((width * UNITS_PER_PIXEL).round() as u32);
+        let stroke =
+            |width: f64| rgb(colour).stroke_width((width * UNITS_PER_PIXEL).round() as u32);
         let style = width.map_or(rgb(colour).filled(), stroke);
-        self.0.draw(&Circle::new(units(centre), (radius * UNITS_PER_PIXEL) as i32, style)).expect(IN_MEMORY);
+        self.0
+            .draw(&Circle::new(
+                units(centre),
+                (radius * UNITS_PER_PIXEL) as i32,
+                style,
+            ))
+            .expect(IN_MEMORY);
     }
 
     /// Black text, centred in height on `position`.
@@ -75,9 +94,13 @@ impl Canvas<'_> {
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let font = ("sans-serif", size * UNITS_PER_PIXEL * FONT_FACTOR).into_font().transform(turn);
+        let font = ("sans-serif", size * UNITS_PER_PIXEL * FONT_FACTOR)
+            .into_font()
+            .transform(turn);
         let style = font.color(&BLACK).pos(Pos::new(horizontal, VPos::Center));
-        self.0.draw_text(&printable(text), &style, units(position)).expect(IN_MEMORY);
+        self.0
+            .draw_text(&printable(text), &style, units(position))
+            .expect(IN_MEMORY);
     }
 }
 
@@ -114,7 +137,10 @@ pub(super) fn wrap(text: &str, size: f64, width: f64, most: usize) -> Vec<String
 }
 
 fn units((x, y): Position) -> (i32, i32) {
-    ((x * UNITS_PER_PIXEL).round() as i32, (y * UNITS_PER_PIXEL).round() as i32)
+    (
+        (x * UNITS_PER_PIXEL).round() as i32,
+        (y * UNITS_PER_PIXEL).round() as i32,
+    )
 }
 
 fn all_units(points: &[Position]) -> Vec<(i32, i32)> {

@@ -27,9 +27,12 @@ impl Legend {
     pub fn new(groups: Vec<Vec<Entry>>, width: f64) -> Self {
         let (mut placed, mut height) = (Vec::new(), 0.0);
         let needed = |entry: &Entry| (text_width(&entry.label, SIZE) + TEXT_START + GAP).min(width);
-        let named = groups
-            .into_iter()
-            .map(|group| group.into_iter().filter(|entry| !entry.label.is_empty()).collect::<Vec<_>>());
+        let named = groups.into_iter().map(|group| {
+            group
+                .into_iter()
+                .filter(|entry| !entry.label.is_empty())
+                .collect::<Vec<_>>()
+        });
         for group in named.filter(|group| !group.is_empty()) {
             let widest = group.iter().map(needed).fold(0.0, f64::max);
             let is_even = group.iter().all(|entry| needed(entry) > 0.8 * widest);
@@ -53,13 +56,24 @@ impl Legend {
         for (entry, lines, offset) in &self.placed {
             let (x, y) = (left + offset.0, top + offset.1 + LINE_HEIGHT / 2.0);
             if let Some(pattern) = entry.dashes {
-                dashed(canvas, &[(x, y), (x + SAMPLE_WIDTH, y)], entry.colour, 1.5, pattern);
+                dashed(
+                    canvas,
+                    &[(x, y), (x + SAMPLE_WIDTH, y)],
+                    entry.colour,
+                    1.5,
+                    pattern,
+                );
             }
             if let Some(marker) = entry.marker {
                 marker.draw(canvas, (x + SAMPLE_WIDTH / 2.0, y), entry.colour);
             }
             for (index, line) in lines.iter().enumerate() {
-                canvas.text(line, (x + TEXT_START, y + LINE_HEIGHT * index as f64), SIZE, Anchor::Start);
+                canvas.text(
+                    line,
+                    (x + TEXT_START, y + LINE_HEIGHT * index as f64),
+                    SIZE,
+                    Anchor::Start,
+                );
             }
         }
     }

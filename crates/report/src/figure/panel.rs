@@ -22,7 +22,10 @@ pub(super) struct Panel<'a, 'b> {
 impl Panel<'_, '_> {
     /// The position of two fractions of the axes.
     pub fn at(&self, x: f64, y: f64) -> Position {
-        (self.left + x * (self.right - self.left), self.bottom + y * (self.top - self.bottom))
+        (
+            self.left + x * (self.right - self.left),
+            self.bottom + y * (self.top - self.bottom),
+        )
     }
 
     /// The position of a value, if it is on the panel.
@@ -32,8 +35,21 @@ impl Panel<'_, '_> {
 
     /// Draws the grid, the frame, the ticks and the labels of the vertical ticks.
     pub fn frame(&self) {
-        let Self { canvas, left, right, top, bottom, .. } = *self;
-        let length = |label: &Label| if matches!(label, Label::None) { 2.5 } else { 5.0 };
+        let Self {
+            canvas,
+            left,
+            right,
+            top,
+            bottom,
+            ..
+        } = *self;
+        let length = |label: &Label| {
+            if matches!(label, Label::None) {
+                2.5
+            } else {
+                5.0
+            }
+        };
         for tick in &self.y.ticks {
             let (_, y) = self.at(0.0, tick.fraction);
             if !matches!(tick.label, Label::None) {
@@ -47,9 +63,23 @@ impl Panel<'_, '_> {
             if !matches!(tick.label, Label::None) {
                 canvas.line(&[(x, top), (x, bottom)], GRID, 0.7);
             }
-            canvas.line(&[(x, bottom), (x, bottom + length(&tick.label))], BLACK, 0.8);
+            canvas.line(
+                &[(x, bottom), (x, bottom + length(&tick.label))],
+                BLACK,
+                0.8,
+            );
         }
-        canvas.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], BLACK, 0.8);
+        canvas.line(
+            &[
+                (left, top),
+                (right, top),
+                (right, bottom),
+                (left, bottom),
+                (left, top),
+            ],
+            BLACK,
+            0.8,
+        );
     }
 
     /// Draws the labels of the horizontal ticks, wrapped to `width`.
@@ -58,7 +88,12 @@ impl Panel<'_, '_> {
             let (x, y) = (self.at(tick.fraction, 0.0).0, self.bottom + 16.0);
             if let Label::Text(text) = &tick.label {
                 for (index, line) in tick_lines(text, width).iter().enumerate() {
-                    self.canvas.text(line, (x, y + 14.0 * index as f64), TICK_SIZE, Anchor::Middle);
+                    self.canvas.text(
+                        line,
+                        (x, y + 14.0 * index as f64),
+                        TICK_SIZE,
+                        Anchor::Middle,
+                    );
                 }
             } else {
                 self.label(&tick.label, (x + label_width(&tick.label) / 2.0, y));
@@ -75,7 +110,8 @@ impl Panel<'_, '_> {
                 let (base, power) = power_texts(factor, *power);
                 let joint = x - text_width(&power, POWER_SIZE);
                 self.canvas.text(&base, (joint, y), TICK_SIZE, Anchor::End);
-                self.canvas.text(&power, (joint + 0.3, y - 5.0), POWER_SIZE, Anchor::Start);
+                self.canvas
+                    .text(&power, (joint + 0.3, y - 5.0), POWER_SIZE, Anchor::Start);
             }
         }
     }
@@ -85,10 +121,16 @@ impl Panel<'_, '_> {
         let fractions = |(x, y): (f64, f64)| self.x.fraction(x).zip(self.y.fraction(y));
         let mut runs: Vec<Vec<Position>> = Vec::new();
         for pair in values.windows(2) {
-            let Some(ends) = fractions(pair[0]).zip(fractions(pair[1])).and_then(clip) else { continue };
+            let Some(ends) = fractions(pair[0]).zip(fractions(pair[1])).and_then(clip) else {
+                continue;
+            };
             let [from, to] = ends.map(|(x, y)| self.at(x, y));
             match runs.last_mut() {
-                Some(run) if run.last().is_some_and(|end| (end.0 - from.0).hypot(end.1 - from.1) < 0.01) => {
+                Some(run)
+                    if run
+                        .last()
+                        .is_some_and(|end| (end.0 - from.0).hypot(end.1 - from.1) < 0.01) =>
+                {
                     run.push(to)
                 }
                 _ => runs.push(vec![from, to]),
@@ -101,12 +143,17 @@ impl Panel<'_, '_> {
 
     /// Draws an interval. An end beyond the panel runs to the frame and has no cap.
     pub fn bar(&self, mark: &Mark, colour: Colour) {
-        let (Some(x), Some(high)) = (self.x.inside(mark.x), mark.high) else { return };
-        let [from, to] =
-            [mark.low, high].map(|end| self.at(x, self.y.fraction(end).unwrap_or(0.0).clamp(0.0, 1.0)));
+        let (Some(x), Some(high)) = (self.x.inside(mark.x), mark.high) else {
+            return;
+        };
+        let [from, to] = [mark.low, high]
+            .map(|end| self.at(x, self.y.fraction(end).unwrap_or(0.0).clamp(0.0, 1.0)));
         if from.1 - to.1 > 3.0 {
             self.canvas.line(&[from, to], colour, 0.9);
-            for (x, y) in [mark.low, high].into_iter().filter_map(|end| self.place(mark.x, end)) {
+            for (x, y) in [mark.low, high]
+                .into_iter()
+                .filter_map(|end| self.place(mark.x, end))
+            {
                 self.canvas.line(&[(x - 2.5, y), (x + 2.5, y)], colour, 0.9);
             }
         }
@@ -130,7 +177,11 @@ pub(super) fn label_width(label: &Label) -> f64 {
 
 fn power_texts(factor: &str, power: i32) -> (String, String) {
     (
-        if factor.is_empty() { "10".into() } else { format!("{factor}×10") },
+        if factor.is_empty() {
+            "10".into()
+        } else {
+            format!("{factor}×10")
+        },
         power.to_string().replace('-', "−"),
     )
 }

@@ -38,7 +38,13 @@ pub(super) fn dashes(index: usize) -> &'static [f64] {
 }
 
 /// Draws a line through `points` in the `pattern` from [`dashes`].
-pub(super) fn dashed(canvas: &Canvas, points: &[Position], colour: Colour, width: f64, pattern: &[f64]) {
+pub(super) fn dashed(
+    canvas: &Canvas,
+    points: &[Position],
+    colour: Colour,
+    width: f64,
+    pattern: &[f64],
+) {
     let (Some(&start), Some(&length)) = (points.first(), pattern.first()) else {
         return canvas.line(points, colour, width);
     };
@@ -47,7 +53,10 @@ pub(super) fn dashed(canvas: &Canvas, points: &[Position], colour: Colour, width
         let (dx, dy) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
         let length = dx.hypot(dy);
         while left < length {
-            let end = (pair[0].0 + dx * left / length, pair[0].1 + dy * left / length);
+            let end = (
+                pair[0].0 + dx * left / length,
+                pair[0].1 + dy * left / length,
+            );
             dash.push(end);
             if step % 2 == 0 {
                 canvas.line(&dash, colour, width);

@@ -8,7 +8,12 @@ use super::{VERDICTS, conclusion, page};
 use crate::cells::printable;
 use crate::scope::brief_scope;
 
-const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'.')
+    .remove(b'~');
 
 /// One item of an [`index`].
 #[derive(Clone, Copy, Debug)]
@@ -23,9 +28,15 @@ pub struct IndexEntry<'a> {
 
 /// A page that links to every entry, with its title, its verdict and its counts.
 pub fn index(title: &str, entries: &[IndexEntry]) -> String {
-    let summaries: Vec<Summary> = entries.iter().map(|entry| Summary::of(entry.results)).collect();
+    let summaries: Vec<Summary> = entries
+        .iter()
+        .map(|entry| Summary::of(entry.results))
+        .collect();
     let totals = VERDICTS.iter().filter_map(|&verdict| {
-        let count = summaries.iter().filter(|summary| summary.conclusion(false).verdict() == verdict).count();
+        let count = summaries
+            .iter()
+            .filter(|summary| summary.conclusion(false).verdict() == verdict)
+            .count();
         (count > 0).then(|| format!("{count} {}", verdict.name()))
     });
     let body = html! {

@@ -13,7 +13,12 @@ use crate::terminal::verdict_counts;
 pub use index::{IndexEntry, index};
 pub use report::html;
 
-const VERDICTS: [Verdict; 4] = [Verdict::Agree, Verdict::Disagree, Verdict::Inconclusive, Verdict::Unjudged];
+const VERDICTS: [Verdict; 4] = [
+    Verdict::Agree,
+    Verdict::Disagree,
+    Verdict::Inconclusive,
+    Verdict::Unjudged,
+];
 
 fn page(title: &str, body: Markup) -> String {
     let title = printable(title);

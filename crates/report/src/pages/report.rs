@@ -54,7 +54,12 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
 /// The table of pairs, with those that fail first.
 fn pairs(summary: &Summary) -> Markup {
     let mut pairs: Vec<_> = summary.pairs.iter().collect();
-    pairs.sort_by_key(|pair| (pair.verdict() != Verdict::Disagree, pair.verdict() != Verdict::Inconclusive));
+    pairs.sort_by_key(|pair| {
+        (
+            pair.verdict() != Verdict::Disagree,
+            pair.verdict() != Verdict::Inconclusive,
+        )
+    });
     html! {
         div.scroll tabindex="0" { table {
             thead { tr {

@@ -6,7 +6,8 @@ use switchlab_experiment::significant;
 
 use super::badge;
 use crate::cells::{
-    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references, within,
+    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references,
+    within,
 };
 
 /// The tables share this many lines.
@@ -20,13 +21,18 @@ pub(super) fn all(results: &Results) -> Markup {
     let mut metrics: Vec<(&str, Vec<Line>)> = Vec::new();
     for point in &results.points {
         for row in &point.results {
-            let index = metrics.iter().position(|(name, _)| *name == row.metric).unwrap_or_else(|| {
-                metrics.push((&row.metric, Vec::new()));
-                metrics.len() - 1
-            });
+            let index = metrics
+                .iter()
+                .position(|(name, _)| *name == row.metric)
+                .unwrap_or_else(|| {
+                    metrics.push((&row.metric, Vec::new()));
+                    metrics.len() - 1
+                });
             let alone = shown_references(row).next().is_none().then_some(None);
             let references = shown_references(row).map(Some).chain(alone);
-            metrics[index].1.extend(references.map(|reference| (point, row, reference)));
+            metrics[index]
+                .1
+                .extend(references.map(|reference| (point, row, reference)));
         }
     }
     let room = (MOST_LINES / metrics.len().max(1)).max(MOST_OPEN_LINES);
@@ -54,7 +60,11 @@ pub(super) fn all(results: &Results) -> Markup {
 
 /// The lines without the columns that are empty.
 fn table(lines: &[Line], x_label: &str) -> Markup {
-    let keys = lines.iter().take(1).flat_map(|(point, ..)| point.parameters.keys()).map(|key| short_key(key));
+    let keys = lines
+        .iter()
+        .take(1)
+        .flat_map(|(point, ..)| point.parameters.keys())
+        .map(|key| short_key(key));
     let fixed = [
         "port",
         "class",
@@ -70,9 +80,13 @@ fn table(lines: &[Line], x_label: &str) -> Markup {
     ];
     let headings: Vec<&str> = keys.chain(fixed).collect();
     let rows: Vec<Vec<Markup>> = lines.iter().map(cells).collect();
-    let is_used =
-        |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|cell| !cell.0.is_empty()));
-    let used: Vec<usize> = (0..headings.len()).filter(|&column| is_used(column)).collect();
+    let is_used = |column: usize| {
+        rows.iter()
+            .any(|row| row.get(column).is_some_and(|cell| !cell.0.is_empty()))
+    };
+    let used: Vec<usize> = (0..headings.len())
+        .filter(|&column| is_used(column))
+        .collect();
     html! {
         div.scroll tabindex="0" { table {
             thead { tr { @for &column in &used { th { (printable(headings[column])) } } } }
@@ -93,7 +107,10 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         .and_then(|reference| reference.limit.as_ref())
         .map(|limit| format!("judged in the limit {} → ∞", limit.along));
     let why = reference.and_then(|reference| reference.note.clone().or(reference.reason.clone()));
-    let notes: Vec<String> = [status, limit.or(against), why].into_iter().flatten().collect();
+    let notes: Vec<String> = [status, limit.or(against), why]
+        .into_iter()
+        .flatten()
+        .collect();
     let agreeing = reference.filter(|reference| reference.verdict == Some(Verdict::Agree));
     let fixed = [
         text(row.port.map(|port| port.to_string())),
@@ -103,10 +120,26 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         text(reference.map(|reference| reference.name.clone())),
         text(reference.map(|reference| reference.kind.name().into())),
         text(reference.map(|reference| significant(reference.value, 6))),
-        text(reference.and_then(|reference| reference.relative_error).map(percent)),
-        reference.and_then(|reference| reference.verdict).map(badge).unwrap_or_default(),
-        text(agreeing.and_then(|reference| reference.resolution).map(within)),
+        text(
+            reference
+                .and_then(|reference| reference.relative_error)
+                .map(percent),
+        ),
+        reference
+            .and_then(|reference| reference.verdict)
+            .map(badge)
+            .unwrap_or_default(),
+        text(
+            agreeing
+                .and_then(|reference| reference.resolution)
+                .map(within),
+        ),
         text(Some(notes.join("; "))),
     ];
-    point.parameters.values().map(|value| text(Some(short_parameter(value)))).chain(fixed).collect()
+    point
+        .parameters
+        .values()
+        .map(|value| text(Some(short_parameter(value))))
+        .chain(fixed)
+        .collect()
 }

@@ -28,14 +28,20 @@ pub(super) fn steady(pair: &Pair, effort: &mut Effort) -> Result<Steady, Error> 
         next.iter_mut().for_each(|mass| *mass /= total);
     })?;
     serve(pair, &arrivals, &stored, &mut intermediate);
-    Ok(Steady { inputs: vec![Arrivals::default()], stored, intermediate })
+    Ok(Steady {
+        inputs: vec![Arrivals::default()],
+        stored,
+        intermediate,
+    })
 }
 
 /// A start for the next stage: its queue depends on the block's cells as this stage's queue does.
 pub(super) fn next_guess(pair: &Pair, steady: &Steady) -> Vec<f64> {
     let pool = pair.model.pool;
     let mut block = vec![0.0; pair.merged.up_to(pool)];
-    let mut queue: Vec<_> = (0..=pool).map(|cells| vec![0.0; pool - cells + 1]).collect();
+    let mut queue: Vec<_> = (0..=pool)
+        .map(|cells| vec![0.0; pool - cells + 1])
+        .collect();
     for (&(a, length), mass) in pair.stored.states.iter().zip(&steady.stored) {
         block[pair.merged_state(a, length)] += mass;
         queue[pair.first.shape.cells[a]][length] += mass;
@@ -51,11 +57,17 @@ pub(super) fn next_guess(pair: &Pair, steady: &Steady) -> Vec<f64> {
 /// Eq. 10: the chance of n cells for the block and c for the queue, at `[n][c]`.
 fn arrivals(pair: &Pair) -> Vec<Vec<f64>> {
     let model = pair.model;
-    let (ports, queues, load) = (model.ports as f64, pair.first.shape.queues as f64, model.load);
+    let (ports, queues, load) = (
+        model.ports as f64,
+        pair.first.shape.queues as f64,
+        model.load,
+    );
     let row = |n| {
         let block = model.binomial(model.inputs, n, queues * load, ports - queues * load);
         let rest = model.inputs - n;
-        (0..=rest).map(|c| block * model.binomial(rest, c, load, ports - (queues + 1.0) * load)).collect()
+        (0..=rest)
+            .map(|c| block * model.binomial(rest, c, load, ports - (queues + 1.0) * load))
+            .collect()
     };
     (0..=model.inputs).map(row).collect()
 }
@@ -84,12 +96,16 @@ fn serve(pair: &Pair, arrivals: &[Vec<f64>], stored: &[f64], intermediate: &mut 
             let count = lengths.len() - emptied + chances.len() - 1;
             after.clear();
             after.resize(count + LANES, 0.0);
-            for (at, sums) in (model.inputs..model.inputs + count).step_by(LANES).zip(after.as_chunks_mut().0)
+            for (at, sums) in (model.inputs..model.inputs + count)
+                .step_by(LANES)
+                .zip(after.as_chunks_mut().0)
             {
                 *sums = convolve(chances, &padded[..at + LANES]);
             }
             let emptied = send(&mut after[..count], late);
-            let after = after[emptied..][..(count - emptied).next_multiple_of(LANES)].as_chunks().0;
+            let after = after[emptied..][..(count - emptied).next_multiple_of(LANES)]
+                .as_chunks()
+                .0;
             for (column, &terms) in columns.chunks_mut(height).zip(after) {
                 spread(column, pair.first.after_slot(n, state), terms);
             }
@@ -105,7 +121,9 @@ fn serve(pair: &Pair, arrivals: &[Vec<f64>], stored: &[f64], intermediate: &mut 
 #[inline(never)]
 fn convolve(chances: &[f64], lengths: &[f64]) -> [f64; LANES] {
     let shifts = chances.iter().zip(lengths.array_windows().rev());
-    shifts.fold([0.0; LANES], |sums, (&chance, &shifted)| add_lanes(sums, chance, shifted))
+    shifts.fold([0.0; LANES], |sums, (&chance, &shifted)| {
+        add_lanes(sums, chance, shifted)
+    })
 }
 
 #[inline(never)]

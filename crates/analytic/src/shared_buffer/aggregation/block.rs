@@ -15,9 +15,16 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn new(model: &Model, queues: usize) -> Self {
-        let mut shape = Self { queues, cells: vec![], ready: vec![], starts: vec![0] };
+        let mut shape = Self {
+            queues,
+            cells: vec![],
+            ready: vec![],
+            starts: vec![0],
+        };
         for cells in 0..=model.pool + model.inputs {
-            shape.ready.extend(cells.min(model.wavelengths)..=cells.min(queues * model.wavelengths));
+            shape
+                .ready
+                .extend(cells.min(model.wavelengths)..=cells.min(queues * model.wavelengths));
             shape.cells.resize(shape.ready.len(), cells);
             shape.starts.push(shape.ready.len());
         }
@@ -47,7 +54,10 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn new() -> Self {
-        Self { starts: vec![0], entries: vec![] }
+        Self {
+            starts: vec![0],
+            entries: vec![],
+        }
     }
 
     pub fn push(&mut self, row: impl IntoIterator<Item = (usize, f64)>) {
@@ -57,7 +67,11 @@ impl Rows {
 
     /// Adds the row whose chances from `first` on are `dense`, and clears `dense`.
     pub fn drain(&mut self, first: usize, dense: &mut [f64]) {
-        self.push((first..).zip(dense.iter().copied()).filter(|&(_, chance)| chance > 0.0));
+        self.push(
+            (first..)
+                .zip(dense.iter().copied())
+                .filter(|&(_, chance)| chance > 0.0),
+        );
         dense.fill(0.0);
     }
 
@@ -82,14 +96,25 @@ impl Block {
     /// `ct` has a row for each condition and stored state; `cb` for each drop condition, state and
     /// number of dropped cells.
     pub fn new(model: &Model, shape: Shape, ct: Rows, cb: Rows) -> Self {
-        Self { stored: shape.up_to(model.pool), drop_counts: model.inputs + 1, shape, guess: None, ct, cb }
+        Self {
+            stored: shape.up_to(model.pool),
+            drop_counts: model.inputs + 1,
+            shape,
+            guess: None,
+            ct,
+            cb,
+        }
     }
 
     /// One queue, whose behaviour is certain. With it eq. 3 to 9 are cases of eq. 11 to 16.
     pub fn queue(model: &Model) -> Self {
         let shape = Shape::new(model, 1);
         let (mut ct, mut cb) = (Rows::new(), Rows::new());
-        let fewest_busy = if model.bursts.is_some() { 0 } else { model.inputs };
+        let fewest_busy = if model.bursts.is_some() {
+            0
+        } else {
+            model.inputs
+        };
         for arrivals in (fewest_busy..=model.inputs).flat_map(|busy| 0..=busy) {
             for cells in 0..=model.pool {
                 ct.push([(model.served(cells, arrivals), 1.0)]);
@@ -110,7 +135,8 @@ impl Block {
 
     /// CB: the states that are left when the intermediate `state` loses `dropped` cells.
     pub fn after_drop(&self, condition: usize, state: usize, dropped: usize) -> &[(usize, f64)] {
-        self.cb.row((condition * self.shape.len() + state) * self.drop_counts + dropped)
+        self.cb
+            .row((condition * self.shape.len() + state) * self.drop_counts + dropped)
     }
 
     /// Frees the tables of a block that is not needed again.

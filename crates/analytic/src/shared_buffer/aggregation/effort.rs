@@ -21,7 +21,9 @@ impl Cost {
         let k = model.wavelengths;
         let states = |limit: usize| {
             let other = Shape::new(model, second);
-            let with = |cells: usize| (cells.min(first * k) - cells.min(k) + 1) * other.up_to(limit - cells);
+            let with = |cells: usize| {
+                (cells.min(first * k) - cells.min(k) + 1) * other.up_to(limit - cells)
+            };
             (0..=limit).map(with).sum::<usize>() as f64
         };
         let (stored, intermediate) = (states(model.pool), states(model.pool + model.inputs));
@@ -36,7 +38,11 @@ impl Cost {
         let spread = |queues: usize| 1.0 + ((queues - 1) * k).min(model.pool) as f64 / 4.0;
         let moves = |queues: usize| spread(queues) * (1.0 + ((queues - 1) * k) as f64 / 4.0);
         let thinning = counts.min(model.pool as f64 + 1.0) * spread(first) * spread(second);
-        let dropping = if rewound { intermediate * counts / 3.0 } else { intermediate - stored };
+        let dropping = if rewound {
+            intermediate * counts / 3.0
+        } else {
+            intermediate - stored
+        };
         let serving = match model.bursts {
             None => stored * counts * (counts / 2.0 + moves(first)) + intermediate * splits / 8.0,
             Some(_) => stored * (4.0 * (moves(first) + moves(second)) + layers / 8.0),
@@ -45,11 +51,13 @@ impl Cost {
         let ct = (model.conditions() * merged.up_to(model.pool)) as f64 * moves(first + second);
         let cb = (model.drop_conditions() * merged.len()) as f64 * counts * spread(first + second);
         Self {
-            step: layers * (0.6 * serving + 0.5 * dropping * thinning + 30.0 * stored + 3.0 * intermediate),
+            step: layers
+                * (0.6 * serving + 0.5 * dropping * thinning + 30.0 * stored + 3.0 * intermediate),
             merge: 3.0 * layers.max(splits) * stored * (moves(first) + 4.0)
                 + layers * intermediate * counts * thinning,
             working_bytes: 8.0
-                * (layers * (stored * (2 * WINDOW + 4) as f64 + intermediate + layers) + 6.0 * intermediate),
+                * (layers * (stored * (2 * WINDOW + 4) as f64 + intermediate + layers)
+                    + 6.0 * intermediate),
             block_bytes: 32.0 * (ct + cb),
         }
     }
@@ -75,11 +83,18 @@ impl<'a> Effort<'a> {
     pub fn new(model: &'a Model, rewind: bool) -> Result<Self, Error> {
         let ports = model.ports;
         let induction = (1..ports).map(|first| (first, 1, false));
-        let rewinding = (2..ports).filter(|_| rewind).flat_map(|i| [(i, ports - i, false), (i - 1, 1, true)]);
+        let rewinding = (2..ports)
+            .filter(|_| rewind)
+            .flat_map(|i| [(i, ports - i, false), (i - 1, 1, true)]);
         let (mut time, mut blocks) = (0.0, 0.0);
         for (first, second, rewound) in induction.chain(rewinding) {
             let cost = Cost::new(model, first, second, rewound);
-            time += expected_steps(model) * cost.step + if first + second < ports { cost.merge } else { 0.0 };
+            time += expected_steps(model) * cost.step
+                + if first + second < ports {
+                    cost.merge
+                } else {
+                    0.0
+                };
             blocks = if rewind && first + second < ports {
                 blocks + cost.block_bytes
             } else {
@@ -92,7 +107,11 @@ impl<'a> Effort<'a> {
             }
         }
         // The number of steps is only a guess, so a run that has begun gets some slack.
-        Ok(Self { model, left: 2.0 * MOST_TIME, step: 0.0 })
+        Ok(Self {
+            model,
+            left: 2.0 * MOST_TIME,
+            step: 0.0,
+        })
     }
 
     /// Prices the steps of the chain of two blocks with these numbers of queues.

@@ -25,8 +25,10 @@ pub(super) fn fixed_point(
         effort.step()?;
         let mut next = vec![0.0; now.len()];
         step(now, &mut next);
-        let changes =
-            now.iter().zip(&next).map(|(old, new)| (new - old).abs() / new.max(*old).max(LEAST_MASS));
+        let changes = now
+            .iter()
+            .zip(&next)
+            .map(|(old, new)| (new - old).abs() / new.max(*old).max(LEAST_MASS));
         let change = changes.fold(0.0, f64::max);
         Ok::<_, Error>((next, change))
     };
@@ -90,7 +92,10 @@ fn extrapolate(history: &[Vec<f64>]) -> Vec<f64> {
         let length = dot(&direction, &direction).sqrt();
         // A shorter direction is rounding noise.
         if length > 1e-15 * (last.len() as f64).sqrt() {
-            direction.iter_mut().chain(&mut recipe).for_each(|value| *value /= length);
+            direction
+                .iter_mut()
+                .chain(&mut recipe)
+                .for_each(|value| *value /= length);
             let overlap = dot(&residual, &direction);
             add_scaled(&mut residual, -overlap, &direction);
             add_scaled(&mut mix, -overlap, &recipe);
@@ -98,8 +103,11 @@ fn extrapolate(history: &[Vec<f64>]) -> Vec<f64> {
         }
     }
     let propose = |(at, &mass): (usize, &f64)| {
-        let shift: f64 =
-            mix.iter().zip(&history[1..]).map(|(share, iterate)| share * (iterate[at] - mass)).sum();
+        let shift: f64 = mix
+            .iter()
+            .zip(&history[1..])
+            .map(|(share, iterate)| share * (iterate[at] - mass))
+            .sum();
         (mass + shift).clamp(mass / 8.0, mass * 8.0)
     };
     last.iter().enumerate().map(propose).collect()

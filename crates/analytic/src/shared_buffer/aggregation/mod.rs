@@ -51,16 +51,32 @@ fn solve(model: &Model, rewind: bool) -> Result<Solution, Error> {
     // `blocks[i - 1]` holds i queues.
     let mut blocks = vec![Block::queue(model)];
     for queues in 2..model.ports {
-        blocks.push(grow(model, &blocks[queues - 2], &blocks[0], None, &mut effort)?);
+        blocks.push(grow(
+            model,
+            &blocks[queues - 2],
+            &blocks[0],
+            None,
+            &mut effort,
+        )?);
         if !rewind && queues > 2 {
             blocks[queues - 2].forget();
         }
     }
     if rewind {
         for queues in 2..model.ports {
-            let whole = Pair::new(model, &blocks[queues - 1], &blocks[model.ports - queues - 1]);
+            let whole = Pair::new(
+                model,
+                &blocks[queues - 1],
+                &blocks[model.ports - queues - 1],
+            );
             let others = whole.interference(&steady(&whole, None, &mut effort)?);
-            blocks[queues - 1] = grow(model, &blocks[queues - 2], &blocks[0], Some(&others), &mut effort)?;
+            blocks[queues - 1] = grow(
+                model,
+                &blocks[queues - 2],
+                &blocks[0],
+                Some(&others),
+                &mut effort,
+            )?;
         }
     }
     let whole = Pair::new(model, &blocks[model.ports - 2], &blocks[0]);
@@ -78,12 +94,23 @@ fn grow(
     let pair = Pair::new(model, block, queue);
     let steady = steady(&pair, others, effort)?;
     let mut grown = merge::merge(&pair, &steady);
-    grown.guess = model.bursts.is_none().then(|| bernoulli::next_guess(&pair, &steady));
+    grown.guess = model
+        .bursts
+        .is_none()
+        .then(|| bernoulli::next_guess(&pair, &steady));
     Ok(grown)
 }
 
-fn steady(pair: &Pair, others: Option<&Interference>, effort: &mut Effort) -> Result<Steady, Error> {
-    effort.begin(pair.first.shape.queues, pair.second.shape.queues, others.is_some());
+fn steady(
+    pair: &Pair,
+    others: Option<&Interference>,
+    effort: &mut Effort,
+) -> Result<Steady, Error> {
+    effort.begin(
+        pair.first.shape.queues,
+        pair.second.shape.queues,
+        others.is_some(),
+    );
     match pair.model.bursts {
         None => bernoulli::steady(pair, effort),
         Some(bursts) => on_off::steady(pair, bursts, others, effort),
@@ -106,8 +133,16 @@ fn measure(whole: &Pair, steady: &Steady) -> Solution {
         }
     }
     let offered = model.inputs as f64 * model.load;
-    let mean: f64 = occupancy.iter().enumerate().map(|(cells, mass)| cells as f64 * mass).sum();
-    Solution { loss: (dropped / offered).min(1.0), mean_delay: mean / offered, occupancy }
+    let mean: f64 = occupancy
+        .iter()
+        .enumerate()
+        .map(|(cells, mass)| cells as f64 * mass)
+        .sum();
+    Solution {
+        loss: (dropped / offered).min(1.0),
+        mean_delay: mean / offered,
+        occupancy,
+    }
 }
 
 /// With one port or no load, every cell leaves at its first chance.
@@ -118,8 +153,16 @@ fn without_contention(model: &Model) -> Solution {
         for (cells, mass) in occupancy.iter_mut().enumerate().take(model.inputs + 1) {
             *mass = model.binomial(model.inputs, cells, model.load, 1.0 - model.load);
         }
-        return Solution { loss: 0.0, mean_delay: 1.0, occupancy };
+        return Solution {
+            loss: 0.0,
+            mean_delay: 1.0,
+            occupancy,
+        };
     }
     occupancy[0] = 1.0;
-    Solution { loss: f64::from(waits), mean_delay: 0.0, occupancy }
+    Solution {
+        loss: f64::from(waits),
+        mean_delay: 0.0,
+        occupancy,
+    }
 }

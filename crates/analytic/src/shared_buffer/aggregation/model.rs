@@ -27,7 +27,10 @@ impl Bursts {
                 "bursts of mean length {length} allow a load of at most {most}, not {load}"
             )));
         }
-        Ok(Self { stop: 1.0 / length, start: (load / (length * (1.0 - load))).min(1.0) })
+        Ok(Self {
+            stop: 1.0 / length,
+            start: (load / (length * (1.0 - load))).min(1.0),
+        })
     }
 }
 
@@ -49,10 +52,14 @@ pub(super) struct Model {
 impl Model {
     pub fn new(switch: &Switch) -> Result<Self, Error> {
         if switch.policy != Policy::RandomPushout {
-            return Err(Error::Invalid("the Aggregation model covers only random push-out".into()));
+            return Err(Error::Invalid(
+                "the Aggregation model covers only random push-out".into(),
+            ));
         }
         if switch.ports == 0 || switch.wavelengths == 0 {
-            return Err(Error::Invalid("a switch needs at least one port and one wavelength".into()));
+            return Err(Error::Invalid(
+                "a switch needs at least one port and one wavelength".into(),
+            ));
         }
         let (load, bursts) = match switch.traffic {
             Traffic::Bernoulli(load) => (load.get(), None),
@@ -84,7 +91,16 @@ impl Model {
             return Err(too_large());
         }
         let (ports, wavelengths) = (switch.ports as usize, switch.wavelengths as usize);
-        Ok(Self { ports, wavelengths, inputs, pool, order: switch.order, load, bursts, pascal })
+        Ok(Self {
+            ports,
+            wavelengths,
+            inputs,
+            pool,
+            order: switch.order,
+            load,
+            bursts,
+            pascal,
+        })
     }
 
     fn choose(&self, from: usize, taken: usize) -> f64 {
@@ -101,10 +117,19 @@ impl Model {
 
     /// Eq. 2: each number that `first` cells may lose when `dropped` are drawn from them and
     /// `second` others, with its chance. The denominator is C(X_m + Y_m, v_x + v_y).
-    pub fn drops(&self, first: usize, second: usize, dropped: usize) -> impl Iterator<Item = (usize, f64)> {
+    pub fn drops(
+        &self,
+        first: usize,
+        second: usize,
+        dropped: usize,
+    ) -> impl Iterator<Item = (usize, f64)> {
         let each = 1.0 / self.choose(first + second, dropped);
-        (dropped.saturating_sub(second)..dropped.min(first) + 1)
-            .map(move |lost| (lost, self.choose(first, lost) * self.choose(second, dropped - lost) * each))
+        (dropped.saturating_sub(second)..dropped.min(first) + 1).map(move |lost| {
+            (
+                lost,
+                self.choose(first, lost) * self.choose(second, dropped - lost) * each,
+            )
+        })
     }
 
     /// A queue's intermediate length (§III-B, §V and §VI).
@@ -118,7 +143,11 @@ impl Model {
     /// Numbers what CT is conditioned on: the block's `arrivals` and, for ON-OFF traffic, the
     /// `busy` inputs of the whole switch.
     pub fn condition(&self, arrivals: usize, busy: usize) -> usize {
-        if self.bursts.is_some() { busy * (busy + 1) / 2 + arrivals } else { arrivals }
+        if self.bursts.is_some() {
+            busy * (busy + 1) / 2 + arrivals
+        } else {
+            arrivals
+        }
     }
 
     pub fn conditions(&self) -> usize {
@@ -127,7 +156,11 @@ impl Model {
 
     /// Numbers what CB is conditioned on: the same as CT for ON-OFF traffic, and otherwise nothing.
     pub fn drop_condition(&self, arrivals: usize, busy: usize) -> usize {
-        if self.bursts.is_some() { self.condition(arrivals, busy) } else { 0 }
+        if self.bursts.is_some() {
+            self.condition(arrivals, busy)
+        } else {
+            0
+        }
     }
 
     pub fn drop_conditions(&self) -> usize {

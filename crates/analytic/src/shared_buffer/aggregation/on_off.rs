@@ -17,22 +17,35 @@ pub(super) fn steady(
 ) -> Result<Steady, Error> {
     let inputs = input_states(pair);
     let changes = input_changes(pair, bursts, &inputs);
-    let shares: Vec<_> =
-        inputs.iter().map(|&state| started(pair, pair.model.inputs, pair.model.load, state)).collect();
+    let shares: Vec<_> = inputs
+        .iter()
+        .map(|&state| started(pair, pair.model.inputs, pair.model.load, state))
+        .collect();
     let states = pair.stored.len();
     let mut start = vec![0.0; inputs.len() * states];
-    start.iter_mut().step_by(states).zip(&shares).for_each(|(empty, &share)| *empty = share);
+    start
+        .iter_mut()
+        .step_by(states)
+        .zip(&shares)
+        .for_each(|(empty, &share)| *empty = share);
 
     let mut scratch = vec![0.0; pair.intermediate.len()];
     let mut kept = Array2::zeros((inputs.len(), states));
     // Long bursts change little in a slot, so the same error shows as a smaller change.
     let tolerance = (TOLERANCE * bursts.stop).max(1e-13);
     let stored = fixed_point(start, tolerance, effort, |now, next| {
-        for ((&inputs, now), mut kept) in inputs.iter().zip(now.chunks(states)).zip(kept.rows_mut()) {
+        for ((&inputs, now), mut kept) in inputs.iter().zip(now.chunks(states)).zip(kept.rows_mut())
+        {
             serve(pair, inputs, now, &mut scratch);
-            pair.push_out(inputs, others, &scratch, kept.as_slice_mut().expect("rows are contiguous"));
+            pair.push_out(
+                inputs,
+                others,
+                &scratch,
+                kept.as_slice_mut().expect("rows are contiguous"),
+            );
         }
-        let mut layers = ArrayViewMut2::from_shape(kept.dim(), next).expect("one layer for each input state");
+        let mut layers =
+            ArrayViewMut2::from_shape(kept.dim(), next).expect("one layer for each input state");
         general_mat_mul(1.0, &changes, &kept, 0.0, &mut layers);
         // The inputs' own distribution is known. Holding it also settles inputs that are periodic.
         for (mut layer, share) in layers.rows_mut().into_iter().zip(&shares) {
@@ -48,15 +61,27 @@ pub(super) fn steady(
         serve(pair, inputs, layer, &mut scratch);
         intermediate.extend_from_slice(&scratch);
     }
-    Ok(Steady { inputs, stored, intermediate })
+    Ok(Steady {
+        inputs,
+        stored,
+        intermediate,
+    })
 }
 
 fn input_states(pair: &Pair) -> Vec<Arrivals> {
     let mut states = vec![];
     for busy in 0..=pair.model.inputs {
         for first in 0..=busy {
-            let fewest = if pair.merged.queues == pair.model.ports { busy - first } else { 0 };
-            states.extend((fewest..=busy - first).map(|second| Arrivals { first, second, busy }));
+            let fewest = if pair.merged.queues == pair.model.ports {
+                busy - first
+            } else {
+                0
+            };
+            states.extend((fewest..=busy - first).map(|second| Arrivals {
+                first,
+                second,
+                busy,
+            }));
         }
     }
     states
@@ -78,15 +103,25 @@ fn input_changes(pair: &Pair, bursts: Bursts, states: &[Arrivals]) -> Array2<f64
     let side = model.inputs + 1;
     let code = |state: &Arrivals| (state.busy * side + state.first) * side + state.second;
     let mut numbers = vec![0; side.pow(3)];
-    states.iter().enumerate().for_each(|(number, state)| numbers[code(state)] = number);
-    let parts = |state: &Arrivals| [state.first, state.second, state.busy - state.first - state.second];
+    states
+        .iter()
+        .enumerate()
+        .for_each(|(number, state)| numbers[code(state)] = number);
+    let parts = |state: &Arrivals| {
+        [
+            state.first,
+            state.second,
+            state.busy - state.first - state.second,
+        ]
+    };
 
     let mut changes = Array2::zeros((states.len(), states.len()));
     for (from, before) in states.iter().enumerate() {
         let idle = model.inputs - before.busy;
         let possible = states.iter().take_while(|new| new.busy <= idle);
-        let starts: Vec<_> =
-            possible.map(|new| (code(new), started(pair, idle, bursts.start, *new))).collect();
+        let starts: Vec<_> = possible
+            .map(|new| (code(new), started(pair, idle, bursts.start, *new)))
+            .collect();
         for going_on in states {
             let groups = parts(before).into_iter().zip(parts(going_on));
             if groups.clone().all(|(had, has)| has <= had) {
@@ -104,7 +139,8 @@ fn input_changes(pair: &Pair, bursts: Bursts, states: &[Arrivals]) -> Array2<f64
 
 /// A slot's arrivals and departures in both blocks.
 fn serve(pair: &Pair, inputs: Arrivals, stored: &[f64], intermediate: &mut [f64]) {
-    let [first, second] = [inputs.first, inputs.second].map(|n| pair.model.condition(n, inputs.busy));
+    let [first, second] =
+        [inputs.first, inputs.second].map(|n| pair.model.condition(n, inputs.busy));
     intermediate.fill(0.0);
     let mut after = vec![];
     for a in 0..pair.stored.rows() {
@@ -117,7 +153,11 @@ fn serve(pair: &Pair, inputs: Arrivals, stored: &[f64], intermediate: &mut [f64]
             }
         }
         for &(next, chance) in pair.first.after_slot(first, a) {
-            add_scaled(&mut intermediate[pair.intermediate.row(next)], chance, &after);
+            add_scaled(
+                &mut intermediate[pair.intermediate.row(next)],
+                chance,
+                &after,
+            );
         }
     }
 }

@@ -16,9 +16,14 @@ pub(super) struct Layout {
 
 impl Layout {
     fn new(first: &Shape, second: &Shape, limit: usize) -> Self {
-        let mut layout = Self { states: vec![], starts: vec![0] };
+        let mut layout = Self {
+            states: vec![],
+            starts: vec![0],
+        };
         for a in 0..first.up_to(limit) {
-            layout.states.extend((0..second.up_to(limit - first.cells[a])).map(|b| (a, b)));
+            layout
+                .states
+                .extend((0..second.up_to(limit - first.cells[a])).map(|b| (a, b)));
             layout.starts.push(layout.states.len());
         }
         layout
@@ -78,7 +83,14 @@ impl<'a> Pair<'a> {
         let layout = |limit| Layout::new(&first.shape, &second.shape, limit);
         let (stored, intermediate) = (layout(model.pool), layout(model.pool + model.inputs));
         let merged = Shape::new(model, first.shape.queues + second.shape.queues);
-        Self { model, first, second, stored, intermediate, merged }
+        Self {
+            model,
+            first,
+            second,
+            stored,
+            intermediate,
+            merged,
+        }
     }
 
     pub fn cells(&self, a: usize, b: usize) -> usize {
@@ -87,7 +99,10 @@ impl<'a> Pair<'a> {
 
     /// The state of the merged block that has the substate (`a`, `b`).
     pub fn merged_state(&self, a: usize, b: usize) -> usize {
-        self.merged.index(self.cells(a, b), self.first.shape.ready[a] + self.second.shape.ready[b])
+        self.merged.index(
+            self.cells(a, b),
+            self.first.shape.ready[a] + self.second.shape.ready[b],
+        )
     }
 
     /// Eq. 16: visits what is left of the intermediate (`a`, `b`) after `dropped` random drops.
@@ -100,8 +115,11 @@ impl<'a> Pair<'a> {
     ) {
         let [first, second] =
             [inputs.first, inputs.second].map(|n| self.model.drop_condition(n, inputs.busy));
-        for (lost, split) in self.model.drops(self.first.shape.cells[a], self.second.shape.cells[b], dropped)
-        {
+        for (lost, split) in self.model.drops(
+            self.first.shape.cells[a],
+            self.second.shape.cells[b],
+            dropped,
+        ) {
             for &(b, chance) in self.second.after_drop(second, b, dropped - lost) {
                 for &(a, other) in self.first.after_drop(first, a, lost) {
                     visit(a, b, split * chance * other);
@@ -119,13 +137,21 @@ impl<'a> Pair<'a> {
         stored: &mut [f64],
     ) {
         stored.fill(0.0);
-        let condition = self.model.drop_condition(inputs.first + inputs.second, inputs.busy);
-        for (&(a, b), &mass) in
-            self.intermediate.states.iter().zip(intermediate).filter(|(_, mass)| **mass > 0.0)
+        let condition = self
+            .model
+            .drop_condition(inputs.first + inputs.second, inputs.busy);
+        for (&(a, b), &mass) in self
+            .intermediate
+            .states
+            .iter()
+            .zip(intermediate)
+            .filter(|(_, mass)| **mass > 0.0)
         {
             let overflow = [(self.cells(a, b).saturating_sub(self.model.pool), 1.0)];
             let drops = match others {
-                Some(others) => others.0.row(condition * self.merged.len() + self.merged_state(a, b)),
+                Some(others) => others
+                    .0
+                    .row(condition * self.merged.len() + self.merged_state(a, b)),
                 None => &overflow,
             };
             for &(dropped, share) in drops {
@@ -144,17 +170,24 @@ impl<'a> Pair<'a> {
     /// §IV-C: what the first block loses, given that this pair is the whole switch.
     pub fn interference(&self, steady: &Steady) -> Interference {
         let model = self.model;
-        let mut layers: Vec<_> =
-            steady.inputs.iter().zip(steady.intermediate.chunks(self.intermediate.len())).collect();
+        let mut layers: Vec<_> = steady
+            .inputs
+            .iter()
+            .zip(steady.intermediate.chunks(self.intermediate.len()))
+            .collect();
         // The whole switch has one layer for each condition, as β = χ − α.
         layers.sort_by_key(|(inputs, _)| model.drop_condition(inputs.first, inputs.busy));
         let (mut rows, mut dense) = (Rows::new(), vec![0.0; model.inputs + 1]);
         for (_, layer) in layers {
             for (a, &own) in self.first.shape.cells.iter().enumerate() {
-                let weights = layer[self.intermediate.row(a)].iter().map(|mass| mass.max(LEAST_WEIGHT));
+                let weights = layer[self.intermediate.row(a)]
+                    .iter()
+                    .map(|mass| mass.max(LEAST_WEIGHT));
                 let total: f64 = weights.clone().sum();
                 for (weight, &rest) in weights.zip(&self.second.shape.cells) {
-                    for (lost, chance) in model.drops(own, rest, (own + rest).saturating_sub(model.pool)) {
+                    for (lost, chance) in
+                        model.drops(own, rest, (own + rest).saturating_sub(model.pool))
+                    {
                         dense[lost] += weight / total * chance;
                     }
                 }

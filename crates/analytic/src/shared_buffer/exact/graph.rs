@@ -31,7 +31,8 @@ struct Moves {
 
 impl Moves {
     fn row(&self, node: usize) -> Range<usize> {
-        node.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[node] as usize
+        node.checked_sub(1)
+            .map_or(0, |before| self.ends[before] as usize)..self.ends[node] as usize
     }
 
     fn end_row(&mut self, dropped: f64) {
@@ -89,7 +90,9 @@ impl Graph {
         let (mut levels, mut entries, mut exits) = (Vec::new(), Vec::new(), Vec::new());
         let mut moves = Moves::default();
         for &node in &order {
-            let mut row = found.row(node).map(|at| (numbers[found.targets[at] as usize], found.weights[at]));
+            let mut row = found
+                .row(node)
+                .map(|at| (numbers[found.targets[at] as usize], found.weights[at]));
             match ranks[node] {
                 (0, level) => {
                     levels.push(level as usize);
@@ -104,13 +107,29 @@ impl Graph {
             }
             moves.end_row(found.drops[node]);
         }
-        let top = entries.iter().map(|&entry| ranks[order[entry as usize]].1).max().unwrap_or(0);
+        let top = entries
+            .iter()
+            .map(|&entry| ranks[order[entry as usize]].1)
+            .max()
+            .unwrap_or(0);
         let reach = (0..slot.inputs() as i32)
             .take_while(|_| !exits.is_empty())
             .map(|cells| order.partition_point(|&node| ranks[node] <= (1, top + cells)))
             .collect();
-        let busy = order[..levels.len()].iter().map(|&node| busy_at[node].into()).collect();
-        Ok(Self { busy, pool: slot.pool, jump: slot.inputs(), levels, entries, exits, reach, moves })
+        let busy = order[..levels.len()]
+            .iter()
+            .map(|&node| busy_at[node].into())
+            .collect();
+        Ok(Self {
+            busy,
+            pool: slot.pool,
+            jump: slot.inputs(),
+            levels,
+            entries,
+            exits,
+            reach,
+            moves,
+        })
     }
 
     pub fn nodes(&self) -> usize {
@@ -119,7 +138,10 @@ impl Graph {
 
     /// Roughly the multiplications in a step.
     pub fn cost(&self) -> usize {
-        let arriving = self.reach.iter().map(|&end| end + self.moves.ends[end - 1] as usize);
+        let arriving = self
+            .reach
+            .iter()
+            .map(|&end| end + self.moves.ends[end - 1] as usize);
         arriving.sum::<usize>() + self.nodes() + self.moves.targets.len()
     }
 
@@ -143,7 +165,9 @@ impl Graph {
         for (node, &exit) in (states..).zip(&self.exits) {
             mass[exit as usize] += take(&mut mass[node]);
         }
-        dropped += self.moves.spread(states + self.exits.len()..self.nodes(), mass);
+        dropped += self
+            .moves
+            .spread(states + self.exits.len()..self.nodes(), mass);
         (mass[..states].iter_mut().map(take).collect(), dropped)
     }
 }
@@ -151,7 +175,13 @@ impl Graph {
 /// The moves and the rank of every node that the empty switch leads to, in order of discovery.
 fn explore(slot: &Slot) -> Result<(Moves, Vec<Rank>, Vec<u16>), Error> {
     let mut nodes = IndexSet::<Node<Box<[Group]>>, FixedState>::default();
-    nodes.insert(Node(Phase::Stored, Box::new([Group { count: slot.ports as u16, ..Group::default() }])));
+    nodes.insert(Node(
+        Phase::Stored,
+        Box::new([Group {
+            count: slot.ports as u16,
+            ..Group::default()
+        }]),
+    ));
     let (mut moves, mut ranks) = (Moves::default(), Vec::new());
     let (mut groups, mut scratch) = (Vec::new(), Vec::new());
     while let Some(Node(phase, held)) = nodes.get_index(ranks.len()) {
@@ -169,7 +199,16 @@ fn explore(slot: &Slot) -> Result<(Moves, Vec<Rank>, Vec<u16>), Error> {
             return Err(size::refusal(slot));
         }
     }
-    let busy =
-        |groups: &[Group]| groups.iter().filter(|group| group.queue > 0).map(|group| group.count).sum();
-    Ok((moves, ranks, nodes.iter().map(|Node(_, groups)| busy(groups)).collect()))
+    let busy = |groups: &[Group]| {
+        groups
+            .iter()
+            .filter(|group| group.queue > 0)
+            .map(|group| group.count)
+            .sum()
+    };
+    Ok((
+        moves,
+        ranks,
+        nodes.iter().map(|Node(_, groups)| busy(groups)).collect(),
+    ))
 }

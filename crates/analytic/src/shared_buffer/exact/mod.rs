@@ -30,7 +30,9 @@ use slot::{Slot, Sources};
 /// [`Error::Invalid`] for parameters outside the model, and [`Error::TooLarge`] for a chain that
 /// needs more than about 10 s or 500 MB.
 pub fn exact(switch: &Switch) -> Result<Solution, Error> {
-    solve(switch, |graph, _, distribution| Ok(stationary::occupancy(graph, distribution)))
+    solve(switch, |graph, _, distribution| {
+        Ok(stationary::occupancy(graph, distribution))
+    })
 }
 
 /// The paper's semi-analytical model (§VII-B): the chain on the number of cells and of busy queues
@@ -62,8 +64,16 @@ fn solve(
     let (distribution, dropped) = stationary::solve(&graph, &arrivals)?;
     let occupancy = occupancy(&graph, &arrivals, &distribution)?;
     let offered = slot.inputs() as f64 * load;
-    let stored: f64 = occupancy.iter().enumerate().map(|(cells, p)| cells as f64 * p).sum();
-    Ok(Solution { loss: (dropped / offered).min(1.0), mean_delay: stored / offered, occupancy })
+    let stored: f64 = occupancy
+        .iter()
+        .enumerate()
+        .map(|(cells, p)| cells as f64 * p)
+        .sum();
+    Ok(Solution {
+        loss: (dropped / offered).min(1.0),
+        mean_delay: stored / offered,
+        occupancy,
+    })
 }
 
 /// The number of states in the tables of the lumped chain, which this builds.
@@ -86,7 +96,11 @@ fn light_traffic(slot: &Slot) -> Solution {
     };
     let mut occupancy = vec![0.0; slot.pool + 1];
     occupancy[0] = 1.0;
-    Solution { loss, mean_delay, occupancy }
+    Solution {
+        loss,
+        mean_delay,
+        occupancy,
+    }
 }
 
 fn cached(slot: &Slot) -> Result<Arc<Graph>, Error> {

@@ -27,12 +27,18 @@ impl Hash for Group {
 
 /// The sum of a field over all outputs.
 pub(super) fn total(groups: &[Group], field: impl Fn(&Group) -> u16) -> usize {
-    groups.iter().map(|group| usize::from(field(group)) * usize::from(group.count)).sum()
+    groups
+        .iter()
+        .map(|group| usize::from(field(group)) * usize::from(group.count))
+        .sum()
 }
 
 /// Changes one output of the group at `index`.
 pub(super) fn change_one(groups: &mut Vec<Group>, index: usize, change: impl Fn(&mut Group)) {
-    let mut one = Group { count: 1, ..groups[index] };
+    let mut one = Group {
+        count: 1,
+        ..groups[index]
+    };
     change(&mut one);
     groups[index].count -= 1;
     groups.push(one);

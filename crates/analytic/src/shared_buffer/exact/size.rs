@@ -17,21 +17,37 @@ pub(super) fn check(slot: &Slot) -> Result<(), Error> {
         return Err(refusal(slot));
     }
     let (nodes, inputs) = (nodes(slot), slot.inputs() as f64);
-    if nodes > MAX_NODES as f64 || nodes * inputs > MAX_VISITS { Err(refusal(slot)) } else { Ok(()) }
+    if nodes > MAX_NODES as f64 || nodes * inputs > MAX_VISITS {
+        Err(refusal(slot))
+    } else {
+        Ok(())
+    }
 }
 
 pub(super) fn refusal(slot: &Slot) -> Error {
-    let bursts = if slot.sources == Sources::Bernoulli { 0 } else { slot.inputs() };
+    let bursts = if slot.sources == Sources::Bernoulli {
+        0
+    } else {
+        slot.inputs()
+    };
     let (states, complete) = count(slot.ports, slot.pool, bursts);
-    let states = if states < 1e9 { format!("{states}") } else { format!("{states:.1e}") };
+    let states = if states < 1e9 {
+        format!("{states}")
+    } else {
+        format!("{states:.1e}")
+    };
     let bound = if complete { "" } else { "more than " };
     let limit = if slot.pool.saturating_add(slot.inputs()) > MAX_CELLS {
         format!("its pool and inputs pass the limit of {MAX_CELLS} cells")
     } else {
         let nodes = MAX_NODES.min(MAX_VISITS as usize / slot.inputs());
-        format!("a slot passes the limit of {nodes} intermediate states or {MAX_MOVES} moves between them")
+        format!(
+            "a slot passes the limit of {nodes} intermediate states or {MAX_MOVES} moves between them"
+        )
     };
-    Error::TooLarge(format!("the exact chain has {bound}{states} states, and {limit} (about 10 s or 500 MB)"))
+    Error::TooLarge(format!(
+        "the exact chain has {bound}{states} states, and {limit} (about 10 s or 500 MB)"
+    ))
 }
 
 /// An estimate of the number of nodes. It is rough, so the limits are checked again while they are built.
@@ -43,12 +59,15 @@ fn nodes(slot: &Slot) -> f64 {
         (Sources::Bernoulli, true, Order::TransmitFirst) => {
             2.0 * count(pool.saturating_sub(slot.wavelengths) + inputs, 0)
         }
-        (Sources::Bernoulli, false, Order::ReceiveFirst) => {
-            count(pool + inputs, 0).min((inputs as f64).powf(slot.wavelengths as f64) * count(pool, 0))
-        }
+        (Sources::Bernoulli, false, Order::ReceiveFirst) => count(pool + inputs, 0)
+            .min((inputs as f64).powf(slot.wavelengths as f64) * count(pool, 0)),
         (Sources::Bernoulli, false, Order::TransmitFirst) => 2.0 * count(pool, 0),
         (Sources::OnOff { .. }, pushes_out, _) => {
-            let settling = if pushes_out { 0.0 } else { (inputs as f64).powi(2) / 4.0 };
+            let settling = if pushes_out {
+                0.0
+            } else {
+                (inputs as f64).powi(2) / 4.0
+            };
             (inputs as f64 / 2.0 + 2.0 + settling) * count(pool, inputs)
         }
     }
@@ -61,7 +80,12 @@ fn count(ports: usize, cells: usize, marks: usize) -> (f64, bool) {
     let mut cut = full.map(|size| size.min(MAX_CELLS));
     let work = |[ports, cells, marks]: [usize; 3]| {
         let pairs = (cells + 1) as f64 * (marks + 1) as f64;
-        ports as f64 * if marks == 0 { pairs } else { pairs * pairs / 4.0 }
+        ports as f64
+            * if marks == 0 {
+                pairs
+            } else {
+                pairs * pairs / 4.0
+            }
     };
     while work(cut) > 1e7 {
         if let Some(largest) = cut.iter_mut().max() {

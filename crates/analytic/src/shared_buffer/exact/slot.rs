@@ -43,17 +43,34 @@ pub(super) struct Slot {
 
 /// The binomial distribution.
 pub(super) fn binomial(trials: usize, p: f64) -> Vec<f64> {
-    let power = |ln: f64, exponent: usize| if exponent == 0 { 0.0 } else { ln * exponent as f64 };
-    let ln = |i| ln_binomial(trials as u64, i as u64) + power(p.ln(), i) + power((-p).ln_1p(), trials - i);
+    let power = |ln: f64, exponent: usize| {
+        if exponent == 0 {
+            0.0
+        } else {
+            ln * exponent as f64
+        }
+    };
+    let ln = |i| {
+        ln_binomial(trials as u64, i as u64) + power(p.ln(), i) + power((-p).ln_1p(), trials - i)
+    };
     (0..=trials).map(|i| ln(i).exp()).collect()
 }
 
 impl Slot {
     /// Checks the parameters, and splits off the load.
     pub fn new(switch: &Switch) -> Result<(Self, f64), Error> {
-        let Switch { ports, buffer, wavelengths, order, policy, traffic } = *switch;
+        let Switch {
+            ports,
+            buffer,
+            wavelengths,
+            order,
+            policy,
+            traffic,
+        } = *switch;
         if ports == 0 || wavelengths == 0 {
-            return Err(Error::Invalid("a switch needs at least one port and one wavelength".into()));
+            return Err(Error::Invalid(
+                "a switch needs at least one port and one wavelength".into(),
+            ));
         }
         if let Policy::DynamicThreshold(factor) = policy
             && !(factor.is_finite() && factor >= 0.0)
@@ -64,11 +81,23 @@ impl Slot {
         }
         let (sources, load) = match traffic {
             Traffic::Bernoulli(load) => (Sources::Bernoulli, load.get()),
-            Traffic::OnOff { load, burst_length } => (on_off(load.get(), burst_length)?, load.get()),
+            Traffic::OnOff { load, burst_length } => {
+                (on_off(load.get(), burst_length)?, load.get())
+            }
         };
         let (ports, wavelengths) = (ports as usize, wavelengths as usize);
         let pool = wavelengths.saturating_mul(buffer as usize);
-        Ok((Self { ports, wavelengths, pool, order, policy, sources }, load))
+        Ok((
+            Self {
+                ports,
+                wavelengths,
+                pool,
+                order,
+                policy,
+                sources,
+            },
+            load,
+        ))
     }
 
     pub fn inputs(&self) -> usize {
@@ -76,7 +105,10 @@ impl Slot {
     }
 
     pub fn pushes_out(&self) -> bool {
-        matches!(self.policy, Policy::RandomPushout | Policy::LongestQueueDrop)
+        matches!(
+            self.policy,
+            Policy::RandomPushout | Policy::LongestQueueDrop
+        )
     }
 
     /// Whether there is room for a cell, at this length of its queue and this occupancy.
@@ -84,7 +116,9 @@ impl Slot {
         stored < self.pool
             && match self.policy {
                 Policy::StaticThreshold(limit) => u32::from(queue) < limit,
-                Policy::DynamicThreshold(factor) => f64::from(queue) < factor * (self.pool - stored) as f64,
+                Policy::DynamicThreshold(factor) => {
+                    f64::from(queue) < factor * (self.pool - stored) as f64
+                }
                 Policy::RandomPushout | Policy::LongestQueueDrop | Policy::TailDrop => true,
             }
     }
@@ -106,15 +140,23 @@ impl Slot {
     fn send(&self, when: Order, groups: &mut Vec<Group>) {
         if self.order == when {
             let capacity = self.wavelengths as u16;
-            change_all(groups, |output| output.queue = output.queue.saturating_sub(capacity));
+            change_all(groups, |output| {
+                output.queue = output.queue.saturating_sub(capacity)
+            });
         }
     }
 
     /// Whether an output takes one more cell. Cells that are yet to leave in this slot need no room.
     fn takes(&self, output: &Group, groups: &[Group]) -> bool {
-        let leaving = if self.order == Order::ReceiveFirst { self.wavelengths as u16 } else { 0 };
+        let leaving = if self.order == Order::ReceiveFirst {
+            self.wavelengths as u16
+        } else {
+            0
+        };
         let kept = |group: &Group| group.queue.saturating_sub(leaving);
-        self.pushes_out() || output.queue < leaving || self.admits(kept(output), total(groups, kept))
+        self.pushes_out()
+            || output.queue < leaving
+            || self.admits(kept(output), total(groups, kept))
     }
 
     /// Ends the arrivals, unless cells are still waiting.
@@ -128,7 +170,11 @@ impl Slot {
 
     /// The phase of a state whose arrivals and departures are over.
     fn settling(&self, groups: &[Group]) -> Phase {
-        if total(groups, |group| group.queue) <= self.pool { Phase::Stored } else { Phase::Settling }
+        if total(groups, |group| group.queue) <= self.pool {
+            Phase::Stored
+        } else {
+            Phase::Settling
+        }
     }
 
     /// The phase of a state with `left` bursts yet to start. With none, every burst brings its cell.
@@ -137,7 +183,11 @@ impl Slot {
             return Phase::Starting(left as u16);
         }
         change_all(groups, |output| {
-            *(if self.pushes_out() { &mut output.queue } else { &mut output.waiting }) += output.bursts;
+            *(if self.pushes_out() {
+                &mut output.queue
+            } else {
+                &mut output.waiting
+            }) += output.bursts;
         });
         self.received(groups)
     }
@@ -159,12 +209,19 @@ impl Slot {
         };
         let stored = total(groups, |group| group.queue);
         let waiting = total(groups, |group| group.waiting);
-        let each = groups.iter().enumerate().map(|(index, group)| (index, group, f64::from(group.count)));
+        let each = groups
+            .iter()
+            .enumerate()
+            .map(|(index, group)| (index, group, f64::from(group.count)));
         let mut dropped = 0.0;
         match (phase, self.sources) {
             (Phase::Stored, sources) => go(1.0, &|next| {
                 self.send(Order::TransmitFirst, next);
-                if sources == Sources::Bernoulli { Phase::Arriving } else { Phase::Ending(0) }
+                if sources == Sources::Bernoulli {
+                    Phase::Arriving
+                } else {
+                    Phase::Ending(0)
+                }
             }),
             (Phase::Arriving, _) => {
                 go(1.0, &|next| self.received(next));
@@ -191,16 +248,26 @@ impl Slot {
                 let endings = &binomial(busy_before, end)[usize::from(ended)..];
                 let (stop, more) = (endings[0], endings[1..].iter().sum::<f64>());
                 for (index, group, count) in each.filter(|_| more > 0.0) {
-                    go(more / (stop + more) * count * f64::from(group.bursts) / busy as f64, &|next| {
-                        change_one(next, index, |output| output.bursts -= 1);
-                        Phase::Ending(ended + 1)
+                    go(
+                        more / (stop + more) * count * f64::from(group.bursts) / busy as f64,
+                        &|next| {
+                            change_one(next, index, |output| output.bursts -= 1);
+                            Phase::Ending(ended + 1)
+                        },
+                    );
+                }
+                for (starts, p) in binomial(self.inputs() - busy_before, start)
+                    .into_iter()
+                    .enumerate()
+                {
+                    go(stop / (stop + more) * p, &|next| {
+                        self.starting(starts, next)
                     });
                 }
-                for (starts, p) in binomial(self.inputs() - busy_before, start).into_iter().enumerate() {
-                    go(stop / (stop + more) * p, &|next| self.starting(starts, next));
-                }
             }
-            (Phase::Ending(_), Sources::Bernoulli) => unreachable!("Bernoulli traffic has no bursts"),
+            (Phase::Ending(_), Sources::Bernoulli) => {
+                unreachable!("Bernoulli traffic has no bursts")
+            }
             (Phase::Starting(left), _) => {
                 for (index, _, count) in each {
                     go(count / self.ports as f64, &|next| {
@@ -264,5 +331,8 @@ fn on_off(load: f64, burst_length: f64) -> Result<Sources, Error> {
                 .into(),
         ));
     }
-    Ok(Sources::OnOff { end, start: start.min(1.0) })
+    Ok(Sources::OnOff {
+        end,
+        start: start.min(1.0),
+    })
 }

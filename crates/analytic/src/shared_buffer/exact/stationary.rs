@@ -21,11 +21,16 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
     let states = graph.levels.len();
     let mut mass = vec![0.0; graph.nodes()];
     let mut step = |now: &[f64]| graph.step(now, arrivals, &mut mass);
-    let certain = |state: usize| (0..states).map(|other| f64::from(other == state)).collect::<Vec<_>>();
+    let certain = |state: usize| {
+        (0..states)
+            .map(|other| f64::from(other == state))
+            .collect::<Vec<_>>()
+    };
     if states <= 600 && states * graph.cost() <= 100_000_000 {
         // A state that the empty switch never leads to may be closed (one port at load 1), so its
         // row is replaced by a return to the empty switch.
-        let (mut rows, mut seen, mut open) = (vec![certain(0); states], vec![false; states], vec![0]);
+        let (mut rows, mut seen, mut open) =
+            (vec![certain(0); states], vec![false; states], vec![0]);
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut seen[state], true) {
                 rows[state] = step(&certain(state)).0;
@@ -50,10 +55,16 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
         if history.len() > MEMORY {
             history.pop_front();
         }
-        history.push_back((next.iter().zip(&now).map(|(a, b)| a - b).collect(), next.clone()));
+        history.push_back((
+            next.iter().zip(&now).map(|(a, b)| a - b).collect(),
+            next.clone(),
+        ));
         // While a level still changes by a large factor, extrapolation is of no use.
-        now =
-            if done % PAUSE == 0 && within(0.5) { accelerate(graph, &history, next, &levels) } else { next };
+        now = if done % PAUSE == 0 && within(0.5) {
+            accelerate(graph, &history, next, &levels)
+        } else {
+            next
+        };
         if done % period == 0 {
             balance_levels(graph, &mut now, &mut step);
             history.clear();
@@ -82,14 +93,39 @@ fn stride(graph: &Graph) -> usize {
 /// Aggregation-disaggregation: keeps the shape of each level, and solves the chain of levels for its mass.
 fn balance_levels(graph: &Graph, now: &mut [f64], mut step: impl FnMut(&[f64]) -> (Vec<f64>, f64)) {
     let (masses, stride) = (occupancy(graph, now), stride(graph));
-    let held: Vec<usize> = (0..masses.len()).filter(|&level| masses[level] > TINY).collect();
-    let shape = |p: f64, level: usize| if masses[level] > TINY { p / masses[level] } else { 0.0 };
+    let held: Vec<usize> = (0..masses.len())
+        .filter(|&level| masses[level] > TINY)
+        .collect();
+    let shape = |p: f64, level: usize| {
+        if masses[level] > TINY {
+            p / masses[level]
+        } else {
+            0.0
+        }
+    };
     let mut rows = vec![vec![0.0; held.len()]; held.len()];
     for phase in 0..stride {
-        let part = |(&p, &level): (&f64, &usize)| if level % stride == phase { shape(p, level) } else { 0.0 };
-        let reached = occupancy(graph, &step(&now.iter().zip(&graph.levels).map(part).collect::<Vec<_>>()).0);
-        for (row, &from) in rows.iter_mut().zip(&held).filter(|(_, from)| **from % stride == phase) {
-            for (p, &to) in row.iter_mut().zip(&held).filter(|(_, to)| to.abs_diff(from) <= graph.jump) {
+        let part = |(&p, &level): (&f64, &usize)| {
+            if level % stride == phase {
+                shape(p, level)
+            } else {
+                0.0
+            }
+        };
+        let reached = occupancy(
+            graph,
+            &step(&now.iter().zip(&graph.levels).map(part).collect::<Vec<_>>()).0,
+        );
+        for (row, &from) in rows
+            .iter_mut()
+            .zip(&held)
+            .filter(|(_, from)| **from % stride == phase)
+        {
+            for (p, &to) in row
+                .iter_mut()
+                .zip(&held)
+                .filter(|(_, to)| to.abs_diff(from) <= graph.jump)
+            {
                 *p = reached[to];
             }
         }
@@ -124,8 +160,12 @@ pub(super) fn eliminate(mut rows: Vec<Vec<f64>>) -> Vec<f64> {
     let mut distribution = vec![0.0; rows.len()];
     distribution[lowest] = 1.0;
     for state in lowest + 1..rows.len() {
-        let up: f64 = (0..state).map(|from| distribution[from] * rows[from][state]).sum();
-        distribution.iter_mut().for_each(|p| *p *= down[state] / (up + down[state]));
+        let up: f64 = (0..state)
+            .map(|from| distribution[from] * rows[from][state])
+            .sum();
+        distribution
+            .iter_mut()
+            .for_each(|p| *p *= down[state] / (up + down[state]));
         distribution[state] = up / (up + down[state]);
     }
     distribution
@@ -140,10 +180,20 @@ fn accelerate(
     levels: &[f64],
 ) -> Vec<f64> {
     let scale = |(&p, &level): (&f64, &usize)| {
-        if p > TINY { (p.sqrt() * levels[level].sqrt()).recip() } else { 0.0 }
+        if p > TINY {
+            (p.sqrt() * levels[level].sqrt()).recip()
+        } else {
+            0.0
+        }
     };
     let scales: Vec<f64> = latest.iter().zip(&graph.levels).map(scale).collect();
-    let scaled = |change: &[f64]| change.iter().zip(&scales).map(|(a, b)| a * b).collect::<Vec<_>>();
+    let scaled = |change: &[f64]| {
+        change
+            .iter()
+            .zip(&scales)
+            .map(|(a, b)| a * b)
+            .collect::<Vec<_>>()
+    };
     let newest = scaled(&history[history.len() - 1].0);
     let (mut left, mut mix) = (newest.clone(), latest.clone());
     // Gram-Schmidt on the changes, with the same operations on the results.
@@ -166,7 +216,10 @@ fn accelerate(
             basis.push((change, result, square));
         }
     }
-    mix.iter().zip(latest).map(|(mixed, plain)| mixed.max(0.1 * plain).min(10.0 * plain)).collect()
+    mix.iter()
+        .zip(latest)
+        .map(|(mixed, plain)| mixed.max(0.1 * plain).min(10.0 * plain))
+        .collect()
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -174,5 +227,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn add(sum: &mut [f64], factor: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+    sum.iter_mut()
+        .zip(term)
+        .for_each(|(sum, term)| *sum += factor * term);
 }

@@ -19,7 +19,9 @@ pub(super) fn block(size: &Size) -> Block {
     let mut block = Block::default();
     for cells in 0..size.levels {
         for busy in 0..size.width {
-            block.wakes.push((size.queues - busy) as f64 / size.queues.max(1) as f64);
+            block
+                .wakes
+                .push((size.queues - busy) as f64 / size.queues.max(1) as f64);
             // A busy queue has one cell with probability (U − 1) / (S − 1). A drop leaves the
             // vectors equally likely, so cells can be dropped one at a time.
             block.empties.push(if busy >= cells {
@@ -35,11 +37,15 @@ pub(super) fn block(size: &Size) -> Block {
 
 /// The states after sending: `long` queues have more than k cells, and keep `left` between them.
 fn sends(size: &Size, short: &[Vec<f64>], cells: usize, busy: usize) -> Vec<(usize, f64)> {
-    let Some(ln_all) = ln_compositions(cells, busy) else { return Vec::new() };
+    let Some(ln_all) = ln_compositions(cells, busy) else {
+        return Vec::new();
+    };
     let mut targets = Vec::new();
     for long in 0..=busy {
         for (in_short, &ways) in short[busy - long].iter().enumerate().skip(busy - long) {
-            let Some(left) = cells.checked_sub(in_short + long * size.wavelengths) else { break };
+            let Some(left) = cells.checked_sub(in_short + long * size.wavelengths) else {
+                break;
+            };
             if let Some(ln_ways) = ln_compositions(left, long) {
                 let ln_share = ln_binomial(busy as u64, long as u64) + ln_ways - ln_all;
                 targets.push((left * size.width + long, ways * ln_share.exp()));
@@ -55,7 +61,9 @@ fn short_queues(size: &Size) -> Vec<Vec<f64>> {
     for queues in 0..size.queues {
         let mut next = vec![0.0; ways[queues].len() + size.wavelengths];
         for (total, count) in ways[queues].iter().enumerate() {
-            next[total + 1..][..size.wavelengths].iter_mut().for_each(|entry| *entry += count);
+            next[total + 1..][..size.wavelengths]
+                .iter_mut()
+                .for_each(|entry| *entry += count);
         }
         ways.push(next);
     }

@@ -23,7 +23,9 @@ impl Block {
         for queues in 1..=size.queues {
             let add_queue = |cells: usize| {
                 let others = || laws.iter().take(cells + 1).zip((0..=cells).rev());
-                let peak = others().map(|((ln, _), own)| ln + ln_weights[own]).fold(f64::MIN, f64::max);
+                let peak = others()
+                    .map(|((ln, _), own)| ln + ln_weights[own])
+                    .fold(f64::MIN, f64::max);
                 let mut law = vec![0.0; cells.min(queues * size.wavelengths) + 1];
                 for ((ln, sent), own) in others() {
                     let weight = (ln + ln_weights[own] - peak).exp();
@@ -39,8 +41,16 @@ impl Block {
         }
         let mut sends = vec![Vec::new(); size.levels];
         for (cells, (_, law)) in laws.into_iter().enumerate() {
-            sends[cells] = (0..=cells).rev().zip(law).filter(|&(_, p)| p > 0.0).collect();
+            sends[cells] = (0..=cells)
+                .rev()
+                .zip(law)
+                .filter(|&(_, p)| p > 0.0)
+                .collect();
         }
-        Self { wakes: vec![0.0; size.levels], empties: vec![0.0; size.levels], sends }
+        Self {
+            wakes: vec![0.0; size.levels],
+            empties: vec![0.0; size.levels],
+            sends,
+        }
     }
 }

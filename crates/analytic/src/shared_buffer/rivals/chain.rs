@@ -65,14 +65,33 @@ impl<'a> Chain<'a> {
     fn new(switch: &'a Switch, size: &'a Size, block: &'a Block) -> Self {
         let (load, phases) = match switch.traffic {
             Traffic::Bernoulli(load) => (load.get(), None),
-            Traffic::OnOff { load, burst_length } => {
-                (load.get(), Some(Phases::new(size.inputs, switch.ports, load.get(), burst_length)))
-            }
+            Traffic::OnOff { load, burst_length } => (
+                load.get(),
+                Some(Phases::new(
+                    size.inputs,
+                    switch.ports,
+                    load.get(),
+                    burst_length,
+                )),
+            ),
         };
-        let weights = phases.as_ref().map_or(&[1.0][..], |phases| &phases.stationary);
+        let weights = phases
+            .as_ref()
+            .map_or(&[1.0][..], |phases| &phases.stationary);
         let mut masses = vec![vec![0.0; size.rows * size.stride()]; weights.len()];
-        masses.iter_mut().zip(weights).for_each(|(mass, &weight)| mass[0] = weight);
-        Self { switch, size, load, grid: Grid::new(size, block), phases, spare: masses.clone(), masses }
+        masses
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(mass, &weight)| mass[0] = weight);
+        Self {
+            switch,
+            size,
+            load,
+            grid: Grid::new(size, block),
+            phases,
+            spare: masses.clone(),
+            masses,
+        }
     }
 
     /// Runs `slots` slots, and describes the last.
@@ -86,15 +105,26 @@ impl<'a> Chain<'a> {
         let mut occupancy = vec![0.0; size.pool + 1];
         for mass in &self.masses {
             for (z, (start, len)) in size.rows_within(size.pool).enumerate() {
-                for (entry, level) in occupancy[z..].iter_mut().zip(mass[start..][..len].chunks(size.width)) {
+                for (entry, level) in occupancy[z..]
+                    .iter_mut()
+                    .zip(mass[start..][..len].chunks(size.width))
+                {
                     *entry += level.iter().sum::<f64>();
                 }
             }
         }
         let total: f64 = occupancy.iter().sum();
         occupancy.iter_mut().for_each(|p| *p /= total);
-        let mean: f64 = occupancy.iter().enumerate().map(|(cells, p)| cells as f64 * p).sum();
-        let watched = if size.scope == Scope::Block { size.inputs } else { size.wavelengths };
+        let mean: f64 = occupancy
+            .iter()
+            .enumerate()
+            .map(|(cells, p)| cells as f64 * p)
+            .sum();
+        let watched = if size.scope == Scope::Block {
+            size.inputs
+        } else {
+            size.wavelengths
+        };
         let (loss, mean_delay) = match self.switch.order {
             _ if self.load > LIGHT => (
                 (dropped / total / (self.load * watched as f64)).min(1.0),
@@ -104,7 +134,14 @@ impl<'a> Chain<'a> {
             Order::TransmitFirst if size.pool == 0 => (1.0, 0.0),
             Order::TransmitFirst => (0.0, 1.0),
         };
-        Steady { solution: Solution { loss, mean_delay, occupancy }, before_sending }
+        Steady {
+            solution: Solution {
+                loss,
+                mean_delay,
+                occupancy,
+            },
+            before_sending,
+        }
     }
 
     /// Returns the mean number of cells that count towards the loss.
@@ -117,14 +154,18 @@ impl<'a> Chain<'a> {
             }
             match &self.phases {
                 Some(phases) => self.grid.shift(mass, phases.counts[phase]),
-                None => self.grid.receive(mass, self.load / f64::from(self.switch.ports)),
+                None => self
+                    .grid
+                    .receive(mass, self.load / f64::from(self.switch.ports)),
             }
             if self.switch.order == Order::ReceiveFirst {
                 self.grid.send(mass, before_sending);
             }
             dropped += self.grid.push_out(mass);
             for (start, len) in self.size.rows_within(self.size.pool) {
-                mass[start..][..len].iter_mut().for_each(|p| *p = if *p < TINY { 0.0 } else { *p });
+                mass[start..][..len]
+                    .iter_mut()
+                    .for_each(|p| *p = if *p < TINY { 0.0 } else { *p });
             }
         }
         dropped
@@ -132,12 +173,19 @@ impl<'a> Chain<'a> {
 
     fn change_phase(&mut self) {
         let Some(phases) = &self.phases else { return };
-        let used = self.size.rows_within(self.size.pool).last().map_or(0, |(start, len)| start + len);
+        let used = self
+            .size
+            .rows_within(self.size.pool)
+            .last()
+            .map_or(0, |(start, len)| start + len);
         for (to, new) in self.spare.iter_mut().enumerate() {
             new.fill(0.0);
             for (old, step) in self.masses.iter().zip(&phases.step) {
                 let chance = step[to];
-                new[..used].iter_mut().zip(old).for_each(|(new, old)| *new += chance * old);
+                new[..used]
+                    .iter_mut()
+                    .zip(old)
+                    .for_each(|(new, old)| *new += chance * old);
             }
         }
         std::mem::swap(&mut self.masses, &mut self.spare);

@@ -13,7 +13,11 @@ pub(super) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub fn new(size: &'a Size, block: &'a Block) -> Self {
-        Self { size, block, spare: vec![0.0; size.rows * size.stride()] }
+        Self {
+            size,
+            block,
+            spare: vec![0.0; size.rows * size.stride()],
+        }
     }
 
     /// Bernoulli arrivals (eq. 10), one input at a time. Each output gets a cell of an input with
@@ -21,9 +25,18 @@ impl<'a> Grid<'a> {
     pub fn receive(&mut self, mass: &mut Vec<f64>, chance: f64) {
         let (size, width) = (self.size, self.size.width);
         let to_block = chance * size.queues as f64;
-        let to_tagged = if size.scope == Scope::Block { 0.0 } else { chance };
+        let to_tagged = if size.scope == Scope::Block {
+            0.0
+        } else {
+            chance
+        };
         let idle = (1.0 - to_block - to_tagged).max(0.0);
-        let joins: Vec<f64> = self.block.wakes.iter().map(|p| to_block * (1.0 - p)).collect();
+        let joins: Vec<f64> = self
+            .block
+            .wakes
+            .iter()
+            .map(|p| to_block * (1.0 - p))
+            .collect();
         let wakes: Vec<f64> = self.block.wakes.iter().map(|p| to_block * p).collect();
         self.spare.fill(0.0);
         for input in 1..=size.inputs {
@@ -37,12 +50,22 @@ impl<'a> Grid<'a> {
                 for i in 0..len.min(width + 1) {
                     new[i] = idle * old[i] + rise * below[i];
                 }
-                let Some(rest) = len.checked_sub(width + 1) else { continue };
+                let Some(rest) = len.checked_sub(width + 1) else {
+                    continue;
+                };
                 new[width] += joins[0] * old[0];
-                let (new, same, below) = (&mut new[width + 1..], &old[width + 1..], &below[width + 1..]);
-                let (joined, joins, woken, wakes) = (&old[1..], &joins[1..], &old[..rest], &wakes[..rest]);
+                let (new, same, below) = (
+                    &mut new[width + 1..],
+                    &old[width + 1..],
+                    &below[width + 1..],
+                );
+                let (joined, joins, woken, wakes) =
+                    (&old[1..], &joins[1..], &old[..rest], &wakes[..rest]);
                 for i in 0..rest {
-                    new[i] = idle * same[i] + rise * below[i] + joins[i] * joined[i] + wakes[i] * woken[i];
+                    new[i] = idle * same[i]
+                        + rise * below[i]
+                        + joins[i] * joined[i]
+                        + wakes[i] * woken[i];
                 }
             }
             swap(mass, &mut self.spare);
@@ -52,7 +75,12 @@ impl<'a> Grid<'a> {
     /// Known numbers of arrivals, for a block that is summed up by S alone.
     pub fn shift(&mut self, mass: &mut Vec<f64>, (block, tagged): (usize, usize)) {
         let size = self.size;
-        let offset = tagged * size.stride() + if size.scope == Scope::Tagged { 0 } else { block };
+        let offset = tagged * size.stride()
+            + if size.scope == Scope::Tagged {
+                0
+            } else {
+                block
+            };
         self.spare.fill(0.0);
         for (start, len) in size.rows_within(size.pool) {
             self.spare[start + offset..][..len].copy_from_slice(&mass[start..][..len]);
@@ -69,7 +97,9 @@ impl<'a> Grid<'a> {
             for (&p, targets) in mass[start..][..len].iter().zip(&self.block.sends) {
                 if p > 0.0 {
                     lengths[z] += p;
-                    targets.iter().for_each(|&(state, chance)| new[state] += p * chance);
+                    targets
+                        .iter()
+                        .for_each(|&(state, chance)| new[state] += p * chance);
                 }
             }
         }
@@ -84,7 +114,8 @@ impl<'a> Grid<'a> {
         for total in (size.pool + 1..=size.pool + size.inputs).rev() {
             for z in total.saturating_sub(size.levels - 1)..size.rows.min(total + 1) {
                 let cells = total - z;
-                let (block_share, tagged_share) = (cells as f64 / total as f64, z as f64 / total as f64);
+                let (block_share, tagged_share) =
+                    (cells as f64 / total as f64, z as f64 / total as f64);
                 for busy in 0..width.min(cells + 1) {
                     let state = cells * width + busy;
                     let at = z * size.stride() + state;
@@ -104,6 +135,10 @@ impl<'a> Grid<'a> {
                 }
             }
         }
-        if size.scope == Scope::Block { from_block } else { from_tagged }
+        if size.scope == Scope::Block {
+            from_block
+        } else {
+            from_tagged
+        }
     }
 }

@@ -57,12 +57,18 @@ fn check(model: Rival, switch: &Switch) -> Result<(), String> {
     if switch.policy != Policy::RandomPushout {
         return Err("this model is defined only for the random pushout policy".into());
     }
-    let Traffic::OnOff { load, burst_length } = switch.traffic else { return Ok(()) };
+    let Traffic::OnOff { load, burst_length } = switch.traffic else {
+        return Ok(());
+    };
     if matches!(model, Rival::Bidimensional | Rival::Tridimensional) {
-        return Err(format!("the {model:?} model is defined only for Bernoulli traffic"));
+        return Err(format!(
+            "the {model:?} model is defined only for Bernoulli traffic"
+        ));
     }
     if !(burst_length.is_finite() && burst_length >= 1.0) {
-        return Err(format!("the mean burst length must be finite and at least 1, not {burst_length}"));
+        return Err(format!(
+            "the mean burst length must be finite and at least 1, not {burst_length}"
+        ));
     }
     let (load, most) = (load.get(), burst_length / (burst_length + 1.0));
     if load > most {

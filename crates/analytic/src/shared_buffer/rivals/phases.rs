@@ -10,8 +10,9 @@ pub(super) struct Phases {
 
 impl Phases {
     pub fn new(inputs: usize, ports: u32, load: f64, burst_length: f64) -> Self {
-        let counts: Vec<_> =
-            (0..=inputs).flat_map(|block| (0..=inputs - block).map(move |tagged| (block, tagged))).collect();
+        let counts: Vec<_> = (0..=inputs)
+            .flat_map(|block| (0..=inputs - block).map(move |tagged| (block, tagged)))
+            .collect();
         let share = 1.0 / f64::from(ports);
         let spread = |busy: f64| [1.0 - busy, busy * (1.0 - share), busy * share];
         let stop = 1.0 / burst_length;
@@ -24,7 +25,11 @@ impl Phases {
             ];
             law(inputs, &counts, &groups)
         });
-        Self { step: step.collect(), stationary: law(inputs, &counts, &[(inputs, spread(load))]), counts }
+        Self {
+            step: step.collect(),
+            stationary: law(inputs, &counts, &[(inputs, spread(load))]),
+            counts,
+        }
     }
 }
 
@@ -43,5 +48,8 @@ fn law(inputs: usize, counts: &[(usize, usize)], groups: &[(usize, [f64; 3])]) -
             }
         }
     }
-    counts.iter().map(|&(block, tagged)| law[block][tagged]).collect()
+    counts
+        .iter()
+        .map(|&(block, tagged)| law[block][tagged])
+        .collect()
 }

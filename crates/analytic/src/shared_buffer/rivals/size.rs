@@ -55,11 +55,19 @@ impl Size {
         let (width, targets, setup) = match summary {
             Summary::Cells => {
                 let targets = (queues * k + 1.0).min(levels);
-                (1.0, targets, queues * levels * levels * (8.0 + targets / 4.0))
+                (
+                    1.0,
+                    targets,
+                    queues * levels * levels * (8.0 + targets / 4.0),
+                )
             }
             Summary::CellsAndBusyQueues => {
                 let targets = (queues / 2.0 + 1.0) * (queues * (k - 1.0) / 3.0 + 1.0);
-                (queues + 1.0, targets, 100.0 * levels * (queues + 1.0) * targets)
+                (
+                    queues + 1.0,
+                    targets,
+                    100.0 * levels * (queues + 1.0) * targets,
+                )
             }
         };
         let (load, burst, phases, receiving) = match switch.traffic {
@@ -71,11 +79,17 @@ impl Size {
         };
         let entries = rows * levels * width;
         // With two components, only the triangle S + Z < span is in use.
-        let used = if scope == Scope::TaggedAndBlock { entries / 2.0 } else { entries };
-        let slot = phases * (used * (receiving + targets + 6.0) + rows * (receiving + 4.0) * 10.0 + 50.0);
+        let used = if scope == Scope::TaggedAndBlock {
+            entries / 2.0
+        } else {
+            entries
+        };
+        let slot =
+            phases * (used * (receiving + targets + 6.0) + rows * (receiving + 4.0) * 10.0 + 50.0);
         let setup = setup + phases * phases * phases * 4.0;
-        let floats =
-            (2.0 * phases + 2.0) * entries + phases * phases + 3.0 * levels * width * (targets + 3.0);
+        let floats = (2.0 * phases + 2.0) * entries
+            + phases * phases
+            + 3.0 * levels * width * (targets + 3.0);
         let slots = (STEPS - setup) / slot;
         // A queue forgets its start in about (1 − ρ)⁻² bursts, or sooner if the pool is small.
         let expected = 20.0 * burst * (1.0 + (1.0 - load).powi(-2).min(buffer));
@@ -102,8 +116,12 @@ impl Size {
 
     /// For each Z, where its row starts, and how many of its states have S + Z ≤ `total`.
     pub fn rows_within(&self, total: usize) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.rows.min(total + 1))
-            .map(move |z| (z * self.stride(), self.levels.min(total - z + 1) * self.width))
+        (0..self.rows.min(total + 1)).map(move |z| {
+            (
+                z * self.stride(),
+                self.levels.min(total - z + 1) * self.width,
+            )
+        })
     }
 }
 

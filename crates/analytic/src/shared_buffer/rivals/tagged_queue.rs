@@ -11,7 +11,8 @@ use crate::shared_buffer::{Solution, Switch};
 pub(super) fn solve(switch: &Switch) -> Result<Solution, Error> {
     let size = Size::new(switch, Scope::TaggedAndBlock, Summary::Cells)?;
     let alone = Size::new(switch, Scope::Tagged, Summary::Cells)?;
-    let lengths = chain::solve(switch, &alone, &Block::product_form(&alone, |_| 0.0))?.before_sending;
+    let lengths =
+        chain::solve(switch, &alone, &Block::product_form(&alone, |_| 0.0))?.before_sending;
     // The floor gives a law to the totals that are too rare for a float.
     let block = Block::product_form(&size, |length| lengths[length].max(f64::MIN_POSITIVE).ln());
     Ok(chain::solve(switch, &size, &block)?.solution)

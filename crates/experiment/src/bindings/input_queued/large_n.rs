@@ -14,8 +14,12 @@ const MOST_TOLERANCE: f64 = 0.25;
 
 /// The limit of the saturated chain's throughput.
 static SATURATED: LazyLock<Result<Limit, Skip>> = LazyLock::new(|| {
-    let solve =
-        |ports: u32| Ok((f64::from(ports), Crossbar::uniform(ports, ports)?.saturated_throughputs()?[0]));
+    let solve = |ports: u32| {
+        Ok((
+            f64::from(ports),
+            Crossbar::uniform(ports, ports)?.saturated_throughputs()?[0],
+        ))
+    };
     let solutions: Result<Vec<_>, Skip> = [10, 12, 14, 16].into_iter().map(solve).collect();
     Limit::extrapolated("ports", &solutions?)
 });
@@ -25,7 +29,10 @@ pub(super) fn claim(metric: &str, ports: usize, load: Probability) -> Result<Cla
     let in_limit = |value: f64, of_saturated: &dyn Fn(f64) -> f64| {
         Claim::in_limit(
             value,
-            SATURATED.clone().map(|limit| Limit { value: of_saturated(limit.value), ..limit }),
+            SATURATED.clone().map(|limit| Limit {
+                value: of_saturated(limit.value),
+                ..limit
+            }),
         )
     };
     // No solver gives a stable queue's times. These bounds on N × the error are from

@@ -18,8 +18,8 @@ use super::timing::Timing;
 use super::traffic::{Offered, allowing_for_gaps, shares};
 use super::{MOST_BUFFER, QUANTILE_GRID, grid_to, name_ports, routing, times_wanted};
 use crate::model::{
-    Claim, Curve, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
-    Sampler, Skip, System,
+    Claim, Curve, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod,
+    Ratio, Sampler, Skip, System,
 };
 
 const MOST_PORTS: u64 = 4096;
@@ -43,17 +43,20 @@ impl InputQueued {
     fn read(keys: &Keys) -> Result<Self, KeyError> {
         let has_virtual_queues = keys.word("model.queues")? == "voq";
         let ports = |name| {
-            Ok::<_, KeyError>(
-                keys.get(name)?
-                    .count(1..=if has_virtual_queues { MOST_PORTS_WITH_VIRTUAL_QUEUES } else { MOST_PORTS })?
-                    as usize,
-            )
+            Ok::<_, KeyError>(keys.get(name)?.count(
+                1..=if has_virtual_queues {
+                    MOST_PORTS_WITH_VIRTUAL_QUEUES
+                } else {
+                    MOST_PORTS
+                },
+            )? as usize)
         };
         let (inputs, outputs) = match keys.one_of(&["model.ports", "model.inputs"])?.0 {
             "model.ports" => (ports("model.ports")?, ports("model.ports")?),
             _ => (ports("model.inputs")?, ports("model.outputs")?),
         };
-        let iterations = || Ok::<_, KeyError>(keys.get("model.iterations")?.count(1..=MOST_PORTS)? as u32);
+        let iterations =
+            || Ok::<_, KeyError>(keys.get("model.iterations")?.count(1..=MOST_PORTS)? as u32);
         let scheduler = match keys.word("model.scheduler")? {
             "random" => Scheduler::Pim(1),
             "pim" => Scheduler::Pim(iterations()?),
@@ -71,18 +74,26 @@ impl InputQueued {
             .map(|buffer| buffer.count(0..=MOST_BUFFER))
             .transpose()?
             .map(|buffer| buffer as u32);
-        let switch =
-            Switch { traffic: offered.traffic.clone(), inputs, has_virtual_queues, scheduler, buffer };
+        let switch = Switch {
+            traffic: offered.traffic.clone(),
+            inputs,
+            has_virtual_queues,
+            scheduler,
+            buffer,
+        };
         let (traffic, total) = (&switch.traffic, switch.traffic.total_rate());
         let shares = match offered.total_load {
-            None if total > 0.0 && traffic.trace.is_none() => {
-                traffic.inputs.iter().map(|input| traffic.rate_of(input) / total).collect()
-            }
+            None if total > 0.0 && traffic.trace.is_none() => traffic
+                .inputs
+                .iter()
+                .map(|input| traffic.rate_of(input) / total)
+                .collect(),
             None => vec![1.0 / inputs as f64; inputs],
             Some(_) => shares(keys, inputs)?,
         };
         Ok(Self {
-            has_like_inputs: switch.has_like_inputs() && shares.iter().all(|&share| share == shares[0]),
+            has_like_inputs: switch.has_like_inputs()
+                && shares.iter().all(|&share| share == shares[0]),
             unhindered: switch.unhindered_inputs(),
             survey: OnceLock::new(),
             fluid: OnceLock::new(),
@@ -95,11 +106,22 @@ impl InputQueued {
 
     /// The inputs behind a row.
     fn inputs(&self, port: Option<usize>) -> std::ops::Range<usize> {
-        port.map_or(0..if self.has_like_inputs { 1 } else { self.switch.inputs }, |port| port..port + 1)
+        port.map_or(
+            0..if self.has_like_inputs {
+                1
+            } else {
+                self.switch.inputs
+            },
+            |port| port..port + 1,
+        )
     }
 
     fn rate(&self, input: usize) -> f64 {
-        self.switch.traffic.inputs.get(input).map_or(0.0, |input| self.switch.traffic.rate_of(input))
+        self.switch
+            .traffic
+            .inputs
+            .get(input)
+            .map_or(0.0, |input| self.switch.traffic.rate_of(input))
     }
 
     /// By simulation if there was one, and else by theory.
@@ -116,13 +138,22 @@ impl InputQueued {
 }
 
 /// The total load that `traffic.saturation_share` asks for, if it is given.
-fn load_near_saturation(keys: &Keys, inputs: usize, outputs: usize) -> Result<Option<f64>, KeyError> {
-    let Some(share) = keys.optional("traffic.saturation_share") else { return Ok(None) };
+fn load_near_saturation(
+    keys: &Keys,
+    inputs: usize,
+    outputs: usize,
+) -> Result<Option<f64>, KeyError> {
+    let Some(share) = keys.optional("traffic.saturation_share") else {
+        return Ok(None);
+    };
     let (routing, shares) = (routing::read(keys, inputs, outputs)?, shares(keys, inputs)?);
     let loads = references::crossbar(&routing, inputs)
         .and_then(|crossbar| Ok(Fluid::new(&crossbar, &shares)?.saturation_loads()));
-    let loads = loads
-        .map_err(|skip| share.error(format!("cannot be used here: {}", skip.0)).help("give `total_load`"))?;
+    let loads = loads.map_err(|skip| {
+        share
+            .error(format!("cannot be used here: {}", skip.0))
+            .help("give `total_load`")
+    })?;
     let load = match keys.optional("traffic.saturation_input") {
         Some(input) => Some(loads[input.count(1..=inputs as u64)? as usize - 1])
             .filter(|load| load.is_finite())
@@ -133,33 +164,57 @@ fn load_near_saturation(keys: &Keys, inputs: usize, outputs: usize) -> Result<Op
 }
 
 fn parts<'a>(seen: &'a Observed, quantity: &Quantity) -> &'a [Packets] {
-    quantity.port.and_then(|port| seen.inputs.get(port..=port)).unwrap_or(&seen.inputs)
+    quantity
+        .port
+        .and_then(|port| seen.inputs.get(port..=port))
+        .unwrap_or(&seen.inputs)
 }
 
 fn read(seen: &Observed, quantity: &Quantity) -> Ratio {
-    let ratios = parts(seen, quantity).iter().map(|seen| match quantity.metric {
-        "throughput" => Ratio::new(seen.sojourns.count, seen.slots),
-        "service_rate" => Ratio::new(seen.sojourns.count, seen.busy_slots),
-        "mean_wait" => Ratio::new(seen.wait_sum, seen.sojourns.count),
-        "mean_sojourn" => Ratio::new(seen.sojourns.sum, seen.sojourns.count),
-        "sojourn_tail" => Ratio::new(seen.sojourns.tail.at_least(quantity.x), seen.sojourns.count),
-        _ => Ratio::new(seen.lost, seen.offered),
-    });
+    let ratios = parts(seen, quantity)
+        .iter()
+        .map(|seen| match quantity.metric {
+            "throughput" => Ratio::new(seen.sojourns.count, seen.slots),
+            "service_rate" => Ratio::new(seen.sojourns.count, seen.busy_slots),
+            "mean_wait" => Ratio::new(seen.wait_sum, seen.sojourns.count),
+            "mean_sojourn" => Ratio::new(seen.sojourns.sum, seen.sojourns.count),
+            "sojourn_tail" => {
+                Ratio::new(seen.sojourns.tail.at_least(quantity.x), seen.sojourns.count)
+            }
+            _ => Ratio::new(seen.lost, seen.offered),
+        });
     ratios.sum()
 }
 
 fn histogram(seen: &Observed, quantity: &Quantity) -> Option<Histogram> {
-    Histogram::pooled(parts(seen, quantity).iter().filter_map(|seen| seen.sojourns.histogram.as_ref()))
+    Histogram::pooled(
+        parts(seen, quantity)
+            .iter()
+            .filter_map(|seen| seen.sojourns.histogram.as_ref()),
+    )
 }
 
 /// The whole switch saturates with the inputs of the last stage.
 fn stage_sampler(stage: Stage, is_last: bool, quantities: &[Quantity], paths: Paths) -> Sampler {
-    let is_mine = |quantity: &&Quantity| quantity.port.map_or(is_last, |port| stage.inputs.contains(&port));
+    let is_mine = |quantity: &&Quantity| {
+        quantity
+            .port
+            .map_or(is_last, |port| stage.inputs.contains(&port))
+    };
     let quantities: Vec<Quantity> = quantities.iter().filter(is_mine).copied().collect();
-    let simulator = Simulator::new(stage.switch.clone(), stage.survey.clone(), TimesWanted::default(), paths);
+    let simulator = Simulator::new(
+        stage.switch.clone(),
+        stage.survey.clone(),
+        TimesWanted::default(),
+        paths,
+    );
     let read = move |seen: &Observed, quantity: &Quantity| {
-        let slots = seen.inputs.iter().map(|seen| seen.slots).sum::<f64>() / stage.switch.inputs as f64;
-        let inputs = stage.inputs.iter().filter(|&&input| quantity.port.is_none_or(|port| port == input));
+        let slots =
+            seen.inputs.iter().map(|seen| seen.slots).sum::<f64>() / stage.switch.inputs as f64;
+        let inputs = stage
+            .inputs
+            .iter()
+            .filter(|&&input| quantity.port.is_none_or(|port| port == input));
         inputs.map(|&input| stage.read(input, seen, slots)).sum()
     };
     Sampler::new(simulator, &quantities, read).called("backlogged")
@@ -167,31 +222,59 @@ fn stage_sampler(stage: Stage, is_last: bool, quantities: &[Quantity], paths: Pa
 
 impl System for InputQueued {
     fn prepare(&self, preparation: Preparation) {
-        let Preparation { streams, paths, most_cost, span, precision } = preparation;
-        let probe = Probe { streams, paths, most_cost, span };
+        let Preparation {
+            streams,
+            paths,
+            most_cost,
+            span,
+            precision,
+        } = preparation;
+        let probe = Probe {
+            streams,
+            paths,
+            most_cost,
+            span,
+        };
         self.survey.get_or_init(|| {
-            (Survey::new(&self.switch, probe), Probe { streams: streams.branch(1), ..probe }, precision)
+            (
+                Survey::new(&self.switch, probe),
+                Probe {
+                    streams: streams.branch(1),
+                    ..probe
+                },
+                precision,
+            )
         });
     }
 
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
-        let Some((survey, probe, precision)) = self.survey.get() else { return Vec::new() };
-        let (of_saturation, others): (Vec<_>, Vec<_>) =
-            quantities.iter().partition(|quantity| quantity.metric == "saturation_load");
+        let Some((survey, probe, precision)) = self.survey.get() else {
+            return Vec::new();
+        };
+        let (of_saturation, others): (Vec<_>, Vec<_>) = quantities
+            .iter()
+            .partition(|quantity| quantity.metric == "saturation_load");
         let stages = if of_saturation.is_empty() {
             Vec::new()
         } else {
             Saturation::new(&self.switch, &self.shares, *precision, *probe).0
         };
         let last = stages.len().saturating_sub(1);
-        let simulator =
-            Simulator::new(self.switch.clone(), survey.clone(), times_wanted(quantities, "sojourn"), paths);
+        let simulator = Simulator::new(
+            self.switch.clone(),
+            survey.clone(),
+            times_wanted(quantities, "sojourn"),
+            paths,
+        );
         let samplers = stages.into_iter().enumerate().map(|(index, stage)| {
             stage_sampler(stage, index == last, &of_saturation, paths)
                 .depending_on((precision, probe.most_cost))
         });
-        let plain = Sampler::with_quantiles(simulator, &others, read, histogram).depending_on(survey);
-        samplers.chain([allowing_for_gaps(plain, &self.switch.traffic)]).collect()
+        let plain =
+            Sampler::with_quantiles(simulator, &others, read, histogram).depending_on(survey);
+        samplers
+            .chain([allowing_for_gaps(plain, &self.switch.traffic)])
+            .collect()
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
@@ -200,12 +283,17 @@ impl System for InputQueued {
     }
 
     fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
-        let Some((survey, ..)) = self.survey.get() else { return Vec::new() };
+        let Some((survey, ..)) = self.survey.get() else {
+            return Vec::new();
+        };
         let sampler = |one: &[Quantity]| {
             let overflow = Overflow::new(self.switch.clone(), survey.clone(), one[0].port);
-            Sampler::splitting(overflow, preparation.shared_by(quantities.len()), one, |sums, _| {
-                Ratio::new(sums[0], sums[1])
-            })
+            Sampler::splitting(
+                overflow,
+                preparation.shared_by(quantities.len()),
+                one,
+                |sums, _| Ratio::new(sums[0], sums[1]),
+            )
         };
         quantities.chunks(1).map(sampler).collect()
     }
@@ -215,7 +303,14 @@ impl System for InputQueued {
     }
 
     fn usual_metrics(&self) -> Option<Vec<&'static str>> {
-        self.switch.buffer.map(|_| vec!["throughput", "mean_wait", "mean_sojourn", "loss_probability"])
+        self.switch.buffer.map(|_| {
+            vec![
+                "throughput",
+                "mean_wait",
+                "mean_sojourn",
+                "loss_probability",
+            ]
+        })
     }
 
     fn refuses(&self, metric: &str) -> Option<String> {
@@ -226,7 +321,10 @@ impl System for InputQueued {
             }
             "saturation_load"
                 if traffic.trace.is_some()
-                    || traffic.inputs.iter().any(|input| matches!(input.arrivals, Arrivals::Renewal(_))) =>
+                    || traffic
+                        .inputs
+                        .iter()
+                        .any(|input| matches!(input.arrivals, Arrivals::Renewal(_))) =>
             {
                 "it needs traffic whose load can be raised: bernoulli, poisson or on-off"
             }
@@ -253,7 +351,9 @@ impl System for InputQueued {
     }
 
     fn distinct_ports(&self, _metric: &str) -> usize {
-        Some(self.inputs(None).len()).filter(|&inputs| inputs > 1).unwrap_or(0)
+        Some(self.inputs(None).len())
+            .filter(|&inputs| inputs > 1)
+            .unwrap_or(0)
     }
 
     fn is_vacant(&self, curve: &Curve) -> bool {
@@ -266,8 +366,15 @@ impl System for InputQueued {
     }
 
     fn overload(&self) -> Option<String> {
-        let overloaded: Vec<usize> = self.inputs(None).filter(|&input| self.is_overloaded(input)).collect();
-        let which = if self.has_like_inputs { "each input".into() } else { name_ports("input", &overloaded) };
+        let overloaded: Vec<usize> = self
+            .inputs(None)
+            .filter(|&input| self.is_overloaded(input))
+            .collect();
+        let which = if self.has_like_inputs {
+            "each input".into()
+        } else {
+            name_ports("input", &overloaded)
+        };
         let cause = match self.survey.get() {
             Some((Survey { is_close: true, .. }, ..)) => {
                 "packets arrive as fast as they can leave, or too nearly so to tell with this effort"
@@ -279,11 +386,16 @@ impl System for InputQueued {
     }
 
     fn is_in_doubt(&self) -> bool {
-        self.survey.get().is_some_and(|(survey, ..)| survey.is_close)
+        self.survey
+            .get()
+            .is_some_and(|(survey, ..)| survey.is_close)
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
-        let (mut inputs, is_trace) = (self.inputs(quantity.port), self.switch.traffic.trace.is_some());
+        let (mut inputs, is_trace) = (
+            self.inputs(quantity.port),
+            self.switch.traffic.trace.is_some(),
+        );
         let is_impossible = match quantity.metric {
             "saturation_load" => false,
             "loss_probability" if self.switch.buffer.is_none() => true,
@@ -293,9 +405,15 @@ impl System for InputQueued {
             _ => !is_trace && inputs.all(|input| self.rate(input) == 0.0),
         };
         let is_time = quantity.metric.contains("wait") || quantity.metric.contains("sojourn");
-        let is_of_nothing = (quantity.metric.contains("sojourn") || quantity.metric == "service_rate")
+        let is_of_nothing = (quantity.metric.contains("sojourn")
+            || quantity.metric == "service_rate")
             && self.switch.traffic.is_idle();
-        if is_of_nothing || (is_time && self.inputs(quantity.port).any(|input| self.is_overloaded(input))) {
+        if is_of_nothing
+            || (is_time
+                && self
+                    .inputs(quantity.port)
+                    .any(|input| self.is_overloaded(input)))
+        {
             Outlook::NoSteadyState
         } else if is_impossible {
             Outlook::Impossible

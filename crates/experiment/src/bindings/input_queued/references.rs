@@ -28,13 +28,21 @@ struct SaturationLoads {
 
 /// The worst error of `metric` at a total `load` in `scenarios/studies/input-queued-error*.toml`, and a
 /// quarter more; `None` where that would be of no use.
-fn tolerance(metric: &str, load: f64, SaturationLoads { own, first, last }: SaturationLoads) -> Option<f64> {
+fn tolerance(
+    metric: &str,
+    load: f64,
+    SaturationLoads { own, first, last }: SaturationLoads,
+) -> Option<f64> {
     let share = load / first;
     let is_calm = share <= STUDIED_SATURATION * (1.0 + 1e-9);
     match metric {
         // The algorithm is exact for the last input.
         "saturation_load" => Some((0.16 * (1.0 - own / last) + 0.001).min(0.081)),
-        "throughput" => Some(if load <= SURELY_STABLE * own { 0.0 } else { 0.105 }),
+        "throughput" => Some(if load <= SURELY_STABLE * own {
+            0.0
+        } else {
+            0.105
+        }),
         "service_rate" => Some((0.35 * share * share).min(0.22)),
         "mean_sojourn" => is_calm.then_some(0.39 * share * share),
         _ => is_calm.then_some((0.7 * share).min(0.46)),
@@ -47,7 +55,11 @@ pub(super) fn crossbar(routing: &Routing, inputs: usize) -> Result<Crossbar, Ski
     }
     Ok(Crossbar::new(
         (0..inputs)
-            .map(|input| (0..routing.outputs()).map(|output| routing.share(input, output)).collect())
+            .map(|input| {
+                (0..routing.outputs())
+                    .map(|output| routing.share(input, output))
+                    .collect()
+            })
             .collect(),
     )?)
 }
@@ -75,12 +87,18 @@ impl InputQueued {
     }
 
     fn total_load(&self) -> f64 {
-        self.offered.total_load.unwrap_or_else(|| self.switch.traffic.total_rate())
+        self.offered
+            .total_load
+            .unwrap_or_else(|| self.switch.traffic.total_rate())
     }
 
     fn fluid(&self) -> Result<&Fluid, Skip> {
-        let solve =
-            || Ok(Fluid::new(&crossbar(&self.switch.traffic.routing, self.switch.inputs)?, &self.shares)?);
+        let solve = || {
+            Ok(Fluid::new(
+                &crossbar(&self.switch.traffic.routing, self.switch.inputs)?,
+                &self.shares,
+            )?)
+        };
         self.fluid.get_or_init(solve).as_ref().map_err(Skip::clone)
     }
 
@@ -92,16 +110,22 @@ impl InputQueued {
                 Ok(crossbar(&switch.traffic.routing, switch.inputs)?.saturated_throughputs()?)
             }
             _ if !switch.has_virtual_queues || !self.is_uniform() => Err(unknown()),
-            Scheduler::Pim(1) => {
-                Ok(vec![
-                    theory::pim_saturation_throughput(switch.inputs as u32, switch.outputs() as u32);
-                    switch.inputs
-                ])
+            Scheduler::Pim(1) => Ok(vec![
+                theory::pim_saturation_throughput(
+                    switch.inputs as u32,
+                    switch.outputs() as u32
+                );
+                switch.inputs
+            ]),
+            Scheduler::Islip(_) if switch.inputs == switch.outputs() => {
+                Ok(vec![1.0; switch.inputs])
             }
-            Scheduler::Islip(_) if switch.inputs == switch.outputs() => Ok(vec![1.0; switch.inputs]),
             _ => Err(unknown()),
         };
-        self.saturated.get_or_init(solve).as_deref().map_err(Skip::clone)
+        self.saturated
+            .get_or_init(solve)
+            .as_deref()
+            .map_err(Skip::clone)
     }
 
     pub(super) fn is_overloaded_in_theory(&self, input: usize) -> bool {
@@ -134,7 +158,8 @@ impl InputQueued {
         if name == "exact" {
             return Ok(self.exact(curve)?.into_iter().map(Claim::exact).collect());
         }
-        let is_square_and_uniform = self.is_uniform() && self.switch.inputs == self.switch.outputs();
+        let is_square_and_uniform =
+            self.is_uniform() && self.switch.inputs == self.switch.outputs();
         if !self.is_the_papers() || (name == "large-n" && !is_square_and_uniform) {
             return Ok(Vec::new());
         }
@@ -156,7 +181,14 @@ impl InputQueued {
                     .zip(drained)
                     .map(|(share, rate)| (share - time * rate).max(0.0))
                     .collect();
-                Ok(Claim::exact(self.pooled(&Curve { metric: "throughput", ..curve.clone() }, &left, &left)))
+                Ok(Claim::exact(self.pooled(
+                    &Curve {
+                        metric: "throughput",
+                        ..curve.clone()
+                    },
+                    &left,
+                    &left,
+                )))
             };
             return curve.xs.iter().map(level).collect();
         }
@@ -165,10 +197,18 @@ impl InputQueued {
             "throughput" => fluid.throughputs(load),
             "service_rate" => fluid.service_rates(load)?,
             metric => {
-                let waits = fluid.mean_waits(load)?.into_iter().zip(fluid.service_rates(load)?);
+                let waits = fluid
+                    .mean_waits(load)?
+                    .into_iter()
+                    .zip(fluid.service_rates(load)?);
                 waits
                     .map(|(wait, rate)| {
-                        wait.unwrap_or(f64::NAN) + if metric == "mean_sojourn" { 1.0 / rate } else { 0.0 }
+                        wait.unwrap_or(f64::NAN)
+                            + if metric == "mean_sojourn" {
+                                1.0 / rate
+                            } else {
+                                0.0
+                            }
                     })
                     .collect()
             }
@@ -178,12 +218,19 @@ impl InputQueued {
         let saturation = SaturationLoads {
             own: lowest(&loads[self.inputs(curve.port)]),
             first: lowest(&loads),
-            last: loads.iter().copied().filter(|load| load.is_finite()).fold(0.0, f64::max),
+            last: loads
+                .iter()
+                .copied()
+                .filter(|load| load.is_finite())
+                .fold(0.0, f64::max),
         };
         let tolerance = tolerance(curve.metric, load.get(), saturation);
         let is_studied = self.switch.inputs.max(self.switch.outputs()) <= STUDIED_PORTS;
         let value = self.pooled(curve, &values, &fluid.throughputs(load));
-        Ok(vec![Claim::studied(value, tolerance.filter(|_| is_studied))])
+        Ok(vec![Claim::studied(
+            value,
+            tolerance.filter(|_| is_studied),
+        )])
     }
 
     /// The row's value from those of the inputs, which send at `throughputs`.
@@ -194,8 +241,17 @@ impl InputQueued {
         match curve.metric {
             "saturation_load" => values[inputs].iter().copied().fold(f64::INFINITY, f64::min),
             "throughput" => values[inputs.clone()].iter().sum::<f64>() / inputs.len() as f64,
-            "service_rate" => sent / senders().map(|input| throughputs[input] / values[input]).sum::<f64>(),
-            _ => senders().map(|input| throughputs[input] * values[input]).sum::<f64>() / sent,
+            "service_rate" => {
+                sent / senders()
+                    .map(|input| throughputs[input] / values[input])
+                    .sum::<f64>()
+            }
+            _ => {
+                senders()
+                    .map(|input| throughputs[input] * values[input])
+                    .sum::<f64>()
+                    / sent
+            }
         }
     }
 
@@ -207,7 +263,9 @@ impl InputQueued {
         let has_packets = inputs.clone().any(|input| rates[input] > 0.0);
         let everywhere = |value: f64| curve.xs.iter().map(|_| value).collect();
         Ok(match curve.metric {
-            _ if switch.traffic.trace.is_some() => return Err(Skip::because("a trace has no theory")),
+            _ if switch.traffic.trace.is_some() => {
+                return Err(Skip::because("a trace has no theory"));
+            }
             "fluid_level" => Vec::new(),
             "saturation_load" => self.exact_saturation_load(curve)?.into_iter().collect(),
             "loss_probability" | "mean_wait" if is_unhindered => vec![0.0],
@@ -222,15 +280,24 @@ impl InputQueued {
             "throughput" if !inputs.clone().any(|input| self.is_overloaded(input)) => {
                 vec![self.pooled(curve, &rates, &rates)]
             }
-            "throughput" | "service_rate" if self.inputs(None).all(|input| self.is_overloaded(input)) => {
+            "throughput" | "service_rate"
+                if self.inputs(None).all(|input| self.is_overloaded(input)) =>
+            {
                 vec![self.pooled(curve, self.saturated()?, self.saturated()?)]
             }
             "mean_sojourn" if curve.port.is_none() && self.has_one_output() && has_packets => {
                 // The output is busy whenever any input has a packet, as an output queue would be.
                 let feeds = rates.iter().map(|&rate| {
-                    Ok(Feed { inputs: 1, rate: Probability::new(rate)?, lengths: Lengths::constant(1)? })
+                    Ok(Feed {
+                        inputs: 1,
+                        rate: Probability::new(rate)?,
+                        lengths: Lengths::constant(1)?,
+                    })
                 });
-                vec![1.0 + BernoulliOutput::new(&feeds.collect::<Result<Vec<_>, Skip>>()?)?.mean_wait()?]
+                vec![
+                    1.0 + BernoulliOutput::new(&feeds.collect::<Result<Vec<_>, Skip>>()?)?
+                        .mean_wait()?,
+                ]
             }
             _ => Vec::new(),
         })
@@ -259,7 +326,10 @@ impl InputQueued {
             .zip(&self.shares)
             .map(|(throughput, share)| throughput / share)
             .collect();
-        let (mine, last) = (self.pooled(curve, &loads, &loads), loads.iter().copied().fold(0.0, f64::max));
+        let (mine, last) = (
+            self.pooled(curve, &loads, &loads),
+            loads.iter().copied().fold(0.0, f64::max),
+        );
         Ok((mine >= last * (1.0 - 1e-9)).then_some(mine))
     }
 }

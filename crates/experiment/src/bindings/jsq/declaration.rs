@@ -26,7 +26,13 @@ queue_tail = [1, 2, 3, 4]
 precision = 0.01           # until each 95% interval is within 1% of its value
 "#;
 
-const STATIONARY: [&str; 5] = ["mean_queue", "queue_tail", "queue_tail_on", "queue_tail_off", "mean_sojourn"];
+const STATIONARY: [&str; 5] = [
+    "mean_queue",
+    "queue_tail",
+    "queue_tail_on",
+    "queue_tail_off",
+    "mean_sojourn",
+];
 
 pub(crate) fn model() -> Model {
     let packets = Unit::Named("packets");

@@ -22,17 +22,25 @@ pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit
             on_to_off: Rate::new(first.on_to_off.get() / slowness)?,
         })
     });
-    let tails = theory::Network { groups: groups.collect::<Result<_, Skip>>()?, ..network.clone() }
-        .without_routing()?;
+    let tails = theory::Network {
+        groups: groups.collect::<Result<_, Skip>>()?,
+        ..network.clone()
+    }
+    .without_routing()?;
     let exact = |k: f64| match k < MOST_LEVEL {
         true => Ok(vec![tails.total(k as u64 + 1) * k.powf(1.0 - 1.0 / beta)]),
         false => Err(Skip::because("the power tail begins too far out")),
     };
     // The first group's tail falls by about this for each packet, and that of group j by j^−β times it.
     let decay = first.on_to_off.get() / (network.rate.get() - 1.0) - first.off_to_on.get();
-    let first_level = ((FAST_GROUPS * beta).max(FEWEST_FAST_GROUPS).powf(beta) / decay).max(64.0).ceil();
+    let first_level = ((FAST_GROUPS * beta).max(FEWEST_FAST_GROUPS).powf(beta) / decay)
+        .max(64.0)
+        .ceil();
     let limit = Limit::by_doubling("x", first_level, 1, exact).remove(0)?;
-    Ok(Limit { uncertainty: limit.uncertainty.max(LEAST_UNCERTAINTY), ..limit })
+    Ok(Limit {
+        uncertainty: limit.uncertainty.max(LEAST_UNCERTAINTY),
+        ..limit
+    })
 }
 
 /// The shares of groups 1, 2, ... without end, each with j^β. Far groups are merged with their neighbours.
@@ -41,8 +49,9 @@ fn all_groups(beta: f64) -> Vec<(f64, f64)> {
     /// Merged groups differ in speed by up to this factor, and the slowest stand for all that are left.
     const SPEED_RATIO: f64 = 1.002;
     const MOST_SLOWNESS: f64 = 1e30;
-    let single =
-        (1..=SINGLE_GROUPS).map(|j| f64::from(j).powf(beta)).take_while(|&slowness| slowness < MOST_SLOWNESS);
+    let single = (1..=SINGLE_GROUPS)
+        .map(|j| f64::from(j).powf(beta))
+        .take_while(|&slowness| slowness < MOST_SLOWNESS);
     let mut groups: Vec<(f64, f64)> = single.map(|slowness| (1.0 / slowness, slowness)).collect();
     // The sum of j^−β from some j on is all but the integral from half a step before it.
     let slower_than = |slowness: f64| slowness.powf(1.0 / beta - 1.0) / (beta - 1.0);
@@ -54,5 +63,8 @@ fn all_groups(beta: f64) -> Vec<(f64, f64)> {
     }
     groups.push((slower_than(from), from));
     let total: f64 = groups.iter().map(|&(weight, _)| weight).sum();
-    groups.into_iter().map(|(weight, slowness)| (weight / total, slowness)).collect()
+    groups
+        .into_iter()
+        .map(|(weight, slowness)| (weight / total, slowness))
+        .collect()
 }

@@ -32,7 +32,11 @@ impl Jsq {
                 on_to_off: scaled(group.on_to_off)?,
             })
         });
-        let choices = if network.has_routing() { network.choices } else { 1 };
+        let choices = if network.has_routing() {
+            network.choices
+        } else {
+            1
+        };
         Ok(theory::Network {
             rate: scaled(network.rate)?,
             groups: groups.collect::<Result<_, Skip>>()?,
@@ -43,12 +47,19 @@ impl Jsq {
 
     /// Without routing, this is exact.
     pub(super) fn mean_field(&self) -> Result<&Tails, Skip> {
-        self.mean_field.get_or_init(|| Ok(self.theory()?.mean_field()?)).as_ref().map_err(Skip::clone)
+        self.mean_field
+            .get_or_init(|| Ok(self.theory()?.mean_field()?))
+            .as_ref()
+            .map_err(Skip::clone)
     }
 
     fn refined(&self) -> Result<&Tails, Skip> {
         self.refined
-            .get_or_init(|| Ok(self.theory()?.refined_mean_field(self.network.nodes() as u64)?))
+            .get_or_init(|| {
+                Ok(self
+                    .theory()?
+                    .refined_mean_field(self.network.nodes() as u64)?)
+            })
             .as_ref()
             .map_err(Skip::clone)
     }
@@ -57,7 +68,10 @@ impl Jsq {
     /// wrong value of either mean field from passing for a large term.
     fn without_term(&self) -> Result<&Tails, Skip> {
         let solve = || Ok(self.theory()?.refined_mean_field(u64::MAX)?);
-        self.without_term.get_or_init(solve).as_ref().map_err(Skip::clone)
+        self.without_term
+            .get_or_init(solve)
+            .as_ref()
+            .map_err(Skip::clone)
     }
 
     fn value(&self, tails: &Tails, metric: &str, x: f64) -> f64 {
@@ -71,12 +85,25 @@ impl Jsq {
     }
 
     fn values(&self, tails: &Tails, curve: &Curve) -> Vec<f64> {
-        curve.xs.iter().map(|&x| self.value(tails, curve.metric, x)).collect()
+        curve
+            .xs
+            .iter()
+            .map(|&x| self.value(tails, curve.metric, x))
+            .collect()
     }
 
     fn trajectory(&self, curve: &Curve) -> Result<Vec<f64>, Skip> {
-        let times: Vec<f64> = curve.xs.iter().map(|time| time / self.network.service.mean()).collect();
-        Ok(self.theory()?.trajectory(&times)?.iter().map(Tails::mean).collect())
+        let times: Vec<f64> = curve
+            .xs
+            .iter()
+            .map(|time| time / self.network.service.mean())
+            .collect();
+        Ok(self
+            .theory()?
+            .trajectory(&times)?
+            .iter()
+            .map(Tails::mean)
+            .collect())
     }
 
     pub(super) fn claims(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
@@ -86,12 +113,16 @@ impl Jsq {
             ("mean-field", true) if curve.metric == "mean_queue_at" => {
                 Ok(self.limits(self.trajectory(curve)?, curve, MOST_CORRECTION_OF_PLAIN))
             }
-            ("mean-field", true) => {
-                Ok(self.limits(self.values(self.mean_field()?, curve), curve, MOST_CORRECTION_OF_PLAIN))
-            }
-            ("refined-mean-field", true) => {
-                Ok(self.limits(self.values(self.refined()?, curve), curve, MOST_CORRECTION_OF_REFINED))
-            }
+            ("mean-field", true) => Ok(self.limits(
+                self.values(self.mean_field()?, curve),
+                curve,
+                MOST_CORRECTION_OF_PLAIN,
+            )),
+            ("refined-mean-field", true) => Ok(self.limits(
+                self.values(self.refined()?, curve),
+                curve,
+                MOST_CORRECTION_OF_REFINED,
+            )),
             _ => Ok(Vec::new()),
         }
     }
@@ -132,11 +163,17 @@ impl Jsq {
                 (1.0..=last).contains(&node)
             });
             group.map_or(f64::NAN, |group| {
-                if curve.metric == "node_off_to_on" { group.off_to_on.get() } else { group.on_to_off.get() }
+                if curve.metric == "node_off_to_on" {
+                    group.off_to_on.get()
+                } else {
+                    group.on_to_off.get()
+                }
             })
         };
         Ok(match curve.metric {
-            "node_off_to_on" | "node_on_to_off" => curve.xs.iter().map(|&node| of_node(node)).collect(),
+            "node_off_to_on" | "node_on_to_off" => {
+                curve.xs.iter().map(|&node| of_node(node)).collect()
+            }
             "mean_sojourn" | "sojourn_quantile" if rate == 0.0 => Vec::new(),
             "mean_queue" if rate == 0.0 => vec![0.0],
             _ if network.has_routing() => Vec::new(),
@@ -147,30 +184,52 @@ impl Jsq {
                     mean: service.mean(),
                     second_moment: service.second_moment(),
                 })?;
-                vec![(wait + service.mean()) * if curve.metric == "mean_queue" { rate } else { 1.0 }]
+                vec![
+                    (wait + service.mean())
+                        * if curve.metric == "mean_queue" {
+                            rate
+                        } else {
+                            1.0
+                        },
+                ]
             }
-            "sojourn_quantile" if is_poisson && service.is_exponential() => {
-                curve.xs.iter().map(|level| -(-level).ln_1p() / (1.0 / service.mean() - rate)).collect()
-            }
+            "sojourn_quantile" if is_poisson && service.is_exponential() => curve
+                .xs
+                .iter()
+                .map(|level| -(-level).ln_1p() / (1.0 / service.mean() - rate))
+                .collect(),
             "sojourn_quantile" => {
-                return Err(no_solver("the sojourn's distribution, unless a node is M/M/1"));
+                return Err(no_solver(
+                    "the sojourn's distribution, unless a node is M/M/1",
+                ));
             }
             _ => self.values(self.mean_field()?, curve),
         })
     }
 
     fn heavy_tail(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
-        let Some(beta) = self.self_similar else { return Ok(Vec::new()) };
+        let Some(beta) = self.self_similar else {
+            return Ok(Vec::new());
+        };
         let network = self.theory()?;
-        let tail =
-            theory::heavy_tail(network.rate, network.groups[0].off_to_on, network.groups[0].on_to_off, beta)?;
+        let tail = theory::heavy_tail(
+            network.rate,
+            network.groups[0].off_to_on,
+            network.groups[0].on_to_off,
+            beta,
+        )?;
         let constant = far_constant(&network, beta);
         // The theorem is for P(Q > k).
         let claim = |x: &f64| {
-            let k = if x.ceil() > 1.0 { x.ceil() - 1.0 } else { f64::NAN };
-            let limit = constant
-                .clone()
-                .map(|limit| Limit { value: limit.value * k.powf(1.0 / beta - 1.0), ..limit });
+            let k = if x.ceil() > 1.0 {
+                x.ceil() - 1.0
+            } else {
+                f64::NAN
+            };
+            let limit = constant.clone().map(|limit| Limit {
+                value: limit.value * k.powf(1.0 / beta - 1.0),
+                ..limit
+            });
             Claim::in_limit(tail.tail(k), limit)
         };
         Ok(curve.xs.iter().map(claim).collect())

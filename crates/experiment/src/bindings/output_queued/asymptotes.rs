@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use switchlab_analytic::output_queued::{Asymptote, BernoulliOutput, Feed, large_n, large_n_mean_wait};
+use switchlab_analytic::output_queued::{
+    Asymptote, BernoulliOutput, Feed, large_n, large_n_mean_wait,
+};
 use switchlab_analytic::{Lengths, Probability, Rate};
 use switchlab_models::traffic::{Arrivals, Flow};
 
@@ -53,16 +55,29 @@ impl OutputQueued {
         if !self.has_asymptotes(curve) {
             return Ok(Vec::new());
         }
-        let values =
-            self.pooled(curve, &|curve, output| match self.answer(output, Question::DecayRate)?[0] {
-                f64::INFINITY => self.exact_at(curve, output),
-                decay_rate => {
-                    let constant = self.answer(output, Question::TailConstant)?[0];
-                    Ok(read(Asymptote { decay_rate, constant }, curve))
-                }
-            })?;
-        let limits = self.far_tail_limits(curve).unwrap_or_else(|skip| vec![Err(skip); values.len()]);
-        Ok(values.into_iter().zip(limits).map(|(value, limit)| Claim::in_limit(value, limit)).collect())
+        let values = self.pooled(curve, &|curve, output| match self
+            .answer(output, Question::DecayRate)?[0]
+        {
+            f64::INFINITY => self.exact_at(curve, output),
+            decay_rate => {
+                let constant = self.answer(output, Question::TailConstant)?[0];
+                Ok(read(
+                    Asymptote {
+                        decay_rate,
+                        constant,
+                    },
+                    curve,
+                ))
+            }
+        })?;
+        let limits = self
+            .far_tail_limits(curve)
+            .unwrap_or_else(|skip| vec![Err(skip); values.len()]);
+        Ok(values
+            .into_iter()
+            .zip(limits)
+            .map(|(value, limit)| Claim::in_limit(value, limit))
+            .collect())
     }
 
     /// For each x of `curve`, the far tail continued back to there, as a mean over the row's outputs.
@@ -74,7 +89,9 @@ impl OutputQueued {
         for output in outputs.clone() {
             if self.answer(output, Question::DecayRate)?[0].is_infinite() {
                 // A bounded workload stands for itself, here as in the asymptote.
-                sums.iter_mut().zip(self.exact_at(curve, output)?).for_each(|(sum, value)| *sum += value);
+                sums.iter_mut()
+                    .zip(self.exact_at(curve, output)?)
+                    .for_each(|(sum, value)| *sum += value);
                 continue;
             }
             has_far_tail = true;
@@ -88,31 +105,48 @@ impl OutputQueued {
         if !has_far_tail {
             return Err(Skip::because("the workload is bounded"));
         }
-        let limit =
-            |(sum, correction): (f64, f64)| Limit::settled("x", sum / outputs.len() as f64, correction);
+        let limit = |(sum, correction): (f64, f64)| {
+            Limit::settled("x", sum / outputs.len() as f64, correction)
+        };
         Ok(sums.into_iter().zip(corrections).map(limit).collect())
     }
 
     fn far_tail(&self, output: usize) -> Result<Levels, Skip> {
-        let mut known = self.far_tails.0.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(output).or_insert_with(|| self.solve_far_tail(output)).clone()
+        let mut known = self
+            .far_tails
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        known
+            .entry(output)
+            .or_insert_with(|| self.solve_far_tail(output))
+            .clone()
     }
 
     /// The exact tail out to where it has become geometric, or as far as it can be had.
     fn solve_far_tail(&self, output: usize) -> Result<Levels, Skip> {
-        let longest = Some(self.switch.length_range(output).1).filter(|longest| longest.is_finite());
+        let longest =
+            Some(self.switch.length_range(output).1).filter(|longest| longest.is_finite());
         let longest = longest.unwrap_or(self.switch.traffic.mean_length());
         let mut known = Levels::new();
-        for reach in REACHES.into_iter().filter(|&reach| reach == REACHES[0] || reach * longest <= MOST_WORK)
+        for reach in REACHES
+            .into_iter()
+            .filter(|&reach| reach == REACHES[0] || reach * longest <= MOST_WORK)
         {
-            let levels = std::iter::successors(Some(4.0), |level| Some((level * LEVEL_RATIO).ceil()));
+            let levels =
+                std::iter::successors(Some(4.0), |level| Some((level * LEVEL_RATIO).ceil()));
             let levels: Vec<f64> = levels.take_while(|&level| level <= reach).collect();
             let tails = match self.answer(output, Question::WorkloadTail(&levels)) {
                 Ok(tails) => tails,
                 Err(skip) if known.is_empty() => return Err(skip),
                 Err(_) => break,
             };
-            known = levels.iter().copied().zip(tails).take_while(|&(_, tail)| tail > LEAST_TAIL).collect();
+            known = levels
+                .iter()
+                .copied()
+                .zip(tails)
+                .take_while(|&(_, tail)| tail > LEAST_TAIL)
+                .collect();
             let (value, correction) = continued(&known, "workload_tail", 0.0)?;
             if known.len() < levels.len() || is_good(&Limit::settled("x", value, correction)) {
                 break;
@@ -121,11 +155,14 @@ impl OutputQueued {
         // Where single packets make the tail it is smooth, and has not begun to fall as it will.
         match known.iter().rev().nth(3) {
             Some(&(level, tail))
-                if level > longest && tail > LEAST_QUEUEING * self.tail_of_lone_packets(output, level) =>
+                if level > longest
+                    && tail > LEAST_QUEUEING * self.tail_of_lone_packets(output, level) =>
             {
                 Ok(known)
             }
-            Some(_) | None => Err(Skip::because("the exact tail cannot be followed past a few packets")),
+            Some(_) | None => Err(Skip::because(
+                "the exact tail cannot be followed past a few packets",
+            )),
         }
     }
 
@@ -158,14 +195,21 @@ impl OutputQueued {
                 }])?;
                 match curve.metric {
                     "mean_wait" => Ok(vec![chain.mean_wait()?]),
-                    _ => {
-                        Ok(read(chain.large_deviation()?.ok_or(Skip::because("the tail is bounded"))?, curve))
-                    }
+                    _ => Ok(read(
+                        chain
+                            .large_deviation()?
+                            .ok_or(Skip::because("the tail is bounded"))?,
+                        curve,
+                    )),
                 }
             })
         };
         let limits = Limit::by_doubling("ports", FIRST_PORTS, values.len(), exact);
-        Ok(values.into_iter().zip(limits).map(|(value, limit)| Claim::in_limit(value, limit)).collect())
+        Ok(values
+            .into_iter()
+            .zip(limits)
+            .map(|(value, limit)| Claim::in_limit(value, limit))
+            .collect())
     }
 
     /// The row's values, when `solve` gives an output's from its load and its one packet length.
@@ -179,7 +223,9 @@ impl OutputQueued {
             self.switch.length_range(output),
         ) {
             (0.0, _) => self.exact_at(curve, output),
-            (load, (shortest, longest)) if shortest == longest => solve(curve, load, longest as u32),
+            (load, (shortest, longest)) if shortest == longest => {
+                solve(curve, load, longest as u32)
+            }
             _ => Err(Skip::because("it needs packets of one length")),
         })
     }
@@ -202,7 +248,11 @@ fn read(tail: Asymptote, curve: &Curve) -> Vec<f64> {
 fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), Skip> {
     let through = |&[(near, near_tail), (far, far_tail)]: &[(f64, f64); 2]| {
         let log_ratio = (far_tail / near_tail).ln() / (far - near);
-        let share_at_x = if metric == "workload_pmf" { -log_ratio.exp_m1() } else { 1.0 };
+        let share_at_x = if metric == "workload_pmf" {
+            -log_ratio.exp_m1()
+        } else {
+            1.0
+        };
         far_tail.ln() + log_ratio * (x.ceil() - far) + share_at_x.ln()
     };
     let logs: Vec<f64> = known.array_windows().rev().take(3).map(through).collect();
@@ -211,6 +261,10 @@ fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), S
     };
     let change = (last - second).abs();
     let is_settling = change <= (second - third).abs() || change < ROUNDING;
-    let correction = if is_settling { change.max((last - third).abs()) } else { f64::INFINITY };
+    let correction = if is_settling {
+        change.max((last - third).abs())
+    } else {
+        f64::INFINITY
+    };
     Ok((last.exp(), correction))
 }

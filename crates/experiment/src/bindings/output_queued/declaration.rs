@@ -32,7 +32,11 @@ precision = 0.01           # until each 95% interval is within 1% of its value
 "#;
 
 const KEYS: [Key; 8] = [
-    Key::new("model.ports", Shape::Count, "The number of inputs, and of outputs."),
+    Key::new(
+        "model.ports",
+        Shape::Count,
+        "The number of inputs, and of outputs.",
+    ),
     Key::new(
         "model.time",
         Shape::Word(&["slotted", "continuous"]),
@@ -61,8 +65,17 @@ const KEYS: [Key; 8] = [
         "With a link rate: the unit of results, of a plain x, and of `run.length`.",
     )
     .or("\"us\""),
-    Key::new("model.latency", Shape::Amount, "The switch's own latency, part of every delay.").or("0"),
-    Key::new("model.deadline", Shape::Amount, "The longest delay that is acceptable."),
+    Key::new(
+        "model.latency",
+        Shape::Amount,
+        "The switch's own latency, part of every delay.",
+    )
+    .or("0"),
+    Key::new(
+        "model.deadline",
+        Shape::Amount,
+        "The longest delay that is acceptable.",
+    ),
 ];
 
 const METRICS: [Metric; 16] = [
@@ -72,42 +85,87 @@ const METRICS: [Metric; 16] = [
         Unit::Time,
         "The mean of J, the work left at an output: at the end of a slot, or at any instant of continuous time.",
     ),
-    Metric::new("workload_pmf", "P(J = x)", Unit::Probability, "P(J = x), in slotted time.")
-        .over_whole("Workload x", Unit::Time),
-    Metric::new("workload_tail", "P(J ≥ x)", Unit::Probability, "P(J ≥ x).").over("Workload x", Unit::Time),
+    Metric::new(
+        "workload_pmf",
+        "P(J = x)",
+        Unit::Probability,
+        "P(J = x), in slotted time.",
+    )
+    .over_whole("Workload x", Unit::Time),
+    Metric::new("workload_tail", "P(J ≥ x)", Unit::Probability, "P(J ≥ x).")
+        .over("Workload x", Unit::Time),
     Metric::new(
         "mean_wait",
         "Mean wait",
         Unit::Time,
         "The mean time from reaching the output until sending starts, over the packets that are sent, zero waits included.",
     ),
-    Metric::new("wait_tail", "P(wait ≥ x)", Unit::Probability, "P(wait ≥ x).").over("Wait x", Unit::Time),
-    Metric::new("wait_quantile", "Quantile of the wait", Unit::Time, "The least w with P(wait ≤ w) ≥ x.")
-        .over("Level", Unit::Probability),
+    Metric::new(
+        "wait_tail",
+        "P(wait ≥ x)",
+        Unit::Probability,
+        "P(wait ≥ x).",
+    )
+    .over("Wait x", Unit::Time),
+    Metric::new(
+        "wait_quantile",
+        "Quantile of the wait",
+        Unit::Time,
+        "The least w with P(wait ≤ w) ≥ x.",
+    )
+    .over("Level", Unit::Probability),
     Metric::new(
         "mean_delay",
         "Mean delay",
         Unit::Time,
         "The mean time from a packet's first bit entering the switch until its last bit leaves.",
     ),
-    Metric::new("delay_tail", "P(delay ≥ x)", Unit::Probability, "P(delay ≥ x).").over("Delay x", Unit::Time),
-    Metric::new("delay_quantile", "Quantile of the delay", Unit::Time, "The least d with P(delay ≤ d) ≥ x.")
-        .over("Level", Unit::Probability),
+    Metric::new(
+        "delay_tail",
+        "P(delay ≥ x)",
+        Unit::Probability,
+        "P(delay ≥ x).",
+    )
+    .over("Delay x", Unit::Time),
+    Metric::new(
+        "delay_quantile",
+        "Quantile of the delay",
+        Unit::Time,
+        "The least d with P(delay ≤ d) ≥ x.",
+    )
+    .over("Level", Unit::Probability),
     Metric::new(
         "deadline_miss_probability",
         "Deadline miss probability",
         Unit::Probability,
         "The share of packets that are lost, or delayed beyond `deadline`.",
     ),
-    Metric::new("throughput", "Throughput", Unit::One, "The share of time in which an output sends."),
+    Metric::new(
+        "throughput",
+        "Throughput",
+        Unit::One,
+        "The share of time in which an output sends.",
+    ),
     Metric::new(
         "loss_probability",
         "Loss probability",
         Unit::Probability,
         "The share of packets that find the buffer full.",
     ),
-    Metric::new("decay_rate", "Decay rate β", Unit::PerTime, "β in P(J ≥ x) ~ c₁ exp(−βx).").not_simulated(),
-    Metric::new("tail_constant", "Tail constant c₁", Unit::One, "c₁ in the same asymptote.").not_simulated(),
+    Metric::new(
+        "decay_rate",
+        "Decay rate β",
+        Unit::PerTime,
+        "β in P(J ≥ x) ~ c₁ exp(−βx).",
+    )
+    .not_simulated(),
+    Metric::new(
+        "tail_constant",
+        "Tail constant c₁",
+        Unit::One,
+        "c₁ in the same asymptote.",
+    )
+    .not_simulated(),
     Metric::new(
         "workload_path",
         "Workload J(t)",

@@ -9,14 +9,31 @@ use crate::model::{Draws, Exposure, Quantity, Unseen};
 const MOST_LOAD: f64 = 0.99;
 
 /// How far the truth of `quantity` may be from its interval around `value`.
-pub(super) fn unseen(switch: &Switch, quantity: &Quantity, value: f64, exposure: Exposure) -> Unseen {
+pub(super) fn unseen(
+    switch: &Switch,
+    quantity: &Quantity,
+    value: f64,
+    exposure: Exposure,
+) -> Unseen {
     let traffic = &switch.traffic;
-    let outputs = quantity.port.map_or(traffic.distinct_outputs(), |port| port..port + 1);
+    let outputs = quantity
+        .port
+        .map_or(traffic.distinct_outputs(), |port| port..port + 1);
     let lengths: Draws = match quantity.port {
-        Some(output) => traffic.flows(output).map(|flow| (flow.rate, &flow.input.length)).collect(),
-        None => traffic.inputs.iter().map(|input| (traffic.rate_of(input), &input.length)).collect(),
+        Some(output) => traffic
+            .flows(output)
+            .map(|flow| (flow.rate, &flow.input.length))
+            .collect(),
+        None => traffic
+            .inputs
+            .iter()
+            .map(|input| (traffic.rate_of(input), &input.length))
+            .collect(),
     };
-    let load = outputs.map(|output| traffic.load_on(output)).fold(0.0, f64::max).min(MOST_LOAD);
+    let load = outputs
+        .map(|output| traffic.load_on(output))
+        .fold(0.0, f64::max)
+        .min(MOST_LOAD);
     // A buffer bounds the queue that builds up behind a long packet.
     let queueing_load = if switch.buffer.is_some() { 0.0 } else { load };
     let missed = lengths.missed(exposure, queueing_load);
@@ -26,13 +43,19 @@ pub(super) fn unseen(switch: &Switch, quantity: &Quantity, value: f64, exposure:
         let unlimited = Unseen::lacking(wait, missed.of_square).above;
         // With a buffer, no more packets than it holds wait for each long one.
         let behind_each = |buffer: u32| f64::from(buffer) * traffic.mean_length() * missed.of_mean;
-        Unseen::up_to(switch.buffer.map_or(unlimited, |buffer| unlimited.min(behind_each(buffer))))
+        Unseen::up_to(
+            switch
+                .buffer
+                .map_or(unlimited, |buffer| unlimited.min(behind_each(buffer))),
+        )
     };
     let is_of_all_packets = quantity.port.is_none() && quantity.class.is_none();
     let of_lengths = match quantity.metric {
         "throughput" => Unseen::default(),
         "mean_workload" => Unseen::lacking(value, missed.of_square),
-        "mean_delay" if is_of_all_packets => of_wait(value - switch.unhindered_delay(traffic.mean_length())),
+        "mean_delay" if is_of_all_packets => {
+            of_wait(value - switch.unhindered_delay(traffic.mean_length()))
+        }
         "mean_wait" | "mean_delay" => of_wait(value),
         "loss_probability" if switch.buffer.is_none() => Unseen::default(),
         // The others are shares of time or of packets, and may all be 1 while the queue is long.

@@ -15,12 +15,12 @@ use switchlab_models::output_queued::{
 use super::timing::{Line, Timing};
 use super::traffic::{Offered, has_heavy_tails};
 use super::{
-    MOST_BUFFER, MOST_PORTS, QUANTILE_GRID, check_path_length, grid_to, levels, name_ports, path_grid,
-    times_wanted,
+    MOST_BUFFER, MOST_PORTS, QUANTILE_GRID, check_path_length, grid_to, levels, name_ports,
+    path_grid, times_wanted,
 };
 use crate::model::{
-    Claim, Curve, Field, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity, RareMethod, Ratio,
-    Sampler, Skip, System,
+    Claim, Curve, Field, Histogram, KeyError, Keys, Outlook, Paths, Preparation, Quantity,
+    RareMethod, Ratio, Sampler, Skip, System,
 };
 
 struct OutputQueued {
@@ -54,11 +54,25 @@ impl OutputQueued {
             },
             latency: timing.time(&keys.get("model.latency")?)?,
             frame_gap: timing.line().map_or(0.0, |line| line.frame_gap()),
-            deadline: keys.optional("model.deadline").map(|deadline| timing.time(&deadline)).transpose()?,
+            deadline: keys
+                .optional("model.deadline")
+                .map(|deadline| timing.time(&deadline))
+                .transpose()?,
         };
-        if switch.traffic.inputs.iter().any(|input| input.length.variance().is_infinite()) {
-            let means = if switch.buffer.is_some() { "mean workloads" } else { "mean waits and workloads" };
-            keys.note(format!("packet lengths have an infinite variance, so {means} are infinite"));
+        if switch
+            .traffic
+            .inputs
+            .iter()
+            .any(|input| input.length.variance().is_infinite())
+        {
+            let means = if switch.buffer.is_some() {
+                "mean workloads"
+            } else {
+                "mean waits and workloads"
+            };
+            keys.note(format!(
+                "packet lengths have an infinite variance, so {means} are infinite"
+            ));
         }
         Ok(Self {
             can_tilt: Default::default(),
@@ -73,7 +87,9 @@ impl OutputQueued {
 
     /// The outputs behind a row.
     fn outputs(&self, port: Option<usize>) -> std::ops::Range<usize> {
-        port.map_or(self.switch.traffic.distinct_outputs(), |port| port..port + 1)
+        port.map_or(self.switch.traffic.distinct_outputs(), |port| {
+            port..port + 1
+        })
     }
 
     fn is_slotted(&self) -> bool {
@@ -83,7 +99,11 @@ impl OutputQueued {
     /// Whether `quantity` counts something that cannot happen at `output`.
     fn is_impossible(&self, quantity: &Quantity, output: usize) -> bool {
         let switch = &self.switch;
-        if !switch.traffic.flows(output).any(|flow| flow.input.share_of(quantity.class) > 0.0) {
+        if !switch
+            .traffic
+            .flows(output)
+            .any(|flow| flow.input.share_of(quantity.class) > 0.0)
+        {
             return switch.traffic.trace.is_none()
                 && !(quantity.metric.starts_with("workload") && quantity.x == 0.0);
         }
@@ -94,7 +114,9 @@ impl OutputQueued {
             "mean_wait" | "wait_quantile" => longest_wait == 0.0,
             "wait_tail" => quantity.x > longest_wait,
             "delay_tail" => quantity.x > longest_delay,
-            "deadline_miss_probability" => !switch.can_lose(output) && !switch.is_late(longest_delay),
+            "deadline_miss_probability" => {
+                !switch.can_lose(output) && !switch.is_late(longest_delay)
+            }
             "mean_workload" => self.is_slotted() && longest_wait + longest == 1.0,
             "workload_tail" | "workload_pmf" => quantity.x >= longest_wait + longest,
             _ => false,
@@ -105,13 +127,22 @@ impl OutputQueued {
 fn read_timing(keys: &Keys) -> Result<Timing, KeyError> {
     let is_slotted = keys.word("model.time")? == "slotted";
     let Some(rate) = keys.optional("model.link_rate") else {
-        return Ok(if is_slotted { Timing::Slots } else { Timing::Continuous });
+        return Ok(if is_slotted {
+            Timing::Slots
+        } else {
+            Timing::Continuous
+        });
     };
     if is_slotted && keys.has("model.time") {
-        return Err(rate.error("needs continuous time").help("remove `time = \"slotted\"`"));
+        return Err(rate
+            .error("needs continuous time")
+            .help("remove `time = \"slotted\"`"));
     }
     keys.settle("model.time", "continuous".into());
-    Ok(Timing::Line(Line::new(&rate, keys.word("model.time_unit")?)?))
+    Ok(Timing::Line(Line::new(
+        &rate,
+        keys.word("model.time_unit")?,
+    )?))
 }
 
 /// What the row of `quantity` pools.
@@ -120,29 +151,39 @@ fn parts<'a>(outputs: &'a [Observed], quantity: &Quantity) -> &'a [Observed] {
 }
 
 fn classes<'a>(outputs: &'a [Observed], quantity: &Quantity) -> impl Iterator<Item = &'a Packets> {
-    let classes = parts(outputs, quantity).iter().flat_map(|output| &output.classes);
-    classes.filter(move |class| quantity.class.is_none_or(|priority| priority == class.priority))
+    let classes = parts(outputs, quantity)
+        .iter()
+        .flat_map(|output| &output.classes);
+    classes.filter(move |class| {
+        quantity
+            .class
+            .is_none_or(|priority| priority == class.priority)
+    })
 }
 
 fn read(outputs: &[Observed], quantity: &Quantity) -> Ratio {
     let over_time = |amount: &dyn Fn(&Observed) -> f64| {
-        parts(outputs, quantity).iter().map(|seen| Ratio::new(amount(seen), seen.time)).sum()
+        parts(outputs, quantity)
+            .iter()
+            .map(|seen| Ratio::new(amount(seen), seen.time))
+            .sum()
     };
-    let over_packets = |ratio: &dyn Fn(&Packets) -> Ratio| classes(outputs, quantity).map(ratio).sum();
+    let over_packets =
+        |ratio: &dyn Fn(&Packets) -> Ratio| classes(outputs, quantity).map(ratio).sum();
     match quantity.metric {
         "mean_workload" => over_time(&|seen| seen.workload_sum),
-        "workload_pmf" => {
-            over_time(&|seen| seen.workload.at_least(quantity.x) - seen.workload.at_least(quantity.x + 1.0))
-        }
+        "workload_pmf" => over_time(&|seen| {
+            seen.workload.at_least(quantity.x) - seen.workload.at_least(quantity.x + 1.0)
+        }),
         "workload_tail" => over_time(&|seen| seen.workload.at_least(quantity.x)),
         "mean_wait" => over_packets(&|seen| Ratio::new(seen.waits.sum, seen.waits.count)),
         "wait_tail" => {
             over_packets(&|seen| Ratio::new(seen.waits.tail.at_least(quantity.x), seen.waits.count))
         }
         "mean_delay" => over_packets(&|seen| Ratio::new(seen.delays.sum, seen.delays.count)),
-        "delay_tail" => {
-            over_packets(&|seen| Ratio::new(seen.delays.tail.at_least(quantity.x), seen.delays.count))
-        }
+        "delay_tail" => over_packets(&|seen| {
+            Ratio::new(seen.delays.tail.at_least(quantity.x), seen.delays.count)
+        }),
         "deadline_miss_probability" => {
             over_packets(&|seen| Ratio::new(seen.late + seen.lost, seen.delays.count + seen.lost))
         }
@@ -152,14 +193,21 @@ fn read(outputs: &[Observed], quantity: &Quantity) -> Ratio {
 }
 
 fn histogram(outputs: &[Observed], quantity: &Quantity) -> Option<Histogram> {
-    let times = classes(outputs, quantity)
-        .map(|seen| if quantity.metric == "wait_quantile" { &seen.waits } else { &seen.delays });
+    let times = classes(outputs, quantity).map(|seen| {
+        if quantity.metric == "wait_quantile" {
+            &seen.waits
+        } else {
+            &seen.delays
+        }
+    });
     Histogram::pooled(times.filter_map(|times| times.histogram.as_ref()))
 }
 
 /// Whether a metric is about packets, and not about an output through time.
 fn is_of_packets(metric: &str) -> bool {
-    ["wait", "delay", "probability"].iter().any(|word| metric.contains(word))
+    ["wait", "delay", "probability"]
+        .iter()
+        .any(|word| metric.contains(word))
 }
 
 fn recording(quantities: &[Quantity]) -> Recording {
@@ -167,7 +215,9 @@ fn recording(quantities: &[Quantity]) -> Recording {
         workload_levels: levels(quantities, "workload_tail", "workload_pmf"),
         waits: times_wanted(quantities, "wait"),
         delays: times_wanted(quantities, "delay"),
-        deadline: quantities.iter().any(|quantity| quantity.metric == "deadline_miss_probability"),
+        deadline: quantities
+            .iter()
+            .any(|quantity| quantity.metric == "deadline_miss_probability"),
     }
 }
 
@@ -190,10 +240,13 @@ impl System for OutputQueued {
     }
 
     fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
-        let is_rare =
-            ["_tail", "_pmf", "_probability"].iter().any(|ending| quantity.metric.ends_with(ending));
-        let is_covered =
-            || self.outputs(quantity.port).all(|output| Importance::covers(&self.switch, output));
+        let is_rare = ["_tail", "_pmf", "_probability"]
+            .iter()
+            .any(|ending| quantity.metric.ends_with(ending));
+        let is_covered = || {
+            self.outputs(quantity.port)
+                .all(|output| Importance::covers(&self.switch, output))
+        };
         (is_rare && is_covered() && *self.can_tilt.get_or_init(|| Importance::fits(&self.switch)))
             .then_some(RareMethod::ImportanceSampling)
     }
@@ -203,7 +256,10 @@ impl System for OutputQueued {
             Sampler::new(switch, quantities, |seen, quantity| read(seen, quantity))
                 .called(RareMethod::ImportanceSampling.name())
         };
-        Importance::new(self.switch.clone(), recording(quantities)).map(sampler).into_iter().collect()
+        Importance::new(self.switch.clone(), recording(quantities))
+            .map(sampler)
+            .into_iter()
+            .collect()
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
@@ -216,7 +272,11 @@ impl System for OutputQueued {
     }
 
     fn sample_path(&self, curve: &Curve, mut stream: Stream) -> Result<Vec<f64>, Skip> {
-        let slot_cost = if self.is_slotted() { self.switch.traffic.inputs.len() as f64 } else { 0.0 };
+        let slot_cost = if self.is_slotted() {
+            self.switch.traffic.inputs.len() as f64
+        } else {
+            0.0
+        };
         check_path_length(curve, self.switch.traffic.total_rate() + slot_cost)?;
         Ok(match (curve.metric, curve.port) {
             ("workload_path", _) => self.switch.workload_path(0, &curve.xs, &mut stream),
@@ -226,23 +286,35 @@ impl System for OutputQueued {
     }
 
     fn usual_metrics(&self) -> Option<Vec<&'static str>> {
-        let (has_line, has_deadline) = (self.timing.line().is_some(), self.switch.deadline.is_some());
+        let (has_line, has_deadline) =
+            (self.timing.line().is_some(), self.switch.deadline.is_some());
         let metrics = [
             ("mean_workload", !has_line),
             ("mean_wait", true),
-            ("mean_delay", has_line || has_deadline || self.switch.latency > 0.0),
+            (
+                "mean_delay",
+                has_line || has_deadline || self.switch.latency > 0.0,
+            ),
             ("delay_quantile", has_line),
             ("deadline_miss_probability", has_deadline),
             ("throughput", true),
             ("loss_probability", self.switch.buffer.is_some()),
         ];
-        Some(metrics.into_iter().filter(|&(_, is_usual)| is_usual).map(|(name, _)| name).collect())
+        Some(
+            metrics
+                .into_iter()
+                .filter(|&(_, is_usual)| is_usual)
+                .map(|(name, _)| name)
+                .collect(),
+        )
     }
 
     fn refuses(&self, metric: &str) -> Option<String> {
         let reason = match metric {
             "workload_pmf" if !self.is_slotted() => "in continuous time, measure workload_tail",
-            "deadline_miss_probability" if self.switch.deadline.is_none() => "add a `deadline` under [model]",
+            "deadline_miss_probability" if self.switch.deadline.is_none() => {
+                "add a `deadline` under [model]"
+            }
             "wait_quantile" | "delay_quantile" if self.outputs(None).len() > 256 => {
                 "quantiles are kept for at most 256 outputs that differ"
             }
@@ -252,7 +324,11 @@ impl System for OutputQueued {
     }
 
     fn read_time(&self, field: &Field) -> Result<f64, KeyError> {
-        if field.value.is_str() { self.timing.time(field) } else { field.number() }
+        if field.value.is_str() {
+            self.timing.time(field)
+        } else {
+            field.number()
+        }
     }
 
     fn grid(&self, metric: &str) -> Vec<f64> {
@@ -286,32 +362,46 @@ impl System for OutputQueued {
         match metric {
             "residual_path" => self.switch.traffic.routing.outputs(),
             "workload_path" => 0,
-            _ => Some(self.outputs(None).len()).filter(|&outputs| outputs > 1).unwrap_or(0),
+            _ => Some(self.outputs(None).len())
+                .filter(|&outputs| outputs > 1)
+                .unwrap_or(0),
         }
     }
 
     fn classes(&self, metric: &str) -> Vec<u8> {
-        if self.priorities.len() > 1 && is_of_packets(metric) { self.priorities.clone() } else { Vec::new() }
+        if self.priorities.len() > 1 && is_of_packets(metric) {
+            self.priorities.clone()
+        } else {
+            Vec::new()
+        }
     }
 
     fn is_vacant(&self, curve: &Curve) -> bool {
         let has_packets = |output| match self.switch.traffic.trace {
             Some(_) => self.switch.traffic.reaches(output),
-            None => self.switch.traffic.flows(output).any(|flow| flow.input.share_of(curve.class) > 0.0),
+            None => self
+                .switch
+                .traffic
+                .flows(output)
+                .any(|flow| flow.input.share_of(curve.class) > 0.0),
         };
         is_of_packets(curve.metric) && !self.outputs(curve.port).any(has_packets)
     }
 
     fn overload(&self) -> Option<String> {
-        let overloaded: Vec<usize> =
-            self.outputs(None).filter(|&output| !self.switch.is_stable(output, None)).collect();
+        let overloaded: Vec<usize> = self
+            .outputs(None)
+            .filter(|&output| !self.switch.is_stable(output, None))
+            .collect();
         let load = self.switch.traffic.load_on(*overloaded.first()?);
         let which = if self.outputs(None).len() == 1 {
             "each output".into()
         } else {
             name_ports("output", &overloaded)
         };
-        Some(format!("no steady state at {which}: a load of {load:.4} is offered, and it must be under 1"))
+        Some(format!(
+            "no steady state at {which}: a load of {load:.4} is offered, and it must be under 1"
+        ))
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
@@ -331,7 +421,10 @@ impl System for OutputQueued {
         let is_of_nothing = quantity.metric.contains("delay") && self.switch.traffic.is_idle();
         if is_of_nothing || (!always_settles && self.outputs(quantity.port).any(is_unbounded)) {
             Outlook::NoSteadyState
-        } else if self.outputs(quantity.port).all(|output| self.is_impossible(quantity, output)) {
+        } else if self
+            .outputs(quantity.port)
+            .all(|output| self.is_impossible(quantity, output))
+        {
             Outlook::Impossible
         } else {
             Outlook::Steady

@@ -41,20 +41,29 @@ pub(super) enum Question<'a> {
 fn read_whole(distribution: &switchlab_analytic::Distribution, question: Question) -> Vec<f64> {
     match question {
         Question::WorkloadPmf(xs) => xs.iter().map(|&x| distribution.pmf(x as u64)).collect(),
-        _ => question.xs().iter().map(|x| distribution.tail(x.ceil() as u64)).collect(),
+        _ => question
+            .xs()
+            .iter()
+            .map(|x| distribution.tail(x.ceil() as u64))
+            .collect(),
     }
 }
 
 impl<'a> Question<'a> {
     fn xs(self) -> &'a [f64] {
         match self {
-            Self::WorkloadTail(xs) | Self::WorkloadPmf(xs) | Self::WaitTail(xs) | Self::SojournTail(xs) => xs,
+            Self::WorkloadTail(xs)
+            | Self::WorkloadPmf(xs)
+            | Self::WaitTail(xs)
+            | Self::SojournTail(xs) => xs,
             _ => &[],
         }
     }
 
     fn highest_level(self) -> u64 {
-        self.xs().iter().fold(0, |highest, x| highest.max(x.ceil() as u64))
+        self.xs()
+            .iter()
+            .fold(0, |highest, x| highest.max(x.ceil() as u64))
     }
 }
 
@@ -73,7 +82,9 @@ impl OutputQueued {
             Question::MeanWait(_) if never_waits => Ok(vec![0.0]),
             Question::WaitTail(xs) if never_waits => Ok(at_zero(xs)),
             Question::MeanWorkload if flows.is_empty() => Ok(vec![0.0]),
-            Question::WorkloadTail(xs) | Question::WorkloadPmf(xs) if flows.is_empty() => Ok(at_zero(xs)),
+            Question::WorkloadTail(xs) | Question::WorkloadPmf(xs) if flows.is_empty() => {
+                Ok(at_zero(xs))
+            }
             Question::DecayRate | Question::TailConstant if self.switch.buffer.is_some() => {
                 Err(Skip::because("a finite buffer has no tail"))
             }
@@ -90,7 +101,9 @@ impl OutputQueued {
                 Err(no_solver("waits with priorities in slotted time"))
             }
             _ if !self.is_slotted() => self.continuous(&flows, question),
-            _ if flows.iter().all(|flow| matches!(flow.input.arrivals, Arrivals::Renewal(_)))
+            _ if flows
+                .iter()
+                .all(|flow| matches!(flow.input.arrivals, Arrivals::Renewal(_)))
                 && !flows.is_empty() =>
             {
                 self.renewal(&flows, question)
@@ -114,18 +127,27 @@ impl OutputQueued {
             }
             Some(Arrivals::Poisson(_)) => {
                 let source = |flow: &Flow, inputs| {
-                    Ok((Rate::new(flow.rate * f64::from(inputs))?, lengths(&flow.input.length)?))
+                    Ok((
+                        Rate::new(flow.rate * f64::from(inputs))?,
+                        lengths(&flow.input.length)?,
+                    ))
                 };
                 BernoulliOutput::poisson(&grouped(flows, source)?)?
             }
             _ => return Err(no_solver("this kind of traffic")),
         };
-        let finite = self.switch.buffer.map(|buffer| chain.with_buffer(buffer)).transpose()?;
+        let finite = self
+            .switch
+            .buffer
+            .map(|buffer| chain.with_buffer(buffer))
+            .transpose()?;
         // A bounded workload has a tail that falls infinitely fast.
         let asymptote = || {
-            chain
-                .large_deviation()
-                .map(|tail| tail.map_or((f64::INFINITY, 0.0), |tail| (tail.decay_rate, tail.constant)))
+            chain.large_deviation().map(|tail| {
+                tail.map_or((f64::INFINITY, 0.0), |tail| {
+                    (tail.decay_rate, tail.constant)
+                })
+            })
         };
         Ok(match (question, finite) {
             (Question::Loss, Some(finite)) => vec![finite.loss_probability()],
@@ -141,7 +163,9 @@ impl OutputQueued {
             (Question::WorkloadTail(_) | Question::WorkloadPmf(_), None) => {
                 read_whole(&chain.workload(question.highest_level())?, question)
             }
-            (Question::WaitTail(_), None) => read_whole(&chain.wait(question.highest_level())?, question),
+            (Question::WaitTail(_), None) => {
+                read_whole(&chain.wait(question.highest_level())?, question)
+            }
             (Question::DecayRate, _) => vec![asymptote()?.0],
             (Question::TailConstant, _) => vec![asymptote()?.1],
             _ => return Err(no_solver("the delay of packets of several lengths")),
@@ -167,21 +191,38 @@ impl OutputQueued {
             return Ok(vec![chain.decay_rate()?.unwrap_or(f64::INFINITY)]);
         }
         let level = question.highest_level().max(1000);
-        let mut solutions = self.solutions.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let solution = match solutions.iter().find(|(solved, reach, _)| *solved == feeds && *reach >= level) {
+        let mut solutions = self
+            .solutions
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let solution = match solutions
+            .iter()
+            .find(|(solved, reach, _)| *solved == feeds && *reach >= level)
+        {
             Some((.., solution)) => Arc::clone(solution),
-            None => Arc::clone(&solutions.push_mut((feeds, level, Arc::new(chain.solve(level)?))).2),
+            None => Arc::clone(
+                &solutions
+                    .push_mut((feeds, level, Arc::new(chain.solve(level)?)))
+                    .2,
+            ),
         };
         Ok(match question {
             Question::MeanWorkload => vec![solution.mean_workload()],
             Question::MeanWait(_) => vec![solution.mean_wait()],
-            Question::WorkloadTail(_) | Question::WorkloadPmf(_) => read_whole(solution.workload(), question),
+            Question::WorkloadTail(_) | Question::WorkloadPmf(_) => {
+                read_whole(solution.workload(), question)
+            }
             Question::WaitTail(_) => read_whole(
-                solution.wait().ok_or_else(|| no_solver("the distribution of these waits"))?,
+                solution
+                    .wait()
+                    .ok_or_else(|| no_solver("the distribution of these waits"))?,
                 question,
             ),
             Question::TailConstant => vec![
-                solution.tail_constant().ok_or_else(|| Skip::because("this tail has no single constant"))?,
+                solution
+                    .tail_constant()
+                    .ok_or_else(|| Skip::because("this tail has no single constant"))?,
             ],
             _ => return Err(no_solver("the delay of packets of several lengths")),
         })
@@ -192,9 +233,12 @@ impl OutputQueued {
             let feeds = grouped(flows, |flow, inputs| {
                 let gaps = match &flow.input.arrivals {
                     Arrivals::Renewal(gap) => durations(gap)?,
-                    Arrivals::Poisson(rate) => {
-                        Durations::new(renewal::Law::Exponential { mean: 1.0 / rate.get() }, 0.0)?
-                    }
+                    Arrivals::Poisson(rate) => Durations::new(
+                        renewal::Law::Exponential {
+                            mean: 1.0 / rate.get(),
+                        },
+                        0.0,
+                    )?,
                     _ => return Err(no_solver("this kind of traffic")),
                 };
                 Ok(ContinuousFeed {
@@ -204,7 +248,9 @@ impl OutputQueued {
                     lengths: durations(&flow.input.length)?,
                 })
             })?;
-            return Ok(vec![renewal::continuous_decay_rate(&feeds)?.unwrap_or(f64::INFINITY)]);
+            return Ok(vec![
+                renewal::continuous_decay_rate(&feeds)?.unwrap_or(f64::INFINITY),
+            ]);
         }
         let is_poisson = |flow: &Flow| match &flow.input.arrivals {
             Arrivals::Renewal(gap) => gap.is_exponential(),
@@ -219,7 +265,11 @@ impl OutputQueued {
             .map(|flow| &flow.input.length)
             .filter(|&first| flows.iter().all(|flow| flow.input.length == *first));
         let at_each = |tail: &dyn Fn(f64) -> Result<f64, switchlab_analytic::Error>| {
-            Ok(question.xs().iter().map(|&x| tail(x)).collect::<Result<_, _>>()?)
+            Ok(question
+                .xs()
+                .iter()
+                .map(|&x| tail(x))
+                .collect::<Result<_, _>>()?)
         };
         let is_exponential = common.is_some_and(Distribution::is_exponential);
         if let Some(buffer) = self.switch.buffer {
@@ -247,8 +297,9 @@ impl OutputQueued {
                     .iter()
                     .map(|&priority| class(flows, Some(priority)))
                     .collect::<Result<_, _>>()?;
-                let wanted = (0..classes.len())
-                    .filter(|&index| priority.is_none_or(|wanted| wanted == self.priorities[index]));
+                let wanted = (0..classes.len()).filter(|&index| {
+                    priority.is_none_or(|wanted| wanted == self.priorities[index])
+                });
                 let (mut waiting, mut rate) = (0.0, 0.0);
                 for index in wanted.filter(|&index| classes[index].rate.get() > 0.0) {
                     waiting += classes[index].rate.get() * cobham_mean_wait(&classes, index)?;
@@ -265,7 +316,9 @@ impl OutputQueued {
                 let queue = Md1::new(all.rate, length)?;
                 at_each(&|x| queue.wait_tail(x))
             }
-            _ => Err(no_solver("this metric, unless all lengths are exponential or one constant")),
+            _ => Err(no_solver(
+                "this metric, unless all lengths are exponential or one constant",
+            )),
         }
     }
 }
@@ -288,7 +341,10 @@ fn class(flows: &[Flow], priority: Option<u8>) -> Result<Class, Skip> {
 }
 
 /// A feed for each set of identical flows, which the solvers treat as one.
-fn grouped<T>(flows: &[Flow], feed: impl Fn(&Flow, u32) -> Result<T, Skip>) -> Result<Vec<T>, Skip> {
+fn grouped<T>(
+    flows: &[Flow],
+    feed: impl Fn(&Flow, u32) -> Result<T, Skip>,
+) -> Result<Vec<T>, Skip> {
     let mut groups: Vec<(&Flow, u32)> = Vec::new();
     for flow in flows {
         let is_alike = |known: &Flow| {
@@ -297,19 +353,30 @@ fn grouped<T>(flows: &[Flow], feed: impl Fn(&Flow, u32) -> Result<T, Skip>) -> R
                 && known.input.length == flow.input.length
         };
         // Looking back a little keeps thousands of different inputs cheap.
-        match groups.iter_mut().rev().take(16).find(|(known, _)| is_alike(known)) {
+        match groups
+            .iter_mut()
+            .rev()
+            .take(16)
+            .find(|(known, _)| is_alike(known))
+        {
             Some((_, count)) => *count += 1,
             None => groups.push((flow, 1)),
         }
     }
-    groups.into_iter().map(|(flow, count)| feed(flow, count)).collect()
+    groups
+        .into_iter()
+        .map(|(flow, count)| feed(flow, count))
+        .collect()
 }
 
 fn lengths(whole: &Distribution) -> Result<Lengths, Skip> {
     Ok(match whole.atoms() {
-        Some(atoms) => {
-            Lengths::from_pmf(atoms.into_iter().map(|(value, weight)| (value as u32, weight)).collect())?
-        }
+        Some(atoms) => Lengths::from_pmf(
+            atoms
+                .into_iter()
+                .map(|(value, weight)| (value as u32, weight))
+                .collect(),
+        )?,
         None => Lengths::geometric(whole.mean(), whole.shift() as u32)?,
     })
 }
@@ -319,7 +386,13 @@ fn durations(distribution: &Distribution) -> Result<Durations, Skip> {
         _ if distribution.is_raised() => match distribution.atoms() {
             Some(atoms) => {
                 let (values, probabilities) = atoms.into_iter().unzip();
-                return Ok(Durations::new(renewal::Law::Discrete { values, probabilities }, 0.0)?);
+                return Ok(Durations::new(
+                    renewal::Law::Discrete {
+                        values,
+                        probabilities,
+                    },
+                    0.0,
+                )?);
             }
             None => return Err(no_solver("the decay rate of padded frames")),
         },
@@ -327,11 +400,21 @@ fn durations(distribution: &Distribution) -> Result<Durations, Skip> {
         Law::Exponential { mean } => renewal::Law::Exponential { mean },
         Law::Geometric { mean } => renewal::Law::Geometric { mean },
         Law::Uniform { min, max } => renewal::Law::Uniform { min, max },
-        Law::Discrete { values, probabilities } => renewal::Law::Discrete { values, probabilities },
+        Law::Discrete {
+            values,
+            probabilities,
+        } => renewal::Law::Discrete {
+            values,
+            probabilities,
+        },
         Law::Erlang { shape, mean } => renewal::Law::Erlang { shape, mean },
-        Law::Hyperexponential { means, probabilities } => {
-            renewal::Law::Hyperexponential { means, probabilities }
-        }
+        Law::Hyperexponential {
+            means,
+            probabilities,
+        } => renewal::Law::Hyperexponential {
+            means,
+            probabilities,
+        },
         Law::Lognormal { mean, std_dev } => renewal::Law::Lognormal { mean, std_dev },
         Law::Pareto { mean, shape } => renewal::Law::Pareto { mean, shape },
         _ => return Err(no_solver("this distribution")),

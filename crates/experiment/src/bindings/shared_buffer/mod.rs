@@ -5,15 +5,17 @@ mod tolerance;
 use std::sync::{Arc, OnceLock};
 
 use switchlab_analytic::shared_buffer::{self as theory, Rival, Solution};
-use switchlab_models::shared_buffer::{Observed, Order, Overflow, Recording, Simulator, Switch, policy};
+use switchlab_models::shared_buffer::{
+    Observed, Order, Overflow, Recording, Simulator, Switch, policy,
+};
 use switchlab_models::traffic::Arrivals;
 
 use super::timing::Timing;
 use super::traffic::{self, Offered};
 use super::{MOST_BUFFER, MOST_PORTS, grid_to, levels};
 use crate::model::{
-    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
-    Ratio, Reference, Sampler, Shape, Skip, System, Unit,
+    Claim, Curve, Key, KeyError, Keys, Metric, Model, Outlook, Paths, Preparation, Quantity,
+    RareMethod, Ratio, Reference, Sampler, Shape, Skip, System, Unit,
 };
 
 const STARTER: &str = r#"title = "Loss in a shared buffer"
@@ -42,10 +44,20 @@ mean_delay = true
 precision = 0.01           # until each 95% interval is within 1% of its value
 "#;
 
-const POLICIES: [&str; 5] =
-    ["random-pushout", "tail-drop", "static-threshold", "dynamic-threshold", "longest-queue-drop"];
-const MODELLED: [&str; 5] =
-    ["loss_probability", "mean_delay", "mean_occupancy", "occupancy_pmf", "throughput"];
+const POLICIES: [&str; 5] = [
+    "random-pushout",
+    "tail-drop",
+    "static-threshold",
+    "dynamic-threshold",
+    "longest-queue-drop",
+];
+const MODELLED: [&str; 5] = [
+    "loss_probability",
+    "mean_delay",
+    "mean_occupancy",
+    "occupancy_pmf",
+    "throughput",
+];
 
 type Solver = fn(&theory::Switch) -> Result<Solution, switchlab_analytic::Error>;
 
@@ -66,22 +78,46 @@ const SOLVERS: [(Reference, Solver); 8] = [
         ),
         theory::aggregation,
     ),
-    (Reference::new("bidimensional", &MODELLED, "Bianchi and Turner's model; unjudged."), |switch| {
-        theory::rival(Rival::Bidimensional, switch)
-    }),
-    (Reference::new("tridimensional", &MODELLED, "The same with a tagged queue; unjudged."), |switch| {
-        theory::rival(Rival::Tridimensional, switch)
-    }),
     (
-        Reference::new("active-output", &MODELLED, "Turner's model, with a tagged queue; unjudged."),
+        Reference::new(
+            "bidimensional",
+            &MODELLED,
+            "Bianchi and Turner's model; unjudged.",
+        ),
+        |switch| theory::rival(Rival::Bidimensional, switch),
+    ),
+    (
+        Reference::new(
+            "tridimensional",
+            &MODELLED,
+            "The same with a tagged queue; unjudged.",
+        ),
+        |switch| theory::rival(Rival::Tridimensional, switch),
+    ),
+    (
+        Reference::new(
+            "active-output",
+            &MODELLED,
+            "Turner's model, with a tagged queue; unjudged.",
+        ),
         |switch| theory::rival(Rival::ActiveOutput, switch),
     ),
-    (Reference::new("urn", &MODELLED, "Fong's model, with a tagged queue; unjudged."), |switch| {
-        theory::rival(Rival::Urn, switch)
-    }),
-    (Reference::new("tagged-queue", &MODELLED, "Pattavina and Gianatti's model; unjudged."), |switch| {
-        theory::rival(Rival::TaggedQueue, switch)
-    }),
+    (
+        Reference::new(
+            "urn",
+            &MODELLED,
+            "Fong's model, with a tagged queue; unjudged.",
+        ),
+        |switch| theory::rival(Rival::Urn, switch),
+    ),
+    (
+        Reference::new(
+            "tagged-queue",
+            &MODELLED,
+            "Pattavina and Gianatti's model; unjudged.",
+        ),
+        |switch| theory::rival(Rival::TaggedQueue, switch),
+    ),
     (
         Reference::new(
             "semi-analytical",
@@ -129,15 +165,22 @@ struct SharedBuffer {
 impl SharedBuffer {
     fn read(keys: &Keys) -> Result<Self, KeyError> {
         let ports = keys.get("model.ports")?.count(1..=MOST_PORTS)?;
-        let wavelengths = keys.get("model.wavelengths")?.count(1..=MOST_PORTS / ports)? as u32;
-        let buffer = keys.get("model.buffer")?.count(0..=MOST_BUFFER / u64::from(wavelengths))? as u32;
+        let wavelengths = keys
+            .get("model.wavelengths")?
+            .count(1..=MOST_PORTS / ports)? as u32;
+        let buffer = keys
+            .get("model.buffer")?
+            .count(0..=MOST_BUFFER / u64::from(wavelengths))? as u32;
         let (order, solvers_order) = match keys.word("model.order")? {
             "receive-first" => (Order::ReceiveFirst, theory::Order::ReceiveFirst),
             _ => (Order::TransmitFirst, theory::Order::TransmitFirst),
         };
         let (policy, solvers_policy) = read_policy(keys, buffer * wavelengths / ports as u32)?;
         let offered = Offered::read(keys, ports as usize, ports as usize, Timing::Cells)?;
-        let traffic = offered.traffic.clone().with_copies_of_inputs(wavelengths as usize);
+        let traffic = offered
+            .traffic
+            .clone()
+            .with_copies_of_inputs(wavelengths as usize);
         let symmetric = solvers_traffic(&traffic).map(|traffic| theory::Switch {
             ports: ports as u32,
             buffer,
@@ -146,27 +189,53 @@ impl SharedBuffer {
             policy: solvers_policy,
             traffic,
         });
-        let switch = Switch { traffic, pool: buffer * wavelengths, wavelengths, order, policy };
-        Ok(Self { switch, offered, symmetric, solutions: Default::default() })
+        let switch = Switch {
+            traffic,
+            pool: buffer * wavelengths,
+            wavelengths,
+            order,
+            policy,
+        };
+        Ok(Self {
+            switch,
+            offered,
+            symmetric,
+            solutions: Default::default(),
+        })
     }
 
     fn outputs(&self, port: Option<usize>) -> std::ops::Range<usize> {
-        port.map_or(self.switch.traffic.distinct_outputs(), |port| port..port + 1)
+        port.map_or(self.switch.traffic.distinct_outputs(), |port| {
+            port..port + 1
+        })
     }
 
     /// Whether every cell for `output` goes straight through.
     fn never_stores(&self, output: usize) -> bool {
         let switch = &self.switch;
-        let most_arrivals: f64 =
-            switch.traffic.flows(output).map(|flow| 1.0 / flow.input.arrivals.least_gap(1.0).min(1.0)).sum();
-        let passing = if switch.order == Order::ReceiveFirst { switch.wavelengths } else { 0 };
+        let most_arrivals: f64 = switch
+            .traffic
+            .flows(output)
+            .map(|flow| 1.0 / flow.input.arrivals.least_gap(1.0).min(1.0))
+            .sum();
+        let passing = if switch.order == Order::ReceiveFirst {
+            switch.wavelengths
+        } else {
+            0
+        };
         switch.traffic.trace.is_none() && most_arrivals <= passing.into()
     }
 }
 
-fn read_policy(keys: &Keys, even_share: u32) -> Result<(Arc<dyn policy::Policy>, theory::Policy), KeyError> {
+fn read_policy(
+    keys: &Keys,
+    even_share: u32,
+) -> Result<(Arc<dyn policy::Policy>, theory::Policy), KeyError> {
     Ok(match keys.word("model.policy")? {
-        "random-pushout" => (Arc::new(policy::RandomPushout), theory::Policy::RandomPushout),
+        "random-pushout" => (
+            Arc::new(policy::RandomPushout),
+            theory::Policy::RandomPushout,
+        ),
         "tail-drop" => (Arc::new(policy::TailDrop), theory::Policy::TailDrop),
         "static-threshold" => {
             let threshold = keys
@@ -174,26 +243,39 @@ fn read_policy(keys: &Keys, even_share: u32) -> Result<(Arc<dyn policy::Policy>,
                 .map_or(Ok(even_share.into()), |cells| cells.count(0..=MOST_BUFFER))?
                 as u32;
             keys.settle("model.threshold", threshold.into());
-            (Arc::new(policy::StaticThreshold(threshold)), theory::Policy::StaticThreshold(threshold))
+            (
+                Arc::new(policy::StaticThreshold(threshold)),
+                theory::Policy::StaticThreshold(threshold),
+            )
         }
         "dynamic-threshold" => {
             let alpha = keys.get("model.alpha")?.positive()?;
-            (Arc::new(policy::DynamicThreshold(alpha)), theory::Policy::DynamicThreshold(alpha))
+            (
+                Arc::new(policy::DynamicThreshold(alpha)),
+                theory::Policy::DynamicThreshold(alpha),
+            )
         }
-        _ => (Arc::new(policy::LongestQueueDrop), theory::Policy::LongestQueueDrop),
+        _ => (
+            Arc::new(policy::LongestQueueDrop),
+            theory::Policy::LongestQueueDrop,
+        ),
     })
 }
 
 fn solvers_traffic(traffic: &switchlab_models::traffic::Traffic) -> Option<theory::Traffic> {
-    let first =
-        &traffic.inputs.first().filter(|&first| traffic.inputs.iter().all(|input| input == first))?.arrivals;
+    let first = &traffic
+        .inputs
+        .first()
+        .filter(|&first| traffic.inputs.iter().all(|input| input == first))?
+        .arrivals;
     let load = switchlab_analytic::Probability::new(first.rate(1.0))
         .ok()
         .filter(|_| traffic.routing.treats_outputs_alike())?;
     match first {
-        Arrivals::OnOff { burst_ends, .. } => {
-            Some(theory::Traffic::OnOff { load, burst_length: 1.0 / burst_ends.get() })
-        }
+        Arrivals::OnOff { burst_ends, .. } => Some(theory::Traffic::OnOff {
+            load,
+            burst_length: 1.0 / burst_ends.get(),
+        }),
         Arrivals::Bernoulli(_) | Arrivals::Saturated => Some(theory::Traffic::Bernoulli(load)),
         _ => (load.get() == 0.0).then_some(theory::Traffic::Bernoulli(load)),
     }
@@ -203,13 +285,18 @@ impl System for SharedBuffer {
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let recording = Recording {
             occupancy_levels: levels(quantities, "", "occupancy_pmf"),
-            delivered_delays: quantities.iter().any(|quantity| quantity.metric == "mean_delivered_delay"),
+            delivered_delays: quantities
+                .iter()
+                .any(|quantity| quantity.metric == "mean_delivered_delay"),
         };
-        let (outputs, wavelengths) =
-            (self.switch.traffic.routing.outputs() as f64, f64::from(self.switch.wavelengths));
+        let (outputs, wavelengths) = (
+            self.switch.traffic.routing.outputs() as f64,
+            f64::from(self.switch.wavelengths),
+        );
         let read = move |seen: &Observed, quantity: &Quantity| {
-            let (cells, outputs) =
-                quantity.port.map_or((&seen.pool, outputs), |port| (&seen.queues[port], 1.0));
+            let (cells, outputs) = quantity
+                .port
+                .map_or((&seen.pool, outputs), |port| (&seen.queues[port], 1.0));
             match quantity.metric {
                 "loss_probability" => Ratio::new(cells.dropped as f64, cells.offered as f64),
                 "mean_delay" => Ratio::new(cells.stored_sum, cells.offered as f64),
@@ -219,7 +306,11 @@ impl System for SharedBuffer {
                 _ => Ratio::new(cells.sent as f64, seen.slots * outputs * wavelengths),
             }
         };
-        let sampler = Sampler::new(Simulator::new(self.switch.clone(), recording, paths), quantities, read);
+        let sampler = Sampler::new(
+            Simulator::new(self.switch.clone(), recording, paths),
+            quantities,
+            read,
+        );
         vec![traffic::allowing_for_gaps(sampler, &self.switch.traffic)]
     }
 
@@ -233,7 +324,10 @@ impl System for SharedBuffer {
             let ports: Vec<_> = quantities.iter().map(|quantity| quantity.port).collect();
             let overflow = Overflow::new(self.switch.clone(), ports.clone(), target);
             Sampler::splitting(overflow, preparation, quantities, move |sums, quantity| {
-                let place = 2 * ports.iter().position(|&port| port == quantity.port).unwrap_or(0);
+                let place = 2 * ports
+                    .iter()
+                    .position(|&port| port == quantity.port)
+                    .unwrap_or(0);
                 Ratio::new(sums[place], sums[place + 1])
             })
         };
@@ -249,7 +343,10 @@ impl System for SharedBuffer {
     }
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
-        let index = SOLVERS.iter().position(|(reference, _)| reference.name == name).unwrap_or(0);
+        let index = SOLVERS
+            .iter()
+            .position(|(reference, _)| reference.name == name)
+            .unwrap_or(0);
         let switch = match self.symmetric {
             Some(switch) if index == 0 || switch.policy == theory::Policy::RandomPushout => switch,
             None if index == 0 => {
@@ -275,14 +372,18 @@ impl System for SharedBuffer {
             }
             "mean_delivered_delay" => vec![solution.mean_delay / (1.0 - solution.loss)],
             "mean_occupancy" => vec![solution.mean_delay * self.switch.traffic.total_rate()],
-            "occupancy_pmf" => {
-                curve.xs.iter().map(|&x| solution.occupancy.get(x as usize).copied().unwrap_or(0.0)).collect()
-            }
+            "occupancy_pmf" => curve
+                .xs
+                .iter()
+                .map(|&x| solution.occupancy.get(x as usize).copied().unwrap_or(0.0))
+                .collect(),
             _ => vec![load * (1.0 - solution.loss)],
         };
         let claim = |value| match name {
             "exact" => Claim::exact(value),
-            "aggregation" => Claim::studied(value, tolerance::of_aggregation(&switch, curve.metric)),
+            "aggregation" => {
+                Claim::studied(value, tolerance::of_aggregation(&switch, curve.metric))
+            }
             _ => Claim::approximation(value, 0.0).unjudged("a model that is shown for comparison"),
         };
         Ok(values.into_iter().map(claim).collect())
@@ -299,15 +400,23 @@ impl System for SharedBuffer {
             * (traffic.routing.outputs() / self.outputs(None).len()) as f64
             + 1.0;
         let pool = f64::from(self.switch.pool);
-        [0.0].into_iter().chain(grid_to(reach.min(pool), true)).filter(|&x| x <= pool).collect()
+        [0.0]
+            .into_iter()
+            .chain(grid_to(reach.min(pool), true))
+            .filter(|&x| x <= pool)
+            .collect()
     }
 
     fn distinct_ports(&self, _metric: &str) -> usize {
-        Some(self.outputs(None).len()).filter(|&outputs| outputs > 1).unwrap_or(0)
+        Some(self.outputs(None).len())
+            .filter(|&outputs| outputs > 1)
+            .unwrap_or(0)
     }
 
     fn is_vacant(&self, curve: &Curve) -> bool {
-        let has_cells = self.outputs(curve.port).any(|output| self.switch.traffic.reaches(output));
+        let has_cells = self
+            .outputs(curve.port)
+            .any(|output| self.switch.traffic.reaches(output));
         !has_cells && (curve.metric.ends_with("delay") || curve.metric == "loss_probability")
     }
 
@@ -328,7 +437,11 @@ impl System for SharedBuffer {
             "occupancy_pmf" => quantity.x > if is_empty { 0.0 } else { switch.pool.into() },
             _ => is_empty,
         };
-        if is_impossible { Outlook::Impossible } else { Outlook::Steady }
+        if is_impossible {
+            Outlook::Impossible
+        } else {
+            Outlook::Steady
+        }
     }
 
     fn time_unit(&self) -> &'static str {

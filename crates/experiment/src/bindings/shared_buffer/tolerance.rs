@@ -31,10 +31,16 @@ const BERNOULLI_TRANSMIT_FIRST: &[Errors] = &[
     (24, [0.28, 0.018, 0.0098]),
     (32, [0.54, 0.022, 0.01]),
 ];
-const WDM_RECEIVE_FIRST: &[Errors] =
-    &[(2, [0.017, 0.0032, 0.0011]), (4, [0.043, 0.0032, 0.0011]), (8, [0.056, 0.0048, 0.0011])];
-const WDM_TRANSMIT_FIRST: &[Errors] =
-    &[(2, [0.0001, 0.0, 0.0001]), (4, [0.0053, 0.00021, 0.0015]), (8, [0.032, 0.0043, 0.0039])];
+const WDM_RECEIVE_FIRST: &[Errors] = &[
+    (2, [0.017, 0.0032, 0.0011]),
+    (4, [0.043, 0.0032, 0.0011]),
+    (8, [0.056, 0.0048, 0.0011]),
+];
+const WDM_TRANSMIT_FIRST: &[Errors] = &[
+    (2, [0.0001, 0.0, 0.0001]),
+    (4, [0.0053, 0.00021, 0.0015]),
+    (8, [0.032, 0.0043, 0.0039]),
+];
 const ON_OFF_RECEIVE_FIRST: &[Errors] = &[
     (2, [0.014, 0.014, 0.0042]),
     (4, [0.02, 0.021, 0.0057]),
@@ -50,22 +56,30 @@ const ON_OFF_TRANSMIT_FIRST: &[Errors] = &[
 
 /// The tolerance of `metric`; `None` outside the range that was studied.
 pub(super) fn of_aggregation(switch: &Switch, metric: &str) -> Option<f64> {
-    let (_, [loss, delay, throughput]) =
-        study_of(switch)?.iter().find(|&&(buffer, _)| switch.buffer <= buffer)?;
+    let (_, [loss, delay, throughput]) = study_of(switch)?
+        .iter()
+        .find(|&&(buffer, _)| switch.buffer <= buffer)?;
     let error = match metric {
         "loss_probability" => loss,
         "mean_delay" | "mean_occupancy" => delay,
         "throughput" => throughput,
         _ => return None,
     };
-    Some(if switch.ports <= 2 { SOLVER_ERROR } else { (MARGIN * error).max(SOLVER_ERROR) })
+    Some(if switch.ports <= 2 {
+        SOLVER_ERROR
+    } else {
+        (MARGIN * error).max(SOLVER_ERROR)
+    })
 }
 
 fn study_of(switch: &Switch) -> Option<&'static [Errors]> {
     // Loads and burst lengths have come through a division or two.
-    let is_within =
-        |value: f64, least: f64, most: f64| (least * (1.0 - 1e-9)..=most * (1.0 + 1e-9)).contains(&value);
-    let Switch { ports, wavelengths, .. } = *switch;
+    let is_within = |value: f64, least: f64, most: f64| {
+        (least * (1.0 - 1e-9)..=most * (1.0 + 1e-9)).contains(&value)
+    };
+    let Switch {
+        ports, wavelengths, ..
+    } = *switch;
     let (is_studied, receive_first, transmit_first) = match switch.traffic {
         Traffic::Bernoulli(load) if wavelengths == 1 => (
             ports <= 16 && is_within(load.get(), 0.5, 0.95),
@@ -78,7 +92,8 @@ fn study_of(switch: &Switch) -> Option<&'static [Errors]> {
             WDM_TRANSMIT_FIRST,
         ),
         Traffic::OnOff { load, burst_length } => {
-            let is_studied_traffic = is_within(load.get(), 0.3, 0.8) && is_within(burst_length, 4.0, 10.0);
+            let is_studied_traffic =
+                is_within(load.get(), 0.3, 0.8) && is_within(burst_length, 4.0, 10.0);
             (
                 ports <= 4 && wavelengths == 1 && is_studied_traffic,
                 ON_OFF_RECEIVE_FIRST,

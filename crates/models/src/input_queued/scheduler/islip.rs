@@ -13,7 +13,10 @@ pub(super) struct Islip {
 
 impl Islip {
     pub fn new(inputs: usize, outputs: usize) -> Self {
-        Self { next_input: vec![0; outputs], next_output: vec![0; inputs] }
+        Self {
+            next_input: vec![0; outputs],
+            next_output: vec![0; inputs],
+        }
     }
 }
 

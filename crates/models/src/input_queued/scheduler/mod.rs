@@ -35,7 +35,13 @@ impl Scheduler {
 trait Arbiter: Send {
     fn grant(&mut self, output: usize, inputs: PortSet, stream: &mut Stream) -> usize;
 
-    fn accept(&mut self, input: usize, outputs: PortSet, iteration: u32, stream: &mut Stream) -> usize;
+    fn accept(
+        &mut self,
+        input: usize,
+        outputs: PortSet,
+        iteration: u32,
+        stream: &mut Stream,
+    ) -> usize;
 
     fn boxed_copy(&self) -> Box<dyn Arbiter>;
 }
@@ -61,7 +67,11 @@ struct Ports {
 
 impl Clone for Matcher {
     fn clone(&self) -> Self {
-        Self { arbiter: self.arbiter.boxed_copy(), iterations: self.iterations, ports: self.ports.clone() }
+        Self {
+            arbiter: self.arbiter.boxed_copy(),
+            iterations: self.iterations,
+            ports: self.ports.clone(),
+        }
     }
 }
 
@@ -79,7 +89,11 @@ impl Matcher {
             is_output_matched: vec![false; outputs],
             scratch: PortSets::new(2, inputs),
         };
-        Self { arbiter, iterations: scheduler.iterations(), ports }
+        Self {
+            arbiter,
+            iterations: scheduler.iterations(),
+            ports,
+        }
     }
 
     pub fn set_request(&mut self, input: usize, output: usize, is_wanted: bool) {
@@ -88,12 +102,19 @@ impl Matcher {
 
     /// Fills `matches` with the input and output of each packet that crosses in this slot.
     pub fn schedule(&mut self, stream: &mut Stream, matches: &mut Vec<(usize, usize)>) {
-        let Ports { requests, grants, granted_inputs, is_output_matched, scratch } = &mut self.ports;
+        let Ports {
+            requests,
+            grants,
+            granted_inputs,
+            is_output_matched,
+            scratch,
+        } = &mut self.ports;
         matches.clear();
         scratch.clear(0);
         is_output_matched.fill(false);
         for iteration in 0..self.iterations {
-            for output in (0..is_output_matched.len()).filter(|&output| !is_output_matched[output]) {
+            for output in (0..is_output_matched.len()).filter(|&output| !is_output_matched[output])
+            {
                 let inputs = if iteration == 0 {
                     requests.row(output)
                 } else {
@@ -109,7 +130,9 @@ impl Matcher {
                 break;
             }
             for input in granted_inputs.drain(..) {
-                let output = self.arbiter.accept(input, grants.row(input), iteration, stream);
+                let output = self
+                    .arbiter
+                    .accept(input, grants.row(input), iteration, stream);
                 grants.clear(input);
                 scratch.set(0, input, true);
                 is_output_matched[output] = true;
@@ -136,7 +159,9 @@ mod tests {
     ) -> Vec<Vec<(usize, usize)>> {
         let mut matcher = Matcher::new(scheduler, ports, ports);
         let mut stream = StreamFamily::new(1).stream(0);
-        requests.iter().for_each(|&(input, output)| matcher.set_request(input, output, true));
+        requests
+            .iter()
+            .for_each(|&(input, output)| matcher.set_request(input, output, true));
         let slot = |_| {
             let mut matches = Vec::new();
             matcher.schedule(&mut stream, &mut matches);
@@ -150,13 +175,21 @@ mod tests {
     /// match. Only the first moves turns, so next output 0 grants input 1, and outputs 1 and 2 still grant input 0.
     #[test]
     fn later_iterations_of_islip_add_matches_and_move_no_turn() {
-        let all: Vec<_> = (0..3).flat_map(|input| (0..3).map(move |output| (input, output))).collect();
-        assert_eq!(slots(Scheduler::Islip(1), 3, &all, 2), [vec![(0, 0)], vec![(0, 1), (1, 0)]]);
+        let all: Vec<_> = (0..3)
+            .flat_map(|input| (0..3).map(move |output| (input, output)))
+            .collect();
+        assert_eq!(
+            slots(Scheduler::Islip(1), 3, &all, 2),
+            [vec![(0, 0)], vec![(0, 1), (1, 0)]]
+        );
         assert_eq!(
             slots(Scheduler::Islip(2), 3, &all, 2),
             [vec![(0, 0), (1, 1)], vec![(0, 1), (1, 0), (2, 2)]]
         );
-        assert_eq!(slots(Scheduler::Islip(3), 3, &all, 1), [[(0, 0), (1, 1), (2, 2)]]);
+        assert_eq!(
+            slots(Scheduler::Islip(3), 3, &all, 1),
+            [[(0, 0), (1, 1), (2, 2)]]
+        );
     }
 
     proptest! {

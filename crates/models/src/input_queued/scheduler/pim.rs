@@ -11,7 +11,13 @@ impl Arbiter for Pim {
         inputs.random(stream)
     }
 
-    fn accept(&mut self, _input: usize, outputs: PortSet, _iteration: u32, stream: &mut Stream) -> usize {
+    fn accept(
+        &mut self,
+        _input: usize,
+        outputs: PortSet,
+        _iteration: u32,
+        stream: &mut Stream,
+    ) -> usize {
         outputs.random(stream)
     }
 

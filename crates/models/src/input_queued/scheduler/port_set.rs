@@ -14,7 +14,10 @@ pub(super) struct PortSet<'a>(&'a [u64]);
 
 impl PortSets {
     pub fn new(rows: usize, ports: usize) -> Self {
-        Self { words: vec![0; rows * ports.div_ceil(64)], width: ports.div_ceil(64) }
+        Self {
+            words: vec![0; rows * ports.div_ceil(64)],
+            width: ports.div_ceil(64),
+        }
     }
 
     #[inline]
@@ -55,11 +58,16 @@ impl PortSet<'_> {
 
     /// Any member, each as likely as the others.
     pub fn random(self, stream: &mut Stream) -> usize {
-        let mut skipped = below(stream, self.0.iter().map(|word| word.count_ones() as usize).sum()) as u32;
+        let mut skipped = below(
+            stream,
+            self.0.iter().map(|word| word.count_ones() as usize).sum(),
+        ) as u32;
         for (index, &word) in self.0.iter().enumerate() {
             if skipped < word.count_ones() {
                 return 64 * index
-                    + (0..skipped).fold(word, |word, _| word & (word - 1)).trailing_zeros() as usize;
+                    + (0..skipped)
+                        .fold(word, |word, _| word & (word - 1))
+                        .trailing_zeros() as usize;
             }
             skipped -= word.count_ones();
         }
@@ -69,13 +77,19 @@ impl PortSet<'_> {
     /// The first member from `start` on, going round.
     pub fn next_from(self, start: usize) -> usize {
         let later = |index: usize| {
-            if index == start / 64 { self.0[index] & u64::MAX << (start % 64) } else { self.0[index] }
+            if index == start / 64 {
+                self.0[index] & u64::MAX << (start % 64)
+            } else {
+                self.0[index]
+            }
         };
         let mut words = (start / 64..self.0.len())
             .map(|index| (index, later(index)))
             .chain(self.0.iter().copied().enumerate());
         words
             .find(|&(_, word)| word != 0)
-            .map_or(0, |(index, word)| 64 * index + word.trailing_zeros() as usize)
+            .map_or(0, |(index, word)| {
+                64 * index + word.trailing_zeros() as usize
+            })
     }
 }
