@@ -20,7 +20,8 @@ fn plan(model: &str, traffic: &str, rest: &str) -> Plan {
 
 fn run(plan: &Plan, simulate: bool) -> Point {
     let mut options = Options::default();
-    (options.threads, options.simulate) = (NonZeroUsize::MIN, simulate);
+    options.threads = NonZeroUsize::MIN;
+    options.simulate = simulate;
     switchlab::run(plan, &options)
         .expect("nothing is written")
         .points
@@ -30,7 +31,8 @@ fn run(plan: &Plan, simulate: bool) -> Point {
 fn event_list(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("event-list");
     for pending in [10, 1000, 100_000] {
-        let (mut stream, mut events) = (StreamFamily::new(1).stream(0), EventList::default());
+        let mut stream = StreamFamily::new(1).stream(0);
+        let mut events = EventList::default();
         (0..pending).for_each(|_| events.schedule(exponential(&mut stream), Phase::Ending, ()));
         let mut hold = || {
             let (now, ()) = events

@@ -91,7 +91,8 @@ fn figure_path(folder: &Path, name: &str) -> PathBuf {
 
 /// Writes all that is made from the results alone, and returns the path of the page.
 pub(crate) fn write_report(folder: &Path, results: &Results) -> Result<PathBuf, Error> {
-    let (charts, page) = (charts(results), folder.join("report.html"));
+    let charts = charts(results);
+    let page = folder.join("report.html");
     Kind::Csv.write(&folder.join("results.csv"), &switchlab_report::csv(results))?;
     for chart in &charts {
         Kind::Markup.write(

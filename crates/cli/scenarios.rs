@@ -77,10 +77,8 @@ impl Job {
         if flags.profile != "standard" {
             words.extend(["--profile".into(), flags.profile.clone()]);
         }
-        let (scenario, folder) = (
-            adjusted(scenario, flags)?,
-            result_folder(&name, flags, is_alone),
-        );
+        let scenario = adjusted(scenario, flags)?;
+        let folder = result_folder(&name, flags, is_alone);
         Ok(Self {
             plan: scenario.plan(registry)?,
             order: Order {

@@ -10,7 +10,8 @@ use cases::{CASES, FINE};
 #[test]
 fn intervals_cover_and_verdicts_hold() {
     const SEEDS: u32 = 8;
-    let (mut covered, mut failed) = (0, 0);
+    let mut covered = 0;
+    let mut failed = 0;
     for case in &CASES {
         let score = case.score(0..SEEDS);
         assert_eq!(

@@ -73,7 +73,8 @@ fn threads_and_vector_instructions_do_not_change_a_byte() {
         options.threads = 1.try_into().unwrap();
         let expected = run_with(&text, &options).to_json();
         for (threads, instructions) in (2..).zip(InstructionSet::available()) {
-            (options.threads, options.instructions) = (threads.try_into().unwrap(), instructions);
+            options.threads = threads.try_into().unwrap();
+            options.instructions = instructions;
             assert!(
                 run_with(&text, &options).to_json() == expected,
                 "{threads} threads, {instructions:?}\n{text}"

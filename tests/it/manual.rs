@@ -7,7 +7,8 @@ use crate::support::{Desk, project_file};
 
 /// Writes the page's named TOML blocks and runs its shell blocks, in order. Returns how many it ran.
 fn follow(page: &Path) -> usize {
-    let (desk, text) = (Desk::new(), std::fs::read_to_string(page).unwrap());
+    let desk = Desk::new();
+    let text = std::fs::read_to_string(page).unwrap();
     for folder in ["scenarios", "configs"] {
         std::os::unix::fs::symlink(project_file(folder), desk.path(folder)).unwrap();
     }

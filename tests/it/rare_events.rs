@@ -15,10 +15,8 @@ fn assert_rare(model: &str, traffic: &str, metric: &str, x: Option<f64>, method:
         traffic,
         &format!("[measure]; {metric} = {asked}; {COARSE}"),
     ));
-    let (point, exact) = (
-        &results.points[0],
-        reference(&results.points[0], "exact", metric, None, x),
-    );
+    let point = &results.points[0];
+    let exact = reference(&results.points[0], "exact", metric, None, x);
     assert!(exact < 1e-7, "{exact} is not rare");
     assert_eq!(simulated(point, metric, None, x).method, method);
     assert_holds(simulated(point, metric, None, x), exact);
@@ -26,7 +24,8 @@ fn assert_rare(model: &str, traffic: &str, metric: &str, x: Option<f64>, method:
 
 #[test]
 fn output_queues_are_tilted() {
-    let (slotted, method) = ("kind = 'output-queued'; ports = 24", "importance-sampling");
+    let slotted = "kind = 'output-queued'; ports = 24";
+    let method = "importance-sampling";
     let bernoulli = "kind = 'bernoulli'; load = 0.5";
     assert_rare(slotted, bernoulli, "workload_tail", Some(52.0), method);
     assert_rare(slotted, bernoulli, "wait_tail", Some(20.0), method);
@@ -134,7 +133,8 @@ fn an_input_queue_loses_what_the_equal_output_queue_does() {
         .points
         .remove(0)
     };
-    let (input, output) = (at("input-queued"), at("output-queued"));
+    let input = at("input-queued");
+    let output = at("output-queued");
     assert_eq!(
         simulated(&input, "loss_probability", None, None).method,
         "splitting"

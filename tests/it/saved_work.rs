@@ -154,7 +154,8 @@ fn a_users_files_are_never_overwritten() {
 
 #[test]
 fn format_1_opens_whole() {
-    let (desk, folder) = (Desk::new(), project_file("tests/fixtures/format-1"));
+    let desk = Desk::new();
+    let folder = project_file("tests/fixtures/format-1");
     let stored = switchlab::results::Results::open(format!("{folder}/results.json")).unwrap();
     let parsed = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
     assert_eq!(

@@ -191,7 +191,8 @@ fn slurm_gives_the_local_bytes_with_a_task_cancelled() {
 #[test]
 #[ignore = "needs Slurm"]
 fn slurm_spreads_one_point_and_resumes_after_a_detach() {
-    let (desk, settings) = (desk(HEAVY_POINT), project_file("configs/slurm.toml"));
+    let desk = desk(HEAVY_POINT);
+    let settings = project_file("configs/slurm.toml");
     let command = ["run", "a.toml", "--cluster", &settings];
     desk.expect(0, &[&command[..], &["--detach"]].concat());
     assert!(

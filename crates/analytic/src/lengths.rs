@@ -96,7 +96,9 @@ impl Lengths {
         match self.0 {
             Shape::Table(ref table) => {
                 let offset = (theta * self.longest() - 600.0).max(0.0);
-                let (mut growth, mut mass, mut moment) = (0.0, 0.0, 0.0);
+                let mut growth = 0.0;
+                let mut mass = 0.0;
+                let mut moment = 0.0;
                 for &(length, p) in table {
                     let exponent = theta * f64::from(length) - offset;
                     let tilted = p * exponent.exp();

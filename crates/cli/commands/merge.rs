@@ -65,12 +65,11 @@ pub(super) fn merge(
     } else {
         &sample.order.name
     });
-    let (origin, between) = (
-        &sample.origin,
-        name.ancestors()
-            .nth(below.iter().count())
-            .unwrap_or(Path::new("")),
-    );
+    let origin = &sample.origin;
+    let between = name
+        .ancestors()
+        .nth(below.iter().count())
+        .unwrap_or(Path::new(""));
     let is_found = |name: &str| found.values().any(|group| group[0].1.order.name == name);
     if let Some(lost) = origin
         .names
@@ -79,7 +78,8 @@ pub(super) fn merge(
     {
         return Err(Error::Input(format!("{lost}: all its shards are missing")));
     }
-    let (mut jobs, mut waiting) = (Vec::new(), 0);
+    let mut jobs = Vec::new();
+    let mut waiting = 0;
     for (below, group) in &found {
         let job = group[0]
             .1
@@ -100,10 +100,8 @@ pub(super) fn merge(
             .nth(between.iter().count())
             .filter(|root| root.is_dir())
             .unwrap_or(Path::new("."));
-        let ([root, out], count) = (
-            [root, out].map(|path| quoted([&*path.to_string_lossy()])),
-            sample.count,
-        );
+        let [root, out] = [root, out].map(|path| quoted([&*path.to_string_lossy()]));
+        let count = sample.count;
         let command = quoted(origin.command.iter().map(String::as_str));
         tell(&format!(
             "another round is needed for {waiting} of the points; run each shard again, and then merge:"

@@ -20,7 +20,8 @@ pub(super) fn size(arguments: SizeArguments, registry: &Registry) -> Result<Exit
         flags,
     } = arguments;
     flags.check_local("size")?;
-    (limit.port, limit.class) = (port, class);
+    limit.port = port;
+    limit.class = class;
     let mut options = options(&flags)?;
     // A search takes about this many runs.
     options.time_limit = flags.time_limit.map(|limit| limit / 12);

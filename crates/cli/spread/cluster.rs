@@ -177,7 +177,10 @@ impl<'a> Cluster<'a> {
     /// Waits for every shard of the round, and submits what is missing. Returns false when it detaches.
     fn complete_round(&self) -> Result<bool, Error> {
         let mut missing: Vec<usize> = (0..self.settings.tasks).collect();
-        let (mut tries, mut silences, mut pause, mut next_look) = (0, 0, FILE_POLL, Instant::now());
+        let mut tries = 0;
+        let mut silences = 0;
+        let mut pause = FILE_POLL;
+        let mut next_look = Instant::now();
         loop {
             // The queue is asked before the files, so that a task that ends in between is not taken as lost.
             let is_queued = (Instant::now() >= next_look).then(|| self.queue.are_queued());
@@ -209,7 +212,8 @@ impl<'a> Cluster<'a> {
                     Ok(false) if tries == MOST_TRIES => return Err(self.failure(missing[0])),
                     Ok(false) => {
                         self.submit(&missing)?;
-                        (tries, pause) = (tries + 1, FILE_POLL);
+                        tries = tries + 1;
+                        pause = FILE_POLL;
                     }
                 }
                 pause = pause.mul_f64(1.5).min(SLOWEST_QUEUE_POLL);

@@ -106,12 +106,10 @@ pub(crate) fn run(
         )));
     }
     let _lock = lock(folder, &format!("{number}-of-{count}.lock"))?;
-    let (draft, round) = (
-        folder
-            .join(WORK)
-            .join(format!("{number}-of-{count}.journal")),
-        round(folder, &job.order),
-    );
+    let draft = folder
+        .join(WORK)
+        .join(format!("{number}-of-{count}.journal"));
+    let round = round(folder, &job.order);
     let mut options = options.clone();
     options.journal = Some(Arc::new(
         Journal::open(&draft)?.on_top_of(&journal_path(folder)),
@@ -126,7 +124,8 @@ pub(crate) fn run(
         },
     )?;
     let work = fs::read(&draft).map_err(Error::disk(&draft))?;
-    let (build, checksum) = (Journal::build().into(), crc32fast::hash(&work));
+    let build = Journal::build().into();
+    let checksum = crc32fast::hash(&work);
     let label = Label {
         number,
         count,
@@ -141,12 +140,10 @@ pub(crate) fn run(
 }
 
 fn own_arguments() -> Vec<String> {
-    let (mut arguments, mut kept) = (
-        std::env::args_os()
-            .skip(1)
-            .map(|word| word.to_string_lossy().into_owned()),
-        Vec::new(),
-    );
+    let mut arguments = std::env::args_os()
+        .skip(1)
+        .map(|word| word.to_string_lossy().into_owned());
+    let mut kept = Vec::new();
     while let Some(word) = arguments.next() {
         match word.split_once('=') {
             None if word == "--shard" || word == "--out" => drop(arguments.next()),

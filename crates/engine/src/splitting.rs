@@ -66,7 +66,8 @@ const MOST_COPIES: f64 = 4096.0;
 impl<M: RareEvent> Splitting<M> {
     /// Finds the levels by pilot runs of at most about `most_cost` nominal nanoseconds in all.
     pub fn new(model: M, streams: StreamFamily, most_cost: f64, span: Span) -> Self {
-        let (goal, pace) = (model.goal().max(1.0), model.pace());
+        let goal = model.goal().max(1.0);
+        let pace = model.pace();
         let levels_in_unit = (MOST_LEVELS / goal).min(1.0);
         let count = (goal * levels_in_unit) as usize + 1;
         let mut splitting = Self {
@@ -76,12 +77,11 @@ impl<M: RareEvent> Splitting<M> {
             paths: 1.0,
         };
         // For each level, the visits to it or above, and to those above it, in units of its own weight.
-        let (mut visits, mut steps_left) = (
-            vec![(0.0, 0.0); count],
-            most_cost / (pace.step_cost + WALK_COST),
-        );
-        let (mut main_steps, mut reach, mut passes_at_top) =
-            ((64.0 * pace.memory * pace.steps_per_time).max(2000.0), 0, 0);
+        let mut visits = vec![(0.0, 0.0); count];
+        let mut steps_left = most_cost / (pace.step_cost + WALK_COST);
+        let mut main_steps = (64.0 * pace.memory * pace.steps_per_time).max(2000.0);
+        let mut reach = 0;
+        let mut passes_at_top = 0;
         for pass in 0.. {
             let mut walk = Walk::new(&splitting, streams.stream(pass), span);
             walk.most_steps = (main_steps * (4.0 * splitting.paths + 20.0)).min(steps_left) as u64;
@@ -89,7 +89,8 @@ impl<M: RareEvent> Splitting<M> {
                 (pace.warmup * pace.steps_per_time) as u64,
                 main_steps as u64,
             );
-            let (steps, mut above) = (walk.steps as f64, 0.0);
+            let steps = walk.steps as f64;
+            let mut above = 0.0;
             let time_at = std::mem::take(&mut walk.time_at);
             drop(walk);
             for (level, time) in time_at.into_iter().enumerate().rev() {
@@ -176,10 +177,8 @@ struct Walk<'a, M: RareEvent> {
 
 impl<'a, M: RareEvent> Walk<'a, M> {
     fn new(splitting: &'a Splitting<M>, stream: Stream, span: Span) -> Self {
-        let (sums, time_at) = (
-            vec![0.0; splitting.model.sums()],
-            vec![0.0; splitting.weights.len()],
-        );
+        let sums = vec![0.0; splitting.model.sums()];
+        let time_at = vec![0.0; splitting.weights.len()];
         Self {
             splitting,
             stream,
@@ -196,7 +195,8 @@ impl<'a, M: RareEvent> Walk<'a, M> {
     /// Returns the steps of the main path that were measured.
     fn run(&mut self, warmup: u64, length: u64) -> u64 {
         let model = &self.splitting.model;
-        let (mut main, mut copy) = (model.start(&mut self.stream), model.start(&mut self.stream));
+        let mut main = model.start(&mut self.stream);
+        let mut copy = model.start(&mut self.stream);
         for _ in (0..warmup).take_while(|step| step % 1024 != 0 || !self.span.is_overdue()) {
             model.step(&mut main, &mut self.stream, 0.0, &mut self.sums);
         }

@@ -104,7 +104,8 @@ impl Journal {
         if !self.places.contains_key(&key) {
             return self.base.as_ref()?.get(key);
         }
-        let (place, mut file) = (*self.places.get(&key)?, self.file());
+        let place = *self.places.get(&key)?;
+        let mut file = self.file();
         file.seek(SeekFrom::Start(place)).ok()?;
         read_record(&mut *file)
             .filter(|(found, _)| *found == key)
@@ -145,7 +146,9 @@ impl Journal {
 
 /// Where each whole record starts, and where the last one ends: 0 if the file is not of this build.
 fn index(file: &File) -> (HashMap<WorkKey, u64>, u64) {
-    let (mut reader, mut places, mut end) = (BufReader::new(file), HashMap::new(), 0);
+    let mut reader = BufReader::new(file);
+    let mut places = HashMap::new();
+    let mut end = 0;
     if has_heading(&mut reader) {
         end = heading().len() as u64;
         while let Some((key, content)) = read_record(&mut reader) {
@@ -160,7 +163,10 @@ fn index(file: &File) -> (HashMap<WorkKey, u64>, u64) {
 const RECORD_START: usize = 24;
 
 fn read_record(reader: &mut impl Read) -> Option<(WorkKey, Vec<u8>)> {
-    let (mut key, mut length, mut sum, mut content) = ([0; 16], [0; 4], [0; 4], Vec::new());
+    let mut key = [0; 16];
+    let mut length = [0; 4];
+    let mut sum = [0; 4];
+    let mut content = Vec::new();
     [&mut key[..], &mut length, &mut sum]
         .into_iter()
         .try_for_each(|part| reader.read_exact(part))
@@ -190,11 +196,9 @@ fn has_heading(reader: &mut impl Read) -> bool {
 fn heading() -> &'static str {
     static HEADING: OnceLock<String> = OnceLock::new();
     let digest = || -> io::Result<String> {
-        let (mut program, mut sum, mut chunk) = (
-            File::open(std::env::current_exe()?)?,
-            crc32fast::Hasher::new(),
-            vec![0; 1 << 16],
-        );
+        let mut program = File::open(std::env::current_exe()?)?;
+        let mut sum = crc32fast::Hasher::new();
+        let mut chunk = vec![0; 1 << 16];
         while let count @ 1.. = program.read(&mut chunk)? {
             sum.update(&chunk[..count]);
         }
@@ -227,10 +231,8 @@ mod tests {
             for bytes in [&whole[..end], &damaged] {
                 std::fs::write(&path, bytes).unwrap();
                 Journal::open(&path).unwrap().put(WorkKey::of(9), b"later");
-                let (journal, kept) = (
-                    Journal::open(&path).unwrap(),
-                    end.saturating_sub(heading().len()) / (RECORD_START + 6),
-                );
+                let journal = Journal::open(&path).unwrap();
+                let kept = end.saturating_sub(heading().len()) / (RECORD_START + 6);
                 for number in 0..3u8 {
                     assert_eq!(
                         journal.get(WorkKey::of(number)),

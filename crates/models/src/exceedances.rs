@@ -106,12 +106,12 @@ impl Falls {
     /// The times, out of `total`. A `slotted` quantity is looked at only at the end of each slot.
     pub fn into_times(self, total: f64, slotted: bool) -> Exceedances {
         let mut times = Exceedances::new(&self.signs.levels);
-        let (mut signs, mut heights, mut above) = (0.0, 0.0, 0.0);
+        let mut signs = 0.0;
+        let mut heights = 0.0;
+        let mut above = 0.0;
         for (index, &level) in self.signs.levels.0.iter().enumerate().rev() {
-            (signs, heights) = (
-                signs + self.signs.bins[index + 1],
-                heights + self.heights.bins[index + 1],
-            );
+            signs = signs + self.signs.bins[index + 1];
+            heights = heights + self.heights.bins[index + 1];
             let time = if level <= 0.0 {
                 total
             } else {

@@ -52,7 +52,8 @@ pub fn sizing(sizing: &Sizing) -> String {
         .take(4)
         .map(|note| format!("note: {}\n", printable(note)))
         .collect();
-    let (key, limit) = (&sizing.key, &sizing.limit);
+    let key = &sizing.key;
+    let limit = &sizing.limit;
     let answer = match (&sizing.value, sizing.status) {
         (None, _) => format!("no value of {key} meets {limit}"),
         (Some(value), SizingStatus::Indistinct) => format!(

@@ -113,10 +113,8 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     let curves_of_point = results.points.first().map_or(1, |point| {
         point.results.chunk_by(|a, b| a.metric == b.metric).count()
     });
-    let (count, room) = (
-        results.points.len(),
-        (MOST_LINES / 2 / curves_of_point.max(1)).max(2),
-    );
+    let count = results.points.len();
+    let room = (MOST_LINES / 2 / curves_of_point.max(1)).max(2);
     let shown = if thinning < 3 { count } else { count.min(room) };
     for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
         let curves = point

@@ -59,12 +59,18 @@ fn chart(values: &[(f64, f64, f64)], log: bool) -> Chart {
     let mut chart = charts(&judged(&["agree", "agree"])).remove(0);
     chart.y.log = log;
     let series = &mut chart.series[0];
-    let (mut mark, mut reference) = (series.simulation[0], series.references[0].values[0]);
+    let mut mark = series.simulation[0];
+    let mut reference = series.references[0].values[0];
     series.simulation.clear();
     series.references[0].values.clear();
     for &(x, value, high) in values {
-        (mark.x, mark.value, mark.low, mark.high) = (x, value, value, Some(high));
-        (reference.x, reference.value, reference.error) = (x, value, None);
+        mark.x = x;
+        mark.value = value;
+        mark.low = value;
+        mark.high = Some(high);
+        reference.x = x;
+        reference.value = value;
+        reference.error = None;
         series.simulation.push(mark);
         series.references[0].values.push(reference);
     }
@@ -281,7 +287,8 @@ proptest! {
         limits in (prop::option::of(any_number()), prop::option::of(any_number())),
     ) {
         let mut chart = chart(&values, log_y);
-        (chart.x.log, chart.y.limits) = (log_x, limits);
+chart.x.log = log_x;
+chart.y.limits = limits;
         let series = &mut chart.series[0];
         for (value, mark) in series.references[0].values.iter_mut().zip(&series.simulation) {
             value.error = has_errors.then_some(*mark);

@@ -217,7 +217,8 @@ impl Estimate {
                     .max(0.0)
                     .powi(3)
         };
-        let (count, z) = (self.value / clump, risk.normal_quantile);
+        let count = self.value / clump;
+        let z = risk.normal_quantile;
         (
             clump * quantile(count, -z),
             clump * quantile(count + 1.0, z),

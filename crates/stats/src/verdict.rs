@@ -93,10 +93,8 @@ impl Band {
 
     /// The verdict on `interval`, for a run that aims at a relative `precision`.
     pub fn judge(self, interval: Interval, precision: f64) -> Verdict {
-        let (band, slack) = (
-            self.widened(ROUNDING),
-            self.widened(ROUNDING + PRECISIONS_OF_SLACK * precision),
-        );
+        let band = self.widened(ROUNDING);
+        let slack = self.widened(ROUNDING + PRECISIONS_OF_SLACK * precision);
         if interval.high < band.low || interval.low > band.high {
             Verdict::Disagree
         } else if !interval.scarce && slack.low <= interval.low && interval.high <= slack.high {

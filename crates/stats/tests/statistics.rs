@@ -216,7 +216,8 @@ proptest! {
         ratios in prop::collection::vec((prop_oneof![Just(0.0), 0.0..1e6], 1.0..1e3), 1..80),
     ) {
         let estimate = tally(ratios).estimate(lasting(1e-6)).unwrap();
-        let (narrow, wide) = (estimate.interval(Risk::new(0.05)), estimate.interval(Risk::new(1e-6)));
+let narrow = estimate.interval(Risk::new(0.05));
+let wide = estimate.interval(Risk::new(1e-6));
         let ordered = [0.0, wide.low, narrow.low, narrow.value, narrow.high, wide.high];
         prop_assert!(ordered.is_sorted(), "{ordered:?}");
     }
@@ -260,7 +261,8 @@ fn quantile_intervals_hold_the_exponential_quantile() {
 
 #[test]
 fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
-    let (mut histogram, mut tails) = (Histogram::whole(), TailTally::default());
+    let mut histogram = Histogram::whole();
+    let mut tails = TailTally::default();
     [0.0, 1.0, 1.0, 7.0, 1e15]
         .into_iter()
         .for_each(|value| histogram.record(value));

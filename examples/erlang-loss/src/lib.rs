@@ -20,10 +20,8 @@ pub fn erlang_b(lines: u64, rate: Rate) -> f64 {
 /// Declares the keys, the metric and the reference.
 pub fn model(formula: Formula) -> Model {
     let read = move |keys: &Keys| {
-        let (lines, rate) = (
-            keys.get("model.lines")?.count(0..=1_000_000)?,
-            keys.get("traffic.rate")?.rate()?,
-        );
+        let lines = keys.get("model.lines")?.count(0..=1_000_000)?;
+        let rate = keys.get("traffic.rate")?.rate()?;
         Ok(Exchange {
             lines,
             rate,
@@ -83,15 +81,13 @@ impl Simulation for Exchange {
 
     fn replicate(&self, streams: Vec<Stream>, span: Span) -> Vec<(Work, Ratio)> {
         let replicate = |mut stream| {
-            let (mut state, mut events) = (
-                State {
-                    exchange: *self,
-                    busy: 0,
-                    calls: 0,
-                    seen: Ratio::default(),
-                },
-                EventList::default(),
-            );
+            let mut state = State {
+                exchange: *self,
+                busy: 0,
+                calls: 0,
+                seen: Ratio::default(),
+            };
+            let mut events = EventList::default();
             events.schedule(
                 exponential(&mut stream) / self.rate.get(),
                 Phase::Beginning,
@@ -141,7 +137,8 @@ impl EventModel for State {
             Phase::Beginning,
             Event::Call,
         );
-        (self.calls, self.seen.base) = (self.calls + 1, self.seen.base + 1.0);
+        self.calls = self.calls + 1;
+        self.seen.base = self.seen.base + 1.0;
         if self.busy == self.exchange.lines {
             self.seen.amount += 1.0;
         } else {

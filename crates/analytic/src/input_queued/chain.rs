@@ -28,7 +28,8 @@ struct Grid<'a> {
 pub(super) fn throughputs(routes: &[&Route], budget: &mut Budget) -> Result<Vec<f64>, Error> {
     let grid = Grid::new(routes)?;
     let states = grid.states();
-    let (mut outcomes, mut ends) = (Vec::new(), Vec::with_capacity(states.len()));
+    let mut outcomes = Vec::new();
+    let mut ends = Vec::with_capacity(states.len());
     let mut heads = Vec::new();
     for &(cell, _) in &states {
         grid.heads(cell, &mut heads);

@@ -49,7 +49,8 @@ impl Crossbar {
 
     /// A switch in which every output is equally likely.
     pub fn uniform(inputs: u32, outputs: u32) -> Result<Self, Error> {
-        let (inputs, outputs) = (inputs as usize, outputs as usize);
+        let inputs = inputs as usize;
+        let outputs = outputs as usize;
         check_ports(inputs, outputs)?;
         Ok(Self(Routing::Uniform { inputs, outputs }))
     }

@@ -124,7 +124,8 @@ impl Drain {
         let mut levels = shares.clone();
         let mut backlogged: Vec<_> = (0..shares.len()).filter(|&i| shares[i] > 0.0).collect();
         let mut saturation_loads = vec![f64::INFINITY; shares.len()];
-        let (mut phases, mut end) = (Vec::new(), 0.0);
+        let mut phases = Vec::new();
+        let mut end = 0.0;
         while !backlogged.is_empty() {
             let rates = saturation.throughputs(&backlogged)?;
             let times = backlogged.iter().map(|&i| levels[i] / rates[i]);
@@ -152,7 +153,8 @@ impl Drain {
         if load <= self.saturation_loads[input] {
             return load * self.shares[input];
         }
-        let (mut drained, mut start) = (0.0, 0.0);
+        let mut drained = 0.0;
+        let mut start = 0.0;
         for phase in &self.phases {
             let end = (load * phase.end).min(1.0);
             drained += (end - start) * phase.rates[input];

@@ -17,7 +17,8 @@ pub fn large_n_saturation_throughput() -> f64 {
 ///
 /// From a `load` of 2 − √2 it is [`Error::Unstable`], which gives the load as a multiple of that.
 pub fn large_n_service_rate(load: Probability) -> Result<f64, Error> {
-    let (load, limit) = (load.get(), large_n_saturation_throughput());
+    let load = load.get();
+    let limit = large_n_saturation_throughput();
     if load >= limit {
         return Err(Error::Unstable { load: load / limit });
     }

@@ -24,7 +24,8 @@ pub(super) fn throughput(inputs: usize, outputs: usize, budget: &mut Budget) -> 
     // Partitions are numbered by rising sum, so one pass over `moves` fills every empty head.
     let mut partitions = IndexSet::<Partition, FixedState>::default();
     partitions.insert([0; MAX_INPUTS]);
-    let (mut moves, mut first_full) = (Vec::new(), 0);
+    let mut moves = Vec::new();
+    let mut first_full = 0;
     for _ in 0..inputs {
         let level = first_full..partitions.len();
         first_full = level.end;

@@ -114,7 +114,8 @@ impl Rivals {
         drain: &Drain,
         saturation: &mut Saturation,
     ) -> Result<Self, Error> {
-        let (crossbar, inputs) = (saturation.crossbar, drain.shares.len());
+        let crossbar = saturation.crossbar;
+        let inputs = drain.shares.len();
         let grouping_cost = 100.0 * inputs as f64;
         saturation.budget.spend(grouping_cost)?;
         let used: Vec<_> = (0..inputs)

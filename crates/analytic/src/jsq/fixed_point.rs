@@ -36,7 +36,8 @@ pub(super) fn solve(model: &Model) -> Result<Vec<ByMode>, Error> {
     let mut budget = Budget::new("the mean field");
     let level_cost = Level::cost(model) + 20.0 * model.sources.len() as f64;
     let mut guess = balanced(model, &[[model.off, model.on]], &budget)?;
-    let (mut previous, mut weight) = (f64::INFINITY, 1.0_f64);
+    let mut previous = f64::INFINITY;
+    let mut weight = 1.0_f64;
     let mut tails = Vec::new();
     loop {
         budget.spend(500.0 + guess.len() as f64 * level_cost)?;
@@ -84,13 +85,15 @@ pub(super) fn arrivals(model: &Model, tails: &[ByMode]) -> Vec<ByMode> {
 fn balanced(model: &Model, shape: &[ByMode], budget: &Budget) -> Result<Vec<ByMode>, Error> {
     let knot = |k: usize| shape.get(k).map_or((0.0, 0.0), |&[off, on]| (off + on, on));
     let mut tails = vec![[model.off, model.on]];
-    let (mut total, mut k) = (model.rate * model.on, 0);
+    let mut total = model.rate * model.on;
+    let mut k = 0;
     while total >= FLOOR {
         budget.states(tails.len() as f64)?;
         while knot(k + 1).0 >= total {
             k += 1;
         }
-        let ((upper, upper_on), (lower, lower_on)) = (knot(k), knot(k + 1));
+        let (upper, upper_on) = knot(k);
+        let (lower, lower_on) = knot(k + 1);
         let part = ((total - lower) / (upper - lower)).min(1.0);
         let on = (lower_on + part * (upper_on - lower_on)).min(total);
         tails.push([total - on, on]);

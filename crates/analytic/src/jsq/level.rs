@@ -46,7 +46,8 @@ impl Level {
         } else {
             0.0
         };
-        let (mut total, mut power) = (0.0, 1.0);
+        let mut total = 0.0;
+        let mut power = 1.0;
         for l in 0..=m {
             total += power * falling(m - l + i, i) * falling(l + j, j);
             power *= ratio;
@@ -77,7 +78,8 @@ impl Level {
     pub fn derivative(&self, variables: &[usize]) -> ByMode {
         let [i, j, upper, lower] =
             [0, 1, 2, 3].map(|which| variables.iter().filter(|&&v| v == which).count() as i64);
-        let (n, m) = (self.others, self.others - i - j);
+        let n = self.others;
+        let m = self.others - i - j;
         let (own, remote) = match upper + lower {
             0 => (self.moment(m, i, j), self.on_moment(m - 1, i, j)),
             1 => (0.0, self.moment(m - 1, i + upper, j + lower)),
@@ -92,8 +94,10 @@ impl Level {
     /// has the better of two marks. These draws give way to ordinary ones.
     pub fn distinct_change(&self) -> ByMode {
         let n = self.others;
-        let (count, pairs) = (n as f64, falling(n, 2) / 2.0);
-        let (width, on_width) = (self.all[0] - self.all[1], self.on[0] - self.on[1]);
+        let count = n as f64;
+        let pairs = falling(n, 2) / 2.0;
+        let width = self.all[0] - self.all[1];
+        let on_width = self.on[0] - self.on[1];
         let own_twice = self.by_mode(
             2.0 * self.moment(n - 1, 1, 0),
             (count - 1.0) * (self.on_moment(n - 2, 0, 0) - on_width * self.moment(n - 2, 1, 1)),

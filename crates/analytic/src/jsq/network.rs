@@ -72,7 +72,8 @@ impl Source {
     fn alone(&self, rate: f64) -> Result<Geometric, Error> {
         let load = stable(rate * self.on())?;
         let switching = self.to_on + self.to_off;
-        let (linear, constant) = (rate - 1.0 + switching, switching * (1.0 - load));
+        let linear = rate - 1.0 + switching;
+        let constant = switching * (1.0 - load);
         let root = (linear * linear + 4.0 * constant).sqrt();
         let gap = if linear > 0.0 {
             2.0 * constant / (linear + root)
@@ -164,7 +165,8 @@ impl Model {
     pub fn classes(&self) -> Vec<Class> {
         let mut classes = Vec::new();
         for (source, group) in self.sources.iter().enumerate() {
-            let (first, share) = (classes.len(), group.share);
+            let first = classes.len();
+            let share = group.share;
             let class = |on, mass, other, leave| Class {
                 on,
                 mass,

@@ -82,7 +82,8 @@ struct Expansion<'a> {
 impl<'a> Expansion<'a> {
     fn new(model: &Model, classes: &'a [Class], tails: &[ByMode]) -> Self {
         let arrivals = arrivals(model, tails);
-        let (mut state, mut group) = (Vec::new(), Vec::new());
+        let mut state = Vec::new();
+        let mut group = Vec::new();
         for class in classes {
             group_tails(&model.sources[class.source], &arrivals, &mut group);
             state.extend(group.iter().map(|tail| tail[usize::from(class.on)]));
@@ -124,11 +125,14 @@ impl<'a> Expansion<'a> {
     /// Adds arrivals and departures to A and Q.
     fn add_packets(&self, jacobian: &mut Array2<f64>, noise: &mut Array2<f64>) {
         for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
-            let (variables, rates) = (self.variables(k), level.arrivals());
+            let variables = self.variables(k);
+            let rates = level.arrivals();
             let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
             for (c, class) in self.classes.iter().enumerate() {
-                let (row, mode) = (self.index(c, k + 1), usize::from(class.on));
-                let (joined, served) = (self.exactly(c, k), self.exactly(c, k + 1));
+                let row = self.index(c, k + 1);
+                let mode = usize::from(class.on);
+                let joined = self.exactly(c, k);
+                let served = self.exactly(c, k + 1);
                 let mass = self.value(&joined);
                 noise[[row, row]] += mass * rates[mode] + self.value(&served);
                 let through_rates = variables.iter().zip(slopes.map(|slope| mass * slope[mode]));
@@ -151,7 +155,8 @@ impl<'a> Expansion<'a> {
             let Some(other) = class.other else { continue };
             jacobian[[top, self.index(other, 0)]] -= 1.0;
             for k in 0..self.levels.len() {
-                let (from, to) = (self.index(c, k), self.index(other, k));
+                let from = self.index(c, k);
+                let to = self.index(other, k);
                 jacobian[[from, from]] -= class.leave;
                 jacobian[[to, from]] += class.leave;
                 for l in 0..self.levels.len() {
@@ -183,12 +188,14 @@ impl<'a> Expansion<'a> {
             };
             for (v, a) in variables.iter().enumerate() {
                 for (w, b) in variables.iter().enumerate() {
-                    let (bend, spread) = (level.derivative(&[v, w]), between(a, b));
+                    let bend = level.derivative(&[v, w]);
+                    let spread = between(a, b);
                     shift = [0, 1].map(|mode| shift[mode] + bend[mode] * spread / 2.0);
                 }
             }
             for (c, class) in self.classes.iter().enumerate() {
-                let (joined, mode) = (self.exactly(c, k), usize::from(class.on));
+                let joined = self.exactly(c, k);
+                let mode = usize::from(class.on);
                 let mixed = (0..4).map(|v| slopes[v][mode] * between(&joined, &variables[v]));
                 forcing[self.index(c, k + 1)] =
                     self.value(&joined) * shift[mode] + mixed.sum::<f64>();

@@ -43,7 +43,9 @@ impl Network {
         let limit = self.mean_field().ok().map(|tails| (tails.mean(), tails));
         let mut budget = Budget::new("the trajectory");
         let mut state: Vec<f64> = field.classes.iter().map(|class| class.mass).collect();
-        let (mut now, mut stored, mut results) = (0.0, 0.0, Vec::new());
+        let mut now = 0.0;
+        let mut stored = 0.0;
+        let mut results = Vec::new();
         for &time in times {
             let tails = loop {
                 let mean: f64 = state[field.classes.len()..].iter().sum();

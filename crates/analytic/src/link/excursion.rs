@@ -22,7 +22,8 @@ impl Excursion {
     /// A state that a period gets past with a chance below e^(−depth), or `at_most` if that is
     /// lower. By the gambler's ruin formula the chance for n is below Π up/down(i), i ≤ n.
     pub fn height(self, depth: f64, at_most: f64, budget: &Budget) -> Result<usize, Error> {
-        let (mut n, mut reached) = (0.0, 0.0);
+        let mut n = 0.0;
+        let mut reached = 0.0;
         while reached < depth && n < at_most {
             n += 1.0;
             budget.states(n)?;
@@ -66,7 +67,8 @@ impl Excursion {
             for i in (0..occupied).rev() {
                 let here = falling + mass[i];
                 if here < NEGLIGIBLE {
-                    (mass[i + 1], falling) = (0.0, 0.0);
+                    mass[i + 1] = 0.0;
+                    falling = 0.0;
                     continue;
                 }
                 mass[i + 1] = here * jumps[i].0;

@@ -43,7 +43,8 @@ impl Link {
     /// A link that carries `capacity` bursts at once. It may be overloaded. At an arrival rate of
     /// 0, the figures are their limits as the rate falls to 0.
     pub fn new(arrival_rate: Rate, capacity: u32) -> Result<Self, Error> {
-        let (arrival_rate, capacity) = (arrival_rate.get(), f64::from(capacity));
+        let arrival_rate = arrival_rate.get();
+        let capacity = f64::from(capacity);
         Ok(Self {
             arrival_rate,
             capacity,
@@ -92,7 +93,8 @@ impl Link {
     /// P(θ ≥ t) at each time, between the tails of θ_inf and θ_sup (§3.2, §3.3). Their level is
     /// high enough that they agree to about 1e-10 in relative terms.
     pub fn duration_tail(&self, times: &[f64]) -> Result<Vec<Bracket>, Error> {
-        let (chain, budget) = (self.excursion(), &mut Budget::new(DURATION));
+        let chain = self.excursion();
+        let budget = &mut Budget::new(DURATION);
         let lower = deepen(times, |depth, times| {
             chain.tails(
                 chain.height(depth, f64::INFINITY, budget)?,
@@ -125,7 +127,8 @@ impl Link {
                 "the level of the bounds must be at least 1".into(),
             ));
         }
-        let (level, budget) = (f64::from(level), &mut Budget::new(DURATION));
+        let level = f64::from(level);
+        let budget = &mut Budget::new(DURATION);
         let lower = self.reward_tail(level, |_| 1.0, times, budget)?;
         let upper = self.reward_tail(f64::INFINITY, upper_reward(level), times, budget)?;
         Ok(lower

@@ -47,7 +47,10 @@ impl Stationary {
 
 /// Σ t_i and Σ i t_i, where t_0 = 1 and t_i = t_(i−1) `ratio(i)`.
 fn falling_series(ratio: impl Fn(f64) -> f64) -> (f64, f64) {
-    let (mut i, mut term, mut mass, mut moment) = (0.0, 1.0, 1.0, 0.0);
+    let mut i = 0.0;
+    let mut term = 1.0;
+    let mut mass = 1.0;
+    let mut moment = 0.0;
     while term > 1e-22 {
         i += 1.0;
         term *= ratio(i);

@@ -57,7 +57,8 @@ fn last_step(mean: f64) -> f64 {
 fn poisson_mean(values: &[f64], mean: f64) -> f64 {
     let mode = mean as usize;
     let peak = ln_poisson(mode as f64, mean).exp();
-    let (mut total, mut weight) = (0.0, peak);
+    let mut total = 0.0;
+    let mut weight = peak;
     for (k, value) in values
         .iter()
         .enumerate()

@@ -15,7 +15,8 @@ pub(crate) const NEGLIGIBLE_DEPTH: f64 = 728.0;
 
 /// Kahan's compensated sum of finite terms.
 pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut total, mut lost) = (0.0, 0.0);
+    let mut total = 0.0;
+    let mut lost = 0.0;
     for term in terms {
         let corrected = term - lost;
         let next = total + corrected;
@@ -27,7 +28,8 @@ pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
 
 /// The inner product of two slices of one length, in lanes that the compiler can vectorise.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let (a_blocks, a_rest) = a.as_chunks::<8>();
+    let (b_blocks, b_rest) = b.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
         for lane in 0..8 {

@@ -86,11 +86,13 @@ impl Passage {
         let angle: [f64; NODES] = from_fn(|k| (k as f64 + 0.5) * PI / NODES as f64);
         let z_re = angle.map(|a| scale * (0.5017 * a / (0.6407 * a).tan() - 0.6122));
         let z_im = angle.map(|a| scale * 0.2645 * a);
-        let (s_re, s_im) = (z_re.map(|z| (z - shift) / x), z_im.map(|z| z / x));
+        let s_re = z_re.map(|z| (z - shift) / x);
+        let s_im = z_im.map(|z| z / x);
 
         // g_i = 1 − E[e^(−sR)] for the step from i to i − 1 obeys g_i = y/(down + y), where
         // y = s reward + up g_(i+1).
-        let (mut g_re, mut g_im) = ([0.0; NODES], [0.0; NODES]);
+        let mut g_re = [0.0; NODES];
+        let mut g_im = [0.0; NODES];
         for state in self.states.iter().rev() {
             for k in 0..NODES {
                 let y_re = s_re[k] * state.reward + self.up * g_re[k];
@@ -103,7 +105,8 @@ impl Passage {
         }
 
         // The tail's transform is g_1/s. Each term is Im(e^z g z'/(z − shift)), in polar form.
-        let (mut total, mut size) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut size = 0.0;
         for k in 0..NODES {
             let (sin, cos) = (0.6407 * angle[k]).sin_cos();
             let slope = (
@@ -150,7 +153,8 @@ impl Passage {
         let mut high = [fastest; LANES];
         while (0..LANES).any(|k| midway(low[k], high[k]) != low[k]) {
             let rate: [f64; LANES] = from_fn(|k| midway(low[k], high[k]));
-            let (mut g, mut slower) = ([0.0; LANES], [0.0; LANES]);
+            let mut g = [0.0; LANES];
+            let mut slower = [0.0; LANES];
             for state in self.states.iter().rev() {
                 for k in 0..LANES {
                     let y = self.up * g[k] - rate[k] * state.reward;
@@ -181,7 +185,8 @@ impl Passage {
     /// A mode's weight, from its eigenvector. That is built from both ends toward its peak (a
     /// twisted factorisation), so that a tiny first entry is accurate in relative terms.
     fn weight(&self, rate: f64) -> f64 {
-        let (up, states) = (self.up, &self.states);
+        let up = self.up;
+        let states = &self.states;
         let mut from_above = vec![0.0; states.len()];
         let mut g = 0.0;
         for (state, y) in states.iter().zip(&mut from_above).rev() {
@@ -189,17 +194,21 @@ impl Passage {
             g = *y / pivot(state.down, *y);
         }
         let mut from_below = vec![0.0; states.len()];
-        let (mut step, mut peak, mut least) = (1.0, 0, f64::INFINITY);
+        let mut step = 1.0;
+        let mut peak = 0;
+        let mut least = f64::INFINITY;
         for (i, state) in states.iter().enumerate() {
             let mismatch = (state.down * step + from_above[i]).abs() / state.reward;
             if mismatch < least {
-                (peak, least) = (i, mismatch);
+                peak = i;
+                least = mismatch;
             }
             let y = state.down * step - rate * state.reward;
             from_below[i] = pivot(up, y);
             step = y / from_below[i];
         }
-        let (mut norm, mut square) = (states[peak].reward, 1.0);
+        let mut norm = states[peak].reward;
+        let mut square = 1.0;
         for (state, &y) in states.iter().zip(&from_above).skip(peak + 1) {
             square *= up * state.down / pivot(state.down, y).powi(2);
             norm += square * state.reward;

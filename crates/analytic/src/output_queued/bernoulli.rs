@@ -199,17 +199,21 @@ impl BernoulliOutput {
 
     /// Σ p_i weight(mean length of i) ρ_j over ordered pairs of distinct inputs, by additions only.
     fn over_pairs(&self, weight: impl Fn(f64) -> f64) -> f64 {
-        let (mut total, mut earlier_weight, mut earlier_load) = (0.0, 0.0, 0.0);
+        let mut total = 0.0;
+        let mut earlier_weight = 0.0;
+        let mut earlier_load = 0.0;
         for class in &self.classes {
             let length = class.lengths.mean();
             for &(inputs, rate) in &class.senders {
-                let (own, load) = (rate * weight(length), rate * length);
+                let own = rate * weight(length);
+                let load = rate * length;
                 total += inputs
                     * ((inputs - 1.0) * own * load + own * earlier_load + load * earlier_weight);
                 earlier_weight += inputs * own;
                 earlier_load += inputs * load;
             }
-            let (own, load) = (class.poisson * weight(length), class.poisson * length);
+            let own = class.poisson * weight(length);
+            let load = class.poisson * length;
             total += own * load + own * earlier_load + load * earlier_weight;
             earlier_weight += own;
             earlier_load += load;
@@ -219,13 +223,15 @@ impl BernoulliOutput {
 
     /// ln E[e^(θA)] and its derivative.
     fn cumulant(&self, theta: f64) -> (f64, f64) {
-        let (mut values, mut slope) = (Vec::new(), 0.0);
+        let mut values = Vec::new();
+        let mut slope = 0.0;
         for class in &self.classes {
             let (packet, tilted_length) = class.lengths.cumulant(theta);
             if packet.is_infinite() {
                 return (f64::INFINITY, f64::INFINITY);
             }
-            let (growth, shrink) = (packet.exp_m1(), (-packet).exp());
+            let growth = packet.exp_m1();
+            let shrink = (-packet).exp();
             for &(inputs, rate) in &class.senders {
                 let scaled = rate + (1.0 - rate) * shrink;
                 let value = if packet < 700.0 {
@@ -267,13 +273,15 @@ impl BernoulliOutput {
 
     /// Chernoff's bound on the work that a slot exceeds only with a negligible chance.
     fn most_work(&self, decay_rate: f64) -> f64 {
-        let (mut theta, mut best) = (decay_rate, f64::INFINITY);
+        let mut theta = decay_rate;
+        let mut best = f64::INFINITY;
         while theta < 1e4 {
             let bound = (self.cumulant(theta).0 + NEGLIGIBLE_DEPTH) / theta;
             if bound >= best {
                 break;
             }
-            (theta, best) = (2.0 * theta, bound);
+            theta = 2.0 * theta;
+            best = bound;
         }
         best.ceil().min(self.greatest_work())
     }

@@ -11,7 +11,8 @@ pub(super) fn packet_counts(
     share: f64,
     budget: &mut Budget,
 ) -> Result<Vec<f64>, Error> {
-    let (most, mean) = (share * class.packet_rate(), share * class.poisson);
+    let most = share * class.packet_rate();
+    let mean = share * class.poisson;
     budget.states(most + 40.0 * most.sqrt() + 200.0)?;
     let mut counts = from_mode(mean as usize, |k| mean / (k + 1.0));
     for &(inputs, rate) in &class.senders {

@@ -61,7 +61,9 @@ impl FiniteOutput {
 
         // Entry k is E[(N − k)⁺], the packets lost when k places are free.
         let overflow = sums_after(&[&[0.0], service.more_than.as_slice()].concat());
-        let (mut lost, mut waiting, mut states) = (0.0, 0.0, 2);
+        let mut lost = 0.0;
+        let mut waiting = 0.0;
+        let mut states = 2;
         service.walk(&starts, |_, longer, before, after| {
             let reached = sum(longer.iter().map(|entry| entry.1));
             let by_room = (0..=service.capacity).rev().zip(&overflow);
@@ -75,7 +77,8 @@ impl FiniteOutput {
                     .map(|(n, mass)| n as f64 * mass));
             states = states.max(after.len());
         });
-        let (length, idle) = (class.lengths.mean(), starts[0] * service.counts[0]);
+        let length = class.lengths.mean();
+        let idle = starts[0] * service.counts[0];
         Ok(Self {
             loss_probability: lost / (1.0 + lost),
             throughput: length / (length + idle),
@@ -152,7 +155,9 @@ impl Chain {
         weights: impl Fn(&[f64], &[f64]) -> Vec<f64>,
     ) -> Result<Vec<f64>, Error> {
         let budget = &mut Budget::new(subject);
-        let (service, ages, most) = (&self.service, self.service.ages() as usize, self.states - 1);
+        let service = &self.service;
+        let ages = self.service.ages() as usize;
+        let most = self.states - 1;
         let cut = budget.states(self.most_work() + 1.0)?;
         let constant = service.table.len() == 1 && service.stop == 1.0;
         let terms = service.table.len() as f64;
@@ -198,7 +203,8 @@ impl Chain {
 
     /// Chernoff's bound on the work that the packets held exceed only with a negligible chance.
     fn most_work(&self) -> f64 {
-        let (lengths, packets) = (&self.service.lengths, (self.states - 1) as f64);
+        let lengths = &self.service.lengths;
+        let packets = (self.states - 1) as f64;
         let thetas = (1..20).map(|step| f64::from(step) / 20.0 * -(-self.service.stop).ln_1p());
         let bounds = thetas
             .filter(|theta| theta.is_finite())

@@ -62,7 +62,9 @@ impl Service {
         start: &[f64],
         mut visit: impl FnMut(u32, &[(u32, f64)], &[f64], &[f64]),
     ) -> Vec<f64> {
-        let (mut before, mut end, mut longer) = (start.to_vec(), Vec::new(), self.table.as_slice());
+        let mut before = start.to_vec();
+        let mut end = Vec::new();
+        let mut longer = self.table.as_slice();
         for age in 0..self.ages() {
             if self.stop < 1.0 && age + 1 == self.ages() {
                 self.add_failures(&mut before);
@@ -130,7 +132,8 @@ impl Service {
         let rise_from_empty = sums_after(&self.walk(&[1.0 / busy], |_, _, _, _| ()));
         budget.spend(self.capacity as f64 * (0.5 * rise_from_one.len() as f64 + 200.0))?;
         let backward: Vec<f64> = rise_from_one.iter().skip(2).rev().copied().collect();
-        let (mut left, mut lowest) = (vec![1.0], 0);
+        let mut left = vec![1.0];
+        let mut lowest = 0;
         for level in 1..self.capacity {
             let near = backward.len().min(level - 1);
             let flow = left[0] * rise_from_empty.get(level).unwrap_or(&0.0)

@@ -118,7 +118,8 @@ impl SlotWork {
                 add_scaled(&mut next.pmf[length..], chance, stay);
             }
             let mut overshoot = length as f64 + stay.len() as f64 - self.cut as f64;
-            let (mut beyond, mut excess) = (0.0, self.beyond * length as f64);
+            let mut beyond = 0.0;
+            let mut excess = self.beyond * length as f64;
             for mass in leave {
                 beyond += mass;
                 excess += mass * overshoot;

@@ -72,13 +72,11 @@ fn work_ahead(classes: &[Class], cut: usize, budget: &mut Budget) -> Result<Slot
     let mut ahead = empty.clone();
     for (place, weight) in gauss_legendre(nodes as u32) {
         // The work of the classes so far, when the packet is not, and is, from one of them.
-        let (mut without, mut with) = (
-            SlotWork {
-                pmf: vec![1.0],
-                ..empty
-            },
-            empty.clone(),
-        );
+        let mut without = SlotWork {
+            pmf: vec![1.0],
+            ..empty
+        };
+        let mut with = empty.clone();
         for class in classes {
             let counts = packet_counts(class, place, budget)?;
             let others: Vec<f64> = (1..counts.len())
@@ -97,9 +95,11 @@ fn work_ahead(classes: &[Class], cut: usize, budget: &mut Budget) -> Result<Slot
 fn gauss_legendre(nodes: u32) -> impl Iterator<Item = (f64, f64)> {
     let n = f64::from(nodes);
     (0..nodes).map(move |i| {
-        let (mut x, mut slope) = ((PI * (f64::from(i) + 0.75) / (n + 0.5)).cos(), 1.0);
+        let mut x = (PI * (f64::from(i) + 0.75) / (n + 0.5)).cos();
+        let mut slope = 1.0;
         for _ in 0..8 {
-            let (mut lower, mut value) = (1.0, x);
+            let mut lower = 1.0;
+            let mut value = x;
             for k in (2..=nodes).map(f64::from) {
                 (lower, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * lower) / k);
             }

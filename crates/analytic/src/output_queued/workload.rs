@@ -22,8 +22,10 @@ pub(super) fn solve(
     let empty = work.pmf[0];
     // Both tables run backward: entry `steps − k` is h_k, or the sum of the h from k on.
     let steps = work.cut - 1;
-    let (mut rises, mut rise_tails) = (Vec::with_capacity(steps), Vec::with_capacity(steps));
-    let (mut above, mut excess) = (work.beyond, work.excess);
+    let mut rises = Vec::with_capacity(steps);
+    let mut rise_tails = Vec::with_capacity(steps);
+    let mut above = work.beyond;
+    let mut excess = work.excess;
     for k in (1..=steps).rev() {
         excess += above;
         rises.push(above / empty);
@@ -37,10 +39,12 @@ pub(super) fn solve(
 
     let idle = ((1.0 - load) / empty).min(1.0);
     let mut pmf = vec![idle];
-    let (mut anchor, mut settled) = (0, false);
+    let mut anchor = 0;
+    let mut settled = false;
     while !settled && pmf.len() as u64 <= last_level {
         let n = budget.states(pmf.len() as f64)?;
-        let (near, all) = (n.min(window), n.min(steps));
+        let near = n.min(window);
+        let all = n.min(steps);
         budget.spend(0.3 * near as f64 + 30.0)?;
         let mut mass = dot(&pmf[n - near..], &rises[steps - near..]);
         // P(J = j) ≤ e^(−βj), so the far terms add less than FAR_SHARE e^(−βn).

@@ -64,10 +64,8 @@ impl Chain {
     /// E[J; phase]. The tails obey T_n = Σ T_(n − k) R_k with R_k = P H_(k + 1) N, and T_n is the
     /// stationary law φ for n ≤ 0, so their sum over n ≥ 1 is φ Σ k R_k (I − Σ R_k)⁻¹.
     pub fn mean_by_phase(&self) -> Array1<f64> {
-        let (mut total, mut moment) = (
-            Array2::zeros(self.step.dim()),
-            Array1::zeros(self.origin.len()),
-        );
+        let mut total = Array2::zeros(self.step.dim());
+        let mut moment = Array1::zeros(self.origin.len());
         for (rise, k) in self.rises.iter().zip(1..) {
             total
                 .slice_mut(s![..rise.nrows(), ..])
@@ -178,7 +176,8 @@ fn fundamental(u: ArrayView2<f64>) -> Array2<f64> {
     if half == 0 {
         return u.mapv(|p| 1.0 / (1.0 - p));
     }
-    let (across, back) = (u.slice(s![..half, half..]), u.slice(s![half.., ..half]));
+    let across = u.slice(s![..half, half..]);
+    let back = u.slice(s![half.., ..half]);
     let first = fundamental(u.slice(s![..half, ..half]));
     let leave = first.dot(&across);
     let second = fundamental((back.dot(&leave) + u.slice(s![half.., half..])).view());
@@ -201,7 +200,8 @@ fn rows(work: &[&[f64]]) -> f64 {
 }
 
 fn iteration_cost(work: &[&[f64]]) -> f64 {
-    let (phases, products) = (work.len() as f64, work[0].len() as f64);
+    let phases = work.len() as f64;
+    let products = work[0].len() as f64;
     2.0 * (rows(work) + 3.0 * phases + 8.0 * products) * phases * (phases + 30.0)
         + 2e4 * (phases + products)
 }

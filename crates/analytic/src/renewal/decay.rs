@@ -65,7 +65,8 @@ pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Er
     }
     // The rate solves Σ κ(θ) = θ, and Σ κ(θ)/θ rises from the load to the peak rate.
     let unit = active().map(|feed| feed.lengths.mean()).fold(0.0, f64::max);
-    let (low, high) = (1e-100 / unit, (1e100 / unit).min(1e300));
+    let low = 1e-100 / unit;
+    let high = (1e100 / unit).min(1e300);
     let rate = bisect(low, high, |theta| {
         sum(active().map(|f| f64::from(f.inputs) * f.growth(theta))) < theta
     });

@@ -256,7 +256,8 @@ fn above(name: &str, value: f64, bound: f64) -> Result<(), Error> {
 /// Checks the probabilities, scales them to sum to 1, and drops the values that never occur.
 fn normalise(values: &mut Vec<f64>, probabilities: &mut Vec<f64>) -> Result<(), Error> {
     if values.len() != probabilities.len() {
-        let (values, probabilities) = (values.len(), probabilities.len());
+        let values = values.len();
+        let probabilities = probabilities.len();
         return Err(Error::Invalid(format!(
             "there are {values} values but {probabilities} probabilities"
         )));
@@ -332,10 +333,8 @@ fn pareto(s: f64, shape: f64) -> f64 {
     if s == 0.0 || s.is_infinite() {
         return -s;
     }
-    let (low, high) = (
-        -38.0 - s.max(shape).ln(),
-        (38.0 - s.min(1.0).ln()).min(700.0),
-    );
+    let low = -38.0 - s.max(shape).ln();
+    let high = (38.0 - s.min(1.0).ln()).min(700.0);
     let ln_scale = (STEP * shape).ln();
     let terms = ((low / STEP) as i32..=(high / STEP) as i32).map(|k| {
         let v = f64::from(k) * STEP;

@@ -45,8 +45,10 @@ pub(super) fn solve(
             .sum()
     };
     let packets = waiting(&recent);
-    let (mut workload, mut wait) = (vec![1.0], vec![1.0]);
-    let (mut steady, mut tail_constant) = (0, None);
+    let mut workload = vec![1.0];
+    let mut wait = vec![1.0];
+    let mut steady = 0;
+    let mut tail_constant = None;
     for level in 1u64.. {
         effort.spend(cost)?;
         effort.store(6.0 * level as f64)?;
@@ -55,13 +57,15 @@ pub(super) fn solve(
             .iter()
             .zip(&chain.rises)
             .for_each(|(tail, rise)| add_product(&mut entering, tail, rise));
-        let (mut tail, mut stepped) = (Array1::zeros(phases), Array1::zeros(phases));
+        let mut tail = Array1::zeros(phases);
+        let mut stepped = Array1::zeros(phases);
         add_product(&mut tail, &entering, &chain.visits);
         add_product(&mut stepped, &tail, &chain.step);
         recent.pop_back();
         recent.push_front(stepped);
 
-        let (total, previous) = (tail.sum(), workload[workload.len() - 1]);
+        let total = tail.sum();
+        let previous = workload[workload.len() - 1];
         workload.push(total);
         wait.push(waiting(&recent) / packets);
         if let Some(rate) = decay_rate {

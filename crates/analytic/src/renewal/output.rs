@@ -173,9 +173,13 @@ impl RenewalOutput {
 
     /// Σ (packet rate of i) (load of j) over ordered pairs of distinct inputs.
     fn over_pairs(&self) -> f64 {
-        let (mut total, mut earlier_rate, mut earlier_load) = (0.0, 0.0, 0.0);
+        let mut total = 0.0;
+        let mut earlier_rate = 0.0;
+        let mut earlier_load = 0.0;
         for feed in &self.feeds {
-            let (inputs, rate, load) = (f64::from(feed.inputs), feed.rate(), feed.load());
+            let inputs = f64::from(feed.inputs);
+            let rate = feed.rate();
+            let load = feed.load();
             total += load * ((inputs - 1.0) * rate + earlier_rate) + inputs * rate * earlier_load;
             earlier_rate += inputs * rate;
             earlier_load += load;

@@ -27,7 +27,8 @@ impl Phases {
     /// How many phases there are, without listing them. It is exact up to 1e15.
     pub fn count(feeds: &[RenewalFeed]) -> f64 {
         let of_feed = |feed: &RenewalFeed| {
-            let (inputs, bars) = (f64::from(feed.inputs), ages(&feed.gaps) - 1.0);
+            let inputs = f64::from(feed.inputs);
+            let bars = ages(&feed.gaps) - 1.0;
             let choices = 1..=inputs.min(bars).min(64.0) as u32;
             choices
                 .map(f64::from)
@@ -118,7 +119,8 @@ fn ages(gaps: &Lengths) -> f64 {
 /// For each age, the chance of a renewal in the next slot, and the stationary probability.
 fn hazards_and_weights(gaps: &Lengths, ages: usize) -> (Vec<f64>, Vec<f64>) {
     let mean = gaps.mean();
-    let (mut hazards, mut weights) = (vec![0.0; ages], vec![1.0 / mean; ages]);
+    let mut hazards = vec![0.0; ages];
+    let mut weights = vec![1.0 / mean; ages];
     match gaps.0 {
         Shape::Table(ref table) => {
             let mut survival = 0.0;
@@ -137,7 +139,8 @@ fn hazards_and_weights(gaps: &Lengths, ages: usize) -> (Vec<f64>, Vec<f64>) {
 }
 
 fn censuses(inputs: u32, ages: usize) -> Vec<Census> {
-    let (mut complete, mut partial) = (Vec::new(), vec![(Census::new(), inputs, 0)]);
+    let mut complete = Vec::new();
+    let mut partial = vec![(Census::new(), inputs, 0)];
     while let Some((census, left, age)) = partial.pop() {
         if left == 0 {
             complete.push(census);
@@ -155,7 +158,8 @@ fn successors(census: &Census, hazards: &[f64]) -> Vec<(Census, f64)> {
     census
         .iter()
         .fold(vec![(Census::new(), 1.0)], |outcomes, (&age, &count)| {
-            let (hazard, older) = (hazards[age], (age + 1).min(hazards.len() - 1));
+            let hazard = hazards[age];
+            let older = (age + 1).min(hazards.len() - 1);
             let splits: Vec<(u32, f64)> = match hazard {
                 0.0 => vec![(0, 1.0)],
                 1.0 => vec![(count, 1.0)],

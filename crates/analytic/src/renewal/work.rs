@@ -53,7 +53,9 @@ impl Tables<'_> {
             packets = counting.add_copies(packets, vec![1.0 - chance, chance], inputs)?;
         }
         // One packet has k ahead of it whenever there are more than k.
-        let (lengths, mut ahead, mut more) = (self.lengths(lengths)?, vec![0.0], 0.0);
+        let lengths = self.lengths(lengths)?;
+        let mut ahead = vec![0.0];
+        let mut more = 0.0;
         for p in packets[1..].iter().rev() {
             more += p;
             ahead = self.convolve(&lengths, &ahead)?;

@@ -20,16 +20,14 @@ impl Mm1k {
         let ln_load = offered_load(rate, mean_length)?.ln();
         let capacity = f64::from(buffer) + 1.0;
         representable(capacity * mean_length, "the work in a full buffer")?;
-        let (held, found) = (
-            Truncated {
-                ln_load,
-                size: capacity + 1.0,
-            },
-            Truncated {
-                ln_load,
-                size: capacity,
-            },
-        );
+        let held = Truncated {
+            ln_load,
+            size: capacity + 1.0,
+        };
+        let found = Truncated {
+            ln_load,
+            size: capacity,
+        };
         Ok(Self {
             mean_length,
             held,
@@ -83,7 +81,8 @@ struct Truncated {
 impl Truncated {
     /// P(n ≥ `level`), for a whole number up to `size`.
     fn tail(&self, level: f64) -> f64 {
-        let (decay, rest) = (self.ln_load.abs(), self.size - level);
+        let decay = self.ln_load.abs();
+        let rest = self.size - level;
         if level == 0.0 || rest == 0.0 || decay == 0.0 {
             return rest / self.size;
         }
@@ -92,7 +91,8 @@ impl Truncated {
     }
 
     fn mean(&self) -> f64 {
-        let (decay, whole) = (self.ln_load.abs(), self.ln_load.abs() * self.size);
+        let decay = self.ln_load.abs();
+        let whole = self.ln_load.abs() * self.size;
         // Next to load 1 the poles of the two terms cancel, so use the series of 1/(e^y − 1) − 1/y.
         let regular = |y: f64| {
             y / 12.0 - y.powi(3) / 720.0 + y.powi(5) / 30_240.0 - y.powi(7) / 1_209_600.0 - 0.5

@@ -55,7 +55,8 @@ pub fn cobham_mean_wait(classes: &[Class], index: usize) -> Result<f64, Error> {
     )?)?;
     let above = sum(loads[..index].iter().copied());
     // A class is in service for its load, or for the share of the time that higher ones leave.
-    let (mut free, mut residual) = (1.0, 0.0);
+    let mut free = 1.0;
+    let mut residual = 0.0;
     for (class, load) in classes.iter().zip(loads) {
         let share = load.min(free);
         residual += share * class.second_moment / class.mean / 2.0;

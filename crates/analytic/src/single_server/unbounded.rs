@@ -63,7 +63,8 @@ impl Md1 {
     pub fn wait_tail(&self, x: f64) -> Result<f64, Error> {
         // With k = ⌊x⌋ + 1, the tail is P(Q + the arrivals in a time k − x ≥ k).
         tail(x, self.length, |x| {
-            let (level, mean) = ((x as u64).saturating_add(1), self.load * (1.0 - x.fract()));
+            let level = (x as u64).saturating_add(1);
+            let mean = self.load * (1.0 - x.fract());
             let term =
                 |j| ln_poisson(j as f64, mean).exp() * self.queue.tail(level.saturating_sub(j));
             sum((0..Self::MOST_ARRIVALS).map(term))

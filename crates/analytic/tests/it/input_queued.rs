@@ -34,7 +34,8 @@ fn nearly_uniform(inputs: usize, outputs: usize) -> Vec<Vec<f64>> {
 
 /// Brute force: the whole transition matrix, from every set of winners.
 fn brute_force(rows: &[Vec<f64>]) -> Vec<f64> {
-    let (n, m) = (rows.len(), rows[0].len());
+    let n = rows.len();
+    let m = rows[0].len();
     let states: Vec<Vec<usize>> = (0..m.pow(n as u32))
         .map(|x| (0..n).map(|i| x / m.pow(i as u32) % m).collect())
         .collect();
@@ -263,7 +264,8 @@ fn the_limit_of_many_ports_matches_brute_force() {
         rivals = step(&rivals);
     }
     let total: f64 = rivals.iter().sum();
-    let (mut mean, mut factorial_moment) = (0.0, 0.0);
+    let mut mean = 0.0;
+    let mut factorial_moment = 0.0;
     for lost in 0..400 {
         let waiting = rivals.iter().sum::<f64>() / total;
         mean += waiting;

@@ -54,7 +54,8 @@ fn ninety_six() -> Network {
 fn brute_force(on_rate: f64, nodes: usize, cap: usize) -> Vec<[f64; 2]> {
     let side = 2 * cap;
     let count = side.pow(nodes as u32);
-    let (mut into, mut out) = (vec![Vec::new(); count], vec![0.0; count]);
+    let mut into = vec![Vec::new(); count];
+    let mut out = vec![0.0; count];
     for (state, out) in out.iter_mut().enumerate() {
         let mut jump = |to: usize, rate: f64| {
             into[to].push((state, rate));
@@ -132,10 +133,8 @@ fn mean_field_matches_known_values() {
 fn poisson_mean_field_is_the_closed_form_down_to_1e_300() {
     for load in [0.01, 0.5, 0.9, 0.99_f64] {
         for choices in [2, 3, 7, 1000, u32::MAX] {
-            let (tails, d) = (
-                poisson(load, choices).mean_field().unwrap(),
-                f64::from(choices),
-            );
+            let tails = poisson(load, choices).mean_field().unwrap();
+            let d = f64::from(choices);
             for k in 0..25 {
                 let expected = load.powf((d.powi(k) - 1.0) / (d - 1.0));
                 if expected >= 1e-300 {
@@ -202,10 +201,8 @@ fn no_routing_matches_known_values_and_brute_force() {
 #[test]
 fn two_nodes_lie_between_the_mean_field_and_no_routing() {
     let exact = brute_force(2.0, 2, 45);
-    let (many, alone) = (
-        paper().mean_field().unwrap(),
-        paper().without_routing().unwrap(),
-    );
+    let many = paper().mean_field().unwrap();
+    let alone = paper().without_routing().unwrap();
     for (k, expected) in [(2, 0.4215), (3, 0.2946), (4, 0.2044)] {
         let tail: f64 = exact[k as usize].iter().sum();
         assert!((tail - expected).abs() < 5e-5, "{tail}");
@@ -226,7 +223,8 @@ fn refined_means_match_gast() {
 /// candidates are the one busy node: 1/N for two choices, and 0 if they are distinct.
 #[test]
 fn refined_light_traffic_counts_a_node_drawing_itself() {
-    let (load, nodes) = (1e-6, 50);
+    let load = 1e-6;
+    let nodes = 50;
     let tail = |distinct| {
         Network {
             distinct,
@@ -289,7 +287,9 @@ fn trajectory_runs_from_empty_to_the_fixed_point() {
 #[test]
 fn trajectory_of_one_choice_is_the_transient_single_queue() {
     // Uniformization at rate 1.5 up to time 4.
-    let (mut state, mut weight, mut busy) = (vec![0.0; 80], (-6.0_f64).exp(), 0.0);
+    let mut state = vec![0.0; 80];
+    let mut weight = (-6.0_f64).exp();
+    let mut busy = 0.0;
     state[0] = 1.0;
     for jumps in 1..70 {
         busy += weight * (1.0 - state[0]);
@@ -298,7 +298,8 @@ fn trajectory_of_one_choice_is_the_transient_single_queue() {
             next[k + 1] += mass / 3.0;
             next[k.saturating_sub(1)] += mass * 2.0 / 3.0;
         }
-        (state, weight) = (next, weight * 6.0 / f64::from(jumps));
+        state = next;
+        weight = weight * 6.0 / f64::from(jumps);
     }
     close(
         poisson(0.5, 1).trajectory(&[4.0]).unwrap()[0].total(1),

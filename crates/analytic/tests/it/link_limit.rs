@@ -53,9 +53,11 @@ fn load_one_has_heavy_tails_and_no_means() {
 
 #[test]
 fn a_large_link_approaches_the_limit() {
-    let (limit, scale) = (Mm1Limit::new(rate(0.8)).unwrap(), 1e9);
+    let limit = Mm1Limit::new(rate(0.8)).unwrap();
+    let scale = 1e9;
     let link = Link::new(rate(0.8 * scale), scale as u32).unwrap();
-    let (x, counts) = (20.0, [0, 7, 100]);
+    let x = 20.0;
+    let counts = [0, 7, 100];
     let duration = link.duration_tail(&[x / scale]).unwrap()[0].value();
     close(duration, limit.duration_tail(&[x]).unwrap()[0], 1e-5);
     all_close(

@@ -39,7 +39,9 @@ fn wait_matches_every_order_of_three_inputs() {
             [2, 0, 1],
             [2, 1, 0],
         ] {
-            let ((pa, la), (pb, lb), pc) = (inputs[a], inputs[b], inputs[c].0);
+            let (pa, la) = inputs[a];
+            let (pb, lb) = inputs[b];
+            let pc = inputs[c].0;
             let tail = |ahead: u32| workload.tail(u64::saturating_sub(x, ahead.into()));
             let second = |ahead| (1.0 - pa) * tail(ahead) + pa * tail(ahead + la);
             expected +=
@@ -207,7 +209,8 @@ proptest! {
         let (lost, waits, workloads) = brute_force(p, &table, buffer);
         let queue = output(&[(2, p, Lengths::from_pmf(table).unwrap())]);
         let finite = queue.with_buffer(buffer as u32).unwrap();
-        let (wait, workload) = (finite.wait().unwrap(), finite.workload().unwrap());
+let wait = finite.wait().unwrap();
+let workload = finite.workload().unwrap();
         close(finite.loss_probability(), lost / (2.0 * p), 1e-8);
         close(finite.throughput(), queue.load() * (1.0 - lost / (2.0 * p)), 1e-8);
         for n in 0..16 {

@@ -30,7 +30,8 @@ fn matches_the_printed_tables() {
     assert_eq!(rows.len(), 122);
     for row in rows {
         let row: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
-        let (output, n) = (constant(&[(24, row[0] / 24.0, 1)]), row[1] as u64);
+        let output = constant(&[(24, row[0] / 24.0, 1)]);
+        let n = row[1] as u64;
         close(output.workload(n).unwrap().pmf(n), row[2], 8e-6);
         close(
             output.large_deviation().unwrap().unwrap().pmf(row[1]),
@@ -132,10 +133,8 @@ fn shifted_geometric_lengths_match_their_table() {
 #[test]
 fn the_asymptote_holds_at_every_residue_of_a_common_length() {
     let output = constant(&[(8, 0.01, 6)]);
-    let (workload, asymptote) = (
-        output.workload(400).unwrap(),
-        output.large_deviation().unwrap(),
-    );
+    let workload = output.workload(400).unwrap();
+    let asymptote = output.large_deviation().unwrap();
     for n in 300..306 {
         close(workload.tail(n), asymptote.unwrap().tail(n as f64), 1e-10);
     }

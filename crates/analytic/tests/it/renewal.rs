@@ -39,7 +39,8 @@ fn switch(inputs: u32, load: f64) -> [RenewalFeed; 1] {
 }
 
 fn decay(inputs: u32, gaps: Law, share: f64, lengths: Law) -> Result<Option<f64>, Error> {
-    let (gaps, lengths) = (Durations::new(gaps, 0.0)?, Durations::new(lengths, 0.0)?);
+    let gaps = Durations::new(gaps, 0.0)?;
+    let lengths = Durations::new(lengths, 0.0)?;
     continuous_decay_rate(&[ContinuousFeed {
         inputs,
         gaps,
@@ -179,10 +180,8 @@ fn the_unlumped_chain_agrees() {
 #[test]
 fn eight_inputs_decay_at_the_decay_rate() {
     let output = RenewalOutput::new(&switch(8, 0.7)).unwrap();
-    let (rate, solution) = (
-        output.decay_rate().unwrap().unwrap(),
-        output.solve(u64::MAX).unwrap(),
-    );
+    let rate = output.decay_rate().unwrap().unwrap();
+    let solution = output.solve(u64::MAX).unwrap();
     let workload = solution.workload();
     close((workload.tail(60) / workload.tail(61)).ln(), rate, 1e-8);
     close(

@@ -115,7 +115,8 @@ fn no_buffer_loses_all_but_one_cell_an_output() {
 #[test]
 fn tiny_losses_keep_their_relative_accuracy() {
     for load in [0.9, 1e-5, 1e-30] {
-        let (fills, empties) = (load * load / 2.0, 1.0 - load);
+        let fills = load * load / 2.0;
+        let empties = 1.0 - load;
         let full = fills / (fills + empties);
         // A full pool overflows only when both cells are for the busy output.
         let overflows = load * load / 4.0;

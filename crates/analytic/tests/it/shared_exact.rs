@@ -73,7 +73,8 @@ fn settle(
     p: f64,
     ends: &mut Vec<(Queues, f64)>,
 ) {
-    let (pool, stored) = (case.buffer * case.wavelengths, queues.iter().sum::<u32>());
+    let pool = case.buffer * case.wavelengths;
+    let stored = queues.iter().sum::<u32>();
     let longest = *queues.iter().max().unwrap();
     let weights = match case.policy {
         _ if stored <= pool => waiting.clone(),
@@ -89,7 +90,9 @@ fn settle(
         .enumerate()
         .filter(|(_, weight)| **weight > 0)
     {
-        let (mut queues, mut waiting, mut spare) = (queues.clone(), waiting.clone(), spare.clone());
+        let mut queues = queues.clone();
+        let mut waiting = waiting.clone();
+        let mut spare = spare.clone();
         if stored > pool {
             queues[port] -= 1;
         } else if spare[port] > 0 {
@@ -119,7 +122,8 @@ fn settle(
 
 /// The loss and the occupancy of the chain on every queue and every input's destination (0 if idle).
 fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec<f64>) {
-    let (ports, k) = (case.ports, case.wavelengths);
+    let ports = case.ports;
+    let k = case.wavelengths;
     let input_moves = |from: u32, to: u32| match (burst_length, from, to) {
         (None, _, 0) => 1.0 - load,
         (None, _, _) => load / f64::from(ports),
@@ -132,7 +136,8 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
         |code: u32| (0..ports * k).map(move |input| code / (ports + 1).pow(input) % (ports + 1));
     let mut states = vec![(vec![0; ports as usize], 0)];
     let mut numbers = BTreeMap::from([(states[0].clone(), 0)]);
-    let (mut done, mut moves) = (0, Vec::new());
+    let mut done = 0;
+    let mut moves = Vec::new();
     while let Some((before, inputs)) = states.get(done).cloned() {
         for code in 0..(ports + 1).pow(ports * k) {
             let p: f64 = digits(inputs)
@@ -142,7 +147,9 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
             if p == 0.0 {
                 continue;
             }
-            let (mut parts, mut cells, mut ends) = (<[Queues; 3]>::default(), 0, Vec::new());
+            let mut parts = <[Queues; 3]>::default();
+            let mut cells = 0;
+            let mut ends = Vec::new();
             for (port, &queue) in (1..).zip(&before) {
                 let spare = if case.order == Order::ReceiveFirst {
                     k - queue.min(k)
@@ -176,7 +183,8 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
         }
         done += 1;
     }
-    let (mut now, mut dropped) = (vec![0.0; states.len()], 0.0);
+    let mut now = vec![0.0; states.len()];
+    let mut dropped = 0.0;
     now[0] = 1.0;
     for _ in 0..400 {
         let mut next = vec![0.0; states.len()];
@@ -224,8 +232,8 @@ fn matches_the_unlumped_chain() {
                     policy,
                     ..switch(ports, buffer, load, bursts)
                 };
-                let (solution, (loss, occupancy)) =
-                    (exact(&case).unwrap(), brute_force(&case, load, bursts));
+                let solution = exact(&case).unwrap();
+                let (loss, occupancy) = brute_force(&case, load, bursts);
                 close(solution.loss, loss, 1e-9);
                 all_close(&solution.occupancy, &occupancy, 1e-9);
             }

@@ -106,7 +106,8 @@ struct Brute {
 
 /// The chain of the first `queues` queues. It is exact without a model.
 fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> Brute {
-    let (ports, k) = (switch.ports as usize, switch.wavelengths as usize);
+    let ports = switch.ports as usize;
+    let k = switch.wavelengths as usize;
     let pool = switch.buffer as usize * k;
     let lone = (model == Some(TaggedQueue)).then(|| brute(switch, 1, None, slots).before_sending);
     let assume = |law| match model {
@@ -136,7 +137,8 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
                     _ if to == ports => 1.0 - start,
                     _ => start / ports as f64,
                 };
-                let (mut lengths, mut inputs) = (lengths.clone(), inputs.clone());
+                let mut lengths = lengths.clone();
+                let mut inputs = inputs.clone();
                 if to < queues {
                     lengths[to] += 1;
                 }
@@ -159,7 +161,8 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
             / total.max(1) as f64
     };
     let mut law = Law::from([((vec![0; queues], vec![ports; ports * k]), 1.0)]);
-    let (mut loss, mut before_sending) = (0.0, vec![0.0; pool + ports * k + 1]);
+    let mut loss = 0.0;
+    let mut before_sending = vec![0.0; pool + ports * k + 1];
     for _ in 0..slots {
         if switch.order == ReceiveFirst {
             law = (0..ports * k).fold(law, receive);
@@ -218,10 +221,8 @@ fn models_match_their_assumptions_applied_to_whole_vectors() {
         ];
         for (switch, models) in cases {
             for &model in &ALL[..models] {
-                let (solved, listed) = (
-                    rival(model, &switch).unwrap(),
-                    brute(&switch, 3, Some(model), 70),
-                );
+                let solved = rival(model, &switch).unwrap();
+                let listed = brute(&switch, 3, Some(model), 70);
                 close(solved.loss, listed.loss, 1e-7);
                 all_close(&solved.occupancy, &listed.occupancy, 1e-7);
             }
@@ -303,7 +304,8 @@ fn one_port_never_queues_and_no_buffer_loses_all_but_a_cell_an_output() {
 fn a_block_of_one_queue_is_exact() {
     for model in [ActiveOutput, Urn, TaggedQueue, Tridimensional] {
         let switch = bernoulli(2, 12, ReceiveFirst, 0.05);
-        let (solved, exact) = (rival(model, &switch).unwrap(), brute(&switch, 2, None, 100));
+        let solved = rival(model, &switch).unwrap();
+        let exact = brute(&switch, 2, None, 100);
         assert!(exact.occupancy[12] < 1e-35);
         all_close(&solved.occupancy, &exact.occupancy, 1e-8);
         close(solved.loss, exact.loss, 1e-8);
@@ -386,7 +388,9 @@ fn active_output_is_too_low_and_urn_too_high_in_a_large_switch() {
     ];
     for (order, load, loss, delay) in rows {
         let solve = |model| rival(model, &bernoulli(16, 32, order, load)).unwrap();
-        let (low, high, best) = (solve(ActiveOutput), solve(Urn), solve(Bidimensional));
+        let low = solve(ActiveOutput);
+        let high = solve(Urn);
+        let best = solve(Bidimensional);
         assert!(low.loss < loss / 10.0 && low.mean_delay < delay);
         assert!(high.loss > loss * 10.0 && high.mean_delay > delay);
         for other in [low, high] {
@@ -400,7 +404,8 @@ fn active_output_is_too_low_and_urn_too_high_in_a_large_switch() {
 /// The two numbers are those of the exact chain, solved separately.
 #[test]
 fn bursts_hurt_the_delay_more_than_the_loss() {
-    let (loss, delay) = (0.042_238, 1.729_03);
+    let loss = 0.042_238;
+    let delay = 1.729_03;
     for model in [ActiveOutput, Urn, TaggedQueue] {
         let solved = rival(model, &on_off(4, 8, ReceiveFirst, 0.5, 5.0)).unwrap();
         assert!(

@@ -81,10 +81,8 @@ fn edges_work_or_are_refused() {
     ));
     assert!(matches!(Md1::new(rate(0.5), 0.0), Err(Error::Invalid(_))));
     for load in [0.0, 1e-200, 0.5, 1.0 - 1e-12] {
-        let (md1, mm1) = (
-            Md1::new(rate(load), 1.0).unwrap(),
-            Mm1::new(rate(load), 1.0).unwrap(),
-        );
+        let md1 = Md1::new(rate(load), 1.0).unwrap();
+        let mm1 = Mm1::new(rate(load), 1.0).unwrap();
         let roomy = Mm1k::new(rate(load), 1.0, u32::MAX).unwrap();
         close(md1.wait_tail(1e-300).unwrap(), load, 1e-9);
         assert_eq!(

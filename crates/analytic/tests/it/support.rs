@@ -41,7 +41,8 @@ pub fn uniformized(states: usize, rates: impl Fn(f64) -> (f64, f64), x: f64) -> 
     let mean = clock * x;
     let mut alive = vec![1.0; states + 1];
     alive[0] = 0.0;
-    let (mut next, mut tail) = (alive.clone(), 0.0);
+    let mut next = alive.clone();
+    let mut tail = 0.0;
     for k in 0..(mean + 10.0 * mean.sqrt() + 40.0) as u64 {
         let ln_factorial = statrs::function::factorial::ln_factorial(k);
         tail += (k as f64 * mean.ln() - mean - ln_factorial).exp() * alive[1];

@@ -128,7 +128,9 @@ impl<E: Copy> EventList<E> {
         self.soon = None;
         self.today.clear();
         self.forget_later_days(1);
-        (self.day, self.days_per_time, self.credit) = (0, 0.0, 64);
+        self.day = 0;
+        self.days_per_time = 0.0;
+        self.credit = 64;
     }
 
     #[inline]
@@ -181,7 +183,8 @@ impl<E: Copy> EventList<E> {
         self.nodes.clear();
         self.calendar.clear();
         self.calendar.resize(pages, NO_NODE);
-        (self.first_free, self.later_count) = (NO_NODE, 0);
+        self.first_free = NO_NODE;
+        self.later_count = 0;
     }
 
     /// Sets the length of a day from the spacing of the nearest events, and files all events anew.
@@ -197,7 +200,9 @@ impl<E: Copy> EventList<E> {
         }
         let count = entries.len();
         self.forget_later_days((4 * count).next_power_of_two());
-        (self.day, self.days_per_time, self.credit) = (0, 0.0, 1024 + 256 * count as i64);
+        self.day = 0;
+        self.days_per_time = 0.0;
+        self.credit = 1024 + 256 * count as i64;
         if count > FEW_EVENTS {
             let (nearest, quartile, _) = entries.select_nth_unstable_by(count / 4, |a, b| b.cmp(a));
             let first = nearest

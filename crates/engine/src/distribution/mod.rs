@@ -56,7 +56,8 @@ impl Distribution {
     /// The distribution of `shift` plus a value of `law`. No value is negative, and the mean is positive.
     pub fn new(law: Law, shift: f64) -> Result<Self, InvalidParameter> {
         at_least("shift", shift, 0.0)?;
-        let (mut branches, mut derived) = (None, [0.0; 2]);
+        let mut branches = None;
+        let mut derived = [0.0; 2];
         match &law {
             Law::Constant(value) => at_least("the value", *value, 0.0)?,
             Law::Exponential { mean } => above("mean", *mean, 0.0)?,

@@ -106,7 +106,8 @@ impl LaneHistogram {
 
 #[inline(always)]
 fn add_group<S: Simd>(simd: S, planes: &mut [Row; PLANES], group: &[Row; GROUP], word: u32) {
-    let (zero, one) = (Vector::splat(simd, 0), Vector::splat(simd, 1));
+    let zero = Vector::splat(simd, 0);
+    let one = Vector::splat(simd, 1);
     let mut carries = [zero; GROUP];
     for (bit, row) in carries.iter_mut().zip(group) {
         let value: Vector<S> = (*row).simd_into(simd);
@@ -116,7 +117,8 @@ fn add_group<S: Simd>(simd: S, planes: &mut [Row; PLANES], group: &[Row; GROUP],
         let mut sum: Vector<S> = (*plane).simd_into(simd);
         let pairs = GROUP >> (digit + 1);
         for pair in 0..pairs {
-            let (a, b) = (carries[2 * pair], carries[2 * pair + 1]);
+            let a = carries[2 * pair];
+            let b = carries[2 * pair + 1];
             (sum, carries[pair]) = (sum ^ a ^ b, (a & b) | (sum & (a ^ b)));
         }
         if pairs == 0 {

@@ -84,7 +84,8 @@ impl InstructionSet {
 pub fn run_lanes(model: &mut impl LaneModel, streams: &mut [Stream], span: Span) -> u64 {
     let mut seeds = LaneSeeds::new(streams);
     let level = span.instructions.level().unwrap_or(Level::baseline());
-    let (warmup, length) = (span.warmup as u64, span.length as u64);
+    let warmup = span.warmup as u64;
+    let length = span.length as u64;
     for (mut left, is_warmup) in [(warmup, true), (length, false)] {
         while left > 0 && !span.is_overdue() {
             let slots = left.min(MOST_SLOTS_AT_ONCE.into()) as u32;

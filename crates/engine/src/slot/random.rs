@@ -76,7 +76,8 @@ impl<S: Simd> LaneRandom<S> {
     pub fn bits(&mut self) -> Vector<S> {
         let [a, b, c, d] = self.0;
         let result = rotate_left(a + d, 7) + a;
-        let (ca, db) = (c ^ a, d ^ b);
+        let ca = c ^ a;
+        let db = d ^ b;
         self.0 = [a ^ db, b ^ ca, ca ^ (b << 9), rotate_left(db, 11)];
         result
     }

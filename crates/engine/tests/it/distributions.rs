@@ -3,7 +3,8 @@
 use switchlab_engine::{Choice, Distribution, Law, Probability, Stream, StreamFamily};
 
 fn assert_mean(what: &str, expected: f64, mut draw: impl FnMut(&mut Stream) -> f64) {
-    let (mut stream, count) = (StreamFamily::new(7).stream(0), 200_000);
+    let mut stream = StreamFamily::new(7).stream(0);
+    let count = 200_000;
     let values: Vec<f64> = (0..count).map(|_| draw(&mut stream)).collect();
     let mean = values.iter().sum::<f64>() / f64::from(count);
     let error = values
@@ -72,7 +73,8 @@ fn laws() -> [(Law, f64, f64); 9] {
 #[test]
 fn each_law_has_its_textbook_moments_and_residual_life() {
     for (law, mean, variance) in laws() {
-        let (what, mean) = (format!("{law:?}"), mean + 0.5);
+        let what = format!("{law:?}");
+        let mean = mean + 0.5;
         let distribution = Distribution::new(law, 0.5).unwrap();
         assert!((distribution.mean() - mean).abs() < 1e-12, "{what}");
         assert!((distribution.variance() - variance).abs() < 1e-12, "{what}");

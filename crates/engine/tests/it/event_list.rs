@@ -29,7 +29,8 @@ proptest! {
     #[test]
     fn the_order_is_that_of_a_sorted_set(seed: u128, pending in 1..200usize, scale in -6..6i32) {
         let mut stream = StreamFamily::new(seed).stream(0);
-        let (mut events, mut sorted) = (EventList::default(), std::collections::BTreeSet::new());
+let mut events = EventList::default();
+let mut sorted = std::collections::BTreeSet::new();
         let mut now = 0.0f64;
         for number in 0..20_000 {
             let delay = 10f64.powi(scale) * match below(&mut stream, 200) {

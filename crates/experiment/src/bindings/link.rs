@@ -57,7 +57,8 @@ const PERIOD_METRICS: [&str; 6] = [
 pub(crate) fn model() -> Model {
     let summary =
         "Bursts on a bufferless link, an M/M/∞ system (Guillemin, Rubino, Sericola and Simonian).";
-    let (volume, bursts) = (Unit::Named("bursts × time units"), Unit::Named("bursts"));
+    let volume = Unit::Named("bursts × time units");
+    let bursts = Unit::Named("bursts");
     Model::new("link", summary, LinkSystem::read)
         .starter(STARTER)
         .keys([
@@ -145,7 +146,8 @@ impl LinkSystem {
     }
 
     fn exact(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
-        let (link, unit) = (self.theory()?, self.0.duration.mean());
+        let link = self.theory()?;
+        let unit = self.0.duration.mean();
         let values = match curve.metric {
             "congestion_duration_tail" => {
                 let brackets = link.duration_tail(&self.scaled_xs(curve, unit)?)?;

@@ -47,7 +47,9 @@ fn quantile_from_tail(
 ) -> Result<f64, Skip> {
     const STEPS: u32 = 16;
     // The answer is the last x whose tail is above 1 − level; `low` is always such an x.
-    let (mut low, mut step, mut is_bracketed) = (0.0, if whole { 1.0 } else { scale }, false);
+    let mut low = 0.0;
+    let mut step = if whole { 1.0 } else { scale };
+    let mut is_bracketed = false;
     while step < 1e15 * scale {
         let tails = tail(
             (1..=STEPS)

@@ -45,10 +45,8 @@ pub(super) fn matrix(
     let mut rows = vec![vec![0.0; outputs]; inputs];
     match kind {
         "hot-spot" => {
-            let (hot, share) = (
-                named.filter(|hot| !hot.is_empty()).unwrap_or(vec![0]),
-                share(0.1)?,
-            );
+            let hot = named.filter(|hot| !hot.is_empty()).unwrap_or(vec![0]);
+            let share = share(0.1)?;
             for row in &mut rows {
                 row.fill((1.0 - share) / outputs as f64);
                 hot.iter()

@@ -115,7 +115,8 @@ impl Offered {
         timing: Timing,
         mut total_load: Option<f64>,
     ) -> Result<Self, KeyError> {
-        let (clock, serial_inputs) = (timing.clock(), timing.line().is_some());
+        let clock = timing.clock();
+        let serial_inputs = timing.line().is_some();
         let kind = keys.word("traffic.kind")?;
         if kind == "trace" {
             let file = trace::read(keys, inputs, outputs, timing)?;
@@ -239,7 +240,8 @@ fn read_arrivals(
     timing: Timing,
     total_load: &mut Option<f64>,
 ) -> Result<Vec<Arrivals>, KeyError> {
-    let (inputs, is_slotted) = (lengths.len(), timing.clock() == Clock::Slots);
+    let inputs = lengths.len();
+    let is_slotted = timing.clock() == Clock::Slots;
     match kind {
         "saturated" => return Ok(vec![Arrivals::Saturated; inputs]),
         "renewal" => {

@@ -124,7 +124,8 @@ impl<'a> Arrangement<'a> {
         let mut groups: Vec<(String, Vec<Series>)> = Vec::new();
         for point in &self.results.points {
             let variables = self.results.variables(point);
-            let (group, others) = (self.describe(point, true), self.describe(point, false));
+            let group = self.describe(point, true);
+            let others = self.describe(point, false);
             for row in point.results.iter().filter(|row| self.shows(row)) {
                 let variables: Vec<_> = variables.iter().cloned().chain(row.variables()).collect();
                 let value_of = |formula: &Formula| formula.evaluate(&variables).unwrap_or(f64::NAN);
@@ -349,7 +350,8 @@ impl<'a> Arrangement<'a> {
     }
 
     fn chart(&self, group: &str, mut series: Vec<Series>, categories: &[String]) -> Chart {
-        let (figure, labels) = (self.figure, &self.labels);
+        let figure = self.figure;
+        let labels = &self.labels;
         for series in &mut series {
             series.simulation.sort_by(|a, b| a.x.total_cmp(&b.x));
             series

@@ -28,18 +28,17 @@ impl Table {
                 "\n",
             ]
         });
-        let (delimiter, text) = (sniff_delimiter(text), lines.collect::<String>());
+        let delimiter = sniff_delimiter(text);
+        let text = lines.collect::<String>();
         let mut builder = csv::ReaderBuilder::new();
         builder
             .has_headers(false)
             .flexible(true)
             .delimiter(delimiter)
             .trim(csv::Trim::All);
-        let (mut reader, mut record, mut records) = (
-            builder.from_reader(text.as_bytes()),
-            csv::StringRecord::new(),
-            Vec::new(),
-        );
+        let mut reader = builder.from_reader(text.as_bytes());
+        let mut record = csv::StringRecord::new();
+        let mut records = Vec::new();
         while reader
             .read_record(&mut record)
             .map_err(|error| error.to_string())?

@@ -178,7 +178,8 @@ impl TraceFile {
     }
 
     pub fn trace(self: &Arc<Self>) -> Trace {
-        let (recorded, priorities) = (Arc::clone(self), self.priorities.clone());
+        let recorded = Arc::clone(self);
+        let priorities = self.priorities.clone();
         let [inputs, outputs] = self.used.clone();
         Trace {
             inputs,

@@ -80,10 +80,8 @@ impl Tallies {
     }
 
     fn add_work(&mut self, work: Work) {
-        (self.steps, self.packets) = (
-            self.steps.saturating_add(work.steps),
-            self.packets.saturating_add(work.packets),
-        );
+        self.steps = self.steps.saturating_add(work.steps);
+        self.packets = self.packets.saturating_add(work.packets);
     }
 }
 
@@ -104,7 +102,8 @@ impl Sampler {
         read: impl Fn(&S::Observed, &Quantity) -> Ratio + Send + Sync + 'static,
         histogram: impl Fn(&S::Observed, &Quantity) -> Option<Histogram> + Send + Sync + 'static,
     ) -> Self {
-        let (mut of_ratios, mut of_tails) = (Vec::new(), Vec::new());
+        let mut of_ratios = Vec::new();
+        let mut of_tails = Vec::new();
         let places = quantities.iter().map(|quantity| {
             if !quantity.metric.ends_with("_quantile") {
                 of_ratios.push(*quantity);
@@ -117,12 +116,11 @@ impl Sampler {
             of_tails.extend((of_tails.last() != Some(&curve)).then_some(curve));
             Place::Quantile(of_tails.len() - 1)
         });
-        let (places, pace) = (places.collect(), simulation.pace());
+        let places = places.collect();
+        let pace = simulation.pace();
         let replicate = move |streams: Vec<Stream>, span| {
-            let (ratios, tails) = (
-                vec![Tally::default(); of_ratios.len()],
-                vec![TailTally::default(); of_tails.len()],
-            );
+            let ratios = vec![Tally::default(); of_ratios.len()];
+            let tails = vec![TailTally::default(); of_tails.len()];
             let mut tallies = Tallies {
                 ratios,
                 tails,

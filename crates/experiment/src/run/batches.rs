@@ -51,7 +51,8 @@ impl Evidence {
         bench: Bench,
         on_batch: impl Fn(&Self),
     ) {
-        let (streams, journal) = (self.streams, bench.options.journal.as_ref());
+        let streams = self.streams;
+        let journal = bench.options.journal.as_ref();
         let sampler_key = WorkKey::of(
             bench
                 .system_key
@@ -64,10 +65,8 @@ impl Evidence {
             let saving = journal.map(|journal| (Arc::clone(journal), key(&batch)));
             let (round, replications) = batch;
             let span = bench.span(round.warmup, round.length);
-            let (replicate, count) = (
-                Arc::clone(&sampler.replicate),
-                replications.end - replications.start,
-            );
+            let replicate = Arc::clone(&sampler.replicate);
+            let count = replications.end - replications.start;
             let task = move || {
                 let run = || {
                     Some(replicate(streams.streams(replications), span))

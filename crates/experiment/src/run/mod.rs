@@ -97,7 +97,8 @@ impl Bench<'_> {
 
     fn span(&self, warmup: f64, length: f64) -> Span {
         let mut span = Span::new(warmup, length);
-        (span.deadline, span.instructions) = (self.deadline, self.options.instructions);
+        span.deadline = self.deadline;
+        span.instructions = self.options.instructions;
         span
     }
 
@@ -148,11 +149,9 @@ fn run_points(
     let deadline = options
         .time_limit
         .and_then(|limit| Instant::now().checked_add(limit));
-    let (next, count, saved) = (
-        AtomicUsize::new(0),
-        indices.len(),
-        SavedPoints::new(plan, options),
-    );
+    let next = AtomicUsize::new(0);
+    let count = indices.len();
+    let saved = SavedPoints::new(plan, options);
     // Drivers only decide what to run next and wait for it. Having several keeps the workers busy.
     let drivers = options.threads.get().min(count);
     let mut points: Vec<_> = Pool::with(options.threads.get(), |pool| {

@@ -22,11 +22,9 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, bench: Bench) -> Result<Point,
         point.system.prepare(preparation(point, bench));
     }
     let mut draft = Draft::new(plan, point, bench.point);
-    let (model, system, curves) = (
-        Arc::clone(&plan.model),
-        Arc::clone(&point.system),
-        point.curves.clone(),
-    );
+    let model = Arc::clone(&plan.model);
+    let system = Arc::clone(&point.system);
+    let curves = point.curves.clone();
     let mut names = point.settings.references.clone();
     names.extend(plan.references.iter().filter_map(|own| own.against));
     let (claims, skipped) = bench

@@ -138,10 +138,8 @@ impl Sampling<'_> {
             Some(RareMethod::ImportanceSampling) => PATIENCE_FOR_IMPORTANCE,
             Some(RareMethod::Splitting) => PATIENCE_FOR_SPLITTING,
         };
-        let (spent, patience) = (
-            self.spent(evidence) * cost_of_time,
-            patience.min(self.allowance() * cost_of_time / 2.0),
-        );
+        let spent = self.spent(evidence) * cost_of_time;
+        let patience = patience.min(self.allowance() * cost_of_time / 2.0);
         needed > 1.0 && spent >= FAIR_TRY.min(patience / 16.0) && needed * spent > patience
     }
 
@@ -152,7 +150,8 @@ impl Sampling<'_> {
     }
 
     fn run_fixed(&self) -> (Evidence, Ending) {
-        let (schedule, asked) = (self.schedule(self.warmup()), self.settings);
+        let schedule = self.schedule(self.warmup());
+        let asked = self.settings;
         let replications = asked.replications.unwrap_or(ROUND_REPLICATIONS);
         let round = self.in_whole_steps(match self.pace().growth {
             Growth::Deterministic(_) => Round {
@@ -185,7 +184,8 @@ impl Sampling<'_> {
         }
         let room = self.room(trials);
         loop {
-            let (mut shortfall, mut allowance) = (0.0f64, room);
+            let mut shortfall = 0.0f64;
+            let mut allowance = room;
             for index in 0..self.subjects.len() {
                 let needed = self.work_needed(&evidence, index);
                 if self.gives_up(&evidence, index, needed) {
@@ -198,12 +198,11 @@ impl Sampling<'_> {
                 return (evidence, Ending::Precise);
             }
             // A tenth more than seems needed saves most further looks, each of which biases the stop.
-            let (wanted, target) = (
-                1.1 * shortfall * evidence.measured,
-                (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured,
-            );
-            let (mut measured, mut spent, mut rounds) =
-                (evidence.measured, self.spent(&evidence), Vec::new());
+            let wanted = 1.1 * shortfall * evidence.measured;
+            let target = (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured;
+            let mut measured = evidence.measured;
+            let mut spent = self.spent(&evidence);
+            let mut rounds = Vec::new();
             let overrun = self.overrun(&evidence);
             while measured < target && schedule.first.replications > 0 {
                 let round = self

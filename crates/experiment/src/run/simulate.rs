@@ -45,7 +45,8 @@ impl Draft<'_> {
             .map(|&row| (identity(&self.quantities[row]), row))
             .collect();
         let quantities: Vec<Quantity> = wanted.iter().map(|&row| self.quantities[row]).collect();
-        let (system, settings) = (&self.point.system, &self.point.settings);
+        let system = &self.point.system;
+        let settings = &self.point.settings;
         let mut samplers = system.samplers(&quantities, settings.paths);
         samplers.retain(|sampler| !sampler.quantities.is_empty());
         let mut purse = Purse(1.0);

@@ -86,7 +86,8 @@ impl Derived {
         sources: &[&str],
     ) -> Result<Self, KeyError> {
         field.only(&DERIVED_KEYS.map(|key| key.name))?;
-        let (name, formula) = (field.get("name")?, field.get("formula")?);
+        let name = field.get("name")?;
+        let formula = field.get("formula")?;
         if model.metric(name.text()?).is_some() {
             return Err(name
                 .error("is taken by a metric")

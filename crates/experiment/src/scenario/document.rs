@@ -70,10 +70,8 @@ impl Document {
     }
 
     fn render(&self, message: &str, span: Option<Range<usize>>, help: Option<&str>) -> Error {
-        let (title, help) = (
-            Level::ERROR.no_name(),
-            help.map(|help| Level::HELP.message(help)),
-        );
+        let title = Level::ERROR.no_name();
+        let help = help.map(|help| Level::HELP.message(help));
         let report = match span {
             Some(span) => {
                 let snippet = Snippet::source(&self.text)

@@ -80,7 +80,8 @@ impl<'a> Keys<'a> {
 
     /// Tells the user something in the point's notes.
     pub fn note(&self, note: impl Into<String>) {
-        let (note, mut notes) = (note.into(), self.notes.borrow_mut());
+        let note = note.into();
+        let mut notes = self.notes.borrow_mut();
         if !notes.contains(&note) {
             notes.push(note);
         }

@@ -23,7 +23,8 @@ pub(crate) fn curves(
             vec![0.0]
         }
     };
-    let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
+    let mut wanted = Vec::new();
+    let mut unwanted = Vec::new();
     if let Some(measure) = measure {
         measure.only(
             &model

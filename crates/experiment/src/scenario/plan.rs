@@ -128,10 +128,8 @@ impl Plan {
             > 0;
         check_names(&whole, &sweep, &model)?;
         if let Some(profiles) = whole.optional("profile") {
-            let (names, known) = (
-                ["quick", "standard", "paper"],
-                RUN_KEYS.map(|key| key.name.trim_start_matches("run.")),
-            );
+            let names = ["quick", "standard", "paper"];
+            let known = RUN_KEYS.map(|key| key.name.trim_start_matches("run."));
             profiles.only(&names)?;
             names
                 .iter()
@@ -335,7 +333,8 @@ impl Plan {
         let system: Arc<dyn System> = self.model.build(&keys)?.into();
         let run_keys = Keys::new(&table, &RUN_KEYS, &self.folder);
         let settings = Settings::read(&run_keys, &self.model)?;
-        let (reading, run_reading) = (keys.finish(), run_keys.finish());
+        let reading = keys.finish();
+        let run_reading = run_keys.finish();
         let mut variables = reading.variables();
         let case = table.get(CASE).cloned();
         case.iter()

@@ -14,7 +14,8 @@ pub(crate) fn range(
     field: &Field,
     read: &dyn Fn(&Field) -> Result<f64, KeyError>,
 ) -> Result<Vec<f64>, KeyError> {
-    let (from, to) = (read(&field.get("from")?)?, read(&field.get("to")?)?);
+    let from = read(&field.get("from")?)?;
+    let to = read(&field.get("to")?)?;
     if let Some(points) = field.optional("points") {
         if let Some(step) = field.optional("step") {
             return Err(step

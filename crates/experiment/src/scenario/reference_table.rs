@@ -234,7 +234,8 @@ impl ReferenceTable {
         for (column, (text, number)) in self.columns.iter().zip(&row.cells) {
             match (column, *number) {
                 (Column::Value, Some(value)) if claim.kind == ReferenceKind::Published => {
-                    (claim.value, claim.margin) = (value, claim.margin + half_last_digit(text));
+                    claim.value = value;
+                    claim.margin = claim.margin + half_last_digit(text);
                 }
                 (Column::Value, Some(value)) => claim.value = value,
                 (Column::Tolerance, Some(tolerance)) => claim.tolerance = tolerance,

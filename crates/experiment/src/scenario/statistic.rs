@@ -67,7 +67,9 @@ impl Statistic {
                     .map_err(|error| error.in_key(&field.path))
             })
         };
-        let (by, rank_by, when) = (formula("by")?, formula("rank_by")?, formula("when")?);
+        let by = formula("by")?;
+        let rank_by = formula("rank_by")?;
+        let when = formula("when")?;
         let Some(field) = derived.optional("over_points") else {
             return Ok(None);
         };

@@ -11,7 +11,8 @@ pub(crate) fn in_order(table: &Table) -> String {
             .map(|entry| assignment(entry) + "\n")
             .collect::<String>()
     };
-    let (mut plain, mut sections) = (String::new(), String::new());
+    let mut plain = String::new();
+    let mut sections = String::new();
     for (name, value) in table {
         match value {
             Value::Table(section) => sections += &format!("\n[{}]\n{}", key(name), lines(section)),

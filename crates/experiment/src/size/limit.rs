@@ -42,10 +42,8 @@ impl FromStr for Limit {
             )
         };
         let at = text.find(['<', '>']).ok_or_else(form)?;
-        let (subject, number) = (
-            text[..at].trim(),
-            text[at + 1..].strip_prefix('=').ok_or_else(form)?,
-        );
+        let subject = text[..at].trim();
+        let number = text[at + 1..].strip_prefix('=').ok_or_else(form)?;
         let value = number
             .trim()
             .parse()

@@ -143,11 +143,14 @@ type Sides = (Option<Side>, Option<Side>);
 
 /// The nearest values that meet and miss the limit; `None` if `method` has no value for some of them.
 fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
-    let (limit, counts) = (prober.limit.clone(), prober.counts);
-    let (mut meets, mut misses, mut missed): (Option<Side>, Option<Side>, Vec<f64>) =
-        (None, None, Vec::new());
+    let limit = prober.limit.clone();
+    let counts = prober.counts;
+    let mut meets: Option<Side> = None;
+    let mut misses: Option<Side> = None;
+    let mut missed: Vec<f64> = Vec::new();
     // The lowest value that the scenario refuses, such as a load above 1.
-    let (mut at, mut refused) = (prober.start, f64::INFINITY);
+    let mut at = prober.start;
+    let mut refused = f64::INFINITY;
     loop {
         match prober.measure(at, method)? {
             probe::Outcome::NoValue => return Ok(None),
@@ -164,10 +167,8 @@ fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
         } else {
             (&meets, &misses)
         };
-        let (from, to) = (
-            low.as_ref().map(|side| side.at),
-            high.as_ref().map_or(refused, |side| side.at.min(refused)),
-        );
+        let from = low.as_ref().map(|side| side.at);
+        let to = high.as_ref().map_or(refused, |side| side.at.min(refused));
         let next = match from {
             None if to < 1e-6 * prober.start => 0.0,
             None if counts => (to / 2.0).floor(),

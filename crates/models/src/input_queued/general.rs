@@ -61,7 +61,8 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub(super) fn new(simulator: &'a Simulator, stream: &mut Stream) -> Self {
-        let (switch, backlogged) = (&simulator.switch, &simulator.survey.backlogged);
+        let switch = &simulator.switch;
+        let backlogged = &simulator.survey.backlogged;
         let mut state = Self {
             sources: Sources::new(&switch.traffic, stream),
             backlog: Sources::new(&switch.traffic, stream),
@@ -134,17 +135,14 @@ impl<'a> State<'a> {
         self.sources.fill_slot(slot, stream, &mut self.arrivals);
         self.packets += self.arrivals.len() as u64;
         for index in 0..self.arrivals.len() {
-            let (input, output) = (
-                self.arrivals[index].input as usize,
-                self.arrivals[index].output as usize,
-            );
-            let (group, is_full) = (
-                self.group(input),
-                self.simulator
-                    .switch
-                    .buffer
-                    .is_some_and(|buffer| self.held[input] > buffer),
-            );
+            let input = self.arrivals[index].input as usize;
+            let output = self.arrivals[index].output as usize;
+            let group = self.group(input);
+            let is_full = self
+                .simulator
+                .switch
+                .buffer
+                .is_some_and(|buffer| self.held[input] > buffer);
             self.observed.inputs[group].offered += 1.0;
             self.observed.inputs[group].lost += f64::from(is_full);
             if !is_full && !self.simulator.survey.backlogged[self.queue_of(input, output)] {
@@ -154,8 +152,10 @@ impl<'a> State<'a> {
     }
 
     fn send(&mut self, input: usize, output: usize, slot: u64, stream: &mut Stream) {
-        let (index, group) = (self.queue_of(input, output), self.group(input));
-        let (queue, seen) = (&mut self.queues[index], &mut self.observed.inputs[group]);
+        let index = self.queue_of(input, output);
+        let group = self.group(input);
+        let queue = &mut self.queues[index];
+        let seen = &mut self.observed.inputs[group];
         let Some((arrived, _)) = queue.packets.pop_front() else {
             return;
         };

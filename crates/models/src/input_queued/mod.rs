@@ -52,7 +52,8 @@ impl Switch {
 
     /// Whether all inputs have the same arrivals and the same routing.
     pub fn has_like_inputs(&self) -> bool {
-        let (inputs, routing) = (&self.traffic.inputs, &self.traffic.routing);
+        let inputs = &self.traffic.inputs;
+        let routing = &self.traffic.routing;
         let has_same_row = |input| {
             self.traffic
                 .distinct_outputs()
@@ -163,7 +164,8 @@ impl Simulation for Simulator {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let (switch, memory) = (&self.switch, self.survey.memory);
+        let switch = &self.switch;
+        let memory = self.survey.memory;
         let ports = switch.inputs.max(switch.outputs()) as f64;
         let pace = match self.vector {
             Some(_) => Pace::slots(memory, 1.2 * switch.inputs as f64).on(Path::Vector),

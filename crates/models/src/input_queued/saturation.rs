@@ -53,8 +53,8 @@ impl Stage {
     /// The root of each open input, if it sends at `rates` here.
     fn roots(&self, rates: &[Measured]) -> Vec<(usize, Measured)> {
         let root = |input: usize| {
-            let (Measured { rate, error }, steepness) =
-                (rates[input], self.shares[input] - self.slopes[input]);
+            let Measured { rate, error } = rates[input];
+            let steepness = self.shares[input] - self.slopes[input];
             (
                 input,
                 Measured {
@@ -123,7 +123,8 @@ impl Saturation {
     /// Finds the stages of `switch` when its inputs have these `shares` of the load. The short runs are
     /// long enough for their error to be small beside a relative `precision`.
     pub fn new(switch: &Switch, shares: &[f64], precision: f64, mut probe: Probe) -> Self {
-        let (mut survey, slots) = (Survey::of_idle(switch), 8.0 / precision.powi(2));
+        let mut survey = Survey::of_idle(switch);
+        let slots = 8.0 / precision.powi(2);
         survey.backlogged = shares
             .iter()
             .flat_map(|&share| std::iter::repeat_n(share > 0.0, switch.queues_at_input()))
@@ -136,7 +137,8 @@ impl Saturation {
             shares: shares.to_vec(),
             slopes: vec![0.0; shares.len()],
         };
-        let (mut rates, mut stages) = (stage.measure(1.0, slots, &mut probe), Vec::new());
+        let mut rates = stage.measure(1.0, slots, &mut probe);
+        let mut stages = Vec::new();
         while let Some(top) = highest(&stage.roots(&rates)) {
             let tied = stage.roots(&rates).into_iter().filter(|(_, root)| {
                 top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12

@@ -61,10 +61,8 @@ impl Probe {
         let affordable =
             (self.most_cost / (2 * LANES) as f64 / simulator.pace().step_cost).max(least);
         let mut span = self.span;
-        (span.warmup, span.length) = (
-            (4.0 * survey.memory).clamp(least / 2.0, affordable).ceil(),
-            slots.clamp(least, affordable).ceil(),
-        );
+        span.warmup = (4.0 * survey.memory).clamp(least / 2.0, affordable).ceil();
+        span.length = slots.clamp(least, affordable).ceil();
         self.streams = self.streams.branch(0);
         let replications = simulator.replicate(self.streams.streams(0..LANES as u64), span);
         (
@@ -123,22 +121,16 @@ impl Probe {
 impl Switch {
     /// The arrival rate of a queue, and a rough variance of its change in a slot.
     pub(super) fn demand(&self, queue: usize) -> (f64, f64) {
-        let (index, output) = (
-            queue / self.queues_at_input(),
-            queue % self.queues_at_input(),
-        );
-        let (input, share) = (
-            &self.traffic.inputs[index],
-            if self.has_virtual_queues {
-                self.traffic.routing.share(index, output)
-            } else {
-                1.0
-            },
-        );
-        let (rate, dispersion) = (
-            share * self.traffic.rate_of(input),
-            input.arrivals.dispersion(share),
-        );
+        let index = queue / self.queues_at_input();
+        let output = queue % self.queues_at_input();
+        let input = &self.traffic.inputs[index];
+        let share = if self.has_virtual_queues {
+            self.traffic.routing.share(index, output)
+        } else {
+            1.0
+        };
+        let rate = share * self.traffic.rate_of(input);
+        let dispersion = input.arrivals.dispersion(share);
         (rate, rate * (dispersion + 0.5 * dispersion.max(1.0)))
     }
 }
@@ -160,7 +152,8 @@ impl Survey {
             None => Self::unlimited(switch, probe).0,
             Some(buffer) => {
                 // The buffer bounds how slowly a queue can settle, so a small margin need not be resolved.
-                let (room, idle) = (f64::from(buffer) + 1.0, Self::of_idle(switch));
+                let room = f64::from(buffer) + 1.0;
+                let idle = Self::of_idle(switch);
                 let probe = Probe {
                     most_cost: probe
                         .most_cost
@@ -190,14 +183,17 @@ impl Survey {
 
     /// The survey, with the least rate at which a backlogged queue grows.
     fn unlimited(switch: &Switch, mut probe: Probe) -> (Self, f64) {
-        let (mut survey, unhindered) = (Self::of_idle(switch), switch.unhindered_inputs());
+        let mut survey = Self::of_idle(switch);
+        let unhindered = switch.unhindered_inputs();
         let demands: Vec<(f64, f64)> = (0..survey.backlogged.len())
             .map(|queue| switch.demand(queue))
             .collect();
         survey.backlogged = (0..demands.len())
             .map(|queue| demands[queue].0 > 0.0 && !unhindered[queue / switch.queues_at_input()])
             .collect();
-        let (mut slots, mut excess, mut has_released) = (0.0, f64::INFINITY, false);
+        let mut slots = 0.0;
+        let mut excess = f64::INFINITY;
+        let mut has_released = false;
         while survey.backlogged.contains(&true) && !probe.span.is_overdue() {
             let (rates, measured_slots) = probe.service_rates(switch, &survey, slots);
             let open = (0..demands.len()).filter(|&queue| survey.backlogged[queue]);
@@ -234,13 +230,11 @@ impl Survey {
             };
             let is_clear = margins.iter().all(is_decided);
             if is_clear || measured_slots < slots {
-                (survey.is_close, excess) = (
-                    !is_clear,
-                    margins
-                        .iter()
-                        .map(|(_, margin, _)| margin.abs())
-                        .fold(f64::INFINITY, f64::min),
-                );
+                survey.is_close = !is_clear;
+                excess = margins
+                    .iter()
+                    .map(|(_, margin, _)| margin.abs())
+                    .fold(f64::INFINITY, f64::min);
                 break;
             }
             slots = 4.0 * measured_slots;

@@ -130,9 +130,8 @@ impl State<'_> {
     fn observed(&self, lane: usize, slots: f64, mut observed: Observed) -> Observed {
         let groups = observed.inputs.len();
         for (input, (totals, queue)) in self.totals.iter().zip(&self.queues).enumerate() {
-            let (seen, count) = (&mut observed.inputs[input % groups], |place: usize| {
-                totals[place][lane] as f64
-            });
+            let seen = &mut observed.inputs[input % groups];
+            let count = |place: usize| totals[place][lane] as f64;
             seen.slots += slots;
             seen.busy_slots += count(BUSY);
             seen.offered += count(OFFERED);
@@ -140,8 +139,8 @@ impl State<'_> {
             seen.wait_sum += count(HELD) - count(BUSY);
             seen.sojourns.sum += count(HELD);
             seen.sojourns.count += count(SENT);
-            (observed.sent[input], observed.left[input]) =
-                (totals[SENT][lane], queue.length[lane].into());
+            observed.sent[input] = totals[SENT][lane];
+            observed.left[input] = queue.length[lane].into();
         }
         observed
     }
@@ -160,10 +159,8 @@ fn count<S: Simd>(simd: S, row: &mut Row, lanes: mask32x16<S>) {
 impl Queue {
     #[inline(always)]
     fn receive<S: Simd>(&mut self, simd: S, plan: &Plan, input: usize, random: &mut LaneRandom<S>) {
-        let (arrives, before) = (
-            plan.traffic.arrives(input, random),
-            load(simd, &self.length),
-        );
+        let arrives = plan.traffic.arrives(input, random);
+        let before = load(simd, &self.length);
         let is_full = before.simd_ge(plan.room);
         let length = (arrives & !is_full).select(before + 1, before);
         let length = if self.least > 0 {
@@ -202,10 +199,8 @@ fn advance_in_pairs<S: Simd, const N: usize>(
         let mut wins = [mask32x16::splat(simd, false); N];
         for input in 0..N {
             queues[input].receive(simd, plan, input, random);
-            let (output, ticket) = (
-                load(simd, &queues[input].output),
-                load(simd, &queues[input].ticket),
-            );
+            let output = load(simd, &queues[input].output);
+            let ticket = load(simd, &queues[input].ticket);
             wins[input] = ticket.simd_gt(0);
             for other in 0..input {
                 let meets = output.simd_eq(load(simd, &queues[other].output));
@@ -234,19 +229,15 @@ fn step_by_output<S: Simd>(
     contest: &mut Contest,
     random: &mut LaneRandom<S>,
 ) {
-    let (best, places, tickets) = (
-        &mut contest.best[..],
-        &mut contest.places[..],
-        &mut contest.tickets[..],
-    );
+    let best = &mut contest.best[..];
+    let places = &mut contest.places[..];
+    let tickets = &mut contest.tickets[..];
     let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
     let mut heads = 0;
     for (input, queue) in queues.iter_mut().enumerate() {
         queue.receive(simd, plan, input, random);
-        let (ticket, place) = (
-            load(simd, &queue.ticket),
-            load(simd, &queue.output) * LANES as u32 + lane_numbers,
-        );
+        let ticket = load(simd, &queue.ticket);
+        let place = load(simd, &queue.output) * LANES as u32 + lane_numbers;
         let is_busy = ticket.simd_gt(0);
         place
             .compress(is_busy)
@@ -280,7 +271,8 @@ fn step_by_output<S: Simd>(
 impl LaneModel for State<'_> {
     #[inline(always)]
     fn advance<S: Simd>(&mut self, simd: S, random: &mut LaneRandom<S>, slots: u32) {
-        let (plan, queues) = (self.plan, &mut self.queues[..]);
+        let plan = self.plan;
+        let queues = &mut self.queues[..];
         if !std::mem::replace(&mut self.has_heads, true) {
             for (input, queue) in queues.iter_mut().enumerate() {
                 queue.output = *plan.traffic.destination(simd, input, random);

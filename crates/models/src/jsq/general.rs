@@ -59,7 +59,8 @@ impl<'a> State<'a> {
         recording: &'a Recording,
         stream: &mut Stream,
     ) -> (Self, EventList<Event>) {
-        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(recording));
+        let nodes = network.empty_nodes(stream);
+        let observed = Observed::blank(recording);
         let drained_at = vec![0.0; nodes.len()];
         let state = Self {
             network,
@@ -193,11 +194,12 @@ impl Simulation for Filling {
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Vec<f64>)> {
         let recording = Recording::default();
         let replicate = |stream: &mut Stream| {
-            let ((mut state, mut events), mut steps) =
-                (State::start(&self.network, &recording, stream), 0);
+            let (mut state, mut events) = State::start(&self.network, &recording, stream);
+            let mut steps = 0;
             let mean_queue_at = |&time: &f64| {
                 let mut until = span;
-                (until.warmup, until.length) = (0.0, time);
+                until.warmup = 0.0;
+                until.length = time;
                 steps += run_events(&mut state, &mut events, stream, until);
                 state
                     .nodes

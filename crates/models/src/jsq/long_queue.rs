@@ -107,7 +107,8 @@ impl RareEvent for LongQueue {
 
     /// The longest few queues, added up.
     fn closeness(&self, state: &Queues) -> f64 {
-        let (mut longest, compared) = ([0; 4], self.compared());
+        let mut longest = [0; 4];
+        let compared = self.compared();
         for node in &state.nodes {
             if node.queue() > longest[compared - 1] {
                 longest[compared - 1] = node.queue();

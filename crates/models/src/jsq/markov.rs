@@ -38,7 +38,8 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(network: &Network) -> Option<Self> {
-        let (service, sending) = (1.0 / network.service.mean(), network.rate.get());
+        let service = 1.0 / network.service.mean();
+        let sending = network.rate.get();
         let rates = |group: &super::Group| {
             // A source that is always on is never off.
             let waking = if group.on_to_off.get() > 0.0 {
@@ -85,7 +86,8 @@ impl Plan {
         // A look comes after a few steps of each node.
         let steps_between_looks =
             (if weights.is_empty() { 3 } else { 12 } * network.nodes()).max(16);
-        let (nodes, observed) = (network.empty_nodes(stream), Observed::blank(recording));
+        let nodes = network.empty_nodes(stream);
+        let observed = Observed::blank(recording);
         let mut chain = Chain {
             plan: self,
             weights,
@@ -207,12 +209,14 @@ impl Plan {
         pick: impl Fn(u64, &mut Stream) -> (P, u64),
         mut route: impl FnMut(usize, bool, P, &[Node], &mut Stream) -> (usize, bool),
     ) -> u64 {
-        let (mut packets, mut local, shortcuts) = (0, stream.clone(), &*self.shortcuts);
+        let mut packets = 0;
+        let mut local = stream.clone();
+        let shortcuts = &*self.shortcuts;
         for _ in 0..steps {
             // What is left of the product after the node is uniform to 2^-40 or finer.
             let product = u128::from(local.next_u64()) * nodes.len() as u128;
-            let (index, (picked, draw)) =
-                ((product >> 64) as usize, pick(product as u64, &mut local));
+            let index = (product >> 64) as usize;
+            let (picked, draw) = pick(product as u64, &mut local);
             let mut actions = shortcuts[(draw >> SHORTCUT_SHIFT) as usize];
             if actions == NO_SHORTCUT {
                 actions = self.actions(
@@ -244,10 +248,8 @@ impl Plan {
     fn actions(&self, group: usize, draw: u64) -> u8 {
         let serves = draw < self.serves;
         let action = |(sends_below, changes_below): (u64, u64)| {
-            let (sends, changes) = (
-                !serves & (draw < sends_below),
-                (draw >= sends_below) & (draw < changes_below),
-            );
+            let sends = !serves & (draw < sends_below);
+            let changes = (draw >= sends_below) & (draw < changes_below);
             u8::from(changes) | u8::from(sends) << 2 | u8::from(serves) << 4
         };
         let [off, on] = self.sources[group];
@@ -290,19 +292,15 @@ impl JumpChain for Chain<'_> {
             stream,
         );
         self.packets += packets;
-        let (time, seen) = (
-            self.steps_between_looks as f64 / self.plan.steps_per_time,
-            &mut self.observed,
-        );
+        let time = self.steps_between_looks as f64 / self.plan.steps_per_time;
+        let seen = &mut self.observed;
         if self.weights.is_empty() {
             seen.sojourns.count += packets as f64;
             seen.look(&self.nodes, self.recording);
         }
         for (node, &weight) in self.nodes.iter().zip(self.weights) {
-            (seen.looks, seen.queue_sum) = (
-                seen.looks + weight,
-                seen.queue_sum + weight * f64::from(node.queue()),
-            );
+            seen.looks = seen.looks + weight;
+            seen.queue_sum = seen.queue_sum + weight * f64::from(node.queue());
             seen.sojourns.count +=
                 weight * f64::from(node.is_on()) * self.network.rate.get() * time;
             seen.queues[usize::from(node.is_on())].add(node.queue().into(), weight);

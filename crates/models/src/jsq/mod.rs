@@ -121,14 +121,12 @@ impl Simulation for Simulator {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let (network, looking) = (
-            &self.network,
-            if self.recording.queue_levels.is_empty() {
-                0.0
-            } else {
-                1.0
-            },
-        );
+        let network = &self.network;
+        let looking = if self.recording.queue_levels.is_empty() {
+            0.0
+        } else {
+            1.0
+        };
         let misses = if network.nodes() > markov::MOST_IN_CACHE {
             4.0
         } else {

@@ -23,7 +23,8 @@ impl Group {
 
     /// The time over which a source remembers its mode; 0 if that never changes.
     fn mode_memory(&self) -> f64 {
-        let (up, down) = (self.off_to_on.get(), self.on_to_off.get());
+        let up = self.off_to_on.get();
+        let down = self.on_to_off.get();
         if up * down > 0.0 {
             1.0 / (up + down)
         } else {
@@ -79,7 +80,10 @@ impl Network {
     pub fn peak_load(&self) -> f64 {
         let mut groups = self.groups.clone();
         groups.sort_by(|a, b| b.on_share().total_cmp(&a.on_share()));
-        let (all, mut nodes, mut on_nodes, mut peak) = (self.nodes() as f64, 0.0, 0.0, 0.0);
+        let all = self.nodes() as f64;
+        let mut nodes = 0.0;
+        let mut on_nodes = 0.0;
+        let mut peak = 0.0;
         for group in groups {
             (nodes, on_nodes) = (
                 nodes + f64::from(group.nodes),
@@ -109,7 +113,8 @@ impl Network {
 
     /// The relaxation time of the slowest group, from its Brownian approximation.
     pub(super) fn memory(&self) -> f64 {
-        let (mean, peak_work) = (self.service.mean(), self.rate.get() * self.service.mean());
+        let mean = self.service.mean();
+        let peak_work = self.rate.get() * self.service.mean();
         let covering = (self.service.second_moment() / mean).min(1000.0 * mean);
         let variance = |group: &Group| {
             let on = group.on_share();
@@ -129,10 +134,8 @@ impl Network {
             .map(Group::mode_memory)
             .fold(0.0, f64::max)
             .min(Self::SLOWEST_THAT_MATTERS * mean);
-        let (drift, pooled) = (
-            1.0 - self.peak_load(),
-            self.mean_over_nodes(variance) / self.nodes() as f64,
-        );
+        let drift = 1.0 - self.peak_load();
+        let pooled = self.mean_over_nodes(variance) / self.nodes() as f64;
         1.5 * covering / drift + 2.0 * pooled / (drift * drift) + slowest
     }
 
@@ -196,7 +199,8 @@ impl Network {
         drawn: &mut Vec<usize>,
         stream: &mut Stream,
     ) -> usize {
-        let (mut best, mut ties) = (source, 1);
+        let mut best = source;
+        let mut ties = 1;
         drawn.clear();
         drawn.push(source);
         while drawn.len() < self.choices as usize {
@@ -206,7 +210,8 @@ impl Network {
             }
             drawn.push(other);
             if nodes[other].queue() < nodes[best].queue() {
-                (best, ties) = (other, 1);
+                best = other;
+                ties = 1;
             } else if nodes[other].queue() == nodes[best].queue() {
                 ties += 1;
                 best = if below(stream, ties) == 0 {

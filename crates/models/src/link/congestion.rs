@@ -58,10 +58,8 @@ impl Congestion {
 
     /// The rough length of a period that outlives its first few events.
     pub fn long_period(&self) -> f64 {
-        let (load, above) = (
-            self.link.offered_load(),
-            f64::from(self.link.capacity) + 1.0,
-        );
+        let load = self.link.offered_load();
+        let above = f64::from(self.link.capacity) + 1.0;
         let busy_period = (load + above) / (above - load).max(0.0).powi(2);
         self.link.duration.mean() * busy_period.min(2.0) * log_depth(&self.link).exp()
     }
@@ -75,8 +73,13 @@ impl Congestion {
             link.schedule_residuals(link.capacity.into(), events, stream);
             link.play(0.0, Event::BurstStarts, events, stream);
         }
-        let (load, capacity) = (link.offered_load(), f64::from(link.capacity));
-        let (mut now, mut excess, mut volume, mut arrivals, mut steps) = (0.0, 1.0, 0.0, 0.0, 0u64);
+        let load = link.offered_load();
+        let capacity = f64::from(link.capacity);
+        let mut now = 0.0;
+        let mut excess = 1.0;
+        let mut volume = 0.0;
+        let mut arrivals = 0.0;
+        let mut steps = 0u64;
         while excess > 0.0 && (steps % 65_536 != 65_535 || !span.is_overdue()) {
             let (next, change) = if self.path == Path::Markov {
                 let total = load + capacity + excess;
@@ -93,7 +96,9 @@ impl Congestion {
             };
             volume += excess * (next - now);
             arrivals += change.max(0.0);
-            (now, excess, steps) = (next, excess + change, steps + 1);
+            now = next;
+            excess = excess + change;
+            steps = steps + 1;
         }
         [now, volume, arrivals]
     }
@@ -135,7 +140,8 @@ impl Congestion {
 
 /// How far the capacity lies below the mean, as the logarithm of a ratio of Poisson weights.
 fn log_depth(link: &Link) -> f64 {
-    let (load, above) = (link.offered_load(), f64::from(link.capacity) + 1.0);
+    let load = link.offered_load();
+    let above = f64::from(link.capacity) + 1.0;
     if load > above {
         load - above - above * (load / above).ln()
     } else {
@@ -147,10 +153,8 @@ impl Simulation for Congestion {
     type Observed = Periods;
 
     fn pace(&self) -> Pace {
-        let (load, above) = (
-            self.link.offered_load(),
-            f64::from(self.link.capacity) + 1.0,
-        );
+        let load = self.link.offered_load();
+        let above = f64::from(self.link.capacity) + 1.0;
         // Bursts end about as often as they are active, and as many start as end.
         let events_per_time = 2.0 * (above.max(load) + above.sqrt()) / self.link.duration.mean();
         let events_in_period = 2.0 * above / (above - load).max(above.sqrt());

@@ -144,7 +144,8 @@ impl EventModel for State<'_> {
     }
 
     fn start_measuring(&mut self, now: f64) {
-        (self.since, self.observed) = (now, Observed::default());
+        self.since = now;
+        self.observed = Observed::default();
     }
 
     fn stop_measuring(&mut self, now: f64) {

@@ -16,7 +16,8 @@ pub struct Importance(Link);
 impl Importance {
     /// `None` unless durations are exponential, and the capacity is above the mean and within reach of a double.
     pub fn new(link: Link) -> Option<Self> {
-        let (load, capacity) = (link.offered_load(), f64::from(link.capacity));
+        let load = link.offered_load();
+        let capacity = f64::from(link.capacity);
         let depth = capacity * (capacity / load).ln() + load - capacity;
         (link.duration.is_exponential() && load > 0.0 && capacity > load && depth < 700.0)
             .then_some(Self(link))
@@ -24,8 +25,12 @@ impl Importance {
 
     /// Adds one weighted excursion from just above `mean` to `observed`, and returns its steps.
     fn excursion(&self, mean: f64, observed: &mut Observed, stream: &mut Stream) -> u64 {
-        let (load, capacity) = (self.0.offered_load(), f64::from(self.0.capacity));
-        let (mut active, mut weight, mut is_tilted, mut steps) = (mean + 1.0, 1.0, true, 0);
+        let load = self.0.offered_load();
+        let capacity = f64::from(self.0.capacity);
+        let mut active = mean + 1.0;
+        let mut weight = 1.0;
+        let mut is_tilted = true;
+        let mut steps = 0;
         while active > mean {
             is_tilted &= active <= capacity;
             if active > capacity {
@@ -43,7 +48,8 @@ impl Importance {
             } else {
                 0.0
             };
-            (active, steps) = (active + if rises { 1.0 } else { -1.0 }, steps + 1);
+            active = active + if rises { 1.0 } else { -1.0 };
+            steps = steps + 1;
         }
         steps
     }
@@ -53,7 +59,8 @@ impl Simulation for Importance {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let (link, load) = (&self.0, self.0.offered_load());
+        let link = &self.0;
+        let load = self.0.offered_load();
         // Excursions start about √load times in a unit of time, one in √load goes far, and it lasts a few units.
         let steps = (2.0 * load + 8.0 * (load + f64::from(link.capacity)) * load.min(1.0))
             / link.duration.mean();
@@ -61,26 +68,29 @@ impl Simulation for Importance {
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {
-        let (load, mean) = (self.0.offered_load(), self.0.offered_load().floor());
+        let load = self.0.offered_load();
+        let mean = self.0.offered_load().floor();
         let replicate = |stream: &mut Stream| {
-            let (mut work, mut observed, mut active, mut now) =
-                (Work::default(), Observed::default(), mean, -span.warmup);
+            let mut work = Work::default();
+            let mut observed = Observed::default();
+            let mut active = mean;
+            let mut now = -span.warmup;
             while now < span.length && !(work.packets % 4096 == 4095 && span.is_overdue()) {
-                let (stay, rises) = (
-                    self.0.duration.mean() / (load + active),
-                    stream.random::<f64>() * (load + active) < load,
-                );
+                let stay = self.0.duration.mean() / (load + active);
+                let rises = stream.random::<f64>() * (load + active) < load;
                 if now >= 0.0 {
-                    (observed.time, observed.volume) =
-                        (observed.time + stay, observed.volume + active * stay);
+                    observed.time = observed.time + stay;
+                    observed.volume = observed.volume + active * stay;
                     work.steps += if rises && active == mean {
                         self.excursion(mean, &mut observed, stream)
                     } else {
                         0
                     };
                 }
-                (now, active) = (now + stay, active + if rises { 1.0 } else { -1.0 });
-                (work.steps, work.packets) = (work.steps + 1, work.packets + u64::from(rises));
+                now = now + stay;
+                active = active + if rises { 1.0 } else { -1.0 };
+                work.steps = work.steps + 1;
+                work.packets = work.packets + u64::from(rises);
             }
             (work, observed)
         };

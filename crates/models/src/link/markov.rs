@@ -30,7 +30,8 @@ impl Table {
     pub fn new(link: &Link) -> Self {
         let load = link.offered_load();
         let reach = DEVIATIONS * load.sqrt() + 60.0;
-        let (fewest, most) = ((load - reach).max(0.0) as u64, (load + reach) as u64);
+        let fewest = (load - reach).max(0.0) as u64;
+        let most = (load + reach) as u64;
         let rise = |active| match active {
             _ if active == fewest => u64::MAX,
             _ if active == most => 0,
@@ -45,7 +46,8 @@ impl Table {
     }
 
     pub fn replicate(&self, stream: &mut Stream, span: Span) -> (Work, Observed) {
-        let (load, capacity) = (self.link.offered_load(), f64::from(self.link.capacity));
+        let load = self.link.offered_load();
+        let capacity = f64::from(self.link.capacity);
         let rise = |index: usize| self.rises.get(index).copied().unwrap_or(0);
         let state = |index: usize| State {
             next_rises: [rise(index.wrapping_sub(1)), rise(index + 1)],
@@ -114,7 +116,8 @@ impl Chain {
 impl JumpChain for Chain {
     #[inline(always)]
     fn jump(&mut self, stream: &mut Stream) -> f64 {
-        let ((mut index, mut rise), states) = (self.now, &mut self.states[..]);
+        let (mut index, mut rise) = self.now;
+        let states = &mut self.states[..];
         for _ in 0..STEPS / 2 {
             let first = stream.next_u64();
             for draw in [
@@ -126,7 +129,8 @@ impl JumpChain for Chain {
                 },
             ] {
                 // Clearing the low bit keeps every draw below the lowest state's certain rise.
-                let (state, rises) = (&mut states[index], (draw & !1) < rise);
+                let state = &mut states[index];
+                let rises = (draw & !1) < rise;
                 state.exits[usize::from(rises)] += 1;
                 let [after_fall, after_rise] = state.next_rises;
                 rise = after_fall ^ ((after_fall ^ after_rise) & u64::from(rises).wrapping_neg());

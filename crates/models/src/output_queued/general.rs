@@ -14,7 +14,8 @@ pub(super) fn replicate(
     stream: &mut Stream,
     mut span: Span,
 ) -> (Work, Vec<Observed>) {
-    let (mut state, traffic) = (State::new(setup, stream, span), &setup.switch.traffic);
+    let mut state = State::new(setup, stream, span);
+    let traffic = &setup.switch.traffic;
     let steps = if traffic.trace.is_some() {
         // A trace is played in its own order until the switch is empty again.
         span.length = f64::INFINITY;
@@ -68,7 +69,8 @@ fn first_events() -> EventList<Event> {
 
 impl<'a> State<'a> {
     fn new(setup: &'a Setup, stream: &mut Stream, span: Span) -> Self {
-        let (switch, outputs) = (&setup.switch, Outputs::new(setup, span));
+        let switch = &setup.switch;
+        let outputs = Outputs::new(setup, span);
         let sources = Sources::new(&switch.traffic, stream);
         Self {
             switch,
@@ -206,10 +208,8 @@ impl Switch {
         look: impl Fn(&State, f64) -> f64,
     ) -> Vec<f64> {
         let setup = Setup::new(self.clone(), Recording::default());
-        let (mut state, mut events) = (
-            State::new(&setup, stream, Span::new(0.0, 0.0)),
-            first_events(),
-        );
+        let mut state = State::new(&setup, stream, Span::new(0.0, 0.0));
+        let mut events = first_events();
         let in_slots = self.traffic.clock == Clock::Slots && self.traffic.trace.is_none();
         let look_at = |&time: &f64| {
             while in_slots && (state.slot as f64) < time {

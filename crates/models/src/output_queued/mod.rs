@@ -100,8 +100,10 @@ impl Simulation for Simulator {
     type Observed = Vec<Observed>;
 
     fn pace(&self) -> Pace {
-        let (switch, ports) = (&self.setup.switch, self.setup.outputs());
-        let (traffic, packet_cost) = (&switch.traffic, 40.0 + self.setup.recording.cost());
+        let switch = &self.setup.switch;
+        let ports = self.setup.outputs();
+        let traffic = &switch.traffic;
+        let packet_cost = 40.0 + self.setup.recording.cost();
         let pace = match traffic.clock {
             _ if self.vector.is_some() => {
                 Pace::slots(switch.memory(), 0.9 * ports as f64).on(Path::Vector)

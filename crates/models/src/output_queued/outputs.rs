@@ -46,7 +46,8 @@ struct Class {
 
 impl<'a> Outputs<'a> {
     pub fn new(setup: &'a Setup, span: Span) -> Self {
-        let (classes, mean_length) = (setup.priorities.len(), setup.switch.traffic.mean_length());
+        let classes = setup.priorities.len();
+        let mean_length = setup.switch.traffic.mean_length();
         let keeps_packets = setup.switch.buffer.is_some() || classes > 1;
         let outputs = (0..setup.outputs()).map(|index| {
             let backlog = setup.backlog(index, span);
@@ -81,17 +82,13 @@ impl<'a> Outputs<'a> {
     /// A packet reaches its output at `now`.
     #[inline]
     pub fn offer(&mut self, now: f64, packet: Packet) {
-        let (index, class) = (
-            packet.output as usize,
-            self.class_of_priority[usize::from(packet.priority)],
-        );
+        let index = packet.output as usize;
+        let class = self.class_of_priority[usize::from(packet.priority)];
         self.advance(index, now);
         self.packets += 1;
         let group = self.group(index);
-        let (output, seen) = (
-            &mut self.outputs[index],
-            &mut self.observed[group].classes[class],
-        );
+        let output = &mut self.outputs[index];
+        let seen = &mut self.observed[group].classes[class];
         seen.offered += 1.0;
         // A packet that ends at this very instant has left.
         let is_sending = output.free_at > now * (1.0 + ROUNDING);
@@ -170,11 +167,10 @@ impl<'a> Outputs<'a> {
     #[inline]
     fn advance(&mut self, index: usize, now: f64) {
         let group = self.group(index);
-        let (output, observed) = (&mut self.outputs[index], &mut self.observed[group]);
-        let (from, to) = (
-            (output.drained_at - output.observed_until).max(0.0),
-            (output.drained_at - now).max(0.0),
-        );
+        let output = &mut self.outputs[index];
+        let observed = &mut self.observed[group];
+        let from = (output.drained_at - output.observed_until).max(0.0);
+        let to = (output.drained_at - now).max(0.0);
         observed.time += now - output.observed_until;
         observed.busy += from - to;
         observed.workload_sum += (from - to) * (from + to) / 2.0;
@@ -206,7 +202,8 @@ impl<'a> Outputs<'a> {
 
     #[inline]
     fn record_start(&mut self, group: usize, class: usize, wait: f64, length: f64) {
-        let (switch, seen) = (&self.setup.switch, &mut self.observed[group].classes[class]);
+        let switch = &self.setup.switch;
+        let seen = &mut self.observed[group].classes[class];
         let delay = wait + switch.unhindered_delay(length);
         seen.waits.record(wait);
         seen.delays.record(delay);

@@ -148,10 +148,8 @@ impl Switch {
                     .last()
                     .map_or(0.0, |drift| 2.0 * variance / (drift * drift));
             };
-            let (drift, room) = (
-                1.0 - self.traffic.load_on(output),
-                (f64::from(buffer) + 1.0) * self.traffic.mean_length(),
-            );
+            let drift = 1.0 - self.traffic.load_on(output);
+            let room = (f64::from(buffer) + 1.0) * self.traffic.mean_length();
             let filling = if drift < 0.0 { room / -drift } else { 0.0 };
             if variance == 0.0 && drift.abs() < 1e-12 {
                 0.0

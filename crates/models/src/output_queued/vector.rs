@@ -50,7 +50,9 @@ impl Plan {
         streams: &mut [Stream],
         span: Span,
     ) -> Vec<(Work, Vec<Observed>)> {
-        let (blank, outputs, recording) = (setup.blanks(), setup.outputs(), &setup.recording);
+        let blank = setup.blanks();
+        let outputs = setup.outputs();
+        let recording = &setup.recording;
         let backlogs: Vec<f64> = (0..outputs)
             .map(|output| setup.backlog(output, span))
             .collect();
@@ -115,8 +117,8 @@ impl State<'_> {
             observed.busy = sums.busy[lane] as f64;
             observed.workload_sum = sums.workload[lane] as f64;
             let packets = &mut observed.classes[0];
-            (packets.offered, packets.waits.count) =
-                (sums.packets[lane] as f64, sums.packets[lane] as f64);
+            packets.offered = sums.packets[lane] as f64;
+            packets.waits.count = sums.packets[lane] as f64;
             packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
             for level in 0..self.plan.levels {
                 observed.workload.add(
@@ -131,15 +133,16 @@ impl State<'_> {
     /// Plays the slots whose arrivals were just drawn, and leaves in their rows the workloads' bins.
     #[inline(always)]
     fn serve<S: Simd>(&mut self, simd: S, slots: usize) {
-        let (outputs, count_bits) = (self.workloads.len(), self.arrivals.count_bits);
+        let outputs = self.workloads.len();
+        let count_bits = self.arrivals.count_bits;
         let rows = &mut self.arrivals.rows[..slots * outputs];
         let zero = Vector::splat(simd, 0);
-        let (outputs_in_group, top_level) = (
-            outputs / self.sums.len(),
-            self.plan.levels.saturating_sub(1) as u32,
-        );
+        let outputs_in_group = outputs / self.sums.len();
+        let top_level = self.plan.levels.saturating_sub(1) as u32;
         for (group, sums) in self.sums.iter_mut().enumerate() {
-            let (mut busy, mut packets, mut workload_sum) = (zero, zero, [zero; 2]);
+            let mut busy = zero;
+            let mut packets = zero;
+            let mut workload_sum = [zero; 2];
             let first_bin = (group * self.plan.levels) as u32;
             for output in group * outputs_in_group..(group + 1) * outputs_in_group {
                 let mut workload: Vector<S> = self.workloads[output].simd_into(simd);

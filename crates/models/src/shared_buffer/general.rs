@@ -107,7 +107,8 @@ impl<'a> State<'a> {
     }
 
     fn receive(&mut self, slot: u64, stream: &mut Stream) {
-        let (policy, pool) = (&*self.switch.policy, self.switch.pool);
+        let policy = &*self.switch.policy;
+        let pool = self.switch.pool;
         let takes_all = policy.pushes_out();
         self.arrivals.clear();
         self.sources.fill_slot(slot, stream, &mut self.arrivals);

@@ -178,7 +178,8 @@ impl Simulation for Simulator {
     fn pace(&self) -> Pace {
         let mut pace = self.switch.general_pace();
         if self.vector.is_some() {
-            (pace.path, pace.step_cost) = (Path::Vector, self.switch.size());
+            pace.path = Path::Vector;
+            pace.step_cost = self.switch.size();
         }
         pace
     }

@@ -79,7 +79,8 @@ impl RareEvent for Overflow {
             .iter_mut()
             .chain([&mut state.observed.pool])
         {
-            (cells.dropped, cells.offered) = (0, 0);
+            cells.dropped = 0;
+            cells.offered = 0;
         }
         state.step(state.sources.slot(), stream);
         for (sums, port) in sums.chunks_exact_mut(2).zip(&self.ports) {
@@ -91,7 +92,9 @@ impl RareEvent for Overflow {
 
     /// The goal less the cells that a queue could still gain, once the bursts under way have done their part.
     fn closeness(&self, state: &State<'_>) -> f64 {
-        let (mut stored, mut longest, mut fleeting) = (0.0, 0.0f64, 0.0);
+        let mut stored = 0.0;
+        let mut longest = 0.0f64;
+        let mut fleeting = 0.0;
         let bursts = |output| {
             state
                 .sources
@@ -116,10 +119,8 @@ impl RareEvent for Overflow {
             };
         }
         // A cell that is alone in its queue is soon gone, so it counts for less while the pool is far from full.
-        let (pool, free) = (
-            f64::from(self.switch.pool),
-            f64::from(self.switch.pool) - stored,
-        );
+        let pool = f64::from(self.switch.pool);
+        let free = f64::from(self.switch.pool) - stored;
         let discount = if self.switch.loses_only_when_full() {
             fleeting * (free.max(0.0) / pool.max(1.0)).sqrt()
         } else {

@@ -46,7 +46,8 @@ impl Policy for RandomPushout {
     }
 
     fn push_out(&self, queues: &[u32], stored: u32, stream: &mut Stream) -> (usize, u32) {
-        let (mut queue, mut place) = (0, below(stream, stored as usize) as u32);
+        let mut queue = 0;
+        let mut place = below(stream, stored as usize) as u32;
         while place >= queues[queue] {
             place -= queues[queue];
             queue += 1;

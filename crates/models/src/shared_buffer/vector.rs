@@ -128,11 +128,9 @@ impl State<'_> {
                 stored,
                 ..
             } = cells;
-            (*offered, *sent, *dropped) = (
-                totals.offered[lane],
-                totals.sent[lane],
-                totals.dropped[lane],
-            );
+            *offered = totals.offered[lane];
+            *sent = totals.sent[lane];
+            *dropped = totals.dropped[lane];
             *stored_sum = totals.stored[lane] as f64;
             for (level, slots) in self.histograms[index * self.plan.levels..][..self.plan.levels]
                 .iter()
@@ -161,10 +159,12 @@ impl State<'_> {
         } = *self.switch;
         let zero = Vector::splat(simd, 0);
         let rows = &mut self.arrivals.rows[first..first + self.queues.len()];
-        let (mut offered, mut sent, mut stored) = (zero, zero, zero);
+        let mut offered = zero;
+        let mut sent = zero;
+        let mut stored = zero;
         for (output, (queue, row)) in self.queues.iter_mut().zip(rows).enumerate() {
-            let (before, arrived): (Vector<S>, Vector<S>) =
-                ((*queue).simd_into(simd), (*row).simd_into(simd));
+            let before: Vector<S> = (*queue).simd_into(simd);
+            let arrived: Vector<S> = (*row).simd_into(simd);
             let leaving = (if order == Order::ReceiveFirst {
                 before + arrived
             } else {
@@ -172,8 +172,11 @@ impl State<'_> {
             })
             .min(wavelengths);
             let after = before + arrived - leaving;
-            (*queue, *row) = (*after, [0; LANES]);
-            (offered, sent, stored) = (offered + arrived, sent + leaving, stored + after);
+            *queue = *after;
+            *row = [0; LANES];
+            offered = offered + arrived;
+            sent = sent + leaving;
+            stored = stored + after;
             if let Some(counts) = self.recent.get_mut(output) {
                 add(&mut counts.offered, arrived);
                 add(&mut counts.sent, leaving);

@@ -34,7 +34,8 @@ impl Arrivals {
         mean_length: f64,
         clock: Clock,
     ) -> Result<Self, InvalidParameter> {
-        let (load, burst_time) = (load.get(), burst_length * mean_length);
+        let load = load.get();
+        let burst_time = burst_length * mean_length;
         let mean = burst_time * (1.0 - load) / load;
         let law = match clock {
             _ if load == 0.0 => return Ok(Self::Poisson(Rate::new(0.0)?)),

@@ -27,7 +27,9 @@ impl LaneTraffic {
     /// `None` unless arrivals are Bernoulli, lengths bounded, and all probabilities fit 32 bits.
     pub fn new(traffic: &Traffic) -> Option<Self> {
         let fits = |share: f64| LaneChance::new(Probability::clamped(share)).is_some();
-        let (mut chances, mut lengths, mut longest) = (Vec::new(), Vec::new(), 0);
+        let mut chances = Vec::new();
+        let mut lengths = Vec::new();
+        let mut longest = 0;
         for (index, input) in traffic.inputs.iter().enumerate() {
             let probability = match input.arrivals {
                 Arrivals::Bernoulli(probability) => probability,
@@ -142,7 +144,8 @@ impl OutputArrivals {
     const ROWS_AT_ONCE: usize = 128;
 
     pub fn new(traffic: &LaneTraffic) -> Self {
-        let (inputs, outputs) = (traffic.inputs(), traffic.routing.outputs());
+        let inputs = traffic.inputs();
+        let outputs = traffic.routing.outputs();
         let slots = (Self::ROWS_AT_ONCE / inputs.max(outputs)).max(1);
         Self {
             rows: Rows::new(slots * outputs),
@@ -178,11 +181,10 @@ impl OutputArrivals {
         slots: u32,
     ) {
         let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
-        let (places, amounts) = (
-            self.places.as_flattened_mut(),
-            self.amounts.as_flattened_mut(),
-        );
-        let (mut count, outputs) = (0, traffic.routing.outputs() as u32);
+        let places = self.places.as_flattened_mut();
+        let amounts = self.amounts.as_flattened_mut();
+        let mut count = 0;
+        let outputs = traffic.routing.outputs() as u32;
         for slot in 0..slots {
             let first_place = lane_numbers + slot * outputs * LANES as u32;
             if self.takes_one_draw {

@@ -115,7 +115,8 @@ impl Flow<'_> {
 
     /// The variance of the work in a long time, for each unit of that time.
     pub fn work_variance(&self) -> f64 {
-        let (mean, variance) = (self.input.length.mean(), self.input.length.variance());
+        let mean = self.input.length.mean();
+        let variance = self.input.length.variance();
         self.rate
             * (variance.min(MOST_SQUARED_VARIATION * mean * mean)
                 + mean * mean * self.input.arrivals.dispersion(self.share))
@@ -227,10 +228,8 @@ impl Traffic {
     /// The time over which the inputs alone remember their past.
     pub fn memory(&self) -> f64 {
         let of_input = |input: &Input| {
-            let (length, load) = (
-                input.length.mean(),
-                input.arrivals.rate(input.length.mean()) * input.length.mean(),
-            );
+            let length = input.length.mean();
+            let load = input.arrivals.rate(input.length.mean()) * input.length.mean();
             let covering =
                 (input.length.second_moment() / length).min(MOST_SQUARED_VARIATION * length);
             let line = if self.serial_inputs && load < 1.0 - 1e-9 {

@@ -39,7 +39,8 @@ impl Routing {
             .iter()
             .all(|row| row.iter().all(|&share| share == row[0]));
         let rows = rows.into_iter().map(|row| {
-            let (choice, total) = (Choice::new(&row)?, row.iter().sum::<f64>());
+            let choice = Choice::new(&row)?;
+            let total = row.iter().sum::<f64>();
             Ok(Arc::new(RoutingRow {
                 shares: row.iter().map(|share| share / total).collect(),
                 choice,

@@ -42,7 +42,8 @@ impl<'a> Sources<'a> {
     /// Adds the packets of `slot` to `packets`, input by input or in the order of the trace.
     #[inline]
     pub fn fill_slot(&mut self, slot: u64, stream: &mut Stream, packets: &mut Vec<Packet>) {
-        let (start, end) = (slot as f64, slot as f64 + 1.0);
+        let start = slot as f64;
+        let end = slot as f64 + 1.0;
         self.slot = slot + 1;
         for (index, input) in self.traffic.inputs.iter().enumerate() {
             if let Arrivals::Bernoulli(probability) = input.arrivals {
@@ -92,7 +93,8 @@ impl<'a> Sources<'a> {
     /// The next packet of one input; its time is infinite if there is none.
     #[inline]
     pub fn next_of(&mut self, index: usize, stream: &mut Stream) -> Packet {
-        let (input, state) = (&self.traffic.inputs[index], &mut self.states[index]);
+        let input = &self.traffic.inputs[index];
+        let state = &mut self.states[index];
         let output = state
             .burst_output
             .take()

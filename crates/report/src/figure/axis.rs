@@ -114,7 +114,8 @@ impl Axis {
 
     fn scaled_fraction(&self, scaled: f64) -> f64 {
         // Halves, so that the widest range does not overflow.
-        let (low, high) = (self.ends.0 / 2.0, self.ends.1 / 2.0);
+        let low = self.ends.0 / 2.0;
+        let high = self.ends.1 / 2.0;
         ((scaled / 2.0 - low) / (high - low).max(f64::MIN_POSITIVE)).clamp(-1e9, 1e9)
     }
 

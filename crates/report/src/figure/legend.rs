@@ -25,7 +25,8 @@ pub(super) struct Legend {
 impl Legend {
     /// Each group starts a row and fills rows of `width`, in columns if its entries are about equally wide.
     pub fn new(groups: Vec<Vec<Entry>>, width: f64) -> Self {
-        let (mut placed, mut height) = (Vec::new(), 0.0);
+        let mut placed = Vec::new();
+        let mut height = 0.0;
         let needed = |entry: &Entry| (text_width(&entry.label, SIZE) + TEXT_START + GAP).min(width);
         let named = groups.into_iter().map(|group| {
             group
@@ -36,11 +37,13 @@ impl Legend {
         for group in named.filter(|group| !group.is_empty()) {
             let widest = group.iter().map(needed).fold(0.0, f64::max);
             let is_even = group.iter().all(|entry| needed(entry) > 0.8 * widest);
-            let (mut x, mut top) = (0.0, height);
+            let mut x = 0.0;
+            let mut top = height;
             for entry in group {
                 let room = if is_even { widest } else { needed(&entry) };
                 if x + room > width + GAP {
-                    (x, top) = (0.0, height);
+                    x = 0.0;
+                    top = height;
                 }
                 let lines = wrap(&entry.label, SIZE, width - TEXT_START - GAP, 3);
                 height = f64::max(height, top + LINE_HEIGHT * lines.len().max(1) as f64 + 4.0);
@@ -54,7 +57,8 @@ impl Legend {
 
     pub fn draw(&self, canvas: &Canvas, (left, top): Position) {
         for (entry, lines, offset) in &self.placed {
-            let (x, y) = (left + offset.0, top + offset.1 + LINE_HEIGHT / 2.0);
+            let x = left + offset.0;
+            let y = top + offset.1 + LINE_HEIGHT / 2.0;
             if let Some(pattern) = entry.dashes {
                 dashed(
                     canvas,

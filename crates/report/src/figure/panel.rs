@@ -85,7 +85,8 @@ impl Panel<'_, '_> {
     /// Draws the labels of the horizontal ticks, wrapped to `width`.
     pub fn x_labels(&self, width: f64) {
         for tick in &self.x.ticks {
-            let (x, y) = (self.at(tick.fraction, 0.0).0, self.bottom + 16.0);
+            let x = self.at(tick.fraction, 0.0).0;
+            let y = self.bottom + 16.0;
             if let Label::Text(text) = &tick.label {
                 for (index, line) in tick_lines(text, width).iter().enumerate() {
                     self.canvas.text(
@@ -188,11 +189,14 @@ fn power_texts(factor: &str, power: i32) -> (String, String) {
 
 /// The part of a segment in the unit square (Liang and Barsky).
 fn clip((from, to): (Position, Position)) -> Option<[Position; 2]> {
-    let (mut enter, mut leave) = (0f64, 1f64);
+    let mut enter = 0f64;
+    let mut leave = 1f64;
     for (start, change) in [(from.0, to.0 - from.0), (from.1, to.1 - from.1)] {
         if change != 0.0 {
-            let (a, b) = (-start / change, (1.0 - start) / change);
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+            let a = -start / change;
+            let b = (1.0 - start) / change;
+            enter = enter.max(a.min(b));
+            leave = leave.min(a.max(b));
         } else if !(0.0..=1.0).contains(&start) {
             return None;
         }

@@ -65,7 +65,8 @@ impl<'a> Plot<'a> {
 
     pub fn draw_values(&self, panel: &Panel) {
         for (series, trace) in traces(self.chart) {
-            let (colour, reference) = (self.trace_colour(series, trace), self.number(trace));
+            let colour = self.trace_colour(series, trace);
+            let reference = self.number(trace);
             let values: Vec<_> = trace
                 .values
                 .iter()
@@ -126,7 +127,8 @@ impl<'a> Plot<'a> {
                 .line(&[panel.at(0.0, zero), panel.at(1.0, zero)], GREY, 0.9);
         }
         for (series, trace) in traces(self.chart) {
-            let (colour, reference) = (self.trace_colour(series, trace), self.number(trace));
+            let colour = self.trace_colour(series, trace);
+            let reference = self.number(trace);
             let errors = trace
                 .values
                 .iter()
@@ -322,7 +324,8 @@ impl<'a> Plot<'a> {
     fn moved(&self, series: usize, mark: &Mark, factor: f64) -> Mark {
         let mut moved = *mark;
         moved.x = self.dodged(series, mark.x);
-        (moved.value, moved.low) = (factor * mark.value, factor * mark.low);
+        moved.value = factor * mark.value;
+        moved.low = factor * mark.low;
         moved.high = mark.high.map(|high| factor * high);
         moved
     }

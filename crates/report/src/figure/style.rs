@@ -48,9 +48,12 @@ pub(super) fn dashed(
     let (Some(&start), Some(&length)) = (points.first(), pattern.first()) else {
         return canvas.line(points, colour, width);
     };
-    let (mut dash, mut step, mut left) = (vec![start], 0, length);
+    let mut dash = vec![start];
+    let mut step = 0;
+    let mut left = length;
     for pair in points.windows(2) {
-        let (dx, dy) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+        let dx = pair[1].0 - pair[0].0;
+        let dy = pair[1].1 - pair[0].1;
         let length = dx.hypot(dy);
         while left < length {
             let end = (
@@ -61,7 +64,8 @@ pub(super) fn dashed(
             if step % 2 == 0 {
                 canvas.line(&dash, colour, width);
             }
-            (dash, step) = (vec![end], step + 1);
+            dash = vec![end];
+            step = step + 1;
             left += pattern[step % pattern.len()];
         }
         left -= length;

@@ -57,11 +57,9 @@ pub(super) fn next_guess(pair: &Pair, steady: &Steady) -> Vec<f64> {
 /// Eq. 10: the chance of n cells for the block and c for the queue, at `[n][c]`.
 fn arrivals(pair: &Pair) -> Vec<Vec<f64>> {
     let model = pair.model;
-    let (ports, queues, load) = (
-        model.ports as f64,
-        pair.first.shape.queues as f64,
-        model.load,
-    );
+    let ports = model.ports as f64;
+    let queues = pair.first.shape.queues as f64;
+    let load = model.load;
     let row = |n| {
         let block = model.binomial(model.inputs, n, queues * load, ports - queues * load);
         let rest = model.inputs - n;
@@ -82,7 +80,8 @@ fn serve(pair: &Pair, arrivals: &[Vec<f64>], stored: &[f64], intermediate: &mut 
     let width = pair.intermediate.row(0).len().div_ceil(LANES);
     let height = pair.intermediate.rows();
     let mut columns = vec![[0.0; LANES]; width * height];
-    let (mut padded, mut after) = (vec![], vec![]);
+    let mut padded = vec![];
+    let mut after = vec![];
     for state in 0..pair.stored.rows() {
         // With zeros on both sides, every shift of the queue's distribution is a slice.
         let lengths = &stored[pair.stored.row(state)];

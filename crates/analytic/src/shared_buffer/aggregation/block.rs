@@ -109,7 +109,8 @@ impl Block {
     /// One queue, whose behaviour is certain. With it eq. 3 to 9 are cases of eq. 11 to 16.
     pub fn queue(model: &Model) -> Self {
         let shape = Shape::new(model, 1);
-        let (mut ct, mut cb) = (Rows::new(), Rows::new());
+        let mut ct = Rows::new();
+        let mut cb = Rows::new();
         let fewest_busy = if model.bursts.is_some() {
             0
         } else {
@@ -141,6 +142,7 @@ impl Block {
 
     /// Frees the tables of a block that is not needed again.
     pub fn forget(&mut self) {
-        (self.ct, self.cb) = (Rows::new(), Rows::new());
+        self.ct = Rows::new();
+        self.cb = Rows::new();
     }
 }

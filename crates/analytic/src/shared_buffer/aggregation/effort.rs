@@ -26,7 +26,8 @@ impl Cost {
             };
             (0..=limit).map(with).sum::<usize>() as f64
         };
-        let (stored, intermediate) = (states(model.pool), states(model.pool + model.inputs));
+        let stored = states(model.pool);
+        let intermediate = states(model.pool + model.inputs);
         let counts = (model.inputs + 1) as f64;
         let splits = counts * (counts + 1.0) / 2.0;
         let layers = match model.bursts {
@@ -86,7 +87,8 @@ impl<'a> Effort<'a> {
         let rewinding = (2..ports)
             .filter(|_| rewind)
             .flat_map(|i| [(i, ports - i, false), (i - 1, 1, true)]);
-        let (mut time, mut blocks) = (0.0, 0.0);
+        let mut time = 0.0;
+        let mut blocks = 0.0;
         for (first, second, rewound) in induction.chain(rewinding) {
             let cost = Cost::new(model, first, second, rewound);
             time += expected_steps(model) * cost.step

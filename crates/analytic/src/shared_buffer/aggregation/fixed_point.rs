@@ -35,7 +35,8 @@ pub(super) fn fixed_point(
     let mut history = vec![];
     let (mut now, mut change) = advance(&start)?;
     // The steps between the iterates that are kept, and the least change after any window.
-    let (mut stride, mut best) = (1, 1.0_f64);
+    let mut stride = 1;
+    let mut best = 1.0_f64;
     loop {
         for _ in 0..stride {
             if change <= tolerance {
@@ -81,7 +82,8 @@ fn extrapolate(history: &[Vec<f64>]) -> Vec<f64> {
     // Gram-Schmidt; each direction carries the mix of iterates that gives it.
     let mut basis: Vec<(Vec<f64>, [f64; WINDOW])> = vec![];
     for i in (0..WINDOW - 1).rev() {
-        let (mut direction, mut recipe) = (change(i), [0.0; WINDOW]);
+        let mut direction = change(i);
+        let mut recipe = [0.0; WINDOW];
         add_scaled(&mut direction, -1.0, &last_change);
         recipe[i] = 1.0;
         for (earlier, its_recipe) in &basis {

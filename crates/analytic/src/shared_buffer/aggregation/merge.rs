@@ -94,7 +94,8 @@ fn slot_table(pair: &Pair, steady: &Steady) -> Rows {
         .iter()
         .map(|&(a, b)| pair.merged_state(a, b))
         .collect();
-    let (mut rows, mut dense) = (Rows::new(), vec![0.0; pair.merged.len()]);
+    let mut rows = Rows::new();
+    let mut dense = vec![0.0; pair.merged.len()];
     for cases in &conditions {
         for group in &groups {
             for (inputs, at, weight) in weighted(cases, group) {
@@ -120,9 +121,11 @@ fn slot_table(pair: &Pair, steady: &Steady) -> Rows {
 /// CB, eq. 15, weighted by the intermediate distribution. Later stages drop from a block that
 /// fits the pool too, so every S_1 within a slot's drops is needed.
 fn drop_table(pair: &Pair, steady: &Steady) -> Rows {
-    let (model, merged) = (pair.model, &pair.merged);
+    let model = pair.model;
+    let merged = &pair.merged;
     let groups = substates(pair, &pair.intermediate, merged.len());
-    let (mut rows, mut by_ready) = (Rows::new(), vec![0.0; model.inputs + 1]);
+    let mut rows = Rows::new();
+    let mut by_ready = vec![0.0; model.inputs + 1];
     for cases in layers(pair, &steady.inputs, &steady.intermediate) {
         for (group, &cells) in groups.iter().zip(&merged.cells) {
             let weights = weighted(&cases, group);

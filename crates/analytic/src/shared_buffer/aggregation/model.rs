@@ -77,7 +77,8 @@ impl Model {
         if inputs > MOST_INPUTS || pool > MOST_CELLS {
             return Err(too_large());
         }
-        let (inputs, pool) = (inputs as usize, pool as usize);
+        let inputs = inputs as usize;
+        let pool = pool as usize;
         let width = inputs + 1;
         let mut pascal = vec![0.0_f64; (pool + width) * width];
         for at in 0..pascal.len() {
@@ -90,7 +91,8 @@ impl Model {
         if pascal.iter().any(|ways| ways.is_infinite()) {
             return Err(too_large());
         }
-        let (ports, wavelengths) = (switch.ports as usize, switch.wavelengths as usize);
+        let ports = switch.ports as usize;
+        let wavelengths = switch.wavelengths as usize;
         Ok(Self {
             ports,
             wavelengths,

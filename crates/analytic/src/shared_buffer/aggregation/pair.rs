@@ -81,7 +81,8 @@ pub(super) struct Pair<'a> {
 impl<'a> Pair<'a> {
     pub fn new(model: &'a Model, first: &'a Block, second: &'a Block) -> Self {
         let layout = |limit| Layout::new(&first.shape, &second.shape, limit);
-        let (stored, intermediate) = (layout(model.pool), layout(model.pool + model.inputs));
+        let stored = layout(model.pool);
+        let intermediate = layout(model.pool + model.inputs);
         let merged = Shape::new(model, first.shape.queues + second.shape.queues);
         Self {
             model,
@@ -177,7 +178,8 @@ impl<'a> Pair<'a> {
             .collect();
         // The whole switch has one layer for each condition, as β = χ − α.
         layers.sort_by_key(|(inputs, _)| model.drop_condition(inputs.first, inputs.busy));
-        let (mut rows, mut dense) = (Rows::new(), vec![0.0; model.inputs + 1]);
+        let mut rows = Rows::new();
+        let mut dense = vec![0.0; model.inputs + 1];
         for (_, layer) in layers {
             for (a, &own) in self.first.shape.cells.iter().enumerate() {
                 let weights = layer[self.intermediate.row(a)]

@@ -87,7 +87,9 @@ impl Graph {
         for (number, &node) in (0u32..).zip(&order) {
             numbers[node] = number;
         }
-        let (mut levels, mut entries, mut exits) = (Vec::new(), Vec::new(), Vec::new());
+        let mut levels = Vec::new();
+        let mut entries = Vec::new();
+        let mut exits = Vec::new();
         let mut moves = Moves::default();
         for &node in &order {
             let mut row = found
@@ -182,8 +184,10 @@ fn explore(slot: &Slot) -> Result<(Moves, Vec<Rank>, Vec<u16>), Error> {
             ..Group::default()
         }]),
     ));
-    let (mut moves, mut ranks) = (Moves::default(), Vec::new());
-    let (mut groups, mut scratch) = (Vec::new(), Vec::new());
+    let mut moves = Moves::default();
+    let mut ranks = Vec::new();
+    let mut groups = Vec::new();
+    let mut scratch = Vec::new();
     while let Some(Node(phase, held)) = nodes.get_index(ranks.len()) {
         let phase = *phase;
         held[..].clone_into(&mut groups);

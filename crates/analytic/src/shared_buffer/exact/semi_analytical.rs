@@ -37,7 +37,8 @@ pub(super) fn occupancy(
             .zip(stationary)
             .map(|(pair, &weight)| if pair == lump { weight } else { 0.0 })
             .collect();
-        let (total, mut row) = (within.iter().sum::<f64>(), vec![0.0; lumps.len()]);
+        let total = within.iter().sum::<f64>();
+        let mut row = vec![0.0; lumps.len()];
         for (pair, mass) in pairs
             .iter()
             .zip(graph.step(&within, arrivals, &mut scratch).0)

@@ -16,7 +16,8 @@ pub(super) fn check(slot: &Slot) -> Result<(), Error> {
     if slot.pool.saturating_add(slot.inputs()) > MAX_CELLS {
         return Err(refusal(slot));
     }
-    let (nodes, inputs) = (nodes(slot), slot.inputs() as f64);
+    let nodes = nodes(slot);
+    let inputs = slot.inputs() as f64;
     if nodes > MAX_NODES as f64 || nodes * inputs > MAX_VISITS {
         Err(refusal(slot))
     } else {
@@ -53,7 +54,8 @@ pub(super) fn refusal(slot: &Slot) -> Error {
 /// An estimate of the number of nodes. It is rough, so the limits are checked again while they are built.
 fn nodes(slot: &Slot) -> f64 {
     let count = |cells, marks| count(slot.ports, cells, marks).0;
-    let (pool, inputs) = (slot.pool, slot.inputs());
+    let pool = slot.pool;
+    let inputs = slot.inputs();
     match (slot.sources, slot.pushes_out(), slot.order) {
         (Sources::Bernoulli, true, Order::ReceiveFirst) => 1.3 * count(pool + inputs, 0),
         (Sources::Bernoulli, true, Order::TransmitFirst) => {

@@ -85,7 +85,8 @@ impl Slot {
                 (on_off(load.get(), burst_length)?, load.get())
             }
         };
-        let (ports, wavelengths) = (ports as usize, wavelengths as usize);
+        let ports = ports as usize;
+        let wavelengths = wavelengths as usize;
         let pool = wavelengths.saturating_mul(buffer as usize);
         Ok((
             Self {
@@ -234,7 +235,8 @@ impl Slot {
                 }
                 // Independent destinations are in random order already.
                 for (index, group, count) in each {
-                    let (share, taken) = (count / self.ports as f64, self.takes(group, groups));
+                    let share = count / self.ports as f64;
+                    let taken = self.takes(group, groups);
                     dropped += if taken { 0.0 } else { share };
                     go(share, &|next| {
                         change_one(next, index, |output| output.queue += u16::from(taken));
@@ -246,7 +248,8 @@ impl Slot {
                 let busy = total(groups, |group| group.bursts);
                 let busy_before = busy + usize::from(ended);
                 let endings = &binomial(busy_before, end)[usize::from(ended)..];
-                let (stop, more) = (endings[0], endings[1..].iter().sum::<f64>());
+                let stop = endings[0];
+                let more = endings[1..].iter().sum::<f64>();
                 for (index, group, count) in each.filter(|_| more > 0.0) {
                     go(
                         more / (stop + more) * count * f64::from(group.bursts) / busy as f64,

@@ -29,8 +29,9 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
     if states <= 600 && states * graph.cost() <= 100_000_000 {
         // A state that the empty switch never leads to may be closed (one port at load 1), so its
         // row is replaced by a return to the empty switch.
-        let (mut rows, mut seen, mut open) =
-            (vec![certain(0); states], vec![false; states], vec![0]);
+        let mut rows = vec![certain(0); states];
+        let mut seen = vec![false; states];
+        let mut open = vec![0];
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut seen[state], true) {
                 rows[state] = step(&certain(state)).0;
@@ -42,11 +43,14 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
     }
     let steps = MAX_WORK / (graph.cost() + 2 * MEMORY * MEMORY * states / PAUSE);
     let same = |a: f64, b: f64, share: f64| (a - b).abs() <= share * a + TINY;
-    let (mut now, mut history, mut dropped_before) = (certain(0), VecDeque::new(), f64::NAN);
+    let mut now = certain(0);
+    let mut history = VecDeque::new();
+    let mut dropped_before = f64::NAN;
     let period = (2 * MEMORY + stride(graph)).next_multiple_of(PAUSE);
     for done in 1..=steps {
         let (next, dropped) = step(&now);
-        let (before, levels) = (occupancy(graph, &now), occupancy(graph, &next));
+        let before = occupancy(graph, &now);
+        let levels = occupancy(graph, &next);
         let within = |share| levels.iter().zip(&before).all(|(&a, &b)| same(a, b, share));
         if within(TOLERANCE) && same(dropped, dropped_before, TOLERANCE) {
             return Ok((next, dropped));
@@ -92,7 +96,8 @@ fn stride(graph: &Graph) -> usize {
 
 /// Aggregation-disaggregation: keeps the shape of each level, and solves the chain of levels for its mass.
 fn balance_levels(graph: &Graph, now: &mut [f64], mut step: impl FnMut(&[f64]) -> (Vec<f64>, f64)) {
-    let (masses, stride) = (occupancy(graph, now), stride(graph));
+    let masses = occupancy(graph, now);
+    let stride = stride(graph);
     let held: Vec<usize> = (0..masses.len())
         .filter(|&level| masses[level] > TINY)
         .collect();
@@ -195,11 +200,13 @@ fn accelerate(
             .collect::<Vec<_>>()
     };
     let newest = scaled(&history[history.len() - 1].0);
-    let (mut left, mut mix) = (newest.clone(), latest.clone());
+    let mut left = newest.clone();
+    let mut mix = latest.clone();
     // Gram-Schmidt on the changes, with the same operations on the results.
     let mut basis: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
     for (change, result) in history.iter().rev().skip(1) {
-        let (mut change, mut result) = (scaled(change), result.clone());
+        let mut change = scaled(change);
+        let mut result = result.clone();
         add(&mut change, -1.0, &newest);
         add(&mut result, -1.0, &latest);
         let whole = dot(&change, &change);

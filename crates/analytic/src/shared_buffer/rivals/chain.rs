@@ -27,7 +27,8 @@ pub(super) struct Steady {
 
 pub(super) fn solve(switch: &Switch, size: &Size, block: &Block) -> Result<Steady, Error> {
     let mut chain = Chain::new(switch, size, block);
-    let (mut last, mut last_change) = (chain.run(1), 0.0);
+    let mut last = chain.run(1);
+    let mut last_change = 0.0;
     for _ in 0..size.slots / ROUND {
         let next = chain.run(ROUND);
         let change = change(&last, &next);
@@ -35,7 +36,8 @@ pub(super) fn solve(switch: &Switch, size: &Size, block: &Block) -> Result<Stead
         if change < ROUNDING || change < TOLERANCE * (1.0 - change / last_change) {
             return Ok(next);
         }
-        (last, last_change) = (next, change);
+        last = next;
+        last_change = change;
     }
     Err(too_large())
 }
@@ -96,7 +98,8 @@ impl<'a> Chain<'a> {
 
     /// Runs `slots` slots, and describes the last.
     fn run(&mut self, slots: usize) -> Steady {
-        let (size, mut dropped) = (self.size, 0.0);
+        let size = self.size;
+        let mut dropped = 0.0;
         let mut before_sending = vec![0.0; size.rows];
         for _ in 0..slots {
             before_sending.fill(0.0);

@@ -23,7 +23,8 @@ impl<'a> Grid<'a> {
     /// Bernoulli arrivals (eq. 10), one input at a time. Each output gets a cell of an input with
     /// probability `chance`.
     pub fn receive(&mut self, mass: &mut Vec<f64>, chance: f64) {
-        let (size, width) = (self.size, self.size.width);
+        let size = self.size;
+        let width = self.size.width;
         let to_block = chance * size.queues as f64;
         let to_tagged = if size.scope == Scope::Block {
             0.0
@@ -41,7 +42,8 @@ impl<'a> Grid<'a> {
         self.spare.fill(0.0);
         for input in 1..=size.inputs {
             for (start, len) in size.rows_within(size.pool + input) {
-                let (old, new) = (&mass[start..][..len], &mut self.spare[start..][..len]);
+                let old = &mass[start..][..len];
+                let new = &mut self.spare[start..][..len];
                 // Row 0 has no row below it.
                 let (below, rise) = match start.checked_sub(size.stride()) {
                     Some(below) => (&mass[below..][..len], to_tagged),
@@ -54,13 +56,13 @@ impl<'a> Grid<'a> {
                     continue;
                 };
                 new[width] += joins[0] * old[0];
-                let (new, same, below) = (
-                    &mut new[width + 1..],
-                    &old[width + 1..],
-                    &below[width + 1..],
-                );
-                let (joined, joins, woken, wakes) =
-                    (&old[1..], &joins[1..], &old[..rest], &wakes[..rest]);
+                let new = &mut new[width + 1..];
+                let same = &old[width + 1..];
+                let below = &below[width + 1..];
+                let joined = &old[1..];
+                let joins = &joins[1..];
+                let woken = &old[..rest];
+                let wakes = &wakes[..rest];
                 for i in 0..rest {
                     new[i] = idle * same[i]
                         + rise * below[i]
@@ -109,13 +111,15 @@ impl<'a> Grid<'a> {
     /// Random pushout (eq. 2), one cell at a time. Returns the mean number that the tagged queue
     /// loses, or the block if there is no tagged queue.
     pub fn push_out(&self, mass: &mut [f64]) -> f64 {
-        let (size, width) = (self.size, self.size.width);
-        let (mut from_block, mut from_tagged) = (0.0, 0.0);
+        let size = self.size;
+        let width = self.size.width;
+        let mut from_block = 0.0;
+        let mut from_tagged = 0.0;
         for total in (size.pool + 1..=size.pool + size.inputs).rev() {
             for z in total.saturating_sub(size.levels - 1)..size.rows.min(total + 1) {
                 let cells = total - z;
-                let (block_share, tagged_share) =
-                    (cells as f64 / total as f64, z as f64 / total as f64);
+                let block_share = cells as f64 / total as f64;
+                let tagged_share = z as f64 / total as f64;
                 for busy in 0..width.min(cells + 1) {
                     let state = cells * width + busy;
                     let at = z * size.stride() + state;

@@ -70,7 +70,8 @@ fn check(model: Rival, switch: &Switch) -> Result<(), String> {
             "the mean burst length must be finite and at least 1, not {burst_length}"
         ));
     }
-    let (load, most) = (load.get(), burst_length / (burst_length + 1.0));
+    let load = load.get();
+    let most = burst_length / (burst_length + 1.0);
     if load > most {
         return Err(format!(
             "bursts of mean length {burst_length} allow a load of at most {most}, not {load}"

@@ -45,7 +45,8 @@ impl Size {
     /// Refuses a chain that is not expected to settle within the limits.
     pub fn new(switch: &Switch, scope: Scope, summary: Summary) -> Result<Self, Error> {
         let [ports, buffer, k] = [switch.ports, switch.buffer, switch.wavelengths].map(f64::from);
-        let (inputs, pool) = (ports * k, buffer * k);
+        let inputs = ports * k;
+        let pool = buffer * k;
         let span = pool + inputs + 1.0;
         let (queues, rows, levels) = match scope {
             Scope::Block => (ports, 1.0, span),

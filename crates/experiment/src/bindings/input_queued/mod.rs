@@ -81,7 +81,8 @@ impl InputQueued {
             scheduler,
             buffer,
         };
-        let (traffic, total) = (&switch.traffic, switch.traffic.total_rate());
+        let traffic = &switch.traffic;
+        let total = switch.traffic.total_rate();
         let shares = match offered.total_load {
             None if total > 0.0 && traffic.trace.is_none() => traffic
                 .inputs
@@ -146,7 +147,8 @@ fn load_near_saturation(
     let Some(share) = keys.optional("traffic.saturation_share") else {
         return Ok(None);
     };
-    let (routing, shares) = (routing::read(keys, inputs, outputs)?, shares(keys, inputs)?);
+    let routing = routing::read(keys, inputs, outputs)?;
+    let shares = shares(keys, inputs)?;
     let loads = references::crossbar(&routing, inputs)
         .and_then(|crossbar| Ok(Fluid::new(&crossbar, &shares)?.saturation_loads()));
     let loads = loads.map_err(|skip| {
@@ -392,10 +394,8 @@ impl System for InputQueued {
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
-        let (mut inputs, is_trace) = (
-            self.inputs(quantity.port),
-            self.switch.traffic.trace.is_some(),
-        );
+        let mut inputs = self.inputs(quantity.port);
+        let is_trace = self.switch.traffic.trace.is_some();
         let is_impossible = match quantity.metric {
             "saturation_load" => false,
             "loss_probability" if self.switch.buffer.is_none() => true,

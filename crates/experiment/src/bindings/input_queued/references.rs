@@ -129,7 +129,8 @@ impl InputQueued {
     }
 
     pub(super) fn is_overloaded_in_theory(&self, input: usize) -> bool {
-        let (traffic, rate) = (&self.switch.traffic, self.rate(input));
+        let traffic = &self.switch.traffic;
+        let rate = self.rate(input);
         if self.switch.buffer.is_some() || traffic.trace.is_some() || self.unhindered[input] {
             return false;
         }
@@ -170,7 +171,8 @@ impl InputQueued {
                 Probability::new(self.rate(0))?,
             )?]);
         }
-        let (fluid, load) = (self.fluid()?, Rate::new(self.total_load())?);
+        let fluid = self.fluid()?;
+        let load = Rate::new(self.total_load())?;
         if curve.metric == "fluid_level" {
             // What has drained by time t is t times the throughput at a total load of 1 / t (section 5).
             let level = |&time: &f64| {
@@ -257,7 +259,8 @@ impl InputQueued {
 
     /// No value where the switch is simply not one of the exact cases.
     fn exact(&self, curve: &Curve) -> Result<Vec<f64>, Skip> {
-        let (switch, inputs) = (&self.switch, self.inputs(curve.port));
+        let switch = &self.switch;
+        let inputs = self.inputs(curve.port);
         let rates: Vec<f64> = (0..switch.inputs).map(|input| self.rate(input)).collect();
         let is_unhindered = inputs.clone().all(|input| self.unhindered[input]);
         let has_packets = inputs.clone().any(|input| rates[input] > 0.0);
@@ -326,10 +329,8 @@ impl InputQueued {
             .zip(&self.shares)
             .map(|(throughput, share)| throughput / share)
             .collect();
-        let (mine, last) = (
-            self.pooled(curve, &loads, &loads),
-            loads.iter().copied().fold(0.0, f64::max),
-        );
+        let mine = self.pooled(curve, &loads, &loads);
+        let last = loads.iter().copied().fold(0.0, f64::max);
         Ok((mine >= last * (1.0 - 1e-9)).then_some(mine))
     }
 }

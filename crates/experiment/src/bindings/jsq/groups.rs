@@ -21,10 +21,8 @@ pub(super) fn poisson(nodes: u32) -> Vec<Group> {
 /// The groups of ON/OFF sources, with β if they are self-similar.
 pub(super) fn read(keys: &Keys, nodes: u32) -> Result<(Vec<Group>, Option<f64>), KeyError> {
     let scaled = |nodes, scale: f64| {
-        let (up, down) = (
-            keys.get("traffic.off_to_on")?,
-            keys.get("traffic.on_to_off")?,
-        );
+        let up = keys.get("traffic.off_to_on")?;
+        let down = keys.get("traffic.on_to_off")?;
         group(
             nodes,
             up.non_negative()? * scale,

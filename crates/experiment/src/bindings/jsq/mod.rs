@@ -220,7 +220,8 @@ impl System for Jsq {
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
-        let (network, metric) = (&self.network, quantity.metric);
+        let network = &self.network;
+        let metric = quantity.metric;
         let is_heavy = network.service.variance().is_infinite()
             && !network.has_routing()
             && metric.starts_with("mean_");

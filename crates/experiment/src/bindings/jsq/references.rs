@@ -155,7 +155,8 @@ impl Jsq {
     fn exact(&self, curve: &Curve) -> Result<Vec<f64>, Skip> {
         let network = &self.network;
         let is_poisson = network.groups.iter().all(|group| group.on_share() == 1.0);
-        let (rate, service) = (network.packet_rate(), &network.service);
+        let rate = network.packet_rate();
+        let service = &network.service;
         let of_node = |node: f64| {
             let mut last = 0.0;
             let group = network.groups.iter().find(|group| {

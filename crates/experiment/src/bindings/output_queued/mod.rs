@@ -107,7 +107,8 @@ impl OutputQueued {
             return switch.traffic.trace.is_none()
                 && !(quantity.metric.starts_with("workload") && quantity.x == 0.0);
         }
-        let (longest_wait, longest) = (switch.longest_wait(output), switch.length_range(output).1);
+        let longest_wait = switch.longest_wait(output);
+        let longest = switch.length_range(output).1;
         let longest_delay = longest_wait + switch.unhindered_delay(longest);
         match quantity.metric {
             "loss_probability" => !switch.can_lose(output),
@@ -286,8 +287,8 @@ impl System for OutputQueued {
     }
 
     fn usual_metrics(&self) -> Option<Vec<&'static str>> {
-        let (has_line, has_deadline) =
-            (self.timing.line().is_some(), self.switch.deadline.is_some());
+        let has_line = self.timing.line().is_some();
+        let has_deadline = self.switch.deadline.is_some();
         let metrics = [
             ("mean_workload", !has_line),
             ("mean_wait", true),

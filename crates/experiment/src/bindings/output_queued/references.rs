@@ -103,7 +103,8 @@ impl OutputQueued {
                 ]),
             };
         }
-        let (mut sums, mut total) = (vec![0.0; curve.xs.len()], 0.0);
+        let mut sums = vec![0.0; curve.xs.len()];
+        let mut total = 0.0;
         for output in outputs {
             let weight = self.weight(curve, output)?;
             if weight > 0.0 {
@@ -137,7 +138,8 @@ impl OutputQueued {
     }
 
     pub(super) fn exact_at(&self, curve: &Curve, output: usize) -> Result<Vec<f64>, Skip> {
-        let (xs, ask) = (&curve.xs[..], |question| self.answer(output, question));
+        let xs = &curve.xs[..];
+        let ask = |question| self.answer(output, question);
         match curve.metric {
             "mean_workload" => ask(Question::MeanWorkload),
             "workload_pmf" => ask(Question::WorkloadPmf(xs)),

@@ -300,7 +300,8 @@ impl OutputQueued {
                 let wanted = (0..classes.len()).filter(|&index| {
                     priority.is_none_or(|wanted| wanted == self.priorities[index])
                 });
-                let (mut waiting, mut rate) = (0.0, 0.0);
+                let mut waiting = 0.0;
+                let mut rate = 0.0;
                 for index in wanted.filter(|&index| classes[index].rate.get() > 0.0) {
                     waiting += classes[index].rate.get() * cobham_mean_wait(&classes, index)?;
                     rate += classes[index].rate.get();

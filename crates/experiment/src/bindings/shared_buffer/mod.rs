@@ -289,10 +289,8 @@ impl System for SharedBuffer {
                 .iter()
                 .any(|quantity| quantity.metric == "mean_delivered_delay"),
         };
-        let (outputs, wavelengths) = (
-            self.switch.traffic.routing.outputs() as f64,
-            f64::from(self.switch.wavelengths),
-        );
+        let outputs = self.switch.traffic.routing.outputs() as f64;
+        let wavelengths = f64::from(self.switch.wavelengths);
         let read = move |seen: &Observed, quantity: &Quantity| {
             let (cells, outputs) = quantity
                 .port
@@ -421,7 +419,8 @@ impl System for SharedBuffer {
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
-        let (switch, mut outputs) = (&self.switch, self.outputs(quantity.port));
+        let switch = &self.switch;
+        let mut outputs = self.outputs(quantity.port);
         if quantity.metric.ends_with("delay")
             && switch.order == Order::TransmitFirst
             && switch.traffic.is_idle()

@@ -28,7 +28,8 @@ impl Arbiter for Islip {
     fn accept(&mut self, input: usize, outputs: PortSet, iteration: u32, _: &mut Stream) -> usize {
         let output = outputs.next_from(self.next_output[input]);
         if iteration == 0 {
-            (self.next_input[output], self.next_output[input]) = (input + 1, output + 1);
+            self.next_input[output] = input + 1;
+            self.next_output[input] = output + 1;
         }
         output
     }
