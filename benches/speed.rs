@@ -46,7 +46,8 @@ fn event_list(criterion: &mut Criterion) {
     }
 }
 
-/// The throughput is in packets. The simulated value is printed beside the exact one, if there is one.
+/// The throughput is in packets. The simulated value is printed beside the exact one, if there is
+/// one.
 fn models(criterion: &mut Criterion) {
     let bernoulli = |load| format!("kind = 'bernoulli'; load = {load}");
     let mut cases = vec![

@@ -14,7 +14,8 @@ fn main() {
     let wanted = arguments.next().unwrap_or_default();
     let threads = std::thread::available_parallelism().map_or(1, |threads| threads.get() as u32);
     println!(
-        "| case | precision | coverage | false failures | inconclusive | 1% error caught | ms a seed |\n|---|---|---|---|---|---|---|"
+        "| case | precision | coverage | false failures | inconclusive | 1% error caught | ms a \
+         seed |\n|---|---|---|---|---|---|---|"
     );
     for case in CASES.iter().filter(|case| case.name.contains(&wanted)) {
         let start = std::time::Instant::now();

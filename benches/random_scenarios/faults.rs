@@ -8,12 +8,13 @@ use switchlab::{Options, Registry, Scenario};
 /// Two runs may differ by this many standard errors: a false alarm in 1 of 500 million rows.
 const MOST_ERRORS: f64 = 6.0;
 
-/// A refusal, a `disagree`, an interval that misses its own value, or two paths that differ. A `disagree` is a
-/// false alarm in under 1 of 10,000 runs, since it must show twice.
+/// A refusal, a `disagree`, an interval that misses its own value, or two paths that differ. A
+/// `disagree` is a false alarm in under 1 of 10,000 runs, since it must show twice.
 pub fn faults(text: &str, effort: f64) -> Vec<String> {
     let points = [("auto", 1), ("general", 2)].map(|(engine, seed)| {
         run(&format!(
-            "{text}run = {{ precision = 0.05, effort = {effort}, engine = '{engine}', seed = {seed} }}"
+            "{text}run = {{ precision = 0.05, effort = {effort}, engine = '{engine}', seed = \
+             {seed} }}"
         ))
     });
     let [fast, general] = match points {

@@ -19,8 +19,8 @@ pub(crate) struct Arguments {
     pub command: Command,
 }
 
-const EXIT_STATUSES: &str = "Exit status: 0 done; 1 a disagreement; 2 bad input; 3 not enough evidence; \
-                             4 a failure of disk or cluster; 130 interrupted.";
+const EXIT_STATUSES: &str = "Exit status: 0 done; 1 a disagreement; 2 bad input; 3 not enough \
+                             evidence; 4 a failure of disk or cluster; 130 interrupted.";
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
@@ -182,7 +182,8 @@ impl Flags {
     pub fn check_local(&self, command: &str) -> Result<(), Error> {
         let refusal = || {
             Error::Input(format!(
-                "`{command}` runs in one process: --cluster and --shard are for run, check and reproduce"
+                "`{command}` runs in one process: --cluster and --shard are for run, check and \
+                 reproduce"
             ))
         };
         (self.cluster.is_none() && self.shard.is_none())

@@ -71,7 +71,8 @@ impl Kind {
         };
         if path.is_file() && !is_free() {
             return Err(Error::Input(format!(
-                "{} was not written by switchlab, or was changed since, and is not overwritten: move it, or write elsewhere",
+                "{} was not written by switchlab, or was changed since, and is not overwritten: \
+                 move it, or write elsewhere",
                 path.display()
             )));
         }

@@ -9,7 +9,8 @@ type CleanUp = Option<Box<dyn Fn() + Send>>;
 
 static CLEAN_UP: Mutex<CleanUp> = Mutex::new(None);
 
-/// Work is saved as it is finished and files are replaced in one step, so the program can end at any moment.
+/// Work is saved as it is finished and files are replaced in one step, so the program can end at
+/// any moment.
 pub(crate) fn exit_on_interrupt() {
     // A program that embeds the command line may have a handler of its own.
     let _ = ctrlc::set_handler(|| {

@@ -13,8 +13,8 @@
 //! let plan = Scenario::parse("switch", text)?.plan(&Registry::default())?;
 //! let results = switchlab::run(&plan, &Options::default())?;
 //!
-//! let wait = results.points[0].row("mean_wait", None, None).and_then(|row| row.simulation.as_ref());
-//! assert!(wait.is_some_and(|slots| (slots.value - 1.875).abs() < 0.05));
+//! let wait = results.points[0].row("mean_wait", None, None).and_then(|row|
+//! row.simulation.as_ref()); assert!(wait.is_some_and(|slots| (slots.value - 1.875).abs() < 0.05));
 //! assert_eq!(Summary::of(&results).conclusion(false), Conclusion::Agree);
 //! # Ok::<(), switchlab::Error>(())
 //! ```
@@ -32,8 +32,8 @@
 //!
 //! # Add a model
 //!
-//! Write its dynamics for the [`engine`], declare it as a [`model::Model`], and hand a [`Registry`] with it
-//! to [`main`]. `examples/erlang-loss` in the repository does all three.
+//! Write its dynamics for the [`engine`], declare it as a [`model::Model`], and hand a [`Registry`]
+//! with it to [`main`]. `examples/erlang-loss` in the repository does all three.
 
 mod arguments;
 mod commands;

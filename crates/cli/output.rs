@@ -5,7 +5,8 @@ use std::path::Path;
 
 use switchlab_experiment::Error;
 
-/// Writes to standard output. A reader that has gone away is no error: files and exit status still count.
+/// Writes to standard output. A reader that has gone away is no error: files and exit status still
+/// count.
 pub(crate) fn show(text: &str) -> Result<(), Error> {
     let mut stdout = std::io::stdout().lock();
     match stdout

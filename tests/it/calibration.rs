@@ -5,8 +5,9 @@ mod cases;
 
 use cases::{CASES, FINE};
 
-/// At a true coverage of 95%, fewer than 202 of 224 happens in 1 of 1,000 sets of seeds. The bound on failures
-/// allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is far lower.
+/// At a true coverage of 95%, fewer than 202 of 224 happens in 1 of 1,000 sets of seeds. The bound
+/// on failures allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is
+/// far lower.
 #[test]
 fn intervals_cover_and_verdicts_hold() {
     const SEEDS: u32 = 8;

@@ -58,7 +58,8 @@ fn check_exits_1_on_a_planted_wrong_reference_and_3_with_nothing_to_judge() {
     };
     let planted = |value: f64| {
         link(&format!(
-            "[measure]; mean_active = true; [[reference]]; name = 'planted'; metric = 'mean_lost_volume'; formula = '{value}'"
+            "[measure]; mean_active = true; [[reference]]; name = 'planted'; metric = \
+             'mean_lost_volume'; formula = '{value}'"
         ))
     };
     let desk = Desk::new();

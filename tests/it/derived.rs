@@ -5,7 +5,8 @@ use switchlab::results::{Results, Simulated, Verdict};
 use crate::support::*;
 
 fn with_derived(rest: &str) -> Results {
-    let sweep = "[sweep]; 'traffic.load' = { from = 0.3, to = 0.7, step = 0.05 }; [measure]; mean_wait = true; [run]; precision = 0.05";
+    let sweep = "[sweep]; 'traffic.load' = { from = 0.3, to = 0.7, step = 0.05 }; [measure]; \
+                 mean_wait = true; [run]; precision = 0.05";
     let rest = format!("{sweep}; [[derived]]; name = 'error'; metric = 'mean_wait'; {rest}");
     run(&scenario(
         "kind = 'output-queued'; ports = 4",

@@ -41,7 +41,8 @@ fn with_no_packets_there_is_no_time_in_the_system() {
 #[test]
 fn a_light_load_gives_no_false_disagreement() {
     let model = "kind = 'shared-buffer'; ports = 8; buffer = 8; order = 'transmit-first'";
-    let rest = "[sweep]; 'run.seed' = [1, 2, 3, 4]; [measure]; mean_delay = true; [run]; effort = 0.05; references = ['exact']";
+    let rest = "[sweep]; 'run.seed' = [1, 2, 3, 4]; [measure]; mean_delay = true; [run]; effort = \
+                0.05; references = ['exact']";
     for point in run(&scenario(model, "kind = 'bernoulli'; load = 1e-4", rest)).points {
         assert_eq!(
             point.results[0].references[0].verdict,
@@ -53,7 +54,8 @@ fn a_light_load_gives_no_false_disagreement() {
 
 #[test]
 fn factorials_of_whole_numbers_are_exact() {
-    let own = "[[reference]]; name = 'own'; metric = 'mean_active'; formula = 'floor(binomial(5, 2)) + (factorial(5) == 120) + gamma(4)'";
+    let own = "[[reference]]; name = 'own'; metric = 'mean_active'; formula = 'floor(binomial(5, \
+               2)) + (factorial(5) == 120) + gamma(4)'";
     let point = solve(&scenario("kind = 'link'; capacity = 2", "rate = 1", own));
     assert_eq!(reference(&point, "own", "mean_active", None, None), 17.0);
 }

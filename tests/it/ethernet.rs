@@ -247,7 +247,8 @@ fn a_lone_input_has_the_delay_of_its_frame_and_cannot_outrun_its_line() {
         ("cut-through", (14.0 + 72.0) * 0.08 + 11.0, 0.0),
     ] {
         let model = format!(
-            "ports = 1; link_rate = '100 Mbit/s'; latency = '11 us'; deadline = '0.02 ms'; forwarding = '{forwarding}'"
+            "ports = 1; link_rate = '100 Mbit/s'; latency = '11 us'; deadline = '0.02 ms'; \
+             forwarding = '{forwarding}'"
         );
         let points = check(&slotted(
             &model,
@@ -270,7 +271,8 @@ fn a_lone_input_has_the_delay_of_its_frame_and_cannot_outrun_its_line() {
     }
 }
 
-/// A frame goes on after 14 bytes, with its preamble. E[max(X, 64)] is 64 + 100 e^−0.64 for the last.
+/// A frame goes on after 14 bytes, with its preamble. E[max(X, 64)] is 64 + 100 e^−0.64 for the
+/// last.
 #[test]
 fn a_short_frame_is_padded_with_a_note() {
     let exponential = "{ kind = 'exponential', mean = '100 B' }";

@@ -126,7 +126,8 @@ fn saturation_loads_are_found_without_a_grid() {
 
 #[test]
 fn one_output_is_one_queue_under_every_scheduler() {
-    let rest = "[measure]; mean_sojourn = true; saturation_load = true; [run]; precision = 0.02; [sweep]; 'model.scheduler' = ['random', 'round-robin']";
+    let rest = "[measure]; mean_sojourn = true; saturation_load = true; [run]; precision = 0.02; \
+                [sweep]; 'model.scheduler' = ['random', 'round-robin']";
     for point in check(&switch(
         "inputs = 3; outputs = 1",
         "kind = 'bernoulli'; total_load = 0.8; shares = [0.5, 0.25, 0.25]",
@@ -172,7 +173,8 @@ fn islip_carries_what_one_pim_iteration_cannot() {
 /// Further iterations match what the first left over, so packets wait less.
 #[test]
 fn more_iterations_of_islip_shorten_the_sojourn() {
-    let rest = "[measure]; throughput = true; mean_sojourn = true; [run]; precision = 0.03; [sweep]; 'model.iterations' = [1, 3]";
+    let rest = "[measure]; throughput = true; mean_sojourn = true; [run]; precision = 0.03; \
+                [sweep]; 'model.iterations' = [1, 3]";
     let points = check(&switch(
         "ports = 8; queues = 'voq'; scheduler = 'islip'",
         "kind = 'bernoulli'; load = 0.7",
@@ -189,7 +191,8 @@ fn more_iterations_of_islip_shorten_the_sojourn() {
 
 #[test]
 fn a_permutation_never_waits_even_at_full_load() {
-    let rest = "[measure]; mean_wait = true; sojourn_tail = [1, 2]; sojourn_quantile = [0.99]; throughput = true";
+    let rest = "[measure]; mean_wait = true; sojourn_tail = [1, 2]; sojourn_quantile = [0.99]; \
+                throughput = true";
     let point = check(&switch(
         "ports = 3",
         "kind = 'bernoulli'; load = 1; routing = { kind = 'permutation', outputs = [2, 3, 1] }",
@@ -228,7 +231,8 @@ fn bursts_keep_their_output_in_a_backlogged_queue() {
 fn a_trace_shows_head_of_line_blocking() {
     let desk = Desk::new();
     desk.write("t.csv", "time,input,output\n0,1,1\n0,2,1\n1,2,2\n");
-    let rest = "[sweep]; 'model.scheduler' = ['round-robin']; [measure]; mean_sojourn = true; mean_wait = true";
+    let rest = "[sweep]; 'model.scheduler' = ['round-robin']; [measure]; mean_sojourn = true; \
+                mean_wait = true";
     desk.write(
         "s.toml",
         switch("ports = 2", "kind = 'trace'; file = 't.csv'", rest),

@@ -15,12 +15,14 @@ fn first_point(model: &str, traffic: &str, rest: &str) -> Point {
     run(&scenario(model, traffic, rest)).points.remove(0)
 }
 
-/// Pollaczek and Khinchine's wait is load × E[S²] / (2 (1 − load)), with E[S²] = (shape − 1)² / (shape (shape − 2)).
+/// Pollaczek and Khinchine's wait is load × E[S²] / (2 (1 − load)), with E[S²] = (shape − 1)² /
+/// (shape (shape − 2)).
 #[test]
 fn a_heavy_tail_widens_the_interval_and_gives_the_reason() {
     for (shape, wait) in [(2.2, 18.0 / 11.0), (2.5, 0.9)] {
         let traffic = format!(
-            "kind = 'poisson'; load = 0.5; packet_length = {{ kind = 'pareto', mean = 1, shape = {shape} }}"
+            "kind = 'poisson'; load = 0.5; packet_length = {{ kind = 'pareto', mean = 1, shape = \
+             {shape} }}"
         );
         let point = first_point(
             ONE_QUEUE,
@@ -115,7 +117,8 @@ fn with_no_wait_seen_the_limit_is_in_the_unit_of_time() {
 /// A seventh of these waits are of two short packets that come in one slot.
 #[test]
 fn importance_sampling_meets_short_packets_at_a_light_load() {
-    let traffic = "kind = 'bernoulli'; load = 0.001; packet_length = { kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
+    let traffic = "kind = 'bernoulli'; load = 0.001; packet_length = { kind = 'discrete', values \
+                   = [1, 16], probabilities = [0.9, 0.1] }";
     let rest = format!("[measure]; mean_workload = true; wait_tail = true; {QUICK}");
     let point = first_point("kind = 'output-queued'; ports = 2", traffic, &rest);
     let tail = simulated(&point, "wait_tail", None, Some(1.0));

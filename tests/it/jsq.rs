@@ -62,10 +62,13 @@ fn the_refined_mean_field_is_the_closer_one() {
 #[test]
 fn without_routing_both_paths_agree_with_the_mixture_over_groups() {
     let traffic = format!(
-        "{ON_OFF}; groups = [{{ nodes = 3, scale = 1 }}, {{ nodes = 1, off_to_on = 0.05, on_to_off = 0.2 }}]"
+        "{ON_OFF}; groups = [{{ nodes = 3, scale = 1 }}, {{ nodes = 1, off_to_on = 0.05, \
+         on_to_off = 0.2 }}]"
     );
     let rest = format!(
-        "[measure]; mean_queue = true; mean_sojourn = true; queue_tail_on = [0, 3]; queue_tail_off = [0, 3]; mean_queue_at = [0, 1, 5]; [run]; precision = 0.03; {BOTH_PATHS}"
+        "[measure]; mean_queue = true; mean_sojourn = true; queue_tail_on = [0, 3]; \
+         queue_tail_off = [0, 3]; mean_queue_at = [0, 1, 5]; [run]; precision = 0.03; \
+         {BOTH_PATHS}"
     );
     let results = check(&network(
         "nodes = 4; choices = 1; service = { kind = 'exponential', mean = 0.8 }",
@@ -92,7 +95,8 @@ fn both_paths_route_alike() {
 
 #[test]
 fn any_service_time_will_do() {
-    let rest = "[measure]; mean_sojourn = true; sojourn_quantile = [0.9]; [run]; precision = 0.02; [sweep]; 'model.service' = [2, { kind = 'exponential', mean = 2 }]";
+    let rest = "[measure]; mean_sojourn = true; sojourn_quantile = [0.9]; [run]; precision = \
+                0.02; [sweep]; 'model.service' = [2, { kind = 'exponential', mean = 2 }]";
     let points = check(&network(
         "nodes = 3; choices = 1",
         "kind = 'poisson'; load = 0.5",

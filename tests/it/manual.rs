@@ -5,7 +5,8 @@ use std::process::Command;
 
 use crate::support::{Desk, project_file};
 
-/// Writes the page's named TOML blocks and runs its shell blocks, in order. Returns how many it ran.
+/// Writes the page's named TOML blocks and runs its shell blocks, in order. Returns how many it
+/// ran.
 fn follow(page: &Path) -> usize {
     let desk = Desk::new();
     let text = std::fs::read_to_string(page).unwrap();

@@ -150,7 +150,8 @@ const SAMPLES: [(&str, &str); 4] = [
 proptest! {
     #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
-    /// Every parser sees damaged text: scenarios, units, formulas, ranges, traces, matrices and curves.
+    /// Every parser sees damaged text: scenarios, units, formulas, ranges, traces, matrices and
+    /// curves.
     #[test]
     fn damaged_files_are_read_or_refused_in_words(
         file in 0..5usize,

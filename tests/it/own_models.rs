@@ -12,7 +12,8 @@ use switchlab::{Journal, Options, Registry, Scenario};
 
 use crate::support::{Desk, assert_holds, simulated};
 
-/// Exponential values with the mean that a file gives. Each takes a hundred times the steps that its pace says.
+/// Exponential values with the mean that a file gives. Each takes a hundred times the steps that
+/// its pace says.
 #[derive(Clone, Copy)]
 struct Values {
     mean: f64,

@@ -83,7 +83,8 @@ fn bounds_and_approximations_have_their_own_bands() {
 
 #[test]
 fn a_published_number_is_held_to_its_last_digit() {
-    let table = "kind = 'published'; against = 'exact'; table = '''load,value\n0.5,0.47\n0.6,0.7032\n0.8,1.875'''";
+    let table = "kind = 'published'; against = 'exact'; table = \
+                 '''load,value\n0.5,0.47\n0.6,0.7032\n0.8,1.875'''";
     assert_eq!(
         verdicts(table),
         [
@@ -134,7 +135,8 @@ fn a_bad_formula_says_where() {
 
 #[test]
 fn strict_refuses_what_is_inconclusive() {
-    let rest = "[measure]; workload_tail = [1, 40]; [run]; budget = 1e6; rare_events = false; references = ['exact']";
+    let rest = "[measure]; workload_tail = [1, 40]; [run]; budget = 1e6; rare_events = false; \
+                references = ['exact']";
     let desk = Desk::new();
     desk.write(
         "s.toml",

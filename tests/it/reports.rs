@@ -54,7 +54,8 @@ fn an_item_can_be_copied_and_its_report_drawn_again() {
 
 #[test]
 fn users_text_stays_text() {
-    let own = "[[reference]]; name = '=1+1<b>'; metric = 'mean_active'; formula = 'rate'; [[figure]]; name = '../<b>'; metric = 'mean_active'";
+    let own = "[[reference]]; name = '=1+1<b>'; metric = 'mean_active'; formula = 'rate'; \
+               [[figure]]; name = '../<b>'; metric = 'mean_active'";
     let desk = Desk::new();
     desk.write(
         "s.toml",

@@ -7,7 +7,8 @@ use crate::support::{Desk, project_file, scenario};
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    let rest = "[sweep]; 'traffic.load' = [0.5, 0.6, 0.7, 0.8]; [measure]; mean_wait = true; wait_quantile = [0.9]; [run]; precision = 0.005";
+    let rest = "[sweep]; 'traffic.load' = [0.5, 0.6, 0.7, 0.8]; [measure]; mean_wait = true; \
+                wait_quantile = [0.9]; [run]; precision = 0.005";
     desk.write(
         "a.toml",
         scenario(
@@ -176,7 +177,8 @@ fn bits_are_not_taken_for_bytes() {
     let text = |size: &str| {
         scenario(
             "kind = 'output-queued'; ports = 2; link_rate = '1 Gbps'",
-            &format!("kind = 'poisson'; rate = '50000 /s'; packet_length = ['1500 B', '{size}']; routing = 'permutation'"),
+            &format!("kind = 'poisson'; rate = '50000 /s'; packet_length = ['1500 B', '{size}']; \
+                      routing = 'permutation'"),
             "[measure]; mean_delay = true
             [[reference]]; name = 'budget'; metric = 'mean_delay'; port = 2; kind = 'upper-bound'; formula = '2'",
         )

@@ -12,7 +12,8 @@ fn switch(rest: &str) -> String {
     )
 }
 
-/// The wait is 1.875. The verdict's interval is wider than the one that is shown, by less than 3 times.
+/// The wait is 1.875. The verdict's interval is wider than the one that is shown, by less than 3
+/// times.
 #[test]
 fn the_resolution_is_the_error_that_an_agreement_leaves_open() {
     let own = "[[reference]]; name = 'near'; metric = 'mean_wait'; formula = '1.875 * 1.001'
@@ -187,7 +188,8 @@ fn the_tolerance_of_an_approximation_follows_the_parameters() {
 
 #[test]
 fn a_missing_solver_is_ours_and_not_the_worlds() {
-    let traffic = "kind = 'renewal'; gap = { kind = 'erlang', shape = 2, mean = 2 }; packet_length = { kind = 'exponential', mean = 1 }";
+    let traffic = "kind = 'renewal'; gap = { kind = 'erlang', shape = 2, mean = 2 }; \
+                   packet_length = { kind = 'exponential', mean = 1 }";
     let point = solve(&scenario(
         "kind = 'output-queued'; ports = 1; time = 'continuous'",
         traffic,
@@ -221,8 +223,10 @@ fn an_asymptote_alone_passes_no_simulation() {
 /// Long packets rule the tail at first, and queues of them only far beyond where a double ends.
 #[test]
 fn a_tail_that_has_not_yet_turned_is_not_taken_for_its_limit() {
-    let traffic = "kind = 'bernoulli'; total_load = 0.1; shares = [0.55, 0.45]; packet_length = { kind = 'geometric', mean = 3 }";
-    let rest = "[measure]; workload_tail = [1]; [sweep]; 'traffic.total_load' = [0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10]";
+    let traffic = "kind = 'bernoulli'; total_load = 0.1; shares = [0.55, 0.45]; packet_length = { \
+                   kind = 'geometric', mean = 3 }";
+    let rest = "[measure]; workload_tail = [1]; [sweep]; 'traffic.total_load' = [0.3, 0.1, 1e-2, \
+                1e-3, 1e-4, 1e-6, 1e-8, 1e-10]";
     let mut options = switchlab::Options::default();
     options.simulate = false;
     let summary = Summary::of(&run_with(
@@ -238,7 +242,8 @@ fn a_tail_that_has_not_yet_turned_is_not_taken_for_its_limit() {
 #[test]
 fn an_asymptote_is_right_or_unjudged_at_the_edges_of_its_range() {
     let groups = "kind = 'on-off-poisson'; rate = 3; off_to_on = 1; on_to_off = 3";
-    let betas = "queue_tail = [10]; [sweep]; 'traffic.self_similar' = [1.05, 1.5, 3, 5, 6, 7, 8, 10, 12, 20]";
+    let betas = "queue_tail = [10]; [sweep]; 'traffic.self_similar' = [1.05, 1.5, 3, 5, 6, 7, 8, \
+                 10, 12, 20]";
     for (model, traffic, measure) in [
         ("kind = 'jsq'; nodes = 100; choices = 1", groups, betas),
         (

@@ -2,7 +2,8 @@ use switchlab::results::Verdict;
 
 use crate::support::*;
 
-const POLICIES: &str = "'model.policy' = ['random-pushout', 'tail-drop', 'static-threshold', 'dynamic-threshold', 'longest-queue-drop']";
+const POLICIES: &str = "'model.policy' = ['random-pushout', 'tail-drop', 'static-threshold', \
+                        'dynamic-threshold', 'longest-queue-drop']";
 const ORDERS: &str = "'model.order' = ['receive-first', 'transmit-first']";
 
 fn switch(model: &str, traffic: &str, rest: &str) -> String {
@@ -33,7 +34,8 @@ fn simulation_agrees_with_the_exact_chain_for_every_order_traffic_and_policy() {
 
 #[test]
 fn the_vector_path_is_the_general_one_under_any_matrix() {
-    let traffic = "kind = 'bernoulli'; load = [0.9, 0.7, 0.5]; routing = [[0.6, 0.2, 0.2], [0.5, 0.5, 0], [0.2, 0.2, 0.6]]";
+    let traffic = "kind = 'bernoulli'; load = [0.9, 0.7, 0.5]; routing = [[0.6, 0.2, 0.2], [0.5, \
+                   0.5, 0], [0.2, 0.2, 0.6]]";
     let rest = format!(
         "[measure]; loss_probability = true; mean_delay = true; occupancy_pmf = [0, 2]; throughput = true; [run]; length = 5000
         [sweep]; {ORDERS}; 'run.engine' = ['auto', 'general']"
@@ -53,7 +55,8 @@ fn the_vector_path_is_the_general_one_under_any_matrix() {
 
 #[test]
 fn delivered_cells_wait_longer_than_the_papers_delay_says() {
-    let rest = "[measure]; mean_delay = true; mean_delivered_delay = true; [run]; precision = 0.002; references = []";
+    let rest = "[measure]; mean_delay = true; mean_delivered_delay = true; [run]; precision = \
+                0.002; references = []";
     let point = run(&switch(
         "ports = 16; buffer = 32; order = 'transmit-first'",
         "kind = 'bernoulli'; load = 0.9",
@@ -77,7 +80,8 @@ fn delivered_cells_wait_longer_than_the_papers_delay_says() {
 /// Choudhury and Hahne: S overloaded queues each hold αB / (1 + αS).
 #[test]
 fn a_dynamic_threshold_shares_the_pool_among_overloaded_outputs() {
-    let traffic = "kind = 'bernoulli'; load = 0.6; routing = { kind = 'hot-spot', outputs = [1, 2, 3, 4], share = 1 }";
+    let traffic = "kind = 'bernoulli'; load = 0.6; routing = { kind = 'hot-spot', outputs = [1, \
+                   2, 3, 4], share = 1 }";
     let point = run(&switch(
         "ports = 16; buffer = 400; policy = 'dynamic-threshold'; alpha = 1",
         traffic,
@@ -116,7 +120,8 @@ fn aggregation_is_judged_and_its_rivals_are_not() {
 
 #[test]
 fn a_rare_loss_is_not_reported_as_zero_and_a_success() {
-    let rest = "[measure]; loss_probability = true; [run]; rare_events = false; budget = 1e6; references = ['exact']";
+    let rest = "[measure]; loss_probability = true; [run]; rare_events = false; budget = 1e6; \
+                references = ['exact']";
     let point = run(&switch(
         "ports = 16; buffer = 32",
         "kind = 'bernoulli'; load = 0.5",

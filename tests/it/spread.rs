@@ -6,7 +6,8 @@ use std::process::{Child, Command, Stdio};
 use crate::support::{Desk, project_file, scenario};
 
 const HEAVY_POINT: &str = "[measure]; mean_wait = true; [run]; precision = 0.002";
-const SWEEP: &str = "[sweep]; 'traffic.load' = [0.5, 0.6, 0.7, 0.8, 0.85]; [measure]; mean_wait = true; [run]; precision = 0.004";
+const SWEEP: &str = "[sweep]; 'traffic.load' = [0.5, 0.6, 0.7, 0.8, 0.85]; [measure]; mean_wait = \
+                     true; [run]; precision = 0.004";
 
 fn desk(rest: &str) -> Desk {
     let desk = Desk::new();
@@ -87,7 +88,8 @@ fn merge_names_missing_doubled_foreign_and_damaged_shards() {
 
 #[test]
 fn the_order_of_keys_survives_sharding_and_storing() {
-    let rest = "[sweep]; 'traffic.load' = { from = 0.5, to = 0.6, step = 0.1 }; 'model.ports' = [2, 4]; [measure]; wait_tail = { from = 1, to = 2, step = 1 }; mean_wait = true";
+    let rest = "[sweep]; 'traffic.load' = { from = 0.5, to = 0.6, step = 0.1 }; 'model.ports' = \
+                [2, 4]; [measure]; wait_tail = { from = 1, to = 2, step = 1 }; mean_wait = true";
     assert_merges_to_the_local_bytes(rest);
     let desk = desk(rest);
     desk.expect(0, &["run", "a.toml", "--out", "out"]);

@@ -69,10 +69,12 @@ fn a_time_limit_says_that_it_cut_the_run() {
     assert!(point.notes.iter().any(|note| note.contains("time limit")));
 }
 
-/// Importance sampling of such lengths overshoots by thousands of slots, which its pace does not foresee.
+/// Importance sampling of such lengths overshoots by thousands of slots, which its pace does not
+/// foresee.
 #[test]
 fn the_budget_holds_for_a_rare_event_method() {
-    let traffic = "kind = 'bernoulli'; load = 0.001; routing = [[0.45, 0.55], [0, 1]]; packet_length = { kind = 'geometric', mean = 3 }";
+    let traffic = "kind = 'bernoulli'; load = 0.001; routing = [[0.45, 0.55], [0, 1]]; \
+                   packet_length = { kind = 'geometric', mean = 3 }";
     let rest =
         "[measure]; throughput = true; wait_tail = true; [run]; precision = 0.001; budget = 5e6";
     let point = run(&scenario(

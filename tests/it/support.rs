@@ -37,7 +37,8 @@ pub fn refusal(text: &str) -> String {
     }
 }
 
-/// Runs a scenario that `check` must pass. Every point has an exact reference, and each of those agrees.
+/// Runs a scenario that `check` must pass. Every point has an exact reference, and each of those
+/// agrees.
 #[track_caller]
 pub fn check(text: &str) -> Results {
     let results = run(text);
@@ -90,7 +91,8 @@ pub fn reference(
         .value
 }
 
-/// The 95% interval, stretched to 4 standard errors, holds `truth`; and it is narrow enough to matter.
+/// The 95% interval, stretched to 4 standard errors, holds `truth`; and it is narrow enough to
+/// matter.
 #[track_caller]
 pub fn assert_holds(simulated: &Simulated, truth: f64) {
     let half_width = (simulated.high.unwrap() - simulated.low) / 2.0;
@@ -104,7 +106,8 @@ pub fn assert_holds(simulated: &Simulated, truth: f64) {
     );
 }
 
-/// The same for an interval that may be wide and uneven: each side is stretched to about 4 standard errors.
+/// The same for an interval that may be wide and uneven: each side is stretched to about 4 standard
+/// errors.
 #[track_caller]
 pub fn assert_within_twice_the_interval(simulated: &Simulated, truth: f64) {
     let stretched = |limit: f64| simulated.value + 2.05 * (limit - simulated.value);

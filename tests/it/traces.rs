@@ -3,7 +3,8 @@ use switchlab::results::Point;
 use crate::support::*;
 
 fn desk_with(model: &str, trace: &str) -> Desk {
-    let measure = "[measure]; mean_wait = true; wait_tail = [1, 2]; wait_quantile = [0.3, 0.5]; mean_delay = true; throughput = true";
+    let measure = "[measure]; mean_wait = true; wait_tail = [1, 2]; wait_quantile = [0.3, 0.5]; \
+                   mean_delay = true; throughput = true";
     let desk = Desk::new();
     desk.write(
         "in/s.toml",
@@ -130,7 +131,8 @@ fn real_trace(model: &str, traffic: &str, trace: &str) -> Point {
         .remove(0)
 }
 
-/// A frame of 64 bytes holds its line for 67.2 ns and takes 115.2 ns, so frames 100 ns apart never meet.
+/// A frame of 64 bytes holds its line for 67.2 ns and takes 115.2 ns, so frames 100 ns apart never
+/// meet.
 #[test]
 fn times_since_1970_keep_their_nanoseconds() {
     for (unit, start, end) in [

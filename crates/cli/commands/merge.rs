@@ -30,7 +30,9 @@ pub(super) fn merge(
         || flags.profile != "standard"
     {
         return Err(Error::Input(
-            "the shards fix the scenario: `merge` takes no --set, --seed, --profile or --time-limit".into(),
+            "the shards fix the scenario: `merge` takes no --set, --seed, --profile or \
+             --time-limit"
+                .into(),
         ));
     }
     let mut found = Found::new();
@@ -104,10 +106,12 @@ pub(super) fn merge(
         let count = sample.count;
         let command = quoted(origin.command.iter().map(String::as_str));
         tell(&format!(
-            "another round is needed for {waiting} of the points; run each shard again, and then merge:"
+            "another round is needed for {waiting} of the points; run each shard again, and then \
+             merge:"
         ));
         tell(&format!(
-            "  for i in $(seq {count}); do switchlab {command} --out {root} --shard $i/{count}; done"
+            "  for i in $(seq {count}); do switchlab {command} --out {root} --shard $i/{count}; \
+             done"
         ));
         tell(&format!("  switchlab merge {out}"));
         return Ok(Exit::NotEnoughEvidence);

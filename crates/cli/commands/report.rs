@@ -8,7 +8,8 @@ use switchlab_experiment::results::Results;
 use crate::folder::{write_index, write_report};
 use crate::output::show;
 
-/// Draws the report of a result folder again, or those of all result folders below it and their index.
+/// Draws the report of a result folder again, or those of all result folders below it and their
+/// index.
 pub(super) fn report(folder: &Path, out: Option<&Path>) -> Result<(), Error> {
     let folder = if folder.ends_with("results.json") {
         folder.parent().unwrap_or(folder)

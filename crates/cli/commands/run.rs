@@ -53,7 +53,8 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Runs the jobs where the flags say. `None` if their work is not yet whole: a shard, or a detached run.
+    /// Runs the jobs where the flags say. `None` if their work is not yet whole: a shard, or a
+    /// detached run.
     pub fn run_all(&self, jobs: &[Job], style: Style) -> Result<Option<Outcome>, Error> {
         if let Some((number, count)) = self.flags.shard {
             for (job, folder) in jobs

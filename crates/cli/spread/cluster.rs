@@ -162,7 +162,8 @@ impl<'a> Cluster<'a> {
         Ok(true)
     }
 
-    /// A task's shard of the present round. Only these files are trusted, never a job's exit status.
+    /// A task's shard of the present round. Only these files are trusted, never a job's exit
+    /// status.
     fn shard(&self, job: &Job, folder: &Folder, number: usize) -> Option<(PathBuf, Label)> {
         let path = shard_path(&folder.path, number, self.settings.tasks);
         let is_current = |label: &Label| {
@@ -174,7 +175,8 @@ impl<'a> Cluster<'a> {
             .map(|label| (path, label))
     }
 
-    /// Waits for every shard of the round, and submits what is missing. Returns false when it detaches.
+    /// Waits for every shard of the round, and submits what is missing. Returns false when it
+    /// detaches.
     fn complete_round(&self) -> Result<bool, Error> {
         let mut missing: Vec<usize> = (0..self.settings.tasks).collect();
         let mut tries = 0;
@@ -182,7 +184,8 @@ impl<'a> Cluster<'a> {
         let mut pause = FILE_POLL;
         let mut next_look = Instant::now();
         loop {
-            // The queue is asked before the files, so that a task that ends in between is not taken as lost.
+            // The queue is asked before the files, so that a task that ends in between is not taken
+            // as lost.
             let is_queued = (Instant::now() >= next_look).then(|| self.queue.are_queued());
             let before = missing.len();
             missing.retain(|index| {
@@ -235,7 +238,8 @@ impl<'a> Cluster<'a> {
             .map_err(|error| Error::Blocked(format!("cannot find this program: {error}")))?;
         let [program, desk] = [&program, &self.desk].map(|path| quoted([&*path.to_string_lossy()]));
         let script = format!(
-            "#!/bin/sh\ntask=$((SLURM_ARRAY_TASK_ID + 1))\nexec {program} task {desk}/jobs.json --shard \"$task/{}\" >{desk}/\"$task.log\" 2>&1\n",
+            "#!/bin/sh\ntask=$((SLURM_ARRAY_TASK_ID + 1))\nexec {program} task {desk}/jobs.json \
+             --shard \"$task/{}\" >{desk}/\"$task.log\" 2>&1\n",
             self.settings.tasks
         );
         let _no_interrupt = interrupt::clean_up();

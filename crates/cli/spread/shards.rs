@@ -90,7 +90,8 @@ pub(super) fn json(value: &impl Serialize) -> Result<Vec<u8>, Error> {
         .map_err(|error| Error::Input(format!("this run cannot be spread: {error}")))
 }
 
-/// Does one shard of the present round of `job`, whose results go to `folder`, and writes it to `path`.
+/// Does one shard of the present round of `job`, whose results go to `folder`, and writes it to
+/// `path`.
 pub(crate) fn run(
     job: &Job,
     folder: &Path,

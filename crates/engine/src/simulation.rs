@@ -120,8 +120,8 @@ pub struct Pace {
 pub enum Growth {
     /// By longer replications, and then by more.
     Longer,
-    /// By more replications alone: each keeps something of its start for good, such as the phases of
-    /// periodic sources.
+    /// By more replications alone: each keeps something of its start for good, such as the phases
+    /// of periodic sources.
     More,
     /// By more replications of exactly this length, with no warm-up: the start is what is measured.
     Restart(f64),

@@ -1,10 +1,11 @@
 //! Multilevel splitting for rare events in the steady state.
 //!
 //! The method is direct probability redistribution (Haraszti and Townsend, "The Theory of Direct
-//! Probability Redistribution and Its Application to Rare Event Simulation"), a form of RESTART. One path
-//! runs as usual. Whenever a path comes closer to the event, copies of it go on independently, each until it
-//! falls back below the level that it was made for. A path at level l counts with the weight w(l). The
-//! estimate is unbiased for any weights; short pilot runs set them near the chance of each level.
+//! Probability Redistribution and Its Application to Rare Event Simulation"), a form of RESTART.
+//! One path runs as usual. Whenever a path comes closer to the event, copies of it go on
+//! independently, each until it falls back below the level that it was made for. A path at level l
+//! counts with the weight w(l). The estimate is unbiased for any weights; short pilot runs set them
+//! near the chance of each level.
 
 use rand::RngExt;
 
@@ -57,10 +58,12 @@ const MOST_LEVELS: f64 = 256.0;
 const COMMON: f64 = 0.2;
 /// A level needs this many visits before the chance of the next is trusted.
 const ENOUGH_VISITS: f64 = 40.0;
-/// A weight is at most this many times smaller than that of the level below, and never under the second.
+/// A weight is at most this many times smaller than that of the level below, and never under the
+/// second.
 const MOST_FACTOR: f64 = 200.0;
 const LEAST_WEIGHT: f64 = 1e-140;
-/// A leap over several levels may call for billions of copies. This many are made, and each stands for more.
+/// A leap over several levels may call for billions of copies. This many are made, and each stands
+/// for more.
 const MOST_COPIES: f64 = 4096.0;
 
 impl<M: RareEvent> Splitting<M> {
@@ -76,7 +79,8 @@ impl<M: RareEvent> Splitting<M> {
             weights: vec![1.0; count],
             paths: 1.0,
         };
-        // For each level, the visits to it or above, and to those above it, in units of its own weight.
+        // For each level, the visits to it or above, and to those above it, in units of its own
+        // weight.
         let mut visits = vec![(0.0, 0.0); count];
         let mut steps_left = most_cost / (pace.step_cost + WALK_COST);
         let mut main_steps = (64.0 * pace.memory * pace.steps_per_time).max(2000.0);
@@ -116,7 +120,8 @@ impl<M: RareEvent> Splitting<M> {
         splitting
     }
 
-    /// Sets each weight from the estimated chance of its level, and returns the last level with an estimate.
+    /// Sets each weight from the estimated chance of its level, and returns the last level with an
+    /// estimate.
     fn set_weights(&mut self, visits: &[(f64, f64)]) -> usize {
         let known = visits
             .iter()
@@ -207,7 +212,8 @@ impl<'a, M: RareEvent> Walk<'a, M> {
         };
         for done in 0..length {
             position.level = self.step(&mut main, position);
-            // Copies run to their end even past the main path's: they stand in for those of the warm-up.
+            // Copies run to their end even past the main path's: they stand in for those of the
+            // warm-up.
             while let Some(mut position) = self.next_copy(&mut copy) {
                 while position.level >= position.floor && self.steps < self.most_steps {
                     position.level = self.step(&mut copy, position);

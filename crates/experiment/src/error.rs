@@ -41,7 +41,8 @@ pub struct KeyError {
 }
 
 impl KeyError {
-    /// `key` is a path such as `traffic.routing[0]`; the message is shown with that line of the file.
+    /// `key` is a path such as `traffic.routing[0]`; the message is shown with that line of the
+    /// file.
     pub fn new(key: impl Into<String>, message: impl Into<String>) -> Self {
         Self {
             key: key.into(),

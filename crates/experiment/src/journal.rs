@@ -1,7 +1,8 @@
 //! Finished work on disk, so that a run can be resumed.
 //!
-//! The file is a heading that names the build, and then records: a key, a length, a checksum and the
-//! content. A key is a hash of all that the content depends on, so work of another scenario is never found.
+//! The file is a heading that names the build, and then records: a key, a length, a checksum and
+//! the content. A key is a hash of all that the content depends on, so work of another scenario is
+//! never found.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -38,7 +39,8 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// Opens or creates the file. It drops the work of another build, and a record that was cut off.
+    /// Opens or creates the file. It drops the work of another build, and a record that was cut
+    /// off.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let open = || {
             let mut file = File::options()

@@ -1,7 +1,7 @@
 //! Scenarios, model bindings, runs and results.
 //!
-//! Data flows one way. A [`Scenario`] is read and checked into a [`Plan`]; [`run`] turns the plan into
-//! replications, estimates and comparisons; and those are the [`results::Results`].
+//! Data flows one way. A [`Scenario`] is read and checked into a [`Plan`]; [`run`] turns the plan
+//! into replications, estimates and comparisons; and those are the [`results::Results`].
 
 mod bindings;
 pub mod charts;

@@ -89,7 +89,8 @@ pub struct Point {
     pub paths: Vec<String>,
     /// What was simulated, warm-up included.
     pub work: Work,
-    /// The metrics that were simulated and that no reference judged; `None` in results that do not say.
+    /// The metrics that were simulated and that no reference judged; `None` in results that do not
+    /// say.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unchecked: Option<Vec<String>>,
     /// One for each metric, port and x.
@@ -97,7 +98,8 @@ pub struct Point {
 }
 
 impl Point {
-    /// The row of `metric` at `port` (from 1; `None` for the whole system) and `x`, for all classes.
+    /// The row of `metric` at `port` (from 1; `None` for the whole system) and `x`, for all
+    /// classes.
     pub fn row(&self, metric: &str, port: Option<u32>, x: Option<f64>) -> Option<&Row> {
         self.results.iter().find(|row| {
             row.metric == metric && row.port == port && row.class.is_none() && row.x == x
@@ -244,8 +246,9 @@ pub struct Comparison {
     pub relative_error: Option<f64>,
     /// `None` where nothing was compared.
     pub verdict: Option<Verdict>,
-    /// The largest |truth / reference − 1| that the verdict's interval leaves open; for a bound, only on
-    /// the side that it forbids. `None` where nothing was compared, or the interval has no end.
+    /// The largest |truth / reference − 1| that the verdict's interval leaves open; for a bound,
+    /// only on the side that it forbids. `None` where nothing was compared, or the interval has no
+    /// end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resolution: Option<f64>,
     /// Why it is inconclusive.

@@ -74,7 +74,8 @@ impl Exceedances {
 
 /// The time that a quantity spends at or above each level while it falls at unit speed.
 ///
-/// A fall from a to b spends (a − x)⁺ − (b − x)⁺ at or above x, so it is enough to bin its two ends.
+/// A fall from a to b spends (a − x)⁺ − (b − x)⁺ at or above x, so it is enough to bin its two
+/// ends.
 #[derive(Clone, Debug)]
 pub(crate) struct Falls {
     signs: Exceedances,

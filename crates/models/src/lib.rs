@@ -1,7 +1,8 @@
 //! Traffic sources, and the dynamics of each model.
 //!
 //! Nothing here calls the analytic crate: agreement between the two would prove nothing otherwise.
-//! Each model's `general.rs` is its readable definition, and its faster paths are tested against that.
+//! Each model's `general.rs` is its readable definition, and its faster paths are tested against
+//! that.
 
 mod exceedances;
 pub mod input_queued;

@@ -115,7 +115,8 @@ proptest! {
         }
     }
 
-    /// A cell that is admitted is sent in a busy slot, or is among the few that the buffers still hold.
+    /// A cell that is admitted is sent in a busy slot, or is among the few that the buffers still
+    /// hold.
     #[test]
     fn cells_offered_to_output_queues_are_sent_lost_or_queued(
         ports in 1..6usize, buffer in 0..6u32, load in 0.0..=1.0, [is_bursty, is_skewed]: [bool; 2], seed: u128,
@@ -132,8 +133,9 @@ proptest! {
         }
     }
 
-    /// Little's law, path by path: a cell adds 1 to the workload at the end of each slot that it waits. Only the
-    /// cells that are left at the end have waits to come, of 0, 1, 2 slots and so on at each output.
+    /// Little's law, path by path: a cell adds 1 to the workload at the end of each slot that it
+    /// waits. Only the cells that are left at the end have waits to come, of 0, 1, 2 slots and so
+    /// on at each output.
     #[test]
     fn waits_at_output_queues_add_up_to_the_workload(
         ports in 1..6usize, load in 0.0..0.95, [is_bursty, is_general]: [bool; 2], seed: u128,
@@ -149,8 +151,9 @@ proptest! {
         }
     }
 
-    /// Little's law again. Nodes are looked at once in each unit of time, so a packet is seen as often as its
-    /// sojourn is long, give or take one look and the packets that are left at the end.
+    /// Little's law again. Nodes are looked at once in each unit of time, so a packet is seen as
+    /// often as its sojourn is long, give or take one look and the packets that are left at the
+    /// end.
     #[test]
     fn packets_in_a_network_are_seen_for_as_long_as_they_stay(
         nodes in 1..6u32, choices in 1..4u32, load in 0.05..0.5, seed: u128,
@@ -163,14 +166,15 @@ proptest! {
         for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 4000.0)) {
             prop_assert_eq!(work.packets as f64, seen.sojourns.count);
             prop_assert_eq!(seen.looks, 4000.0 * f64::from(nodes));
-            // Each packet's count is off by under 1, so this is over 6 standard errors of their sum.
+            // Each packet's count is off by under 1, so this is over 6 standard errors of their
+            // sum.
             let slack = 4.0 * seen.sojourns.count.sqrt() + 10.0 * f64::from(nodes);
             prop_assert!((seen.queue_sum - seen.sojourns.sum).abs() <= slack, "{seen:?}");
         }
     }
 
-    /// Each burst brings a volume of 1. Only those that are under way at either end are cut, and more than 25
-    /// of them have a chance of 1e-10.
+    /// Each burst brings a volume of 1. Only those that are under way at either end are cut, and
+    /// more than 25 of them have a chance of 1e-10.
     #[test]
     fn the_volume_offered_to_a_link_is_carried_or_lost(capacity in 0..8u32, rate in 0.1..5.0, seed: u128) {
         let duration = Distribution::constant(1.0).unwrap();

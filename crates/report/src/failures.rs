@@ -41,19 +41,22 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
     let advice = match (doubts.is_empty(), may_settle, strict) {
         (true, ..) => "",
         (false, false, _) => {
-            "More work does not settle a row with no simulated value; a table's column `unjudged` sets one aside.\n"
+            "More work does not settle a row with no simulated value; a table's column `unjudged` \
+             sets one aside.\n"
         }
         (false, true, true) => {
             "More work (--set run.effort=...) may settle what is inconclusive.\n"
         }
         (false, true, false) => {
-            "Each inconclusive reference above agrees nowhere; more work (--set run.effort=...) may settle it.\n"
+            "Each inconclusive reference above agrees nowhere; more work (--set run.effort=...) \
+             may settle it.\n"
         }
     };
     let unmatched = match results.unmatched.len() {
         rows @ 1.. if strict => {
             format!(
-                "--strict fails on reference rows that match no point ({rows}): add their points, or remove them.\n"
+                "--strict fails on reference rows that match no point ({rows}): add their points, \
+                 or remove them.\n"
             )
         }
         _ => String::new(),

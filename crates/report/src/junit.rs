@@ -40,8 +40,8 @@ enum Outcome {
 
 /// A suite for each named scenario, and in it a case for each pair of metric and reference.
 ///
-/// A failure has the type `disagree` or `inconclusive`. An unjudged pair is skipped, and so is a case
-/// for each metric that nothing checked.
+/// A failure has the type `disagree` or `inconclusive`. An unjudged pair is skipped, and so is a
+/// case for each metric that nothing checked.
 pub fn junit(scenarios: &[(&str, &Results)], strict: bool) -> String {
     let suite = |&(name, results): &(&str, &Results)| Suite {
         name: printable(name),

@@ -7,7 +7,8 @@ use switchlab_experiment::results::{
 use crate::cases::Case;
 use crate::cells::{listed, printable, within};
 
-/// The most lines of one kind, and the most places in a line for the scenario's references and for built-in ones.
+/// The most lines of one kind, and the most places in a line for the scenario's references and for
+/// built-in ones.
 const MOST_LINES: usize = 12;
 const MOST_OWN_PLACES: usize = 20;
 const MOST_BUILT_IN_PLACES: usize = 3;
@@ -78,7 +79,8 @@ fn not_checked(results: &Results) -> Option<String> {
     (!metrics.is_empty()).then(|| format!("not checked: {}", metrics.join(", ")))
 }
 
-/// The metrics that were simulated and not judged. One that was judged at some points says at how many it was not.
+/// The metrics that were simulated and not judged. One that was judged at some points says at how
+/// many it was not.
 pub(crate) fn unchecked(results: &Results) -> Vec<String> {
     let at_points = results.points.iter().flat_map(|point| {
         point
@@ -172,7 +174,8 @@ pub(crate) fn resolution(pair: &Pair) -> String {
         .unwrap_or_default()
 }
 
-/// A line for each metric, reference and reason among `cases`. Those of the scenario's own references come first.
+/// A line for each metric, reference and reason among `cases`. Those of the scenario's own
+/// references come first.
 pub(crate) fn inconclusive<'a>(
     results: &Results,
     cases: impl Iterator<Item = Case<'a>>,

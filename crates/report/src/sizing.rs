@@ -57,7 +57,8 @@ pub fn sizing(sizing: &Sizing) -> String {
     let answer = match (&sizing.value, sizing.status) {
         (None, _) => format!("no value of {key} meets {limit}"),
         (Some(value), SizingStatus::Indistinct) => format!(
-            "{key} = {value} may meet {limit}, but it cannot be told from its neighbour at this precision"
+            "{key} = {value} may meet {limit}, but it cannot be told from its neighbour at this \
+             precision"
         ),
         (Some(value), SizingStatus::Disagree) => {
             format!("{key} = {value} meets {limit} in theory, but the simulation disagrees")

@@ -29,8 +29,8 @@ impl Risk {
         self.normal_quantile
     }
 
-    /// The expected number of events from which on a run is sure to meet enough of them to trust their
-    /// spread: the few that it needs, and those that it may miss at this risk.
+    /// The expected number of events from which on a run is sure to meet enough of them to trust
+    /// their spread: the few that it needs, and those that it may miss at this risk.
     pub fn fewest_trusted(self) -> f64 {
         FEW_EVENTS + (2.0 / self.chance).ln()
     }
@@ -38,7 +38,8 @@ impl Risk {
     fn student_quantile(self, freedom: f64) -> f64 {
         let z = self.normal_quantile;
         if freedom < 2.0 && self.chance < 1e-7 {
-            // The library's inverse fails this far out. One degree of freedom is Cauchy's law, and the widest.
+            // The library's inverse fails this far out. One degree of freedom is Cauchy's law, and
+            // the widest.
             return 1.0 / (std::f64::consts::FRAC_PI_2 * self.chance).tan();
         }
         if freedom < 30.0 {
@@ -157,7 +158,8 @@ impl Estimate {
                 scarce: true,
             };
         }
-        // Student's t on the logarithm, which is Hall's correction for the skew of exponential clumps.
+        // Student's t on the logarithm, which is Hall's correction for the skew of exponential
+        // clumps.
         let factor = || (risk.student_quantile(freedom) * error / value).exp();
         if self.is_scarce() {
             let (mut low, mut high) = self.clump_limits(risk);
@@ -199,7 +201,8 @@ impl Estimate {
         departures.interval(risk).high - excess
     }
 
-    /// Poisson limits on the number of clumps, each as large as the data or the model's memory allow.
+    /// Poisson limits on the number of clumps, each as large as the data or the model's memory
+    /// allow.
     fn clump_limits(&self, risk: Risk) -> (f64, f64) {
         let observed = if self.value > 0.0 {
             2.0 * self.error * (self.error / self.value)

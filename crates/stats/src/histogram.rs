@@ -1,6 +1,7 @@
 //! Values of any scale, each kept to 0.1% of itself.
 //!
-//! A bin is the exponent and the first ten bits of a double, so no scale needs to be known beforehand.
+//! A bin is the exponent and the first ten bits of a double, so no scale needs to be known
+//! beforehand.
 
 use std::collections::VecDeque;
 

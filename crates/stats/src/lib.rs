@@ -1,8 +1,8 @@
 //! Estimates, intervals, stopping rules and verdicts.
 //!
-//! Every simulated quantity is a [`Ratio`] of two sums, such as waiting time over packets. A [`Tally`]
-//! gathers the ratios of independent replications and gives an [`Estimate`], whose [`Interval`] a
-//! [`Band`] turns into a [`Verdict`].
+//! Every simulated quantity is a [`Ratio`] of two sums, such as waiting time over packets. A
+//! [`Tally`] gathers the ratios of independent replications and gives an [`Estimate`], whose
+//! [`Interval`] a [`Band`] turns into a [`Verdict`].
 
 mod estimate;
 mod histogram;

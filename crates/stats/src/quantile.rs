@@ -15,7 +15,8 @@ const ROUNDING: f64 = 1e-14;
 pub struct TailTally {
     /// The replications with their numbers of values.
     bases: Tally,
-    /// For each bin, rising, how much the sums of a tally grow when the threshold moves down past it.
+    /// For each bin, rising, how much the sums of a tally grow when the threshold moves down past
+    /// it.
     steps: Vec<(Bin, Amounts)>,
     numbers: Numbers,
 }
@@ -45,8 +46,8 @@ impl AddAssign for Amounts {
 pub struct Quantile {
     /// Its value and limits.
     pub interval: Interval,
-    /// The interval of the tail at the quantile, if the limits are in one bin or in neighbours. More
-    /// work can then narrow only this: the truth may lie on the very edge between the two.
+    /// The interval of the tail at the quantile, if the limits are in one bin or in neighbours.
+    /// More work can then narrow only this: the truth may lie on the very edge between the two.
     pub edge: Option<Interval>,
 }
 
@@ -100,8 +101,9 @@ impl TailTally {
         self.steps = merged;
     }
 
-    /// The least x with P(X ≤ x) ≥ `level`; `None` if no value was seen. With no `risk`, the values are
-    /// all there is, and the limits are those of the bin. The tail may be higher by `unseen` everywhere.
+    /// The least x with P(X ≤ x) ≥ `level`; `None` if no value was seen. With no `risk`, the values
+    /// are all there is, and the limits are those of the bin. The tail may be higher by `unseen`
+    /// everywhere.
     pub fn quantile(
         &self,
         level: f64,

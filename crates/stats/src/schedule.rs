@@ -53,8 +53,8 @@ impl Schedule {
     }
 }
 
-/// The work that an interval of this relative `width` needs to reach `precision`, as a multiple of the
-/// work so far. At most 1 when it is there, and infinite when nothing can be said.
+/// The work that an interval of this relative `width` needs to reach `precision`, as a multiple of
+/// the work so far. At most 1 when it is there, and infinite when nothing can be said.
 pub fn work_needed(width: f64, precision: f64) -> f64 {
     (width / precision).powi(2)
 }

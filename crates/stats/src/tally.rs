@@ -34,7 +34,8 @@ impl std::iter::Sum for Ratio {
     }
 }
 
-/// How much one excursion of a model may weigh. It bounds what an event that was never seen could add.
+/// How much one excursion of a model may weigh. It bounds what an event that was never seen could
+/// add.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Excursion {
     /// Its share of all the time that was observed.
@@ -138,7 +139,8 @@ impl Tally {
         }
     }
 
-    /// The ratio of the sums, with its standard error by the delta method; `None` while the base is 0.
+    /// The ratio of the sums, with its standard error by the delta method; `None` while the base is
+    /// 0.
     pub fn estimate(&self, excursion: Excursion) -> Option<Estimate> {
         if self.base <= 0.0 {
             return None;

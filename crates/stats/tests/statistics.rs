@@ -34,8 +34,8 @@ fn equal_bases_give_the_textbook_standard_error() {
     assert!((estimate.standard_error() - (20.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
 }
 
-/// Events come in exponential clumps. A true coverage of 95% falls under 1,860 of 2,000 about once in
-/// 20,000 tries.
+/// Events come in exponential clumps. A true coverage of 95% falls under 1,860 of 2,000 about once
+/// in 20,000 tries.
 #[test]
 fn intervals_hold_the_truth_from_rare_to_common_events() {
     let mut stream = rand_pcg::Pcg64Mcg::seed_from_u64(1);
@@ -137,7 +137,8 @@ fn with_no_event_the_limit_follows_the_packets_and_the_unit() {
     );
 }
 
-/// Each of 1,000 packets takes 7, and a few wait besides. The false alarms are as for rare events above.
+/// Each of 1,000 packets takes 7, and a few wait besides. The false alarms are as for rare events
+/// above.
 #[test]
 fn a_few_departures_from_a_constant_are_rare_events() {
     let mut stream = rand_pcg::Pcg64Mcg::seed_from_u64(3);

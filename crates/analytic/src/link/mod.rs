@@ -4,8 +4,8 @@
 //!
 //! Time is in mean burst durations. A period starts when C + 1 bursts are active and ends when C
 //! are. It has a duration θ, a lost volume V, and N arrivals, not counting the one that starts it.
-//! The tails come from the paper's uniformization. Its cost grows with the capacity and the argument,
-//! so far out the same chains are solved by Laplace inversion instead.
+//! The tails come from the paper's uniformization. Its cost grows with the capacity and the
+//! argument, so far out the same chains are solved by Laplace inversion instead.
 
 mod excursion;
 mod finite;

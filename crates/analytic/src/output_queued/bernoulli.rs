@@ -123,7 +123,8 @@ impl BernoulliOutput {
         workload::solve(&work, self.load, decay_rate, last_level as u64, budget)
     }
 
-    /// The distribution, over packets, of the slots until sending starts, at least up to `max_level`.
+    /// The distribution, over packets, of the slots until sending starts, at least up to
+    /// `max_level`.
     pub fn wait(&self, max_level: u64) -> Result<Distribution, Error> {
         let workload = self.workload(max_level)?;
         if !self.queues()? {

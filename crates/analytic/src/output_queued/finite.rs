@@ -9,9 +9,9 @@ use crate::{Distribution, Error};
 /// An output at which `buffer` packets may wait beside the one being sent.
 ///
 /// In a slot, the packet whose sending ended with the previous slot has left. Then the arrivals are
-/// admitted in random order while the output holds fewer than `buffer + 1` packets. Then one slot of
-/// work is done. For unit packets this is Hluchyj and Karol's Q' = min(max(0, Q + A − 1), buffer).
-/// The output starts empty.
+/// admitted in random order while the output holds fewer than `buffer + 1` packets. Then one slot
+/// of work is done. For unit packets this is Hluchyj and Karol's Q' = min(max(0, Q + A − 1),
+/// buffer). The output starts empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FiniteOutput {
     /// `None` without traffic.
@@ -82,7 +82,8 @@ impl FiniteOutput {
         Ok(Self {
             loss_probability: lost / (1.0 + lost),
             throughput: length / (length + idle),
-            // Little's law: the slots waited during one sending are the slots that one packet waits.
+            // Little's law: the slots waited during one sending are the slots that one packet
+            // waits.
             mean_wait: waiting,
             mean_workload: (class.lengths.factorial_moment() / 2.0 + length * waiting)
                 / (length + idle),

@@ -81,7 +81,8 @@ impl Service {
         end
     }
 
-    /// The packets after a slot's arrivals. An output that stays empty sends nothing, and drops out.
+    /// The packets after a slot's arrivals. An output that stays empty sends nothing, and drops
+    /// out.
     fn admit(&self, before: &[f64]) -> Vec<f64> {
         let mut after = convolve(before, &self.counts, self.capacity);
         let full = self.filling(before) + before.get(self.capacity).unwrap_or(&0.0);

@@ -189,7 +189,8 @@ fn eight_inputs_decay_at_the_decay_rate() {
         solution.tail_constant().unwrap() * (-60.0 * rate).exp(),
         1e-8,
     );
-    // The output is idle for 1 − load of the slots, and each packet adds L wait + L (L − 1)/2 to Σ J.
+    // The output is idle for 1 − load of the slots, and each packet adds L wait + L (L − 1)/2 to Σ
+    // J.
     close(
         solution.mean_workload(),
         0.7 * (solution.mean_wait() + 1.5),

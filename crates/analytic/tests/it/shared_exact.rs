@@ -120,7 +120,8 @@ fn settle(
     }
 }
 
-/// The loss and the occupancy of the chain on every queue and every input's destination (0 if idle).
+/// The loss and the occupancy of the chain on every queue and every input's destination (0 if
+/// idle).
 fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec<f64>) {
     let ports = case.ports;
     let k = case.wavelengths;

@@ -378,7 +378,8 @@ fn bad_switches_are_refused() {
     ));
 }
 
-/// The loss and the delay of the exact chain, solved separately, at N = 16, B = 32 (figures 3 and 7).
+/// The loss and the delay of the exact chain, solved separately, at N = 16, B = 32 (figures 3 and
+/// 7).
 #[test]
 fn active_output_is_too_low_and_urn_too_high_in_a_large_switch() {
     let rows = [

@@ -1,7 +1,7 @@
 //! Pending events, in a calendar queue (Brown, "Calendar Queues") with a heap for the present day.
 //!
-//! Later days are unsorted lists, so scheduling takes constant time. The heap holds a few events as a
-//! rule, and keeps the cost logarithmic when many coincide.
+//! Later days are unsorted lists, so scheduling takes constant time. The heap holds a few events as
+//! a rule, and keeps the cost logarithmic when many coincide.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -77,7 +77,8 @@ impl<E: Copy> EventList<E> {
         }
     }
 
-    /// The same, and faster, for an event that recurs more often than any other, such as the next arrival.
+    /// The same, and faster, for an event that recurs more often than any other, such as the next
+    /// arrival.
     #[inline]
     pub fn schedule_soon(&mut self, time: f64, phase: Phase, event: E) {
         if self.soon.is_some() {

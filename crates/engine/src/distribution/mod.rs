@@ -53,7 +53,8 @@ pub struct Distribution {
 }
 
 impl Distribution {
-    /// The distribution of `shift` plus a value of `law`. No value is negative, and the mean is positive.
+    /// The distribution of `shift` plus a value of `law`. No value is negative, and the mean is
+    /// positive.
     pub fn new(law: Law, shift: f64) -> Result<Self, InvalidParameter> {
         at_least("shift", shift, 0.0)?;
         let mut branches = None;
@@ -296,7 +297,8 @@ impl Distribution {
         let added = self.shift + self.floor;
         let mean = added + self.law_moments().0;
         loop {
-            // x f(x) splits into the added constant's share, which leaves the law as it is, and the law's own.
+            // x f(x) splits into the added constant's share, which leaves the law as it is, and the
+            // law's own.
             let by_size = stream.random::<f64>() * mean >= added;
             let drawn = self.draw(stream, by_size);
             let value = self.shift + drawn.max(self.floor);

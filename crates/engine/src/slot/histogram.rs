@@ -1,7 +1,8 @@
 //! Counts of small numbers in each lane, without leaving the vectors.
 //!
-//! A value becomes a word with one bit set, and carry-save adders sum those words bit by bit (Klarqvist, Muła
-//! and Lemire, "Efficient Computation of Positional Population Counts Using SIMD Instructions").
+//! A value becomes a word with one bit set, and carry-save adders sum those words bit by bit
+//! (Klarqvist, Muła and Lemire, "Efficient Computation of Positional Population Counts Using SIMD
+//! Instructions").
 
 use fearless_simd::prelude::*;
 

@@ -9,7 +9,8 @@ use crate::{Span, Stream};
 /// Replications in a vector. It is the same on every processor, and so are the results.
 pub const LANES: usize = 16;
 
-/// The most slots in one call of [`LaneModel::advance`], so that 32-bit sums can be kept within a call.
+/// The most slots in one call of [`LaneModel::advance`], so that 32-bit sums can be kept within a
+/// call.
 pub const MOST_SLOTS_AT_ONCE: u32 = 1024;
 
 /// One number for each replication, in memory.
@@ -20,8 +21,8 @@ pub type Vector<S> = u32x16<S>;
 
 /// A slotted model that runs [`LANES`] replications side by side.
 pub trait LaneModel {
-    /// Plays `slots` slots. Mark it `#[inline(always)]`, with all that it calls: only inlined code is
-    /// compiled for the instructions that were chosen at run time.
+    /// Plays `slots` slots. Mark it `#[inline(always)]`, with all that it calls: only inlined code
+    /// is compiled for the instructions that were chosen at run time.
     fn advance<S: Simd>(&mut self, simd: S, random: &mut LaneRandom<S>, slots: u32);
 
     /// Forgets what was observed so far, and keeps the state.

@@ -1,5 +1,5 @@
-//! A generator in each lane: xoshiro128++ (Blackman and Vigna, "Scrambled Linear Pseudorandom Number
-//! Generators"), seeded from the replication's own stream.
+//! A generator in each lane: xoshiro128++ (Blackman and Vigna, "Scrambled Linear Pseudorandom
+//! Number Generators"), seeded from the replication's own stream.
 
 use fearless_simd::{mask32x16, prelude::*};
 use rand::Rng;
@@ -49,7 +49,8 @@ pub struct LaneChance {
 }
 
 impl LaneChance {
-    /// `None` for a probability so small that rounding would move it by more than 1 part in 100,000.
+    /// `None` for a probability so small that rounding would move it by more than 1 part in
+    /// 100,000.
     pub fn new(probability: Probability) -> Option<Self> {
         let scaled = probability.get() * 2f64.powi(32);
         let rounded = scaled.round();
@@ -124,7 +125,8 @@ impl<S: Simd> LaneRandom<S> {
         (high >> 16, (high << 16) | (low & 0xffff))
     }
 
-    /// The same in the lanes of `mask`. The others draw nothing, so no lane's history touches another's.
+    /// The same in the lanes of `mask`. The others draw nothing, so no lane's history touches
+    /// another's.
     #[inline(always)]
     pub fn below_where(&mut self, mask: mask32x16<S>, count: Vector<S>) -> Vector<S> {
         let [a, b, c, d] = self.0;

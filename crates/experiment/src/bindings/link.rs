@@ -62,27 +62,116 @@ pub(crate) fn model() -> Model {
     Model::new("link", summary, LinkSystem::read)
         .starter(STARTER)
         .keys([
-            Key::new("model.capacity", Shape::Count, "C, the most bursts that the link carries without loss."),
-            Key::new("traffic.kind", Shape::Word(&["poisson"]), "How bursts arrive.").or("\"poisson\""),
+            Key::new(
+                "model.capacity",
+                Shape::Count,
+                "C, the most bursts that the link carries without loss.",
+            ),
+            Key::new(
+                "traffic.kind",
+                Shape::Word(&["poisson"]),
+                "How bursts arrive.",
+            )
+            .or("\"poisson\""),
             Key::new("traffic.rate", Shape::Number, "Bursts in a unit of time."),
-            Key::new("traffic.burst_duration", Shape::Distribution, "How long a burst lasts.").or("{ kind = \"exponential\", mean = 1 }"),
+            Key::new(
+                "traffic.burst_duration",
+                Shape::Distribution,
+                "How long a burst lasts.",
+            )
+            .or("{ kind = \"exponential\", mean = 1 }"),
         ])
         .metrics([
-            Metric::new("congestion_duration_tail", "P(θ ≥ t)", Unit::Probability, "P(θ ≥ x), where θ lasts from C + 1 active bursts until they are back at C.").over("Duration t", Unit::Time),
-            Metric::new("lost_volume_tail", "P(V ≥ v)", Unit::Probability, "P(V ≥ x), where V is the area above C in one congestion period.").over("Lost volume v", volume),
-            Metric::new("congestion_arrivals_pmf", "P(N = n)", Unit::Probability, "P(N = x), where N counts the bursts that arrive in a period, not the one that starts it.").over_whole("Arrivals n", bursts),
-            Metric::new("mean_congestion_duration", "Mean duration of congestion", Unit::Time, "The mean of θ.").usual(),
-            Metric::new("mean_lost_volume", "Mean lost volume", volume, "The mean of V.").usual(),
-            Metric::new("mean_congestion_arrivals", "Mean arrivals in congestion", bursts, "The mean of N.").usual(),
-            Metric::new("congestion_probability", "Congestion probability", Unit::Probability, "The share of time with more than C active bursts.").usual(),
-            Metric::new("congestion_rate", "Congestion rate", Unit::PerTime, "Congestion periods that start in a unit of time."),
-            Metric::new("loss_fraction", "Loss fraction", Unit::Probability, "The share of the offered volume that lies above C."),
-            Metric::new("mean_active", "Mean active bursts", bursts, "The mean number of active bursts.").usual(),
-Metric::new("active_path", "Active bursts", Unit::One, "One sample path of the number of active bursts.").path(),
+            Metric::new(
+                "congestion_duration_tail",
+                "P(θ ≥ t)",
+                Unit::Probability,
+                "P(θ ≥ x), where θ lasts from C + 1 active bursts until they are back at C.",
+            )
+            .over("Duration t", Unit::Time),
+            Metric::new(
+                "lost_volume_tail",
+                "P(V ≥ v)",
+                Unit::Probability,
+                "P(V ≥ x), where V is the area above C in one congestion period.",
+            )
+            .over("Lost volume v", volume),
+            Metric::new(
+                "congestion_arrivals_pmf",
+                "P(N = n)",
+                Unit::Probability,
+                "P(N = x), where N counts the bursts that arrive in a period, not the one that \
+                 starts it.",
+            )
+            .over_whole("Arrivals n", bursts),
+            Metric::new(
+                "mean_congestion_duration",
+                "Mean duration of congestion",
+                Unit::Time,
+                "The mean of θ.",
+            )
+            .usual(),
+            Metric::new(
+                "mean_lost_volume",
+                "Mean lost volume",
+                volume,
+                "The mean of V.",
+            )
+            .usual(),
+            Metric::new(
+                "mean_congestion_arrivals",
+                "Mean arrivals in congestion",
+                bursts,
+                "The mean of N.",
+            )
+            .usual(),
+            Metric::new(
+                "congestion_probability",
+                "Congestion probability",
+                Unit::Probability,
+                "The share of time with more than C active bursts.",
+            )
+            .usual(),
+            Metric::new(
+                "congestion_rate",
+                "Congestion rate",
+                Unit::PerTime,
+                "Congestion periods that start in a unit of time.",
+            ),
+            Metric::new(
+                "loss_fraction",
+                "Loss fraction",
+                Unit::Probability,
+                "The share of the offered volume that lies above C.",
+            ),
+            Metric::new(
+                "mean_active",
+                "Mean active bursts",
+                bursts,
+                "The mean number of active bursts.",
+            )
+            .usual(),
+            Metric::new(
+                "active_path",
+                "Active bursts",
+                Unit::One,
+                "One sample path of the number of active bursts.",
+            )
+            .path(),
         ])
         .references([
-            Reference::new("exact", &[], "Sections 3 to 5 of the paper. The three distributions need exponential durations; the rest depends on their mean alone."),
-            Reference::new("mm1-limit", &PERIOD_METRICS, "The M/M/1 busy period that a large link approaches (Theorem 6.1), judged against exact solutions for ever larger links."),
+            Reference::new(
+                "exact",
+                &[],
+                "Sections 3 to 5 of the paper. The three distributions need exponential \
+                 durations; the rest depends on their mean alone.",
+            ),
+            Reference::new(
+                "mm1-limit",
+                &PERIOD_METRICS,
+                "The M/M/1 busy period that a large link approaches (Theorem 6.1), judged against \
+                 exact solutions for ever larger links.",
+            ),
         ])
 }
 
@@ -114,8 +203,8 @@ impl LinkSystem {
         )?)
     }
 
-    /// The same load on a link of this `capacity`, with bursts that last so much longer. Its periods are
-    /// this link's, but for Theorem 6.1's error.
+    /// The same load on a link of this `capacity`, with bursts that last so much longer. Its
+    /// periods are this link's, but for Theorem 6.1's error.
     fn enlarged(&self, capacity: f64) -> Self {
         let factor = capacity / f64::from(self.0.capacity);
         let mut link = Link {
@@ -212,8 +301,8 @@ fn read_periods(seen: &Periods, quantity: &Quantity) -> Ratio {
     Ratio::new(amount, seen.count)
 }
 
-/// A period lasts long only if C + 1 bursts do: the one that starts it, and C that are met in progress.
-/// Unless the link is small or the tail very heavy, that is too rare to matter.
+/// A period lasts long only if C + 1 bursts do: the one that starts it, and C that are met in
+/// progress. Unless the link is small or the tail very heavy, that is too rare to matter.
 fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
     let capacity = f64::from(link.capacity);
     let has_heavy_periods = match link.duration.law() {
@@ -319,7 +408,8 @@ impl System for LinkSystem {
     }
 
     fn grid(&self, metric: &str) -> Vec<f64> {
-        // Ten means reach down to a tail of about 1%; in overload the means say little of most periods.
+        // Ten means reach down to a tail of about 1%; in overload the means say little of most
+        // periods.
         let mean = |mean: fn(&theory::Link) -> Result<f64, _>, most: f64| {
             10.0 * self
                 .theory()

@@ -38,7 +38,8 @@ fn times_wanted(quantities: &[Quantity], time: &str) -> TimesWanted {
     }
 }
 
-/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x) at many x for the price of one.
+/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x) at many x for the price
+/// of one.
 fn quantile_from_tail(
     level: f64,
     scale: f64,

@@ -6,7 +6,8 @@ const KINDS: [&str; 3] = ["hot-spot", "diagonal", "permutation"];
 /// The most entries in a matrix.
 const MOST_ENTRIES: usize = 1 << 22;
 
-/// The matrix of a pattern that is given by its name, or as a table with a `kind`; `None` for uniform.
+/// The matrix of a pattern that is given by its name, or as a table with a `kind`; `None` for
+/// uniform.
 pub(super) fn matrix(
     field: &Field,
     inputs: usize,

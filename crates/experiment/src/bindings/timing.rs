@@ -126,7 +126,8 @@ impl Timing {
         }
     }
 
-    /// The time for which a packet holds a line: on a real one, with padding, preamble and inter-frame gap.
+    /// The time for which a packet holds a line: on a real one, with padding, preamble and
+    /// inter-frame gap.
     pub fn length(self, field: &Field, keys: &Keys) -> Result<Distribution, KeyError> {
         let Self::Line(line) = self else {
             return self.gap(field);
@@ -144,7 +145,8 @@ impl Timing {
         if frame.range().0 < least * (1.0 - 1e-12) {
             let share = significant(100.0 * short, 3);
             keys.note(format!(
-                "`{}` gives frames under {LEAST_FRAME} B ({share}% of them), which are padded to that size",
+                "`{}` gives frames under {LEAST_FRAME} B ({share}% of them), which are padded to \
+                 that size",
                 field.path
             ));
         }

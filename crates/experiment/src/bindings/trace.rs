@@ -13,10 +13,11 @@ const LEAST_LIKELY_LOAD: f64 = 1e-5;
 const MOST_LIKELY_LOAD: f64 = 4.0;
 /// A few packets may come at any load.
 const FEWEST_PACKETS_FOR_A_LOAD: u64 = 5;
-/// The simulation's clock is a double: it cannot tell apart times that differ by less than this share of it.
+/// The simulation's clock is a double: it cannot tell apart times that differ by less than this
+/// share of it.
 const CLOCK_RESOLUTION: f64 = 2e-15;
-/// At the end of a trace, that step as a share of a mean packet's time gets a note above the first of
-/// these, and an error above the second.
+/// At the end of a trace, that step as a share of a mean packet's time gets a note above the first
+/// of these, and an error above the second.
 const NOTED_BLUR: f64 = 1e-3;
 const MOST_BLUR: f64 = 0.1;
 
@@ -53,7 +54,8 @@ pub(super) fn read(
     keys.identify("traffic.file", &file.digest);
     if file.first_port == 0 {
         keys.note(
-            "the trace has a port 0, so its ports are taken to count from 0; results count them from 1",
+            "the trace has a port 0, so its ports are taken to count from 0; results count them \
+             from 1",
         );
     }
     match timing.line() {
@@ -64,12 +66,14 @@ pub(super) fn read(
     if timing != Timing::Cells && timing != Timing::Slots && blur > NOTED_BLUR {
         let span = format!("{} {}", significant(file.last_time, 3), timing.unit());
         let complaint = format!(
-            "spans {span}, and by its end the clock is too coarse for its packets: a step is {}% of a mean one",
+            "spans {span}, and by its end the clock is too coarse for its packets: a step is {}% \
+             of a mean one",
             significant(100.0 * blur, 2)
         );
         if blur > MOST_BLUR {
             return Err(field.error(complaint).help(
-                "split it at its long pauses, and check that its first time is on the clock of the others",
+                "split it at its long pauses, and check that its first time is on the clock of \
+                 the others",
             ));
         }
         keys.note(format!("the trace {complaint}"));
@@ -96,7 +100,8 @@ fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Optio
     }
     if file.headings.length_unit.as_deref() == Some("b") {
         keys.note(
-            "warning: the trace's lengths are headed `b`, and are read in bytes, not bits; head them `B`",
+            "warning: the trace's lengths are headed `b`, and are read in bytes, not bits; head \
+             them `B`",
         );
     }
     let load = file.busiest_load();
@@ -142,7 +147,8 @@ fn note_plain_units(keys: &Keys, file: &TraceFile, timing: Timing) {
         };
         let own = timing.unit();
         keys.note(format!(
-            "warning: the trace's header has `{unit}`, but its times and lengths are read in {own}{mend}"
+            "warning: the trace's header has `{unit}`, but its times and lengths are read in \
+             {own}{mend}"
         ));
     }
 }

@@ -52,7 +52,8 @@ pub(super) const KEYS: [Key; 9] = [
     Key::new(
         "traffic.burst_length",
         Shape::PerInput(&Shape::Number),
-        "For on-off: the mean number of packets in a burst. They come back to back and share one output.",
+        "For on-off: the mean number of packets in a burst. They come back to back and share one \
+         output.",
     ),
     Key::new(
         "traffic.gap",
@@ -62,7 +63,8 @@ pub(super) const KEYS: [Key; 9] = [
     Key::new(
         "traffic.file",
         Shape::Text,
-        "For trace: a CSV file with the columns time, input, output, length and optionally priority.",
+        "For trace: a CSV file with the columns time, input, output, length and optionally \
+         priority.",
     ),
     ROUTING,
 ];
@@ -83,7 +85,8 @@ pub(super) const PACKET_KEYS: [Key; 3] = [
     Key::new(
         "traffic.time_unit",
         Shape::Word(&TIME_UNITS),
-        "For a trace with a link rate: the unit of times whose heading names none. `model.time_unit` if left out.",
+        "For a trace with a link rate: the unit of times whose heading names none. \
+         `model.time_unit` if left out.",
     ),
 ];
 

@@ -186,7 +186,8 @@ impl<'a> Arrangement<'a> {
             }
     }
 
-    /// The point's values on the lines that split the figure, or else on those that make its series.
+    /// The point's values on the lines that split the figure, or else on those that make its
+    /// series.
     fn describe(&self, point: &Point, splitting: bool) -> String {
         let splits = |keys: &[&str]| {
             self.figure

@@ -6,7 +6,8 @@ use crate::results::{ReferenceKind, Verdict};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Chart {
-    /// The name of its file without the ending: letters, digits, `-`, `_` and `.`, unique in its results.
+    /// The name of its file without the ending: letters, digits, `-`, `_` and `.`, unique in its
+    /// results.
     pub name: String,
     /// Its caption.
     pub title: String,

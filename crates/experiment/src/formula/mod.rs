@@ -1,6 +1,7 @@
 //! Users' formulas.
 //!
-//! The parser is our own: the crates for this read `-2^2` as 4, or cannot say where a formula is wrong.
+//! The parser is our own: the crates for this read `-2^2` as 4, or cannot say where a formula is
+//! wrong.
 
 mod parser;
 

@@ -62,7 +62,8 @@ impl Table {
     }
 }
 
-/// Whether the line starts with `#`, and not with a spreadsheet's error such as `#DIV/0!` or `#N/A`.
+/// Whether the line starts with `#`, and not with a spreadsheet's error such as `#DIV/0!` or
+/// `#N/A`.
 pub(super) fn is_comment(line: &[u8]) -> bool {
     let Some(rest) = line.strip_prefix(b"#") else {
         return false;

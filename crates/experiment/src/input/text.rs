@@ -40,7 +40,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// A reader of UTF-8 for a file that is too large to read whole. A code page passes through unchanged.
+/// A reader of UTF-8 for a file that is too large to read whole. A code page passes through
+/// unchanged.
 pub(super) fn decoding(mut file: File) -> io::Result<impl Read> {
     let mut start = Vec::new();
     file.by_ref().take(4).read_to_end(&mut start)?;

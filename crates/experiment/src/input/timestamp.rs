@@ -1,6 +1,7 @@
 //! The times of a trace, kept as they are written until the first is taken off.
 //!
-//! A double holds a time since 1970 to a quarter of a microsecond, which is four frames at 10 Gbit/s.
+//! A double holds a time since 1970 to a quarter of a microsecond, which is four frames at 10
+//! Gbit/s.
 
 use std::fmt;
 
@@ -10,7 +11,8 @@ use rust_decimal::Decimal;
 pub(super) struct Timestamp(Decimal);
 
 impl Timestamp {
-    /// `text` is a finite number, which may have a decimal comma. `None` if it is negative, or 1e28 or more.
+    /// `text` is a finite number, which may have a decimal comma. `None` if it is negative, or 1e28
+    /// or more.
     pub fn parse(text: &str) -> Option<Self> {
         let text = if text.contains(',') {
             &text.replace(',', ".")
@@ -22,7 +24,8 @@ impl Timestamp {
         } else {
             text.parse()
         };
-        // A decimal holds 28 places. A text with more is a printed double, and loses nothing as one.
+        // A decimal holds 28 places. A text with more is a printed double, and loses nothing as
+        // one.
         let rounded = || Decimal::from_f64_retain(text.parse().ok()?);
         exact
             .ok()

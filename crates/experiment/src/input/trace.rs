@@ -84,7 +84,8 @@ fn stamp(path: &Path) -> Stamp {
 }
 
 impl TraceFile {
-    /// Checks every line. A file that has not changed is checked only once, however many points use it.
+    /// Checks every line. A file that has not changed is checked only once, however many points use
+    /// it.
     pub fn open(path: &Path, rules: TraceRules) -> Result<Arc<Self>, String> {
         static CHECKED: LazyLock<Mutex<HashMap<PathBuf, Arc<TraceFile>>>> =
             LazyLock::new(Mutex::default);
@@ -121,7 +122,8 @@ impl TraceFile {
                 .then_some(lines.number));
             if let (Some(zero_at), Some(top_at)) = (zero_at, top_at) {
                 return Err(lines.error(&format!(
-                    "line {zero_at} has a port 0, and line {top_at} the highest port; number the ports from 1"
+                    "line {zero_at} has a port 0, and line {top_at} the highest port; number the \
+                     ports from 1"
                 )));
             }
             let words = [

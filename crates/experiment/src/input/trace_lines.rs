@@ -317,7 +317,8 @@ impl Lines {
     }
 }
 
-/// The power of ten from the times of a trace, whose header may name their unit, to the simulation's.
+/// The power of ten from the times of a trace, whose header may name their unit, to the
+/// simulation's.
 fn time_exponent(rule: LengthRule, in_header: Option<&str>) -> Result<i32, String> {
     let LengthRule::Bytes {
         clock_unit,

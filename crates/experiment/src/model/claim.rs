@@ -54,8 +54,8 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// A claim whose `tolerance` is the worst |truth / value − 1|. A value that is not finite stands
-    /// for no claim at all.
+    /// A claim whose `tolerance` is the worst |truth / value − 1|. A value that is not finite
+    /// stands for no claim at all.
     pub fn new(kind: ReferenceKind, value: f64, tolerance: f64) -> Self {
         Self {
             kind,
@@ -79,7 +79,8 @@ impl Claim {
         Self::new(ReferenceKind::Approximation, value, tolerance)
     }
 
-    /// An approximation with the worst error that a study measured, or with `None` outside that study.
+    /// An approximation with the worst error that a study measured, or with `None` outside that
+    /// study.
     pub fn studied(value: f64, tolerance: Option<f64>) -> Self {
         match tolerance {
             Some(tolerance) => Self::approximation(value, tolerance),
@@ -106,7 +107,8 @@ impl Claim {
         }
     }
 
-    /// An asymptote, judged by whether it is the `limit` of exact solutions. It is unjudged without one.
+    /// An asymptote, judged by whether it is the `limit` of exact solutions. It is unjudged without
+    /// one.
     pub fn in_limit(value: f64, limit: Result<Limit, Skip>) -> Self {
         let claim = Self::new(ReferenceKind::Asymptotic, value, 0.0);
         match limit {

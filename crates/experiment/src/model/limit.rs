@@ -1,7 +1,7 @@
 //! The limit of exact solutions, which an asymptote is judged against.
 //!
-//! It is found from the exact solutions alone. So the asymptote has no say in where it is judged, and a
-//! wrong one cannot pass for one that is merely far from its limit.
+//! It is found from the exact solutions alone. So the asymptote has no say in where it is judged,
+//! and a wrong one cannot pass for one that is merely far from its limit.
 
 use super::Skip;
 use crate::results::Limit;
@@ -23,8 +23,9 @@ const SLOWEST_FALL: f64 = 1.25;
 const LEAST_VALUE: f64 = 1e-290;
 
 impl Limit {
-    /// The limit of exact solutions whose error falls as 1 / size, by Richardson's extrapolation. `solutions`
-    /// are four or more rising sizes, each with its positive value. It fails if they do not show that order.
+    /// The limit of exact solutions whose error falls as 1 / size, by Richardson's extrapolation.
+    /// `solutions` are four or more rising sizes, each with its positive value. It fails if they do
+    /// not show that order.
     pub fn extrapolated(along: &str, solutions: &[(f64, f64)]) -> Result<Self, Skip> {
         let mut windows = solutions
             .array_windows::<RUNGS>()
@@ -42,7 +43,8 @@ impl Limit {
         Self::settled(along, latest.log_limit.exp(), latest.correction.max(change))
     }
 
-    /// A limit for each of `count` values, from `exact` solutions at sizes that double from the first.
+    /// A limit for each of `count` values, from `exact` solutions at sizes that double from the
+    /// first.
     pub(crate) fn by_doubling(
         along: &str,
         first_size: f64,

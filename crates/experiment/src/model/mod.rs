@@ -1,7 +1,7 @@
 //! How a model plugs in.
 //!
-//! A [`Model`] declares its keys, metrics and references, and builds a [`System`] from each point of a
-//! scenario. Sweeps, verdicts, reports and the command line follow from those two.
+//! A [`Model`] declares its keys, metrics and references, and builds a [`System`] from each point
+//! of a scenario. Sweeps, verdicts, reports and the command line follow from those two.
 
 mod claim;
 mod declaration;
@@ -103,11 +103,12 @@ impl Preparation {
 
 /// A model with the parameters of one point. Building one must be quick: solve when asked to.
 pub trait System: Send + Sync {
-    /// The simulations that estimate `quantities`. A quantity that none takes has no simulated value.
+    /// The simulations that estimate `quantities`. A quantity that none takes has no simulated
+    /// value.
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler>;
 
-    /// What the built-in reference `name` says at each x of `curve`. It is asked only for the metrics
-    /// that it declares, and only where there is a steady state.
+    /// What the built-in reference `name` says at each x of `curve`. It is asked only for the
+    /// metrics that it declares, and only where there is a steady state.
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip>;
 
     /// How `quantity` can be estimated when it is too rare for the plain samplers, if it can.
@@ -120,7 +121,8 @@ pub trait System: Send + Sync {
         Vec::new()
     }
 
-    /// Called first when a point is simulated, for what only simulation can tell, such as stability.
+    /// Called first when a point is simulated, for what only simulation can tell, such as
+    /// stability.
     fn prepare(&self, _preparation: Preparation) {}
 
     /// The values of one random path at the times of `curve`, for a metric declared as a path.
@@ -128,7 +130,8 @@ pub trait System: Send + Sync {
         Err(Skip::because("this model draws no sample path"))
     }
 
-    /// The metrics for a scenario that names none; `None` for those that the model declares as usual.
+    /// The metrics for a scenario that names none; `None` for those that the model declares as
+    /// usual.
     fn usual_metrics(&self) -> Option<Vec<&'static str>> {
         None
     }
@@ -153,7 +156,8 @@ pub trait System: Send + Sync {
         Vec::new()
     }
 
-    /// Whether the rows of one port or class would be about no packets at all. They are then left out.
+    /// Whether the rows of one port or class would be about no packets at all. They are then left
+    /// out.
     fn is_vacant(&self, _curve: &Curve) -> bool {
         false
     }
@@ -163,7 +167,8 @@ pub trait System: Send + Sync {
         field.number()
     }
 
-    /// Why the simulations that were just run cannot be trusted, such as a file that changed under them.
+    /// Why the simulations that were just run cannot be trusted, such as a file that changed under
+    /// them.
     fn fault(&self) -> Option<String> {
         None
     }
@@ -173,7 +178,8 @@ pub trait System: Send + Sync {
         None
     }
 
-    /// Whether the simulation rests on a guess, such as which queues are stable. Nothing then disagrees.
+    /// Whether the simulation rests on a guess, such as which queues are stable. Nothing then
+    /// disagrees.
     fn is_in_doubt(&self) -> bool {
         false
     }

@@ -95,7 +95,8 @@ impl Sampler {
         Self::with_quantiles(simulation, quantities, read, |_, _| None)
     }
 
-    /// The same, with `histogram` in place of `read` for the metrics whose names end in `_quantile`.
+    /// The same, with `histogram` in place of `read` for the metrics whose names end in
+    /// `_quantile`.
     pub fn with_quantiles<S: Simulation + 'static>(
         simulation: S,
         quantities: &[Quantity],
@@ -159,7 +160,8 @@ impl Sampler {
         }
     }
 
-    /// Splitting of `model`, with levels from pilot runs. `read` takes a quantity from the model's sums.
+    /// Splitting of `model`, with levels from pilot runs. `read` takes a quantity from the model's
+    /// sums.
     pub fn splitting<M: RareEvent + 'static>(
         model: M,
         preparation: Preparation,
@@ -180,7 +182,8 @@ impl Sampler {
         .depending_on(most_cost)
     }
 
-    /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in it is not used.
+    /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in
+    /// it is not used.
     pub fn depending_on(self, detail: impl std::fmt::Debug) -> Self {
         Self {
             detail: format!("{}{detail:?}", self.detail),
@@ -188,7 +191,8 @@ impl Sampler {
         }
     }
 
-    /// The same with intervals that allow for what a heavy tail may hide of a quantity with a given value.
+    /// The same with intervals that allow for what a heavy tail may hide of a quantity with a given
+    /// value.
     pub(crate) fn allowing_for(
         self,
         unseen: impl Fn(&Quantity, f64, Exposure) -> Unseen + Send + Sync + 'static,

@@ -1,11 +1,12 @@
 //! What a run may have missed of a heavy tail.
 //!
-//! The spread of the replications says nothing of values that are too large for any of them to meet.
-//! Their share of each moment follows from the distribution, and intervals are widened by it.
+//! The spread of the replications says nothing of values that are too large for any of them to
+//! meet. Their share of each moment follows from the distribution, and intervals are widened by it.
 
 use switchlab_engine::Distribution;
 
-/// A distribution has a heavy tail if the values above this many means hold some of its second moment.
+/// A distribution has a heavy tail if the values above this many means hold some of its second
+/// moment.
 const FAR_MEANS: f64 = 30.0;
 const LEAST_FAR_SHARE: f64 = 1e-6;
 
@@ -63,7 +64,8 @@ impl<'a> Draws<'a> {
         self.0.into_iter().map(|(_, distribution)| distribution)
     }
 
-    /// A queue at `load` stays busy for 1 / (1 − load) times a value; give 0 for what does not queue.
+    /// A queue at `load` stays busy for 1 / (1 − load) times a value; give 0 for what does not
+    /// queue.
     pub fn missed(&self, exposure: Exposure, load: f64) -> Missed {
         let longest_whole = exposure.replication * (1.0 - load) / 2.0;
         let mut all = [0.0; 3];
@@ -158,7 +160,8 @@ mod tests {
 
     use super::*;
 
-    /// Of a Pareto law, the values that have a chance p hold the share p^(1 − k / shape) of the kth moment.
+    /// Of a Pareto law, the values that have a chance p hold the share p^(1 − k / shape) of the kth
+    /// moment.
     #[test]
     fn the_missed_shares_of_a_pareto_law_are_powers_of_the_chance() {
         let pareto = Distribution::new(

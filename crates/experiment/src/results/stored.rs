@@ -26,7 +26,8 @@ impl Results {
             .map_err(|error| refuse(format!("it is not JSON: {error}")))?;
         match value.get("format").and_then(Value::as_u64) {
             Some(format) if format > u64::from(FORMAT) => Err(refuse(format!(
-                "it has format {format}, and this switchlab reads formats up to {FORMAT}; use a newer switchlab"
+                "it has format {format}, and this switchlab reads formats up to {FORMAT}; use a \
+                 newer switchlab"
             ))),
             _ => serde_json::from_value(value)
                 .map_err(|error| refuse(format!("it is not a result of switchlab: {error}"))),

@@ -19,7 +19,8 @@ pub struct Pair {
     /// The rows of its table that match no point.
     pub unmatched: usize,
     counts: [usize; 4],
-    /// Whether some agreement is of more than the limit of a simulated metric, which says nothing of the point.
+    /// Whether some agreement is of more than the limit of a simulated metric, which says nothing
+    /// of the point.
     is_evidence: bool,
 }
 
@@ -64,7 +65,8 @@ pub enum Conclusion {
     Agree,
     /// No reference made a claim, but for asymptotes that say nothing of the scenario's own points.
     NothingJudged,
-    /// Some pair agrees nowhere, or under strict rules some comparison is inconclusive or some row unmatched.
+    /// Some pair agrees nowhere, or under strict rules some comparison is inconclusive or some row
+    /// unmatched.
     Inconclusive,
     /// Some comparison disagrees.
     Disagree,

@@ -43,7 +43,8 @@ impl Evidence {
         }
     }
 
-    /// Runs `rounds` on the streams that follow those used so far. `on_batch` hears how far it has come.
+    /// Runs `rounds` on the streams that follow those used so far. `on_batch` hears how far it has
+    /// come.
     pub fn gather(
         &mut self,
         sampler: &Sampler,
@@ -138,8 +139,8 @@ impl Evidence {
 /// Some replications of a round.
 type Batch = (Round, Range<u64>);
 
-/// The batches of `rounds`, whose replications count from `first`. The cut depends on the round alone, so sums
-/// have the same bits on any number of threads.
+/// The batches of `rounds`, whose replications count from `first`. The cut depends on the round
+/// alone, so sums have the same bits on any number of threads.
 fn all_batches(sampler: &Sampler, rounds: &[Round], mut first: u64) -> impl Iterator<Item = Batch> {
     rounds.iter().flat_map(move |&round| {
         let is_costly = replication_cost(sampler, round) > COSTLY_REPLICATION;

@@ -50,8 +50,8 @@ pub(super) struct NamedClaim {
 }
 
 impl NamedClaim {
-    /// The comparison with the solver that it names, or else with `simulated`. An asymptote's error is
-    /// taken from those too, but its verdict from its limit.
+    /// The comparison with the solver that it names, or else with `simulated`. An asymptote's error
+    /// is taken from those too, but its verdict from its limit.
     pub fn compare(&self, all: &[Self], simulated: Option<Interval>, precision: f64) -> Comparison {
         let claim = &self.claim;
         let solver = self
@@ -114,7 +114,8 @@ impl NamedClaim {
     }
 
     /// A disagreement stands only if the `usual` interval from fresh streams misses the band on the
-    /// same side as the `first`. Otherwise the fresh `wide` interval decides between the other verdicts.
+    /// same side as the `first`. Otherwise the fresh `wide` interval decides between the other
+    /// verdicts.
     pub fn judge_again(
         &self,
         comparison: &mut Comparison,

@@ -8,7 +8,8 @@ use crate::results::{Comparison, Point, Results, Row, Status, Work};
 use crate::scenario::derived::{DERIVED, DerivedRow};
 use crate::scenario::plan::PointPlan;
 
-/// With fewer replications, Student's tails are too long for an interval to be stretched to a verdict's.
+/// With fewer replications, Student's tails are too long for an interval to be stretched to a
+/// verdict's.
 const FEWEST_REPLICATIONS: u64 = 8;
 
 fn lacks_replications(point: &Point) -> bool {
@@ -20,7 +21,8 @@ fn lacks_replications(point: &Point) -> bool {
     point.work.replications < FEWEST_REPLICATIONS && point.results.iter().any(is_random)
 }
 
-/// Adds the derived rows to a point's `result`. With a `doubt`, the simulation concludes nothing of them.
+/// Adds the derived rows to a point's `result`. With a `doubt`, the simulation concludes nothing of
+/// them.
 pub(super) fn derive(
     plan: &Plan,
     point: &PointPlan,

@@ -167,7 +167,8 @@ impl<'a> Draft<'a> {
             .is_some_and(|metric| metric.simulated)
     }
 
-    /// Adds the scenario's own claims to the built-in ones, and compares those that need no simulation.
+    /// Adds the scenario's own claims to the built-in ones, and compares those that need no
+    /// simulation.
     fn add_claims(&mut self, built_in: Vec<Vec<(&'static str, Claim)>>) -> Result<(), KeyError> {
         for (row, built_in) in built_in.into_iter().enumerate() {
             let has_exact = built_in.iter().any(|(name, _)| *name == EXACT);
@@ -220,7 +221,8 @@ impl<'a> Draft<'a> {
         let mut claims = Vec::new();
         for own in &self.plan.references {
             match own.claim(self.point, &self.quantities[row])? {
-                // A formula is swept past its limit as a matter of course, but each row of a table is meant.
+                // A formula is swept past its limit as a matter of course, but each row of a table
+                // is meant.
                 Some(claim) if !is_steady && claim.line.is_none() => {
                     self.note(format!(
                         "{} skipped for {}: it has no steady state",

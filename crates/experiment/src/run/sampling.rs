@@ -17,11 +17,12 @@ const LONGEST_COST: f64 = 8e6;
 /// The work is raised at most this many times before the intervals are looked at again.
 const MOST_GROWTH: f64 = 16.0;
 
-/// A replication grows to at most this many memories, so that its clock keeps six digits of a packet's time.
+/// A replication grows to at most this many memories, so that its clock keeps six digits of a
+/// packet's time.
 const MOST_MEMORIES: f64 = 1e10;
 
-/// A first round that takes more than this share of the budget is preceded by a trial of that size. It
-/// shows a model whose steps are far more than its pace says.
+/// A first round that takes more than this share of the budget is preceded by a trial of that size.
+/// It shows a model whose steps are far more than its pace says.
 const TRIAL_SHARE: f64 = 1.0 / 256.0;
 /// Steps up to this many times those of the pace count as planned.
 const PLANNED_STEPS: f64 = 1.25;
@@ -29,8 +30,8 @@ const PLANNED_STEPS: f64 = 1.25;
 /// What a trace has not shown in this many replays, it hardly can.
 const MOST_REPLAYS: f64 = 4096.0;
 
-/// Nominal nanoseconds: plain sampling gets the first to show an event, and may be expected to need the
-/// others, before a rare-event method takes over.
+/// Nominal nanoseconds: plain sampling gets the first to show an event, and may be expected to need
+/// the others, before a rare-event method takes over.
 const FAIR_TRY: f64 = 2e7;
 const PATIENCE_FOR_IMPORTANCE: f64 = 3e8;
 const PATIENCE_FOR_SPLITTING: f64 = 5e9;
@@ -130,7 +131,8 @@ impl Sampling<'_> {
         self.whole_budget() * self.pace().steps_per_time * self.pace().step_cost
     }
 
-    /// Whether a rare-event method had better take over a quantity that needs `needed` times the work.
+    /// Whether a rare-event method had better take over a quantity that needs `needed` times the
+    /// work.
     fn gives_up(&self, evidence: &Evidence, index: usize, needed: f64) -> bool {
         let cost_of_time = self.pace().step_cost * self.pace().steps_per_time;
         let patience = match self.subjects[index].rare_method {
@@ -197,7 +199,8 @@ impl Sampling<'_> {
             if shortfall <= 1.0 {
                 return (evidence, Ending::Precise);
             }
-            // A tenth more than seems needed saves most further looks, each of which biases the stop.
+            // A tenth more than seems needed saves most further looks, each of which biases the
+            // stop.
             let wanted = 1.1 * shortfall * evidence.measured;
             let target = (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured;
             let mut measured = evidence.measured;
@@ -252,7 +255,8 @@ impl Sampling<'_> {
             let early = self.gathered(streams.branch(EARLY), &[early]);
             let drifts = still_drifts(&early.tallies.ratios, &evidence.tallies.ratios);
             trials.push(early);
-            // The drift was seen half-way through the warm-up; with no room for another try, this one stands.
+            // The drift was seen half-way through the warm-up; with no room for another try, this
+            // one stands.
             if !drifts || room < 4.0 * first.duration() {
                 return (schedule, evidence, true);
             }
@@ -278,7 +282,8 @@ impl Sampling<'_> {
         (is_needed && !is_known).then(|| self.gathered(self.streams.branch(TRIAL), &[trial]))
     }
 
-    /// The steps of `evidence` as a multiple of those that the pace led to expect; 1 if they are as planned.
+    /// The steps of `evidence` as a multiple of those that the pace led to expect; 1 if they are as
+    /// planned.
     fn overrun(&self, evidence: &Evidence) -> f64 {
         let overrun =
             evidence.tallies.steps as f64 / (evidence.duration() * self.pace().steps_per_time);
@@ -337,8 +342,8 @@ impl Sampling<'_> {
         }
     }
 
-    /// Shrinks the first round to fit `room`: fewer replications, then shorter ones, and last a shorter
-    /// warm-up. Says whether the warm-up is still whole.
+    /// Shrinks the first round to fit `room`: fewer replications, then shorter ones, and last a
+    /// shorter warm-up. Says whether the warm-up is still whole.
     fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, bool) {
         let first = &mut schedule.first;
         let fewest = match self.pace() {

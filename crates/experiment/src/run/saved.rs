@@ -42,7 +42,8 @@ impl<'a> SavedPoints<'a> {
         ))
     }
 
-    /// Stands for all that the model was built from: its keys to the letter, and the files that they name.
+    /// Stands for all that the model was built from: its keys to the letter, and the files that
+    /// they name.
     fn system_key(&self, point: &PointPlan) -> WorkKey {
         let mut digests = self.digests.lock().unwrap_or_else(PoisonError::into_inner);
         let contents: BTreeSet<(&str, Vec<u8>)> = (self.plan.files_named(point).into_iter())

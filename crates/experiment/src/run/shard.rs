@@ -1,13 +1,15 @@
 //! Sharing a run among processes that do not talk to each other.
 //!
-//! In each round, the shards deal out the unfinished points. With fewer points than shards, a team takes each
-//! point: every member does the light steps, and its part of the first heavy one. The journals are then put
-//! together. A shard runs the very batches of a local run, so the results are the same.
+//! In each round, the shards deal out the unfinished points. With fewer points than shards, a team
+//! takes each point: every member does the light steps, and its part of the first heavy one. The
+//! journals are then put together. A shard runs the very batches of a local run, so the results are
+//! the same.
 
 use super::{Options, SavedPoints, run_points};
 use crate::{Error, Journal, Plan};
 
-/// Nominal nanoseconds of work that is not worth a round, and of work that is worth spreading in the next.
+/// Nominal nanoseconds of work that is not worth a round, and of work that is worth spreading in
+/// the next.
 const LIGHT: f64 = 2e8;
 const HEAVY: f64 = 2e10;
 
@@ -25,7 +27,8 @@ pub struct Shard {
 /// A process's role at a point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Role {
-    /// It does a step that costs up to this alone. At a dearer one, the point waits for the next round.
+    /// It does a step that costs up to this alone. At a dearer one, the point waits for the next
+    /// round.
     pub most_cost: f64,
     /// Its rank and the size of its team, if it does a part of that step.
     pub part: Option<(usize, usize)>,
@@ -47,7 +50,8 @@ fn missing_from(journal: Option<&Journal>, plan: &Plan, options: &Options) -> Ve
         .collect()
 }
 
-/// Adds the shard's work to the journal of `options`, which lies on top of one that all shards share.
+/// Adds the shard's work to the journal of `options`, which lies on top of one that all shards
+/// share.
 pub fn run_shard(
     plan: &Plan,
     options: &Options,
@@ -57,7 +61,8 @@ pub fn run_shard(
         round,
     }: Shard,
 ) -> Result<(), Error> {
-    // The shard's own work must not change the deal, or a resumed shard would take another's points.
+    // The shard's own work must not change the deal, or a resumed shard would take another's
+    // points.
     let points = missing_from(
         options.journal.as_deref().and_then(Journal::base),
         plan,

@@ -21,15 +21,18 @@ const FALSE_ALARM: f64 = 1e-3;
 const RETEST_RISK: f64 = 0.05;
 /// Labels the streams of rare-event methods, and of their pilot runs.
 const RARE: u64 = 1 << 33;
-/// A rare-event method's estimate is set aside only if it is this many times further from the precision.
+/// A rare-event method's estimate is set aside only if it is this many times further from the
+/// precision.
 const CLEARLY_WORSE: f64 = 4.0;
 
-/// The share of a point's budget that the pilot runs of a rare-event method may take. Levels that are
-/// poorly placed cost more than the runs that would place them well.
+/// The share of a point's budget that the pilot runs of a rare-event method may take. Levels that
+/// are poorly placed cost more than the runs that would place them well.
 const PILOT_SHARE: f64 = 0.2;
 
 /// The note on a point whose values may be biased.
-pub(super) const UNSETTLED: &str = "the budget does not cover the warm-up, so the values may be biased and nothing is concluded; raise run.budget or run.effort";
+pub(super) const UNSETTLED: &str = "the budget does not cover the warm-up, so the values may be \
+                                    biased and nothing is concluded; raise run.budget or \
+                                    run.effort";
 
 /// What is left of a point's budget, as a share of it.
 struct Purse(f64);
@@ -150,8 +153,8 @@ impl Draft<'_> {
         }
     }
 
-    /// Runs the rare-event methods on `rare`: rows, each with the work that plain sampling still needs.
-    /// Returns the rows that they filled in.
+    /// Runs the rare-event methods on `rare`: rows, each with the work that plain sampling still
+    /// needs. Returns the rows that they filled in.
     fn simulate_rare(
         &mut self,
         rare: &HashMap<Identity, (usize, f64)>,
@@ -199,7 +202,8 @@ impl Draft<'_> {
                 .filter_map(|(index, quantity)| {
                     let (row, plain_needs) = rare[&identity(quantity)];
                     let needs = sampling.work_needed(&sampled.evidence, index);
-                    // Where the weights have degenerated, only the plain upper limit can be trusted.
+                    // Where the weights have degenerated, only the plain upper limit can be
+                    // trusted.
                     (needs.is_finite()
                         && needs <= CLEARLY_WORSE * plain_needs
                         && sampled.ending != Ending::Unsettled)
@@ -274,7 +278,8 @@ impl Draft<'_> {
             && settings.length.or(settings.warmup).is_some()
         {
             self.note(
-                "a trace is replayed whole from an empty switch, so run.length and run.warmup are not used"
+                "a trace is replayed whole from an empty switch, so run.length and run.warmup are \
+                 not used"
                     .into(),
             );
         }
@@ -289,7 +294,8 @@ impl Draft<'_> {
         }
     }
 
-    /// Fills in `rows`, each with its index in the sampler, and tests every seeming disagreement again on fresh streams.
+    /// Fills in `rows`, each with its index in the sampler, and tests every seeming disagreement
+    /// again on fresh streams.
     fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[(usize, usize)]) {
         let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
         let method = if is_exact {

@@ -2,7 +2,8 @@
 
 use crate::model::{Claim, Curve, Model, Outlook, System};
 
-/// For each quantity in order, the claims on it by name; and the notes on references that were skipped.
+/// For each quantity in order, the claims on it by name; and the notes on references that were
+/// skipped.
 pub(super) type Solved = (Vec<Vec<(&'static str, Claim)>>, Vec<String>);
 
 pub(super) fn solve(

@@ -1,4 +1,5 @@
-//! The interval of a statistic over points, by drawing each simulated value again from its own error.
+//! The interval of a statistic over points, by drawing each simulated value again from its own
+//! error.
 
 use statrs::distribution::{ContinuousCDF, Normal};
 use switchlab_engine::{Stream, below};
@@ -6,8 +7,9 @@ use switchlab_stats::Interval;
 
 pub(super) const RESAMPLES: u64 = 200;
 
-/// Noise biases a statistic such as a maximum or a mean of absolute values. A resample has √2 times the
-/// noise, so where the bias is in proportion to the noise, it shows √2 − 1 of it. A smoother one shows more.
+/// Noise biases a statistic such as a maximum or a mean of absolute values. A resample has √2 times
+/// the noise, so where the bias is in proportion to the noise, it shows √2 − 1 of it. A smoother
+/// one shows more.
 const MOST_BIAS_OVER_SHOWN: f64 = 1.0 / (std::f64::consts::SQRT_2 - 1.0);
 
 pub(super) fn standard_normal(stream: &mut Stream) -> f64 {

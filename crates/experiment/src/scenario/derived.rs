@@ -20,7 +20,8 @@ pub(crate) const DERIVED_KEYS: [Key; 11] = [
     Key::new(
         "formula",
         Shape::Text,
-        "Over keys, `x`, `port`, `simulation` and references by name (with _ for -). With `value`, it is applied to the simulation and to each reference.",
+        "Over keys, `x`, `port`, `simulation` and references by name (with _ for -). With \
+         `value`, it is applied to the simulation and to each reference.",
     ),
     Key::new(
         "sum_over_x",
@@ -30,7 +31,8 @@ pub(crate) const DERIVED_KEYS: [Key; 11] = [
     Key::new(
         "over_points",
         Shape::Other,
-        "A statistic over all points, for each port: \"mean\", \"min\", \"max\", \"distribution\" or a quantile's level. Its rows stand in one more point, whose swept keys are null.",
+        "A statistic over all points, for each port: \"mean\", \"min\", \"max\", \"distribution\" \
+         or a quantile's level. Its rows stand in one more point, whose swept keys are null.",
     ),
     Key::new(
         "by",
@@ -128,7 +130,8 @@ impl Derived {
         Ok(derived)
     }
 
-    /// The name of the quantity that `table` describes and whether it is a curve, before it is checked.
+    /// The name of the quantity that `table` describes and whether it is a curve, before it is
+    /// checked.
     pub fn heading<'a>(table: &'a toml::Value, model: &Model) -> Option<(&'a str, bool)> {
         let metric = table
             .get("metric")
@@ -287,7 +290,8 @@ impl Derived {
         }
     }
 
-    /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not finite.
+    /// The derived row for one row of its metric. It repeats no verdict, and leaves out what is not
+    /// finite.
     fn row(&self, source: &Row, keys: &[(String, f64)], confidence: f64) -> DerivedRow {
         let subject = if self.formula.uses("value") {
             "value"

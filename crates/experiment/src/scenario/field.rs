@@ -172,9 +172,13 @@ impl<'a> Field<'a> {
             None => Ok(vec![read(self)?; inputs]),
             Some(items) if items.len() == inputs => self.list(read),
             Some(items) => Err(self
-                .error(format!("has {} values, but there are {inputs} inputs", items.len()))
+                .error(format!(
+                    "has {} values, but there are {inputs} inputs",
+                    items.len()
+                ))
                 .help(format!(
-                    "give one value for all inputs, or a list of {inputs}; to try several values, use [sweep]"
+                    "give one value for all inputs, or a list of {inputs}; to try several values, \
+                     use [sweep]"
                 ))),
         }
     }

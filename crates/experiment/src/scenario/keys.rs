@@ -115,7 +115,8 @@ impl<'a> Keys<'a> {
         self.read.borrow_mut().insert(name, value);
     }
 
-    /// Records the digest of the file that a key names: the file's content is the parameter, not its name.
+    /// Records the digest of the file that a key names: the file's content is the parameter, not
+    /// its name.
     pub(crate) fn identify(&self, name: &'static str, digest: &str) {
         self.contents.borrow_mut().insert(name, digest.into());
     }
@@ -147,8 +148,9 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    /// A hash of the seed and the values, however these were spelt: `1` and `1.0` are one value, and so are
-    /// words in any letter case. It picks the random streams. Saved work also needs the [texts](Self::texts).
+    /// A hash of the seed and the values, however these were spelt: `1` and `1.0` are one value,
+    /// and so are words in any letter case. It picks the random streams. Saved work also needs the
+    /// [texts](Self::texts).
     pub fn fingerprint(&self, kind: &str, seed: u64) -> u128 {
         let mut hash = Sha256::new()
             .chain_update(seed.to_le_bytes())
@@ -166,8 +168,8 @@ impl Reading {
             .fold(0, |key, &byte| key << 8 | u128::from(byte))
     }
 
-    /// Each text among the values as it was written, with its key: `512 b` is not `512 B`. It leaves out
-    /// each `kind`, and the names of files whose content is in the fingerprint.
+    /// Each text among the values as it was written, with its key: `512 b` is not `512 B`. It
+    /// leaves out each `kind`, and the names of files whose content is in the fingerprint.
     pub fn texts(&self) -> Vec<(&'static str, &str)> {
         let mut texts = Vec::new();
         let values = self

@@ -57,7 +57,8 @@ impl Scenario {
         })
     }
 
-    /// Reads a text, which errors call `name`. Files that it names are relative to the working folder.
+    /// Reads a text, which errors call `name`. Files that it names are relative to the working
+    /// folder.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let stem = Path::new(name)
             .file_stem()
@@ -75,7 +76,8 @@ impl Scenario {
         &self.name
     }
 
-    /// Sets a key such as `traffic.load`, and stops sweeping it. `value` is TOML; a word needs no quotes.
+    /// Sets a key such as `traffic.load`, and stops sweeping it. `value` is TOML; a word needs no
+    /// quotes.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let (key, source) = (key.trim(), format!("--set {key}={value}"));
         if key.split('.').count() > MOST_KEY_PARTS || key.split('.').any(str::is_empty) {
@@ -104,8 +106,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// Takes from a profile, a TOML text with a `[run]` table, the keys that the scenario leaves out.
-    /// The scenario's own `[profile.NAME]` table, if it has one, then wins over its `[run]`.
+    /// Takes from a profile, a TOML text with a `[run]` table, the keys that the scenario leaves
+    /// out. The scenario's own `[profile.NAME]` table, if it has one, then wins over its `[run]`.
     pub fn apply_profile(&mut self, name: &str, text: &str) -> Result<(), Error> {
         let profile = Document::parse(name, text)?;
         let whole = Value::from(profile.table.clone());
@@ -157,7 +159,8 @@ impl Scenario {
         document::get(&self.document.table, path)
     }
 
-    /// The same system with one metric, at `x` if it is a curve, and without references and figures.
+    /// The same system with one metric, at `x` if it is a curve, and without references and
+    /// figures.
     pub(crate) fn only_measuring(&self, metric: &str, x: Option<&str>) -> Result<Self, Error> {
         let mut scenario = self.clone();
         scenario

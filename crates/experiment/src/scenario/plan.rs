@@ -282,7 +282,8 @@ impl Plan {
         self.whole_sweep.is_some()
     }
 
-    /// If flags have cut the sweep down, the points that it had, as far as they are valid with those flags.
+    /// If flags have cut the sweep down, the points that it had, as far as they are valid with
+    /// those flags.
     pub(crate) fn points_before_narrowing(&self) -> impl Iterator<Item = PointPlan> {
         let points = move |sweep| {
             (0..Sweep::points(sweep)).filter_map(move |index| self.point_of(sweep, index).ok())
@@ -290,8 +291,9 @@ impl Plan {
         self.whole_sweep.iter().flat_map(points)
     }
 
-    /// The files that a model may have read for `point`, each with the key that names it. A model finds
-    /// them from the scenario's folder or from the working one. A folder stands for the files in it.
+    /// The files that a model may have read for `point`, each with the key that names it. A model
+    /// finds them from the scenario's folder or from the working one. A folder stands for the files
+    /// in it.
     pub(crate) fn files_named(&self, point: &PointPlan) -> Vec<(&'static str, PathBuf)> {
         let mut files = Vec::new();
         for (key, text) in point.reading.texts() {
@@ -380,8 +382,9 @@ impl Plan {
         })
     }
 
-    /// Builds every point, and returns each key that was read with its value, if that was always the same.
-    /// A sweep that flags have narrowed may have lost the points that need some key or reference.
+    /// Builds every point, and returns each key that was read with its value, if that was always
+    /// the same. A sweep that flags have narrowed may have lost the points that need some key or
+    /// reference.
     fn check_points(&mut self) -> Result<BTreeMap<&'static str, Option<Value>>, KeyError> {
         let mut settled: BTreeMap<&'static str, Option<Value>> = BTreeMap::new();
         // The rows of derived quantities exist only after a run.

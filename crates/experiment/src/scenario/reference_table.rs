@@ -267,7 +267,8 @@ impl ReferenceTable {
     }
 }
 
-/// Amounts are the same if their values are, so `1024 b` is not `1024 B`. Words may differ in letter case.
+/// Amounts are the same if their values are, so `1024 b` is not `1024 B`. Words may differ in
+/// letter case.
 fn is_same_text(first: &str, second: &str) -> bool {
     let readers = [
         units::bytes,

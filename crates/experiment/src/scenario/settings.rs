@@ -8,14 +8,28 @@ use crate::model::{Key, Model, Shape};
 
 pub(crate) const RUN_KEYS: [Key; 12] = [
     Key::new("run.seed", Shape::Count, "Fixes every random stream.").or("1"),
-    Key::new("run.precision", Shape::Number, "Run until each interval is within this share of its value.")
-        .or("0.01"),
-    Key::new("run.confidence", Shape::Number, "The confidence of the intervals that are shown.").or("0.95"),
-    Key::new("run.budget", Shape::Count, "The most slots or events for a point. It replaces `effort`."),
+    Key::new(
+        "run.precision",
+        Shape::Number,
+        "Run until each interval is within this share of its value.",
+    )
+    .or("0.01"),
+    Key::new(
+        "run.confidence",
+        Shape::Number,
+        "The confidence of the intervals that are shown.",
+    )
+    .or("0.95"),
+    Key::new(
+        "run.budget",
+        Shape::Count,
+        "The most slots or events for a point. It replaces `effort`.",
+    ),
     Key::new(
         "run.effort",
         Shape::Number,
-        "The budget of a point in nominal seconds of one core, from fixed costs and not from a clock.",
+        "The budget of a point in nominal seconds of one core, from fixed costs and not from a \
+         clock.",
     )
     .or("20"),
     Key::new(
@@ -33,8 +47,12 @@ pub(crate) const RUN_KEYS: [Key; 12] = [
         Shape::Number,
         "Slots or time units thrown away at the start of a replication. Automatic if left out.",
     ),
-    Key::new("run.engine", Shape::Word(&["auto", "general"]), "`general` turns the specialised paths off.")
-        .or("\"auto\""),
+    Key::new(
+        "run.engine",
+        Shape::Word(&["auto", "general"]),
+        "`general` turns the specialised paths off.",
+    )
+    .or("\"auto\""),
     Key::new(
         "run.rare_events",
         Shape::Flag,
@@ -46,7 +64,11 @@ pub(crate) const RUN_KEYS: [Key; 12] = [
         Shape::List(&Shape::Text),
         "The built-in references to compute. The usual ones if left out.",
     ),
-    Key::new("run.unjudged", Shape::List(&Shape::Text), "Built-in references to show without a verdict."),
+    Key::new(
+        "run.unjudged",
+        Shape::List(&Shape::Text),
+        "Built-in references to show without a verdict.",
+    ),
 ];
 
 const MOST_REPLICATIONS: u64 = 10_000_000;
@@ -60,8 +82,8 @@ pub(crate) struct Settings {
     pub precision: f64,
     pub confidence: f64,
     pub budget: Budget,
-    /// The most nominal nanoseconds for one short simulation before the real ones. It follows `effort`
-    /// alone, so that whether a queue is stable does not depend on the length of its run.
+    /// The most nominal nanoseconds for one short simulation before the real ones. It follows
+    /// `effort` alone, so that whether a queue is stable does not depend on the length of its run.
     pub preparation_cost: f64,
     pub replications: Option<u64>,
     pub length: Option<f64>,

@@ -40,7 +40,8 @@ impl Spread {
         self.high.is_finite()
     }
 
-    /// The value moved up or down by this many standard errors, on the logarithm as its interval is.
+    /// The value moved up or down by this many standard errors, on the logarithm as its interval
+    /// is.
     pub fn moved(&self, errors: f64) -> f64 {
         let limit = if errors < 0.0 { self.low } else { self.high };
         let share = errors.abs() / self.errors;

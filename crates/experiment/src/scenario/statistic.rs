@@ -139,7 +139,8 @@ impl Statistic {
             .flatten()
             .filter_map(|case| case.spread)
             .all(|spread| spread.is_bounded());
-        // Resamples cannot tell how many values lie right on a jump, so there each may be anywhere in its range.
+        // Resamples cannot tell how many values lie right on a jump, so there each may be anywhere
+        // in its range.
         let extremes = |errors: f64| match formula.has_jumps() && is_bounded {
             true => self.extremes(formula, &points, errors),
             false => Vec::new(),
@@ -197,7 +198,8 @@ impl Statistic {
                 .iter_mut()
                 .flat_map(|cases| cases.chunk_by_mut(|a, b| a.port == b.port))
             {
-                // So do equal values: they are one run, at points that differ in nothing but a name.
+                // So do equal values: they are one run, at points that differ in nothing but a
+                // name.
                 let run = curve
                     .iter()
                     .filter_map(|case| case.spread)

@@ -74,8 +74,8 @@ impl Sweep {
         Ok(())
     }
 
-    /// Holds `key` at `value`, and says whether it was swept. Keys that move with it keep the values
-    /// that go with that one, if their line has it.
+    /// Holds `key` at `value`, and says whether it was swept. Keys that move with it keep the
+    /// values that go with that one, if their line has it.
     pub fn pin(&mut self, key: &str, value: &Value) -> bool {
         let was_swept = self.keys().any(|swept| is_within(swept, key));
         let is_value = |other: &Value| is_same(other, value);

@@ -1,5 +1,5 @@
-//! A scenario as TOML text. The library's writer moves tables behind plain values, but the order of keys sets
-//! that of a sweep's points and of the rows.
+//! A scenario as TOML text. The library's writer moves tables behind plain values, but the order of
+//! keys sets that of a sweep's points and of the rows.
 
 use toml::{Table, Value};
 

@@ -38,7 +38,8 @@ impl FromStr for Limit {
     fn from_str(text: &str) -> Result<Self, String> {
         let form = || {
             format!(
-                "`{text}` is not a limit: write it as 'loss_probability<=1e-6' or 'wait_tail(10)<=0.001'"
+                "`{text}` is not a limit: write it as 'loss_probability<=1e-6' or \
+                 'wait_tail(10)<=0.001'"
             )
         };
         let at = text.find(['<', '>']).ok_or_else(form)?;

@@ -141,7 +141,8 @@ pub fn size(
 
 type Sides = (Option<Side>, Option<Side>);
 
-/// The nearest values that meet and miss the limit; `None` if `method` has no value for some of them.
+/// The nearest values that meet and miss the limit; `None` if `method` has no value for some of
+/// them.
 fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
     let limit = prober.limit.clone();
     let counts = prober.counts;
@@ -201,7 +202,8 @@ fn search(prober: &mut Prober, method: Method) -> Result<Option<Sides>, Error> {
     }
 }
 
-/// Where the metric's logarithm reaches the limit's on a straight line, kept well inside the bracket.
+/// Where the metric's logarithm reaches the limit's on a straight line, kept well inside the
+/// bracket.
 fn between(from: f64, to: f64, sides: Option<(&Side, &Side)>, limit: &Limit, counts: bool) -> f64 {
     let share = sides.and_then(|(low, high)| {
         Some((limit.value / low.value()?).ln() / (high.value()? / low.value()?).ln())
@@ -221,7 +223,8 @@ fn between(from: f64, to: f64, sides: Option<(&Side, &Side)>, limit: &Limit, cou
     }
 }
 
-/// Whether the values at ever doubled counts change less and less, and will stop short of the limit.
+/// Whether the values at ever doubled counts change less and less, and will stop short of the
+/// limit.
 fn levels_off(values: &[f64], limit: &Limit) -> bool {
     let [.., first, second, third, last] = *values else {
         return false;

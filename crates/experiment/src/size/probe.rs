@@ -134,7 +134,8 @@ impl<'a> Prober<'a> {
         .remove(0);
         let row = point.results.first().ok_or_else(|| {
             Error::Input(
-                "the port or class of the limit has no row: ports have their own only where they differ"
+                "the port or class of the limit has no row: ports have their own only where they \
+                 differ"
                     .into(),
             )
         })?;

@@ -120,7 +120,8 @@ impl<'a> State<'a> {
         self.held[input] += 1;
     }
 
-    /// Gives a backlogged queue its next packet. `output` says which queue, if the input has several.
+    /// Gives a backlogged queue its next packet. `output` says which queue, if the input has
+    /// several.
     fn refill(&mut self, input: usize, output: usize, slot: u64, stream: &mut Stream) {
         let output = if self.simulator.switch.has_virtual_queues {
             output

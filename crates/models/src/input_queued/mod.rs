@@ -1,8 +1,9 @@
-//! The input-queued switch of Beekhuizen and Resing, "Performance analysis of non-uniform switches in
-//! networks on chips", and the same crossbar with virtual output queues.
+//! The input-queued switch of Beekhuizen and Resing, "Performance analysis of non-uniform switches
+//! in networks on chips", and the same crossbar with virtual output queues.
 //!
 //! Packets arrive at the start of a slot and may leave at its end. A queue with no steady state is
-//! simulated as backlogged, which is its limit and takes no memory; a [`Survey`] finds those queues.
+//! simulated as backlogged, which is its limit and takes no memory; a [`Survey`] finds those
+//! queues.
 
 mod general;
 mod overflow;
@@ -63,8 +64,8 @@ impl Switch {
             && (0..self.inputs).all(|input| inputs[input] == inputs[0] && has_same_row(input))
     }
 
-    /// For each input, whether its packets can meet no others: none from it in the same slot, and none
-    /// from another input at their output.
+    /// For each input, whether its packets can meet no others: none from it in the same slot, and
+    /// none from another input at their output.
     pub fn unhindered_inputs(&self) -> Vec<bool> {
         let traffic = &self.traffic;
         let is_shared: Vec<bool> = traffic

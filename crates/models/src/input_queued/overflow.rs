@@ -7,7 +7,8 @@ use super::general::State;
 use super::{Simulator, Survey, Switch};
 use crate::{Paths, TimesWanted};
 
-/// The loss of a [`Switch`] with a finite buffer, for splitting. Its sums are the lost and the offered packets.
+/// The loss of a [`Switch`] with a finite buffer, for splitting. Its sums are the lost and the
+/// offered packets.
 #[derive(Clone, Debug)]
 pub struct Overflow {
     simulator: Simulator,

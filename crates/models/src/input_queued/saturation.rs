@@ -1,8 +1,9 @@
 //! The total load at which each input saturates, by simulation.
 //!
-//! An input saturates at the load λ where, kept backlogged, it sends its own share ν of λ. The inputs
-//! are taken from the last to saturate to the first, each with those before it backlogged. Short runs
-//! bring λ near the root; the real run then gives one Newton step, which is linear in what it measures.
+//! An input saturates at the load λ where, kept backlogged, it sends its own share ν of λ. The
+//! inputs are taken from the last to saturate to the first, each with those before it backlogged.
+//! Short runs bring λ near the root; the real run then gives one Newton step, which is linear in
+//! what it measures.
 
 use switchlab_engine::{Clock, Probability, Rate};
 use switchlab_stats::Ratio;
@@ -120,8 +121,8 @@ fn highest(roots: &[(usize, Measured)]) -> Option<Measured> {
 }
 
 impl Saturation {
-    /// Finds the stages of `switch` when its inputs have these `shares` of the load. The short runs are
-    /// long enough for their error to be small beside a relative `precision`.
+    /// Finds the stages of `switch` when its inputs have these `shares` of the load. The short runs
+    /// are long enough for their error to be small beside a relative `precision`.
     pub fn new(switch: &Switch, shares: &[f64], precision: f64, mut probe: Probe) -> Self {
         let mut survey = Survey::of_idle(switch);
         let slots = 8.0 / precision.powi(2);
@@ -186,7 +187,8 @@ impl Saturation {
                     .iter()
                     .map(|&input| shares[input] * (top.rate - load))
                     .fold(1.0, f64::min);
-                // What a queue that is all but saturated has not yet built up hardly touches the others.
+                // What a queue that is all but saturated has not yet built up hardly touches the
+                // others.
                 stage.survey.memory = Survey::of_idle(switch).memory
                     * (1.0 + 0.25 / (margin * margin)).min(slots / 32.0);
                 rates = stage.measure(load, slots, &mut probe);

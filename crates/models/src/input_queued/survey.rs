@@ -1,7 +1,8 @@
 //! Which queues have a steady state, found by short simulations.
 //!
-//! A queue is stable if, kept backlogged, it is served faster than its packets arrive. All queues start
-//! backlogged. Those that are clearly stable are let go, which leaves more room for the others.
+//! A queue is stable if, kept backlogged, it is served faster than its packets arrive. All queues
+//! start backlogged. Those that are clearly stable are let go, which leaves more room for the
+//! others.
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Simulation, Span, StreamFamily};
@@ -151,7 +152,8 @@ impl Survey {
             _ if switch.traffic.trace.is_some() => Self::of_idle(switch),
             None => Self::unlimited(switch, probe).0,
             Some(buffer) => {
-                // The buffer bounds how slowly a queue can settle, so a small margin need not be resolved.
+                // The buffer bounds how slowly a queue can settle, so a small margin need not be
+                // resolved.
                 let room = f64::from(buffer) + 1.0;
                 let idle = Self::of_idle(switch);
                 let probe = Probe {
@@ -240,7 +242,8 @@ impl Survey {
             slots = 4.0 * measured_slots;
         }
         if switch.has_virtual_queues && has_released {
-            // A scheduler may match worse with fewer requests, so look for queues that grow after all.
+            // A scheduler may match worse with fewer requests, so look for queues that grow after
+            // all.
             let (replications, slots) = probe.observe(switch, &survey, 2.0 * survey.memory);
             for (queue, (_, variance)) in demands.iter().enumerate() {
                 let left = replications

@@ -185,7 +185,8 @@ impl Queue {
     }
 }
 
-/// Slots of a switch with `N` inputs. The fixed size lets the comparisons be unrolled, and the queues stay in registers.
+/// Slots of a switch with `N` inputs. The fixed size lets the comparisons be unrolled, and the
+/// queues stay in registers.
 #[inline(always)]
 fn advance_in_pairs<S: Simd, const N: usize>(
     simd: S,

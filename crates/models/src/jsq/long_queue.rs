@@ -5,8 +5,8 @@ use switchlab_engine::{Pace, RareEvent, Stream};
 use super::markov::Plan;
 use super::{Network, Node};
 
-/// The far tail of a [`Network`]'s queues, for splitting. Its first sum is the looks at nodes. Then come,
-/// for each level, those that found at least that many packets with the source off, and on.
+/// The far tail of a [`Network`]'s queues, for splitting. Its first sum is the looks at nodes. Then
+/// come, for each level, those that found at least that many packets with the source off, and on.
 #[derive(Clone, Debug)]
 pub struct LongQueue {
     network: Network,
@@ -38,8 +38,8 @@ impl LongQueue {
         })
     }
 
-    /// The queues that must all be long for one to grow: those that a packet compares, unless it can
-    /// draw its own again.
+    /// The queues that must all be long for one to grow: those that a packet compares, unless it
+    /// can draw its own again.
     fn compared(&self) -> usize {
         if self.network.distinct {
             (self.network.choices as usize)

@@ -1,7 +1,8 @@
 //! The network with exponential service, as a uniformized chain.
 //!
-//! Every step takes the same time and picks a node. One more draw says whether that node serves, sends,
-//! changes its mode or does nothing. Steps that do nothing cost less than the branches that they save.
+//! Every step takes the same time and picks a node. One more draw says whether that node serves,
+//! sends, changes its mode or does nothing. Steps that do nothing cost less than the branches that
+//! they save.
 
 use std::hint::select_unpredictable;
 use std::sync::Arc;
@@ -29,7 +30,8 @@ pub(super) struct Plan {
     pub steps_per_time: f64,
     /// A draw below this is a service. All limits are in units of 2^-64.
     serves: u64,
-    /// For each group, with its source off and on: the limits of a packet, and then of a change of mode.
+    /// For each group, with its source off and on: the limits of a packet, and then of a change of
+    /// mode.
     sources: Vec<[(u64, u64); 2]>,
     groups: Arc<[u32]>,
     /// The actions of the draws that start with each ten bits, where those decide them.
@@ -199,7 +201,8 @@ impl Plan {
         }));
     }
 
-    /// `pick` takes what `route` needs from a draw. `route` gives another node, and whether the packet goes there.
+    /// `pick` takes what `route` needs from a draw. `route` gives another node, and whether the
+    /// packet goes there.
     #[inline(never)]
     fn play<P>(
         &self,
@@ -242,8 +245,8 @@ impl Plan {
         packets / u64::from(Node::PACKET)
     }
 
-    /// What `draw` does to a node of `group`: two bits each, for a source that is off and on, for a change
-    /// of mode, a packet, and a service.
+    /// What `draw` does to a node of `group`: two bits each, for a source that is off and on, for a
+    /// change of mode, a packet, and a service.
     #[inline(always)]
     fn actions(&self, group: usize, draw: u64) -> u8 {
         let serves = draw < self.serves;

@@ -1,5 +1,5 @@
-//! The network of Jacquet and Vvedenskaya, "ON/OFF Sources in an Interconnection Network": each packet
-//! joins the shortest of a few queues, its own node's among them.
+//! The network of Jacquet and Vvedenskaya, "ON/OFF Sources in an Interconnection Network": each
+//! packet joins the shortest of a few queues, its own node's among them.
 
 mod general;
 mod long_queue;

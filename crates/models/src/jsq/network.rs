@@ -49,8 +49,8 @@ pub struct Network {
 }
 
 impl Network {
-    /// With routing, slower modes than this no longer lengthen the warm-up: they start in their steady
-    /// state, and the queues follow them closely.
+    /// With routing, slower modes than this no longer lengthen the warm-up: they start in their
+    /// steady state, and the queues follow them closely.
     const SLOWEST_THAT_MATTERS: f64 = 1000.0;
 
     /// The number of nodes.
@@ -139,8 +139,9 @@ impl Network {
         1.5 * covering / drift + 2.0 * pooled / (drift * drift) + slowest
     }
 
-    /// Without routing, nodes are independent, and the slowest groups bring nearly all the variance. This
-    /// is the network with fewer of the faster nodes, and for each node how many it stands for.
+    /// Without routing, nodes are independent, and the slowest groups bring nearly all the
+    /// variance. This is the network with fewer of the faster nodes, and for each node how many it
+    /// stands for.
     pub(super) fn thinned(&self) -> Option<(Self, Vec<f64>)> {
         let slowest = self
             .groups

@@ -65,8 +65,8 @@ impl Link {
         }
     }
 
-    /// The active bursts and their events at time 0, drawn from the steady state: from an empty link,
-    /// heavy-tailed bursts would take longer than any warm-up to build up.
+    /// The active bursts and their events at time 0, drawn from the steady state: from an empty
+    /// link, heavy-tailed bursts would take longer than any warm-up to build up.
     fn start(&self, stream: &mut Stream) -> (f64, EventList<Event>) {
         let active = Poisson::new(self.offered_load()).map_or(0.0, |count| stream.sample(count));
         let mut events = EventList::default();

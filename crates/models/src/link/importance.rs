@@ -1,8 +1,9 @@
 //! Importance sampling of congestion that is too rare to wait for, with exponential durations.
 //!
-//! A plain path counts time. Whenever it rises above the mean, a second path starts there with the rates of
-//! arrivals and of endings exchanged. That is the chain reversed in time, and the likeliest way up. Once the
-//! link is congested it goes on at the true rates, until it is back at the mean.
+//! A plain path counts time. Whenever it rises above the mean, a second path starts there with the
+//! rates of arrivals and of endings exchanged. That is the chain reversed in time, and the
+//! likeliest way up. Once the link is congested it goes on at the true rates, until it is back at
+//! the mean.
 
 use rand::RngExt;
 use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
@@ -14,7 +15,8 @@ use super::{Link, Observed};
 pub struct Importance(Link);
 
 impl Importance {
-    /// `None` unless durations are exponential, and the capacity is above the mean and within reach of a double.
+    /// `None` unless durations are exponential, and the capacity is above the mean and within reach
+    /// of a double.
     pub fn new(link: Link) -> Option<Self> {
         let load = link.offered_load();
         let capacity = f64::from(link.capacity);
@@ -61,7 +63,8 @@ impl Simulation for Importance {
     fn pace(&self) -> Pace {
         let link = &self.0;
         let load = self.0.offered_load();
-        // Excursions start about √load times in a unit of time, one in √load goes far, and it lasts a few units.
+        // Excursions start about √load times in a unit of time, one in √load goes far, and it lasts
+        // a few units.
         let steps = (2.0 * load + 8.0 * (load + f64::from(link.capacity)) * load.min(1.0))
             / link.duration.mean();
         Pace::events(link.memory(), steps, 10.0).on(Path::Markov)

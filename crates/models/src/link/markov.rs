@@ -8,7 +8,8 @@ use switchlab_engine::{Span, Stream, Work};
 
 use super::{Link, Observed};
 
-/// The states within this many standard deviations of the mean hold all but 1e-40 of the probability.
+/// The states within this many standard deviations of the mean hold all but 1e-40 of the
+/// probability.
 const DEVIATIONS: f64 = 14.0;
 
 /// The steps of the chain in a jump of the engine.
@@ -57,7 +58,8 @@ impl Table {
             states: (0..self.rises.len()).map(state).collect(),
             now: (self.start, rise(self.start)),
             takes_halves: load >= LEAST_LOAD_FOR_HALVES,
-            // In the long run there are two steps for each burst. The time that is observed is added up below.
+            // In the long run there are two steps for each burst. The time that is observed is
+            // added up below.
             time: STEPS as f64 / (2.0 * self.link.rate.get()),
             warmup_bursts: 0,
         };

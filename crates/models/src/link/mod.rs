@@ -1,5 +1,5 @@
-//! The bufferless link of Guillemin, Rubino, Sericola and Simonian, "Transient characteristics of an
-//! M/M/∞ system applied to statistical multiplexing on an ATM link".
+//! The bufferless link of Guillemin, Rubino, Sericola and Simonian, "Transient characteristics of
+//! an M/M/∞ system applied to statistical multiplexing on an ATM link".
 //!
 //! [`Occupancy`] follows the link through time. [`Congestion`] plays congestion periods one after
 //! another, because waiting for them can take millions of events each.

@@ -178,8 +178,8 @@ impl Switch {
         )
     }
 
-    /// The paper's r(t) for `input` at each of the rising `times`, along the same path: the time until
-    /// its next packet reaches an output. NaN where that is later than twice the last time.
+    /// The paper's r(t) for `input` at each of the rising `times`, along the same path: the time
+    /// until its next packet reaches an output. NaN where that is later than twice the last time.
     pub fn residual_path(&self, input: usize, times: &[f64], stream: &mut Stream) -> Vec<f64> {
         let mut residuals = Vec::new();
         let on_arrival = |now, packet: Packet| {

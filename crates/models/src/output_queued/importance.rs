@@ -1,9 +1,10 @@
 //! Importance sampling of long waits, high workloads and losses, one output at a time.
 //!
-//! A plain path counts time and packets. Whenever it finds the output empty, a second path starts there
-//! under a [tilted measure](Feeds::climbs), returns to the true one at the highest level of
-//! interest, and ends when the output is empty again. Each of its states counts with its likelihood ratio.
-//! What packets meet in a state comes from a draw of its own, since the path's packets are not typical.
+//! A plain path counts time and packets. Whenever it finds the output empty, a second path starts
+//! there under a [tilted measure](Feeds::climbs), returns to the true one at the highest level of
+//! interest, and ends when the output is empty again. Each of its states counts with its likelihood
+//! ratio. What packets meet in a state comes from a draw of its own, since the path's packets are
+//! not typical.
 
 use std::collections::VecDeque;
 
@@ -15,7 +16,8 @@ use super::tilt::{CLIMBS, Feeds, Measure, Mixture};
 use super::{Observed, Packets, Recording, Setup, Switch};
 use crate::exceedances::Falls;
 
-/// A path that overshoots so far that it weighs under this share of an ordinary one goes on only by chance.
+/// A path that overshoots so far that it weighs under this share of an ordinary one goes on only by
+/// chance.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-3;
 /// The nominal nanoseconds of a draw from the mixture, as a multiple of a plain one's.
 const MIXTURE_COST: f64 = 3.0;
@@ -116,7 +118,8 @@ struct Run<'a> {
 }
 
 impl Importance {
-    /// Whether the switch is one that it can do: independent arrivals, one class, and with a buffer one length.
+    /// Whether the switch is one that it can do: independent arrivals, one class, and with a buffer
+    /// one length.
     pub fn fits(switch: &Switch) -> bool {
         let is_one_class = switch.traffic.priorities().len() < 2;
         !switch.traffic.serial_inputs
@@ -153,7 +156,8 @@ impl Importance {
         switch.traffic.distinct_outputs().map(of_output).collect()
     }
 
-    /// Whether it says anything of `output`. It leaves out those that never queue, and the overloaded.
+    /// Whether it says anything of `output`. It leaves out those that never queue, and the
+    /// overloaded.
     pub fn covers(switch: &Switch, output: usize) -> bool {
         switch.traffic.load_on(output) < 1.0 - 1e-9
             && (switch.longest_wait(output) > 0.0
@@ -254,7 +258,8 @@ impl Run<'_> {
             self.work.steps += 1;
             self.work.packets += self.lengths.len() as u64;
         }
-        // The mean of a draw stands in for its count, which at a light load would be most of the noise.
+        // The mean of a draw stands in for its count, which at a light load would be most of the
+        // noise.
         let offered = draws as f64
             * if self.importance.is_slotted() {
                 plain.rate
@@ -398,13 +403,15 @@ impl Run<'_> {
 }
 
 impl Simulation for Importance {
-    /// One for each output, or one for all if they are alike. Only tails, losses and late packets mean anything.
+    /// One for each output, or one for all if they are alike. Only tails, losses and late packets
+    /// mean anything.
     type Observed = Vec<Observed>;
 
     fn pace(&self) -> Pace {
         let switch = &self.setup.switch;
         let draws_per_time = |measure: &Measure| if self.is_slotted() { 1.0 } else { measure.rate };
-        // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in about as many.
+        // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in
+        // about as many.
         let steps = |Measures {
                          plain,
                          climbs: [conjugate, ..],

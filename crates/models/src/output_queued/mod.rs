@@ -31,7 +31,8 @@ struct Setup {
     recording: Recording,
     /// The priorities that occur, highest first; at least one.
     priorities: Vec<u8>,
-    /// For each distinct output: how many of its classes have a steady state, and its work's variance.
+    /// For each distinct output: how many of its classes have a steady state, and its work's
+    /// variance.
     stability: Vec<(usize, f64)>,
     blank: Observed,
 }
@@ -65,8 +66,9 @@ impl Setup {
         self.stability[output % self.stability.len()].0
     }
 
-    /// The work with which `output` starts. An overloaded one gets a backlog that chance alone will not
-    /// clear in `span`: from empty, at a load near 1, its early idling would outlast any warm-up.
+    /// The work with which `output` starts. An overloaded one gets a backlog that chance alone will
+    /// not clear in `span`: from empty, at a load near 1, its early idling would outlast any
+    /// warm-up.
     fn backlog(&self, output: usize, span: Span) -> f64 {
         let (stable, variance) = self.stability[output % self.stability.len()];
         if stable == self.priorities.len() {

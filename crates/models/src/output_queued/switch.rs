@@ -39,7 +39,8 @@ impl Switch {
         }
     }
 
-    /// The delay of a packet that does not wait: from its first bit entering to its last bit leaving.
+    /// The delay of a packet that does not wait: from its first bit entering to its last bit
+    /// leaving.
     pub fn unhindered_delay(&self, length: f64) -> f64 {
         self.lead(length) + self.latency + length - self.frame_gap
     }
@@ -51,7 +52,8 @@ impl Switch {
             .is_some_and(|deadline| delay > deadline * (1.0 + 1e-12))
     }
 
-    /// Whether the packets of `priority` at `output` have a steady state; all its packets for `None`.
+    /// Whether the packets of `priority` at `output` have a steady state; all its packets for
+    /// `None`.
     pub fn is_stable(&self, output: usize, priority: Option<u8>) -> bool {
         let ahead = |input: &crate::traffic::Input| {
             priority.map_or(1.0, |least| {
@@ -63,7 +65,8 @@ impl Switch {
             .flows(output)
             .map(|flow| flow.load() * ahead(flow.input))
             .sum();
-        // Sums of shares miss 1 by rounding. A load of exactly 1 is too much unless nothing is random.
+        // Sums of shares miss 1 by rounding. A load of exactly 1 is too much unless nothing is
+        // random.
         self.buffer.is_some()
             || load < 1.0 - 1e-12
             || (load <= 1.0 + 1e-12

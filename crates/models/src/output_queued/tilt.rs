@@ -1,7 +1,7 @@
 //! Changes of measure for the packets that reach one output.
 //!
-//! They are found here, from the traffic alone. They steer the variance and never the mean: each draw
-//! comes with its exact likelihood ratio.
+//! They are found here, from the traffic alone. They steer the variance and never the mean: each
+//! draw comes with its exact likelihood ratio.
 
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
@@ -33,8 +33,9 @@ pub(super) struct Feeds {
     feeds: Vec<Feed>,
 }
 
-/// Makes a packet of length ℓ more likely by the factor `boost` × e^(θℓ) + `extra`. At a rate of 0.001, an
-/// `extra` of 1000 adds about one ordinary packet to each slot, and `boost` does the same for tilted ones.
+/// Makes a packet of length ℓ more likely by the factor `boost` × e^(θℓ) + `extra`. At a rate of
+/// 0.001, an `extra` of 1000 adds about one ordinary packet to each slot, and `boost` does the same
+/// for tilted ones.
 #[derive(Clone, Copy, Debug)]
 struct Tilt {
     theta: f64,
@@ -42,7 +43,8 @@ struct Tilt {
     extra: f64,
 }
 
-/// The arrivals at one output under one tilt. A draw is a slot's packets, or in continuous time one packet.
+/// The arrivals at one output under one tilt. A draw is a slot's packets, or in continuous time one
+/// packet.
 #[derive(Clone, Debug)]
 pub(super) struct Measure {
     clock: Clock,
@@ -73,16 +75,17 @@ enum Count {
     Poisson(Poisson<f64>),
 }
 
-/// Several measures, of which each draw takes one. Its likelihood ratio is that of the whole mixture,
-/// so whatever one of them makes common is estimated well (the balance heuristic of Veach and Guibas,
-/// "Optimally Combining Sampling Techniques for Monte Carlo Rendering").
+/// Several measures, of which each draw takes one. Its likelihood ratio is that of the whole
+/// mixture, so whatever one of them makes common is estimated well (the balance heuristic of Veach
+/// and Guibas, "Optimally Combining Sampling Techniques for Monte Carlo Rendering").
 #[derive(Clone, Debug)]
 pub(super) struct Mixture {
     parts: Vec<(f64, Measure)>,
     choice: Choice,
 }
 
-/// E[e^(θX)] with the law of X weighted by e^(θX); `None` where that is infinite or has no simple form.
+/// E[e^(θX)] with the law of X weighted by e^(θX); `None` where that is infinite or has no simple
+/// form.
 fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
     let (moment, law, shift) = match (length.atoms(), length.law()) {
         _ if theta == 0.0 => return Some((1.0, length.clone())),
@@ -257,8 +260,8 @@ impl Feeds {
         ))
     }
 
-    /// The measure with E[e^(θ (work − time))] = 1, under which the workload drifts up as it does on
-    /// its likeliest way to a high level.
+    /// The measure with E[e^(θ (work − time))] = 1, under which the workload drifts up as it does
+    /// on its likeliest way to a high level.
     pub fn conjugate(&self) -> Option<Measure> {
         let is_below = |theta: f64| {
             self.under(Tilt::exponential(theta))
@@ -283,8 +286,8 @@ impl Feeds {
         (low > 0.0 && (growth / low - 1.0).abs() < 1e-6 && measure.load() > 1.0).then_some(measure)
     }
 
-    /// `conjugate`, mixed with milder tilts under which packets of all lengths meet. At a light load the
-    /// conjugate measure brings only the longest packets, though most that wait are short.
+    /// `conjugate`, mixed with milder tilts under which packets of all lengths meet. At a light
+    /// load the conjugate measure brings only the longest packets, though most that wait are short.
     pub fn mixture(&self, conjugate: &Measure) -> Option<Mixture> {
         const MILDER: [f64; 3] = [0.0, 0.5, 0.8];
         let plain = self.plain()?;
@@ -305,8 +308,8 @@ impl Feeds {
         })
     }
 
-    /// The measures of which a path takes one to climb: `conjugate`, and milder tilts. At a light load the
-    /// conjugate measure overshoots, and hardly ever reaches a level just so.
+    /// The measures of which a path takes one to climb: `conjugate`, and milder tilts. At a light
+    /// load the conjugate measure overshoots, and hardly ever reaches a level just so.
     pub fn climbs(&self, conjugate: &Measure) -> Option<[Measure; CLIMBS]> {
         let milder = |share: f64| Some(self.under(Tilt::exponential(share * conjugate.theta()))?.0);
         Some([conjugate.clone(), milder(0.85)?, milder(0.7)?])
@@ -389,7 +392,8 @@ impl Measure {
 }
 
 impl Mixture {
-    /// Fills `lengths` with those of one draw, and returns ln of its true likelihood over the mixture's.
+    /// Fills `lengths` with those of one draw, and returns ln of its true likelihood over the
+    /// mixture's.
     #[inline]
     pub fn draw(&self, stream: &mut Stream, lengths: &mut Vec<f64>) -> f64 {
         self.parts[self.choice.sample(stream)]

@@ -130,7 +130,8 @@ impl State<'_> {
         groups
     }
 
-    /// Plays the slots whose arrivals were just drawn, and leaves in their rows the workloads' bins.
+    /// Plays the slots whose arrivals were just drawn, and leaves in their rows the workloads'
+    /// bins.
     #[inline(always)]
     fn serve<S: Simd>(&mut self, simd: S, slots: usize) {
         let outputs = self.workloads.len();

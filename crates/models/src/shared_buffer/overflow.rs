@@ -7,8 +7,8 @@ use super::general::State;
 use super::{Recording, Switch};
 use crate::traffic::Arrivals;
 
-/// The loss of a [`Switch`], for splitting. Its sums are the dropped and the offered cells of each port
-/// that is watched.
+/// The loss of a [`Switch`], for splitting. Its sums are the dropped and the offered cells of each
+/// port that is watched.
 #[derive(Clone, Debug)]
 pub struct Overflow {
     switch: Switch,
@@ -21,7 +21,8 @@ pub struct Overflow {
 }
 
 impl Overflow {
-    /// Watches each of `ports`, where `None` is the whole switch, and steers towards a loss at `target`.
+    /// Watches each of `ports`, where `None` is the whole switch, and steers towards a loss at
+    /// `target`.
     pub fn new(switch: Switch, ports: Vec<Option<usize>>, target: Option<usize>) -> Self {
         let burst = |arrivals: &Arrivals| {
             if let Arrivals::OnOff { burst_ends, .. } = arrivals {
@@ -90,7 +91,8 @@ impl RareEvent for Overflow {
         }
     }
 
-    /// The goal less the cells that a queue could still gain, once the bursts under way have done their part.
+    /// The goal less the cells that a queue could still gain, once the bursts under way have done
+    /// their part.
     fn closeness(&self, state: &State<'_>) -> f64 {
         let mut stored = 0.0;
         let mut longest = 0.0f64;
@@ -108,7 +110,8 @@ impl RareEvent for Overflow {
             } else {
                 0.0
             };
-            // A queue that no burst feeds is about to fall, but by less than one that is fed will rise.
+            // A queue that no burst feeds is about to fall, but by less than one that is fed will
+            // rise.
             let expected = (f64::from(queue) + pushed.max(pushed / 2.0)).max(0.0);
             stored += expected;
             fleeting += expected.min(1.0);
@@ -118,7 +121,8 @@ impl RareEvent for Overflow {
                 longest
             };
         }
-        // A cell that is alone in its queue is soon gone, so it counts for less while the pool is far from full.
+        // A cell that is alone in its queue is soon gone, so it counts for less while the pool is
+        // far from full.
         let pool = f64::from(self.switch.pool);
         let free = f64::from(self.switch.pool) - stored;
         let discount = if self.switch.loses_only_when_full() {

@@ -6,13 +6,14 @@ use switchlab_engine::{Stream, below};
 
 /// A policy either refuses cells as they come, or takes them all and then pushes some out.
 pub trait Policy: Debug + Send + Sync {
-    /// Whether a cell may join a queue of this length when the pool has `free` places, at least one.
+    /// Whether a cell may join a queue of this length when the pool has `free` places, at least
+    /// one.
     fn admits(&self, _queue: u32, _free: u32) -> bool {
         true
     }
 
-    /// The cells that a queue of this length could still gain. Splitting steers by it, so a poor answer
-    /// costs time and no accuracy.
+    /// The cells that a queue of this length could still gain. Splitting steers by it, so a poor
+    /// answer costs time and no accuracy.
     fn headroom(&self, _queue: f64, free: f64) -> f64 {
         free
     }
@@ -22,7 +23,8 @@ pub trait Policy: Debug + Send + Sync {
         false
     }
 
-    /// The queue that loses a cell, and that cell's place in it. The queues hold `stored` cells in all.
+    /// The queue that loses a cell, and that cell's place in it. The queues hold `stored` cells in
+    /// all.
     fn push_out(&self, queues: &[u32], _stored: u32, _stream: &mut Stream) -> (usize, u32) {
         unreachable!(
             "a policy that refuses cells never overfills the {} queues",
@@ -99,7 +101,8 @@ impl Policy for StaticThreshold {
     }
 }
 
-/// A queue may grow while it is shorter than this factor, α, times the free room (Choudhury and Hahne).
+/// A queue may grow while it is shorter than this factor, α, times the free room (Choudhury and
+/// Hahne).
 #[derive(Clone, Copy, Debug)]
 pub struct DynamicThreshold(pub f64);
 

@@ -1,4 +1,5 @@
-//! The shared-buffer switch under Bernoulli traffic, sixteen replications at a time, with random push-out.
+//! The shared-buffer switch under Bernoulli traffic, sixteen replications at a time, with random
+//! push-out.
 
 use fearless_simd::prelude::*;
 use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};

@@ -26,8 +26,8 @@ pub enum Arrivals {
 }
 
 impl Arrivals {
-    /// Bursts of `burst_length` packets on average, which fill a share `load` of the time. Pauses are
-    /// memoryless, and in slotted time last at least a slot.
+    /// Bursts of `burst_length` packets on average, which fill a share `load` of the time. Pauses
+    /// are memoryless, and in slotted time last at least a slot.
     pub fn on_off(
         load: Probability,
         burst_length: f64,
@@ -46,7 +46,8 @@ impl Arrivals {
             Clock::Slots => {
                 let most = burst_time / (burst_time + 1.0);
                 return Err(InvalidParameter(format!(
-                    "a pause lasts at least a slot, so these bursts allow a load of at most {most:.6}"
+                    "a pause lasts at least a slot, so these bursts allow a load of at most \
+                     {most:.6}"
                 )));
             }
             Clock::Events => {

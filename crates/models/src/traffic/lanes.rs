@@ -123,8 +123,8 @@ impl LaneTraffic {
 /// What reaches each output in each of a few slots.
 ///
 /// Packets are drawn in vectors and then added to their outputs one by one, so the cost of a packet
-/// does not depend on the number of ports. Doing several slots at once lets the single stores finish
-/// before vectors are loaded from the same place.
+/// does not depend on the number of ports. Doing several slots at once lets the single stores
+/// finish before vectors are loaded from the same place.
 #[derive(Clone, Debug)]
 pub(crate) struct OutputArrivals {
     /// A row for each slot and output: packets in the low `count_bits`, and above them their total

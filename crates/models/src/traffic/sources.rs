@@ -128,7 +128,8 @@ impl<'a> Sources<'a> {
 }
 
 fn first_arrival(input: &Input, clock: Clock, stream: &mut Stream) -> f64 {
-    // In slots the residual time is one less than the rest of the gap: the paper's §2.3.1, corrected.
+    // In slots the residual time is one less than the rest of the gap: the paper's §2.3.1,
+    // corrected.
     let residual = |gap: &Distribution, stream: &mut Stream| match clock {
         Clock::Slots => gap.sample_residual(stream).ceil() - 1.0,
         Clock::Events => gap.sample_residual(stream),

@@ -42,7 +42,8 @@ impl Axis {
         axis
     }
 
-    /// Spans `values` or the `limits`, in at most `steps` steps. Without a positive value it is linear.
+    /// Spans `values` or the `limits`, in at most `steps` steps. Without a positive value it is
+    /// linear.
     pub fn numeric(
         values: &[f64],
         log: bool,

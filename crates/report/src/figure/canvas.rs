@@ -54,7 +54,8 @@ pub(super) fn document(
     let title = quick_xml::escape::escape(printable(title));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {right} {bottom}\" role=\"img\" stroke-linejoin=\"round\">\n<title>{title}</title>{body}"
+         viewBox=\"0 0 {right} {bottom}\" role=\"img\" \
+         stroke-linejoin=\"round\">\n<title>{title}</title>{body}"
     )
 }
 

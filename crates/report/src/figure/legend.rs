@@ -23,7 +23,8 @@ pub(super) struct Legend {
 }
 
 impl Legend {
-    /// Each group starts a row and fills rows of `width`, in columns if its entries are about equally wide.
+    /// Each group starts a row and fills rows of `width`, in columns if its entries are about
+    /// equally wide.
     pub fn new(groups: Vec<Vec<Entry>>, width: f64) -> Self {
         let mut placed = Vec::new();
         let mut height = 0.0;

@@ -1,4 +1,5 @@
-//! A chart as an SVG figure: the heading, the values, their errors and the legend, from the top down.
+//! A chart as an SVG figure: the heading, the values, their errors and the legend, from the top
+//! down.
 
 mod axis;
 mod canvas;

@@ -79,7 +79,8 @@ impl<'a> Plot<'a> {
             } else {
                 panel.curve(&values, colour, 1.5, dashes(reference));
                 if !self.is_single() && self.chart.series[series].simulation.is_empty() {
-                    // A few marks, staggered among the series, tell the curves apart without colour.
+                    // A few marks, staggered among the series, tell the curves apart without
+                    // colour.
                     let every = values.len().div_ceil(6).max(1);
                     let few = values
                         .iter()

@@ -95,7 +95,8 @@ pub(super) enum Marker {
 
 impl Marker {
     pub fn draw(self, canvas: &Canvas, at: Position, colour: Colour) {
-        // A polygon whose corners lie at the given radii in turn, clockwise from `turn` past the top.
+        // A polygon whose corners lie at the given radii in turn, clockwise from `turn` past the
+        // top.
         let shape = |corners: usize, turn: f64, radii: &[f64]| -> Vec<Position> {
             let corner = |index: usize| {
                 let angle = (index as f64 / corners as f64 + turn) * std::f64::consts::TAU;

@@ -64,7 +64,8 @@ impl Cost {
     }
 }
 
-/// The steps that a chain is expected to take, from the time that a queue takes to forget its length.
+/// The steps that a chain is expected to take, from the time that a queue takes to forget its
+/// length.
 fn expected_steps(model: &Model) -> f64 {
     let burst = model.bursts.map_or(1.0, |bursts| 1.0 / bursts.stop);
     let depth = (model.pool / model.wavelengths) as f64;
@@ -104,7 +105,9 @@ impl<'a> Effort<'a> {
             };
             if time > MOST_TIME || blocks + cost.working_bytes > MOST_BYTES {
                 return Err(Error::TooLarge(
-                    "the Aggregation model of this switch would take more than the limit of about 10 s or 500 MB".into(),
+                    "the Aggregation model of this switch would take more than the limit of about \
+                     10 s or 500 MB"
+                        .into(),
                 ));
             }
         }

@@ -49,7 +49,8 @@ fn layers<'a>(pair: &Pair, inputs: &[Arrivals], masses: &'a [f64]) -> Vec<Vec<Ca
     cases
 }
 
-/// Every case with every substate, and the chance of the two given the condition and the merged state.
+/// Every case with every substate, and the chance of the two given the condition and the merged
+/// state.
 fn weighted(cases: &[Case], substates: &[usize]) -> Vec<(Arrivals, usize, f64)> {
     let weigh = |case: &Case, at: usize| {
         (

@@ -117,7 +117,8 @@ fn steady(
     }
 }
 
-/// Eq. 17, 19 and 20. Eq. 17 must run over the S_m above the pool and be divided by the offered rate.
+/// Eq. 17, 19 and 20. Eq. 17 must run over the S_m above the pool and be divided by the offered
+/// rate.
 fn measure(whole: &Pair, steady: &Steady) -> Solution {
     let model = whole.model;
     let mut occupancy = vec![0.0; model.pool + 1];

@@ -87,7 +87,8 @@ fn input_states(pair: &Pair) -> Vec<Arrivals> {
     states
 }
 
-/// Eq. 21 to 23: the chance that `idle` inputs, each starting with `chance`, start the bursts `new`.
+/// Eq. 21 to 23: the chance that `idle` inputs, each starting with `chance`, start the bursts
+/// `new`.
 fn started(pair: &Pair, idle: usize, chance: f64, new: Arrivals) -> f64 {
     let model = pair.model;
     let [first, second] = [pair.first, pair.second].map(|block| block.shape.queues as f64);

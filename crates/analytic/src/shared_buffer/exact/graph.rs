@@ -57,7 +57,8 @@ impl Moves {
     }
 }
 
-/// The nodes are numbered by rank: the chain's states, the nodes that take Bernoulli arrivals, the rest.
+/// The nodes are numbered by rank: the chain's states, the nodes that take Bernoulli arrivals, the
+/// rest.
 pub(super) struct Graph {
     pub pool: usize,
     /// The most that the occupancy changes in a slot.

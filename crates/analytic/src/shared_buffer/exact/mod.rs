@@ -47,7 +47,8 @@ pub fn semi_analytical(switch: &Switch) -> Result<Solution, Error> {
     solve(switch, semi_analytical::occupancy)
 }
 
-/// `occupancy` takes the chain, the distribution of a slot's arrivals and the stationary distribution.
+/// `occupancy` takes the chain, the distribution of a slot's arrivals and the stationary
+/// distribution.
 fn solve(
     switch: &Switch,
     occupancy: impl Fn(&Graph, &[f64], &[f64]) -> Result<Vec<f64>, Error>,

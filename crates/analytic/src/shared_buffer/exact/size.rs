@@ -43,7 +43,8 @@ pub(super) fn refusal(slot: &Slot) -> Error {
     } else {
         let nodes = MAX_NODES.min(MAX_VISITS as usize / slot.inputs());
         format!(
-            "a slot passes the limit of {nodes} intermediate states or {MAX_MOVES} moves between them"
+            "a slot passes the limit of {nodes} intermediate states or {MAX_MOVES} moves between \
+             them"
         )
     };
     Error::TooLarge(format!(
@@ -51,7 +52,8 @@ pub(super) fn refusal(slot: &Slot) -> Error {
     ))
 }
 
-/// An estimate of the number of nodes. It is rough, so the limits are checked again while they are built.
+/// An estimate of the number of nodes. It is rough, so the limits are checked again while they are
+/// built.
 fn nodes(slot: &Slot) -> f64 {
     let count = |cells, marks| count(slot.ports, cells, marks).0;
     let pool = slot.pool;

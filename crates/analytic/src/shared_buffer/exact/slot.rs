@@ -137,7 +137,8 @@ impl Slot {
         }
     }
 
-    /// Transmit-first sends before the arrivals. Receive-first sends after them, stored cells first.
+    /// Transmit-first sends before the arrivals. Receive-first sends after them, stored cells
+    /// first.
     fn send(&self, when: Order, groups: &mut Vec<Group>) {
         if self.order == when {
             let capacity = self.wavelengths as u16;
@@ -147,7 +148,8 @@ impl Slot {
         }
     }
 
-    /// Whether an output takes one more cell. Cells that are yet to leave in this slot need no room.
+    /// Whether an output takes one more cell. Cells that are yet to leave in this slot need no
+    /// room.
     fn takes(&self, output: &Group, groups: &[Group]) -> bool {
         let leaving = if self.order == Order::ReceiveFirst {
             self.wavelengths as u16
@@ -178,7 +180,8 @@ impl Slot {
         }
     }
 
-    /// The phase of a state with `left` bursts yet to start. With none, every burst brings its cell.
+    /// The phase of a state with `left` bursts yet to start. With none, every burst brings its
+    /// cell.
     fn starting(&self, left: usize, groups: &mut Vec<Group>) -> Phase {
         if left > 0 {
             return Phase::Starting(left as u16);

@@ -77,7 +77,8 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<(Vec<f64>, f64), 
         now.iter_mut().for_each(|p| *p /= sum);
     }
     Err(Error::TooLarge(format!(
-        "the exact chain of {states} states has not settled at the limit of {steps} steps (about 10 s)"
+        "the exact chain of {states} states has not settled at the limit of {steps} steps (about \
+         10 s)"
     )))
 }
 
@@ -94,7 +95,8 @@ fn stride(graph: &Graph) -> usize {
     graph.pool.min(2 * graph.jump) + 1
 }
 
-/// Aggregation-disaggregation: keeps the shape of each level, and solves the chain of levels for its mass.
+/// Aggregation-disaggregation: keeps the shape of each level, and solves the chain of levels for
+/// its mass.
 fn balance_levels(graph: &Graph, now: &mut [f64], mut step: impl FnMut(&[f64]) -> (Vec<f64>, f64)) {
     let masses = occupancy(graph, now);
     let stride = stride(graph);
@@ -177,7 +179,8 @@ pub(super) fn eliminate(mut rows: Vec<Vec<f64>>) -> Vec<f64> {
 }
 
 /// Anderson acceleration: the mix of the last steps, each a change and a result, whose change is
-/// least. The norm weighs all levels alike, however rare. It only chooses where the next step starts.
+/// least. The norm weighs all levels alike, however rare. It only chooses where the next step
+/// starts.
 fn accelerate(
     graph: &Graph,
     history: &VecDeque<(Vec<f64>, Vec<f64>)>,

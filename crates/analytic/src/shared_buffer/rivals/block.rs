@@ -14,8 +14,8 @@ pub(super) struct Block {
 }
 
 impl Block {
-    /// The block in which, given S, a vector of lengths is as likely as the product of their weights.
-    /// Queues are convolved in one at a time, so no vector is ever listed.
+    /// The block in which, given S, a vector of lengths is as likely as the product of their
+    /// weights. Queues are convolved in one at a time, so no vector is ever listed.
     pub fn product_form(size: &Size, ln_weight: impl Fn(usize) -> f64) -> Self {
         let ln_weights: Vec<f64> = (0..size.levels).map(ln_weight).collect();
         // By S: the log of the total weight, and the law of the number of cells sent.

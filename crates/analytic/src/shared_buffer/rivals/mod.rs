@@ -22,7 +22,8 @@ use crate::Error;
 pub enum Rival {
     /// Turner: the stored cells have independent destinations. One queue is followed apart.
     ActiveOutput,
-    /// Fong and Singh: all vectors of queue lengths are equally likely. One queue is followed apart.
+    /// Fong and Singh: all vectors of queue lengths are equally likely. One queue is followed
+    /// apart.
     Urn,
     /// Gianatti and Pattavina: the queues are independent. One queue is followed apart.
     TaggedQueue,
@@ -32,8 +33,8 @@ pub enum Rival {
     Tridimensional,
 }
 
-/// The steady state by `model`. A model that follows one queue apart takes the loss from that queue,
-/// and the delay from the whole pool. At load 0 both are their limits in light traffic.
+/// The steady state by `model`. A model that follows one queue apart takes the loss from that
+/// queue, and the delay from the whole pool. At load 0 both are their limits in light traffic.
 ///
 /// # Errors
 ///

@@ -128,8 +128,8 @@ impl Size {
 
 pub(super) fn too_large() -> Error {
     Error::TooLarge(
-        "this model would take more than a few seconds or 300 MB: try fewer ports, a smaller buffer or \
-         shorter bursts"
+        "this model would take more than a few seconds or 300 MB: try fewer ports, a smaller \
+         buffer or shorter bursts"
             .into(),
     )
 }

@@ -334,7 +334,8 @@ impl System for InputQueued {
                 if self.switch.has_virtual_queues
                     && !(self.has_like_inputs && traffic.routing.treats_outputs_alike()) =>
             {
-                "with virtual output queues it needs uniform traffic; otherwise sweep the load, and see where a point is unstable"
+                "with virtual output queues it needs uniform traffic; otherwise sweep the load, \
+                 and see where a point is unstable"
             }
             "sojourn_quantile" if self.inputs(None).len() > 256 => {
                 "quantiles are kept for at most 256 inputs that differ"
@@ -379,7 +380,8 @@ impl System for InputQueued {
         };
         let cause = match self.survey.get() {
             Some((Survey { is_close: true, .. }, ..)) => {
-                "packets arrive as fast as they can leave, or too nearly so to tell with this effort"
+                "packets arrive as fast as they can leave, or too nearly so to tell with this \
+                 effort"
             }
             Some(_) => "packets arrive at least as fast as they can leave",
             None => "by theory, packets arrive at least as fast as they can leave",

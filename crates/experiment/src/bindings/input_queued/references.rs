@@ -26,8 +26,8 @@ struct SaturationLoads {
     last: f64,
 }
 
-/// The worst error of `metric` at a total `load` in `scenarios/studies/input-queued-error*.toml`, and a
-/// quarter more; `None` where that would be of no use.
+/// The worst error of `metric` at a total `load` in `scenarios/studies/input-queued-error*.toml`,
+/// and a quarter more; `None` where that would be of no use.
 fn tolerance(
     metric: &str,
     load: f64,
@@ -174,7 +174,8 @@ impl InputQueued {
         let fluid = self.fluid()?;
         let load = Rate::new(self.total_load())?;
         if curve.metric == "fluid_level" {
-            // What has drained by time t is t times the throughput at a total load of 1 / t (section 5).
+            // What has drained by time t is t times the throughput at a total load of 1 / t
+            // (section 5).
             let level = |&time: &f64| {
                 let drained = fluid.throughputs(Rate::new(1.0 / time.max(1e-12))?);
                 let left: Vec<f64> = self
@@ -315,7 +316,8 @@ impl InputQueued {
                 == 1
     }
 
-    /// The last input saturates with all others backlogged, and with one output the first does at 1.
+    /// The last input saturates with all others backlogged, and with one output the first does at
+    /// 1.
     fn exact_saturation_load(&self, curve: &Curve) -> Result<Option<f64>, Skip> {
         if curve.port.is_none() && self.has_one_output() {
             return Ok(Some(1.0));

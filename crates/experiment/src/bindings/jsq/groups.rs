@@ -85,8 +85,8 @@ fn group(nodes: u32, off_to_on: f64, on_to_off: f64, field: &Field) -> Result<Gr
     }
 }
 
-/// Shares out all nodes by largest remainders: group j gets ⌊N j^−β / ζ(β)⌋, and those that are left go
-/// one each to the groups with the greatest fractions.
+/// Shares out all nodes by largest remainders: group j gets ⌊N j^−β / ζ(β)⌋, and those that are
+/// left go one each to the groups with the greatest fractions.
 fn self_similar_sizes(nodes: u32, beta: f64) -> Vec<u32> {
     // Euler and Maclaurin's sum for ζ.
     let zeta = (1..100).map(|j| f64::from(j).powf(-beta)).sum::<f64>()
@@ -111,7 +111,8 @@ fn self_similar_sizes(nodes: u32, beta: f64) -> Vec<u32> {
 
 #[cfg(test)]
 mod tests {
-    /// The quotas are 60.79, 15.20, 6.75, 3.80, 2.43, 1.69, 1.24, 0.95, 0.75, 0.61, 0.50, 0.42, 0.36, 0.31, 0.27.
+    /// The quotas are 60.79, 15.20, 6.75, 3.80, 2.43, 1.69, 1.24, 0.95, 0.75, 0.61, 0.50, 0.42,
+    /// 0.36, 0.31, 0.27.
     #[test]
     fn all_nodes_are_shared_out() {
         assert_eq!(

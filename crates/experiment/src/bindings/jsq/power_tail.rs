@@ -8,8 +8,9 @@ use crate::results::Limit;
 
 /// The limit of k^(1 − 1/β) P(Q > k) with infinitely many groups, from Theorem 4 for each of them.
 pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit, Skip> {
-    /// A sum over groups ripples with k, the more so the further apart they are. With this many times β of them
-    /// past their own decay at the first k, and never too few, the ripple is well under the least uncertainty.
+    /// A sum over groups ripples with k, the more so the further apart they are. With this many
+    /// times β of them past their own decay at the first k, and never too few, the ripple is well
+    /// under the least uncertainty.
     const FAST_GROUPS: f64 = 2.0;
     const FEWEST_FAST_GROUPS: f64 = 8.0;
     const LEAST_UNCERTAINTY: f64 = 1e-3;
@@ -31,7 +32,8 @@ pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit
         true => Ok(vec![tails.total(k as u64 + 1) * k.powf(1.0 - 1.0 / beta)]),
         false => Err(Skip::because("the power tail begins too far out")),
     };
-    // The first group's tail falls by about this for each packet, and that of group j by j^−β times it.
+    // The first group's tail falls by about this for each packet, and that of group j by j^−β times
+    // it.
     let decay = first.on_to_off.get() / (network.rate.get() - 1.0) - first.off_to_on.get();
     let first_level = ((FAST_GROUPS * beta).max(FEWEST_FAST_GROUPS).powf(beta) / decay)
         .max(64.0)
@@ -43,10 +45,12 @@ pub(super) fn far_constant(network: &theory::Network, beta: f64) -> Result<Limit
     })
 }
 
-/// The shares of groups 1, 2, ... without end, each with j^β. Far groups are merged with their neighbours.
+/// The shares of groups 1, 2, ... without end, each with j^β. Far groups are merged with their
+/// neighbours.
 fn all_groups(beta: f64) -> Vec<(f64, f64)> {
     const SINGLE_GROUPS: u32 = 1000;
-    /// Merged groups differ in speed by up to this factor, and the slowest stand for all that are left.
+    /// Merged groups differ in speed by up to this factor, and the slowest stand for all that are
+    /// left.
     const SPEED_RATIO: f64 = 1.002;
     const MOST_SLOWNESS: f64 = 1e30;
     let single = (1..=SINGLE_GROUPS)

@@ -10,7 +10,8 @@ use crate::bindings::no_solver;
 use crate::model::{Claim, Curve, ReferenceKind, Skip};
 use crate::results::Limit;
 
-/// Where each mean field is judged, and its worst error there in `scenarios/studies/mean-field-error.toml`.
+/// Where each mean field is judged, and its worst error there in
+/// `scenarios/studies/mean-field-error.toml`.
 const FEWEST_NODES: usize = 20;
 const MOST_CORRECTION_OF_PLAIN: f64 = 0.005;
 const MOST_CORRECTION_OF_REFINED: f64 = 0.05;
@@ -64,8 +65,8 @@ impl Jsq {
             .map_err(Skip::clone)
     }
 
-    /// The refined mean field at so many nodes that its term is gone. Measuring the term from here keeps a
-    /// wrong value of either mean field from passing for a large term.
+    /// The refined mean field at so many nodes that its term is gone. Measuring the term from here
+    /// keeps a wrong value of either mean field from passing for a large term.
     fn without_term(&self) -> Result<&Tails, Skip> {
         let solve = || Ok(self.theory()?.refined_mean_field(u64::MAX)?);
         self.without_term

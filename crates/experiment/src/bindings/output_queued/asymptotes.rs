@@ -1,4 +1,5 @@
-//! The asymptotes of the slotted switch, and the limits of exact solutions that they are judged against.
+//! The asymptotes of the slotted switch, and the limits of exact solutions that they are judged
+//! against.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
@@ -16,12 +17,13 @@ use crate::results::Limit;
 
 /// The ports of the first exact solution on the way to many.
 const FIRST_PORTS: f64 = 1024.0;
-/// The exact tail is read at levels that rise by this factor. It is not whole, so that the levels do not
-/// all meet a tail that ripples with the packet length in the same phase.
+/// The exact tail is read at levels that rise by this factor. It is not whole, so that the levels
+/// do not all meet a tail that ripples with the packet length in the same phase.
 const LEVEL_RATIO: f64 = 1.43;
 /// The highest of those levels, in the first try and in those that follow.
 const REACHES: [f64; 3] = [1e3, 3e4, 1e6];
-/// A further try is not made if its reach times the longest packet, which is about its work, is above this.
+/// A further try is not made if its reach times the longest packet, which is about its work, is
+/// above this.
 const MOST_WORK: f64 = 1e7;
 /// The tail keeps its digits down to here.
 const LEAST_TAIL: f64 = 1e-280;
@@ -80,7 +82,8 @@ impl OutputQueued {
             .collect())
     }
 
-    /// For each x of `curve`, the far tail continued back to there, as a mean over the row's outputs.
+    /// For each x of `curve`, the far tail continued back to there, as a mean over the row's
+    /// outputs.
     fn far_tail_limits(&self, curve: &Curve) -> Result<Vec<Result<Limit, Skip>>, Skip> {
         let outputs = self.outputs(curve.port);
         let mut sums = vec![0.0; curve.xs.len()];
@@ -175,8 +178,8 @@ impl OutputQueued {
         self.switch.traffic.flows(output).map(of_flow).sum()
     }
 
-    /// Theorem 3, judged against exact solutions with ever more ports. The limit depends on the load and
-    /// the length alone, so those solutions have Bernoulli inputs.
+    /// Theorem 3, judged against exact solutions with ever more ports. The limit depends on the
+    /// load and the length alone, so those solutions have Bernoulli inputs.
     pub(super) fn large_n(&self, curve: &Curve) -> Result<Vec<Claim>, Skip> {
         if !self.has_asymptotes(curve) {
             return Ok(Vec::new());
@@ -242,9 +245,9 @@ fn read(tail: Asymptote, curve: &Curve) -> Vec<f64> {
     curve.xs.iter().map(at).collect()
 }
 
-/// `metric` at `x` by the geometric tail through the last two of the `known` levels, with how far its
-/// logarithm is from those by the levels before. That bounds the error if it is falling, and nothing
-/// does while it still grows.
+/// `metric` at `x` by the geometric tail through the last two of the `known` levels, with how far
+/// its logarithm is from those by the levels before. That bounds the error if it is falling, and
+/// nothing does while it still grows.
 fn continued(known: &[(f64, f64)], metric: &str, x: f64) -> Result<(f64, f64), Skip> {
     let through = |&[(near, near_tail), (far, far_tail)]: &[(f64, f64); 2]| {
         let log_ratio = (far_tail / near_tail).ln() / (far - near);

@@ -51,7 +51,8 @@ const KEYS: [Key; 8] = [
     Key::new(
         "model.link_rate",
         Shape::Text,
-        "The rate of every line, such as \"100 Mbit/s\". Sizes and times then need units, preamble and inter-frame gap count, and no input sends faster than its line.",
+        "The rate of every line, such as \"100 Mbit/s\". Sizes and times then need units, \
+         preamble and inter-frame gap count, and no input sends faster than its line.",
     ),
     Key::new(
         "model.forwarding",
@@ -83,7 +84,8 @@ const METRICS: [Metric; 16] = [
         "mean_workload",
         "Mean workload",
         Unit::Time,
-        "The mean of J, the work left at an output: at the end of a slot, or at any instant of continuous time.",
+        "The mean of J, the work left at an output: at the end of a slot, or at any instant of \
+         continuous time.",
     ),
     Metric::new(
         "workload_pmf",
@@ -98,7 +100,8 @@ const METRICS: [Metric; 16] = [
         "mean_wait",
         "Mean wait",
         Unit::Time,
-        "The mean time from reaching the output until sending starts, over the packets that are sent, zero waits included.",
+        "The mean time from reaching the output until sending starts, over the packets that are \
+         sent, zero waits included.",
     ),
     Metric::new(
         "wait_tail",
@@ -191,13 +194,35 @@ pub(crate) fn model() -> Model {
         .keys(traffic::PACKET_KEYS)
         .metrics(METRICS)
         .references([
-            Reference::new("exact", &[], "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson inputs. With a link rate, only what the input lines do not change."),
-            Reference::new("instant-arrivals", &[], "With a link rate: what `exact` would be if no input line spaced its frames; unjudged."),
-            Reference::new("large-deviation", &["workload_tail", "workload_pmf"], "In slots, c₁ exp(−βx) (eq. 19), judged against the exact tail far out."),
+            Reference::new(
+                "exact",
+                &[],
+                "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. \
+                 In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson \
+                 inputs. With a link rate, only what the input lines do not change.",
+            ),
+            Reference::new(
+                "instant-arrivals",
+                &[],
+                "With a link rate: what `exact` would be if no input line spaced its frames; \
+                 unjudged.",
+            ),
+            Reference::new(
+                "large-deviation",
+                &["workload_tail", "workload_pmf"],
+                "In slots, c₁ exp(−βx) (eq. 19), judged against the exact tail far out.",
+            ),
             Reference::new(
                 "large-n",
-                &["workload_tail", "workload_pmf", "mean_wait", "decay_rate", "tail_constant"],
-                "The same for infinitely many ports (Theorem 3), for packets of one length; judged against exact solutions with ever more ports.",
+                &[
+                    "workload_tail",
+                    "workload_pmf",
+                    "mean_wait",
+                    "decay_rate",
+                    "tail_constant",
+                ],
+                "The same for infinitely many ports (Theorem 3), for packets of one length; \
+                 judged against exact solutions with ever more ports.",
             ),
         ])
 }

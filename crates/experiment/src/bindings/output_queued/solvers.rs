@@ -15,7 +15,8 @@ use super::OutputQueued;
 use crate::bindings::no_solver;
 use crate::model::Skip;
 
-/// The renewal chains that a point has solved, with how far out: its metrics and like outputs share them.
+/// The renewal chains that a point has solved, with how far out: its metrics and like outputs share
+/// them.
 #[derive(Default)]
 pub(super) struct Solutions(Mutex<Vec<Solved>>);
 
@@ -288,7 +289,8 @@ impl OutputQueued {
                 _ => at_each(&|x| queue.workload_tail(x)),
             };
         }
-        // Poisson arrivals see the workload of a random instant, so in order of arrival it is their wait.
+        // Poisson arrivals see the workload of a random instant, so in order of arrival it is their
+        // wait.
         match (question, common.and_then(Distribution::as_constant)) {
             (Question::MeanWorkload, _) => Ok(vec![cobham_mean_wait(&[all], 0)?]),
             (Question::MeanWait(priority), _) => {

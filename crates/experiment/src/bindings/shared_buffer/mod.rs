@@ -66,7 +66,8 @@ const SOLVERS: [(Reference, Solver); 8] = [
         Reference::new(
             "exact",
             &[],
-            "The whole Markov chain, lumped by symmetry. It needs uniform Bernoulli or ON-OFF traffic.",
+            "The whole Markov chain, lumped by symmetry. It needs uniform Bernoulli or ON-OFF \
+             traffic.",
         ),
         theory::exact,
     ),
@@ -74,7 +75,8 @@ const SOLVERS: [(Reference, Solver); 8] = [
         Reference::new(
             "aggregation",
             &MODELLED,
-            "The paper's model, judged with its measured error over the range where that was measured.",
+            "The paper's model, judged with its measured error over the range where that was \
+             measured.",
         ),
         theory::aggregation,
     ),
@@ -131,27 +133,101 @@ const SOLVERS: [(Reference, Solver); 8] = [
 
 pub(crate) fn model() -> Model {
     let cells = Unit::Named("cells");
-    Model::new("shared-buffer", "An N × N cell switch whose output queues share one pool (Zhang and Yang).", SharedBuffer::read)
-        .starter(STARTER)
-        .keys([
-            Key::new("model.ports", Shape::Count, "The number of input ports, and of outputs."),
-            Key::new("model.buffer", Shape::Count, "The pool holds this many cells for each wavelength."),
-            Key::new("model.wavelengths", Shape::Count, "Each port has this many inputs with the port's traffic, and sends this many cells a slot.").or("1"),
-            Key::new("model.order", Shape::Word(&["receive-first", "transmit-first"]), "Whether a cell may leave in its arrival slot.").or("\"receive-first\""),
-            Key::new("model.policy", Shape::Word(&POLICIES), "Which cells are dropped.").or("\"random-pushout\""),
-            Key::new("model.threshold", Shape::Count, "For static-threshold: the most cells in a queue. The pool over the ports, rounded down, if left out."),
-            Key::new("model.alpha", Shape::Number, "For dynamic-threshold: a queue may grow while it is shorter than alpha times the free room.").or("1"),
-        ])
-        .keys(traffic::KEYS)
-        .metrics([
-            Metric::new("loss_probability", "Cell loss probability", Unit::Probability, "The share of the offered cells that are dropped.").usual(),
-            Metric::new("mean_delay", "Mean delay", Unit::Time, "The mean occupancy over the offered rate, as in the paper: dropped cells count with their time in the pool.").usual(),
-            Metric::new("mean_delivered_delay", "Mean delay of delivered cells", Unit::Time, "The mean time from arrival to sending, over the cells that are sent."),
-            Metric::new("mean_occupancy", "Mean occupancy", cells, "The mean number of cells at the end of a slot: in the pool, or in a port's queue."),
-            Metric::new("occupancy_pmf", "P(occupancy = x)", Unit::Probability, "The distribution of that number.").over_whole("Occupancy x", cells),
-            Metric::new("throughput", "Throughput", Unit::One, "Cells sent a slot by an output, for each wavelength.").usual(),
-        ])
-        .references(SOLVERS.map(|(reference, _)| reference))
+    Model::new(
+        "shared-buffer",
+        "An N × N cell switch whose output queues share one pool (Zhang and Yang).",
+        SharedBuffer::read,
+    )
+    .starter(STARTER)
+    .keys([
+        Key::new(
+            "model.ports",
+            Shape::Count,
+            "The number of input ports, and of outputs.",
+        ),
+        Key::new(
+            "model.buffer",
+            Shape::Count,
+            "The pool holds this many cells for each wavelength.",
+        ),
+        Key::new(
+            "model.wavelengths",
+            Shape::Count,
+            "Each port has this many inputs with the port's traffic, and sends this many cells a \
+             slot.",
+        )
+        .or("1"),
+        Key::new(
+            "model.order",
+            Shape::Word(&["receive-first", "transmit-first"]),
+            "Whether a cell may leave in its arrival slot.",
+        )
+        .or("\"receive-first\""),
+        Key::new(
+            "model.policy",
+            Shape::Word(&POLICIES),
+            "Which cells are dropped.",
+        )
+        .or("\"random-pushout\""),
+        Key::new(
+            "model.threshold",
+            Shape::Count,
+            "For static-threshold: the most cells in a queue. The pool over the ports, rounded \
+             down, if left out.",
+        ),
+        Key::new(
+            "model.alpha",
+            Shape::Number,
+            "For dynamic-threshold: a queue may grow while it is shorter than alpha times the \
+             free room.",
+        )
+        .or("1"),
+    ])
+    .keys(traffic::KEYS)
+    .metrics([
+        Metric::new(
+            "loss_probability",
+            "Cell loss probability",
+            Unit::Probability,
+            "The share of the offered cells that are dropped.",
+        )
+        .usual(),
+        Metric::new(
+            "mean_delay",
+            "Mean delay",
+            Unit::Time,
+            "The mean occupancy over the offered rate, as in the paper: dropped cells count with \
+             their time in the pool.",
+        )
+        .usual(),
+        Metric::new(
+            "mean_delivered_delay",
+            "Mean delay of delivered cells",
+            Unit::Time,
+            "The mean time from arrival to sending, over the cells that are sent.",
+        ),
+        Metric::new(
+            "mean_occupancy",
+            "Mean occupancy",
+            cells,
+            "The mean number of cells at the end of a slot: in the pool, or in a port's queue.",
+        ),
+        Metric::new(
+            "occupancy_pmf",
+            "P(occupancy = x)",
+            Unit::Probability,
+            "The distribution of that number.",
+        )
+        .over_whole("Occupancy x", cells),
+        Metric::new(
+            "throughput",
+            "Throughput",
+            Unit::One,
+            "Cells sent a slot by an output, for each wavelength.",
+        )
+        .usual(),
+    ])
+    .references(SOLVERS.map(|(reference, _)| reference))
 }
 
 struct SharedBuffer {
@@ -329,7 +405,8 @@ impl System for SharedBuffer {
                 Ratio::new(sums[place], sums[place + 1])
             })
         };
-        // Under a threshold each port loses by a path of its own; otherwise all lose when the pool is full.
+        // Under a threshold each port loses by a path of its own; otherwise all lose when the pool
+        // is full.
         if self.switch.loses_only_when_full() {
             vec![sampler(quantities, None, preparation)]
         } else {
@@ -349,7 +426,8 @@ impl System for SharedBuffer {
             Some(switch) if index == 0 || switch.policy == theory::Policy::RandomPushout => switch,
             None if index == 0 => {
                 return Err(Skip::because(
-                    "it needs uniform routing, and the same Bernoulli or ON-OFF traffic at every input",
+                    "it needs uniform routing, and the same Bernoulli or ON-OFF traffic at every \
+                     input",
                 ));
             }
             // The paper's models do not speak of such a switch, and `exact` has said why.

@@ -9,8 +9,8 @@ const MARGIN: f64 = 1.25;
 /// What the fixed point and the exact chain differ by where the model is exact, and more.
 const SOLVER_ERROR: f64 = 1e-4;
 
-/// A buffer, with the worst |exact / aggregation − 1| of the loss, the delay and the throughput up to it.
-/// They come from `scenarios/studies/aggregation-error*.toml`, and are rounded up.
+/// A buffer, with the worst |exact / aggregation − 1| of the loss, the delay and the throughput up
+/// to it. They come from `scenarios/studies/aggregation-error*.toml`, and are rounded up.
 type Errors = (u32, [f64; 3]);
 
 const BERNOULLI_RECEIVE_FIRST: &[Errors] = &[

@@ -171,8 +171,9 @@ mod tests {
         (0..count).map(slot).collect()
     }
 
-    /// Worked from McKeown's rules. With every queue backlogged and all turns at port 0, each iteration adds one
-    /// match. Only the first moves turns, so next output 0 grants input 1, and outputs 1 and 2 still grant input 0.
+    /// Worked from McKeown's rules. With every queue backlogged and all turns at port 0, each
+    /// iteration adds one match. Only the first moves turns, so next output 0 grants input 1, and
+    /// outputs 1 and 2 still grant input 0.
     #[test]
     fn later_iterations_of_islip_add_matches_and_move_no_turn() {
         let all: Vec<_> = (0..3)
