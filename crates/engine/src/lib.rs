@@ -29,6 +29,6 @@ mod stream;
 pub use choice::Choice;
 pub use distribution::{Distribution, Law};
 pub use quantity::{InvalidParameter, Probability, Rate};
-pub use simulation::{Clock, Growth, Pace, Path, Simulation, Span, Work};
+pub use simulation::{Clock, Growth, Pace, Path, Paths, Simulation, Span, Work};
 pub use splitting::{RareEvent, Splitting};
 pub use stream::{Stream, StreamFamily, below, exponential};

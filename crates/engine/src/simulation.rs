@@ -212,3 +212,12 @@ impl Pace {
         }
     }
 }
+
+/// Whether a model may take a specialised path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Paths {
+    /// The fastest one that fits.
+    Auto,
+    /// The general one.
+    General,
+}

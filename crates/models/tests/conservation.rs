@@ -5,22 +5,20 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use switchlab_engine::{Clock, Distribution, Probability, Rate, Simulation, Span, StreamFamily};
-use switchlab_models::input_queued::{self, Scheduler, Survey};
-use switchlab_models::shared_buffer::{self, Order, policy};
-use switchlab_models::traffic::{Arrivals, Input, Routing, Traffic};
+use switchlab_models::input_queued::{self, Fabric, Queues, Survey};
+use switchlab_models::parts::schedulers::Scheduler;
+use switchlab_models::parts::{Forwarding, policies};
+use switchlab_models::shared_buffer::{self, Order, Pool};
+use switchlab_models::traffic::{Arrivals, Bernoulli, Input, OnOff, Routing, Traffic};
 use switchlab_models::{Paths, TimesWanted, jsq, link, output_queued};
 
 fn cells(inputs: usize, outputs: usize, load: f64, is_bursty: bool, is_skewed: bool) -> Traffic {
-    let load = Probability::clamped(load);
-    let arrivals = match is_bursty {
-        true => Arrivals::on_off(
-            Probability::clamped(0.8 * load.get()),
-            5.0,
-            1.0,
-            Clock::Slots,
+    let arrivals = if is_bursty && load > 0.0 {
+        Arrivals::OnOff(
+            OnOff::new(Probability::clamped(0.8 * load), 5.0, 1.0, Clock::Slots).unwrap(),
         )
-        .unwrap(),
-        false => Arrivals::Bernoulli(load),
+    } else {
+        Arrivals::Bernoulli(Bernoulli(Probability::clamped(load)))
     };
     let input = Input {
         arrivals,
@@ -31,17 +29,11 @@ fn cells(inputs: usize, outputs: usize, load: f64, is_bursty: bool, is_skewed: b
         .map(|output| if is_skewed { output as f64 } else { 1.0 })
         .collect();
     let routing = Routing::matrix(vec![weights; inputs]).unwrap();
-    Traffic {
-        clock: Clock::Slots,
-        inputs: vec![input; inputs],
-        routing,
-        trace: None,
-        serial_inputs: false,
-    }
+    Traffic::random(Clock::Slots, vec![input; inputs], routing)
 }
 
 fn output_switch(traffic: Traffic, buffer: Option<u32>) -> output_queued::Switch {
-    let forwarding = output_queued::Forwarding::CutThrough(0.0);
+    let forwarding = Forwarding::CutThrough(0.0);
     output_queued::Switch {
         traffic,
         buffer,
@@ -70,19 +62,21 @@ proptest! {
         ports in 1..6usize, wavelengths in 1..3u32, pool in 0..12u32, load in 0.0..=1.0, policy in 0..5usize,
         [is_bursty, is_skewed, transmits_first, is_general]: [bool; 4], seed: u128,
     ) {
-        let policies: [Arc<dyn policy::Policy>; 5] = [
-            Arc::new(policy::RandomPushout),
-            Arc::new(policy::TailDrop),
-            Arc::new(policy::StaticThreshold(2)),
-            Arc::new(policy::DynamicThreshold(0.5)),
-            Arc::new(policy::LongestQueueDrop),
+        let policies: [Arc<dyn policies::Policy>; 5] = [
+            Arc::new(policies::RandomPushout),
+            Arc::new(policies::TailDrop),
+            Arc::new(policies::StaticThreshold(2)),
+            Arc::new(policies::DynamicThreshold(0.5)),
+            Arc::new(policies::LongestQueueDrop),
         ];
         let switch = shared_buffer::Switch {
             traffic: cells(ports * wavelengths as usize, ports, load, is_bursty, is_skewed),
-            order: if transmits_first { Order::TransmitFirst } else { Order::ReceiveFirst },
-            policy: policies[policy].clone(),
-            pool,
-            wavelengths,
+            pool: Pool {
+                order: if transmits_first { Order::TransmitFirst } else { Order::ReceiveFirst },
+                policy: policies[policy].clone(),
+                cells: pool,
+                wavelengths,
+            },
         };
         let simulator = shared_buffer::Simulator::new(switch, Default::default(), paths(is_general));
         for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 1500.0)) {
@@ -99,9 +93,11 @@ proptest! {
         scheduler in 0..3usize, iterations in 1..4u32,
         [is_bursty, is_skewed, has_virtual_queues, is_general]: [bool; 4], seed: u128,
     ) {
-        let scheduler = [Scheduler::Pim(iterations), Scheduler::RoundRobin, Scheduler::Islip(iterations)][scheduler];
+        let scheduler = [Scheduler::Pim, Scheduler::RoundRobin, Scheduler::Islip][scheduler];
         let traffic = cells(inputs, outputs, load, is_bursty, is_skewed);
-        let switch = input_queued::Switch { traffic, inputs, has_virtual_queues, scheduler, buffer };
+        let queues = if has_virtual_queues { Queues::Virtual } else { Queues::Fifo };
+        let fabric = Fabric { inputs, outputs, queues, scheduler, iterations, buffer };
+        let switch = input_queued::Switch { traffic, fabric };
         let survey = Survey::of_idle(&switch);
         let simulator = input_queued::Simulator::new(switch, survey, TimesWanted::default(), paths(is_general));
         for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 500.0)) {

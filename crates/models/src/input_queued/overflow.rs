@@ -1,10 +1,11 @@
 //! Loss as a rare event.
 
-use switchlab_engine::slot::SlotModel;
 use switchlab_engine::{Pace, RareEvent, Simulation, Stream};
 
-use super::general::State;
-use super::{Simulator, Survey, Switch};
+use super::general::{self, State};
+use super::simulator::Simulator;
+use super::survey::Survey;
+use super::switch::Switch;
 use crate::{Paths, TimesWanted};
 
 /// The loss of a [`Switch`] with a finite buffer, for splitting. Its sums are the lost and the
@@ -38,27 +39,32 @@ impl RareEvent for Overflow {
     }
 
     fn goal(&self) -> f64 {
-        self.simulator.switch.buffer.unwrap_or(0).into()
+        self.simulator
+            .setup
+            .switch
+            .fabric
+            .buffer
+            .unwrap_or(0)
+            .into()
     }
 
     fn start(&self, stream: &mut Stream) -> State<'_> {
-        State::new(&self.simulator, stream)
+        general::start(&self.simulator.setup, stream)
     }
 
     fn copy<'a>(&'a self, original: &State<'a>, copy: &mut State<'a>) {
-        copy.copy_from(original);
+        copy.sources.copy_from(&original.sources);
+        copy.node.copy_from(&original.node);
     }
 
     fn step(&self, state: &mut State<'_>, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
-        state
-            .observed
-            .inputs
-            .iter_mut()
-            .for_each(|seen| (seen.lost, seen.offered) = (0.0, 0.0));
-        state.step(state.sources.slot(), stream);
-        for seen in self.input.map_or(&state.observed.inputs[..], |input| {
-            &state.observed.inputs[input..=input]
-        }) {
+        for seen in &mut state.recorder.observed.inputs {
+            seen.lost = 0.0;
+            seen.offered = 0.0;
+        }
+        state.play_slot(stream);
+        let inputs = &state.recorder.observed.inputs[..];
+        for seen in self.input.map_or(inputs, |input| &inputs[input..=input]) {
             sums[0] += weight * seen.lost;
             sums[1] += weight * seen.offered;
         }
@@ -67,8 +73,8 @@ impl RareEvent for Overflow {
     fn closeness(&self, state: &State<'_>) -> f64 {
         self.input
             .map_or_else(
-                || state.held.iter().copied().max().unwrap_or(0),
-                |input| state.held[input],
+                || state.node.held.iter().copied().max().unwrap_or(0),
+                |input| state.node.held[input],
             )
             .into()
     }

@@ -5,19 +5,36 @@
 //! Short runs bring λ near the root; the real run then gives one Newton step, which is linear in
 //! what it measures.
 
-use switchlab_engine::{Clock, Probability, Rate};
+use std::ops::Range;
+
 use switchlab_stats::Ratio;
 
-use super::survey::Measured;
-use super::{Observed, Probe, Survey, Switch};
-use crate::traffic::Arrivals;
+use super::observed::Observed;
+use super::pilot::{Measured, Pilot};
+use super::survey::Survey;
+use super::switch::Switch;
 
 /// Inputs whose roots are closer than this many standard errors saturate together.
 const TIED: f64 = 3.0;
+/// A load this many standard errors from the root is near enough for the real run.
+const NEAR: f64 = 4.0;
+const MOST_SECANT_STEPS: u32 = 4;
+/// A pilot run has this many slots over the squared precision, so that its error is small beside it.
+const PILOT_SLOTS: f64 = 8.0;
+/// A pilot run lasts at least this many of its relaxation times.
+const FEWEST_MEMORIES: f64 = 32.0;
 
-/// The stages of a switch, the last to saturate first.
-#[derive(Clone, Debug)]
-pub struct Saturation(pub Vec<Stage>);
+/// The stages of `switch` when its inputs have these `shares` of the load, the last to saturate first.
+pub fn stages(switch: &Switch, shares: &[f64], precision: f64, pilot: Pilot) -> Vec<Stage> {
+    let mut search = Search::new(switch, shares, precision, pilot);
+    let mut stages = Vec::new();
+    while let Some(top) = search.highest_root() {
+        search.stage.inputs = search.inputs_at(top);
+        stages.push(search.stage.clone());
+        search.release_and_descend(top.rate);
+    }
+    stages
+}
 
 /// Inputs that saturate together, and the simulation that measures where.
 #[derive(Clone, Debug)]
@@ -37,174 +54,178 @@ pub struct Stage {
 impl Stage {
     /// The saturation load of `input`, from one replication that measured `slots` slots.
     pub fn read(&self, input: usize, observed: &Observed, slots: f64) -> Ratio {
-        let queues = self.switch.queues_at_input();
-        let sent = observed.sent[input * queues..][..queues]
-            .iter()
-            .sum::<u64>() as f64;
+        let sent = observed.sent[self.queues_of(input)].iter().sum::<u64>() as f64;
         Ratio::new(
             sent - self.slopes[input] * self.total_load * slots,
             (self.shares[input] - self.slopes[input]) * slots,
         )
     }
 
-    fn is_open(&self, input: usize) -> bool {
-        self.survey.backlogged[input * self.switch.queues_at_input()]
+    fn queues_of(&self, input: usize) -> Range<usize> {
+        let queues = self.switch.fabric.queues_at_input();
+        input * queues..(input + 1) * queues
     }
 
-    /// The root of each open input, if it sends at `rates` here.
-    fn roots(&self, rates: &[Measured]) -> Vec<(usize, Measured)> {
-        let root = |input: usize| {
-            let Measured { rate, error } = rates[input];
-            let steepness = self.shares[input] - self.slopes[input];
-            (
-                input,
-                Measured {
-                    rate: (rate - self.slopes[input] * self.total_load) / steepness,
-                    error: error / steepness,
-                },
-            )
-        };
+    /// The inputs that are still backlogged.
+    fn open_inputs(&self) -> Vec<usize> {
         (0..self.shares.len())
-            .filter(|&input| self.is_open(input))
-            .map(root)
-            .collect()
-    }
-
-    /// Moves to `total_load`, and measures the rate at which each input sends there.
-    fn measure(&mut self, total_load: f64, slots: f64, probe: &mut Probe) -> Vec<Measured> {
-        self.total_load = total_load;
-        for (input, share) in self.switch.traffic.inputs.iter_mut().zip(&self.shares) {
-            input.arrivals = with_load(&input.arrivals, share * total_load);
-        }
-        let (rates, _) = probe.service_rates(&self.switch, &self.survey, slots);
-        let of_input = |queues: &[Measured]| {
-            queues.iter().fold(
-                Measured {
-                    rate: 0.0,
-                    error: 0.0,
-                },
-                |sum, queue| Measured {
-                    rate: sum.rate + queue.rate,
-                    error: sum.error + queue.error,
-                },
-            )
-        };
-        rates
-            .chunks(self.switch.queues_at_input())
-            .map(of_input)
+            .filter(|&input| self.survey.backlogged[self.queues_of(input).start])
             .collect()
     }
 }
 
-fn with_load(arrivals: &Arrivals, load: f64) -> Arrivals {
-    let scaled = match arrivals {
-        Arrivals::Poisson(_) => Rate::new(load.min(1.0)).map(Arrivals::Poisson),
-        Arrivals::OnOff { burst_ends, .. } => {
-            let most = 1.0 / (1.0 + burst_ends.get());
-            Arrivals::on_off(
-                Probability::clamped(load.min(most)),
-                1.0 / burst_ends.get(),
-                1.0,
-                Clock::Slots,
-            )
-        }
-        _ => Ok(Arrivals::Bernoulli(Probability::clamped(load))),
-    };
-    scaled.unwrap_or_else(|_| arrivals.clone())
+/// The way down from the highest saturation load to the lowest.
+struct Search {
+    stage: Stage,
+    /// The rate at which each input sent at the stage's load.
+    rates: Vec<Measured>,
+    idle_memory: f64,
+    slots: f64,
+    pilot: Pilot,
 }
 
-fn highest(roots: &[(usize, Measured)]) -> Option<Measured> {
-    roots
-        .iter()
-        .map(|&(_, root)| root)
-        .max_by(|a, b| a.rate.total_cmp(&b.rate))
-}
-
-impl Saturation {
-    /// Finds the stages of `switch` when its inputs have these `shares` of the load. The short runs
-    /// are long enough for their error to be small beside a relative `precision`.
-    pub fn new(switch: &Switch, shares: &[f64], precision: f64, mut probe: Probe) -> Self {
-        let mut survey = Survey::of_idle(switch);
-        let slots = 8.0 / precision.powi(2);
-        survey.backlogged = shares
+impl Search {
+    /// Starts with every input backlogged that has a share of the load.
+    fn new(switch: &Switch, shares: &[f64], precision: f64, pilot: Pilot) -> Self {
+        let idle = Survey::of_idle(switch);
+        let queues = switch.fabric.queues_at_input();
+        let backlogged = shares
             .iter()
-            .flat_map(|&share| std::iter::repeat_n(share > 0.0, switch.queues_at_input()))
+            .flat_map(|&share| std::iter::repeat_n(share > 0.0, queues))
             .collect();
-        let mut stage = Stage {
+        let stage = Stage {
             switch: switch.clone(),
-            survey,
+            survey: Survey { backlogged, ..idle },
             inputs: Vec::new(),
             total_load: 0.0,
             shares: shares.to_vec(),
             slopes: vec![0.0; shares.len()],
         };
-        let mut rates = stage.measure(1.0, slots, &mut probe);
-        let mut stages = Vec::new();
-        while let Some(top) = highest(&stage.roots(&rates)) {
-            let tied = stage.roots(&rates).into_iter().filter(|(_, root)| {
-                top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12
-            });
-            let tied: Vec<usize> = tied.map(|(input, _)| input).collect();
-            let are_twins = |a: usize, b: usize| {
-                let routing = &switch.traffic.routing;
-                shares[a] == shares[b]
-                    && switch
-                        .traffic
-                        .distinct_outputs()
-                        .all(|output| routing.share(a, output) == routing.share(b, output))
-            };
-            stage.inputs = (0..shares.len())
-                .filter(|&input| {
-                    stage.is_open(input) && tied.iter().any(|&other| are_twins(input, other))
-                })
-                .collect();
-            stages.push(stage.clone());
-            let rates_at_top: Vec<f64> = rates
-                .iter()
-                .zip(&stage.slopes)
-                .map(|(at, slope)| at.rate + slope * (top.rate - stage.total_load))
-                .collect();
-            for &input in &stage.inputs {
-                stage.survey.backlogged[input * switch.queues_at_input()..]
-                    [..switch.queues_at_input()]
-                    .fill(false);
-            }
-            let open: Vec<usize> = (0..shares.len())
-                .filter(|&input| stage.is_open(input))
-                .collect();
-            let released_share = 1.0 - open.iter().map(|&input| shares[input]).sum::<f64>();
-            // Service only gets faster as the load falls, so no root is below this.
-            let Some(mut load) = open
-                .iter()
-                .map(|&input| rates_at_top[input] / shares[input])
-                .reduce(f64::max)
-            else {
-                break;
-            };
-            for _ in 0..4 {
-                let margin = stage
-                    .inputs
-                    .iter()
-                    .map(|&input| shares[input] * (top.rate - load))
-                    .fold(1.0, f64::min);
-                // What a queue that is all but saturated has not yet built up hardly touches the
-                // others.
-                stage.survey.memory = Survey::of_idle(switch).memory
-                    * (1.0 + 0.25 / (margin * margin)).min(slots / 32.0);
-                rates = stage.measure(load, slots, &mut probe);
-                for &input in &open {
-                    let secant =
-                        (rates_at_top[input] - rates[input].rate) / (top.rate - load).max(1e-9);
-                    stage.slopes[input] = secant.clamp(-released_share.max(0.0), 0.0);
-                }
-                match highest(&stage.roots(&rates)) {
-                    Some(root) if (root.rate - load).abs() > 4.0 * root.error => {
-                        load = root.rate.min(top.rate)
-                    }
-                    _ => break,
-                }
+        let slots = PILOT_SLOTS / precision.powi(2);
+        let mut search = Self {
+            stage,
+            rates: Vec::new(),
+            idle_memory: idle.memory,
+            slots,
+            pilot,
+        };
+        search.measure_at(1.0);
+        search
+    }
+
+    fn measure_at(&mut self, total_load: f64) {
+        let stage = &mut self.stage;
+        stage.total_load = total_load;
+        for (input, share) in stage.switch.traffic.inputs.iter_mut().zip(&stage.shares) {
+            if let Some(arrivals) = input.arrivals.with_load(share * total_load) {
+                input.arrivals = arrivals;
             }
         }
-        Self(stages)
+        let (rates, _) = self
+            .pilot
+            .service_rates(&stage.switch, &stage.survey, self.slots);
+        let of_input = |queues: &[Measured]| Measured {
+            rate: queues.iter().map(|queue| queue.rate).sum(),
+            error: queues.iter().map(|queue| queue.error).sum(),
+        };
+        self.rates = rates
+            .chunks(stage.switch.fabric.queues_at_input())
+            .map(of_input)
+            .collect();
+    }
+
+    /// The total load at which `input` would send just its share, by one Newton step.
+    fn root(&self, input: usize) -> Measured {
+        let Measured { rate, error } = self.rates[input];
+        let slope = self.stage.slopes[input];
+        let steepness = self.stage.shares[input] - slope;
+        Measured {
+            rate: (rate - slope * self.stage.total_load) / steepness,
+            error: error / steepness,
+        }
+    }
+
+    fn highest_root(&self) -> Option<Measured> {
+        let roots = self
+            .stage
+            .open_inputs()
+            .into_iter()
+            .map(|input| self.root(input));
+        roots.max_by(|a, b| a.rate.total_cmp(&b.rate))
+    }
+
+    /// The open inputs whose roots cannot be told from `top`, and those with the same traffic.
+    fn inputs_at(&self, top: Measured) -> Vec<usize> {
+        let open = self.stage.open_inputs();
+        let is_tied = |&&input: &&usize| {
+            let root = self.root(input);
+            top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12
+        };
+        let tied: Vec<usize> = open.iter().filter(is_tied).copied().collect();
+        let has_tied_twin = |&input: &usize| tied.iter().any(|&other| self.are_twins(input, other));
+        open.into_iter().filter(has_tied_twin).collect()
+    }
+
+    fn are_twins(&self, first: usize, second: usize) -> bool {
+        let traffic = &self.stage.switch.traffic;
+        let is_alike =
+            |output| traffic.routing.share(first, output) == traffic.routing.share(second, output);
+        self.stage.shares[first] == self.stage.shares[second]
+            && traffic.distinct_outputs().all(is_alike)
+    }
+
+    /// Lets the stage's inputs go, which saturate at `top`, and moves to a load near the next root.
+    fn release_and_descend(&mut self, top: f64) {
+        let stage = &mut self.stage;
+        let at_top =
+            |(measured, slope): (&Measured, &f64)| measured.rate + slope * (top - stage.total_load);
+        let rates_at_top: Vec<f64> = self.rates.iter().zip(&stage.slopes).map(at_top).collect();
+        for index in 0..stage.inputs.len() {
+            let queues = stage.queues_of(stage.inputs[index]);
+            stage.survey.backlogged[queues].fill(false);
+        }
+        // Service only gets faster as the load falls, so the next root is not below this.
+        let loads = stage
+            .open_inputs()
+            .into_iter()
+            .map(|input| rates_at_top[input] / stage.shares[input]);
+        let Some(mut load) = loads.reduce(f64::max) else {
+            return;
+        };
+        for _ in 0..MOST_SECANT_STEPS {
+            self.stage.survey.memory = self.memory_at(load, top);
+            self.measure_at(load);
+            self.fit_slopes(top, &rates_at_top);
+            match self.highest_root() {
+                Some(root) if (root.rate - load).abs() > NEAR * root.error => {
+                    load = root.rate.min(top)
+                }
+                Some(_) | None => break,
+            }
+        }
+    }
+
+    /// What a queue that is all but saturated has not yet built up hardly touches the others, so its
+    /// relaxation time counts only as far as a pilot run can cover it.
+    fn memory_at(&self, load: f64, top: f64) -> f64 {
+        let drifts = self
+            .stage
+            .inputs
+            .iter()
+            .map(|&input| self.stage.shares[input] * (top - load));
+        let drift = drifts.fold(1.0, f64::min);
+        self.idle_memory * (1.0 + 0.25 / (drift * drift)).min(self.slots / FEWEST_MEMORIES)
+    }
+
+    /// Takes each slope from the secant to `top`. An input can gain no more than the released ones lose.
+    fn fit_slopes(&mut self, top: f64, rates_at_top: &[f64]) {
+        let stage = &mut self.stage;
+        let open = stage.open_inputs();
+        let released_share = 1.0 - open.iter().map(|&input| stage.shares[input]).sum::<f64>();
+        let step = (top - stage.total_load).max(1e-9);
+        for input in open {
+            let secant = (rates_at_top[input] - self.rates[input].rate) / step;
+            stage.slopes[input] = secant.clamp(-released_share.max(0.0), 0.0);
+        }
     }
 }

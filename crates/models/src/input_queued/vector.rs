@@ -8,7 +8,10 @@ use fearless_simd::{mask32x16, prelude::*};
 use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
-use super::{Observed, Scheduler, Simulator, Switch};
+use super::observed::Observed;
+use super::setup::Setup;
+use super::switch::Switch;
+use crate::parts::schedulers::Scheduler;
 use crate::traffic::LaneTraffic;
 
 /// Up to this many inputs, comparing every pair of heads is faster than going through the outputs.
@@ -17,17 +20,20 @@ const MOST_FOR_PAIRS: usize = 8;
 const MOST_LENGTH: u32 = 1 << 21;
 
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
+pub(super) struct VectorPath {
     traffic: LaneTraffic,
     /// The most packets at an input.
     room: u32,
 }
 
-impl Plan {
+impl VectorPath {
     pub fn new(switch: &Switch) -> Option<Self> {
-        let room = switch.buffer.map_or(MOST_LENGTH, |buffer| buffer + 1);
-        let fits = !switch.has_virtual_queues
-            && matches!(switch.scheduler, Scheduler::Pim(_))
+        let room = switch
+            .fabric
+            .buffer
+            .map_or(MOST_LENGTH, |buffer| buffer + 1);
+        let fits = !switch.has_virtual_queues()
+            && switch.fabric.scheduler == Scheduler::Pim
             && room <= MOST_LENGTH;
         Some(Self {
             traffic: LaneTraffic::new(&switch.traffic).filter(|_| fits)?,
@@ -37,29 +43,25 @@ impl Plan {
 
     pub fn replicate(
         &self,
-        simulator: &Simulator,
+        setup: &Setup,
         streams: &mut [Stream],
         span: Span,
     ) -> Vec<(Work, Observed)> {
         let mut results = Vec::with_capacity(streams.len());
         for streams in streams.chunks_mut(LANES) {
-            let queues = simulator
-                .survey
-                .backlogged
-                .iter()
-                .map(|&is_backlogged| Queue {
-                    least: is_backlogged.into(),
-                    ..Queue::default()
-                });
+            let queues = setup.survey.backlogged.iter().map(|&is_backlogged| Queue {
+                least: is_backlogged.into(),
+                ..Queue::default()
+            });
             let contenders = vec![0; self.traffic.inputs() * LANES];
             let mut state = State {
-                plan: self,
+                path: self,
                 queues: queues.collect(),
                 totals: vec![[[0; LANES]; 5]; self.traffic.inputs()],
                 warmup_packets: [0; LANES],
                 has_heads: false,
                 contest: Contest {
-                    best: vec![0; simulator.switch.outputs() * LANES],
+                    best: vec![0; setup.switch.fabric.outputs * LANES],
                     places: contenders.clone(),
                     tickets: contenders,
                 },
@@ -71,7 +73,7 @@ impl Plan {
                         steps,
                         packets: state.packets(lane),
                     },
-                    state.observed(lane, span.length.floor(), simulator.blank()),
+                    state.observed(lane, span.length.floor(), setup.blank()),
                 )
             }));
         }
@@ -109,7 +111,7 @@ struct Contest {
 }
 
 struct State<'a> {
-    plan: &'a Plan,
+    path: &'a VectorPath,
     queues: Vec<Queue>,
     totals: Vec<[[u64; LANES]; 5]>,
     warmup_packets: [u64; LANES],
@@ -158,10 +160,16 @@ fn count<S: Simd>(simd: S, row: &mut Row, lanes: mask32x16<S>) {
 
 impl Queue {
     #[inline(always)]
-    fn receive<S: Simd>(&mut self, simd: S, plan: &Plan, input: usize, random: &mut LaneRandom<S>) {
-        let arrives = plan.traffic.arrives(input, random);
+    fn receive<S: Simd>(
+        &mut self,
+        simd: S,
+        path: &VectorPath,
+        input: usize,
+        random: &mut LaneRandom<S>,
+    ) {
+        let arrives = path.traffic.arrives(input, random);
         let before = load(simd, &self.length);
-        let is_full = before.simd_ge(plan.room);
+        let is_full = before.simd_ge(path.room);
         let length = (arrives & !is_full).select(before + 1, before);
         let length = if self.least > 0 {
             Vector::splat(simd, 1)
@@ -190,7 +198,7 @@ impl Queue {
 #[inline(always)]
 fn advance_in_pairs<S: Simd, const N: usize>(
     simd: S,
-    plan: &Plan,
+    path: &VectorPath,
     stored: &mut [Queue],
     random: &mut LaneRandom<S>,
     slots: u32,
@@ -199,7 +207,7 @@ fn advance_in_pairs<S: Simd, const N: usize>(
     for _ in 0..slots {
         let mut wins = [mask32x16::splat(simd, false); N];
         for input in 0..N {
-            queues[input].receive(simd, plan, input, random);
+            queues[input].receive(simd, path, input, random);
             let output = load(simd, &queues[input].output);
             let ticket = load(simd, &queues[input].ticket);
             wins[input] = ticket.simd_gt(0);
@@ -214,7 +222,7 @@ fn advance_in_pairs<S: Simd, const N: usize>(
             queues[input].send(
                 simd,
                 wins[input],
-                plan.traffic.destination(simd, input, random),
+                path.traffic.destination(simd, input, random),
             );
         }
     }
@@ -225,7 +233,7 @@ fn advance_in_pairs<S: Simd, const N: usize>(
 #[inline(always)]
 fn step_by_output<S: Simd>(
     simd: S,
-    plan: &Plan,
+    path: &VectorPath,
     queues: &mut [Queue],
     contest: &mut Contest,
     random: &mut LaneRandom<S>,
@@ -236,7 +244,7 @@ fn step_by_output<S: Simd>(
     let lane_numbers = Vector::from_fn(simd, |lane| lane as u32);
     let mut heads = 0;
     for (input, queue) in queues.iter_mut().enumerate() {
-        queue.receive(simd, plan, input, random);
+        queue.receive(simd, path, input, random);
         let ticket = load(simd, &queue.ticket);
         let place = load(simd, &queue.output) * LANES as u32 + lane_numbers;
         let is_busy = ticket.simd_gt(0);
@@ -265,33 +273,33 @@ fn step_by_output<S: Simd>(
             .simd_eq(0)
             & is_busy;
         heads += is_busy.to_bitmask().count_ones() as usize;
-        queue.send(simd, wins, plan.traffic.destination(simd, input, random));
+        queue.send(simd, wins, path.traffic.destination(simd, input, random));
     }
 }
 
 impl LaneModel for State<'_> {
     #[inline(always)]
     fn advance<S: Simd>(&mut self, simd: S, random: &mut LaneRandom<S>, slots: u32) {
-        let plan = self.plan;
+        let path = self.path;
         let queues = &mut self.queues[..];
         if !std::mem::replace(&mut self.has_heads, true) {
             for (input, queue) in queues.iter_mut().enumerate() {
-                queue.output = *plan.traffic.destination(simd, input, random);
+                queue.output = *path.traffic.destination(simd, input, random);
             }
         }
         match queues.len() {
-            2 => advance_in_pairs::<S, 2>(simd, plan, queues, random, slots),
-            3 => advance_in_pairs::<S, 3>(simd, plan, queues, random, slots),
-            4 => advance_in_pairs::<S, 4>(simd, plan, queues, random, slots),
-            5 => advance_in_pairs::<S, 5>(simd, plan, queues, random, slots),
-            6 => advance_in_pairs::<S, 6>(simd, plan, queues, random, slots),
-            7 => advance_in_pairs::<S, 7>(simd, plan, queues, random, slots),
+            2 => advance_in_pairs::<S, 2>(simd, path, queues, random, slots),
+            3 => advance_in_pairs::<S, 3>(simd, path, queues, random, slots),
+            4 => advance_in_pairs::<S, 4>(simd, path, queues, random, slots),
+            5 => advance_in_pairs::<S, 5>(simd, path, queues, random, slots),
+            6 => advance_in_pairs::<S, 6>(simd, path, queues, random, slots),
+            7 => advance_in_pairs::<S, 7>(simd, path, queues, random, slots),
             MOST_FOR_PAIRS => {
-                advance_in_pairs::<S, MOST_FOR_PAIRS>(simd, plan, queues, random, slots)
+                advance_in_pairs::<S, MOST_FOR_PAIRS>(simd, path, queues, random, slots)
             }
             _ => {
                 for _ in 0..slots {
-                    step_by_output(simd, plan, queues, &mut self.contest, random);
+                    step_by_output(simd, path, queues, &mut self.contest, random);
                 }
             }
         }

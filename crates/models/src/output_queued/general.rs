@@ -1,169 +1,112 @@
-//! The switch packet by packet: how packets get from their sources to the [`Outputs`].
+//! The switch packet by packet: sources, input lines, the output queues and their recorder.
 
-use rand::seq::SliceRandom;
-use switchlab_engine::continuous::{EventList, EventModel, Phase, run_events};
-use switchlab_engine::slot::{SlotModel, run_slots};
+use switchlab_engine::continuous::{EventList, EventModel, run_events};
 use switchlab_engine::{Clock, Span, Stream, Work};
 
-use super::outputs::Outputs;
-use super::{Observed, Recording, Setup, Switch};
-use crate::traffic::{Packet, Sources};
+use super::node::OutputQueues;
+use super::observed::{Observed, Recording};
+use super::recorder::OutputRecorder;
+use super::setup::Setup;
+use super::switch::Switch;
+use crate::packet::Packet;
+use crate::parts::{InputLines, LineEvent, LoneSwitch, Node};
+use crate::traffic::{Sources, Traffic};
 
-pub(super) fn replicate(
-    setup: &Setup,
-    stream: &mut Stream,
-    mut span: Span,
-) -> (Work, Vec<Observed>) {
-    let mut state = State::new(setup, stream, span);
-    let traffic = &setup.switch.traffic;
-    let steps = if traffic.trace.is_some() {
-        // A trace is played in its own order until the switch is empty again.
-        span.length = f64::INFINITY;
-        let events = run_events(&mut state, &mut first_events(), stream, span);
-        if traffic.clock == Clock::Slots {
-            state.outputs.drained_at() as u64
-        } else {
-            events
-        }
-    } else if traffic.clock == Clock::Slots {
-        let slots = run_slots(&mut state, stream, span);
-        state.outputs.advance_all(slots as f64);
-        slots
+pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work, Vec<Observed>) {
+    let (mut state, mut events) = State::new(setup, stream, span);
+    let work = if goes_by_slots(&setup.switch.traffic) {
+        state.switch.run_slots(stream, span)
     } else {
-        run_events(&mut state, &mut first_events(), stream, span)
+        state.run_events(&mut events, stream, span)
     };
-    (
-        Work {
-            steps,
-            packets: state.outputs.packets,
-        },
-        state.outputs.into_observed(),
-    )
+    (work, state.switch.recorder.into_observed())
+}
+
+/// Traffic that has an end is played in its own order, and its empty slots are passed over.
+fn goes_by_slots(traffic: &Traffic) -> bool {
+    traffic.clock == Clock::Slots && !traffic.has_end()
 }
 
 struct State<'a> {
-    switch: &'a Switch,
-    sources: Sources<'a>,
-    outputs: Outputs<'a>,
-    /// When each input can start its next packet.
-    line_free_at: Vec<f64>,
-    /// The packets of the present slot.
-    arrivals: Vec<Packet>,
-    slot: u64,
-}
-
-#[derive(Clone, Copy)]
-enum Event {
-    /// Each source sends its first packet on its way.
-    Start,
-    /// A packet of the trace is ready at its input.
-    Recorded(Packet),
-    ReachesOutput(Packet),
-}
-
-fn first_events() -> EventList<Event> {
-    let mut events = EventList::default();
-    events.schedule(0.0, Phase::Beginning, Event::Start);
-    events
+    switch: LoneSwitch<'a, OutputQueues, OutputRecorder<'a>>,
+    lines: InputLines,
 }
 
 impl<'a> State<'a> {
-    fn new(setup: &'a Setup, stream: &mut Stream, span: Span) -> Self {
+    fn new(setup: &'a Setup, stream: &mut Stream, span: Span) -> (Self, EventList<LineEvent>) {
         let switch = &setup.switch;
-        let outputs = Outputs::new(setup, span);
+        let mean_length = switch.traffic.mean_length();
+        let mut node = OutputQueues::new(setup.outputs(), switch.buffer, &setup.priorities);
+        for output in 0..setup.outputs() {
+            node.overload(
+                output,
+                setup.stable_classes(output),
+                setup.backlog(output, span),
+                mean_length,
+            );
+        }
+        let (lines, events) = InputLines::new(setup.outputs(), switch.forwarding, switch.frame_gap);
         let sources = Sources::new(&switch.traffic, stream);
-        Self {
-            switch,
-            sources,
-            outputs,
-            line_free_at: vec![0.0; setup.outputs()],
-            arrivals: Vec::new(),
-            slot: 0,
+        let switch = LoneSwitch::new(sources, node, OutputRecorder::new(setup));
+        (Self { switch, lines }, events)
+    }
+
+    /// Traffic that has an end is played until the switch is empty again.
+    fn run_events(
+        &mut self,
+        events: &mut EventList<LineEvent>,
+        stream: &mut Stream,
+        mut span: Span,
+    ) -> Work {
+        let traffic = self.switch.sources.traffic();
+        if traffic.has_end() {
+            span.length = f64::INFINITY;
         }
-    }
-
-    /// Puts a packet on its input line.
-    #[inline]
-    fn send(&mut self, packet: Packet, events: &mut EventList<Event>) {
-        let mut first_bit = packet.time;
-        if self.switch.traffic.serial_inputs {
-            let free_at = &mut self.line_free_at[packet.input as usize];
-            first_bit = first_bit.max(*free_at);
-            *free_at = first_bit + packet.length;
+        let event_count = run_events(self, events, stream, span);
+        let steps = match traffic.clock {
+            Clock::Slots => self.switch.node.drained_at() as u64,
+            Clock::Events => event_count,
+        };
+        Work {
+            steps,
+            packets: self.switch.packets,
         }
-        events.schedule(
-            first_bit + self.switch.lead(packet.length),
-            Phase::Beginning,
-            Event::ReachesOutput(packet),
-        );
-    }
-}
-
-impl SlotModel for State<'_> {
-    fn step(&mut self, slot: u64, stream: &mut Stream) {
-        self.arrivals.clear();
-        self.sources.fill_slot(slot, stream, &mut self.arrivals);
-        self.arrivals.shuffle(stream);
-        self.arrivals
-            .iter()
-            .for_each(|&packet| self.outputs.offer(slot as f64, packet));
-        self.slot = slot + 1;
-    }
-
-    fn start_measuring(&mut self) {
-        self.outputs.start_measuring(self.slot as f64);
     }
 }
 
 impl EventModel for State<'_> {
-    type Event = Event;
+    type Event = LineEvent;
 
     #[inline]
     fn handle(
         &mut self,
         now: f64,
-        event: Event,
-        events: &mut EventList<Event>,
+        event: LineEvent,
+        events: &mut EventList<LineEvent>,
         stream: &mut Stream,
     ) {
-        let inputs = match event {
-            Event::Start => 0..self.switch.traffic.inputs.len(),
-            Event::Recorded(packet) => {
-                self.send(packet, events);
-                0..0
-            }
-            Event::ReachesOutput(packet) => {
-                self.outputs.offer(now, packet);
-                packet.input as usize
-                    ..self
-                        .switch
-                        .traffic
-                        .inputs
-                        .len()
-                        .min(packet.input as usize + 1)
-            }
-        };
-        for input in inputs {
-            let next = self.sources.next_of(input, stream);
-            self.send(next, events);
-        }
-        if !matches!(event, Event::ReachesOutput(_))
-            && let Some(next) = self.sources.next_recorded()
+        let switch = &mut self.switch;
+        if let Some(packet) = self
+            .lines
+            .handle(now, event, &mut switch.sources, events, stream)
         {
-            events.schedule(next.time, Phase::Beginning, Event::Recorded(next));
+            switch.packets += 1;
+            switch.node.offer(packet, &mut switch.recorder);
         }
     }
 
     fn start_measuring(&mut self, now: f64) {
-        self.outputs.start_measuring(now);
+        self.switch.start_measuring_at(now);
     }
 
     fn stop_measuring(&mut self, now: f64) {
-        self.outputs.advance_all(if now.is_finite() {
+        let switch = &mut self.switch;
+        let end = if now.is_finite() {
             now
         } else {
-            self.outputs.drained_at()
-        });
+            switch.node.drained_at()
+        };
+        switch.node.advance(end, &mut switch.recorder);
     }
 }
 
@@ -174,7 +117,7 @@ impl Switch {
             times,
             stream,
             |_, _| (),
-            |state, now| state.outputs.workload(output, now),
+            |state, now| state.switch.node.workload(output, now),
         )
     }
 
@@ -208,21 +151,21 @@ impl Switch {
         look: impl Fn(&State, f64) -> f64,
     ) -> Vec<f64> {
         let setup = Setup::new(self.clone(), Recording::default());
-        let mut state = State::new(&setup, stream, Span::new(0.0, 0.0));
-        let mut events = first_events();
-        let in_slots = self.traffic.clock == Clock::Slots && self.traffic.trace.is_none();
+        let (mut state, mut events) = State::new(&setup, stream, Span::new(0.0, 0.0));
         let look_at = |&time: &f64| {
-            while in_slots && (state.slot as f64) < time {
-                state.step(state.slot, stream);
-                state
-                    .arrivals
-                    .iter()
-                    .for_each(|&packet| on_arrival(packet.time, packet));
-            }
-            while let Some((now, event)) = events.pop_before(if in_slots { 0.0 } else { time }) {
-                state.handle(now, event, &mut events, stream);
-                if let Event::ReachesOutput(packet) = event {
-                    on_arrival(now, packet);
+            if goes_by_slots(&self.traffic) {
+                while (state.switch.sources.slot() as f64) < time {
+                    state.switch.play_slot(stream);
+                    for &packet in &state.switch.arrivals {
+                        on_arrival(packet.time, packet);
+                    }
+                }
+            } else {
+                while let Some((now, event)) = events.pop_before(time) {
+                    state.handle(now, event, &mut events, stream);
+                    if let LineEvent::Entered(packet) = event {
+                        on_arrival(now, packet);
+                    }
                 }
             }
             look(&state, time)

@@ -12,9 +12,11 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, below, exponential};
 
+use super::observed::{Observed, Packets, Recording};
+use super::setup::Setup;
+use super::switch::Switch;
 use super::tilt::{CLIMBS, Feeds, Measure, Mixture};
-use super::{Observed, Packets, Recording, Setup, Switch};
-use crate::exceedances::Falls;
+use crate::parts::recorders::Falls;
 
 /// A path that overshoots so far that it weighs under this share of an ordinary one goes on only by
 /// chance.
@@ -123,7 +125,7 @@ impl Importance {
     pub fn fits(switch: &Switch) -> bool {
         let is_one_class = switch.traffic.priorities().len() < 2;
         !switch.traffic.serial_inputs
-            && switch.traffic.trace.is_none()
+            && !switch.traffic.has_end()
             && is_one_class
             && Self::measures(switch).is_some()
     }
@@ -226,7 +228,9 @@ impl Importance {
             run.follow_plain_path(span);
             work = run.work;
             if !self.is_slotted() {
-                run.observed.workload = run.falls.into_times(span.length, false);
+                run.observed.workload = run
+                    .falls
+                    .into_times(span.length, self.setup.switch.traffic.clock);
             }
             outputs.push(run.observed);
         }

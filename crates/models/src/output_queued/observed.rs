@@ -1,6 +1,6 @@
 //! What is recorded at the outputs.
 
-use super::Switch;
+use super::switch::Switch;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
 /// What a run records beside throughput, loss and mean workload.
@@ -19,13 +19,7 @@ pub struct Recording {
 impl Recording {
     /// The nominal nanoseconds that it adds to a packet.
     pub(super) fn cost(&self) -> f64 {
-        self.waits.cost()
-            + self.delays.cost()
-            + if self.workload_levels.is_empty() {
-                0.0
-            } else {
-                15.0
-            }
+        self.waits.cost() + self.delays.cost() + self.workload_levels.cost()
     }
 }
 

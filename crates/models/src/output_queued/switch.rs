@@ -2,7 +2,9 @@
 
 use switchlab_engine::Clock;
 
-use crate::traffic::{Arrivals, Traffic};
+use crate::packet::PRIORITIES;
+use crate::parts::Forwarding;
+use crate::traffic::{Input, Traffic};
 
 /// A switch whose packets wait only at their outputs.
 #[derive(Clone, Debug)]
@@ -21,28 +23,11 @@ pub struct Switch {
     pub deadline: Option<f64>,
 }
 
-/// How much of a packet must have entered the switch before its output can start on it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Forwarding {
-    /// What enters in this time: its header, or nothing where packets arrive in an instant.
-    CutThrough(f64),
-    /// All of it.
-    StoreAndForward,
-}
-
 impl Switch {
-    /// The time from a packet's first bit entering until it reaches its output.
-    pub(super) fn lead(&self, length: f64) -> f64 {
-        match self.forwarding {
-            Forwarding::CutThrough(header) => header.min(length - self.frame_gap),
-            Forwarding::StoreAndForward => length - self.frame_gap,
-        }
-    }
-
     /// The delay of a packet that does not wait: from its first bit entering to its last bit
     /// leaving.
     pub fn unhindered_delay(&self, length: f64) -> f64 {
-        self.lead(length) + self.latency + length - self.frame_gap
+        self.forwarding.lead(length - self.frame_gap) + self.latency + length - self.frame_gap
     }
 
     /// Whether `delay` misses the deadline by more than rounding.
@@ -55,9 +40,11 @@ impl Switch {
     /// Whether the packets of `priority` at `output` have a steady state; all its packets for
     /// `None`.
     pub fn is_stable(&self, output: usize, priority: Option<u8>) -> bool {
-        let ahead = |input: &crate::traffic::Input| {
+        let ahead = |input: &Input| {
             priority.map_or(1.0, |least| {
-                (least..8).map(|class| input.share_of(Some(class))).sum()
+                (least..PRIORITIES)
+                    .map(|class| input.share_of(Some(class)))
+                    .sum()
             })
         };
         let load: f64 = self
@@ -82,14 +69,10 @@ impl Switch {
         let (shortest, longest) = self.length_range(output);
         let mut flows = self.traffic.flows(output);
         match (flows.next(), flows.next(), buffer) {
-            _ if self.traffic.trace.is_some() => f64::INFINITY,
+            _ if self.traffic.has_end() => f64::INFINITY,
             (None, ..) | (.., Some(0)) => 0.0,
             (Some(only), None, _)
-                if self.traffic.serial_inputs
-                    || matches!(
-                        only.input.arrivals,
-                        Arrivals::OnOff { .. } | Arrivals::Saturated
-                    ) =>
+                if self.traffic.serial_inputs || only.input.arrivals.is_serial() =>
             {
                 // A short packet that is stored whole catches up with a long one.
                 if self.forwarding == Forwarding::StoreAndForward {

@@ -197,10 +197,12 @@ impl Feeds {
     pub fn new(traffic: &Traffic, output: usize) -> Option<Self> {
         let mut feeds: Vec<Feed> = Vec::new();
         for flow in traffic.flows(output) {
-            let senders = match flow.input.arrivals {
-                Arrivals::Bernoulli(_) => Senders::Bernoulli(1),
-                Arrivals::Poisson(_) => Senders::Poisson,
-                Arrivals::Renewal(_) | Arrivals::OnOff { .. } | Arrivals::Saturated => return None,
+            let senders = if flow.input.arrivals.chance_in_slot().is_some() {
+                Senders::Bernoulli(1)
+            } else if let Arrivals::Poisson(_) = flow.input.arrivals {
+                Senders::Poisson
+            } else {
+                return None;
             };
             match feeds
                 .last_mut()

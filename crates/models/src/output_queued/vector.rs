@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 use switchlab_engine::slot::{LANES, LaneHistogram, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
-use super::{Observed, Setup};
+use super::observed::Observed;
+use super::setup::Setup;
 use crate::traffic::{LaneTraffic, OutputArrivals};
 
 /// Only an overloaded output gets here, and then it only matters that it never idles.
@@ -13,13 +14,13 @@ const MOST_WORKLOAD: u32 = 1 << 31;
 const MOST_HISTOGRAM_ROWS: f64 = 65_536.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
+pub(super) struct VectorPath {
     traffic: LaneTraffic,
     /// Rows in each workload histogram, of which the last takes all higher values too; 0 for none.
     levels: usize,
 }
 
-impl Plan {
+impl VectorPath {
     pub fn new(setup: &Setup) -> Option<Self> {
         let Setup {
             switch, recording, ..
@@ -59,7 +60,7 @@ impl Plan {
         let mut results = Vec::with_capacity(streams.len());
         for streams in streams.chunks_mut(LANES) {
             let mut state = State {
-                plan: self,
+                path: self,
                 waits: recording.waits.mean,
                 arrivals: OutputArrivals::new(&self.traffic),
                 workloads: backlogs
@@ -95,7 +96,7 @@ struct Sums {
 }
 
 struct State<'a> {
-    plan: &'a Plan,
+    path: &'a VectorPath,
     waits: bool,
     arrivals: OutputArrivals,
     workloads: Vec<Row>,
@@ -120,10 +121,10 @@ impl State<'_> {
             packets.offered = sums.packets[lane] as f64;
             packets.waits.count = sums.packets[lane] as f64;
             packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
-            for level in 0..self.plan.levels {
+            for level in 0..self.path.levels {
                 observed.workload.add(
                     level as f64,
-                    self.histogram.count(group * self.plan.levels + level, lane) as f64,
+                    self.histogram.count(group * self.path.levels + level, lane) as f64,
                 );
             }
         }
@@ -139,18 +140,18 @@ impl State<'_> {
         let rows = &mut self.arrivals.rows[..slots * outputs];
         let zero = Vector::splat(simd, 0);
         let outputs_in_group = outputs / self.sums.len();
-        let top_level = self.plan.levels.saturating_sub(1) as u32;
+        let top_level = self.path.levels.saturating_sub(1) as u32;
         for (group, sums) in self.sums.iter_mut().enumerate() {
             let mut busy = zero;
             let mut packets = zero;
             let mut workload_sum = [zero; 2];
-            let first_bin = (group * self.plan.levels) as u32;
+            let first_bin = (group * self.path.levels) as u32;
             for output in group * outputs_in_group..(group + 1) * outputs_in_group {
                 let mut workload: Vector<S> = self.workloads[output].simd_into(simd);
                 for slot in 0..slots {
                     let row = &mut rows[slot * outputs + output];
                     let arrived: Vector<S> = (*row).simd_into(simd);
-                    let (count, work) = match self.plan.traffic.common_length {
+                    let (count, work) = match self.path.traffic.common_length {
                         Some(length) => (arrived, arrived * length),
                         None => (arrived & ((1 << count_bits) - 1), arrived >> count_bits),
                     };
@@ -196,10 +197,10 @@ impl LaneModel for State<'_> {
     fn advance<S: Simd>(&mut self, simd: S, random: &mut LaneRandom<S>, mut slots: u32) {
         while slots > 0 {
             let block = slots.min(self.arrivals.slots);
-            self.arrivals.draw(simd, &self.plan.traffic, random, block);
+            self.arrivals.draw(simd, &self.path.traffic, random, block);
             self.serve(simd, block as usize);
             let rows = &mut self.arrivals.rows[..block as usize * self.workloads.len()];
-            if self.plan.levels > 0 {
+            if self.path.levels > 0 {
                 self.histogram.add(simd, rows);
             }
             rows.fill([0; LANES]);
@@ -210,6 +211,6 @@ impl LaneModel for State<'_> {
     fn start_measuring(&mut self) {
         self.warmup_packets = std::array::from_fn(|lane| self.packets(lane));
         self.sums.fill(Sums::default());
-        self.histogram = LaneHistogram::new(self.plan.levels * self.sums.len());
+        self.histogram = LaneHistogram::new(self.path.levels * self.sums.len());
     }
 }

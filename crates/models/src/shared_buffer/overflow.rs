@@ -1,11 +1,10 @@
 //! Loss as a rare event.
 
-use switchlab_engine::slot::SlotModel;
 use switchlab_engine::{Pace, RareEvent, Stream};
 
-use super::general::State;
-use super::{Recording, Switch};
-use crate::traffic::Arrivals;
+use super::general::{self, State};
+use super::observed::Recording;
+use super::switch::Switch;
 
 /// The loss of a [`Switch`], for splitting. Its sums are the dropped and the offered cells of each
 /// port that is watched.
@@ -24,20 +23,12 @@ impl Overflow {
     /// Watches each of `ports`, where `None` is the whole switch, and steers towards a loss at
     /// `target`.
     pub fn new(switch: Switch, ports: Vec<Option<usize>>, target: Option<usize>) -> Self {
-        let burst = |arrivals: &Arrivals| {
-            if let Arrivals::OnOff { burst_ends, .. } = arrivals {
-                1.0 / burst_ends.get()
-            } else {
-                0.0
-            }
-        };
-        let horizon = switch
+        let bursts = switch
             .traffic
             .inputs
             .iter()
-            .map(|input| burst(&input.arrivals))
-            .fold(0.0, f64::max)
-            / 2.0;
+            .filter_map(|input| input.arrivals.burst_length());
+        let horizon = bursts.fold(0.0, f64::max) / 2.0;
         Self {
             switch,
             recording: Recording::default(),
@@ -60,32 +51,38 @@ impl RareEvent for Overflow {
     }
 
     fn goal(&self) -> f64 {
-        self.switch.policy.headroom(0.0, self.switch.pool.into())
+        self.switch
+            .pool
+            .policy
+            .headroom(0.0, self.switch.pool.cells.into())
     }
 
     fn start(&self, stream: &mut Stream) -> State<'_> {
-        State::new(&self.switch, &self.recording, stream)
+        general::start(&self.switch, &self.recording, stream)
     }
 
     fn copy<'a>(&'a self, original: &State<'a>, copy: &mut State<'a>) {
         copy.sources.copy_from(&original.sources);
-        copy.queues.copy_from_slice(&original.queues);
-        copy.stored = original.stored;
+        copy.node.lengths.copy_from_slice(&original.node.lengths);
+        copy.node.stored = original.node.stored;
     }
 
     fn step(&self, state: &mut State<'_>, stream: &mut Stream, weight: f64, sums: &mut [f64]) {
         for cells in state
+            .recorder
             .observed
             .queues
             .iter_mut()
-            .chain([&mut state.observed.pool])
+            .chain([&mut state.recorder.observed.pool])
         {
             cells.dropped = 0;
             cells.offered = 0;
         }
-        state.step(state.sources.slot(), stream);
+        state.play_slot(stream);
         for (sums, port) in sums.chunks_exact_mut(2).zip(&self.ports) {
-            let cells = port.map_or(&state.observed.pool, |port| &state.observed.queues[port]);
+            let cells = port.map_or(&state.recorder.observed.pool, |port| {
+                &state.recorder.observed.queues[port]
+            });
             sums[0] += weight * cells.dropped as f64;
             sums[1] += weight * cells.offered as f64;
         }
@@ -104,9 +101,9 @@ impl RareEvent for Overflow {
                 .filter(|&other| other as usize == output)
                 .count() as f64
         };
-        for (output, &queue) in state.queues.iter().enumerate() {
+        for (output, &queue) in state.node.lengths.iter().enumerate() {
             let pushed = if self.horizon > 0.0 {
-                (bursts(output) - f64::from(self.switch.wavelengths)) * self.horizon
+                (bursts(output) - f64::from(self.switch.pool.wavelengths)) * self.horizon
             } else {
                 0.0
             };
@@ -123,13 +120,13 @@ impl RareEvent for Overflow {
         }
         // A cell that is alone in its queue is soon gone, so it counts for less while the pool is
         // far from full.
-        let pool = f64::from(self.switch.pool);
-        let free = f64::from(self.switch.pool) - stored;
+        let pool = f64::from(self.switch.pool.cells);
+        let free = f64::from(self.switch.pool.cells) - stored;
         let discount = if self.switch.loses_only_when_full() {
             fleeting * (free.max(0.0) / pool.max(1.0)).sqrt()
         } else {
             0.0
         };
-        self.goal() - self.switch.policy.headroom(longest, free + discount)
+        self.goal() - self.switch.pool.policy.headroom(longest, free + discount)
     }
 }

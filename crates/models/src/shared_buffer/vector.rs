@@ -5,14 +5,16 @@ use fearless_simd::prelude::*;
 use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
-use super::{Cells, Observed, Order, Recording, Switch};
+use super::node::{Order, Pool};
+use super::observed::{Cells, Observed, Recording};
+use super::switch::Switch;
 use crate::traffic::{LaneTraffic, OutputArrivals};
 
 /// A lane draws among at most this many cells, and the histograms have at most this many rows.
 const MOST_CELLS: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
+pub(super) struct VectorPath {
     traffic: LaneTraffic,
     /// Rows in each histogram of occupancy; 0 for none.
     levels: usize,
@@ -20,18 +22,18 @@ pub(super) struct Plan {
     distinct: usize,
 }
 
-impl Plan {
+impl VectorPath {
     pub fn new(switch: &Switch, recording: &Recording) -> Option<Self> {
         let traffic =
-            LaneTraffic::new(&switch.traffic).filter(|_| switch.policy.pushes_out_evenly())?;
+            LaneTraffic::new(&switch.traffic).filter(|_| switch.pool.policy.pushes_out_evenly())?;
         let levels = if recording.occupancy_levels.is_empty() {
             0
         } else {
-            switch.pool as usize + 1
+            switch.pool.cells as usize + 1
         };
         let distinct = Observed::blank(switch, recording).queues.len();
-        let fits =
-            (switch.pool as usize + traffic.inputs()).max(levels * (distinct + 1)) <= MOST_CELLS;
+        let fits = (switch.pool.cells as usize + traffic.inputs()).max(levels * (distinct + 1))
+            <= MOST_CELLS;
         (fits && !recording.delivered_delays).then_some(Self {
             traffic,
             levels,
@@ -49,7 +51,7 @@ impl Plan {
         let mut results = Vec::with_capacity(streams.len());
         for streams in streams.chunks_mut(LANES) {
             let mut state = State {
-                plan: self,
+                path: self,
                 switch,
                 arrivals: OutputArrivals::new(&self.traffic),
                 queues: vec![[0; LANES]; switch.outputs()],
@@ -104,7 +106,7 @@ fn add<S: Simd>(row: &mut Row, amount: Vector<S>) {
 }
 
 struct State<'a> {
-    plan: &'a Plan,
+    path: &'a VectorPath,
     switch: &'a Switch,
     arrivals: OutputArrivals,
     queues: Vec<Row>,
@@ -133,7 +135,7 @@ impl State<'_> {
             *sent = totals.sent[lane];
             *dropped = totals.dropped[lane];
             *stored_sum = totals.stored[lane] as f64;
-            for (level, slots) in self.histograms[index * self.plan.levels..][..self.plan.levels]
+            for (level, slots) in self.histograms[index * self.path.levels..][..self.path.levels]
                 .iter()
                 .enumerate()
             {
@@ -152,12 +154,12 @@ impl State<'_> {
         random: &mut LaneRandom<S>,
         pool: &mut Counts<u32>,
     ) {
-        let Switch {
+        let Pool {
             wavelengths,
             order,
-            pool: room,
+            cells: room,
             ..
-        } = *self.switch;
+        } = self.switch.pool;
         let zero = Vector::splat(simd, 0);
         let rows = &mut self.arrivals.rows[first..first + self.queues.len()];
         let mut offered = zero;
@@ -189,9 +191,9 @@ impl State<'_> {
         add(&mut pool.offered, offered);
         add(&mut pool.sent, sent);
         add(&mut pool.stored, stored - excess);
-        if self.plan.levels > 0 {
+        if self.path.levels > 0 {
             count_levels(
-                &mut self.histograms[self.plan.distinct * self.plan.levels..],
+                &mut self.histograms[self.path.distinct * self.path.levels..],
                 &(stored - excess),
             );
         }
@@ -213,8 +215,8 @@ impl State<'_> {
             let length: Vector<S> = (*queue).simd_into(simd);
             add(&mut counts.dropped, zero - length);
             add(&mut counts.stored, length);
-            if self.plan.levels > 0 {
-                count_levels(&mut self.histograms[output * self.plan.levels..], queue);
+            if self.path.levels > 0 {
+                count_levels(&mut self.histograms[output * self.path.levels..], queue);
             }
         }
     }
@@ -234,7 +236,7 @@ impl LaneModel for State<'_> {
         let mut pool = Counts::default();
         while slots > 0 {
             let block = slots.min(self.arrivals.slots);
-            self.arrivals.draw(simd, &self.plan.traffic, random, block);
+            self.arrivals.draw(simd, &self.path.traffic, random, block);
             for slot in 0..block as usize {
                 self.step(simd, slot * self.queues.len(), random, &mut pool);
             }
@@ -251,7 +253,7 @@ impl LaneModel for State<'_> {
     }
 
     fn start_measuring(&mut self) {
-        self.warmup_cells = self.totals[self.plan.distinct].offered;
+        self.warmup_cells = self.totals[self.path.distinct].offered;
         self.totals.fill(Counts::default());
         self.histograms.fill([0; LANES]);
     }

@@ -4,7 +4,9 @@ use fearless_simd::{mask32x16, prelude::*};
 use switchlab_engine::slot::{LANES, LaneChance, LaneRandom, Rows, Vector};
 use switchlab_engine::{Choice, Clock, Law, Probability};
 
-use super::{Arrivals, Routing, Traffic};
+use super::arrivals::Arrivals;
+use super::offered::Traffic;
+use super::routing::Routing;
 
 /// [`Traffic`] in the form that lanes draw from.
 #[derive(Clone, Debug)]
@@ -31,12 +33,12 @@ impl LaneTraffic {
         let mut lengths = Vec::new();
         let mut longest = 0;
         for (index, input) in traffic.inputs.iter().enumerate() {
-            let probability = match input.arrivals {
-                Arrivals::Bernoulli(probability) => probability,
-                Arrivals::Saturated if input.length.as_constant() == Some(1.0) => {
-                    Probability::clamped(1.0)
-                }
-                _ => return None,
+            let fills_each_slot = matches!(input.arrivals, Arrivals::Saturated(_))
+                && input.length.as_constant() == Some(1.0);
+            let probability = if fills_each_slot {
+                Probability::clamped(1.0)
+            } else {
+                input.arrivals.chance_in_slot()?
             };
             chances.push(LaneChance::new(probability)?);
             lengths.push(match (input.length.as_constant(), input.length.law()) {
@@ -71,14 +73,15 @@ impl LaneTraffic {
             .iter()
             .all(|length| matches!(length, LaneLength::Constant(n) if *n == longest));
         let routing = traffic.routing.clone();
-        (traffic.trace.is_none() && traffic.clock == Clock::Slots && routing.outputs() <= 1 << 16)
-            .then(|| Self {
+        (!traffic.has_end() && traffic.clock == Clock::Slots && routing.outputs() <= 1 << 16).then(
+            || Self {
                 chances,
                 lengths,
                 routing,
                 common_length: is_common.then_some(longest),
                 longest,
-            })
+            },
+        )
     }
 
     pub fn inputs(&self) -> usize {

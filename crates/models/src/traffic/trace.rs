@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::Packet;
+use crate::packet::Packet;
 
 /// Somewhere that packets can be read from, again and again, without holding them in memory.
 pub trait Recorded: Debug + Send + Sync {
@@ -24,8 +24,6 @@ pub struct Trace {
     pub mean_length: f64,
     /// The priorities among them.
     pub priorities: Vec<u8>,
-    /// For each input, whether it has any.
-    pub inputs: Arc<[bool]>,
     /// For each output, whether it has any.
     pub outputs: Arc<[bool]>,
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use switchlab_engine::Clock;
+
 /// The levels at which a tail is measured.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels(Arc<[f64]>);
@@ -24,6 +26,12 @@ impl Levels {
     /// Whether nothing is measured.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// The nominal nanoseconds to place a value among them.
+    pub(crate) fn cost(&self) -> f64 {
+        const SEARCH_COST: f64 = 15.0;
+        if self.is_empty() { 0.0 } else { SEARCH_COST }
     }
 
     /// The highest level, or 0.
@@ -104,8 +112,8 @@ impl Falls {
         }
     }
 
-    /// The times, out of `total`. A `slotted` quantity is looked at only at the end of each slot.
-    pub fn into_times(self, total: f64, slotted: bool) -> Exceedances {
+    /// The times, out of `total`. In slots, the quantity is looked at only at the end of each slot.
+    pub fn into_times(self, total: f64, clock: Clock) -> Exceedances {
         let mut times = Exceedances::new(&self.signs.levels);
         let mut signs = 0.0;
         let mut heights = 0.0;
@@ -116,7 +124,13 @@ impl Falls {
             let time = if level <= 0.0 {
                 total
             } else {
-                heights - signs * if slotted { level.ceil() } else { level }
+                heights
+                    - signs
+                        * if clock == Clock::Slots {
+                            level.ceil()
+                        } else {
+                            level
+                        }
             };
             times.bins[index + 1] = (time - above).max(0.0);
             above += times.bins[index + 1];

@@ -26,9 +26,13 @@ impl PortSets {
     }
 
     #[inline]
-    pub fn set(&mut self, row: usize, port: usize, is_in: bool) {
-        let word = &mut self.words[row * self.width + port / 64];
-        *word = *word & !(1 << (port % 64)) | u64::from(is_in) << (port % 64);
+    pub fn insert(&mut self, row: usize, port: usize) {
+        self.words[row * self.width + port / 64] |= 1 << (port % 64);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, row: usize, port: usize) {
+        self.words[row * self.width + port / 64] &= !(1 << (port % 64));
     }
 
     #[inline]

@@ -1,17 +1,18 @@
-//! iSLIP (McKeown): turns pass only with a match of the first iteration, which drives them apart.
+//! Round-robin matching: the turn of an output passes with every grant, accepted or not.
 
 use switchlab_engine::Stream;
 
-use super::{Arbiter, PortSet};
+use super::arbiter::Arbiter;
+use super::port_set::PortSet;
 
 #[derive(Clone)]
-pub(super) struct Islip {
+pub(super) struct RoundRobin {
     /// For each output, the input whose turn it is.
     next_input: Vec<usize>,
     next_output: Vec<usize>,
 }
 
-impl Islip {
+impl RoundRobin {
     pub fn new(inputs: usize, outputs: usize) -> Self {
         Self {
             next_input: vec![0; outputs],
@@ -20,17 +21,16 @@ impl Islip {
     }
 }
 
-impl Arbiter for Islip {
+impl Arbiter for RoundRobin {
     fn grant(&mut self, output: usize, inputs: PortSet, _: &mut Stream) -> usize {
-        inputs.next_from(self.next_input[output])
+        let input = inputs.next_from(self.next_input[output]);
+        self.next_input[output] = input + 1;
+        input
     }
 
-    fn accept(&mut self, input: usize, outputs: PortSet, iteration: u32, _: &mut Stream) -> usize {
+    fn accept(&mut self, input: usize, outputs: PortSet, _iteration: u32, _: &mut Stream) -> usize {
         let output = outputs.next_from(self.next_output[input]);
-        if iteration == 0 {
-            self.next_input[output] = input + 1;
-            self.next_output[input] = output + 1;
-        }
+        self.next_output[input] = output + 1;
         output
     }
 

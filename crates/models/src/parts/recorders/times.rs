@@ -3,7 +3,10 @@
 use switchlab_engine::Clock;
 use switchlab_stats::Histogram;
 
-use crate::{Exceedances, Levels};
+use super::exceedances::{Exceedances, Levels};
+
+/// The nominal nanoseconds to put a time in a histogram, and later to tally its bin.
+const QUANTILE_COST: f64 = 60.0;
 
 /// What is wanted of a time that each packet has.
 #[derive(Clone, Debug, Default)]
@@ -22,9 +25,9 @@ impl TimesWanted {
         self.levels.is_empty() && !self.quantiles
     }
 
-    /// The nominal nanoseconds for each packet. Those of quantiles include the tally of its bin.
+    /// The nominal nanoseconds that it adds to a packet.
     pub(crate) fn cost(&self) -> f64 {
-        15.0 * f64::from(!self.levels.is_empty()) + 60.0 * f64::from(self.quantiles)
+        self.levels.cost() + QUANTILE_COST * f64::from(self.quantiles)
     }
 }
 

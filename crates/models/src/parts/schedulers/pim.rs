@@ -2,7 +2,8 @@
 
 use switchlab_engine::Stream;
 
-use super::{Arbiter, PortSet};
+use super::arbiter::Arbiter;
+use super::port_set::PortSet;
 
 pub(super) struct Pim;
 

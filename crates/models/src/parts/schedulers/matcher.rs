@@ -2,52 +2,14 @@
 //!
 //! A FIFO input requests one output, so there only the grant matters.
 
-mod islip;
-mod pim;
-mod port_set;
-mod round_robin;
-
-use port_set::{PortSet, PortSets};
 use switchlab_engine::Stream;
 
-/// Who gets each output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scheduler {
-    /// Random choices, in this many iterations. One iteration is the paper's random arbitration.
-    Pim(u32),
-    /// Each port takes the next in turn.
-    RoundRobin,
-    /// The same, but a turn passes only when a grant is accepted; in this many iterations.
-    Islip(u32),
-}
-
-impl Scheduler {
-    pub(super) fn iterations(self) -> u32 {
-        match self {
-            Self::Pim(iterations) | Self::Islip(iterations) => iterations,
-            Self::RoundRobin => 1,
-        }
-    }
-}
-
-/// The choices that set one scheduler apart. Each is among ports of which there is at least one.
-trait Arbiter: Send {
-    fn grant(&mut self, output: usize, inputs: PortSet, stream: &mut Stream) -> usize;
-
-    fn accept(
-        &mut self,
-        input: usize,
-        outputs: PortSet,
-        iteration: u32,
-        stream: &mut Stream,
-    ) -> usize;
-
-    fn boxed_copy(&self) -> Box<dyn Arbiter>;
-}
+use super::arbiter::Arbiter;
+use super::port_set::PortSets;
+use super::scheduler::Scheduler;
 
 /// The requests of a crossbar, and the scheduler that serves them.
-pub(super) struct Matcher {
+pub(crate) struct Matcher {
     arbiter: Box<dyn Arbiter>,
     iterations: u32,
     ports: Ports,
@@ -76,12 +38,7 @@ impl Clone for Matcher {
 }
 
 impl Matcher {
-    pub fn new(scheduler: Scheduler, inputs: usize, outputs: usize) -> Self {
-        let arbiter: Box<dyn Arbiter> = match scheduler {
-            Scheduler::Pim(_) => Box::new(pim::Pim),
-            Scheduler::RoundRobin => Box::new(round_robin::RoundRobin::new(inputs, outputs)),
-            Scheduler::Islip(_) => Box::new(islip::Islip::new(inputs, outputs)),
-        };
+    pub fn new(scheduler: Scheduler, iterations: u32, inputs: usize, outputs: usize) -> Self {
         let ports = Ports {
             requests: PortSets::new(outputs, inputs),
             grants: PortSets::new(inputs, outputs),
@@ -90,14 +47,20 @@ impl Matcher {
             scratch: PortSets::new(2, inputs),
         };
         Self {
-            arbiter,
-            iterations: scheduler.iterations(),
+            arbiter: scheduler.arbiter(inputs, outputs),
+            iterations,
             ports,
         }
     }
 
-    pub fn set_request(&mut self, input: usize, output: usize, is_wanted: bool) {
-        self.ports.requests.set(output, input, is_wanted);
+    /// `input` has a packet for `output`.
+    pub fn request(&mut self, input: usize, output: usize) {
+        self.ports.requests.insert(output, input);
+    }
+
+    /// It no longer has one.
+    pub fn withdraw(&mut self, input: usize, output: usize) {
+        self.ports.requests.remove(output, input);
     }
 
     /// Fills `matches` with the input and output of each packet that crosses in this slot.
@@ -123,7 +86,7 @@ impl Matcher {
                 if !inputs.is_empty() {
                     let input = self.arbiter.grant(output, inputs, stream);
                     granted_inputs.extend(grants.row(input).is_empty().then_some(input));
-                    grants.set(input, output, true);
+                    grants.insert(input, output);
                 }
             }
             if granted_inputs.is_empty() {
@@ -134,7 +97,7 @@ impl Matcher {
                     .arbiter
                     .accept(input, grants.row(input), iteration, stream);
                 grants.clear(input);
-                scratch.set(0, input, true);
+                scratch.insert(0, input);
                 is_output_matched[output] = true;
                 matches.push((input, output));
             }
@@ -153,15 +116,16 @@ mod tests {
     /// The sorted matches of successive slots, under requests that stay.
     fn slots(
         scheduler: Scheduler,
+        iterations: u32,
         ports: usize,
         requests: &[(usize, usize)],
         count: usize,
     ) -> Vec<Vec<(usize, usize)>> {
-        let mut matcher = Matcher::new(scheduler, ports, ports);
+        let mut matcher = Matcher::new(scheduler, iterations, ports, ports);
         let mut stream = StreamFamily::new(1).stream(0);
         requests
             .iter()
-            .for_each(|&(input, output)| matcher.set_request(input, output, true));
+            .for_each(|&(input, output)| matcher.request(input, output));
         let slot = |_| {
             let mut matches = Vec::new();
             matcher.schedule(&mut stream, &mut matches);
@@ -180,15 +144,15 @@ mod tests {
             .flat_map(|input| (0..3).map(move |output| (input, output)))
             .collect();
         assert_eq!(
-            slots(Scheduler::Islip(1), 3, &all, 2),
+            slots(Scheduler::Islip, 1, 3, &all, 2),
             [vec![(0, 0)], vec![(0, 1), (1, 0)]]
         );
         assert_eq!(
-            slots(Scheduler::Islip(2), 3, &all, 2),
+            slots(Scheduler::Islip, 2, 3, &all, 2),
             [vec![(0, 0), (1, 1)], vec![(0, 1), (1, 0), (2, 2)]]
         );
         assert_eq!(
-            slots(Scheduler::Islip(3), 3, &all, 1),
+            slots(Scheduler::Islip, 3, 3, &all, 1),
             [[(0, 0), (1, 1), (2, 2)]]
         );
     }
@@ -203,12 +167,14 @@ mod tests {
         fn as_many_iterations_as_ports_give_a_maximal_matching(
             requests in prop::collection::vec((0..70usize, 0..70usize), 0..300), is_islip: bool,
         ) {
-            let scheduler = if is_islip { Scheduler::Islip(70) } else { Scheduler::Pim(70) };
-            for matches in slots(scheduler, 70, &requests, 3) {
+            let scheduler = if is_islip { Scheduler::Islip } else { Scheduler::Pim };
+            for matches in slots(scheduler, 70, 70, &requests, 3) {
                 let touching = |&(input, output): &(usize, usize)| {
                     matches.iter().filter(|&&(from, to)| from == input || to == output).count()
                 };
-                prop_assert!(matches.iter().all(|pair| requests.contains(pair) && touching(pair) == 1));
+                for pair in &matches {
+                    prop_assert!(requests.contains(pair) && touching(pair) == 1);
+                }
                 prop_assert!(requests.iter().all(|request| touching(request) > 0));
             }
         }

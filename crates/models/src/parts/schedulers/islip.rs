@@ -1,17 +1,18 @@
-//! Round-robin matching: the turn of an output passes with every grant, accepted or not.
+//! iSLIP (McKeown): turns pass only with a match of the first iteration, which drives them apart.
 
 use switchlab_engine::Stream;
 
-use super::{Arbiter, PortSet};
+use super::arbiter::Arbiter;
+use super::port_set::PortSet;
 
 #[derive(Clone)]
-pub(super) struct RoundRobin {
+pub(super) struct Islip {
     /// For each output, the input whose turn it is.
     next_input: Vec<usize>,
     next_output: Vec<usize>,
 }
 
-impl RoundRobin {
+impl Islip {
     pub fn new(inputs: usize, outputs: usize) -> Self {
         Self {
             next_input: vec![0; outputs],
@@ -20,16 +21,17 @@ impl RoundRobin {
     }
 }
 
-impl Arbiter for RoundRobin {
+impl Arbiter for Islip {
     fn grant(&mut self, output: usize, inputs: PortSet, _: &mut Stream) -> usize {
-        let input = inputs.next_from(self.next_input[output]);
-        self.next_input[output] = input + 1;
-        input
+        inputs.next_from(self.next_input[output])
     }
 
-    fn accept(&mut self, input: usize, outputs: PortSet, _iteration: u32, _: &mut Stream) -> usize {
+    fn accept(&mut self, input: usize, outputs: PortSet, iteration: u32, _: &mut Stream) -> usize {
         let output = outputs.next_from(self.next_output[input]);
-        self.next_output[input] = output + 1;
+        if iteration == 0 {
+            self.next_input[output] = input + 1;
+            self.next_output[input] = output + 1;
+        }
         output
     }
 
