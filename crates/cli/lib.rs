@@ -3,7 +3,7 @@
 //! # Run a scenario
 //!
 //! ```
-//! use switchlab::results::{Conclusion, Summary};
+//! use switchlab::results::Verdict;
 //! use switchlab::{Options, Registry, Scenario};
 //!
 //! let text = r#"
@@ -13,9 +13,9 @@
 //! let plan = Scenario::parse("switch", text)?.plan(&Registry::default())?;
 //! let results = switchlab::run(&plan, &Options::default())?;
 //!
-//! let wait = results.points[0].row("mean_wait", None, None).and_then(|row|
-//! row.simulation.as_ref()); assert!(wait.is_some_and(|slots| (slots.value - 1.875).abs() < 0.05));
-//! assert_eq!(Summary::of(&results).conclusion(false), Conclusion::Agree);
+//! let wait = results.points[0].row("mean_wait", None, None).unwrap();
+//! assert!((wait.simulation.as_ref().unwrap().value - 1.875).abs() < 0.05);
+//! assert_eq!(wait.reference("exact").unwrap().verdict, Some(Verdict::Agree));
 //! # Ok::<(), switchlab::Error>(())
 //! ```
 //!
@@ -32,37 +32,55 @@
 //!
 //! # Add a model
 //!
-//! Write its dynamics for the [`engine`], declare it as a [`model::Model`], and hand a [`Registry`]
-//! with it to [`main`]. `examples/erlang-loss` in the repository does all three.
+//! Write its dynamics for the [`engine`], fed by our [`traffic`] if you like. Declare it as a
+//! [`model::Model`], and hand a [`Registry`] with it to `main`. `examples/erlang-loss` in the
+//! repository does all three.
+//!
+//! # Features
+//!
+//! `cli`, the default, brings the program and `main`. Without it this is a library alone.
 
-mod arguments;
-mod commands;
-mod exit;
-mod files;
-mod folder;
-mod interrupt;
-mod output;
-mod papers;
-mod progress;
-mod scenarios;
-mod spread;
+#[cfg(feature = "cli")]
+mod command_line;
+mod plan;
+mod registry;
+pub mod report;
+mod scenario;
 
-use std::process::ExitCode;
-
-use clap::Parser;
+#[cfg(feature = "cli")]
+pub use command_line::main;
+pub use plan::{Plan, run};
+pub use registry::Registry;
+pub use scenario::Scenario;
 pub use switchlab_analytic as analytic;
 pub use switchlab_engine as engine;
-pub use switchlab_experiment::{
-    Error, Journal, Options, Plan, Progress, Registry, Scenario, model, results, run,
-};
+pub use switchlab_runner::{Journal, Options, Progress};
+pub use switchlab_scenario::{Error, InputError, Position};
 
-/// The whole command line, for the models of `registry`.
-pub fn main(registry: &Registry) -> ExitCode {
-    interrupt::exit_on_interrupt();
-    let outcome = commands::execute(arguments::Arguments::parse().command, registry);
-    let exit = outcome.unwrap_or_else(|error| {
-        output::tell(&format!("error: {error}"));
-        exit::Exit::from(&error)
-    });
-    ExitCode::from(exit as u8)
+pub mod model {
+    //! How a model plugs in.
+    //!
+    //! A [`Model`] declares its keys, metrics and references, and builds a [`System`] from each
+    //! point of a scenario. Sweeps, verdicts, reports and the command line follow from those two.
+
+    pub use switchlab_scenario::model::{
+        Axis, Claim, Curve, Estimator, Field, Histogram, Key, KeyError, Keys, Metric, Model,
+        Outlook, Paths, Preparation, Quantity, RareMethod, Ratio, Reference, ReferenceKind,
+        Sampler, Shape, Skip, System, Unit,
+    };
+}
+
+pub mod results {
+    //! What a run found, as it is stored in `results.json`.
+
+    pub use switchlab_runner::results::{
+        Comparison, Conclusion, FORMAT, Labels, Limit, Pair, Point, ReferenceKind, Results, Row,
+        SAMPLE_PATH, Simulated, Status, Summary, Unmatched, Verdict, Work,
+    };
+}
+
+pub mod traffic {
+    //! The `[traffic]` table of the built-in switches, for a model of your own.
+
+    pub use switchlab_catalog::{Packet, Packets, Traffic};
 }

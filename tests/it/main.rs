@@ -14,6 +14,7 @@ mod ethernet;
 mod input_queued;
 mod intervals;
 mod jsq;
+mod library;
 mod link;
 #[cfg(unix)]
 mod manual;

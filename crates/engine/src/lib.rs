@@ -6,7 +6,7 @@
 //! | time | any model | faster path |
 //! |---|---|---|
 //! | slots | [`slot::SlotModel`] | [`slot::LaneModel`]: 16 replications in the lanes of a vector |
-//! | continuous | [`continuous::EventModel`] | [`continuous::JumpChain`]: Markov models, no event list |
+//! | continuous | [`continuous::EventModel`] | [`continuous::JumpChain`]: no event list |
 //!
 //! # The order of events
 //!
@@ -17,6 +17,7 @@
 //!
 //! The measured stretch includes its first instant and excludes its last.
 
+mod cancellation;
 mod choice;
 pub mod continuous;
 mod distribution;
@@ -26,6 +27,7 @@ pub mod slot;
 mod splitting;
 mod stream;
 
+pub use cancellation::Cancellation;
 pub use choice::Choice;
 pub use distribution::{Distribution, Law};
 pub use quantity::{InvalidParameter, Probability, Rate};

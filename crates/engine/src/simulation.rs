@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use crate::Stream;
+use crate::cancellation::{Cancellation, Token};
 use crate::slot::InstructionSet;
 
 /// A model with fixed parameters that can run independent replications.
@@ -29,6 +30,7 @@ pub struct Span {
     pub deadline: Option<Instant>,
     /// The instructions for vector paths. They change the speed and never the result.
     pub instructions: InstructionSet,
+    cancellation: Option<Token>,
 }
 
 impl Span {
@@ -39,13 +41,23 @@ impl Span {
             length,
             deadline: None,
             instructions: InstructionSet::best(),
+            cancellation: None,
         }
     }
 
-    /// Whether the deadline has passed.
+    /// The same, overdue as soon as `cancellation` is cancelled.
+    pub fn cancelled_by(self, cancellation: &Cancellation) -> Self {
+        Self {
+            cancellation: Some(cancellation.token()),
+            ..self
+        }
+    }
+
+    /// Whether the deadline has passed, or the run was cancelled.
     pub fn is_overdue(&self) -> bool {
         self.deadline
             .is_some_and(|deadline| Instant::now() >= deadline)
+            || self.cancellation.is_some_and(Token::is_cancelled)
     }
 }
 

@@ -32,8 +32,8 @@ impl Recorder for Cable {
 }
 
 impl Cable {
-    /// The packets whose last bit has left, as arrivals at the port of that number. Each then goes on
-    /// to an output that its tag picks.
+    /// The packets whose last bit has left, as arrivals at the port of that number. Each then goes
+    /// on to an output that its tag picks.
     fn deliver(&mut self, now: f64) -> Vec<Packet> {
         let arrival = |departure: Departure| {
             let mut packet = departure.packet;
@@ -119,8 +119,8 @@ fn each_cell_leaves_a_chain_of_three_switches_once_or_is_lost_once() {
     }
 }
 
-/// The first queue spaces packets of one length, so none waits in the second. The first is M/D/1, with a
-/// mean wait of 0.5; the margin is over 6 standard errors.
+/// The first queue spaces packets of one length, so none waits in the second. The first is M/D/1,
+/// with a mean wait of 0.5; the margin is over 6 standard errors.
 #[test]
 fn packets_of_one_length_wait_only_at_the_first_of_two_queues() {
     let traffic = traffic(

@@ -1,7 +1,7 @@
 //! Single comparisons, in words.
 
-use switchlab_experiment::results::{Comparison, Pair, Point, Results, Row, Simulated, Verdict};
-use switchlab_experiment::significant;
+use switchlab_runner::results::{Comparison, Pair, Point, Results, Row, Simulated, Verdict};
+use switchlab_scenario::number::significant;
 
 use crate::cells::{exact_number, percent, place, printable};
 
@@ -47,7 +47,9 @@ impl<'a> Case<'a> {
         let port = self.row.port.map(|port| format!("port {port}"));
         let class = self.row.class.map(|class| format!("class {class}"));
         let x = self.row.x.map(|x| format!("x = {}", exact_number(x)));
-        [port, class, x].into_iter().flatten()
+        let node = self.row.node.as_ref().map(|node| format!("node {node}"));
+        let flow = self.row.flow.as_ref().map(|flow| format!("flow {flow}"));
+        [node, flow, port, class, x].into_iter().flatten()
     }
 
     /// One line with the quantity, the point and both values.

@@ -1,8 +1,9 @@
 //! Values as short texts for people to read.
 
 use serde_json::Value;
-use switchlab_experiment::results::{Comparison, Point, Row, Simulated};
-use switchlab_experiment::{DERIVED, significant};
+use switchlab_runner::results::{Comparison, Point, Row, Simulated};
+use switchlab_scenario::derived::DERIVED;
+use switchlab_scenario::number::significant;
 
 /// A swept value: words without their quotes, all else as JSON.
 pub(crate) fn parameter(value: &Value) -> String {

@@ -1,6 +1,6 @@
 //! The comparisons that fail a check, in words.
 
-use switchlab_experiment::results::{Point, Results, Summary, Verdict};
+use switchlab_runner::results::{Point, Results, Summary, Verdict};
 
 use crate::cases::Case;
 use crate::cells::printable;

@@ -4,7 +4,7 @@ use std::io;
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
-use switchlab_experiment::results::{Pair, Results, Summary, Verdict};
+use switchlab_runner::results::{Pair, Results, Summary, Verdict};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable};

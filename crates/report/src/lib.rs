@@ -2,6 +2,7 @@
 
 mod cases;
 mod cells;
+pub mod charts;
 mod failures;
 mod figure;
 mod junit;

@@ -1,6 +1,6 @@
 //! The notes of all points, each once.
 
-use switchlab_experiment::results::{Point, Results};
+use switchlab_runner::results::{Point, Results};
 
 use crate::cells::{place, printable};
 

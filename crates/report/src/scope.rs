@@ -1,8 +1,6 @@
 //! What a verdict covers: within how much it agrees, what it leaves open, and what nothing checked.
 
-use switchlab_experiment::results::{
-    Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict,
-};
+use switchlab_runner::results::{Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable, within};

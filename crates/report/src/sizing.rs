@@ -1,7 +1,7 @@
 //! The answer of `size`, for a terminal.
 
-use switchlab_experiment::significant;
-use switchlab_experiment::size::{Side, Sizing, SizingStatus};
+use switchlab_runner::size::{Side, Sizing, SizingStatus};
+use switchlab_scenario::number::significant;
 
 use crate::cells::{estimate, exact_number, printable};
 use crate::terminal::aligned;

@@ -1,9 +1,9 @@
 //! The short table that a terminal shows.
 
-use switchlab_experiment::results::{
+use switchlab_runner::results::{
     Comparison, Conclusion, Point, ReferenceKind, Results, Row, Status, Summary, Verdict,
 };
-use switchlab_experiment::significant;
+use switchlab_scenario::number::significant;
 
 use crate::cells::{
     estimate, exact_number, percent, printable, short_key, short_parameter, shown_references,
@@ -98,6 +98,8 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     let headings = [
         "metric",
         "unit",
+        "node",
+        "flow",
         "port",
         "class",
         "x",
@@ -119,9 +121,11 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
         let curves = point
             .results
-            .chunk_by(|a, b| (&a.metric, a.port, a.class) == (&b.metric, b.port, b.class));
+            .chunk_by(|a, b| a.metric == b.metric && a.has_place_of(b));
         let mut parameters: Vec<String> = point.parameters.values().map(short_parameter).collect();
-        for curve in curves.filter(|curve| thinning == 0 || curve[0].port.is_none()) {
+        for curve in curves
+            .filter(|curve| thinning == 0 || (curve[0].port.is_none() && !curve[0].is_named()))
+        {
             for (_, row) in curve
                 .iter()
                 .enumerate()
@@ -153,7 +157,7 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
     lines
 }
 
-fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
+fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 8] {
     let labels = results
         .metrics
         .get(&row.metric)
@@ -175,6 +179,8 @@ fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 6] {
     [
         row.metric.clone(),
         labels.unit,
+        row.node.clone().unwrap_or_default(),
+        row.flow.clone().unwrap_or_default(),
         row.port.map(|port| port.to_string()).unwrap_or_default(),
         row.class.map(|class| class.to_string()).unwrap_or_default(),
         x.unwrap_or_default().trim_end().into(),

@@ -1,7 +1,7 @@
 //! `results.csv`: one row for each simulated or reference value.
 
 use serde_json::Value;
-use switchlab_experiment::results::{Results, Verdict};
+use switchlab_runner::results::{Results, Row, Verdict};
 
 use crate::cells::{exact_number, parameter};
 
@@ -23,6 +23,9 @@ const COLUMNS: [&str; 15] = [
     "resolution",
 ];
 
+/// These follow if any row has a node or a flow.
+const NAME_COLUMNS: [&str; 2] = ["node", "flow"];
+
 /// The results as tidy CSV: a column for each swept key, then the value and its source.
 pub fn csv(results: &Results) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -36,9 +39,21 @@ pub fn csv(results: &Results) -> String {
         .iter()
         .take(1)
         .flat_map(|point| point.parameters.keys());
+    let has_names = results
+        .points
+        .iter()
+        .flat_map(|point| &point.results)
+        .any(Row::is_named);
+    let name_columns = if has_names { NAME_COLUMNS.len() } else { 0 };
     write(
         keys.map(|key| as_text(key))
             .chain(COLUMNS.map(String::from))
+            .chain(
+                NAME_COLUMNS
+                    .map(String::from)
+                    .into_iter()
+                    .take(name_columns),
+            )
             .collect(),
     );
     let number = |value: Option<f64>| value.map(exact_number).unwrap_or_default();
@@ -56,9 +71,11 @@ pub fn csv(results: &Results) -> String {
                 number(row.port.map(f64::from)),
                 number(row.x),
             ];
+            let names =
+                [&row.node, &row.flow].map(|name| as_text(name.as_deref().unwrap_or_default()));
             let mut write_value = |rest: [String; 9], resolution: Option<f64>| {
                 let end = [row.class.map(f64::from), resolution].map(number);
-                write([&parameters[..], &start, &rest, &end].concat())
+                write([&parameters[..], &start, &rest, &end, &names[..name_columns]].concat())
             };
             if row.simulation.is_some() || row.references.is_empty() {
                 let [value, low, high] = row

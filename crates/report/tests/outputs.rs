@@ -4,9 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use roxmltree::{Document, Node};
 use serde_json::{Value, json};
-use switchlab_experiment::charts::{Chart, charts};
-use switchlab_experiment::results::Results;
+use switchlab_report::charts::{Chart, charts};
 use switchlab_report::{IndexEntry, failures, html, index, junit, svg};
+use switchlab_runner::results::Results;
 
 const MARKUP: &str = "<b>&\"=1+1";
 

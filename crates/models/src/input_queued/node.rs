@@ -153,7 +153,8 @@ impl<'a> Crossbar<'a> {
         self.held[input] += 1;
     }
 
-    /// Gives a backlogged queue its next packet. `output` says which queue, if the input has several.
+    /// Gives a backlogged queue its next packet. `output` says which queue, if the input has
+    /// several.
     fn refill(&mut self, input: usize, output: usize, time: f64, stream: &mut Stream) {
         let output = match (self.fabric.queues, &mut self.backlog) {
             (Queues::Fifo, Some(sources)) => sources.next_of(input, stream).output,

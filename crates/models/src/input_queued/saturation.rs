@@ -19,12 +19,14 @@ const TIED: f64 = 3.0;
 /// A load this many standard errors from the root is near enough for the real run.
 const NEAR: f64 = 4.0;
 const MOST_SECANT_STEPS: u32 = 4;
-/// A pilot run has this many slots over the squared precision, so that its error is small beside it.
+/// A pilot run has this many slots over the squared precision, so that its error is small beside
+/// it.
 const PILOT_SLOTS: f64 = 8.0;
 /// A pilot run lasts at least this many of its relaxation times.
 const FEWEST_MEMORIES: f64 = 32.0;
 
-/// The stages of `switch` when its inputs have these `shares` of the load, the last to saturate first.
+/// The stages of `switch` when its inputs have these `shares` of the load, the last to saturate
+/// first.
 pub fn stages(switch: &Switch, shares: &[f64], precision: f64, pilot: Pilot) -> Vec<Stage> {
     let mut search = Search::new(switch, shares, precision, pilot);
     let mut stages = Vec::new();
@@ -205,8 +207,8 @@ impl Search {
         }
     }
 
-    /// What a queue that is all but saturated has not yet built up hardly touches the others, so its
-    /// relaxation time counts only as far as a pilot run can cover it.
+    /// What a queue that is all but saturated has not yet built up hardly touches the others, so
+    /// its relaxation time counts only as far as a pilot run can cover it.
     fn memory_at(&self, load: f64, top: f64) -> f64 {
         let drifts = self
             .stage
@@ -217,7 +219,8 @@ impl Search {
         self.idle_memory * (1.0 + 0.25 / (drift * drift)).min(self.slots / FEWEST_MEMORIES)
     }
 
-    /// Takes each slope from the secant to `top`. An input can gain no more than the released ones lose.
+    /// Takes each slope from the secant to `top`. An input can gain no more than the released ones
+    /// lose.
     fn fit_slopes(&mut self, top: f64, rates_at_top: &[f64]) {
         let stage = &mut self.stage;
         let open = stage.open_inputs();

@@ -15,8 +15,8 @@ use super::switch::Switch;
 const SIGNIFICANT: f64 = 5.0;
 /// A pilot run that decides nothing is followed by one this many times as long.
 const GROWTH: f64 = 4.0;
-/// The nominal nanoseconds, for each input and squared place of its buffer, that resolve a margin as
-/// finely as that buffer can feel it.
+/// The nominal nanoseconds, for each input and squared place of its buffer, that resolve a margin
+/// as finely as that buffer can feel it.
 const COST_OF_SQUARED_ROOM: f64 = 2e4;
 /// A released queue is taken to grow if it ends with more than these packets and these standard
 /// deviations of a random walk.

@@ -49,8 +49,8 @@ impl OutputQueues {
         }
     }
 
-    /// Starts `output` with a backlog of this much `work` in `class`, the highest that has no steady
-    /// state.
+    /// Starts `output` with a backlog of this much `work` in `class`, the highest that has no
+    /// steady state.
     pub(super) fn overload(&mut self, output: usize, class: usize, work: f64, mean_length: f64) {
         let output = &mut self.outputs[output];
         output.drained_at = work;

@@ -8,8 +8,8 @@ use super::setup::Setup;
 use super::switch::Switch;
 use super::vector::VectorPath;
 
-/// Nominal nanoseconds: of a port's slot on the vector path; of a slot, of a port in it, of a packet
-/// and of its event on the general one.
+/// Nominal nanoseconds: of a port's slot on the vector path; of a slot, of a port in it, of a
+/// packet and of its event on the general one.
 const VECTOR_PORT_COST: f64 = 0.9;
 const SLOT_COST: f64 = 5.0;
 const PORT_COST: f64 = 5.0;

@@ -1,7 +1,7 @@
 //! What switches are made of, and how they are joined.
 //!
-//! A [`Node`] takes packets, and tells a [`Recorder`] of their departures. A recorder may count them,
-//! or pass them on to another node.
+//! A [`Node`] takes packets, and tells a [`Recorder`] of their departures. A recorder may count
+//! them, or pass them on to another node.
 
 mod input_lines;
 mod lone_switch;

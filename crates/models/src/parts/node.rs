@@ -6,8 +6,8 @@ use crate::packet::Packet;
 
 /// A switch without its sources and its statistics.
 pub trait Node {
-    /// Takes the packets that arrive at `now`, and may reorder them. A node that works in slots must
-    /// be called once in each.
+    /// Takes the packets that arrive at `now`, and may reorder them. A node that works in slots
+    /// must be called once in each.
     fn receive(
         &mut self,
         now: f64,

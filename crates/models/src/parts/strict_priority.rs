@@ -31,7 +31,8 @@ impl StrictPriority {
         }
     }
 
-    /// Keeps the memory of `class` and the lower ones flat, and starts it with a `backlog` of packets.
+    /// Keeps the memory of `class` and the lower ones flat, and starts it with a `backlog` of
+    /// packets.
     pub fn overload(&mut self, class: usize, backlog: u64) {
         self.first_overloaded = class;
         if let Some(overloaded) = self.classes.get_mut(class) {

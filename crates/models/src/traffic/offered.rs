@@ -78,7 +78,8 @@ impl Traffic {
         }
     }
 
-    /// Whether its packets come to an end. It has no [`flows`](Self::flows) then, and no steady state.
+    /// Whether its packets come to an end. It has no [`flows`](Self::flows) then, and no steady
+    /// state.
     pub fn has_end(&self) -> bool {
         self.trace.is_some()
     }

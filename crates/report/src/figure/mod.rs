@@ -8,7 +8,7 @@ mod panel;
 mod plot;
 mod style;
 
-use switchlab_experiment::charts::Chart;
+use crate::charts::Chart;
 
 use canvas::{Anchor, wrap};
 use legend::Legend;

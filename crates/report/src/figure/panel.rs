@@ -1,6 +1,6 @@
 //! A framed area with two axes, on which data is drawn.
 
-use switchlab_experiment::charts::Mark;
+use crate::charts::Mark;
 
 use super::axis::{Axis, Label};
 use super::canvas::{Anchor, Canvas, Colour, Position, text_width, wrap};

@@ -1,7 +1,7 @@
 //! A chart's data as axes, marks, curves and legend entries.
 
-use switchlab_experiment::charts::{Chart, Mark, Trace, TraceValue};
-use switchlab_experiment::results::{ReferenceKind, Verdict};
+use crate::charts::{Chart, Mark, Trace, TraceValue};
+use switchlab_runner::results::{ReferenceKind, Verdict};
 
 use super::axis::Axis;
 use super::canvas::Colour;

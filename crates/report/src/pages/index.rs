@@ -2,7 +2,7 @@
 
 use maud::html;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use switchlab_experiment::results::{Results, Summary};
+use switchlab_runner::results::{Results, Summary};
 
 use super::{VERDICTS, conclusion, page};
 use crate::cells::printable;

@@ -5,7 +5,7 @@ mod report;
 mod tables;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use switchlab_experiment::results::{Conclusion, Results, Summary, Verdict};
+use switchlab_runner::results::{Conclusion, Results, Summary, Verdict};
 
 use crate::cells::printable;
 use crate::terminal::verdict_counts;

@@ -1,8 +1,8 @@
 //! The report on one scenario.
 
+use crate::charts::Chart;
 use maud::{Markup, PreEscaped, html};
-use switchlab_experiment::charts::Chart;
-use switchlab_experiment::results::{Results, Summary, Verdict};
+use switchlab_runner::results::{Results, Summary, Verdict};
 
 use super::{VERDICTS, badge, conclusion, page, tables};
 use crate::cases::Case;

@@ -1,8 +1,8 @@
 //! A report's tables of values, one for each metric.
 
 use maud::{Markup, html};
-use switchlab_experiment::results::{Comparison, Point, Results, Row, Status, Verdict};
-use switchlab_experiment::significant;
+use switchlab_runner::results::{Comparison, Point, Results, Row, Status, Verdict};
+use switchlab_scenario::number::significant;
 
 use super::badge;
 use crate::cells::{
@@ -66,6 +66,8 @@ fn table(lines: &[Line], x_label: &str) -> Markup {
         .flat_map(|(point, ..)| point.parameters.keys())
         .map(|key| short_key(key));
     let fixed = [
+        "node",
+        "flow",
         "port",
         "class",
         x_label,
@@ -113,6 +115,8 @@ fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
         .collect();
     let agreeing = reference.filter(|reference| reference.verdict == Some(Verdict::Agree));
     let fixed = [
+        text(row.node.clone()),
+        text(row.flow.clone()),
         text(row.port.map(|port| port.to_string())),
         text(row.class.map(|class| class.to_string())),
         text(row.x.map(exact_number)),

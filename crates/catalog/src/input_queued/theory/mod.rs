@@ -1,0 +1,42 @@
+//! From the input-queued switch's values to what theory says of it.
+
+mod exact;
+mod fluid;
+mod large_n;
+mod switch;
+
+pub(super) use switch::{Regime, Theory};
+use switchlab_analytic::Probability;
+use switchlab_scenario::model::{Claim, Skip};
+
+use super::metrics::Metric;
+use super::references::Reference;
+use crate::curve::Curve;
+
+impl Theory {
+    /// `regime` says which of two exact throughputs is claimed, and has no say in their values.
+    pub fn claims(
+        &self,
+        reference: Reference,
+        curve: Curve<Metric>,
+        regime: &dyn Fn() -> Option<Regime>,
+    ) -> Result<Vec<Claim>, Skip> {
+        match reference {
+            Reference::Exact => Ok(self
+                .exact(curve, regime)?
+                .into_iter()
+                .map(Claim::exact)
+                .collect()),
+            Reference::Fluid | Reference::GeoGeo1 if self.is_the_papers() => {
+                self.approximations(curve)
+            }
+            Reference::LargeN if self.is_the_papers() && self.is_square_and_uniform() => {
+                let load = Probability::new(self.traffic.rate(0))?;
+                Ok(large_n::claim(curve.metric, self.spec.inputs, load)?
+                    .into_iter()
+                    .collect())
+            }
+            Reference::Fluid | Reference::GeoGeo1 | Reference::LargeN => Ok(Vec::new()),
+        }
+    }
+}

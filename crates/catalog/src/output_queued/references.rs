@@ -1,0 +1,55 @@
+//! The built-in references of the output-queued switch.
+
+use strum::{VariantArray, VariantNames};
+use switchlab_scenario::{Named, model};
+
+use super::metrics::Metric;
+
+const OF_LARGE_DEVIATION: &[&str] = &[
+    Metric::WorkloadTail.into_str(),
+    Metric::WorkloadPmf.into_str(),
+];
+const OF_LARGE_N: &[&str] = &[
+    Metric::WorkloadTail.into_str(),
+    Metric::WorkloadPmf.into_str(),
+    Metric::MeanWait.into_str(),
+    Metric::DecayRate.into_str(),
+    Metric::TailConstant.into_str(),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub(super) enum Reference {
+    Exact,
+    InstantArrivals,
+    LargeDeviation,
+    LargeN,
+}
+
+impl Reference {
+    pub fn declared(self) -> model::Reference {
+        let reference = |metrics, doc| model::Reference::new(self.name(), metrics, doc);
+        match self {
+            Self::Exact => reference(
+                &[],
+                "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. \
+                 In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson \
+                 inputs. With a link rate, only what the input lines do not change.",
+            ),
+            Self::InstantArrivals => reference(
+                &[],
+                "With a link rate: what `exact` would be if no input line spaced its frames; \
+                 unjudged.",
+            ),
+            Self::LargeDeviation => reference(
+                OF_LARGE_DEVIATION,
+                "In slots, c₁ exp(−βx) (eq. 19), judged against the exact tail far out.",
+            ),
+            Self::LargeN => reference(
+                OF_LARGE_N,
+                "The same for infinitely many ports (Theorem 3), for packets of one length; \
+                 judged against exact solutions with ever more ports.",
+            ),
+        }
+    }
+}

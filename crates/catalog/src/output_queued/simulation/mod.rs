@@ -1,0 +1,159 @@
+//! From the output-queued switch's values to its simulations.
+
+mod estimators;
+mod heavy_tails;
+
+use std::sync::OnceLock;
+
+use estimators::{estimator, recording};
+use switchlab_engine::{Clock, Stream};
+use switchlab_models::output_queued::{Importance, Simulator, Switch};
+use switchlab_models::parts::Forwarding;
+use switchlab_scenario::Named;
+use switchlab_scenario::model::{KeyError, Paths, Quantity, RareMethod, Sampler, Skip};
+
+use super::metrics::Metric;
+use super::spec::{self, Spec};
+use crate::curve::{Curve, ports_of};
+use crate::grids::{QUANTILE_GRID, from_zero, grid_to, path_grid, whole_grid_to};
+use crate::recording::{cannot_simulate, check_path_length};
+use crate::traffic::simulation::{has_heavy_tails, traffic};
+
+/// The Brownian tail exp(−2 (1 − load) x / variance) is 1e-3 at this many times variance / (1 −
+/// load).
+const REACH_OF_TAIL: f64 = 3.5;
+/// The mean packets in the grid of a switch that has no such tail, and in a sample path.
+const PACKETS_IN_GRID: f64 = 10.0;
+const PACKETS_IN_PATH: f64 = 20.0;
+
+pub(super) struct Simulation {
+    switch: Switch,
+    can_tilt: OnceLock<bool>,
+}
+
+impl Simulation {
+    pub fn new(spec: &Spec) -> Result<Self, KeyError> {
+        let switch = Switch {
+            traffic: traffic(&spec.traffic).map_err(cannot_simulate)?,
+            buffer: spec.buffer,
+            forwarding: match spec.lines {
+                None => Forwarding::CutThrough(0.0),
+                Some((line, spec::Forwarding::CutThrough)) => Forwarding::CutThrough(line.header()),
+                Some((_, spec::Forwarding::StoreAndForward)) => Forwarding::StoreAndForward,
+            },
+            latency: spec.latency,
+            frame_gap: spec.lines.map_or(0.0, |(line, _)| line.frame_gap()),
+            deadline: spec.deadline,
+        };
+        Ok(Self {
+            switch,
+            can_tilt: OnceLock::new(),
+        })
+    }
+
+    pub fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
+        let simulator = Simulator::new(self.switch.clone(), recording(quantities), paths);
+        let sampler = Sampler::estimating(simulator, quantities, estimator);
+        if !has_heavy_tails(&self.switch.traffic) {
+            return vec![sampler];
+        }
+        let switch = self.switch.clone();
+        vec![sampler.allowing_for(move |quantity, value, exposure| {
+            heavy_tails::unseen(&switch, quantity, value, exposure)
+        })]
+    }
+
+    pub fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
+        let is_probability = match Metric::named(quantity.metric) {
+            Metric::WorkloadPmf
+            | Metric::WorkloadTail
+            | Metric::WaitTail
+            | Metric::DelayTail
+            | Metric::DeadlineMissProbability
+            | Metric::LossProbability => true,
+            Metric::MeanWorkload
+            | Metric::MeanWait
+            | Metric::WaitQuantile
+            | Metric::MeanDelay
+            | Metric::DelayQuantile
+            | Metric::Throughput
+            | Metric::DecayRate
+            | Metric::TailConstant
+            | Metric::WorkloadPath
+            | Metric::ResidualPath => false,
+        };
+        let mut outputs = ports_of(quantity.port, self.switch.traffic.distinct_outputs().len());
+        let fits = is_probability
+            && outputs.all(|output| Importance::covers(&self.switch, output))
+            && *self.can_tilt.get_or_init(|| Importance::fits(&self.switch));
+        fits.then_some(RareMethod::ImportanceSampling)
+    }
+
+    pub fn rare_samplers(&self, quantities: &[Quantity]) -> Vec<Sampler> {
+        let sampler = |switch| {
+            Sampler::estimating(switch, quantities, estimator)
+                .called(RareMethod::ImportanceSampling.name())
+        };
+        Importance::new(self.switch.clone(), recording(quantities))
+            .map(sampler)
+            .into_iter()
+            .collect()
+    }
+
+    pub fn sample_path(&self, curve: Curve<Metric>, mut stream: Stream) -> Result<Vec<f64>, Skip> {
+        let traffic = &self.switch.traffic;
+        let draws_in_slot = match traffic.clock {
+            Clock::Slots => traffic.inputs.len() as f64,
+            Clock::Events => 0.0,
+        };
+        check_path_length(curve.xs, traffic.total_rate() + draws_in_slot)?;
+        if curve.metric == Metric::WorkloadPath {
+            return Ok(self.switch.workload_path(0, curve.xs, &mut stream));
+        }
+        let residuals = |input| self.switch.residual_path(input, curve.xs, &mut stream);
+        Ok(curve.port.map(residuals).unwrap_or_default())
+    }
+
+    /// The x that a run of ordinary length can reach.
+    pub fn grid(&self, metric: Metric) -> Vec<f64> {
+        let mean_length = self.switch.traffic.mean_length();
+        let up_to = match self.switch.traffic.clock {
+            Clock::Slots => whole_grid_to,
+            Clock::Events => grid_to,
+        };
+        match metric {
+            Metric::WorkloadTail | Metric::WaitTail => up_to(self.reach()),
+            Metric::WorkloadPmf => from_zero(up_to(self.reach())),
+            Metric::DelayTail => up_to(self.reach() + self.switch.unhindered_delay(mean_length)),
+            Metric::WaitQuantile | Metric::DelayQuantile => QUANTILE_GRID.to_vec(),
+            Metric::WorkloadPath | Metric::ResidualPath => path_grid(PACKETS_IN_PATH * mean_length),
+            Metric::MeanWorkload
+            | Metric::MeanWait
+            | Metric::MeanDelay
+            | Metric::DeadlineMissProbability
+            | Metric::Throughput
+            | Metric::LossProbability
+            | Metric::DecayRate
+            | Metric::TailConstant => Vec::new(),
+        }
+    }
+
+    /// Where the shortest tail of the workload has fallen to about 1e-3.
+    fn reach(&self) -> f64 {
+        let traffic = &self.switch.traffic;
+        let mean_length = traffic.mean_length();
+        let of_output = |output| {
+            let drift = 1.0 - traffic.load_on(output);
+            let brownian = REACH_OF_TAIL * self.switch.work_variance(output) / drift.max(0.0);
+            brownian.min(self.switch.longest_wait(output).max(mean_length))
+        };
+        let reaches = traffic
+            .distinct_outputs()
+            .map(of_output)
+            .filter(|&reach| reach > 0.0);
+        reaches
+            .reduce(f64::min)
+            .filter(|reach| reach.is_finite())
+            .unwrap_or(PACKETS_IN_GRID * mean_length)
+    }
+}

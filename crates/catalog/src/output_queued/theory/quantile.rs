@@ -1,0 +1,53 @@
+//! A quantile from a tail.
+
+use switchlab_scenario::distribution::Support;
+use switchlab_scenario::model::Skip;
+
+/// The tail is asked for at this many x at once, which costs a solver little more than one.
+const STEPS: u32 = 16;
+/// In units of the scale: no quantile is looked for past the first, nor more finely than the
+/// second.
+const MOST_STEP: f64 = 1e15;
+const LEAST_STEP: f64 = 1e-12;
+/// A tail that equals 1 − level may be computed this much above it.
+const ROUNDING: f64 = 1e-14;
+
+/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x). It is the last x whose
+/// tail is above 1 − `level`. Steps grow until they pass it, and then shrink.
+pub(super) fn quantile(
+    level: f64,
+    scale: f64,
+    support: Support,
+    tail: impl Fn(&[f64]) -> Result<Vec<f64>, Skip>,
+) -> Result<f64, Skip> {
+    let mut low = 0.0;
+    let mut step = match support {
+        Support::Whole => 1.0,
+        Support::Real => scale,
+    };
+    let mut is_bracketed = false;
+    while step < MOST_STEP * scale {
+        let xs: Vec<f64> = (1..=STEPS)
+            .map(|index| low + f64::from(index) * step)
+            .collect();
+        let tails = tail(&xs)?;
+        let above = tails
+            .iter()
+            .take_while(|&&tail| tail > 1.0 - level + ROUNDING)
+            .count();
+        low += above as f64 * step;
+        is_bracketed |= above < tails.len();
+        let is_fine_enough = match support {
+            Support::Whole => step == 1.0,
+            Support::Real => step < LEAST_STEP * (low + scale),
+        };
+        if !is_bracketed {
+            step *= f64::from(STEPS);
+        } else if is_fine_enough {
+            return Ok(low);
+        } else {
+            step /= f64::from(STEPS);
+        }
+    }
+    Err(Skip::because("the quantile is too far out"))
+}

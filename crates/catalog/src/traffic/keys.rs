@@ -1,0 +1,340 @@
+//! The keys of `[traffic]`, and their reading.
+
+use strum::{VariantArray, VariantNames};
+use switchlab_scenario::Named;
+use switchlab_scenario::declared::{Checked, Declared, NON_NEGATIVE, Word};
+use switchlab_scenario::distribution::{DistributionSpec, LawSpec, Support};
+use switchlab_scenario::model::{Field, Key, KeyError, Keys, Probability, Rate, Shape};
+
+pub(crate) use super::routing::read as routing;
+use super::routing::{ROUTING, shares_of_one};
+use super::spec::{Input, Intensity, Source, Supply, Traffic};
+use super::timing::Timing;
+use super::trace;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+enum Kind {
+    Bernoulli,
+    Poisson,
+    OnOff,
+    Renewal,
+    Saturated,
+    Trace,
+}
+
+const KIND: Declared<Word<Kind>> = Declared::new(
+    "traffic.kind",
+    Word::ANY,
+    "How packets arrive at each input.",
+);
+const LOAD: Declared<Shape> = Declared::new(
+    "traffic.load",
+    Shape::PerInput(&Shape::Number),
+    "For bernoulli, poisson and on-off: an input's packet rate times its mean packet length.",
+);
+const RATE: Declared<Shape> = Declared::new(
+    "traffic.rate",
+    Shape::PerInput(&Shape::Amount),
+    "Packets a slot or time unit at an input, in place of `load`.",
+);
+const TOTAL_LOAD: Declared<Checked<f64>> = Declared::new(
+    "traffic.total_load",
+    NON_NEGATIVE,
+    "The load of all inputs together, in place of `load`; each is capped at 1.",
+);
+const SHARES: Declared<Shape> = Declared::new(
+    "traffic.shares",
+    Shape::List(&Shape::Number),
+    "Each input's share of `total_load`. Equal if left out.",
+);
+const BURST_LENGTH: Declared<Shape> = Declared::new(
+    "traffic.burst_length",
+    Shape::PerInput(&Shape::Number),
+    "For on-off: the mean number of packets in a burst. They come back to back and share one \
+     output.",
+);
+const GAP: Declared<Shape> = Declared::new(
+    "traffic.gap",
+    Shape::PerInput(&Shape::Distribution),
+    "For renewal: the time between two packets.",
+);
+const PACKET_LENGTH: Declared<Shape> = Declared::new(
+    "traffic.packet_length",
+    Shape::PerInput(&Shape::Distribution),
+    "The time that a packet takes to send; with a link rate, the size of a frame.",
+)
+.or("1");
+const PRIORITY: Declared<Shape> = Declared::new(
+    "traffic.priority",
+    Shape::PerInput(&Shape::Distribution),
+    "A packet's class, from 0 to 7. The highest that waits is sent next.",
+);
+
+/// The most packets that a Poisson input may bring in a slot, on average.
+const MOST_IN_SLOT: f64 = 1000.0;
+const HIGHEST_PRIORITY: u8 = 7;
+
+/// The keys of every switch.
+pub(crate) fn of_cells() -> Vec<Key> {
+    vec![
+        KIND.key(),
+        LOAD.key(),
+        RATE.key(),
+        TOTAL_LOAD.key(),
+        SHARES.key(),
+        BURST_LENGTH.key(),
+        GAP.key(),
+        trace::FILE.key(),
+        ROUTING.key(),
+    ]
+}
+
+/// Those, and the keys of packets that are not all cells.
+pub(crate) fn of_packets() -> Vec<Key> {
+    [of_cells(), vec![PACKET_LENGTH.key(), PRIORITY.key()]].concat()
+}
+
+/// Those, and the keys that need a link rate.
+pub(crate) fn of_frames() -> Vec<Key> {
+    [of_packets(), vec![trace::TIME_UNIT.key()]].concat()
+}
+
+/// Reads the traffic of a switch with these ports.
+pub(crate) struct Reader<'a> {
+    keys: &'a Keys<'a>,
+    inputs: usize,
+    outputs: usize,
+    timing: Timing,
+    /// The load of all inputs before each was capped at 1, if it is given that way. A model may set
+    /// it from keys of its own.
+    pub total_load: Option<f64>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(keys: &'a Keys<'a>, inputs: usize, outputs: usize, timing: Timing) -> Self {
+        Self {
+            keys,
+            inputs,
+            outputs,
+            timing,
+            total_load: None,
+        }
+    }
+
+    pub fn read(&mut self) -> Result<Traffic, KeyError> {
+        let supply = match KIND.read(self.keys)? {
+            Kind::Bernoulli => self.random(Self::bernoulli)?,
+            Kind::Poisson => self.random(Self::poisson)?,
+            Kind::OnOff => self.random(Self::on_off)?,
+            Kind::Renewal => self.random(Self::renewal)?,
+            Kind::Saturated => {
+                self.random(|reader, _| Ok(vec![Source::Saturated; reader.inputs]))?
+            }
+            Kind::Trace => Supply::Trace(trace::read(
+                self.keys,
+                self.inputs,
+                self.outputs,
+                self.timing,
+            )?),
+        };
+        Ok(Traffic {
+            timing: self.timing,
+            outputs: self.outputs,
+            supply,
+        })
+    }
+
+    /// `sources` reads one for each input, whose packets have these lengths.
+    fn random(
+        &mut self,
+        sources: fn(&mut Self, &[DistributionSpec]) -> Result<Vec<Source>, KeyError>,
+    ) -> Result<Supply, KeyError> {
+        let lengths = self.lengths()?;
+        let priorities = self.priorities()?;
+        let sources = sources(self, &lengths)?;
+        let inputs = sources.into_iter().zip(lengths).zip(priorities);
+        Ok(Supply::Random {
+            inputs: inputs
+                .map(|((source, length), priorities)| Input {
+                    source,
+                    length,
+                    priorities,
+                })
+                .collect(),
+            routing: routing(self.keys, self.inputs, self.outputs)?,
+        })
+    }
+
+    fn lengths(&self) -> Result<Vec<DistributionSpec>, KeyError> {
+        if self.timing == Timing::Cells {
+            return Ok(vec![LawSpec::Constant(1.0).into(); self.inputs]);
+        }
+        PACKET_LENGTH
+            .field(self.keys)?
+            .per_input(self.inputs, |length| self.timing.length(length, self.keys))
+    }
+
+    fn priorities(&self) -> Result<Vec<Option<Priorities>>, KeyError> {
+        if self.timing == Timing::Cells || !PRIORITY.is_given(self.keys) {
+            return Ok(vec![None; self.inputs]);
+        }
+        PRIORITY
+            .field(self.keys)?
+            .per_input(self.inputs, |one| read_priorities(one).map(Some))
+    }
+
+    fn bernoulli(&mut self, lengths: &[DistributionSpec]) -> Result<Vec<Source>, KeyError> {
+        if !self.timing.is_slotted() {
+            return Err(KIND
+                .field(self.keys)?
+                .error("cannot be bernoulli in continuous time")
+                .help("use poisson"));
+        }
+        let (field, intensities) = self.intensities(|rate| Ok(rate.probability()?.get()))?;
+        for (&intensity, length) in intensities.iter().zip(lengths) {
+            Probability::new(packet_rate(intensity, length))
+                .map_err(|error| too_high(&field, Kind::Bernoulli, error))?;
+        }
+        Ok(intensities.into_iter().map(Source::Bernoulli).collect())
+    }
+
+    fn poisson(&mut self, lengths: &[DistributionSpec]) -> Result<Vec<Source>, KeyError> {
+        let timing = self.timing;
+        let (field, intensities) = self.intensities(|rate| timing.rate(rate))?;
+        for (&intensity, length) in intensities.iter().zip(lengths) {
+            let rate = packet_rate(intensity, length);
+            if timing.is_slotted() && rate > MOST_IN_SLOT {
+                return Err(field.error("is above the limit of 1000 packets a slot"));
+            }
+            Rate::new(rate).map_err(|error| too_high(&field, Kind::Poisson, error))?;
+        }
+        Ok(intensities.into_iter().map(Source::Poisson).collect())
+    }
+
+    fn on_off(&mut self, lengths: &[DistributionSpec]) -> Result<Vec<Source>, KeyError> {
+        let timing = self.timing;
+        let (field, intensities) = self.intensities(|rate| timing.rate(rate))?;
+        let burst_lengths = BURST_LENGTH
+            .field(self.keys)?
+            .per_input(self.inputs, |burst| {
+                burst.number_that("a number from 1 to 1e9", |burst| {
+                    (1.0..=1e9).contains(&burst)
+                })
+            })?;
+        let mut sources = Vec::new();
+        for ((intensity, length), burst_length) in
+            intensities.into_iter().zip(lengths).zip(burst_lengths)
+        {
+            let load = packet_rate(intensity, length) * length.mean();
+            if load == 0.0 {
+                sources.push(Source::Poisson(intensity));
+                continue;
+            }
+            check_pauses(load, burst_length * length.mean(), timing)
+                .map_err(|cause| too_high(&field, Kind::OnOff, cause))?;
+            sources.push(Source::OnOff {
+                intensity,
+                burst_length,
+            });
+        }
+        Ok(sources)
+    }
+
+    fn renewal(&mut self, _lengths: &[DistributionSpec]) -> Result<Vec<Source>, KeyError> {
+        GAP.field(self.keys)?.per_input(self.inputs, |gap| {
+            Ok(Source::Renewal {
+                gap: self.timing.gap(gap)?,
+            })
+        })
+    }
+
+    /// The intensity of each input, with the key that gave it. `rate` reads a packet rate.
+    fn intensities(
+        &mut self,
+        rate: impl Fn(&Field) -> Result<f64, KeyError>,
+    ) -> Result<(Field<'a>, Vec<Intensity>), KeyError> {
+        if let Some(total) = self.total_load {
+            return Ok((KIND.field(self.keys)?, self.shared_out(total)?));
+        }
+        let (name, field) = self.keys.one_of(&[LOAD.name, RATE.name, TOTAL_LOAD.name])?;
+        let intensities = if name == LOAD.name {
+            field.per_input(self.inputs, |load| load.non_negative().map(Intensity::Load))?
+        } else if name == RATE.name {
+            field.per_input(self.inputs, |one| rate(one).map(Intensity::Rate))?
+        } else {
+            let total = TOTAL_LOAD.read(self.keys)?;
+            self.total_load = Some(total);
+            self.shared_out(total)?
+        };
+        Ok((field, intensities))
+    }
+
+    fn shared_out(&self, total_load: f64) -> Result<Vec<Intensity>, KeyError> {
+        let shares = shares(self.keys, self.inputs)?;
+        Ok(shares
+            .iter()
+            .map(|share| Intensity::Load((share * total_load).min(1.0)))
+            .collect())
+    }
+}
+
+/// Each input's share of `total_load`.
+pub(crate) fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
+    if !SHARES.is_given(keys) {
+        return Ok(vec![1.0 / inputs as f64; inputs]);
+    }
+    let field = SHARES.field(keys)?;
+    let shares = field.per_input(inputs, |share| Ok(share.probability()?.get()))?;
+    shares_of_one(shares, keys, "`traffic.shares`")
+        .map_err(|complaint| field.error(complaint).help("make the shares sum to 1"))
+}
+
+type Priorities = Vec<(u8, f64)>;
+
+fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {
+    let class = |class: &Field| Ok(class.count(0..=HIGHEST_PRIORITY.into())? as f64);
+    if !field.value.is_table() {
+        return Ok(vec![(class(field)? as u8, 1.0)]);
+    }
+    let is_class = |&(class, _): &(f64, f64)| class <= HIGHEST_PRIORITY.into();
+    match DistributionSpec::read_with(field, &class, Support::Whole)?.atoms() {
+        Some(atoms) if atoms.iter().all(is_class) => Ok(atoms
+            .into_iter()
+            .map(|(class, share)| (class as u8, share))
+            .collect()),
+        Some(_) | None => {
+            Err(field.error("must be a class from 0 to 7, or a discrete distribution of classes"))
+        }
+    }
+}
+
+/// For the checks alone: the simulation and the theory each work it out for themselves.
+fn packet_rate(intensity: Intensity, length: &DistributionSpec) -> f64 {
+    match intensity {
+        Intensity::Load(load) => load / length.mean(),
+        Intensity::Rate(rate) => rate,
+    }
+}
+
+/// Whether bursts of this mean time leave room for their pauses at `load`.
+fn check_pauses(load: f64, burst_time: f64, timing: Timing) -> Result<(), String> {
+    Probability::new(load).map_err(|error| error.to_string())?;
+    let pause = burst_time * (1.0 - load) / load;
+    if timing.is_slotted() && pause < 1.0 - 1e-9 {
+        let most = burst_time / (burst_time + 1.0);
+        return Err(format!(
+            "a pause lasts at least a slot, so these bursts allow a load of at most {most:.6}"
+        ));
+    }
+    if pause <= 0.0 {
+        return Err("bursts need pauses, so the load must be under 1".into());
+    }
+    Ok(())
+}
+
+fn too_high(field: &Field, kind: Kind, cause: impl std::fmt::Display) -> KeyError {
+    field
+        .error(format!("is too high for {} traffic: {cause}", kind.name()))
+        .help("lower it: an input brings at most 1 packet a slot")
+}

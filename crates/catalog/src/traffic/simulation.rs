@@ -1,0 +1,127 @@
+//! From a switch's traffic to its sources.
+
+use std::sync::Arc;
+
+use switchlab_engine::{Clock, InvalidParameter, Probability, Rate};
+use switchlab_models::Packet;
+use switchlab_models::traffic::{
+    Arrivals, Bernoulli, Input, OnOff, Poisson, Priorities, Recorded, Renewal, Routing, Saturated,
+    Trace, Traffic,
+};
+use switchlab_scenario::model::Sampler;
+use switchlab_scenario::model::unseen::{Draws, Exposure, Unseen, has_heavy_tail};
+
+use super::spec::{self, Intensity, Source, Supply};
+use super::trace::TraceFile;
+
+pub(crate) fn traffic(spec: &spec::Traffic) -> Result<Traffic, InvalidParameter> {
+    let clock = if spec.timing.is_slotted() {
+        Clock::Slots
+    } else {
+        Clock::Events
+    };
+    let traffic = match &spec.supply {
+        Supply::Random { inputs, routing } => {
+            let inputs = inputs
+                .iter()
+                .map(|one| input(one, clock))
+                .collect::<Result<_, _>>()?;
+            let routing = match routing {
+                spec::Routing::Uniform => Routing::uniform(spec.outputs),
+                spec::Routing::Matrix(rows) => Routing::matrix(rows.to_vec())?,
+            };
+            Traffic::random(clock, inputs, routing)
+        }
+        Supply::Trace(file) => Traffic::recorded(clock, spec.outputs, trace(file)),
+    };
+    Ok(if spec.timing.line().is_some() {
+        traffic.on_serial_lines()
+    } else {
+        traffic
+    })
+}
+
+fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
+    let length = spec.length.sampled()?;
+    let rate = |intensity: &Intensity| match *intensity {
+        Intensity::Load(load) => load / length.mean(),
+        Intensity::Rate(rate) => rate,
+    };
+    let arrivals = match &spec.source {
+        Source::Bernoulli(intensity) => {
+            Arrivals::Bernoulli(Bernoulli(Probability::new(rate(intensity))?))
+        }
+        Source::Poisson(intensity) => Arrivals::Poisson(Poisson(Rate::new(rate(intensity))?)),
+        Source::OnOff {
+            intensity,
+            burst_length,
+        } => {
+            let load = Probability::new(rate(intensity) * length.mean())?;
+            Arrivals::OnOff(OnOff::new(load, *burst_length, length.mean(), clock)?)
+        }
+        Source::Renewal { gap } => Arrivals::Renewal(Renewal(gap.sampled()?)),
+        Source::Saturated => Arrivals::Saturated(Saturated),
+    };
+    let priorities = spec.priorities.clone().map(Priorities::new).transpose()?;
+    Ok(Input {
+        arrivals,
+        length,
+        priorities,
+    })
+}
+
+fn trace(file: &Arc<TraceFile>) -> Trace {
+    Trace {
+        recorded: file.clone(),
+        packets: file.count,
+        last_time: file.last_time,
+        mean_length: file.mean_length(),
+        priorities: file.priorities.clone(),
+        outputs: Arc::clone(&file.used_outputs),
+    }
+}
+
+impl Recorded for TraceFile {
+    fn packets(&self) -> Box<dyn Iterator<Item = Packet> + '_> {
+        Self::packets(self)
+    }
+}
+
+/// Whether a run may miss lengths or gaps that matter.
+pub(crate) fn has_heavy_tails(traffic: &Traffic) -> bool {
+    let lengths: Draws = traffic
+        .inputs
+        .iter()
+        .map(|input| (1.0, &input.length))
+        .collect();
+    lengths
+        .distributions()
+        .chain(gaps(traffic).distributions())
+        .any(has_heavy_tail)
+}
+
+/// The share of the time that lies in gaps too rare for a run to meet.
+pub(crate) fn missed_of_gaps(traffic: &Traffic, exposure: Exposure) -> f64 {
+    gaps(traffic).missed(exposure, 0.0).of_mean
+}
+
+/// `sampler` of a switch of cells, with intervals that allow for such gaps.
+pub(crate) fn allowing_for_gaps(sampler: Sampler, traffic: &Traffic) -> Sampler {
+    if !has_heavy_tails(traffic) {
+        return sampler;
+    }
+    let traffic = traffic.clone();
+    sampler.allowing_for(move |_, value, exposure| {
+        Unseen::either_way(value, missed_of_gaps(&traffic, exposure))
+    })
+}
+
+fn gaps(traffic: &Traffic) -> Draws<'_> {
+    let gaps = traffic.inputs.iter().filter_map(|input| {
+        let Arrivals::Renewal(Renewal(gap)) = &input.arrivals else {
+            return None;
+        };
+        Some((1.0 / gap.mean(), gap))
+    });
+    gaps.collect()
+}

@@ -1,0 +1,219 @@
+//! How a switch counts time: in slots, in abstract units, or in real ones on a line of some rate.
+
+use strum::{VariantArray, VariantNames};
+use switchlab_scenario::Named;
+use switchlab_scenario::distribution::{DistributionSpec, Kind, Support};
+use switchlab_scenario::input::units;
+use switchlab_scenario::model::{Field, KeyError, Keys};
+use switchlab_scenario::number::{significant, tidy};
+
+/// Ethernet's preamble with its start delimiter, and its inter-frame gap, in bytes.
+const PREAMBLE: f64 = 8.0;
+const FRAME_GAP: f64 = 12.0;
+/// A shorter frame is padded to this many bytes.
+pub(crate) const LEAST_FRAME: f64 = 64.0;
+/// What a cut-through switch reads before it forwards: the preamble and the destination address.
+const HEADER: f64 = PREAMBLE + 6.0;
+/// A slot's number is exact in floating point well beyond this.
+const MOST_SLOTS: u64 = 1 << 50;
+
+/// The units in which times can be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum TimeUnit {
+    Ns,
+    Us,
+    Ms,
+    S,
+}
+
+/// How a frame's size becomes its time on a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Framing {
+    pub byte_time: f64,
+    /// The time of the preamble and the inter-frame gap.
+    pub overhead: f64,
+    /// A shorter frame is padded to this.
+    pub least_bytes: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Timing {
+    /// Slots, and every packet fills one.
+    Cells,
+    Slots,
+    Continuous,
+    Line(Line),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Line {
+    pub unit: &'static str,
+    /// Units in a second.
+    pub per_second: f64,
+    byte_time: f64,
+}
+
+impl Line {
+    pub fn new(rate: &Field, unit: TimeUnit) -> Result<Self, KeyError> {
+        let unit = unit.name();
+        let bits_per_second = rate
+            .value
+            .as_str()
+            .and_then(units::bits_per_second)
+            .filter(|&rate| rate >= 1.0);
+        let bits_per_second = bits_per_second
+            .ok_or_else(|| rate.expected("a rate with its unit, such as \"100 Mbit/s\""))?;
+        let per_second = tidy(1.0 / units::seconds_in(unit).unwrap_or(1.0));
+        Ok(Self {
+            unit,
+            per_second,
+            byte_time: 8.0 * per_second / bits_per_second,
+        })
+    }
+
+    pub fn frame_gap(&self) -> f64 {
+        FRAME_GAP * self.byte_time
+    }
+
+    pub fn header(&self) -> f64 {
+        HEADER * self.byte_time
+    }
+
+    pub fn framing(&self) -> Framing {
+        Framing {
+            byte_time: self.byte_time,
+            overhead: (PREAMBLE + FRAME_GAP) * self.byte_time,
+            least_bytes: LEAST_FRAME,
+        }
+    }
+}
+
+impl Timing {
+    pub fn is_slotted(self) -> bool {
+        match self {
+            Self::Cells | Self::Slots => true,
+            Self::Continuous | Self::Line(_) => false,
+        }
+    }
+
+    pub fn line(self) -> Option<Line> {
+        if let Self::Line(line) = self {
+            Some(line)
+        } else {
+            None
+        }
+    }
+
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Cells | Self::Slots => "slots",
+            Self::Continuous => "time units",
+            Self::Line(line) => line.unit,
+        }
+    }
+
+    /// A time of 0 or more. On a line it needs its unit.
+    pub fn time(self, field: &Field) -> Result<f64, KeyError> {
+        match self {
+            Self::Line(line) => with_unit(
+                field,
+                units::seconds,
+                "a time with its unit, such as \"11 us\"",
+            )
+            .map(|time| tidy(time * line.per_second)),
+            Self::Continuous => plain(field)?.non_negative(),
+            Self::Cells | Self::Slots => Ok(plain(field)?.count(0..=MOST_SLOTS)? as f64),
+        }
+    }
+
+    /// Packets in a slot or time unit.
+    pub fn rate(self, field: &Field) -> Result<f64, KeyError> {
+        match self {
+            Self::Line(line) => with_unit(
+                field,
+                units::per_second,
+                "a rate with its unit, such as \"1000 /s\"",
+            )
+            .map(|rate| rate / line.per_second),
+            Self::Cells | Self::Slots | Self::Continuous => plain(field)?.non_negative(),
+        }
+    }
+
+    pub fn gap(self, field: &Field) -> Result<DistributionSpec, KeyError> {
+        if self.is_slotted() {
+            return DistributionSpec::read_slots(plain(field)?);
+        }
+        DistributionSpec::read_with(
+            self.without_geometric(field)?,
+            &|time| self.time(time),
+            Support::Real,
+        )
+    }
+
+    /// The time for which a packet holds a line: on a real one, with padding, preamble and
+    /// inter-frame gap.
+    pub fn length(self, field: &Field, keys: &Keys) -> Result<DistributionSpec, KeyError> {
+        let Self::Line(line) = self else {
+            return self.gap(field);
+        };
+        let sending_time = |size: &Field| {
+            with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
+                .map(|bytes| bytes * line.byte_time)
+        };
+        let frame = DistributionSpec::read_with(
+            self.without_geometric(field)?,
+            &sending_time,
+            Support::Real,
+        )?;
+        let least = LEAST_FRAME * line.byte_time;
+        // A frame of exactly that size is not short, whatever the rounding.
+        let short = least * (1.0 - 1e-12);
+        if frame.range().0 < short {
+            let share = significant(100.0 * (1.0 - frame.chance_above(short)), 3);
+            keys.note(format!(
+                "`{}` gives frames under {LEAST_FRAME} B ({share}% of them), which are padded to \
+                 that size",
+                field.path
+            ));
+        }
+        Ok(DistributionSpec {
+            least,
+            extra: line.framing().overhead,
+            ..frame
+        })
+    }
+
+    fn without_geometric<'a, 'f>(self, field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+        match field
+            .optional("kind")
+            .filter(|kind| self.line().is_some() && Kind::read(kind) == Ok(Kind::Geometric))
+        {
+            Some(kind) => Err(kind
+                .error("cannot be geometric with real units")
+                .help("use exponential")),
+            None => Ok(field),
+        }
+    }
+}
+
+fn with_unit(field: &Field, read: fn(&str) -> Option<f64>, what: &str) -> Result<f64, KeyError> {
+    let zero = field.as_number().filter(|&number| number == 0.0);
+    zero.or(field.value.as_str().and_then(read))
+        .ok_or_else(|| field.expected(what))
+}
+
+fn plain<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+    let has_unit = |text| {
+        units::seconds(text)
+            .or(units::bytes(text))
+            .or(units::per_second(text))
+            .is_some()
+    };
+    if field.value.as_str().is_some_and(has_unit) {
+        return Err(field
+            .error("has a unit, but the switch has no link rate")
+            .help("add `link_rate = \"100 Mbit/s\"` under [model]"));
+    }
+    Ok(field)
+}

@@ -1,0 +1,34 @@
+//! Exit statuses.
+
+use switchlab_runner::results::Conclusion;
+use switchlab_scenario::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Done = 0,
+    Disagreement = 1,
+    BadInput = 2,
+    NotEnoughEvidence = 3,
+    Failure = 4,
+    Interrupted = 130,
+}
+
+impl From<&Error> for Exit {
+    fn from(error: &Error) -> Self {
+        if matches!(error, Error::Input(_)) {
+            Self::BadInput
+        } else {
+            Self::Failure
+        }
+    }
+}
+
+impl From<Conclusion> for Exit {
+    fn from(conclusion: Conclusion) -> Self {
+        match conclusion {
+            Conclusion::Agree => Self::Done,
+            Conclusion::NothingJudged | Conclusion::Inconclusive => Self::NotEnoughEvidence,
+            Conclusion::Disagree => Self::Disagreement,
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! Finding the scenarios of a command, and applying its flags to them.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use switchlab_runner::results::Point;
+use switchlab_scenario::Error;
+use switchlab_scenario::Models;
+use switchlab_scenario::Plan;
+use switchlab_scenario::Scenario;
+use switchlab_scenario::Snapshot;
+
+use crate::command_line::arguments::Flags;
+
+const PROFILES: [(&str, &str); 3] = [
+    ("quick", include_str!("../../../configs/quick.toml")),
+    ("standard", include_str!("../../../configs/standard.toml")),
+    ("paper", include_str!("../../../configs/paper.toml")),
+];
+
+/// A checked scenario with the place of its results.
+pub(crate) struct Job {
+    pub order: Order,
+    pub plan: Plan,
+    /// `None` if no files are wanted.
+    pub folder: Option<PathBuf>,
+}
+
+/// What another process needs to take up a job.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Order {
+    /// Its path within the folder that was given, without the ending.
+    pub name: String,
+    /// Whether `--out` is its own folder, and not the one above its name.
+    pub is_alone: bool,
+    pub scenario: Snapshot,
+    /// The arguments that check it again.
+    words: Vec<String>,
+}
+
+impl Order {
+    pub fn into_job(self, folder: PathBuf, models: &Models) -> Result<Job, Error> {
+        Ok(Job {
+            plan: self.scenario.restore()?.plan(models)?,
+            order: self,
+            folder: Some(folder),
+        })
+    }
+}
+
+/// The words as a shell must be given them.
+pub(crate) fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    shlex::Quoter::new()
+        .allow_nul(true)
+        .join(words)
+        .unwrap_or_default()
+}
+
+impl Job {
+    /// `words` are the command and the arguments that name the scenario.
+    pub fn new(
+        scenario: Scenario,
+        name: String,
+        is_alone: bool,
+        mut words: Vec<String>,
+        flags: &Flags,
+        models: &Models,
+    ) -> Result<Self, Error> {
+        words.extend(
+            flags
+                .set
+                .iter()
+                .flat_map(|(key, value)| ["--set".into(), format!("{key}={value}")]),
+        );
+        words.extend(
+            flags
+                .seed
+                .into_iter()
+                .flat_map(|seed| ["--seed".into(), seed.to_string()]),
+        );
+        if flags.profile != "standard" {
+            words.extend(["--profile".into(), flags.profile.clone()]);
+        }
+        let scenario = adjusted(scenario, flags)?;
+        let folder = result_folder(&name, flags, is_alone);
+        Ok(Self {
+            plan: scenario.plan(models)?,
+            order: Order {
+                name,
+                is_alone,
+                scenario: scenario.snapshot(),
+                words,
+            },
+            folder,
+        })
+    }
+
+    /// The shell command that checks one point again.
+    pub fn command_for(&self, point: &Point) -> String {
+        let assignments = point
+            .assignments()
+            .into_iter()
+            .flat_map(|assignment| ["--set".into(), assignment]);
+        let words: Vec<String> = self
+            .order
+            .words
+            .iter()
+            .cloned()
+            .chain(assignments)
+            .collect();
+        format!("switchlab {}", quoted(words.iter().map(String::as_str)))
+    }
+}
+
+/// Checks every scenario before any is run.
+pub(crate) fn from_paths(
+    paths: &[PathBuf],
+    flags: &Flags,
+    models: &Models,
+) -> Result<Vec<Job>, Error> {
+    let mut files: Vec<(PathBuf, PathBuf)> = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push((
+                path.clone(),
+                path.file_name().map_or(path.clone(), PathBuf::from),
+            ));
+            continue;
+        }
+        let found = scenario_files(path)?;
+        if found.is_empty() {
+            return Err(Error::Input(format!(
+                "{} has no scenario: no file in it ends in .toml",
+                path.display()
+            )));
+        }
+        files.extend(found.into_iter().map(|file| {
+            (
+                file.clone(),
+                file.strip_prefix(path).unwrap_or(&file).into(),
+            )
+        }));
+    }
+    let is_alone = matches!(paths, [only] if !only.is_dir());
+    let mut jobs: Vec<Job> = Vec::new();
+    for (file, relative) in files {
+        let stem = relative.with_extension("").display().to_string();
+        let names = [stem.clone()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem}-{number}")));
+        let name = names
+            .into_iter()
+            .find(|name| jobs.iter().all(|job| job.order.name != *name))
+            .unwrap_or_default();
+        let path = file.display().to_string();
+        let words = vec![
+            "check".into(),
+            if path.starts_with('-') {
+                format!("./{path}")
+            } else {
+                path
+            },
+        ];
+        jobs.push(Job::new(
+            Scenario::open(&file)?,
+            name,
+            is_alone,
+            words,
+            flags,
+            models,
+        )?);
+    }
+    Ok(jobs)
+}
+
+pub(crate) fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option<PathBuf> {
+    match &flags.out {
+        Some(out) if is_alone => Some(out.clone()),
+        Some(out) => Some(out.join(name)),
+        None => (!flags.json || flags.cluster.is_some() || flags.shard.is_some())
+            .then(|| Path::new("results").join(name)),
+    }
+}
+
+/// The TOML files below `folder`, leaving out hidden ones and the folders of earlier results.
+fn scenario_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let unreadable = |error| Error::Input(format!("cannot read {}: {error}", folder.display()));
+    let mut entries = folder
+        .read_dir()
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .map_err(unreadable)?;
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    let mut files = Vec::new();
+    for entry in entries
+        .iter()
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+    {
+        let path = entry.path();
+        if entry.file_type().map_err(unreadable)?.is_dir() {
+            let holds_results =
+                path.join("results.json").exists() && path.join("scenario.toml").exists();
+            files.extend(if holds_results {
+                Vec::new()
+            } else {
+                scenario_files(&path)?
+            });
+        } else if path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        {
+            files.push(path);
+        }
+    }
+    Ok(files)
+}
+
+/// Flags win over the scenario, and the scenario over the profile.
+pub(crate) fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario, Error> {
+    for (key, value) in &flags.set {
+        scenario.set(key, value)?;
+    }
+    if let Some(seed) = flags.seed {
+        scenario.set("run.seed", &seed.to_string())?;
+    }
+    match PROFILES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(&flags.profile))
+    {
+        Some((name, text)) => scenario.apply_profile(name, text)?,
+        None if Path::new(&flags.profile).exists() => {
+            scenario.apply_profile_file(Path::new(&flags.profile))?
+        }
+        None => {
+            return Err(Error::Input(format!(
+                "there is no profile `{}`: give quick, standard, paper or a file",
+                flags.profile
+            )));
+        }
+    }
+    Ok(scenario)
+}

@@ -1,0 +1,284 @@
+//! `--cluster`: a job array for each round, until every point is in its journal.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use switchlab_runner::Journal;
+use switchlab_runner::Options;
+use switchlab_runner::shard::unfinished_points;
+use switchlab_scenario::Error;
+use switchlab_scenario::Models;
+
+use super::shards::{self, Label, Origin};
+use super::slurm::{Jobs, Settings};
+use crate::command_line::arguments::Flags;
+use crate::command_line::files::replace;
+use crate::command_line::folder::{Folder, WORK, journal_path};
+use crate::command_line::interrupt;
+use crate::command_line::output::tell;
+use crate::command_line::scenarios::{Job, Order, quoted};
+
+/// Submissions in a row that bring no shard, and failures in a row of `squeue`, before giving up.
+const MOST_TRIES: u32 = 3;
+const MOST_SILENCES: u32 = 8;
+const FILE_POLL: Duration = Duration::from_millis(250);
+const SLOWEST_QUEUE_POLL: Duration = Duration::from_secs(30);
+
+/// The build, the number of tasks, and each job with its folder.
+type TaskList = (String, usize, Vec<(Order, PathBuf)>);
+
+struct Cluster<'a> {
+    settings: Settings,
+    jobs: Vec<(&'a Job, Folder)>,
+    queue: Jobs,
+    /// Holds the list of jobs and the logs.
+    desk: PathBuf,
+    flags: &'a Flags,
+}
+
+/// Returns whether all work is done, which it is unless the run is detached.
+pub(crate) fn run(
+    settings: &Path,
+    jobs: &[Job],
+    flags: &Flags,
+    options: &Options,
+) -> Result<bool, Error> {
+    let cluster = Cluster::new(Settings::open(settings)?, jobs, flags)?;
+    let queue = cluster.queue.clone();
+    *interrupt::clean_up() = Some(Box::new(move || {
+        tell(&queue.cancel().map_or_else(
+            |error| error.to_string(),
+            |()| "the cluster's jobs were cancelled".into(),
+        ))
+    }));
+    while !cluster.is_finished(options)? {
+        if !cluster.complete_round()? {
+            return Ok(false);
+        }
+        let saved = cluster.saved_bytes();
+        for (job, folder) in &cluster.jobs {
+            let found: Vec<_> = (1..=cluster.settings.tasks)
+                .filter_map(|number| cluster.shard(job, folder, number))
+                .collect();
+            shards::merge(job, folder, &found, options)?;
+            found
+                .iter()
+                .try_for_each(|(path, _)| fs::remove_file(path).map_err(Error::disk(path)))?;
+        }
+        if cluster.saved_bytes() == saved {
+            return Err(Error::Blocked(
+                "a round brought no work that fits: has a file that the scenario reads changed?"
+                    .into(),
+            ));
+        }
+    }
+    *interrupt::clean_up() = None;
+    Ok(true)
+}
+
+/// What one task of the array does.
+pub(crate) fn run_task(
+    list: &Path,
+    (number, count): (usize, usize),
+    options: &Options,
+    models: &Models,
+) -> Result<(), Error> {
+    let unreadable = || Error::Input(format!("cannot read the list of jobs {}", list.display()));
+    let (.., jobs): TaskList = fs::read(list)
+        .ok()
+        .and_then(|text| serde_json::from_slice(&text).ok())
+        .ok_or_else(unreadable)?;
+    for (order, folder) in jobs {
+        shards::run(
+            &order.into_job(folder.clone(), models)?,
+            &folder,
+            (number, count),
+            &shard_path(&folder, number, count),
+            Origin::default(),
+            options,
+        )?;
+    }
+    Ok(())
+}
+
+fn shard_path(folder: &Path, number: usize, count: usize) -> PathBuf {
+    folder.join(WORK).join(shards::file_name(number, count))
+}
+
+impl<'a> Cluster<'a> {
+    fn new(settings: Settings, jobs: &'a [Job], flags: &'a Flags) -> Result<Self, Error> {
+        let claim = |job: &'a Job| {
+            let path = job.folder.as_deref().unwrap_or(Path::new("."));
+            Ok((
+                job,
+                Folder::claim(&std::path::absolute(path).map_err(Error::disk(path))?)?,
+            ))
+        };
+        let jobs: Vec<_> = jobs.iter().map(claim).collect::<Result<_, Error>>()?;
+        let desk = jobs
+            .first()
+            .map(|(_, folder)| folder.path.join(WORK).join("cluster"))
+            .unwrap_or_default();
+        let queue = Jobs(format!(
+            "switchlab-{:08x}",
+            crc32fast::hash(desk.as_os_str().as_encoded_bytes())
+        ));
+        let list: TaskList = (
+            Journal::build().into(),
+            settings.tasks,
+            jobs.iter()
+                .map(|(job, folder)| (job.order.clone(), folder.path.clone()))
+                .collect(),
+        );
+        let text = shards::json(&list)?;
+        // Tasks that an earlier, different command left behind would write over ours.
+        if fs::read(desk.join("jobs.json")).is_ok_and(|earlier| earlier != text) {
+            queue.cancel()?;
+        }
+        replace(&desk.join("jobs.json"), &text)?;
+        Ok(Self {
+            settings,
+            jobs,
+            queue,
+            desk,
+            flags,
+        })
+    }
+
+    fn saved_bytes(&self) -> u64 {
+        self.jobs
+            .iter()
+            .filter_map(|(_, folder)| journal_path(&folder.path).metadata().ok())
+            .map(|file| file.len())
+            .sum()
+    }
+
+    fn is_finished(&self, options: &Options) -> Result<bool, Error> {
+        let mut options = options.clone();
+        for (job, folder) in &self.jobs {
+            options.journal = Some(folder.journal()?);
+            if !unfinished_points(&job.plan, &options).is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A task's shard of the present round. Only these files are trusted, never a job's exit
+    /// status.
+    fn shard(&self, job: &Job, folder: &Folder, number: usize) -> Option<(PathBuf, Label)> {
+        let path = shard_path(&folder.path, number, self.settings.tasks);
+        let is_current = |label: &Label| {
+            label.is_of(&job.order, self.settings.tasks)
+                && label.round == shards::round(&folder.path, &job.order)
+        };
+        Label::read(&path)
+            .filter(is_current)
+            .map(|label| (path, label))
+    }
+
+    /// Waits for every shard of the round, and submits what is missing. Returns false when it
+    /// detaches.
+    fn complete_round(&self) -> Result<bool, Error> {
+        let mut missing: Vec<usize> = (0..self.settings.tasks).collect();
+        let mut tries = 0;
+        let mut silences = 0;
+        let mut pause = FILE_POLL;
+        let mut next_look = Instant::now();
+        loop {
+            // The queue is asked before the files, so that a task that ends in between is not taken
+            // as lost.
+            let is_queued = (Instant::now() >= next_look).then(|| self.queue.are_queued());
+            let before = missing.len();
+            missing.retain(|index| {
+                self.jobs
+                    .iter()
+                    .rev()
+                    .any(|(job, folder)| self.shard(job, folder, index + 1).is_none())
+            });
+            if missing.len() < before {
+                tries = 0;
+                self.say(&format!(
+                    "{} of {} tasks are done",
+                    self.settings.tasks - missing.len(),
+                    self.settings.tasks
+                ));
+            }
+            if missing.is_empty() {
+                return Ok(true);
+            }
+            if let Some(is_queued) = is_queued {
+                match is_queued {
+                    Err(error) if silences == MOST_SILENCES || pause == FILE_POLL => {
+                        return Err(error);
+                    }
+                    Err(_) => silences += 1,
+                    Ok(true) => silences = 0,
+                    Ok(false) if tries == MOST_TRIES => return Err(self.failure(missing[0])),
+                    Ok(false) => {
+                        self.submit(&missing)?;
+                        tries = tries + 1;
+                        pause = FILE_POLL;
+                    }
+                }
+                pause = pause.mul_f64(1.5).min(SLOWEST_QUEUE_POLL);
+                next_look = Instant::now() + pause;
+            }
+            if self.flags.detach && (tries > 0 || pause > 8 * FILE_POLL) {
+                tell(&format!(
+                    "detached from the jobs named {}; the same command takes them up again",
+                    self.queue.0
+                ));
+                return Ok(false);
+            }
+            std::thread::sleep(FILE_POLL);
+        }
+    }
+
+    fn submit(&self, indices: &[usize]) -> Result<(), Error> {
+        let program = std::env::current_exe()
+            .map_err(|error| Error::Blocked(format!("cannot find this program: {error}")))?;
+        let [program, desk] = [&program, &self.desk].map(|path| quoted([&*path.to_string_lossy()]));
+        let script = format!(
+            "#!/bin/sh\ntask=$((SLURM_ARRAY_TASK_ID + 1))\nexec {program} task {desk}/jobs.json \
+             --shard \"$task/{}\" >{desk}/\"$task.log\" 2>&1\n",
+            self.settings.tasks
+        );
+        let _no_interrupt = interrupt::clean_up();
+        let number = self.queue.submit(&self.settings, indices, &script)?;
+        let round = self
+            .jobs
+            .iter()
+            .map(|(job, folder)| shards::round(&folder.path, &job.order))
+            .max()
+            .unwrap_or(1);
+        self.say(&format!(
+            "round {round}: submitted {} of {} tasks as job {number}",
+            indices.len(),
+            self.settings.tasks
+        ));
+        Ok(())
+    }
+
+    fn failure(&self, index: usize) -> Error {
+        let log = self.desk.join(format!("{}.log", index + 1));
+        let said = fs::read_to_string(&log).unwrap_or_default();
+        let cause = if said.trim().is_empty() {
+            "it may lack time or memory, or not see the program or the folder"
+        } else {
+            said.trim()
+        };
+        Error::Blocked(format!(
+            "task {} ended {MOST_TRIES} times without its result ({}): {cause}",
+            index + 1,
+            log.display()
+        ))
+    }
+
+    fn say(&self, line: &str) {
+        if !self.flags.quiet {
+            tell(line);
+        }
+    }
+}

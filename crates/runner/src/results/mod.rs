@@ -1,0 +1,13 @@
+//! What a run found, as it is stored in `results.json`.
+
+mod rows;
+mod stored;
+mod summary;
+
+pub use rows::{
+    Comparison, FORMAT, Labels, OVER_POINTS, Point, Results, Row, SAMPLE_PATH, Simulated, Status,
+    Unmatched, Work,
+};
+pub use summary::{Conclusion, Pair, Summary};
+pub use switchlab_scenario::model::{Limit, ReferenceKind};
+pub use switchlab_stats::Verdict;

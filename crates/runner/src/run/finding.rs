@@ -1,0 +1,150 @@
+//! What the replications of a sampler say of one quantity.
+
+use switchlab_engine::Growth;
+use switchlab_stats::{Excursion, Interval, Risk, TailTally};
+
+use super::batches::Evidence;
+use switchlab_scenario::model::unseen::{Exposure, Unseen};
+use switchlab_scenario::model::{Outlook, Place, RareMethod, Sampler, Unit};
+
+/// A whole number is settled only once an interval that shares its risk this widely holds no other.
+const SHARERS_OF_A_WHOLE_NUMBER: usize = 1_000_000;
+
+/// What is known of one of a sampler's quantities before it runs.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Subject {
+    pub outlook: Outlook,
+    pub unit: Unit,
+    /// The method that can take it over.
+    pub rare_method: Option<RareMethod>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Finding {
+    pub interval: Interval,
+    /// The relative width that says whether more work is needed.
+    pub width: f64,
+    /// Whether the allowance for a heavy tail is the larger part of that width.
+    pub is_heavy_tailed: bool,
+}
+
+impl Finding {
+    fn of(interval: Interval) -> Self {
+        Self {
+            interval,
+            width: interval.relative_width(),
+            is_heavy_tailed: false,
+        }
+    }
+
+    /// The finding on the sampler's quantity at `index`, or `None` if nothing was observed of it.
+    pub fn new(
+        evidence: &Evidence,
+        sampler: &Sampler,
+        index: usize,
+        subject: Subject,
+        risk: Risk,
+    ) -> Option<Self> {
+        let is_deterministic = matches!(sampler.pace.growth, Growth::Deterministic(_));
+        let risk = (!is_deterministic).then_some(risk);
+        let found = Estimator {
+            evidence,
+            sampler,
+            index,
+            risk,
+        }
+        .find(subject.unit);
+        let is_certain = is_deterministic || subject.outlook == Outlook::Impossible;
+        if is_certain && found.is_none_or(|found| found.interval.value == 0.0) {
+            return (evidence.replications > 0).then(|| Self::of(Interval::around(0.0, 0.0)));
+        }
+        found
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Estimator<'a> {
+    evidence: &'a Evidence,
+    sampler: &'a Sampler,
+    index: usize,
+    /// `None` if one replication gives the exact answer.
+    risk: Option<Risk>,
+}
+
+impl Estimator<'_> {
+    fn find(self, unit: Unit) -> Option<Finding> {
+        let tallies = &self.evidence.tallies;
+        let (seen, whole) = match self.sampler.places[self.index] {
+            Place::Ratio(place) => {
+                let estimate = tallies.ratios.get(place)?.estimate(self.excursion(unit))?;
+                let seen = self
+                    .risk
+                    .map_or(Interval::around(estimate.value(), 0.0), |risk| {
+                        estimate.interval(risk)
+                    });
+                let Unseen { below, above } = self.unseen(seen.value);
+                let whole = Interval {
+                    low: (seen.low - below).max(0.0),
+                    high: seen.high + above,
+                    ..seen
+                };
+                (Finding::of(seen), Finding::of(whole))
+            }
+            Place::Quantile(place) => {
+                let tails = tallies.tails.get(place)?;
+                let seen = self.quantile(tails, 0.0)?;
+                // What is unseen of a quantile is said of the tail above it.
+                let tail = 1.0 - self.sampler.quantities[self.index].x;
+                match self.unseen(tail).above {
+                    0.0 => (seen, seen),
+                    unseen => (seen, self.quantile(tails, unseen)?),
+                }
+            }
+        };
+        Some(Finding {
+            is_heavy_tailed: whole.width > 2.0 * seen.width,
+            ..whole
+        })
+    }
+
+    fn quantile(self, tails: &TailTally, unseen: f64) -> Option<Finding> {
+        let level = self.sampler.quantities[self.index].x;
+        let at_risk = |risk| tails.quantile(level, risk, self.excursion(Unit::Probability), unseen);
+        let shown = at_risk(self.risk)?;
+        let strict = match shown.interval.low == shown.interval.high {
+            true => at_risk(
+                self.risk
+                    .map(|risk| risk.shared_by(SHARERS_OF_A_WHOLE_NUMBER)),
+            )?,
+            false => shown,
+        };
+        let edge_width = strict
+            .edge
+            .map_or(f64::INFINITY, |edge| edge.relative_width());
+        Some(Finding {
+            width: strict.interval.relative_width().min(edge_width),
+            ..Finding::of(shown.interval)
+        })
+    }
+
+    fn excursion(self, unit: Unit) -> Excursion {
+        let pace = self.sampler.pace;
+        Excursion {
+            share_of_time: pace.memory / (self.evidence.measured * pace.queues),
+            packets: pace.burst,
+            height: unit.height_of_excursion(pace),
+        }
+    }
+
+    fn unseen(self, value: f64) -> Unseen {
+        let (Some(unseen), Some(risk)) = (&self.sampler.unseen, self.risk) else {
+            return Unseen::default();
+        };
+        let exposure = Exposure {
+            time: self.evidence.measured,
+            replication: self.evidence.typical_duration(),
+            fewest_met: risk.fewest_trusted(),
+        };
+        unseen(&self.sampler.quantities[self.index], value, exposure)
+    }
+}

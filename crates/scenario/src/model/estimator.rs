@@ -1,0 +1,128 @@
+//! From what replications observed to their sums.
+
+use serde::{Deserialize, Serialize};
+use switchlab_engine::Work;
+use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
+
+use super::quantity::Quantity;
+
+/// How one quantity is read from what a replication observed.
+pub struct Estimator<Observed>(Reader<Observed>);
+
+enum Reader<Observed> {
+    Ratio(ReadRatio<Observed>),
+    Quantile(ReadHistogram<Observed>),
+}
+
+type ReadRatio<Observed> = Box<dyn Fn(&Observed) -> Ratio + Send + Sync>;
+type ReadHistogram<Observed> = Box<dyn Fn(&Observed) -> Option<Histogram> + Send + Sync>;
+
+impl<Observed> Estimator<Observed> {
+    /// The quantity is the ratio of two sums over the replications.
+    pub fn ratio(read: impl Fn(&Observed) -> Ratio + Send + Sync + 'static) -> Self {
+        Self(Reader::Ratio(Box::new(read)))
+    }
+
+    /// The quantity is the quantile, at its x, of the values of all replications.
+    pub fn quantile(read: impl Fn(&Observed) -> Option<Histogram> + Send + Sync + 'static) -> Self {
+        Self(Reader::Quantile(Box::new(read)))
+    }
+}
+
+/// What a sampler reads from each replication, in the order of [`Tallies`].
+pub(super) struct Readers<Observed> {
+    ratios: Vec<ReadRatio<Observed>>,
+    histograms: Vec<ReadHistogram<Observed>>,
+    /// The curve of the last histogram.
+    latest_curve: Option<Quantity>,
+}
+
+impl<Observed> Readers<Observed> {
+    pub fn new() -> Self {
+        Self {
+            ratios: Vec::new(),
+            histograms: Vec::new(),
+            latest_curve: None,
+        }
+    }
+
+    pub fn add(&mut self, quantity: &Quantity, estimator: Estimator<Observed>) -> Place {
+        match estimator.0 {
+            Reader::Ratio(read) => {
+                self.ratios.push(read);
+                Place::Ratio(self.ratios.len() - 1)
+            }
+            Reader::Quantile(read) => {
+                let curve = Some(Quantity {
+                    x: 0.0,
+                    ..*quantity
+                });
+                if self.latest_curve != curve {
+                    self.latest_curve = curve;
+                    self.histograms.push(read);
+                }
+                Place::Quantile(self.histograms.len() - 1)
+            }
+        }
+    }
+
+    pub fn tally(&self, replications: impl Iterator<Item = (Work, Observed)>) -> Tallies {
+        let mut tallies = Tallies {
+            ratios: vec![Tally::default(); self.ratios.len()],
+            tails: vec![TailTally::default(); self.histograms.len()],
+            ..Tallies::default()
+        };
+        for (work, observed) in replications {
+            tallies.add_work(work);
+            for (tally, read) in tallies.ratios.iter_mut().zip(&self.ratios) {
+                tally.add(read(&observed));
+            }
+            for (tally, read) in tallies.tails.iter_mut().zip(&self.histograms) {
+                if let Some(histogram) = read(&observed) {
+                    tally.add(&histogram);
+                }
+            }
+        }
+        tallies
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    Ratio(usize),
+    /// The quantiles of one curve share a tally.
+    Quantile(usize),
+}
+
+/// The sums over some replications of one sampler.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tallies {
+    pub steps: u64,
+    pub packets: u64,
+    pub ratios: Vec<Tally>,
+    pub tails: Vec<TailTally>,
+}
+
+impl Tallies {
+    pub fn merge(&mut self, other: &Self) {
+        self.add_work(Work {
+            steps: other.steps,
+            packets: other.packets,
+        });
+        self.ratios.resize(other.ratios.len(), Tally::default());
+        self.tails.resize(other.tails.len(), TailTally::default());
+        self.ratios
+            .iter_mut()
+            .zip(&other.ratios)
+            .for_each(|(tally, more)| tally.merge(more));
+        self.tails
+            .iter_mut()
+            .zip(&other.tails)
+            .for_each(|(tally, more)| tally.merge(more));
+    }
+
+    fn add_work(&mut self, work: Work) {
+        self.steps = self.steps.saturating_add(work.steps);
+        self.packets = self.packets.saturating_add(work.packets);
+    }
+}

@@ -1,0 +1,82 @@
+//! A kind of model. `describe`, `new`, the schema and the reports are made from what it declares.
+
+use super::declaration::{Metric, Reference};
+use super::key::Key;
+use super::keys::Keys;
+use super::system::System;
+use crate::error::KeyError;
+
+type Build = dyn Fn(&Keys) -> Result<Box<dyn System>, KeyError> + Send + Sync;
+
+/// A kind of system that scenarios can name.
+#[non_exhaustive]
+pub struct Model {
+    /// The value of `model.kind`.
+    pub kind: &'static str,
+    /// What it is, in a sentence.
+    pub summary: &'static str,
+    /// A commented scenario to start from.
+    pub starter: &'static str,
+    /// The keys of `[model]` and `[traffic]`.
+    pub keys: Vec<Key>,
+    /// What can be measured.
+    pub metrics: Vec<Metric>,
+    /// The built-in references.
+    pub references: Vec<Reference>,
+    build: Box<Build>,
+}
+
+impl Model {
+    /// A model whose `build` reads the keys of one point.
+    pub fn new<S: System + 'static>(
+        kind: &'static str,
+        summary: &'static str,
+        build: impl Fn(&Keys) -> Result<S, KeyError> + Send + Sync + 'static,
+    ) -> Self {
+        let build: Box<Build> = Box::new(move |keys| Ok(Box::new(build(keys)?)));
+        Self {
+            kind,
+            summary,
+            starter: "",
+            keys: Vec::new(),
+            metrics: Vec::new(),
+            references: Vec::new(),
+            build,
+        }
+    }
+
+    /// Sets the scenario that `new` prints.
+    pub fn starter(self, starter: &'static str) -> Self {
+        Self { starter, ..self }
+    }
+
+    /// Adds keys.
+    pub fn keys(mut self, keys: impl IntoIterator<Item = Key>) -> Self {
+        self.keys.extend(keys);
+        self
+    }
+
+    /// Adds metrics.
+    pub fn metrics(mut self, metrics: impl IntoIterator<Item = Metric>) -> Self {
+        self.metrics.extend(metrics);
+        self
+    }
+
+    /// Adds references.
+    pub fn references(mut self, references: impl IntoIterator<Item = Reference>) -> Self {
+        self.references.extend(references);
+        self
+    }
+
+    #[doc(hidden)]
+
+    pub fn build(&self, keys: &Keys) -> Result<Box<dyn System>, KeyError> {
+        (self.build)(keys)
+    }
+
+    #[doc(hidden)]
+
+    pub fn metric(&self, name: &str) -> Option<&Metric> {
+        self.metrics.iter().find(|metric| metric.name == name)
+    }
+}
