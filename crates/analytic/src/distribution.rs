@@ -2,6 +2,26 @@
 
 /// A distribution on 0, 1, 2, ..., accurate in relative terms down to 1e-300 and 0 once it
 /// underflows. Past the level that was asked for, a value that is not known is NaN.
+///
+/// # Examples
+///
+/// A workload that rises by 1 with the chance 1/4, and otherwise falls by 1, is geometric with the
+/// ratio 1/3.
+///
+/// ```
+/// use switchlab_analytic::output_queued::{BernoulliOutput, Feed};
+/// use switchlab_analytic::{Lengths, Probability};
+///
+/// let feed = Feed {
+///     inputs: 1,
+///     rate: Probability::new(0.25)?,
+///     lengths: Lengths::constant(2)?,
+/// };
+/// let workload = BernoulliOutput::new(&[feed])?.workload(10)?;
+/// assert!((workload.pmf(0) - 2.0 / 3.0).abs() < 1e-12);
+/// assert!((workload.tail(2) - 1.0 / 9.0).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Distribution {
     pmf: Vec<f64>,
@@ -9,6 +29,13 @@ pub struct Distribution {
     tail: Vec<f64>,
     /// The rate of geometric decay past the tables, when it is known to hold there.
     decay_rate: Option<f64>,
+}
+
+/// Where a distribution starts to decay geometrically, and how fast.
+#[derive(Clone, Copy)]
+pub(crate) struct GeometricPart {
+    pub from_level: usize,
+    pub decay_rate: f64,
 }
 
 impl Distribution {
@@ -26,6 +53,11 @@ impl Distribution {
         }
     }
 
+    /// The distribution of a variable that is always 0.
+    pub(crate) fn zero() -> Self {
+        Self::new(vec![1.0], 0.0, None)
+    }
+
     /// P(X = n).
     pub fn pmf(&self, n: u64) -> f64 {
         self.read(&self.pmf, n)
@@ -36,18 +68,24 @@ impl Distribution {
         self.read(&self.tail, n)
     }
 
-    /// The level from which the decay is geometric, and its rate, when both are known.
-    pub(crate) fn geometric_part(&self) -> Option<(usize, f64)> {
-        self.decay_rate.map(|rate| (self.pmf.len(), rate))
+    /// The geometric part, when it is known.
+    pub(crate) fn geometric_part(&self) -> Option<GeometricPart> {
+        self.decay_rate.map(|decay_rate| GeometricPart {
+            from_level: self.pmf.len(),
+            decay_rate,
+        })
     }
 
     fn read(&self, table: &[f64], n: u64) -> f64 {
         let last = table.len() - 1;
-        let value = match self.decay_rate {
-            _ if n <= last as u64 => table[n as usize],
-            _ if self.tail[self.pmf.len()] < f64::MIN_POSITIVE => 0.0,
-            Some(rate) => table[last] * (-rate * (n - last as u64) as f64).exp(),
-            None => f64::NAN,
+        let value = if n <= last as u64 {
+            table[n as usize]
+        } else if self.tail[self.pmf.len()] < f64::MIN_POSITIVE {
+            0.0
+        } else if let Some(rate) = self.decay_rate {
+            table[last] * (-rate * (n - last as u64) as f64).exp()
+        } else {
+            f64::NAN
         };
         if value < f64::MIN_POSITIVE {
             0.0

@@ -1,18 +1,62 @@
 //! Distributions of packet lengths.
 
-use crate::Error;
+use crate::checks::SUM_TOLERANCE;
 use crate::numerics::sum;
+use crate::{Error, Probability};
+
+/// Larger exponents of a cumulant are shifted down to this, so that sums of their powers fit.
+const LARGEST_EXPONENT: f64 = 600.0;
 
 /// A distribution on the positive integers.
+///
+/// # Examples
+///
+/// ```
+/// use switchlab_analytic::Lengths;
+///
+/// let mixed = Lengths::from_pmf(vec![(1, 0.75), (9, 0.25)])?;
+/// assert_eq!(mixed.mean(), 0.75 * 1.0 + 0.25 * 9.0);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lengths(pub(crate) Shape);
 
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Shape {
     /// Distinct lengths in rising order, with positive probabilities.
-    Table(Vec<(u32, f64)>),
+    Table(Vec<Entry>),
     /// `shift` plus the trials up to a first success, whose chance `stop` is below 1.
     Geometric { stop: f64, shift: u32 },
+}
+
+/// A length and its probability.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Entry {
+    pub length: u32,
+    pub chance: f64,
+}
+
+impl Entry {
+    pub fn certain(length: u32) -> Self {
+        Self {
+            length,
+            chance: 1.0,
+        }
+    }
+}
+
+/// ln E[e^(θX)] and its derivative, at one θ.
+pub(crate) struct Cumulant {
+    pub value: f64,
+    pub slope: f64,
+}
+
+impl Cumulant {
+    /// Where the mean of e^(θX) is infinite.
+    pub const DIVERGENT: Self = Self {
+        value: f64::INFINITY,
+        slope: f64::INFINITY,
+    };
 }
 
 impl Lengths {
@@ -23,24 +67,29 @@ impl Lengths {
 
     /// Pairs of a length and its probability, in any order. Repeated lengths add up. The
     /// probabilities must sum to 1 within 1e-6, and are scaled to do so exactly.
-    pub fn from_pmf(mut pmf: Vec<(u32, f64)>) -> Result<Self, Error> {
-        for &(length, probability) in &pmf {
+    pub fn from_pmf(pmf: Vec<(u32, f64)>) -> Result<Self, Error> {
+        let mut table = Vec::with_capacity(pmf.len());
+        for (length, chance) in pmf {
             if length == 0 {
                 return Err(Error::Invalid("a length must be at least 1".into()));
             }
-            crate::Probability::new(probability)?;
+            Probability::new(chance)?;
+            table.push(Entry { length, chance });
         }
-        let total = sum(pmf.iter().map(|entry| entry.1));
-        if (total - 1.0).abs() > 1e-6 {
+        let total = sum(table.iter().map(|entry| entry.chance));
+        if (total - 1.0).abs() > SUM_TOLERANCE {
             return Err(Error::Invalid(format!(
                 "the probabilities of the lengths must sum to 1, not {total}"
             )));
         }
-        pmf.retain(|entry| entry.1 > 0.0);
-        pmf.sort_by_key(|entry| entry.0);
-        let merged = pmf
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|run| (run[0].0, sum(run.iter().map(|entry| entry.1)) / total));
+        table.retain(|entry| entry.chance > 0.0);
+        table.sort_by_key(|entry| entry.length);
+        let merged = table
+            .chunk_by(|a, b| a.length == b.length)
+            .map(|run| Entry {
+                length: run[0].length,
+                chance: sum(run.iter().map(|entry| entry.chance)) / total,
+            });
         Ok(Self(Shape::Table(merged.collect())))
     }
 
@@ -66,7 +115,9 @@ impl Lengths {
     /// The mean length.
     pub fn mean(&self) -> f64 {
         match self.0 {
-            Shape::Table(ref table) => sum(table.iter().map(|&(l, p)| f64::from(l) * p)),
+            Shape::Table(ref table) => sum(table
+                .iter()
+                .map(|entry| f64::from(entry.length) * entry.chance)),
             Shape::Geometric { stop, shift } => f64::from(shift) + 1.0 / stop,
         }
     }
@@ -76,7 +127,7 @@ impl Lengths {
         match self.0 {
             Shape::Table(ref table) => sum(table
                 .iter()
-                .map(|&(l, p)| f64::from(l) * f64::from(l - 1) * p)),
+                .map(|entry| f64::from(entry.length) * f64::from(entry.length - 1) * entry.chance)),
             Shape::Geometric { stop, .. } => {
                 (1.0 - stop) / (stop * stop) + self.mean() * (self.mean() - 1.0)
             }
@@ -86,23 +137,23 @@ impl Lengths {
     /// The greatest length, which may be infinite.
     pub(crate) fn longest(&self) -> f64 {
         match &self.0 {
-            Shape::Table(table) => table.last().map_or(0.0, |entry| f64::from(entry.0)),
+            Shape::Table(table) => table.last().map_or(0.0, |entry| f64::from(entry.length)),
             Shape::Geometric { .. } => f64::INFINITY,
         }
     }
 
-    /// ln E[e^(θL)] and its derivative, for θ ≥ 0. Both are infinite where the mean diverges.
-    pub(crate) fn cumulant(&self, theta: f64) -> (f64, f64) {
+    /// ln E[e^(θL)] and its derivative, for θ ≥ 0.
+    pub(crate) fn cumulant(&self, theta: f64) -> Cumulant {
         match self.0 {
             Shape::Table(ref table) => {
-                let offset = (theta * self.longest() - 600.0).max(0.0);
+                let offset = (theta * self.longest() - LARGEST_EXPONENT).max(0.0);
                 let mut growth = 0.0;
                 let mut mass = 0.0;
                 let mut moment = 0.0;
-                for &(length, p) in table {
+                for &Entry { length, chance } in table {
                     let exponent = theta * f64::from(length) - offset;
-                    let tilted = p * exponent.exp();
-                    growth += p * exponent.exp_m1();
+                    let tilted = chance * exponent.exp();
+                    growth += chance * exponent.exp_m1();
                     mass += tilted;
                     moment += tilted * f64::from(length);
                 }
@@ -111,18 +162,21 @@ impl Lengths {
                 } else {
                     growth.ln_1p()
                 };
-                (value, moment / mass)
+                Cumulant {
+                    value,
+                    slope: moment / mass,
+                }
             }
             Shape::Geometric { stop, shift } => {
                 let toward_pole = (1.0 - stop) / stop * theta.exp_m1();
                 if toward_pole >= 1.0 {
-                    return (f64::INFINITY, f64::INFINITY);
+                    return Cumulant::DIVERGENT;
                 }
                 let shift = f64::from(shift);
-                (
-                    theta * (shift + 1.0) - (-toward_pole).ln_1p(),
-                    shift + 1.0 / (stop * (1.0 - toward_pole)),
-                )
+                Cumulant {
+                    value: theta * (shift + 1.0) - (-toward_pole).ln_1p(),
+                    slope: shift + 1.0 / (stop * (1.0 - toward_pole)),
+                }
             }
         }
     }

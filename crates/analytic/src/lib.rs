@@ -3,6 +3,7 @@
 //! Each module holds the results of one paper. Every tail at `x` is P(X ≥ x). A solver refuses
 //! with [`Error::TooLarge`] what would take more than a few seconds or a few hundred megabytes.
 
+mod checks;
 mod distribution;
 mod error;
 pub mod input_queued;

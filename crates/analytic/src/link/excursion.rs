@@ -1,10 +1,14 @@
-//! The chain of the excess over the capacity, and where to cut it off.
+//! The chain of the excess over the capacity.
 
+use super::uniformization;
 use crate::Error;
-use crate::numerics::{Budget, NEGLIGIBLE, NEGLIGIBLE_DEPTH, Passage};
+use crate::numerics::{Budget, NEGLIGIBLE, NEGLIGIBLE_DEPTH, Passage, PassageState};
 
-/// Cut-offs to try in turn, each as −ln of the chance that a period gets past it.
-const DEPTHS: [f64; 5] = [40.0, 60.0, 110.0, 280.0, NEGLIGIBLE_DEPTH];
+/// The chances that a state's next jump is an arrival, and that it is a departure.
+struct Jump {
+    up: f64,
+    down: f64,
+}
 
 /// State i ≥ 1 rises at the rate `up` and falls at `base + slope i`.
 #[derive(Clone, Copy)]
@@ -17,6 +21,14 @@ pub(super) struct Excursion {
 impl Excursion {
     fn down(self, i: f64) -> f64 {
         self.base + self.slope * i
+    }
+
+    fn jump(self, i: f64) -> Jump {
+        let down = self.down(i);
+        Jump {
+            up: self.up / (self.up + down),
+            down: down / (self.up + down),
+        }
     }
 
     /// A state that a period gets past with a chance below e^(−depth), or `at_most` if that is
@@ -40,8 +52,11 @@ impl Excursion {
         points: &[f64],
         budget: &mut Budget,
     ) -> Result<Vec<f64>, Error> {
-        let state = |i| (self.down(i), reward(i));
-        match super::uniformization::tails(self.up, height, state, points) {
+        let state = |i| PassageState {
+            down: self.down(i),
+            reward: reward(i),
+        };
+        match uniformization::tails(self.up, height, state, points) {
             Some(tails) => Ok(tails),
             None => Passage::tails(self.up, height, state, points, budget),
         }
@@ -54,10 +69,7 @@ impl Excursion {
         let height = self.height(NEGLIGIBLE_DEPTH, steps, &budget)?;
         budget.spend(2.0 * steps * height as f64)?;
         let mut pmf = vec![0.0; budget.states(steps)?];
-        let jumps: Vec<(f64, f64)> = (1..=height)
-            .map(|i| self.down(i as f64))
-            .map(|down| (self.up / (self.up + down), down / (self.up + down)))
-            .collect();
+        let jumps: Vec<Jump> = (1..=height).map(|i| self.jump(i as f64)).collect();
         // `mass[i]` is the chance of state i + 1 just after the latest arrival.
         let mut mass = vec![0.0; height + 1];
         mass[0] = 1.0;
@@ -71,8 +83,8 @@ impl Excursion {
                     falling = 0.0;
                     continue;
                 }
-                mass[i + 1] = here * jumps[i].0;
-                falling = here * jumps[i].1;
+                mass[i + 1] = here * jumps[i].up;
+                falling = here * jumps[i].down;
             }
             mass[0] = 0.0;
             *ended = falling;
@@ -83,45 +95,4 @@ impl Excursion {
         }
         Ok(counts.iter().map(|&n| pmf[n as usize]).collect())
     }
-}
-
-/// A tail at each point, with the depth of the cut-off that was enough for it.
-///
-/// `solve(depth, points)` errs by less than e^(−depth). Points with a small tail are solved again,
-/// deeper, until that is 1e-12 of the tail. Points that need no solving get depth 0.
-pub(super) fn deepen(
-    points: &[f64],
-    mut solve: impl FnMut(f64, &[f64]) -> Result<Vec<f64>, Error>,
-) -> Result<Vec<(f64, f64)>, Error> {
-    if points.iter().any(|x| x.is_nan()) {
-        return Err(Error::Invalid(
-            "a point of a tail must be a number, not NaN".into(),
-        ));
-    }
-    let mut found: Vec<_> = points.iter().map(|&x| (f64::from(x <= 0.0), 0.0)).collect();
-    let mut open: Vec<usize> = (0..points.len())
-        .filter(|&i| points[i] > 0.0 && points[i].is_finite())
-        .collect();
-    for depth in DEPTHS {
-        if open.is_empty() {
-            break;
-        }
-        let tails = solve(depth, &open.iter().map(|&i| points[i]).collect::<Vec<_>>())?;
-        for (&i, tail) in open.iter().zip(tails) {
-            found[i] = (tail, depth);
-        }
-        open.retain(|&i| 1e-12 * found[i].0 < (-depth).exp());
-    }
-    Ok(found)
-}
-
-/// The tails alone of [`deepen`].
-pub(super) fn converged(
-    points: &[f64],
-    solve: impl FnMut(f64, &[f64]) -> Result<Vec<f64>, Error>,
-) -> Result<Vec<f64>, Error> {
-    Ok(deepen(points, solve)?
-        .into_iter()
-        .map(|(tail, _)| tail)
-        .collect())
 }

@@ -1,11 +1,14 @@
 //! The link at a finite capacity.
 
-use super::excursion::{Excursion, converged, deepen};
+use super::cutoff::{DEPTHS, converged, deepen};
+use super::excursion::Excursion;
 use super::stationary::Stationary;
 use crate::numerics::Budget;
 use crate::{Error, Rate};
 
 const DURATION: &str = "the distribution of a period's duration";
+/// How much deeper than its level the chain of θ_sup is cut off.
+const EXTRA_DEPTH: f64 = 10.0;
 
 /// Two bounds on a probability. Each carries a rounding error of up to about 1e-10 of itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +35,19 @@ impl Bracket {
 }
 
 /// A link with Poisson arrivals of bursts, each of which lasts an exponential time of mean 1.
+///
+/// # Examples
+///
+/// At capacity 0 a period is a busy period of the M/M/∞ queue, whose mean is (e^u − 1)/u.
+///
+/// ```
+/// use switchlab_analytic::{Rate, link::Link};
+///
+/// let link = Link::new(Rate::new(2.0)?, 0)?;
+/// assert!((link.mean_duration()? - f64::exp_m1(2.0) / 2.0).abs() < 1e-12);
+/// assert!((link.congestion_probability() - (1.0 - f64::exp(-2.0))).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     arrival_rate: f64,
@@ -96,24 +112,27 @@ impl Link {
         let chain = self.excursion();
         let budget = &mut Budget::new(DURATION);
         let lower = deepen(times, |depth, times| {
-            chain.tails(
-                chain.height(depth, f64::INFINITY, budget)?,
-                |_| 1.0,
-                times,
-                budget,
-            )
+            let height = chain.height(depth, f64::INFINITY, budget)?;
+            chain.tails(height, |_| 1.0, times, budget)
         })?;
-        let mut brackets: Vec<_> = lower.iter().map(|&(p, _)| Bracket::ordered(p, p)).collect();
-        let mut solved: Vec<usize> = (0..times.len()).filter(|&i| lower[i].1 > 0.0).collect();
-        solved.sort_by(|&a, &b| lower[a].1.total_cmp(&lower[b].1));
-        for group in solved.chunk_by(|&a, &b| lower[a].1 == lower[b].1) {
-            let depth = lower[group[0]].1;
+        let mut brackets: Vec<Bracket> = lower
+            .iter()
+            .map(|point| Bracket::ordered(point.tail, point.tail))
+            .collect();
+        // The times whose lower bounds needed the same depth share a level.
+        for depth in DEPTHS {
+            let group: Vec<usize> = (0..times.len())
+                .filter(|&i| lower[i].depth == Some(depth))
+                .collect();
+            if group.is_empty() {
+                continue;
+            }
             let level = chain.height(depth, f64::INFINITY, budget)?;
-            let height = chain.height(depth + 10.0, f64::INFINITY, budget)?;
+            let height = chain.height(depth + EXTRA_DEPTH, f64::INFINITY, budget)?;
             let times: Vec<f64> = group.iter().map(|&i| times[i]).collect();
             let upper = chain.tails(height, upper_reward(level as f64), &times, budget)?;
             for (&i, upper) in group.iter().zip(upper) {
-                brackets[i] = Bracket::ordered(lower[i].0, upper);
+                brackets[i] = Bracket::ordered(lower[i].tail, upper);
             }
         }
         Ok(brackets)
@@ -166,12 +185,8 @@ impl Link {
     ) -> Result<Vec<f64>, Error> {
         let chain = self.excursion();
         converged(points, |depth, points| {
-            chain.tails(
-                chain.height(depth, ceiling, budget)?,
-                &reward,
-                points,
-                budget,
-            )
+            let height = chain.height(depth, ceiling, budget)?;
+            chain.tails(height, &reward, points, budget)
         })
     }
 }

@@ -1,10 +1,25 @@
 //! The limit of a large capacity at a fixed load (Theorem 6.1).
 
-use super::excursion::{Excursion, converged};
+use super::cutoff::converged;
+use super::excursion::Excursion;
+use crate::checks::stable;
 use crate::numerics::{Budget, ln_poisson};
 use crate::{Error, Rate};
 
 /// The M/M/1 busy period, which Cθ, CV and N approach as C grows with u/C fixed.
+///
+/// # Examples
+///
+/// A busy period has the mean 1/(1 − ρ), and sees no arrival with the chance 1/(1 + ρ).
+///
+/// ```
+/// use switchlab_analytic::{Rate, link::Mm1Limit};
+///
+/// let limit = Mm1Limit::new(Rate::new(0.75)?)?;
+/// assert_eq!(limit.mean_duration()?, 4.0);
+/// assert!((limit.arrivals_pmf(&[0])?[0] - 1.0 / 1.75).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mm1Limit {
     load: f64,
@@ -58,11 +73,7 @@ impl Mm1Limit {
 
     /// The mean of Cθ: 1/(1 − ρ).
     pub fn mean_duration(&self) -> Result<f64, Error> {
-        if self.load < 1.0 {
-            Ok(1.0 / (1.0 - self.load))
-        } else {
-            Err(Error::Unstable { load: self.load })
-        }
+        Ok(1.0 / (1.0 - stable(self.load)?))
     }
 
     /// The mean of CV: 1/(1 − ρ)².

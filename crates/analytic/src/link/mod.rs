@@ -7,6 +7,7 @@
 //! The tails come from the paper's uniformization. Its cost grows with the capacity and the
 //! argument, so far out the same chains are solved by Laplace inversion instead.
 
+mod cutoff;
 mod excursion;
 mod finite;
 mod limit;

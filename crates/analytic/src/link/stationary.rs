@@ -2,6 +2,9 @@
 
 use crate::numerics::ln_poisson;
 
+/// A series that starts at 1 is summed until its terms are this small.
+const LAST_TERM: f64 = 1e-22;
+
 /// Steady-state figures. The two means are infinite where they overflow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Stationary {
@@ -19,7 +22,7 @@ impl Stationary {
         let ln_rate = ln_full + load.ln();
         let rate = ln_rate.exp();
         if load <= capacity + 1.0 {
-            let (mass, moment) = falling_series(|i| load / (capacity + 1.0 + i));
+            let Series { mass, moment } = falling_series(|i| load / (capacity + 1.0 + i));
             let mean_duration = mass / (capacity + 1.0);
             let mean_volume = (mass + moment) / (capacity + 1.0);
             let probability = (ln_rate + mean_duration.ln()).exp();
@@ -32,7 +35,7 @@ impl Stationary {
                 mean_volume,
             };
         }
-        let (mass, moment) = falling_series(|i| (capacity + 1.0 - i) / load);
+        let Series { mass, moment } = falling_series(|i| (capacity + 1.0 - i) / load);
         let probability = 1.0 - ln_full.exp() * mass;
         let excess = load - capacity + ln_full.exp() * moment;
         Self {
@@ -45,17 +48,25 @@ impl Stationary {
     }
 }
 
-/// Σ t_i and Σ i t_i, where t_0 = 1 and t_i = t_(i−1) `ratio(i)`.
-fn falling_series(ratio: impl Fn(f64) -> f64) -> (f64, f64) {
+/// The sums of some terms t_i.
+struct Series {
+    /// Σ t_i.
+    mass: f64,
+    /// Σ i t_i.
+    moment: f64,
+}
+
+/// The series with t_0 = 1 and t_i = t_(i−1) `ratio(i)`.
+fn falling_series(ratio: impl Fn(f64) -> f64) -> Series {
     let mut i = 0.0;
     let mut term = 1.0;
     let mut mass = 1.0;
     let mut moment = 0.0;
-    while term > 1e-22 {
+    while term > LAST_TERM {
         i += 1.0;
         term *= ratio(i);
         mass += term;
         moment += i * term;
     }
-    (mass, moment)
+    Series { mass, moment }
 }

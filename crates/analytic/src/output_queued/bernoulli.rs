@@ -2,10 +2,19 @@
 
 use std::cmp::Ordering;
 
-use super::slot_work::{Class, SlotWork};
-use super::{Asymptote, FiniteOutput, wait, workload};
-use crate::numerics::{Budget, NEGLIGIBLE_DEPTH, bisect, sum};
+use super::arrivals::{cumulant, decay_rate, greatest_work, most_work, over_pairs};
+use super::asymptote::Asymptote;
+use super::class::{Class, Senders};
+use super::finite::FiniteOutput;
+use super::slot_work::SlotWork;
+use super::{wait, workload};
+use crate::checks::{representable, stable};
+use crate::lengths::Cumulant;
+use crate::numerics::{Budget, NEGLIGIBLE_DEPTH, sum};
 use crate::{Distribution, Error, Lengths, Probability, Rate};
+
+/// The relative error to which the decay rate must solve its equation for an asymptote.
+const ROOT_TOLERANCE: f64 = 1e-7;
 
 /// Identical inputs that feed one output.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +28,24 @@ pub struct Feed {
 }
 
 /// An output with an unbounded buffer and Bernoulli or Poisson inputs.
+///
+/// # Examples
+///
+/// Cells from N inputs wait (N − 1)/N × ρ/(2 (1 − ρ)) on average (Karol, Hluchyj and Morgan).
+///
+/// ```
+/// use switchlab_analytic::output_queued::{BernoulliOutput, Feed};
+/// use switchlab_analytic::{Lengths, Probability};
+///
+/// let feed = Feed {
+///     inputs: 4,
+///     rate: Probability::new(0.8 / 4.0)?,
+///     lengths: Lengths::constant(1)?,
+/// };
+/// let output = BernoulliOutput::new(&[feed])?;
+/// assert!((output.mean_wait()? - 0.75 * 2.0).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct BernoulliOutput {
     classes: Vec<Class>,
@@ -33,19 +60,17 @@ impl BernoulliOutput {
             .iter()
             .filter(|feed| feed.inputs > 0 && feed.rate.get() > 0.0)
             .collect();
-        active.sort_by(|a, b| {
-            a.lengths
-                .0
-                .partial_cmp(&b.lengths.0)
-                .unwrap_or(Ordering::Equal)
-        });
+        active.sort_by(|a, b| by_shape(&a.lengths, &b.lengths));
         let classes = active
             .chunk_by(|a, b| a.lengths == b.lengths)
             .map(|run| Class {
                 lengths: run[0].lengths.clone(),
                 senders: run
                     .iter()
-                    .map(|feed| (f64::from(feed.inputs), feed.rate.get()))
+                    .map(|feed| Senders {
+                        inputs: f64::from(feed.inputs),
+                        rate: feed.rate.get(),
+                    })
                     .collect(),
                 poisson: 0.0,
             });
@@ -57,20 +82,19 @@ impl BernoulliOutput {
     pub fn poisson(sources: &[(Rate, Lengths)]) -> Result<Self, Error> {
         let mut active: Vec<_> = sources
             .iter()
-            .filter(|source| source.0.get() > 0.0)
+            .filter(|(rate, _)| rate.get() > 0.0)
             .collect();
-        active.sort_by(|a, b| a.1.0.partial_cmp(&b.1.0).unwrap_or(Ordering::Equal));
-        let classes = active.chunk_by(|a, b| a.1 == b.1).map(|run| Class {
-            lengths: run[0].1.clone(),
-            senders: Vec::new(),
-            poisson: sum(run.iter().map(|source| source.0.get())),
+        active.sort_by(|(_, a), (_, b)| by_shape(a, b));
+        let classes = active.chunk_by(|(_, a), (_, b)| a == b).map(|run| {
+            let (_, lengths) = run[0];
+            Class {
+                lengths: lengths.clone(),
+                senders: Vec::new(),
+                poisson: sum(run.iter().map(|(rate, _)| rate.get())),
+            }
         });
         let output = Self::from_classes(classes.collect());
-        if !output.load.is_finite() {
-            return Err(Error::TooLarge(
-                "the load does not fit a floating-point number".into(),
-            ));
-        }
+        representable(output.load, "the load")?;
         Ok(output)
     }
 
@@ -95,7 +119,8 @@ impl BernoulliOutput {
             .classes
             .iter()
             .map(|c| c.packet_rate() * c.lengths.factorial_moment()));
-        Ok((own + self.over_pairs(|mean_length| mean_length)) / (2.0 * (1.0 - self.load)))
+        let between_inputs = over_pairs(&self.classes, |mean_length| mean_length);
+        Ok((own + between_inputs) / (2.0 * (1.0 - self.load)))
     }
 
     /// The mean, over packets, of the slots until sending starts. It is 0 without packets.
@@ -105,20 +130,21 @@ impl BernoulliOutput {
         }
         // A packet waits for J, and for half of the work that other inputs send in its slot.
         let packets = sum(self.classes.iter().map(Class::packet_rate));
-        Ok(self.mean_workload()? + self.over_pairs(|_| 1.0) / (2.0 * packets))
+        Ok(self.mean_workload()? + over_pairs(&self.classes, |_| 1.0) / (2.0 * packets))
     }
 
     /// The distribution of J, at least up to `max_level`. The work stops growing with `max_level`
     /// once the distribution has become geometric or has underflowed.
     pub fn workload(&self, max_level: u64) -> Result<Distribution, Error> {
         if !self.queues()? {
-            return Ok(Distribution::new(vec![1.0], 0.0, None));
+            return Ok(Distribution::zero());
         }
         let budget = &mut Budget::new("the distribution of the workload");
-        let decay_rate = self.decay_rate(budget)?;
+        let decay_rate = decay_rate(&self.classes, budget)?;
         // Lundberg's inequality: P(J ≥ n) ≤ e^(−βn).
         let last_level = (max_level as f64).min((NEGLIGIBLE_DEPTH / decay_rate).ceil());
-        let cut = budget.states((last_level + 2.0).min(self.most_work(decay_rate) + 2.0))?;
+        let most_work = most_work(&self.classes, decay_rate);
+        let cut = budget.states((last_level + 2.0).min(most_work + 2.0))?;
         let work = SlotWork::new(&self.classes, cut, budget)?;
         workload::solve(&work, self.load, decay_rate, last_level as u64, budget)
     }
@@ -131,21 +157,22 @@ impl BernoulliOutput {
             return Ok(workload);
         }
         let budget = &mut Budget::new("the distribution of the wait");
-        let decay_rate = self.decay_rate(budget)?;
+        let decay_rate = decay_rate(&self.classes, budget)?;
         // The work ahead of a packet in its own slot is stochastically at most A.
-        let reach = self.most_work(decay_rate) + 1.0;
+        let reach = most_work(&self.classes, decay_rate) + 1.0;
         let geometric = workload.geometric_part();
-        let enough = reach
-            + geometric
-                .map_or(NEGLIGIBLE_DEPTH / decay_rate, |part| part.0 as f64)
-                .ceil();
+        let settles_at = match geometric {
+            Some(part) => part.from_level as f64,
+            None => (NEGLIGIBLE_DEPTH / decay_rate).ceil(),
+        };
+        let enough = reach + settles_at;
         let levels = budget.states(enough.min(max_level as f64) + 1.0)?;
         let work = wait::solve(&self.classes, &workload, levels, reach, budget)?;
         let settled = geometric.filter(|_| enough <= max_level as f64);
         Ok(Distribution::new(
             work.pmf,
             work.beyond,
-            settled.map(|part| part.1),
+            settled.map(|part| part.decay_rate),
         ))
     }
 
@@ -167,9 +194,10 @@ impl BernoulliOutput {
         if !self.queues()? {
             return Ok(None);
         }
-        let decay_rate = self.decay_rate(&mut Budget::new("the decay rate of the workload"))?;
-        let (value, slope) = self.cumulant(decay_rate);
-        if (value - decay_rate).abs() > 1e-7 * decay_rate || slope <= 1.0 {
+        let budget = &mut Budget::new("the decay rate of the workload");
+        let decay_rate = decay_rate(&self.classes, budget)?;
+        let Cumulant { value, slope } = cumulant(&self.classes, decay_rate);
+        if (value - decay_rate).abs() > ROOT_TOLERANCE * decay_rate || slope <= 1.0 {
             return Err(Error::TooLarge(
                 "the load is too close to 0 or 1 to resolve the workload's asymptote".into(),
             ));
@@ -182,108 +210,15 @@ impl BernoulliOutput {
 
     /// Whether J is ever positive. If it is not, even load 1 is stable.
     fn queues(&self) -> Result<bool, Error> {
-        if self.greatest_work() <= 1.0 {
-            Ok(false)
-        } else if self.load < 1.0 {
-            Ok(true)
-        } else {
-            Err(Error::Unstable { load: self.load })
+        if greatest_work(&self.classes) <= 1.0 {
+            return Ok(false);
         }
+        stable(self.load)?;
+        Ok(true)
     }
+}
 
-    fn greatest_work(&self) -> f64 {
-        self.classes
-            .iter()
-            .map(|class| class.inputs() * class.lengths.longest())
-            .sum()
-    }
-
-    /// Σ p_i weight(mean length of i) ρ_j over ordered pairs of distinct inputs, by additions only.
-    fn over_pairs(&self, weight: impl Fn(f64) -> f64) -> f64 {
-        let mut total = 0.0;
-        let mut earlier_weight = 0.0;
-        let mut earlier_load = 0.0;
-        for class in &self.classes {
-            let length = class.lengths.mean();
-            for &(inputs, rate) in &class.senders {
-                let own = rate * weight(length);
-                let load = rate * length;
-                total += inputs
-                    * ((inputs - 1.0) * own * load + own * earlier_load + load * earlier_weight);
-                earlier_weight += inputs * own;
-                earlier_load += inputs * load;
-            }
-            let own = class.poisson * weight(length);
-            let load = class.poisson * length;
-            total += own * load + own * earlier_load + load * earlier_weight;
-            earlier_weight += own;
-            earlier_load += load;
-        }
-        total
-    }
-
-    /// ln E[e^(θA)] and its derivative.
-    fn cumulant(&self, theta: f64) -> (f64, f64) {
-        let mut values = Vec::new();
-        let mut slope = 0.0;
-        for class in &self.classes {
-            let (packet, tilted_length) = class.lengths.cumulant(theta);
-            if packet.is_infinite() {
-                return (f64::INFINITY, f64::INFINITY);
-            }
-            let growth = packet.exp_m1();
-            let shrink = (-packet).exp();
-            for &(inputs, rate) in &class.senders {
-                let scaled = rate + (1.0 - rate) * shrink;
-                let value = if packet < 700.0 {
-                    (rate * growth).ln_1p()
-                } else {
-                    packet + scaled.ln()
-                };
-                values.push(inputs * value);
-                slope += inputs * tilted_length * (rate / scaled);
-            }
-            if class.poisson > 0.0 {
-                let tilted_rate = (class.poisson.ln() + packet).exp();
-                if tilted_rate > 1e200 {
-                    return (f64::INFINITY, f64::INFINITY);
-                }
-                values.push(if packet < 700.0 {
-                    class.poisson * growth
-                } else {
-                    tilted_rate
-                });
-                slope += tilted_length * tilted_rate;
-            }
-        }
-        (sum(values), slope)
-    }
-
-    /// β, the positive root of ln E[e^(βA)] = β, rounded down.
-    fn decay_rate(&self, budget: &mut Budget) -> Result<f64, Error> {
-        let terms: usize = self
-            .classes
-            .iter()
-            .map(|c| c.terms() + c.senders.len())
-            .sum();
-        budget.spend(1500.0 * terms as f64)?;
-        Ok(bisect(1e-30, 2000.0, |theta| {
-            self.cumulant(theta).0 < theta
-        }))
-    }
-
-    /// Chernoff's bound on the work that a slot exceeds only with a negligible chance.
-    fn most_work(&self, decay_rate: f64) -> f64 {
-        let mut theta = decay_rate;
-        let mut best = f64::INFINITY;
-        while theta < 1e4 {
-            let bound = (self.cumulant(theta).0 + NEGLIGIBLE_DEPTH) / theta;
-            if bound >= best {
-                break;
-            }
-            theta = 2.0 * theta;
-            best = bound;
-        }
-        best.ceil().min(self.greatest_work())
-    }
+/// An order that brings equal lengths together.
+fn by_shape(a: &Lengths, b: &Lengths) -> Ordering {
+    a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal)
 }

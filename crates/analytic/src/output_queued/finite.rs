@@ -1,10 +1,18 @@
 //! An output with a finite buffer. Every sum here is taken over the sending of one packet.
 
-use super::counts::{convolve, sums_after};
-use super::service::Service;
-use super::slot_work::{Class, SlotWork, add_scaled};
-use crate::numerics::{Budget, NEGLIGIBLE_DEPTH, sum};
+use super::class::{Class, GEOMETRIC_PASSES, most_packets};
+use super::service::{Service, Slot};
+use super::slot_work::SlotWork;
+use crate::lengths::Entry;
+use crate::numerics::{
+    Budget, NEGLIGIBLE_DEPTH, add_scaled, convolve, normalize, sum, sums_after, trim,
+};
 use crate::{Distribution, Error};
+
+/// Below this packet rate the idle slots for each packet come close to overflow.
+const LEAST_RATE: f64 = 1e-290;
+/// Chernoff's bound is tried at this many even steps toward the pole of the transform.
+const THETA_STEPS: u32 = 20;
 
 /// An output at which `buffer` packets may wait beside the one being sent.
 ///
@@ -12,6 +20,24 @@ use crate::{Distribution, Error};
 /// admitted in random order while the output holds fewer than `buffer + 1` packets. Then one slot
 /// of work is done. For unit packets this is Hluchyj and Karol's Q' = min(max(0, Q + A − 1),
 /// buffer). The output starts empty.
+///
+/// # Examples
+///
+/// With no buffer and two inputs of rate p, one of 2p cells is lost with the chance p².
+///
+/// ```
+/// use switchlab_analytic::output_queued::{BernoulliOutput, Feed};
+/// use switchlab_analytic::{Lengths, Probability};
+///
+/// let feed = Feed {
+///     inputs: 2,
+///     rate: Probability::new(0.5)?,
+///     lengths: Lengths::constant(1)?,
+/// };
+/// let output = BernoulliOutput::new(&[feed])?.with_buffer(0)?;
+/// assert!((output.loss_probability() - 0.25).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct FiniteOutput {
     /// `None` without traffic.
@@ -25,11 +51,44 @@ pub struct FiniteOutput {
 #[derive(Clone, Debug, PartialEq)]
 struct Chain {
     service: Service,
+    /// See [`Service::starts`].
     starts: Vec<f64>,
     /// One more than the most packets that are held with a chance that is not negligible.
     states: usize,
     /// The mean slots in which nothing is sent.
     idle: f64,
+}
+
+/// What happens during the sending of one packet.
+struct Totals {
+    /// The mean packets that are refused.
+    lost: f64,
+    /// The mean slots that the other packets wait, all together.
+    waiting: f64,
+    /// As in [`Chain`].
+    states: usize,
+}
+
+impl Totals {
+    fn new(service: &Service, starts: &[f64]) -> Self {
+        // Entry k is E[(N − k)⁺], the packets lost when k places are free.
+        let overflow = sums_after(&[&[0.0], service.more_than.as_slice()].concat());
+        let mut totals = Self {
+            lost: 0.0,
+            waiting: 0.0,
+            states: 2,
+        };
+        service.walk(starts, |slot| {
+            let reached = sum(slot.longer.iter().map(|entry| entry.chance));
+            let by_room = (0..=service.capacity).rev().zip(&overflow);
+            let lost = by_room.map(|(held, lost)| slot.before.get(held).unwrap_or(&0.0) * lost);
+            let by_waiting = slot.after.iter().skip(1).enumerate();
+            totals.lost += reached * sum(lost);
+            totals.waiting += reached * sum(by_waiting.map(|(n, mass)| n as f64 * mass));
+            totals.states = totals.states.max(slot.after.len());
+        });
+        totals
+    }
 }
 
 impl FiniteOutput {
@@ -44,7 +103,7 @@ impl FiniteOutput {
     }
 
     pub(super) fn new(class: &Class, buffer: u32) -> Result<Self, Error> {
-        if class.packet_rate() < 1e-290 {
+        if class.packet_rate() < LEAST_RATE {
             return Err(Error::TooLarge(
                 "the load is too close to 0 to resolve a finite buffer".into(),
             ));
@@ -53,30 +112,16 @@ impl FiniteOutput {
         let service = Service::new(class, buffer, budget)?;
         // The two walks from an empty queue reach only as far as the arrivals of one sending.
         let arrivals = class.packet_rate() * class.lengths.longest();
-        let reach = (arrivals + 40.0 * arrivals.sqrt() + 200.0).min(service.capacity as f64 + 1.0);
-        budget.spend(2.0 * service.walk_cost(reach as usize))?;
+        let reach = most_packets(arrivals).min(service.capacity as f64 + 1.0) as usize;
+        budget.spend(2.0 * service.walk_cost(reach))?;
         let starts = service.starts(budget)?;
-        budget
-            .spend(service.walk_cost((starts.len() + reach as usize).min(service.capacity + 1)))?;
+        budget.spend(service.walk_cost((starts.len() + reach).min(service.capacity + 1)))?;
 
-        // Entry k is E[(N − k)⁺], the packets lost when k places are free.
-        let overflow = sums_after(&[&[0.0], service.more_than.as_slice()].concat());
-        let mut lost = 0.0;
-        let mut waiting = 0.0;
-        let mut states = 2;
-        service.walk(&starts, |_, longer, before, after| {
-            let reached = sum(longer.iter().map(|entry| entry.1));
-            let by_room = (0..=service.capacity).rev().zip(&overflow);
-            lost +=
-                reached * sum(by_room.map(|(held, lost)| before.get(held).unwrap_or(&0.0) * lost));
-            waiting += reached
-                * sum(after
-                    .iter()
-                    .skip(1)
-                    .enumerate()
-                    .map(|(n, mass)| n as f64 * mass));
-            states = states.max(after.len());
-        });
+        let Totals {
+            lost,
+            waiting,
+            states,
+        } = Totals::new(&service, &starts);
         let length = class.lengths.mean();
         let idle = starts[0] * service.counts[0];
         Ok(Self {
@@ -119,11 +164,10 @@ impl FiniteOutput {
     /// The whole distribution of the work that is left at the end of a slot.
     pub fn workload(&self) -> Result<Distribution, Error> {
         let Some(chain) = &self.chain else {
-            return Ok(normalized(vec![1.0]));
+            return Ok(Distribution::zero());
         };
-        let mut slots = chain.work("the distribution of the workload", |_, after| {
-            after.to_vec()
-        })?;
+        let held = |slot: &Slot| slot.after.to_vec();
+        let mut slots = chain.work("the distribution of the workload", held)?;
         slots[0] += chain.idle;
         Ok(normalized(slots))
     }
@@ -131,7 +175,7 @@ impl FiniteOutput {
     /// The whole distribution, over admitted packets, of the slots until sending starts.
     pub fn wait(&self) -> Result<Distribution, Error> {
         let Some(chain) = &self.chain else {
-            return Ok(normalized(vec![1.0]));
+            return Ok(Distribution::zero());
         };
         let Service {
             more_than,
@@ -139,7 +183,11 @@ impl FiniteOutput {
             ..
         } = &chain.service;
         // A slot that starts with i packets admits one behind m others if N > m − i.
-        let admitted = |before: &[f64], _: &[f64]| convolve(before, more_than, *capacity);
+        let admitted = |slot: &Slot| {
+            let mut packets = convolve(slot.before, more_than, *capacity);
+            trim(&mut packets);
+            packets
+        };
         let mut packets = chain.work("the distribution of the wait", admitted)?;
         // Those packets also wait for the slot in which they arrive; one that is first does not.
         packets.insert(0, chain.starts[0] * more_than[0]);
@@ -149,73 +197,82 @@ impl FiniteOutput {
 
 impl Chain {
     /// The weight of each amount of work that n ≥ 1 packets hold at the end of a slot, where
-    /// `weights` gives the weight of each n from the packets before and after the slot's arrivals.
+    /// `weights` gives the weight of each n in a slot.
     fn work(
         &self,
         subject: &'static str,
-        weights: impl Fn(&[f64], &[f64]) -> Vec<f64>,
+        weights: impl Fn(&Slot) -> Vec<f64>,
     ) -> Result<Vec<f64>, Error> {
         let budget = &mut Budget::new(subject);
         let service = &self.service;
-        let ages = self.service.ages() as usize;
-        let most = self.states - 1;
+        let ages = service.ages() as usize;
+        let most = (self.states - 1) as f64;
         let cut = budget.states(self.most_work() + 1.0)?;
-        let constant = service.table.len() == 1 && service.stop == 1.0;
+        let is_constant = service.table.len() == 1 && service.stop == 1.0;
         let terms = service.table.len() as f64;
-        budget.spend(2.0 * service.walk_cost(self.states) + terms * ages as f64 * most as f64)?;
-        if !constant {
+        budget.spend(2.0 * service.walk_cost(self.states) + terms * ages as f64 * most)?;
+        if !is_constant {
             let passes = if service.stop < 1.0 {
-                8.0
+                GEOMETRIC_PASSES as f64
             } else {
                 0.25 * terms + 1.0
             };
-            budget.spend(passes * most as f64 * cut as f64)?;
+            budget.spend(passes * most * cut as f64)?;
         }
-        // Row n − 1 holds the weights of n packets, by what is left of the first one's table entry.
-        let mut rows = vec![0.0; budget.states(most as f64 * ages as f64)?];
-        service.walk(&self.starts, |age, longer, before, after| {
-            for (row, weight) in rows
-                .chunks_mut(ages)
-                .zip(weights(before, after).iter().skip(1))
-            {
-                for &(length, chance) in longer {
-                    row[(length - age - 1) as usize] += chance * weight;
+        budget.states(most * ages as f64)?;
+        let rows = self.by_packets_and_rest(weights);
+        if is_constant {
+            // Each packet behind the first adds one row's worth of work.
+            return Ok(rows);
+        }
+        Ok(self.with_drawn_lengths(&rows, cut))
+    }
+
+    /// Row n − 1 holds the weights of n packets, by what is left of the first one's table entry.
+    fn by_packets_and_rest(&self, weights: impl Fn(&Slot) -> Vec<f64>) -> Vec<f64> {
+        let ages = self.service.ages() as usize;
+        let mut rows = vec![0.0; (self.states - 1) * ages];
+        self.service.walk(&self.starts, |slot| {
+            for (row, weight) in rows.chunks_mut(ages).zip(weights(&slot).iter().skip(1)) {
+                for &Entry { length, chance } in slot.longer {
+                    row[(length - slot.age - 1) as usize] += chance * weight;
                 }
             }
         });
-        if constant {
-            return Ok(rows);
-        }
-        let mut work = SlotWork {
-            cut,
-            ..SlotWork::default()
-        };
+        rows
+    }
+
+    /// Adds the lengths of the packets behind the first to `rows`, by Horner's rule, and then the
+    /// failures of the first.
+    fn with_drawn_lengths(&self, rows: &[f64], cut: usize) -> Vec<f64> {
+        let service = &self.service;
+        let ages = service.ages() as usize;
+        let mut work = SlotWork::empty(cut);
         for row in rows.chunks(ages).rev() {
             work = work.plus_packet(&service.lengths);
             work.pmf.resize(work.pmf.len().max(ages), 0.0);
             add_scaled(&mut work.pmf, 1.0, row);
         }
-        Ok(if service.stop < 1.0 {
-            work.plus_failures(service.stop).pmf
-        } else {
-            work.pmf
-        })
+        if service.stop < 1.0 {
+            work = work.plus_failures(service.stop);
+        }
+        work.pmf
     }
 
     /// Chernoff's bound on the work that the packets held exceed only with a negligible chance.
     fn most_work(&self) -> f64 {
         let lengths = &self.service.lengths;
         let packets = (self.states - 1) as f64;
-        let thetas = (1..20).map(|step| f64::from(step) / 20.0 * -(-self.service.stop).ln_1p());
+        let pole = -(-self.service.stop).ln_1p();
+        let thetas = (1..THETA_STEPS).map(|step| f64::from(step) / f64::from(THETA_STEPS) * pole);
         let bounds = thetas
             .filter(|theta| theta.is_finite())
-            .map(|theta| (packets * lengths.cumulant(theta).0 + NEGLIGIBLE_DEPTH) / theta);
+            .map(|theta| (packets * lengths.cumulant(theta).value + NEGLIGIBLE_DEPTH) / theta);
         bounds.fold(packets * lengths.longest(), f64::min).ceil()
     }
 }
 
 fn normalized(mut weights: Vec<f64>) -> Distribution {
-    let total = sum(weights.iter().copied());
-    weights.iter_mut().for_each(|weight| *weight /= total);
+    normalize(&mut weights);
     Distribution::new(weights, 0.0, None)
 }

@@ -4,9 +4,10 @@
 //! The workload at the end of a slot is J' = max(0, J + A − 1), where A is the work that arrives
 //! in the slot. The packets of one slot queue in random order.
 
+mod arrivals;
 mod asymptote;
 mod bernoulli;
-mod counts;
+mod class;
 mod finite;
 mod service;
 mod slot_work;

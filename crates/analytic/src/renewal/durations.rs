@@ -136,7 +136,8 @@ impl Durations {
     pub(super) fn of_slots(lengths: &Lengths) -> Self {
         match lengths.0 {
             Shape::Table(ref table) => {
-                let (values, probabilities) = table.iter().map(|&(l, p)| (f64::from(l), p)).unzip();
+                let values = table.iter().map(|entry| f64::from(entry.length)).collect();
+                let probabilities = table.iter().map(|entry| entry.chance).collect();
                 Self {
                     law: Law::Discrete {
                         values,

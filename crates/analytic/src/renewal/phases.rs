@@ -10,7 +10,7 @@ use statrs::function::factorial::{ln_binomial, ln_factorial};
 
 use super::RenewalFeed;
 use crate::Lengths;
-use crate::lengths::Shape;
+use crate::lengths::{Entry, Shape};
 
 /// The inputs of each age that has any, as pairs of an age and a count.
 type Census = BTreeMap<usize, u32>;
@@ -124,7 +124,11 @@ fn hazards_and_weights(gaps: &Lengths, ages: usize) -> (Vec<f64>, Vec<f64>) {
     match gaps.0 {
         Shape::Table(ref table) => {
             let mut survival = 0.0;
-            for &(gap, p) in table.iter().rev() {
+            for &Entry {
+                length: gap,
+                chance: p,
+            } in table.iter().rev()
+            {
                 survival += p;
                 hazards[gap as usize - 1] = p / survival;
                 weights[..gap as usize].fill(survival / mean);

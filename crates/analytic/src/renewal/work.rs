@@ -42,7 +42,7 @@ impl Tables<'_> {
         newborn: &[u32],
         lengths: &Lengths,
     ) -> Result<Vec<f64>, Error> {
-        let decay_rate = self.decay_rate.map(|rate| lengths.cumulant(rate).0);
+        let decay_rate = self.decay_rate.map(|rate| lengths.cumulant(rate).value);
         let mut counting = Tables {
             decay_rate,
             effort: self.effort,
@@ -76,9 +76,11 @@ impl Tables<'_> {
         self.effort.store(16.0 * longest)?;
         let mut pmf = vec![0.0; longest as usize + 1];
         match lengths.0 {
-            Shape::Table(ref table) => table
-                .iter()
-                .for_each(|&(length, p)| pmf[length as usize] = p),
+            Shape::Table(ref table) => {
+                for entry in table {
+                    pmf[entry.length as usize] = entry.chance;
+                }
+            }
             Shape::Geometric { stop, shift } => {
                 for (failures, p) in pmf[shift as usize + 1..].iter_mut().enumerate() {
                     *p = stop * (failures as f64 * (-stop).ln_1p()).exp();

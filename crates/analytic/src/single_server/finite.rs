@@ -1,10 +1,28 @@
 //! The M/M/1/K queue, in closed forms that hold at every load.
 
-use super::{offered_load, representable, tail};
-use crate::numerics::{ln_poisson, sum};
+use super::arguments::{offered_load, tail};
+use crate::checks::representable;
+use crate::numerics::{ln_poisson, poisson_spread, sum};
 use crate::{Error, Rate};
 
+/// Below this |ln load| × size, the mean count comes from a series.
+const NEAR_LOAD_ONE: f64 = 0.1;
+/// What is added to [`poisson_spread`], so that it holds at small means too.
+const SPREAD_MARGIN: f64 = 500.0;
+
 /// The M/M/1/K queue: exponential lengths, served in order of arrival, with K = `buffer` + 1.
+///
+/// # Examples
+///
+/// The loss is (1 − ρ) ρ^K/(1 − ρ^(K + 1)), which is 1/15 for ρ = 1/2 and K = 3.
+///
+/// ```
+/// use switchlab_analytic::{Rate, single_server::Mm1k};
+///
+/// let queue = Mm1k::new(Rate::new(0.5)?, 1.0, 2)?;
+/// assert!((queue.loss_probability() - 1.0 / 15.0).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mm1k {
     mean_length: f64,
@@ -92,12 +110,12 @@ impl Truncated {
 
     fn mean(&self) -> f64 {
         let decay = self.ln_load.abs();
-        let whole = self.ln_load.abs() * self.size;
+        let whole = decay * self.size;
         // Next to load 1 the poles of the two terms cancel, so use the series of 1/(e^y − 1) − 1/y.
         let regular = |y: f64| {
             y / 12.0 - y.powi(3) / 720.0 + y.powi(5) / 30_240.0 - y.powi(7) / 1_209_600.0 - 0.5
         };
-        let from_likeliest = if whole < 0.1 {
+        let from_likeliest = if whole < NEAR_LOAD_ONE {
             regular(decay) - self.size * regular(whole)
         } else {
             1.0 / decay.exp_m1() - self.size / whole.exp_m1()
@@ -112,7 +130,7 @@ impl Truncated {
     /// The chance that n + `extra` packets take longer than `x`: fewer than that many end by then.
     /// Only counts within 40 deviations of `x` matter, so there are under 6e6 terms.
     fn outlasts(&self, x: f64, extra: f64) -> f64 {
-        let spread = 40.0 * x.sqrt() + 500.0;
+        let spread = poisson_spread(x) + SPREAD_MARGIN;
         let ended = (x - spread) as u64..(x + spread).min(self.size - 1.0 + extra) as u64;
         sum(ended.map(|j| ln_poisson(j as f64, x).exp() * self.tail(j as f64 + 1.0 - extra)))
     }

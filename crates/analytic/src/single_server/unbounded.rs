@@ -1,11 +1,24 @@
 //! Tails with an unbounded buffer.
 
-use super::{offered_load, stable, tail};
+use super::arguments::{offered_load, tail};
+use crate::checks::stable;
 use crate::numerics::{ln_poisson, sum};
 use crate::output_queued::BernoulliOutput;
 use crate::{Distribution, Error, Lengths, Rate};
 
 /// The M/M/1 queue: exponential lengths, served in order of arrival.
+///
+/// # Examples
+///
+/// With a mean length of 1, P(wait ≥ x) = ρ e^(−(1 − ρ) x).
+///
+/// ```
+/// use switchlab_analytic::{Rate, single_server::Mm1};
+///
+/// let queue = Mm1::new(Rate::new(0.5)?, 1.0)?;
+/// assert!((queue.wait_tail(2.0)? - 0.5 * f64::exp(-1.0)).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mm1 {
     load: f64,
@@ -35,6 +48,18 @@ impl Mm1 {
 }
 
 /// The M/D/1 queue: one length, served in order of arrival.
+///
+/// # Examples
+///
+/// With a length of 1 and 0 < x ≤ 1, Erlang's formula gives P(wait ≥ x) = 1 − (1 − ρ) e^(ρx).
+///
+/// ```
+/// use switchlab_analytic::{Rate, single_server::Md1};
+///
+/// let queue = Md1::new(Rate::new(0.5)?, 1.0)?;
+/// assert!((queue.wait_tail(0.5)? - (1.0 - 0.5 * f64::exp(0.25))).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Md1 {
     load: f64,
