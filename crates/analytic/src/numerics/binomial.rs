@@ -1,5 +1,7 @@
 //! Binomial probabilities. The methods round differently, so each is named for how it works.
 
+use statrs::function::factorial::ln_binomial;
+
 use super::pmf::from_mode;
 
 /// The pmf as far as it is not negligible, from the ratios of neighbouring terms. It suits any
@@ -13,4 +15,19 @@ pub(crate) fn binomial_pmf_by_ratios(trials: f64, p: f64) -> Vec<f64> {
             0.0
         }
     })
+}
+
+/// The chance of `hits` in `trials`, as the exponential of a sum of logarithms.
+pub(crate) fn binomial_by_logs(trials: u64, hits: u64, p: f64) -> f64 {
+    // 0⁰ is 1, but 0 × ln 0 is NaN.
+    let ln_power = |ln_base: f64, exponent: u64| {
+        if exponent == 0 {
+            0.0
+        } else {
+            ln_base * exponent as f64
+        }
+    };
+    let ln_hits = ln_power(p.ln(), hits);
+    let ln_misses = ln_power((-p).ln_1p(), trials - hits);
+    (ln_binomial(trials, hits) + ln_hits + ln_misses).exp()
 }

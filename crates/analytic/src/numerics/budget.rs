@@ -1,53 +1,84 @@
-//! The limit on the work of one call.
+//! The limits on the work and the memory of one call.
 
 use crate::Error;
 
-/// What one call may still do, in steps of about a nanosecond. Work is paid for before it starts.
+/// The most that there may be of something.
+pub(crate) struct Limit {
+    most: f64,
+    /// The message of the error for more than that.
+    refusal: String,
+}
+
+impl Limit {
+    pub fn new(most: f64, refusal: impl Into<String>) -> Self {
+        Self {
+            most,
+            refusal: refusal.into(),
+        }
+    }
+
+    pub fn check(&self, amount: f64) -> Result<(), Error> {
+        if amount <= self.most {
+            return Ok(());
+        }
+        Err(Error::TooLarge(self.refusal.clone()))
+    }
+}
+
+/// What one call may still do. Work is paid for before it starts, at the caller's rough estimate.
 pub(crate) struct Budget {
-    left: f64,
-    subject: &'static str,
+    /// The work that is left.
+    work: Limit,
+    /// The entries of any one table.
+    table: Limit,
 }
 
 impl Budget {
     const STEPS: f64 = 4e9;
     const STATES: f64 = 4e6;
 
-    /// A full budget for computing `subject`, which errors name.
-    pub(crate) fn new(subject: &'static str) -> Self {
-        Self {
-            left: Self::STEPS,
-            subject,
-        }
-    }
-
-    /// Refuses if `steps` are more than is left.
-    pub(crate) fn afford(&self, steps: f64) -> Result<(), Error> {
-        if steps <= self.left {
-            return Ok(());
-        }
-        Err(Error::TooLarge(format!(
-            "{} would take more than the limit of {:e} steps this far out",
-            self.subject,
+    /// The usual budget, in steps of about a nanosecond, for computing `subject`, which errors
+    /// name.
+    pub fn new(subject: &str) -> Self {
+        let too_long = format!(
+            "{subject} would take more than the limit of {:e} steps this far out",
             Self::STEPS
-        )))
+        );
+        let too_wide = format!(
+            "{subject} would need more than the limit of {:e} states",
+            Self::STATES
+        );
+        Self::with_limits(
+            Limit::new(Self::STEPS, too_long),
+            Limit::new(Self::STATES, too_wide),
+        )
     }
 
-    /// Takes `steps` from what is left, or refuses.
-    pub(crate) fn spend(&mut self, steps: f64) -> Result<(), Error> {
-        self.afford(steps)?;
-        self.left -= steps;
+    /// A budget in a solver's own units.
+    pub fn with_limits(work: Limit, table: Limit) -> Self {
+        Self { work, table }
+    }
+
+    /// Refuses if `work` is more than is left.
+    pub fn afford(&self, work: f64) -> Result<(), Error> {
+        self.work.check(work)
+    }
+
+    /// Takes `work` from what is left, or refuses.
+    pub fn spend(&mut self, work: f64) -> Result<(), Error> {
+        self.afford(work)?;
+        self.work.most -= work;
         Ok(())
     }
 
+    /// Refuses a table of too many entries.
+    pub fn store(&self, entries: f64) -> Result<(), Error> {
+        self.table.check(entries)
+    }
+
     /// `count` as the length of a table, unless that is too long.
-    pub(crate) fn states(&self, count: f64) -> Result<usize, Error> {
-        if count <= Self::STATES {
-            return Ok(count as usize);
-        }
-        Err(Error::TooLarge(format!(
-            "{} would need more than the limit of {:e} states",
-            self.subject,
-            Self::STATES
-        )))
+    pub fn states(&self, count: f64) -> Result<usize, Error> {
+        self.store(count)?;
+        Ok(count as usize)
     }
 }

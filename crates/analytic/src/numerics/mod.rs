@@ -11,13 +11,13 @@ mod quadrature;
 mod range;
 mod vector;
 
-pub(crate) use binomial::binomial_pmf_by_ratios;
+pub(crate) use binomial::{binomial_by_logs, binomial_pmf_by_ratios};
 pub(crate) use bisection::bisect;
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, Limit};
 pub(crate) use convolution::convolve;
 pub(crate) use passage::{Passage, PassageState};
 pub(crate) use pmf::{normalize, sums_after, trim};
 pub(crate) use poisson::{ln_poisson, poisson_pmf, poisson_spread};
 pub(crate) use quadrature::{QuadratureNode, gauss_legendre};
 pub(crate) use range::{MAX_EXPONENT, NEGLIGIBLE, NEGLIGIBLE_DEPTH};
-pub(crate) use vector::{add_scaled, dot, scale, sum};
+pub(crate) use vector::{add_scaled, divide, dot, scale, sum};

@@ -8,12 +8,27 @@ use std::cmp::Reverse;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::effort::Effort;
 use super::phases::Phases;
 use crate::Error;
+use crate::numerics::Budget;
 
 /// The iterations for G that a case must be able to pay for before it starts.
 const USUAL_ITERATIONS: f64 = 30.0;
+/// Rarer amounts of work cannot change G, unless the workload is bounded.
+const RARE_WORK: f64 = 1e-19;
+/// Smaller entries of G are set to 0, because subnormal products are slow.
+const LEAST_ENTRY: f64 = 1e-150;
+/// G has settled when an iteration changes no row by this much.
+const TOLERANCE: f64 = 4e-15;
+/// A change below this that no longer falls is rounding, so G has settled then too.
+const ROUNDING: f64 = 1e-12;
+
+/// Whether the workload has a greatest value.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Workload {
+    Bounded,
+    Unbounded,
+}
 
 /// The phases are in falling order of their greatest work, so H_k is 0 past its first rows, and
 /// only those are stored or multiplied.
@@ -33,8 +48,8 @@ impl Chain {
     pub fn new(
         phases: &Phases,
         work: &[&[f64]],
-        bounded: bool,
-        effort: &mut Effort,
+        workload: Workload,
+        budget: &mut Budget,
     ) -> Result<Self, Error> {
         let mut origin: Vec<usize> = (0..work.len()).collect();
         origin.sort_by_key(|&phase| Reverse(work[phase].len()));
@@ -44,10 +59,10 @@ impl Chain {
             .select(Axis(0), &origin)
             .select(Axis(1), &origin);
         let step = step.as_standard_layout().into_owned();
-        effort.store((rows(&work) + 8.0 * work[0].len() as f64) * work.len() as f64)?;
+        budget.store((rows(&work) + 8.0 * work[0].len() as f64) * work.len() as f64)?;
 
-        let descent = descent(&step, &work, bounded, effort)?;
-        effort.spend(iteration_cost(&work))?;
+        let descent = descent(&step, &work, workload, budget)?;
+        budget.spend(iteration_cost(&work))?;
         let mut rises = Vec::new();
         let first = horner(&work, &descent, |rise| rises.push(rise));
         rises.reverse();
@@ -90,41 +105,34 @@ pub(super) fn add_product(total: &mut Array1<f64>, vector: &Array1<f64>, matrix:
 fn descent(
     step: &Array2<f64>,
     work: &[&[f64]],
-    bounded: bool,
-    effort: &mut Effort,
+    workload: Workload,
+    budget: &mut Budget,
 ) -> Result<Array2<f64>, Error> {
-    let likely = |pmf: &[f64]| {
-        pmf.iter()
-            .rposition(|&p| bounded || p > 1e-19)
-            .map_or(1, |last| last + 1)
+    let work = match workload {
+        Workload::Bounded => work.to_vec(),
+        Workload::Unbounded => without_rare_work(work),
     };
-    let mut work = work.to_vec();
-    let mut longest = 0;
-    for pmf in work.iter_mut().rev() {
-        longest = likely(pmf).max(longest);
-        *pmf = &pmf[..longest];
-    }
     let cost = iteration_cost(&work);
-    effort.afford(USUAL_ITERATIONS * cost)?;
+    budget.afford(USUAL_ITERATIONS * cost)?;
     if step.len() == 1 {
         return Ok(step.clone());
     }
     let idle = step * &work.iter().map(|pmf| pmf[0]).collect::<Array1<f64>>();
-    let mut descent = if bounded {
-        Array2::zeros(step.dim())
-    } else {
-        step.clone()
+    let mut descent = match workload {
+        Workload::Bounded => Array2::zeros(step.dim()),
+        Workload::Unbounded => step.clone(),
     };
     let mut last_change = f64::INFINITY;
     loop {
-        effort.spend(cost)?;
-        let mut next = fundamental(through(step, &horner(&work, &descent, drop)).view()).dot(&idle);
-        // Subnormal products are slow.
-        next.mapv_inplace(|p| if p < 1e-150 { 0.0 } else { p });
-        if !bounded {
-            next.rows_mut()
-                .into_iter()
-                .for_each(|mut row| row /= row.sum());
+        budget.spend(cost)?;
+        let first_rise = horner(&work, &descent, drop);
+        let visits = fundamental(through(step, &first_rise).view());
+        let mut next = visits.dot(&idle);
+        next.mapv_inplace(|p| if p < LEAST_ENTRY { 0.0 } else { p });
+        if workload == Workload::Unbounded {
+            for mut row in next.rows_mut() {
+                row /= row.sum();
+            }
         }
         if !next.sum().is_finite() {
             return Err(Error::TooLarge(
@@ -136,11 +144,24 @@ fn descent(
             .sum_axis(Axis(1))
             .fold(0.0, |most: f64, &row| most.max(row));
         descent = next;
-        if change < 4e-15 || (change < 1e-12 && change >= last_change) {
+        if change < TOLERANCE || (change < ROUNDING && change >= last_change) {
             return Ok(descent);
         }
         last_change = change;
     }
+}
+
+/// Cuts [`RARE_WORK`] off the end of each table, as far as they stay in falling order of length.
+fn without_rare_work<'a>(work: &[&'a [f64]]) -> Vec<&'a [f64]> {
+    let mut work = work.to_vec();
+    let mut longest = 1;
+    for pmf in work.iter_mut().rev() {
+        if let Some(last) = pmf.iter().rposition(|&p| p > RARE_WORK) {
+            longest = longest.max(last + 1);
+        }
+        *pmf = &pmf[..longest];
+    }
+    work
 }
 
 /// H_1. The later H_k are handed to `keep`, last first.
@@ -154,10 +175,9 @@ fn horner(
         let mut rise = Array2::zeros((work.partition_point(|pmf| pmf.len() > k), work.len()));
         rise.slice_mut(s![..above.nrows(), ..])
             .assign(&above.dot(descent));
-        rise.diag_mut()
-            .iter_mut()
-            .zip(work)
-            .for_each(|(entry, pmf)| *entry += pmf[k]);
+        for (entry, pmf) in rise.diag_mut().iter_mut().zip(work) {
+            *entry += pmf[k];
+        }
         let done = std::mem::replace(&mut above, rise);
         if done.nrows() > 0 {
             keep(done);
@@ -166,6 +186,7 @@ fn horner(
     above
 }
 
+/// P H, where the missing rows of H are 0.
 fn through(step: &Array2<f64>, rise: &Array2<f64>) -> Array2<f64> {
     step.slice(s![.., ..rise.nrows()]).dot(rise)
 }

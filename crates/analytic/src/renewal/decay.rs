@@ -1,10 +1,38 @@
 //! The decay rate of the workload's tail, from the inputs' effective bandwidths.
 
-use super::durations::{Durations, mixture};
+use super::durations::Durations;
+use super::transforms::{Term, mixture};
 use crate::numerics::{bisect, sum};
 use crate::{Error, Probability};
 
+/// A peak rate up to this may be 1 but for rounding.
+const FULL_RATE: f64 = 1.0 + 4.0 * f64::EPSILON;
+/// The ends of the search for the decay rate, in units of one over the longest mean length.
+const LEAST_RATE: f64 = 1e-100;
+const GREATEST_RATE: f64 = 1e100;
+/// The search also ends here, so that twice the rate is finite.
+const GREATEST_THETA: f64 = 1e300;
+
 /// Identical, independent renewal inputs in continuous time.
+///
+/// # Examples
+///
+/// The workload of the M/M/1 queue decays at the rate μ − λ.
+///
+/// ```
+/// use switchlab_analytic::Probability;
+/// use switchlab_analytic::renewal::{ContinuousFeed, Durations, Law, continuous_decay_rate};
+///
+/// let feed = ContinuousFeed {
+///     inputs: 1,
+///     gaps: Durations::new(Law::Exponential { mean: 4.0 }, 0.0)?,
+///     share: Probability::new(1.0)?,
+///     lengths: Durations::new(Law::Exponential { mean: 1.0 }, 0.0)?,
+/// };
+/// let rate = continuous_decay_rate(&[feed])?.expect("the workload is not bounded");
+/// assert!((rate - 0.75).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct ContinuousFeed {
     /// How many inputs there are.
@@ -22,13 +50,15 @@ impl ContinuousFeed {
     /// E[e^(−κ gap)] E[e^(θ work of one renewal)] = 1.
     fn growth(&self, theta: f64) -> f64 {
         let share = self.share.get();
-        let work = mixture(
-            [
-                ((-share).ln_1p(), 0.0),
-                (share.ln(), self.lengths.cumulant(theta)),
-            ]
-            .into_iter(),
-        );
+        let elsewhere = Term {
+            ln_chance: (-share).ln_1p(),
+            exponent: 0.0,
+        };
+        let here = Term {
+            ln_chance: share.ln(),
+            exponent: self.lengths.cumulant(theta),
+        };
+        let work = mixture([elsewhere, here].into_iter());
         if work.is_infinite() {
             return work;
         }
@@ -47,9 +77,9 @@ pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Er
             .filter(|feed| feed.inputs > 0 && feed.share.get() > 0.0)
     };
     let peak: f64 = active()
-        .map(|f| f64::from(f.inputs) * f.lengths.range().1 / f.gaps.range().0)
+        .map(|f| f64::from(f.inputs) * f.lengths.greatest() / f.gaps.least())
         .sum();
-    if peak <= 1.0 + 4.0 * f64::EPSILON {
+    if peak <= FULL_RATE {
         return Ok(None);
     }
     let load: f64 = active()
@@ -65,8 +95,8 @@ pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Er
     }
     // The rate solves Σ κ(θ) = θ, and Σ κ(θ)/θ rises from the load to the peak rate.
     let unit = active().map(|feed| feed.lengths.mean()).fold(0.0, f64::max);
-    let low = 1e-100 / unit;
-    let high = (1e100 / unit).min(1e300);
+    let low = LEAST_RATE / unit;
+    let high = (GREATEST_RATE / unit).min(GREATEST_THETA);
     let rate = bisect(low, high, |theta| {
         sum(active().map(|f| f64::from(f.inputs) * f.growth(theta))) < theta
     });

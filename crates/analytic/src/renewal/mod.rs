@@ -7,12 +7,19 @@
 mod chain;
 mod decay;
 mod durations;
-mod effort;
+mod feed;
+mod law;
 mod levels;
+mod limits;
 mod output;
 mod phases;
+mod solution;
+mod transforms;
 mod work;
 
 pub use decay::{ContinuousFeed, continuous_decay_rate};
-pub use durations::{Durations, Law};
-pub use output::{RenewalFeed, RenewalOutput, RenewalSolution};
+pub use durations::Durations;
+pub use feed::RenewalFeed;
+pub use law::Law;
+pub use output::RenewalOutput;
+pub use solution::RenewalSolution;

@@ -1,41 +1,43 @@
-//! The slotted output: its inputs, and what is known of its steady state.
+//! The slotted output, and the steps of its solution.
 
-use std::collections::BTreeMap;
+use ndarray::Array1;
 
-use super::chain::Chain;
-use super::effort::Effort;
+use super::chain::{Chain, Workload};
+use super::decay::{ContinuousFeed, continuous_decay_rate};
+use super::durations::Durations;
+use super::feed::RenewalFeed;
 use super::phases::{Phases, sending_chance};
-use super::work::Tables;
-use super::{ContinuousFeed, Durations, continuous_decay_rate, levels};
+use super::solution::RenewalSolution;
+use super::work::SlotTables;
+use super::{levels, limits};
+use crate::Error;
 use crate::numerics::sum;
-use crate::{Distribution, Error, Lengths, Probability};
 
-/// Identical, independent, stationary renewal inputs in slotted time.
-#[derive(Clone, Debug, PartialEq)]
-pub struct RenewalFeed {
-    /// How many inputs there are.
-    pub inputs: u32,
-    /// The slots between the packets of one input, whichever output they go to.
-    pub gaps: Lengths,
-    /// The chance that a packet goes to this output.
-    pub share: Probability,
-    /// The lengths of the packets, in slots.
-    pub lengths: Lengths,
-}
-
-impl RenewalFeed {
-    /// The packets that one input sends to this output in a slot.
-    fn rate(&self) -> f64 {
-        self.share.get() / self.gaps.mean()
-    }
-
-    fn load(&self) -> f64 {
-        f64::from(self.inputs) * self.share.get() * self.lengths.mean() / self.gaps.mean()
-    }
-}
+/// A load from here on may be 1 but for rounding.
+const FULL_LOAD: f64 = 1.0 - 2.0 * f64::EPSILON;
 
 /// An output with an unbounded buffer and renewal inputs. Its workload at the end of a slot is
 /// J' = max(0, J + arriving work − 1).
+///
+/// # Examples
+///
+/// Two inputs each send a cell in every fourth slot. They are in step with the chance 1/4, and then
+/// half of the cells wait a slot.
+///
+/// ```
+/// use switchlab_analytic::renewal::{RenewalFeed, RenewalOutput};
+/// use switchlab_analytic::{Lengths, Probability};
+///
+/// let feed = RenewalFeed {
+///     inputs: 2,
+///     gaps: Lengths::constant(4)?,
+///     share: Probability::new(1.0)?,
+///     lengths: Lengths::constant(1)?,
+/// };
+/// let solution = RenewalOutput::new(&[feed])?.solve(10)?;
+/// assert!((solution.mean_wait() - 1.0 / 8.0).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct RenewalOutput {
     feeds: Vec<RenewalFeed>,
@@ -86,89 +88,70 @@ impl RenewalOutput {
     /// about 10 s or about 500 MB give [`Error::TooLarge`].
     pub fn solve(&self, max_level: u64) -> Result<RenewalSolution, Error> {
         let feeds = &self.feeds[..];
-        if feeds
-            .iter()
-            .map(|feed| f64::from(feed.inputs) * feed.lengths.longest())
-            .sum::<f64>()
-            <= 1.0
-        {
+        if self.greatest_work() <= 1.0 {
             return Ok(RenewalSolution::empty());
         }
         let load = sum(feeds.iter().map(RenewalFeed::load));
-        if load >= 1.0 - 2.0 * f64::EPSILON {
+        if load >= FULL_LOAD {
             return Err(Error::Unstable {
                 load: load.max(1.0),
             });
         }
-        let effort = &mut Effort::new(Phases::count(feeds))?;
+        let budget = &mut limits::budget(Phases::count(feeds))?;
         let decay_rate = self.decay_rate()?;
+        let workload = match decay_rate {
+            Some(_) => Workload::Unbounded,
+            None => Workload::Bounded,
+        };
         let phases = Phases::new(feeds);
-
-        let lengths = &feeds[0].lengths;
-        let one_law = feeds.iter().all(|feed| feed.lengths == *lengths);
-        let mut tables = Tables { decay_rate, effort };
-        let mut slots = BTreeMap::new();
-        for newborn in &phases.newborn {
-            if !slots.contains_key(newborn) {
-                let work = tables.work(feeds, newborn)?;
-                let ahead = if one_law {
-                    tables.ahead(feeds, newborn, lengths)?
-                } else {
-                    Vec::new()
-                };
-                tables
-                    .effort
-                    .store(3.0 * (work.len().max(ahead.len()) * phases.newborn.len()) as f64)?;
-                slots.insert(newborn, (work, ahead));
-            }
-        }
+        let tables = SlotTables::new(feeds, &phases, decay_rate, budget)?;
         let work: Vec<&[f64]> = phases
             .newborn
             .iter()
-            .map(|newborn| &slots[newborn].0[..])
+            .map(|newborn| tables.work(newborn))
             .collect();
-        let chain = Chain::new(&phases, &work, decay_rate.is_none(), effort)?;
+        let chain = Chain::new(&phases, &work, workload, budget)?;
 
-        let newborn = || chain.origin.iter().map(|&phase| &phases.newborn[phase]);
-        let most_ahead = slots.values().map(|slot| slot.1.len()).max().unwrap_or(0);
-        let ahead: Vec<Vec<f64>> = (0..most_ahead)
-            .map(|x| {
-                newborn()
-                    .map(|counts| slots[counts].1.get(x).copied().unwrap_or(0.0))
-                    .collect()
-            })
+        // The chain has its own order of the phases.
+        let newborn: Vec<&[u32]> = chain
+            .origin
+            .iter()
+            .map(|&phase| &phases.newborn[phase][..])
             .collect();
-        let levels = levels::solve(
-            &chain,
-            one_law.then_some(&ahead),
-            decay_rate,
-            max_level,
-            effort,
-        )?;
-
-        // A packet waits for the J of the slot before, and for half of the others' work in its own.
-        let mean = chain.mean_by_phase();
-        let packets = |counts: &Vec<u32>| {
-            sum(feeds
-                .iter()
-                .zip(counts)
-                .map(|(f, &n)| f64::from(n) * sending_chance(f)))
-        };
-        let found = sum(mean
-            .dot(&chain.step)
-            .iter()
-            .zip(newborn())
-            .map(|(j, counts)| j * packets(counts)));
-        let packet_rate = sum(feeds
-            .iter()
-            .map(|feed| f64::from(feed.inputs) * feed.rate()));
+        let ahead = tables.ahead(&newborn);
+        let levels = levels::solve(&chain, ahead.as_deref(), decay_rate, max_level, budget)?;
+        let mean_by_phase = chain.mean_by_phase();
         Ok(RenewalSolution {
             workload: levels.workload,
             wait: levels.wait,
             tail_constant: levels.tail_constant,
-            mean_workload: mean.sum(),
-            mean_wait: (found + self.over_pairs() / 2.0) / packet_rate,
+            mean_workload: mean_by_phase.sum(),
+            mean_wait: self.mean_wait(&mean_by_phase.dot(&chain.step), &newborn),
         })
+    }
+
+    /// The most work that can arrive in a slot.
+    fn greatest_work(&self) -> f64 {
+        let of_feed = |feed: &RenewalFeed| f64::from(feed.inputs) * feed.lengths.longest();
+        self.feeds.iter().map(of_feed).sum()
+    }
+
+    /// A packet waits for the J of the slot before, and for half of the others' work in its own.
+    /// For each phase, `before` is E[J of the slot before; phase].
+    fn mean_wait(&self, before: &Array1<f64>, newborn: &[&[u32]]) -> f64 {
+        let packets = |newborn: &[u32]| {
+            let by_feed = self.feeds.iter().zip(newborn);
+            sum(by_feed.map(|(feed, &inputs)| f64::from(inputs) * sending_chance(feed)))
+        };
+        let found = sum(before
+            .iter()
+            .zip(newborn)
+            .map(|(work, newborn)| work * packets(newborn)));
+        let packet_rate = sum(self
+            .feeds
+            .iter()
+            .map(|feed| f64::from(feed.inputs) * feed.rate()));
+        (found + self.over_pairs() / 2.0) / packet_rate
     }
 
     /// Σ (packet rate of i) (load of j) over ordered pairs of distinct inputs.
@@ -185,56 +168,5 @@ impl RenewalOutput {
             earlier_load += load;
         }
         total
-    }
-}
-
-/// The steady state of a [`RenewalOutput`]. The error of a `pmf` is relative to the tail at the
-/// same level, so an impossible level between possible ones may show a rounding error.
-#[derive(Clone, Debug, PartialEq)]
-pub struct RenewalSolution {
-    workload: Distribution,
-    wait: Option<Distribution>,
-    tail_constant: Option<f64>,
-    mean_workload: f64,
-    mean_wait: f64,
-}
-
-impl RenewalSolution {
-    fn empty() -> Self {
-        let zero = Distribution::new(vec![1.0], 0.0, None);
-        Self {
-            workload: zero.clone(),
-            wait: Some(zero),
-            tail_constant: None,
-            mean_workload: 0.0,
-            mean_wait: 0.0,
-        }
-    }
-
-    /// The distribution of J.
-    pub fn workload(&self) -> &Distribution {
-        &self.workload
-    }
-
-    /// The distribution, over packets, of the slots until sending starts. The packets of one slot
-    /// queue in random order. It is `None` when the feeds differ in their lengths.
-    pub fn wait(&self) -> Option<&Distribution> {
-        self.wait.as_ref()
-    }
-
-    /// The mean of J.
-    pub fn mean_workload(&self) -> f64 {
-        self.mean_workload
-    }
-
-    /// The mean of the wait, whatever the lengths. It is 0 without packets.
-    pub fn mean_wait(&self) -> f64 {
-        self.mean_wait
-    }
-
-    /// The limit of P(J ≥ n) e^(decay rate × n). It is `None` when J is bounded, or when the
-    /// product has not settled within the levels solved, as happens when it oscillates for ever.
-    pub fn tail_constant(&self) -> Option<f64> {
-        self.tail_constant
     }
 }

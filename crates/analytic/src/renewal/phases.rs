@@ -6,11 +6,15 @@ use std::collections::BTreeMap;
 
 use ndarray::linalg::kron;
 use ndarray::{Array1, Array2};
-use statrs::function::factorial::{ln_binomial, ln_factorial};
+use statrs::function::factorial::ln_factorial;
 
-use super::RenewalFeed;
+use super::feed::RenewalFeed;
 use crate::Lengths;
 use crate::lengths::{Entry, Shape};
+use crate::numerics::binomial_by_logs;
+
+/// C(n, k) is past 1e15 when both k and n − k are this large, so more factors are not needed.
+const MOST_FACTORS: f64 = 64.0;
 
 /// The inputs of each age that has any, as pairs of an age and a count.
 type Census = BTreeMap<usize, u32>;
@@ -29,7 +33,7 @@ impl Phases {
         let of_feed = |feed: &RenewalFeed| {
             let inputs = f64::from(feed.inputs);
             let bars = ages(&feed.gaps) - 1.0;
-            let choices = 1..=inputs.min(bars).min(64.0) as u32;
+            let choices = 1..=inputs.min(bars).min(MOST_FACTORS) as u32;
             choices
                 .map(f64::from)
                 .fold(1.0, |count, k| count * (inputs.max(bars) + k) / k)
@@ -70,7 +74,7 @@ impl Phases {
                 newborn: vec![vec![feed.inputs]],
             };
         }
-        let (hazards, weights) = hazards_and_weights(&feed.gaps, ages);
+        let Ageing { hazards, weights } = Ageing::new(&feed.gaps, ages);
         let censuses = censuses(feed.inputs, ages);
         let index: BTreeMap<&Census, usize> = censuses.iter().zip(0..).collect();
         let mut step = Array2::zeros((censuses.len(), censuses.len()));
@@ -116,42 +120,67 @@ fn ages(gaps: &Lengths) -> f64 {
     }
 }
 
-/// For each age, the chance of a renewal in the next slot, and the stationary probability.
-fn hazards_and_weights(gaps: &Lengths, ages: usize) -> (Vec<f64>, Vec<f64>) {
-    let mean = gaps.mean();
-    let mut hazards = vec![0.0; ages];
-    let mut weights = vec![1.0 / mean; ages];
-    match gaps.0 {
-        Shape::Table(ref table) => {
-            let mut survival = 0.0;
-            for &Entry {
-                length: gap,
-                chance: p,
-            } in table.iter().rev()
-            {
-                survival += p;
-                hazards[gap as usize - 1] = p / survival;
-                weights[..gap as usize].fill(survival / mean);
-            }
-        }
-        Shape::Geometric { stop, .. } => {
-            hazards[ages - 1] = stop;
-            weights[ages - 1] /= stop;
-        }
-    }
-    (hazards, weights)
+/// The chain of one input's age.
+struct Ageing {
+    /// For each age, the chance of a renewal in the next slot.
+    hazards: Vec<f64>,
+    /// The stationary probability of each age.
+    weights: Vec<f64>,
 }
 
+impl Ageing {
+    fn new(gaps: &Lengths, ages: usize) -> Self {
+        let mean = gaps.mean();
+        let mut hazards = vec![0.0; ages];
+        let mut weights = vec![1.0 / mean; ages];
+        match gaps.0 {
+            Shape::Table(ref table) => {
+                let mut survival = 0.0;
+                for &Entry {
+                    length: gap,
+                    chance: p,
+                } in table.iter().rev()
+                {
+                    survival += p;
+                    hazards[gap as usize - 1] = p / survival;
+                    weights[..gap as usize].fill(survival / mean);
+                }
+            }
+            Shape::Geometric { stop, .. } => {
+                hazards[ages - 1] = stop;
+                weights[ages - 1] /= stop;
+            }
+        }
+        Self { hazards, weights }
+    }
+}
+
+/// Every way to share `inputs` among `ages` ages.
 fn censuses(inputs: u32, ages: usize) -> Vec<Census> {
+    /// A census of the ages below `age`, which has `left` inputs to place.
+    struct Partial {
+        census: Census,
+        left: u32,
+        age: usize,
+    }
     let mut complete = Vec::new();
-    let mut partial = vec![(Census::new(), inputs, 0)];
-    while let Some((census, left, age)) = partial.pop() {
+    let mut open = vec![Partial {
+        census: Census::new(),
+        left: inputs,
+        age: 0,
+    }];
+    while let Some(Partial { census, left, age }) = open.pop() {
         if left == 0 {
             complete.push(census);
-        } else {
-            let least = if age + 1 == ages { left } else { 0 };
-            partial
-                .extend((least..=left).map(|n| (added(census.clone(), age, n), left - n, age + 1)));
+            continue;
+        }
+        let least = if age + 1 == ages { left } else { 0 };
+        for count in least..=left {
+            open.push(Partial {
+                census: added(census.clone(), age, count),
+                left: left - count,
+                age: age + 1,
+            });
         }
     }
     complete
@@ -159,25 +188,32 @@ fn censuses(inputs: u32, ages: usize) -> Vec<Census> {
 
 /// The censuses one slot later, with their probabilities.
 fn successors(census: &Census, hazards: &[f64]) -> Vec<(Census, f64)> {
-    census
-        .iter()
-        .fold(vec![(Census::new(), 1.0)], |outcomes, (&age, &count)| {
-            let hazard = hazards[age];
-            let older = (age + 1).min(hazards.len() - 1);
-            let splits: Vec<(u32, f64)> = match hazard {
-                0.0 => vec![(0, 1.0)],
-                1.0 => vec![(count, 1.0)],
-                _ => (0..=count)
-                    .map(|renewed| (renewed, binomial(count, renewed, hazard)))
-                    .collect(),
-            };
-            let extended = outcomes.iter().flat_map(|(next, p)| {
-                splits
-                    .iter()
-                    .map(move |&(n, q)| (added(added(next.clone(), 0, n), older, count - n), p * q))
-            });
-            extended.collect()
-        })
+    let mut outcomes = vec![(Census::new(), 1.0)];
+    for (&age, &count) in census {
+        let older = (age + 1).min(hazards.len() - 1);
+        let renewals = renewals(count, hazards[age]);
+        let mut extended = Vec::new();
+        for (next, so_far) in &outcomes {
+            for &(renewed, chance) in &renewals {
+                let next = added(next.clone(), 0, renewed);
+                extended.push((added(next, older, count - renewed), so_far * chance));
+            }
+        }
+        outcomes = extended;
+    }
+    outcomes
+}
+
+/// Each number of `count` inputs that can renew, with its chance.
+fn renewals(count: u32, hazard: f64) -> Vec<(u32, f64)> {
+    let chance = |renewed: u32| binomial_by_logs(count.into(), renewed.into(), hazard);
+    match hazard {
+        0.0 => vec![(0, 1.0)],
+        1.0 => vec![(count, 1.0)],
+        _ => (0..=count)
+            .map(|renewed| (renewed, chance(renewed)))
+            .collect(),
+    }
 }
 
 fn added(mut census: Census, age: usize, count: u32) -> Census {
@@ -185,9 +221,4 @@ fn added(mut census: Census, age: usize, count: u32) -> Census {
         *census.entry(age).or_default() += count;
     }
     census
-}
-
-fn binomial(trials: u32, hits: u32, p: f64) -> f64 {
-    let ways = ln_binomial(trials.into(), hits.into());
-    (ways + f64::from(hits) * p.ln() + f64::from(trials - hits) * (-p).ln_1p()).exp()
 }
