@@ -5,9 +5,11 @@
 
 mod chain;
 mod crossbar;
+mod drain;
 mod fluid;
 mod limits;
 mod partitions;
+mod routing;
 mod saturation;
 mod service;
 

@@ -1,18 +1,28 @@
 //! Service rates as a function of the total load (section 6).
 
-use super::crossbar::Traffic;
-use super::fluid::{Drain, Phase};
+use super::drain::{Drain, Phase};
+use super::routing::Traffic;
 use super::saturation::Saturation;
 use crate::Error;
 
+/// Unless routing is uniform, a saturated switch is solved for every subset of the stable rivals.
 const MAX_STABLE_RIVALS: usize = 12;
+/// The iteration of eq. 6.10 stops when no rate changes by this share.
+const TOLERANCE: f64 = 1e-12;
 
 /// A parabola up to the first saturation load, then straight lines from each to the next.
 #[derive(Clone, Debug)]
 pub(super) struct ServiceCurve {
     contention: Vec<f64>,
-    /// The distinct saturation loads, rising, each with the service rates there.
-    knots: Vec<(f64, Vec<f64>)>,
+    /// One for each distinct saturation load, in rising order.
+    knots: Vec<Knot>,
+}
+
+/// The service rates at one load.
+#[derive(Clone, Debug)]
+struct Knot {
+    load: f64,
+    rates: Vec<f64>,
 }
 
 impl ServiceCurve {
@@ -21,31 +31,37 @@ impl ServiceCurve {
         for (index, phase) in drain.phases.iter().enumerate().rev() {
             let load = 1.0 / phase.end;
             let next = drain.phases[..index].last();
-            knots.push((load, rates_at(load, next, drain, &mut saturation)?));
+            let rates = rates_at(load, next, drain, &mut saturation)?;
+            knots.push(Knot { load, rates });
         }
         Ok(Self {
-            contention: saturation.crossbar.contention(&drain.shares),
+            contention: saturation.routing.contention(&drain.shares),
             knots,
         })
     }
 
-    /// Eq. 6.7, 6.3 and 6.4.
+    /// Each input's service rate.
     pub(super) fn at(&self, load: f64) -> Vec<f64> {
-        let passed = self.knots.partition_point(|knot| knot.0 <= load);
-        let rate = |input: usize| match (self.knots[..passed].last(), self.knots.get(passed)) {
-            (None, _) => {
-                let (first, rates) = &self.knots[0];
-                let slope = self.contention[input] / 2.0;
-                1.0 - slope * load + (slope * first + rates[input] - 1.0) * (load / first).powi(2)
-            }
-            (Some((low, from)), Some((high, to))) => {
-                from[input] + (to[input] - from[input]) * (load - low) / (high - low)
-            }
-            (Some((_, last)), None) => last[input],
-        };
-        (0..self.contention.len())
-            .map(|input| rate(input).min(1.0))
+        let inputs = 0..self.contention.len();
+        inputs
+            .map(|input| self.rate(input, load).min(1.0))
             .collect()
+    }
+
+    /// Eq. 6.7, 6.3 and 6.4.
+    fn rate(&self, input: usize, load: f64) -> f64 {
+        let passed = self.knots.partition_point(|knot| knot.load <= load);
+        let Some(low) = self.knots[..passed].last() else {
+            let first = &self.knots[0];
+            let slope = self.contention[input] / 2.0;
+            let bend = slope * first.load + first.rates[input] - 1.0;
+            return 1.0 - slope * load + bend * (load / first.load).powi(2);
+        };
+        let Some(high) = self.knots.get(passed) else {
+            return low.rates[input];
+        };
+        let rise = high.rates[input] - low.rates[input];
+        low.rates[input] + rise * (load - low.load) / (high.load - low.load)
     }
 }
 
@@ -87,7 +103,7 @@ fn rates_at(
             change = change.max((rate / rates[rivals.input] - 1.0).abs());
             rates[rivals.input] = rate;
         }
-        if change < 1e-12 {
+        if change < TOLERANCE {
             return Ok(rates);
         }
     }
@@ -107,6 +123,40 @@ enum ServiceTimes {
     BySubset(Vec<f64>),
 }
 
+impl ServiceTimes {
+    /// The times of `input`, which is one of the `backlogged`.
+    fn by_subset(
+        input: usize,
+        stable: &[usize],
+        backlogged: &[usize],
+        saturation: &mut Saturation,
+    ) -> Result<Self, Error> {
+        if stable.len() > MAX_STABLE_RIVALS {
+            return Err(Error::TooLarge(format!(
+                "the service rate of input {input} depends on {} stable inputs, more than the \
+                 limit of {MAX_STABLE_RIVALS}",
+                stable.len()
+            )));
+        }
+        let cost = grouping_cost(saturation.routing.inputs());
+        let mut times = Vec::new();
+        for subset in 0..1_usize << stable.len() {
+            saturation.budget.spend(cost)?;
+            let chosen = (0..stable.len()).filter(|k| subset >> k & 1 == 1);
+            let mut occupied: Vec<usize> = chosen.map(|k| stable[k]).collect();
+            occupied.extend(backlogged);
+            occupied.sort_unstable();
+            times.push(1.0 / saturation.throughputs(&occupied)?[input]);
+        }
+        Ok(Self::BySubset(times))
+    }
+}
+
+/// The steps that it takes to split a switch's inputs into groups.
+fn grouping_cost(inputs: usize) -> f64 {
+    100.0 * inputs as f64
+}
+
 impl Rivals {
     fn new(
         input: usize,
@@ -114,14 +164,13 @@ impl Rivals {
         drain: &Drain,
         saturation: &mut Saturation,
     ) -> Result<Self, Error> {
-        let crossbar = saturation.crossbar;
+        let routing = saturation.routing;
         let inputs = drain.shares.len();
-        let grouping_cost = 100.0 * inputs as f64;
-        saturation.budget.spend(grouping_cost)?;
+        saturation.budget.spend(grouping_cost(inputs))?;
         let used: Vec<_> = (0..inputs)
             .filter(|&j| j == input || drain.shares[j] > 0.0)
             .collect();
-        let groups = crossbar.groups(&used).into_iter();
+        let groups = routing.groups(&used).into_iter();
         let group: Vec<_> = groups
             .filter(|group| group.contains(&input))
             .flatten()
@@ -129,29 +178,17 @@ impl Rivals {
         let (stable, backlogged): (Vec<_>, Vec<_>) = group
             .iter()
             .partition(|&&j| j != input && drain.saturation_loads[j] > load);
-        let times = if let Traffic::Uniform { outputs } = crossbar.traffic(&group) {
-            let sizes = backlogged.len()..=group.len();
-            let times = sizes.map(|size| Ok(1.0 / saturation.uniform(size, outputs)?));
-            ServiceTimes::ByCount(times.collect::<Result<_, Error>>()?)
-        } else if stable.len() <= MAX_STABLE_RIVALS {
-            let times = (0..1_usize << stable.len()).map(|subset| {
-                saturation.budget.spend(grouping_cost)?;
-                let chosen = stable
-                    .iter()
-                    .enumerate()
-                    .filter(|(k, _)| subset >> k & 1 == 1);
-                let mut occupied: Vec<_> = chosen.map(|(_, &j)| j).collect();
-                occupied.extend(&backlogged);
-                occupied.sort_unstable();
-                Ok(1.0 / saturation.throughputs(&occupied)?[input])
-            });
-            ServiceTimes::BySubset(times.collect::<Result<_, Error>>()?)
-        } else {
-            return Err(Error::TooLarge(format!(
-                "the service rate of input {input} depends on {} stable inputs, more than the \
-                 limit of {MAX_STABLE_RIVALS}",
-                stable.len()
-            )));
+        let times = match routing.traffic(&group) {
+            Traffic::Uniform { outputs } => {
+                let mut times = Vec::new();
+                for occupied in backlogged.len()..=group.len() {
+                    times.push(1.0 / saturation.uniform(occupied, outputs)?);
+                }
+                ServiceTimes::ByCount(times)
+            }
+            Traffic::General(_) => {
+                ServiceTimes::by_subset(input, &stable, &backlogged, saturation)?
+            }
         };
         Ok(Self {
             input,

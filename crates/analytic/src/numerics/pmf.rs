@@ -9,6 +9,12 @@ pub(crate) fn normalize(masses: &mut [f64]) {
     divide(masses, total);
 }
 
+/// Divides the masses by their plain sum, which rounds differently from [`normalize`].
+pub(crate) fn normalize_uncompensated(masses: &mut [f64]) {
+    let total = masses.iter().sum();
+    divide(masses, total);
+}
+
 /// Drops the negligible masses at the end.
 pub(crate) fn trim(masses: &mut Vec<f64>) {
     let last = masses.iter().rposition(|&mass| mass >= NEGLIGIBLE);
