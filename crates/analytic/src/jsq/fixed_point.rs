@@ -6,8 +6,10 @@
 //! balance keeps the iteration quick at loads near 1.
 
 use super::level::Level;
-use super::network::{Model, Network, Source};
-use super::tails::{ByMode, Tails, add};
+use super::mode::ByMode;
+use super::model::{Model, Source};
+use super::network::Network;
+use super::tails::Tails;
 use crate::Error;
 use crate::numerics::Budget;
 
@@ -15,6 +17,15 @@ use crate::numerics::Budget;
 const FLOOR: f64 = 1e-304;
 /// The accepted difference of a guess and its answer, relative to U (1 − ln U).
 const TOLERANCE: f64 = 1e-12;
+/// Rounding in 1 − U(1) grows as the load nears 1, so this over 1 − load is accepted too.
+const ROUNDING: f64 = 1e-14;
+/// The weight of the answer in the next guess grows by this factor while the error falls.
+const WEIGHT_GROWTH: f64 = 1.1;
+/// Otherwise it shrinks by this factor, down to [`LEAST_WEIGHT`].
+const WEIGHT_CUT: f64 = 0.5;
+const LEAST_WEIGHT: f64 = 0.1;
+/// The weights of a group's levels are scaled down when the flow into one passes this.
+const LARGEST_FLOW: f64 = 1e100;
 
 impl Network {
     /// The limit of many nodes, accurate in relative terms down to 1e-300 and 0 soon after.
@@ -35,32 +46,33 @@ impl Network {
 pub(super) fn solve(model: &Model) -> Result<Vec<ByMode>, Error> {
     let mut budget = Budget::new("the mean field");
     let level_cost = Level::cost(model) + 20.0 * model.sources.len() as f64;
-    let mut guess = balanced(model, &[[model.off, model.on]], &budget)?;
+    let mut guess = balanced(model, &[model.modes], &budget)?;
     let mut previous = f64::INFINITY;
     let mut weight = 1.0_f64;
     let mut tails = Vec::new();
     loop {
         budget.spend(500.0 + guess.len() as f64 * level_cost)?;
         let arrivals = arrivals(model, &guess);
-        let mut answer = vec![[0.0; 2]; guess.len()];
+        let mut answer = vec![ByMode::default(); guess.len()];
         for source in &model.sources {
             group_tails(source, &arrivals, &mut tails);
-            add(&mut answer, &tails);
+            for (total, &tail) in answer.iter_mut().zip(&tails) {
+                *total += tail;
+            }
         }
         let error = difference(&guess, &answer);
-        // Rounding in 1 − U(1) grows as the load nears 1.
-        if error <= TOLERANCE.max(1e-14 / (1.0 - model.rate * model.on)) {
-            answer[0] = [model.off, model.on];
+        if error <= TOLERANCE.max(ROUNDING / (1.0 - model.load())) {
+            answer[0] = model.modes;
             return Ok(answer);
         }
         weight = if error < previous {
-            (weight * 1.1).min(1.0)
+            (weight * WEIGHT_GROWTH).min(1.0)
         } else {
-            (weight * 0.5).max(0.1)
+            (weight * WEIGHT_CUT).max(LEAST_WEIGHT)
         };
         previous = error;
         for (answer, guess) in answer.iter_mut().zip(&guess) {
-            *answer = [0, 1].map(|mode| weight * answer[mode] + (1.0 - weight) * guess[mode]);
+            *answer = ByMode::from_fn(|mode| weight * answer[mode] + (1.0 - weight) * guess[mode]);
         }
         guess = balanced(model, &answer, &budget)?;
     }
@@ -68,8 +80,8 @@ pub(super) fn solve(model: &Model) -> Result<Vec<ByMode>, Error> {
 
 fn difference(guess: &[ByMode], answer: &[ByMode]) -> f64 {
     let levels = guess.iter().zip(answer).map(|(guess, answer)| {
-        let total = guess[0] + guess[1];
-        let gap = (guess[0] - answer[0]).abs() + (guess[1] - answer[1]).abs();
+        let total = guess.total();
+        let gap = (guess.off - answer.off).abs() + (guess.on - answer.on).abs();
         gap / total / (1.0 - total.ln())
     });
     levels.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
@@ -83,20 +95,23 @@ pub(super) fn arrivals(model: &Model, tails: &[ByMode]) -> Vec<ByMode> {
 
 /// The tails that balance every level, with W as a function of U interpolated from `shape`.
 fn balanced(model: &Model, shape: &[ByMode], budget: &Budget) -> Result<Vec<ByMode>, Error> {
-    let knot = |k: usize| shape.get(k).map_or((0.0, 0.0), |&[off, on]| (off + on, on));
-    let mut tails = vec![[model.off, model.on]];
-    let mut total = model.rate * model.on;
+    let knot = |k: usize| shape.get(k).copied().unwrap_or_default();
+    let mut tails = vec![model.modes];
+    let mut total = model.load();
     let mut k = 0;
     while total >= FLOOR {
-        budget.states(tails.len() as f64)?;
-        while knot(k + 1).0 >= total {
+        budget.store(tails.len() as f64)?;
+        while knot(k + 1).total() >= total {
             k += 1;
         }
-        let (upper, upper_on) = knot(k);
-        let (lower, lower_on) = knot(k + 1);
-        let part = ((total - lower) / (upper - lower)).min(1.0);
-        let on = (lower_on + part * (upper_on - lower_on)).min(total);
-        tails.push([total - on, on]);
+        let upper = knot(k);
+        let lower = knot(k + 1);
+        let part = ((total - lower.total()) / (upper.total() - lower.total())).min(1.0);
+        let on = (lower.on + part * (upper.on - lower.on)).min(total);
+        tails.push(ByMode {
+            off: total - on,
+            on,
+        });
         total = model.rate * on * total.powf(f64::from(model.choices - 1));
     }
     Ok(tails)
@@ -105,41 +120,51 @@ fn balanced(model: &Model, shape: &[ByMode], budget: &Budget) -> Result<Vec<ByMo
 /// Sets `tails` to one group's part of the network's tails, at the given arrival rates.
 pub(super) fn group_tails(source: &Source, arrivals: &[ByMode], tails: &mut Vec<ByMode>) {
     tails.clear();
-    tails.resize(arrivals.len(), [0.0; 2]);
-    // Downwards: the rates of leaving each mode at a level, by way of higher levels too.
-    let mut changed = [0.0; 2];
-    for (leave, up) in tails.iter_mut().zip(arrivals).rev() {
-        *leave = [
-            source.to_on + up[0] * changed[0],
-            source.to_off + up[1] * changed[1],
-        ];
-        let scale = 1.0 / (1.0 + leave[0] + leave[1]);
+    tails.resize(arrivals.len(), ByMode::default());
+    set_leaving_rates(source, arrivals, tails);
+    rates_to_weights(arrivals, tails);
+    for k in (1..tails.len()).rev() {
+        let above = tails[k];
+        tails[k - 1] += above;
+    }
+    let scale = source.share / tails[0].total();
+    for tail in tails {
+        *tail = tail.map(|weight| weight * scale);
+    }
+}
+
+/// Downwards: the rates of leaving each mode at a level, by way of higher levels too.
+fn set_leaving_rates(source: &Source, arrivals: &[ByMode], levels: &mut [ByMode]) {
+    // The chance of coming back from the level above in the other mode.
+    let mut changed = ByMode::default();
+    for (leave, up) in levels.iter_mut().zip(arrivals).rev() {
+        leave.off = source.to_on + up.off * changed.off;
+        leave.on = source.to_off + up.on * changed.on;
+        let scale = 1.0 / (1.0 + leave.off + leave.on);
         changed = leave.map(|rate| rate * scale);
     }
-    // Upwards: each level's weight from the flow into it.
-    let [to_on, to_off] = tails[0];
-    tails[0] = [to_off, to_on].map(|rate| rate / (to_on + to_off));
-    for k in 1..tails.len() {
-        let [off, on] = [0, 1].map(|mode| tails[k - 1][mode] * arrivals[k - 1][mode]);
-        let [to_on, to_off] = tails[k];
-        let scale = 1.0 / (1.0 + to_on + to_off);
-        tails[k] = [
-            off * scale + (off + on) * (to_off * scale),
-            on * scale + (off + on) * (to_on * scale),
-        ];
-        if off + on > 1e100 {
-            tails[..=k]
-                .as_flattened_mut()
-                .iter_mut()
-                .for_each(|weight| *weight /= off + on);
+}
+
+/// Upwards: replaces each level's leaving rates by its weights, from the flow into it.
+fn rates_to_weights(arrivals: &[ByMode], levels: &mut [ByMode]) {
+    let leave = levels[0];
+    levels[0] = ByMode {
+        off: leave.on / leave.total(),
+        on: leave.off / leave.total(),
+    };
+    for k in 1..levels.len() {
+        let inflow = ByMode::from_fn(|mode| levels[k - 1][mode] * arrivals[k - 1][mode]);
+        let flow = inflow.total();
+        let leave = levels[k];
+        let scale = 1.0 / (1.0 + leave.off + leave.on);
+        levels[k] = ByMode {
+            off: inflow.off * scale + flow * (leave.on * scale),
+            on: inflow.on * scale + flow * (leave.off * scale),
+        };
+        if flow > LARGEST_FLOW {
+            for level in &mut levels[..=k] {
+                *level = level.map(|weight| weight / flow);
+            }
         }
     }
-    for k in (1..tails.len()).rev() {
-        tails[k - 1] = [0, 1].map(|mode| tails[k - 1][mode] + tails[k][mode]);
-    }
-    let scale = source.share / (tails[0][0] + tails[0][1]);
-    tails
-        .as_flattened_mut()
-        .iter_mut()
-        .for_each(|tail| *tail *= scale);
 }

@@ -2,8 +2,14 @@
 
 use statrs::function::gamma::gamma;
 
-use super::network::{Source, stable};
+use super::model::Source;
+use crate::checks::stable;
 use crate::{Error, Rate};
+
+/// From this argument on, ζ rounds to 1.
+const ZETA_IS_ONE: f64 = 64.0;
+/// The series of ζ is summed below this term, and integrated from it.
+const ZETA_TERMS: i32 = 100;
 
 /// The asymptote `constant` × k^(−`exponent`) of a tail.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,14 +59,13 @@ pub fn heavy_tail(
     Ok(PowerTail { constant, exponent })
 }
 
-/// Riemann's ζ above 1, by Euler and Maclaurin's formula from the 100th term.
+/// Riemann's ζ above 1, by Euler and Maclaurin's formula.
 fn zeta(s: f64) -> f64 {
-    // ζ is 1 in doubles from here on.
-    let s = s.min(64.0);
-    let n = 100.0_f64;
+    let s = s.min(ZETA_IS_ONE);
+    let n = f64::from(ZETA_TERMS);
     let rest =
         n / (s - 1.0) + 0.5 + s / (12.0 * n) - s * (s + 1.0) * (s + 2.0) / (720.0 * n.powi(3));
-    (1..100)
+    (1..ZETA_TERMS)
         .rev()
         .fold(rest * n.powf(-s), |total, j| total + f64::from(j).powf(-s))
 }

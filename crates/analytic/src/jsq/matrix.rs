@@ -4,6 +4,11 @@ use ndarray::Array2;
 
 use crate::Error;
 
+/// More doublings would magnify rounding past 1e-4.
+const MOST_DOUBLINGS: usize = 40;
+/// Once every entry of the power is below this, further doublings add nothing.
+const SMALL_POWER: f64 = 1e-12;
+
 fn ill_conditioned() -> Error {
     Error::TooLarge("the rates are too far apart to compute the 1/N term".into())
 }
@@ -44,11 +49,10 @@ pub(super) fn lyapunov(a: &Array2<f64>, q: &Array2<f64>) -> Result<Array2<f64>, 
     let resolvent = inverse(a - &identity)?;
     let mut power = identity + 2.0 * &resolvent;
     let mut solution = 2.0 * resolvent.dot(q).dot(&resolvent.t());
-    // More doublings would magnify rounding past 1e-4.
-    for _ in 0..40 {
+    for _ in 0..MOST_DOUBLINGS {
         solution += &power.dot(&solution).dot(&power.t());
         power = power.dot(&power);
-        if power.iter().all(|entry| entry.abs() < 1e-12) {
+        if power.iter().all(|entry| entry.abs() < SMALL_POWER) {
             return Ok(solution);
         }
     }

@@ -7,10 +7,13 @@ mod fixed_point;
 mod heavy_tail;
 mod level;
 mod matrix;
+mod mode;
+mod model;
 mod network;
 mod refined;
 mod tails;
 mod trajectory;
+mod without_routing;
 
 pub use heavy_tail::{PowerTail, heavy_tail};
 pub use network::{Group, Network};

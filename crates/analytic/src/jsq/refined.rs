@@ -10,14 +10,25 @@
 use ndarray::{Array1, Array2};
 
 use super::fixed_point::{arrivals, group_tails, solve};
-use super::level::Level;
+use super::level::{Level, Variable};
 use super::matrix::{inverse, lyapunov};
-use super::network::{Class, Model, Network};
-use super::tails::{ByMode, Tails};
+use super::mode::{ByMode, Mode};
+use super::model::{Class, Model};
+use super::network::Network;
+use super::tails::Tails;
 use crate::Error;
 use crate::numerics::Budget;
 
 const MAX_STATES: usize = 600;
+/// The levels that the expansion is taken to need before the mean field is known.
+const LEAST_LEVELS: usize = 3;
+
+/// How a packet's candidates are drawn.
+#[derive(Clone, Copy)]
+enum Draws {
+    WithReplacement,
+    Distinct,
+}
 
 impl Network {
     /// [`Self::mean_field`] with its 1/N term, for `nodes` nodes in groups of fixed size.
@@ -39,21 +50,26 @@ impl Network {
             )));
         }
         let model = Model::new(self)?;
-        if self.choices == 1 || model.rate * model.on == 0.0 {
+        if self.choices == 1 || model.load() == 0.0 {
             return self.without_routing();
         }
         let classes = model.classes();
-        check_size(classes.len() * 3)?;
+        check_size(classes.len() * LEAST_LEVELS)?;
         let mut tails = solve(&model)?;
         // The variance of the last level feeds one more.
-        tails.push([0.0; 2]);
+        tails.push(ByMode::default());
         check_size(classes.len() * tails.len())?;
         Budget::new("the 1/N term").afford(30.0 * Level::cost(&model) * tails.len() as f64)?;
-        let correction = Expansion::new(&model, &classes, &tails).correction(self.distinct)?;
+        let draws = if self.distinct {
+            Draws::Distinct
+        } else {
+            Draws::WithReplacement
+        };
+        let correction = Expansion::new(&model, &classes, &tails).correction(draws)?;
         let levels = tails.len();
         for (c, class) in classes.iter().enumerate() {
             for (k, tail) in tails.iter_mut().enumerate().skip(1) {
-                tail[usize::from(class.on)] += correction[c * levels + k] / nodes as f64;
+                tail[class.mode] += correction[c * levels + k] / nodes as f64;
             }
         }
         Ok(Tails::table(tails))
@@ -72,6 +88,13 @@ fn check_size(states: usize) -> Result<(), Error> {
 /// A linear function of the state, as indices and their weights.
 type Form = Vec<(usize, f64)>;
 
+/// A variable of a level's arrival rates, and their derivative by it.
+struct Dependency {
+    variable: Variable,
+    form: Form,
+    slope: ByMode,
+}
+
 /// The fixed point that the drift is expanded around.
 struct Expansion<'a> {
     classes: &'a [Class],
@@ -86,7 +109,7 @@ impl<'a> Expansion<'a> {
         let mut group = Vec::new();
         for class in classes {
             group_tails(&model.sources[class.source], &arrivals, &mut group);
-            state.extend(group.iter().map(|tail| tail[usize::from(class.on)]));
+            state.extend(group.iter().map(|tail| tail[class.mode]));
         }
         let levels = (0..tails.len())
             .map(|k| Level::new(model, tails, k))
@@ -110,11 +133,28 @@ impl<'a> Expansion<'a> {
             .collect()
     }
 
-    /// The variables of [`Level::derivative`].
-    fn variables(&self, k: usize) -> [Form; 4] {
-        [(k, false), (k + 1, false), (k, true), (k + 1, true)].map(|(k, only_on)| {
-            let members = (0..self.classes.len()).filter(|&c| self.classes[c].on || !only_on);
-            members.map(|c| (self.index(c, k), 1.0)).collect()
+    /// The value of `variable` at level `k`.
+    fn variable(&self, variable: Variable, k: usize) -> Form {
+        let level = match variable {
+            Variable::AllUpper | Variable::OnUpper => k,
+            Variable::AllLower | Variable::OnLower => k + 1,
+        };
+        let counts = |&class: &usize| match variable {
+            Variable::AllUpper | Variable::AllLower => true,
+            Variable::OnUpper | Variable::OnLower => self.classes[class].mode == Mode::On,
+        };
+        let members = (0..self.classes.len()).filter(counts);
+        members
+            .map(|class| (self.index(class, level), 1.0))
+            .collect()
+    }
+
+    /// What the arrivals at level `k` depend on.
+    fn dependencies(&self, k: usize) -> [Dependency; 4] {
+        Variable::EACH.map(|variable| Dependency {
+            variable,
+            form: self.variable(variable, k),
+            slope: self.levels[k].derivative(&[variable]),
         })
     }
 
@@ -125,22 +165,25 @@ impl<'a> Expansion<'a> {
     /// Adds arrivals and departures to A and Q.
     fn add_packets(&self, jacobian: &mut Array2<f64>, noise: &mut Array2<f64>) {
         for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
-            let variables = self.variables(k);
+            let dependencies = self.dependencies(k);
             let rates = level.arrivals();
-            let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
             for (c, class) in self.classes.iter().enumerate() {
                 let row = self.index(c, k + 1);
-                let mode = usize::from(class.on);
+                let mode = class.mode;
                 let joined = self.exactly(c, k);
                 let served = self.exactly(c, k + 1);
                 let mass = self.value(&joined);
                 noise[[row, row]] += mass * rates[mode] + self.value(&served);
-                let through_rates = variables.iter().zip(slopes.map(|slope| mass * slope[mode]));
-                for (form, factor) in through_rates.chain([(&joined, rates[mode]), (&served, -1.0)])
-                {
-                    form.iter()
-                        .for_each(|&(i, weight)| jacobian[[row, i]] += factor * weight);
+                let mut add_to_row = |factor: f64, form: &Form| {
+                    for &(i, weight) in form {
+                        jacobian[[row, i]] += factor * weight;
+                    }
+                };
+                for dependency in &dependencies {
+                    add_to_row(mass * dependency.slope[mode], &dependency.form);
                 }
+                add_to_row(rates[mode], &joined);
+                add_to_row(-1.0, &served);
             }
         }
     }
@@ -171,7 +214,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// H : C / 2 + g. Only arrivals are not linear.
-    fn forcing(&self, covariance: &Array2<f64>, distinct: bool) -> Array1<f64> {
+    fn forcing(&self, covariance: &Array2<f64>, draws: Draws) -> Array1<f64> {
         let between = |a: &Form, b: &Form| -> f64 {
             a.iter()
                 .flat_map(|&(i, x)| b.iter().map(move |&(j, y)| x * y * covariance[[i, j]]))
@@ -179,24 +222,25 @@ impl<'a> Expansion<'a> {
         };
         let mut forcing = Array1::zeros(self.state.len());
         for (k, level) in self.levels[..self.levels.len() - 1].iter().enumerate() {
-            let variables = self.variables(k);
-            let slopes = [0, 1, 2, 3].map(|v| level.derivative(&[v]));
-            let mut shift = if distinct {
-                level.distinct_change()
-            } else {
-                [0.0; 2]
+            let dependencies = self.dependencies(k);
+            // The mean change of the arrival rates.
+            let mut shift = match draws {
+                Draws::Distinct => level.distinct_change(),
+                Draws::WithReplacement => ByMode::default(),
             };
-            for (v, a) in variables.iter().enumerate() {
-                for (w, b) in variables.iter().enumerate() {
-                    let bend = level.derivative(&[v, w]);
-                    let spread = between(a, b);
-                    shift = [0, 1].map(|mode| shift[mode] + bend[mode] * spread / 2.0);
+            for a in &dependencies {
+                for b in &dependencies {
+                    let bend = level.derivative(&[a.variable, b.variable]);
+                    let spread = between(&a.form, &b.form);
+                    shift += bend.map(|bend| bend * spread / 2.0);
                 }
             }
             for (c, class) in self.classes.iter().enumerate() {
                 let joined = self.exactly(c, k);
-                let mode = usize::from(class.on);
-                let mixed = (0..4).map(|v| slopes[v][mode] * between(&joined, &variables[v]));
+                let mode = class.mode;
+                let mixed = dependencies
+                    .iter()
+                    .map(|a| a.slope[mode] * between(&joined, &a.form));
                 forcing[self.index(c, k + 1)] =
                     self.value(&joined) * shift[mode] + mixed.sum::<f64>();
             }
@@ -204,12 +248,12 @@ impl<'a> Expansion<'a> {
         forcing
     }
 
-    fn correction(&self, distinct: bool) -> Result<Array1<f64>, Error> {
+    fn correction(&self, draws: Draws) -> Result<Array1<f64>, Error> {
         let mut jacobian = Array2::zeros((self.state.len(), self.state.len()));
         let mut noise = jacobian.clone();
         self.add_packets(&mut jacobian, &mut noise);
         self.add_switches(&mut jacobian, &mut noise);
-        let forcing = self.forcing(&lyapunov(&jacobian, &noise)?, distinct);
+        let forcing = self.forcing(&lyapunov(&jacobian, &noise)?, draws);
         Ok(-inverse(jacobian)?.dot(&forcing))
     }
 }

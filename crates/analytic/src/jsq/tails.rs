@@ -1,15 +1,12 @@
 //! The distribution of a queue's length and its source's mode.
 
+use super::mode::{ByMode, Mode};
 use crate::numerics::sum;
 
-/// A value for sources that are off, then one for sources that are on.
-pub(super) type ByMode = [f64; 2];
-
-/// Tails that are `on` and `off` at 1 and then fall by a fixed ratio.
+/// Tails that are `first` at 1 and then fall by a fixed ratio.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Geometric {
-    pub on: f64,
-    pub off: f64,
+    pub first: ByMode,
     pub ln_ratio: f64,
 }
 
@@ -36,7 +33,7 @@ impl Tails {
         }
     }
 
-    fn at(&self, k: u64, mode: usize) -> f64 {
+    fn at(&self, k: u64, mode: Mode) -> f64 {
         if let Some(level) = usize::try_from(k).ok().and_then(|k| self.table.get(k)) {
             return level[mode];
         }
@@ -46,18 +43,18 @@ impl Tails {
             } else {
                 ((k - 1) as f64 * part.ln_ratio).exp()
             };
-            [part.off, part.on][mode] * fall
+            part.first[mode] * fall
         }))
     }
 
     /// P(Q ≥ `k` and the source is on).
     pub fn on(&self, k: u64) -> f64 {
-        self.at(k, 1)
+        self.at(k, Mode::On)
     }
 
     /// P(Q ≥ `k` and the source is off).
     pub fn off(&self, k: u64) -> f64 {
-        self.at(k, 0)
+        self.at(k, Mode::Off)
     }
 
     /// P(Q ≥ `k`).
@@ -74,17 +71,10 @@ impl Tails {
         let parts = self
             .parts
             .iter()
-            .map(|part| (part.on + part.off) / -part.ln_ratio.exp_m1());
+            .map(|part| part.first.total() / -part.ln_ratio.exp_m1());
         sum(self.table[1..]
             .iter()
-            .map(|[off, on]| off + on)
+            .map(|level| level.total())
             .chain(parts))
-    }
-}
-
-/// Adds `tails` to `totals`, level by level.
-pub(super) fn add(totals: &mut [ByMode], tails: &[ByMode]) {
-    for (total, tail) in totals.iter_mut().zip(tails) {
-        *total = [total[0] + tail[0], total[1] + tail[1]];
     }
 }

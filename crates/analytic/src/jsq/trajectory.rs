@@ -2,8 +2,10 @@
 
 use super::fixed_point::arrivals;
 use super::level::Level;
-use super::network::{Class, Model, Network};
-use super::tails::{ByMode, Tails};
+use super::mode::ByMode;
+use super::model::{Class, Model};
+use super::network::Network;
+use super::tails::Tails;
 use crate::Error;
 use crate::numerics::Budget;
 
@@ -12,6 +14,36 @@ use crate::numerics::Budget;
 const STEP: f64 = 0.1;
 /// A level is added while the last one holds more than this.
 const EDGE: f64 = 1e-30;
+/// A mean within this share of that of the fixed point has reached it.
+const SETTLED: f64 = 1e-9;
+
+/// A stage of a Runge-Kutta method.
+struct Stage {
+    /// The sixths of the step that follow its slope.
+    weight: f64,
+    /// The part of the step at which the next stage probes.
+    reach: f64,
+}
+
+/// The classical method.
+const STAGES: [Stage; 4] = [
+    Stage {
+        weight: 1.0,
+        reach: 0.5,
+    },
+    Stage {
+        weight: 2.0,
+        reach: 0.5,
+    },
+    Stage {
+        weight: 2.0,
+        reach: 1.0,
+    },
+    Stage {
+        weight: 1.0,
+        reach: 0.0,
+    },
+];
 
 impl Network {
     /// The mean field at rising `times`, from empty queues and sources in their stationary mode.
@@ -32,15 +64,11 @@ impl Network {
             classes: model.classes(),
             model: &model,
         };
-        let switching = field
-            .classes
-            .iter()
-            .map(|class| class.leave)
-            .fold(0.0, f64::max);
-        let step = STEP / (2.0 * (1.0 + model.rate * f64::from(model.choices) + switching));
+        let step = field.step();
         let level_cost = 4.0 * (Level::cost(&model) + 8.0 * field.classes.len() as f64);
         // Without a fixed point to stop at, finite times still have an answer.
-        let limit = self.mean_field().ok().map(|tails| (tails.mean(), tails));
+        let limit = self.mean_field().ok();
+        let limit_mean = limit.as_ref().map(Tails::mean);
         let mut budget = Budget::new("the trajectory");
         let mut state: Vec<f64> = field.classes.iter().map(|class| class.mass).collect();
         let mut now = 0.0;
@@ -50,10 +78,12 @@ impl Network {
             let tails = loop {
                 let mean: f64 = state[field.classes.len()..].iter().sum();
                 // Queues that start empty only grow in distribution, so the mean bounds each tail.
-                match &limit {
-                    Some((end, tails)) if (end - mean).abs() <= 1e-9 * end => break tails.clone(),
-                    _ if now >= time => break Tails::table(field.totals(&state)),
-                    _ => {}
+                let is_settled = limit_mean.is_some_and(|end| (end - mean).abs() <= SETTLED * end);
+                if is_settled && let Some(limit) = &limit {
+                    break limit.clone();
+                }
+                if now >= time {
+                    break Tails::table(field.totals(&state));
                 }
                 field.make_room(&mut state);
                 budget.spend(500.0 + level_cost * (state.len() / field.classes.len()) as f64)?;
@@ -62,7 +92,7 @@ impl Network {
                 now = next;
             };
             stored += (state.len() / field.classes.len()) as f64;
-            budget.states(stored)?;
+            budget.store(stored)?;
             results.push(tails);
         }
         Ok(results)
@@ -76,11 +106,21 @@ struct Field<'a> {
 }
 
 impl Field<'_> {
+    /// The longest step in time.
+    fn step(&self) -> f64 {
+        let switching = self
+            .classes
+            .iter()
+            .map(|class| class.leave)
+            .fold(0.0, f64::max);
+        STEP / (2.0 * (1.0 + self.model.rate * f64::from(self.model.choices) + switching))
+    }
+
     fn totals(&self, state: &[f64]) -> Vec<ByMode> {
         let by_mode = |level: &[f64]| {
-            let mut total = [0.0; 2];
+            let mut total = ByMode::default();
             for (tail, class) in level.iter().zip(&self.classes) {
-                total[usize::from(class.on)] += tail;
+                total[class.mode] += tail;
             }
             total
         };
@@ -100,9 +140,9 @@ impl Field<'_> {
         let arrivals = arrivals(self.model, &self.totals(state));
         for (start, rates) in (width..state.len()).step_by(width).zip(arrivals) {
             for (i, class) in (start..).zip(&self.classes) {
-                let joined = (state[i - width] - state[i]) * rates[usize::from(class.on)];
+                let joined = (state[i - width] - state[i]) * rates[class.mode];
                 let served = state[i] - state.get(i + width).unwrap_or(&0.0);
-                let switched_in = (class.other).map_or(0.0, |other| {
+                let switched_in = class.other.map_or(0.0, |other| {
                     self.classes[other].leave * state[start + other]
                 });
                 drift[i] = joined - served + switched_in - class.leave * state[i];
@@ -115,12 +155,14 @@ impl Field<'_> {
     fn advance(&self, state: &mut [f64], step: f64) {
         let start = state.to_vec();
         let mut probe = start.clone();
-        for (weight, reach) in [(1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)] {
+        for Stage { weight, reach } in STAGES {
             for (i, slope) in self.drift(&probe).into_iter().enumerate() {
                 state[i] += step * weight / 6.0 * slope;
                 probe[i] = start[i] + step * reach * slope;
             }
         }
-        state.iter_mut().for_each(|tail| *tail = tail.max(0.0));
+        for tail in state {
+            *tail = tail.max(0.0);
+        }
     }
 }
