@@ -31,3 +31,11 @@ pub(crate) fn binomial_by_logs(trials: u64, hits: u64, p: f64) -> f64 {
     let ln_misses = ln_power((-p).ln_1p(), trials - hits);
     (ln_binomial(trials, hits) + ln_hits + ln_misses).exp()
 }
+
+/// [`binomial_by_logs`] for 0 to `trials` hits.
+pub(crate) fn binomial_pmf_by_logs(trials: usize, p: f64) -> Vec<f64> {
+    let trials = trials as u64;
+    (0..=trials)
+        .map(|hits| binomial_by_logs(trials, hits, p))
+        .collect()
+}

@@ -3,6 +3,21 @@
 use super::range::NEGLIGIBLE;
 use super::vector::{divide, sum};
 
+/// The masses on 0 to `size` − 1 of a count that is always `value`.
+pub(crate) fn point_mass(value: usize, size: usize) -> Vec<f64> {
+    let mut pmf = vec![0.0; size];
+    pmf[value] = 1.0;
+    pmf
+}
+
+/// Σ n `pmf[n]`, by a plain sum.
+pub(crate) fn mean(pmf: &[f64]) -> f64 {
+    pmf.iter()
+        .enumerate()
+        .map(|(n, mass)| n as f64 * mass)
+        .sum()
+}
+
 /// Divides the masses by their compensated sum.
 pub(crate) fn normalize(masses: &mut [f64]) {
     let total = sum(masses.iter().copied());
@@ -34,8 +49,7 @@ pub(crate) fn sums_after(masses: &[f64]) -> Vec<f64> {
 
 /// A pmf with one peak, from `ratio(k)` = P(k + 1)/P(k). Starting at the peak avoids underflow.
 pub(super) fn from_mode(mode: usize, ratio: impl Fn(f64) -> f64) -> Vec<f64> {
-    let mut pmf = vec![0.0; mode + 1];
-    pmf[mode] = 1.0;
+    let mut pmf = point_mass(mode, mode + 1);
     for k in (0..mode).rev() {
         pmf[k] = pmf[k + 1] / ratio(k as f64);
         if pmf[k] < NEGLIGIBLE {

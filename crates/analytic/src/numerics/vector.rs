@@ -23,8 +23,13 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
             lanes[lane] += a[lane] * b[lane];
         }
     }
-    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    lanes.iter().sum::<f64>() + dot_in_order(a_rest, b_rest)
 }
+/// The inner product, summed from first to last.
+pub(super) fn dot_in_order(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// Adds `factor` times `terms` to `sums`, as far as both go.
 #[inline]
 pub(crate) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {

@@ -2,6 +2,7 @@
 
 mod aggregation;
 mod exact;
+mod light_traffic;
 mod rivals;
 mod switch;
 

@@ -1,8 +1,30 @@
 //! The parameters of the switch, and the form of its solutions.
 
-use crate::Probability;
+use crate::{Error, Probability};
 
 /// An N × N switch whose outputs share one pool of cells. Every input sends to all outputs alike.
+///
+/// # Examples
+///
+/// With no pool, each output sends one of the cells that reach it in a slot, so the loss is
+/// 1 − (1 − (1 − ρ/N)^N)/ρ.
+///
+/// ```
+/// use switchlab_analytic::Probability;
+/// use switchlab_analytic::shared_buffer::{Order, Policy, Switch, Traffic, aggregation, exact};
+///
+/// let switch = Switch {
+///     ports: 2,
+///     buffer: 0,
+///     wavelengths: 1,
+///     order: Order::ReceiveFirst,
+///     policy: Policy::RandomPushout,
+///     traffic: Traffic::Bernoulli(Probability::new(0.8)?),
+/// };
+/// assert!((exact(&switch)?.loss - 0.2).abs() < 1e-12);
+/// assert!((aggregation(&switch)?.loss - 0.2).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Switch {
     /// N.
@@ -17,6 +39,17 @@ pub struct Switch {
     pub policy: Policy,
     /// What each of the N × k inputs is offered.
     pub traffic: Traffic,
+}
+
+impl Switch {
+    pub(super) fn check_ports(&self) -> Result<(), Error> {
+        if self.ports == 0 || self.wavelengths == 0 {
+            return Err(Error::Invalid(
+                "a switch needs at least one port and one wavelength".into(),
+            ));
+        }
+        Ok(())
+    }
 }
 
 /// What comes first in a slot.
@@ -58,6 +91,24 @@ pub enum Traffic {
         /// The mean number of cells in a burst.
         burst_length: f64,
     },
+}
+
+impl Traffic {
+    /// The share of slots with a cell.
+    pub(super) fn load(self) -> f64 {
+        match self {
+            Self::Bernoulli(load) | Self::OnOff { load, .. } => load.get(),
+        }
+    }
+}
+
+pub(super) fn check_burst_length(burst_length: f64) -> Result<(), Error> {
+    if burst_length.is_finite() && burst_length >= 1.0 {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "the mean burst length must be finite and at least 1, not {burst_length}"
+    )))
 }
 
 /// The steady state, by one method.

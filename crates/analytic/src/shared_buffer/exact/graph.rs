@@ -6,17 +6,23 @@ use std::ops::Range;
 use foldhash::fast::FixedState;
 use indexmap::{Equivalent, IndexSet};
 
-use super::Error;
-use super::outputs::Group;
+use super::moves::list_moves;
+use super::outputs::{Group, total};
+use super::phase::{Phase, Rank, Stage};
 use super::size::{self, MAX_MOVES, MAX_NODES};
-use super::slot::{Phase, Slot};
+use super::slot::{Slot, Sources};
+use crate::Error;
 
+/// A partial state. A set of nodes owns their groups, and a look-up only borrows them.
 #[derive(PartialEq, Eq, Hash)]
-struct Node<Groups>(Phase, Groups);
+struct Node<Groups> {
+    phase: Phase,
+    groups: Groups,
+}
 
 impl Equivalent<Node<Box<[Group]>>> for Node<&[Group]> {
     fn equivalent(&self, other: &Node<Box<[Group]>>) -> bool {
-        self.0 == other.0 && *self.1 == *other.1
+        self.phase == other.phase && *self.groups == *other.groups
     }
 }
 
@@ -31,8 +37,13 @@ struct Moves {
 
 impl Moves {
     fn row(&self, node: usize) -> Range<usize> {
-        node.checked_sub(1)
-            .map_or(0, |before| self.ends[before] as usize)..self.ends[node] as usize
+        let start = if node == 0 { 0 } else { self.ends[node - 1] };
+        start as usize..self.ends[node] as usize
+    }
+
+    fn push(&mut self, target: u32, weight: f64) {
+        self.targets.push(target);
+        self.weights.push(weight);
     }
 
     fn end_row(&mut self, dropped: f64) {
@@ -76,66 +87,68 @@ pub(super) struct Graph {
     moves: Moves,
 }
 
-/// The stage of a slot that a node belongs to, and its place within that stage.
-type Rank = (u8, i32);
-
 impl Graph {
     pub fn new(slot: &Slot) -> Result<Self, Error> {
-        let (found, ranks, busy_at) = explore(slot)?;
-        let mut order: Vec<usize> = (0..ranks.len()).collect();
-        order.sort_by_key(|&node| ranks[node]);
+        let found = Explored::new(slot)?;
+        // `order` lists the found nodes by rank, and `numbers` is its inverse.
+        let mut order: Vec<usize> = (0..found.ranks.len()).collect();
+        order.sort_by_key(|&node| found.ranks[node]);
         let mut numbers = vec![0; order.len()];
         for (number, &node) in (0u32..).zip(&order) {
             numbers[node] = number;
         }
-        let mut levels = Vec::new();
-        let mut entries = Vec::new();
-        let mut exits = Vec::new();
-        let mut moves = Moves::default();
-        for &node in &order {
-            let mut row = found
-                .row(node)
-                .map(|at| (numbers[found.targets[at] as usize], found.weights[at]));
-            match ranks[node] {
-                (0, level) => {
-                    levels.push(level as usize);
-                    entries.extend(row.next().map(|(target, _)| target));
-                }
-                (1, _) => exits.extend(row.next().map(|(target, _)| target)),
-                _ => {}
-            }
-            for (target, weight) in row {
-                moves.targets.push(target);
-                moves.weights.push(weight);
-            }
-            moves.end_row(found.drops[node]);
-        }
-        let top = entries
-            .iter()
-            .map(|&entry| ranks[order[entry as usize]].1)
-            .max()
-            .unwrap_or(0);
-        let reach = (0..slot.inputs() as i32)
-            .take_while(|_| !exits.is_empty())
-            .map(|cells| order.partition_point(|&node| ranks[node] <= (1, top + cells)))
-            .collect();
-        let busy = order[..levels.len()]
-            .iter()
-            .map(|&node| busy_at[node].into())
-            .collect();
-        Ok(Self {
-            busy,
+        let target = |at: usize| numbers[found.moves.targets[at] as usize];
+
+        let mut graph = Self {
             pool: slot.pool,
             jump: slot.inputs(),
-            levels,
-            entries,
-            exits,
-            reach,
-            moves,
-        })
+            levels: Vec::new(),
+            busy: Vec::new(),
+            entries: Vec::new(),
+            exits: Vec::new(),
+            reach: Vec::new(),
+            moves: Moves::default(),
+        };
+        for &node in &order {
+            let rank = found.ranks[node];
+            // The first move of a state, and of a node that takes arrivals, is kept apart.
+            let mut row = found.moves.row(node);
+            match rank.stage {
+                Stage::Stored => {
+                    graph.levels.push(rank.progress as usize);
+                    graph.busy.push(found.busy[node].into());
+                    graph.entries.push(target(row.start));
+                    row.start += 1;
+                }
+                Stage::Arriving => {
+                    graph.exits.push(target(row.start));
+                    row.start += 1;
+                }
+                Stage::Ending | Stage::Starting | Stage::Settling => {}
+            }
+            for at in row {
+                graph.moves.push(target(at), found.moves.weights[at]);
+            }
+            graph.moves.end_row(found.moves.drops[node]);
+        }
+
+        if slot.sources == Sources::Bernoulli {
+            let cells_at = |&entry: &u32| found.ranks[order[entry as usize]].progress;
+            let fullest = graph.entries.iter().map(cells_at).max().unwrap_or(0);
+            for arrivals in 0..slot.inputs() as i32 {
+                let last = Rank {
+                    stage: Stage::Arriving,
+                    progress: fullest + arrivals,
+                };
+                graph
+                    .reach
+                    .push(order.partition_point(|&node| found.ranks[node] <= last));
+            }
+        }
+        Ok(graph)
     }
 
-    pub fn nodes(&self) -> usize {
+    fn nodes(&self) -> usize {
         self.moves.ends.len()
     }
 
@@ -148,72 +161,126 @@ impl Graph {
         arriving.sum::<usize>() + self.nodes() + self.moves.targets.len()
     }
 
-    /// The distribution a slot after `now`, and the expected number of cells dropped in that slot.
-    /// `arrivals` is the distribution of the number of Bernoulli cells. `mass` has a zero for each
-    /// node, and is left so.
-    pub fn step(&self, now: &[f64], arrivals: &[f64], mass: &mut [f64]) -> (Vec<f64>, f64) {
-        let states = self.levels.len();
-        let enter = |share: f64, mass: &mut [f64]| {
-            for (&entry, p) in self.entries.iter().zip(now) {
-                mass[entry as usize] += share * p;
-            }
-        };
-        // Horner's rule for Σ P(a cells) × now × Aᵃ, where A adds one cell.
-        let mut dropped = 0.0;
-        for (&share, &end) in arrivals.iter().rev().zip(&self.reach) {
-            enter(share, mass);
-            dropped += self.moves.spread((states..end).rev(), mass);
+    /// The distribution of the pool's occupancy, given that of the states.
+    pub fn occupancy(&self, distribution: &[f64]) -> Vec<f64> {
+        let mut occupancy = vec![0.0; self.pool + 1];
+        for (&level, p) in self.levels.iter().zip(distribution) {
+            occupancy[level] += p;
         }
-        enter(arrivals.first().copied().unwrap_or(1.0), mass);
-        for (node, &exit) in (states..).zip(&self.exits) {
-            mass[exit as usize] += take(&mut mass[node]);
-        }
-        dropped += self
-            .moves
-            .spread(states + self.exits.len()..self.nodes(), mass);
-        (mass[..states].iter_mut().map(take).collect(), dropped)
+        occupancy
     }
 }
 
-/// The moves and the rank of every node that the empty switch leads to, in order of discovery.
-fn explore(slot: &Slot) -> Result<(Moves, Vec<Rank>, Vec<u16>), Error> {
-    let mut nodes = IndexSet::<Node<Box<[Group]>>, FixedState>::default();
-    nodes.insert(Node(
-        Phase::Stored,
-        Box::new([Group {
-            count: slot.ports as u16,
-            ..Group::default()
-        }]),
-    ));
-    let mut moves = Moves::default();
-    let mut ranks = Vec::new();
-    let mut groups = Vec::new();
-    let mut scratch = Vec::new();
-    while let Some(Node(phase, held)) = nodes.get_index(ranks.len()) {
-        let phase = *phase;
-        held[..].clone_into(&mut groups);
-        let dropped = slot.moves(phase, &groups, &mut scratch, |phase, next, weight| {
-            let known = nodes.get_index_of(&Node(phase, next));
-            let target = known.unwrap_or_else(|| nodes.insert_full(Node(phase, next.into())).0);
-            moves.targets.push(target as u32);
-            moves.weights.push(weight);
-        });
-        moves.end_row(dropped);
-        ranks.push(slot.rank(phase, &groups));
-        if nodes.len() > MAX_NODES || moves.targets.len() > MAX_MOVES {
-            return Err(size::refusal(slot));
+/// The outcome of a slot.
+pub(super) struct Step {
+    /// The distribution of the states at its end.
+    pub distribution: Vec<f64>,
+    /// The expected number of cells dropped in it.
+    pub dropped: f64,
+}
+
+/// Moves distributions through a graph, a slot at a time.
+pub(super) struct Stepper<'a> {
+    graph: &'a Graph,
+    arrivals: &'a [f64],
+    /// The mass at each node. It is 0 between steps.
+    mass: Vec<f64>,
+}
+
+impl<'a> Stepper<'a> {
+    /// `arrivals` is the distribution of the number of Bernoulli cells in a slot, and is empty for
+    /// other traffic.
+    pub fn new(graph: &'a Graph, arrivals: &'a [f64]) -> Self {
+        Self {
+            graph,
+            arrivals,
+            mass: vec![0.0; graph.nodes()],
         }
     }
-    let busy = |groups: &[Group]| {
-        groups
-            .iter()
-            .filter(|group| group.queue > 0)
-            .map(|group| group.count)
-            .sum()
-    };
-    Ok((
-        moves,
-        ranks,
-        nodes.iter().map(|Node(_, groups)| busy(groups)).collect(),
-    ))
+
+    /// The slot that starts from the distribution `now`.
+    pub fn step(&mut self, now: &[f64]) -> Step {
+        let graph = self.graph;
+        let states = graph.levels.len();
+        // Horner's rule for Σ P(a cells) × now × Aᵃ, where A adds one cell. Taking the nodes from
+        // the last moves each mass only once.
+        let mut dropped = 0.0;
+        for (&share, &end) in self.arrivals.iter().rev().zip(&graph.reach) {
+            self.enter(share, now);
+            dropped += graph.moves.spread((states..end).rev(), &mut self.mass);
+        }
+        self.enter(self.arrivals.first().copied().unwrap_or(1.0), now);
+        for (node, &exit) in (states..).zip(&graph.exits) {
+            self.mass[exit as usize] += take(&mut self.mass[node]);
+        }
+        // Taking the rest from the first carries each mass to the end of the slot.
+        let rest = states + graph.exits.len()..graph.nodes();
+        dropped += graph.moves.spread(rest, &mut self.mass);
+        let distribution = self.mass[..states].to_vec();
+        self.mass[..states].fill(0.0);
+        Step {
+            distribution,
+            dropped,
+        }
+    }
+
+    /// Starts the slot for `share` of the distribution `now`.
+    fn enter(&mut self, share: f64, now: &[f64]) {
+        for (&entry, p) in self.graph.entries.iter().zip(now) {
+            self.mass[entry as usize] += share * p;
+        }
+    }
+}
+
+/// Every node that the empty switch leads to, in order of discovery.
+#[derive(Default)]
+struct Explored {
+    moves: Moves,
+    ranks: Vec<Rank>,
+    /// The number of queues that are not empty.
+    busy: Vec<u16>,
+}
+
+impl Explored {
+    fn new(slot: &Slot) -> Result<Self, Error> {
+        let empty = Group {
+            count: slot.ports as u16,
+            ..Group::default()
+        };
+        let mut nodes = IndexSet::<Node<Box<[Group]>>, FixedState>::default();
+        nodes.insert(Node {
+            phase: Phase::Stored,
+            groups: Box::new([empty]),
+        });
+        let mut found = Self::default();
+        let mut groups = Vec::new();
+        let mut scratch = Vec::new();
+        while let Some(node) = nodes.get_index(found.ranks.len()) {
+            let phase = node.phase;
+            node.groups[..].clone_into(&mut groups);
+            let record = |phase: Phase, groups: &[Group], weight: f64| {
+                let target = match nodes.get_index_of(&Node { phase, groups }) {
+                    Some(known) => known,
+                    None => {
+                        nodes.insert(Node {
+                            phase,
+                            groups: groups.into(),
+                        });
+                        nodes.len() - 1
+                    }
+                };
+                found.moves.push(target as u32, weight);
+            };
+            let dropped = list_moves(slot, phase, &groups, &mut scratch, record);
+            found.moves.end_row(dropped);
+            found.ranks.push(Rank::new(slot, phase, &groups));
+            found
+                .busy
+                .push(total(&groups, |group| u16::from(group.queue > 0)) as u16);
+            if nodes.len() > MAX_NODES || found.moves.targets.len() > MAX_MOVES {
+                return Err(size::refusal(slot));
+            }
+        }
+        Ok(found)
+    }
 }

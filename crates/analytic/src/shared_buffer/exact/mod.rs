@@ -4,7 +4,9 @@
 //! dropped cell), and the probability is pushed through the sparse graph of those moves.
 
 mod graph;
+mod moves;
 mod outputs;
+mod phase;
 mod semi_analytical;
 mod size;
 mod slot;
@@ -12,8 +14,10 @@ mod stationary;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Order, Policy, Solution, Switch, Traffic};
+use super::light_traffic::LoneCell;
+use super::switch::{Order, Solution, Switch};
 use crate::Error;
+use crate::numerics::{binomial_pmf_by_logs, mean, point_mass};
 use graph::Graph;
 use slot::{Slot, Sources};
 
@@ -31,7 +35,7 @@ use slot::{Slot, Sources};
 /// needs more than about 10 s or 500 MB.
 pub fn exact(switch: &Switch) -> Result<Solution, Error> {
     solve(switch, |graph, _, distribution| {
-        Ok(stationary::occupancy(graph, distribution))
+        Ok(graph.occupancy(distribution))
     })
 }
 
@@ -53,26 +57,26 @@ fn solve(
     switch: &Switch,
     occupancy: impl Fn(&Graph, &[f64], &[f64]) -> Result<Vec<f64>, Error>,
 ) -> Result<Solution, Error> {
-    let (slot, load) = Slot::new(switch)?;
+    let slot = Slot::new(switch)?;
     size::check(&slot)?;
+    let load = switch.traffic.load();
     if load == 0.0 {
         return Ok(light_traffic(&slot));
     }
-    let (graph, arrivals) = match slot.sources {
-        Sources::Bernoulli => (cached(&slot)?, slot::binomial(slot.inputs(), load)),
-        Sources::OnOff { .. } => (Arc::new(Graph::new(&slot)?), Vec::new()),
+    let graph = match slot.sources {
+        Sources::Bernoulli => cached(&slot)?,
+        Sources::OnOff(_) => Arc::new(Graph::new(&slot)?),
     };
-    let (distribution, dropped) = stationary::solve(&graph, &arrivals)?;
-    let occupancy = occupancy(&graph, &arrivals, &distribution)?;
+    let arrivals = match slot.sources {
+        Sources::Bernoulli => binomial_pmf_by_logs(slot.inputs(), load),
+        Sources::OnOff(_) => Vec::new(),
+    };
+    let steady = stationary::solve(&graph, &arrivals)?;
+    let occupancy = occupancy(&graph, &arrivals, &steady.distribution)?;
     let offered = slot.inputs() as f64 * load;
-    let stored: f64 = occupancy
-        .iter()
-        .enumerate()
-        .map(|(cells, p)| cells as f64 * p)
-        .sum();
     Ok(Solution {
-        loss: (dropped / offered).min(1.0),
-        mean_delay: stored / offered,
+        loss: (steady.dropped / offered).min(1.0),
+        mean_delay: mean(&occupancy) / offered,
         occupancy,
     })
 }
@@ -83,27 +87,21 @@ fn solve(
 ///
 /// As for [`exact`].
 pub fn exact_states(switch: &Switch) -> Result<usize, Error> {
-    let (slot, _) = Slot::new(switch)?;
+    let slot = Slot::new(switch)?;
     size::check(&slot)?;
     Ok(cached(&slot)?.levels.len())
 }
 
-/// A lone cell goes straight through, waits one slot, or finds no room at all.
 fn light_traffic(slot: &Slot) -> Solution {
-    let (loss, mean_delay) = match slot.order {
-        Order::ReceiveFirst => (0.0, 0.0),
-        Order::TransmitFirst if slot.admits(0, 0) => (0.0, 1.0),
-        Order::TransmitFirst => (1.0, 0.0),
+    let cell = match slot.order {
+        Order::ReceiveFirst => LoneCell::Passes,
+        Order::TransmitFirst if slot.admits(0, 0) => LoneCell::Waits,
+        Order::TransmitFirst => LoneCell::IsLost,
     };
-    let mut occupancy = vec![0.0; slot.pool + 1];
-    occupancy[0] = 1.0;
-    Solution {
-        loss,
-        mean_delay,
-        occupancy,
-    }
+    cell.solution(point_mass(0, slot.pool + 1))
 }
 
+/// The graph of `slot`, which is built only if it is not the last one asked for.
 fn cached(slot: &Slot) -> Result<Arc<Graph>, Error> {
     static LAST: Mutex<Option<(Slot, Arc<Graph>)>> = Mutex::new(None);
     // The lock is held while building, so that the threads of a sweep share one copy.

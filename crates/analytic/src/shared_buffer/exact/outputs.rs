@@ -33,6 +33,11 @@ pub(super) fn total(groups: &[Group], field: impl Fn(&Group) -> u16) -> usize {
         .sum()
 }
 
+/// The cells in all queues.
+pub(super) fn queued(groups: &[Group]) -> usize {
+    total(groups, |group| group.queue)
+}
+
 /// Changes one output of the group at `index`.
 pub(super) fn change_one(groups: &mut Vec<Group>, index: usize, change: impl Fn(&mut Group)) {
     let mut one = Group {
@@ -47,10 +52,13 @@ pub(super) fn change_one(groups: &mut Vec<Group>, index: usize, change: impl Fn(
 
 /// Changes every output.
 pub(super) fn change_all(groups: &mut Vec<Group>, change: impl Fn(&mut Group)) {
-    groups.iter_mut().for_each(change);
+    for group in groups.iter_mut() {
+        change(group);
+    }
     tidy(groups);
 }
 
+/// Drops the empty groups, sorts the rest by queue length first, and joins equal ones.
 fn tidy(groups: &mut Vec<Group>) {
     groups.retain(|group| group.count > 0);
     groups.sort_unstable_by_key(|group| group.state());

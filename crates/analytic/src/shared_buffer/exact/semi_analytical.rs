@@ -2,9 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::Graph;
-use super::stationary::eliminate;
+use super::graph::{Graph, Stepper};
 use crate::Error;
+use crate::numerics::eliminate;
+
+/// The elimination takes time in the cube of this.
+const MAX_LUMPS: usize = 1000;
+
+/// A state (S, U).
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Lump {
+    cells: usize,
+    busy_queues: usize,
+}
 
 /// The occupancy of the chain on (S, U) whose transitions are those of `graph` in its steady state.
 pub(super) fn occupancy(
@@ -12,48 +22,43 @@ pub(super) fn occupancy(
     arrivals: &[f64],
     stationary: &[f64],
 ) -> Result<Vec<f64>, Error> {
-    let pairs: Vec<(usize, usize)> = graph
-        .levels
-        .iter()
-        .copied()
-        .zip(graph.busy.iter().copied())
-        .collect();
-    let visited = pairs
-        .iter()
-        .zip(stationary)
-        .filter(|&(_, &weight)| weight > 0.0)
-        .map(|(pair, _)| *pair);
-    let lumps: Vec<(usize, usize)> = visited.collect::<BTreeSet<_>>().into_iter().collect();
-    if lumps.len() > 1000 {
+    let lump_of = |state: usize| Lump {
+        cells: graph.levels[state],
+        busy_queues: graph.busy[state],
+    };
+    let states = 0..stationary.len();
+    let visited = states.clone().filter(|&state| stationary[state] > 0.0);
+    let lumps: BTreeSet<Lump> = visited.map(lump_of).collect();
+    let lumps: Vec<Lump> = lumps.into_iter().collect();
+    if lumps.len() > MAX_LUMPS {
         return Err(Error::TooLarge(format!(
-            "it has {} states, and the limit is 1000",
+            "it has {} states, and the limit is {MAX_LUMPS}",
             lumps.len()
         )));
     }
-    let mut scratch = vec![0.0; graph.nodes()];
-    let rows = lumps.iter().map(|lump| {
-        let within: Vec<f64> = pairs
-            .iter()
-            .zip(stationary)
-            .map(|(pair, &weight)| if pair == lump { weight } else { 0.0 })
-            .collect();
-        let total = within.iter().sum::<f64>();
-        let mut row = vec![0.0; lumps.len()];
-        for (pair, mass) in pairs
-            .iter()
-            .zip(graph.step(&within, arrivals, &mut scratch).0)
-        {
-            lumps
-                .binary_search(pair)
-                .into_iter()
-                .for_each(|target| row[target] += mass / total);
+
+    let mut stepper = Stepper::new(graph, arrivals);
+    let mut rows = vec![vec![0.0; lumps.len()]; lumps.len()];
+    for (row, &lump) in rows.iter_mut().zip(&lumps) {
+        let weight = |state: usize| {
+            if lump_of(state) == lump {
+                stationary[state]
+            } else {
+                0.0
+            }
+        };
+        let within: Vec<f64> = states.clone().map(weight).collect();
+        let total: f64 = within.iter().sum();
+        for (state, mass) in stepper.step(&within).distribution.iter().enumerate() {
+            if let Ok(target) = lumps.binary_search(&lump_of(state)) {
+                row[target] += mass / total;
+            }
         }
-        row
-    });
+    }
+
     let mut occupancy = vec![0.0; graph.pool + 1];
-    lumps
-        .iter()
-        .zip(eliminate(rows.collect()))
-        .for_each(|(&(cells, _), weight)| occupancy[cells] += weight);
+    for (lump, weight) in lumps.iter().zip(eliminate(rows)) {
+        occupancy[lump.cells] += weight;
+    }
     Ok(occupancy)
 }
