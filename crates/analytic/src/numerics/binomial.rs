@@ -39,3 +39,39 @@ pub(crate) fn binomial_pmf_by_logs(trials: usize, p: f64) -> Vec<f64> {
         .map(|hits| binomial_by_logs(trials, hits, p))
         .collect()
 }
+
+/// Pascal's triangle, for inner loops that need many small binomials.
+pub(crate) struct Pascal {
+    columns: usize,
+    ways: Vec<f64>,
+}
+
+impl Pascal {
+    /// C(n, k) for n below `rows` and k below `columns`, or `None` if one overflows.
+    pub fn new(rows: usize, columns: usize) -> Option<Self> {
+        let mut ways = vec![0.0_f64; rows * columns];
+        for at in 0..ways.len() {
+            if at % columns == 0 {
+                ways[at] = 1.0;
+            } else if at > columns {
+                ways[at] = ways[at - columns] + ways[at - columns - 1];
+            }
+        }
+        let fits = ways.iter().all(|ways| ways.is_finite());
+        fits.then_some(Self { columns, ways })
+    }
+
+    #[inline]
+    pub fn choose(&self, from: usize, taken: usize) -> f64 {
+        self.ways[from * self.columns + taken]
+    }
+
+    /// The chance of `hits` in `trials`, each with the odds `hit` to `miss`, as a product of
+    /// powers.
+    pub fn binomial_by_powers(&self, trials: usize, hits: usize, hit: f64, miss: f64) -> f64 {
+        let both = hit + miss;
+        self.choose(trials, hits)
+            * (hit / both).powi(hits as i32)
+            * (miss / both).powi((trials - hits) as i32)
+    }
+}

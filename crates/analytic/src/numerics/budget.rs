@@ -29,8 +29,8 @@ impl Limit {
 pub(crate) struct Budget {
     /// The work that is left.
     work: Limit,
-    /// The entries of any one table.
-    table: Limit,
+    /// What may be stored at once: usually the entries of a table.
+    memory: Limit,
 }
 
 impl Budget {
@@ -55,8 +55,8 @@ impl Budget {
     }
 
     /// A budget in a solver's own units.
-    pub fn with_limits(work: Limit, table: Limit) -> Self {
-        Self { work, table }
+    pub fn with_limits(work: Limit, memory: Limit) -> Self {
+        Self { work, memory }
     }
 
     /// Refuses if `work` is more than is left.
@@ -71,9 +71,9 @@ impl Budget {
         Ok(())
     }
 
-    /// Refuses a table of too many entries.
-    pub fn store(&self, entries: f64) -> Result<(), Error> {
-        self.table.check(entries)
+    /// Refuses if `amount` is too much to store.
+    pub fn store(&self, amount: f64) -> Result<(), Error> {
+        self.memory.check(amount)
     }
 
     /// `count` as the length of a table, unless that is too long.

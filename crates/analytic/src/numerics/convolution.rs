@@ -1,6 +1,6 @@
 //! The masses of a sum of two independent counts.
 
-use super::vector::add_scaled;
+use super::vector::{LANES, Lanes, add_lanes, add_scaled};
 
 /// The first `limit` entries of a convolution. Zeros in `sparse` cost nothing.
 pub(crate) fn convolve(sparse: &[f64], dense: &[f64], limit: usize) -> Vec<f64> {
@@ -12,4 +12,15 @@ pub(crate) fn convolve(sparse: &[f64], dense: &[f64], limit: usize) -> Vec<f64> 
         }
     }
     result
+}
+
+/// The last [`LANES`] entries of a convolution that lie within `masses`. It adds in the order of
+/// [`convolve`], but keeps the sums in registers, for short tables in an inner loop.
+// Once inlined, it is vectorised worse.
+#[inline(never)]
+pub(crate) fn convolve_lanes(chances: &[f64], masses: &[f64]) -> Lanes {
+    let shifts = chances.iter().zip(masses.array_windows().rev());
+    shifts.fold([0.0; LANES], |sums, (&chance, &shifted)| {
+        add_lanes(sums, chance, shifted)
+    })
 }

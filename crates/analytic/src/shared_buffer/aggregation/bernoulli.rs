@@ -1,31 +1,23 @@
 //! The chain (S, U, Z) of a block and one queue under Bernoulli traffic (§III-B).
 
-use super::effort::Effort;
+use super::cost::step_cost;
 use super::fixed_point::{TOLERANCE, fixed_point};
-use super::pair::{Arrivals, Pair, Steady};
+use super::model::Model;
+use super::pair::{Arrivals, Pair, Steady, Substate};
 use crate::Error;
-use crate::shared_buffer::Order;
+use crate::numerics::{
+    Budget, LANES, Lanes, add_lanes, convolve_lanes, normalize_uncompensated, point_mass,
+};
+use crate::shared_buffer::switch::Order;
 
-/// Rows are short, so they are padded with zeros and added this many at a time.
-const LANES: usize = 8;
-
-pub(super) fn steady(pair: &Pair, effort: &mut Effort) -> Result<Steady, Error> {
-    let model = pair.model;
+pub(super) fn steady(pair: &Pair, budget: &mut Budget) -> Result<Steady, Error> {
     let arrivals = arrivals(pair);
-    let mut start = vec![0.0; pair.stored.len()];
-    // At load 1 the whole switch never empties, and a start from empty would only fade slowly.
-    let stays_full = model.load == 1.0 && pair.merged.queues == model.ports;
-    match &pair.first.guess {
-        _ if stays_full => start[pair.stored.index(0, model.pool)] = 1.0,
-        Some(guess) => start.copy_from_slice(guess),
-        None => start[0] = 1.0,
-    }
     let mut intermediate = vec![0.0; pair.intermediate.len()];
-    let stored = fixed_point(start, TOLERANCE, effort, |now, next| {
+    let cost = step_cost(pair, None);
+    let stored = fixed_point(start(pair), TOLERANCE, cost, budget, |now, next| {
         serve(pair, &arrivals, now, &mut intermediate);
         pair.push_out(Arrivals::default(), None, &intermediate, next);
-        let total: f64 = next.iter().sum();
-        next.iter_mut().for_each(|mass| *mass /= total);
+        normalize_uncompensated(next);
     })?;
     serve(pair, &arrivals, &stored, &mut intermediate);
     Ok(Steady {
@@ -35,6 +27,23 @@ pub(super) fn steady(pair: &Pair, effort: &mut Effort) -> Result<Steady, Error> 
     })
 }
 
+/// The distribution that the iteration starts from.
+fn start(pair: &Pair) -> Vec<f64> {
+    let model = pair.model;
+    // At load 1 the whole switch never empties, and a start from empty would only fade slowly.
+    if model.load == 1.0 && pair.merged.queues == model.ports {
+        let full = Substate {
+            first: 0,
+            second: model.pool,
+        };
+        return point_mass(pair.stored.index(full), pair.stored.len());
+    }
+    match &pair.first.guess {
+        Some(guess) => guess.clone(),
+        None => point_mass(0, pair.stored.len()),
+    }
+}
+
 /// A start for the next stage: its queue depends on the block's cells as this stage's queue does.
 pub(super) fn next_guess(pair: &Pair, steady: &Steady) -> Vec<f64> {
     let pool = pair.model.pool;
@@ -42,9 +51,9 @@ pub(super) fn next_guess(pair: &Pair, steady: &Steady) -> Vec<f64> {
     let mut queue: Vec<_> = (0..=pool)
         .map(|cells| vec![0.0; pool - cells + 1])
         .collect();
-    for (&(a, length), mass) in pair.stored.states.iter().zip(&steady.stored) {
-        block[pair.merged_state(a, length)] += mass;
-        queue[pair.first.shape.cells[a]][length] += mass;
+    for (&state, mass) in pair.stored.states.iter().zip(&steady.stored) {
+        block[pair.merged_state(state)] += mass;
+        queue[pair.first.shape.cells[state.first]][state.second] += mass;
     }
     let mut guess = vec![];
     for (mass, &cells) in block.iter().zip(&pair.merged.cells) {
@@ -60,11 +69,13 @@ fn arrivals(pair: &Pair) -> Vec<Vec<f64>> {
     let ports = model.ports as f64;
     let queues = pair.first.shape.queues as f64;
     let load = model.load;
+    let binomial =
+        |trials, hits, hit, miss| model.pascal.binomial_by_powers(trials, hits, hit, miss);
     let row = |n| {
-        let block = model.binomial(model.inputs, n, queues * load, ports - queues * load);
+        let block = binomial(model.inputs, n, queues * load, ports - queues * load);
         let rest = model.inputs - n;
         (0..=rest)
-            .map(|c| block * model.binomial(rest, c, load, ports - (queues + 1.0) * load))
+            .map(|c| block * binomial(rest, c, load, ports - (queues + 1.0) * load))
             .collect()
     };
     (0..=model.inputs).map(row).collect()
@@ -72,69 +83,89 @@ fn arrivals(pair: &Pair) -> Vec<Vec<f64>> {
 
 /// Eq. 11: a slot's arrivals and departures. Summing over c first saves a factor of N.
 fn serve(pair: &Pair, arrivals: &[Vec<f64>], stored: &[f64], intermediate: &mut [f64]) {
-    let model = pair.model;
-    let (early, late) = match model.order {
-        Order::TransmitFirst => (model.wavelengths, 0),
-        Order::ReceiveFirst => (0, model.wavelengths),
-    };
+    // A column holds `LANES` lengths of the queue, for every state of the block.
     let width = pair.intermediate.row(0).len().div_ceil(LANES);
     let height = pair.intermediate.rows();
     let mut columns = vec![[0.0; LANES]; width * height];
-    let mut padded = vec![];
-    let mut after = vec![];
+    let mut queue = Queue::new(pair.model);
     for state in 0..pair.stored.rows() {
-        // With zeros on both sides, every shift of the queue's distribution is a slice.
-        let lengths = &stored[pair.stored.row(state)];
-        padded.clear();
-        padded.resize(model.inputs, 0.0);
-        padded.extend_from_slice(lengths);
-        let emptied = send(&mut padded[model.inputs..], early);
-        padded.drain(model.inputs..model.inputs + emptied);
-        padded.resize(padded.len() + model.inputs + LANES, 0.0);
+        queue.begin_slot(&stored[pair.stored.row(state)]);
         for (n, chances) in arrivals.iter().enumerate() {
-            let count = lengths.len() - emptied + chances.len() - 1;
-            after.clear();
-            after.resize(count + LANES, 0.0);
-            for (at, sums) in (model.inputs..model.inputs + count)
-                .step_by(LANES)
-                .zip(after.as_chunks_mut().0)
-            {
-                *sums = convolve(chances, &padded[..at + LANES]);
-            }
-            let emptied = send(&mut after[..count], late);
-            let after = after[emptied..][..(count - emptied).next_multiple_of(LANES)]
-                .as_chunks()
-                .0;
-            for (column, &terms) in columns.chunks_mut(height).zip(after) {
-                spread(column, pair.first.after_slot(n, state), terms);
+            for (column, &masses) in columns.chunks_mut(height).zip(queue.end_slot(chances)) {
+                spread(column, pair.first.after_slot(n, state), masses);
             }
         }
     }
-    for (mass, &(state, length)) in intermediate.iter_mut().zip(&pair.intermediate.states) {
-        *mass = columns[length / LANES * height + state][length % LANES];
+    for (mass, state) in intermediate.iter_mut().zip(&pair.intermediate.states) {
+        let length = state.second;
+        *mass = columns[length / LANES * height + state.first][length % LANES];
     }
 }
 
-/// The last [`LANES`] terms of the convolution that lie within `lengths`.
-// Once inlined, this and `spread` are vectorised worse.
-#[inline(never)]
-fn convolve(chances: &[f64], lengths: &[f64]) -> [f64; LANES] {
-    let shifts = chances.iter().zip(lengths.array_windows().rev());
-    shifts.fold([0.0; LANES], |sums, (&chance, &shifted)| {
-        add_lanes(sums, chance, shifted)
-    })
+/// The masses of the queue's lengths during a slot. They are few, so they are padded with zeros and
+/// added [`LANES`] at a time.
+struct Queue<'a> {
+    model: &'a Model,
+    /// Before the arrivals. With a zero for each input on both sides, every shift is a slice.
+    padded: Vec<f64>,
+    /// How many lengths lie between those zeros.
+    lengths: usize,
+    after: Vec<f64>,
 }
 
+impl<'a> Queue<'a> {
+    fn new(model: &'a Model) -> Self {
+        Self {
+            model,
+            padded: Vec::new(),
+            lengths: 0,
+            after: Vec::new(),
+        }
+    }
+
+    /// Takes the masses at the start of a slot up to its arrivals.
+    fn begin_slot(&mut self, stored: &[f64]) {
+        let margin = self.model.inputs;
+        let sent = match self.model.order {
+            Order::TransmitFirst => self.model.wavelengths,
+            Order::ReceiveFirst => 0,
+        };
+        self.padded.clear();
+        self.padded.resize(margin, 0.0);
+        self.padded.extend_from_slice(stored);
+        let emptied = send(&mut self.padded[margin..], sent);
+        self.padded.drain(margin..margin + emptied);
+        self.padded.resize(self.padded.len() + margin + LANES, 0.0);
+        self.lengths = stored.len() - emptied;
+    }
+
+    /// The masses before the drops, when c cells arrive with the weight `chances[c]`.
+    fn end_slot(&mut self, chances: &[f64]) -> &[Lanes] {
+        let margin = self.model.inputs;
+        let sent = match self.model.order {
+            Order::TransmitFirst => 0,
+            Order::ReceiveFirst => self.model.wavelengths,
+        };
+        let count = self.lengths + chances.len() - 1;
+        self.after.clear();
+        self.after.resize(count + LANES, 0.0);
+        let starts = (margin..margin + count).step_by(LANES);
+        for (at, sums) in starts.zip(self.after.as_chunks_mut().0) {
+            *sums = convolve_lanes(chances, &self.padded[..at + LANES]);
+        }
+        let emptied = send(&mut self.after[..count], sent);
+        let left = (count - emptied).next_multiple_of(LANES);
+        self.after[emptied..][..left].as_chunks().0
+    }
+}
+
+/// Adds `masses` to each state of the block that `moves` lead to.
+// Once inlined, it is vectorised worse.
 #[inline(never)]
-fn spread(column: &mut [[f64; LANES]], moves: &[(usize, f64)], terms: [f64; LANES]) {
+fn spread(column: &mut [Lanes], moves: &[(usize, f64)], masses: Lanes) {
     for &(next, chance) in moves {
-        column[next] = add_lanes(column[next], chance, terms);
+        column[next] = add_lanes(column[next], chance, masses);
     }
-}
-
-#[inline]
-fn add_lanes(sums: [f64; LANES], factor: f64, terms: [f64; LANES]) -> [f64; LANES] {
-    std::array::from_fn(|lane| sums[lane] + factor * terms[lane])
 }
 
 /// Sends up to `most` cells from a queue. Its distribution then starts at the returned place.

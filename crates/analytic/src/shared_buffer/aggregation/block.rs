@@ -46,7 +46,7 @@ impl Shape {
     }
 }
 
-/// Sparse distributions, one after another.
+/// Sparse distributions, one after another. An entry is a value and its chance.
 pub(super) struct Rows {
     starts: Vec<usize>,
     entries: Vec<(usize, f64)>,
@@ -116,14 +116,18 @@ impl Block {
         } else {
             model.inputs
         };
-        for arrivals in (fewest_busy..=model.inputs).flat_map(|busy| 0..=busy) {
-            for cells in 0..=model.pool {
-                ct.push([(model.served(cells, arrivals), 1.0)]);
+        for busy in fewest_busy..=model.inputs {
+            for arrivals in 0..=busy {
+                for cells in 0..=model.pool {
+                    ct.push([(model.served(cells, arrivals), 1.0)]);
+                }
             }
         }
-        for cells in (0..model.drop_conditions()).flat_map(|_| 0..shape.len()) {
-            for dropped in 0..=model.inputs {
-                cb.push(cells.checked_sub(dropped).map(|left| (left, 1.0)));
+        for _ in 0..model.drop_conditions() {
+            for cells in 0..shape.len() {
+                for dropped in 0..=model.inputs {
+                    cb.push(cells.checked_sub(dropped).map(|left| (left, 1.0)));
+                }
             }
         }
         Self::new(model, shape, ct, cb)

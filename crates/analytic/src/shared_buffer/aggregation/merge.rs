@@ -1,7 +1,7 @@
 //! A solved pair becomes one block: eq. 13 to 16.
 
 use super::block::{Block, Rows, Shape};
-use super::pair::{Arrivals, LEAST_WEIGHT, Layout, Pair, Steady};
+use super::pair::{Arrivals, LEAST_WEIGHT, Layout, Pair, Steady, Substate};
 
 /// One way in which a condition of the merged block comes about.
 #[derive(Clone)]
@@ -9,6 +9,13 @@ struct Case<'a> {
     inputs: Arrivals,
     share: f64,
     masses: &'a [f64],
+}
+
+/// A case and a substate, with their chance given the condition and the merged state.
+struct Weighted {
+    inputs: Arrivals,
+    state: Substate,
+    weight: f64,
 }
 
 pub(super) fn merge(pair: &Pair, steady: &Steady) -> Block {
@@ -24,8 +31,8 @@ pub(super) fn merge(pair: &Pair, steady: &Steady) -> Block {
 /// The positions in `layout` of the substates of each merged state.
 fn substates(pair: &Pair, layout: &Layout, states: usize) -> Vec<Vec<usize>> {
     let mut groups = vec![vec![]; states];
-    for (at, &(a, b)) in layout.states.iter().enumerate() {
-        groups[pair.merged_state(a, b)].push(at);
+    for (at, &state) in layout.states.iter().enumerate() {
+        groups[pair.merged_state(state)].push(at);
     }
     groups
 }
@@ -49,67 +56,70 @@ fn layers<'a>(pair: &Pair, inputs: &[Arrivals], masses: &'a [f64]) -> Vec<Vec<Ca
     cases
 }
 
-/// Every case with every substate, and the chance of the two given the condition and the merged
-/// state.
-fn weighted(cases: &[Case], substates: &[usize]) -> Vec<(Arrivals, usize, f64)> {
-    let weigh = |case: &Case, at: usize| {
-        (
-            case.inputs,
-            at,
-            case.share * case.masses[at].max(LEAST_WEIGHT),
-        )
-    };
-    let mut all: Vec<_> = cases
-        .iter()
-        .flat_map(|case| substates.iter().map(move |&at| weigh(case, at)))
-        .collect();
-    let total: f64 = all.iter().map(|(_, _, weight)| weight).sum();
-    all.iter_mut().for_each(|(_, _, weight)| *weight /= total);
+/// Every case with each of the `substates`, which are positions in `layout`.
+fn weighted(cases: &[Case], layout: &Layout, substates: &[usize]) -> Vec<Weighted> {
+    let mut all = Vec::with_capacity(cases.len() * substates.len());
+    for case in cases {
+        all.extend(substates.iter().map(|&at| Weighted {
+            inputs: case.inputs,
+            state: layout.states[at],
+            weight: case.share * case.masses[at].max(LEAST_WEIGHT),
+        }));
+    }
+    let total: f64 = all.iter().map(|one| one.weight).sum();
+    for one in &mut all {
+        one.weight /= total;
+    }
     all
 }
 
-/// CT, eq. 13. Bernoulli arrivals split by eq. 14. ON-OFF arrivals depend on the queues, so they
-/// split by the stationary weights.
+/// Eq. 14: by the Bernoulli arrivals of the merged block, the ways in which they split.
+fn bernoulli_splits<'a>(pair: &Pair, masses: &'a [f64]) -> Vec<Vec<Case<'a>>> {
+    let model = pair.model;
+    let queues = pair.first.shape.queues as f64;
+    let split = |both: usize, first: usize| Case {
+        inputs: Arrivals {
+            first,
+            second: both - first,
+            busy: both,
+        },
+        share: model.pascal.binomial_by_powers(both, first, queues, 1.0),
+        masses,
+    };
+    (0..=model.inputs)
+        .map(|both| (0..=both).map(|first| split(both, first)).collect())
+        .collect()
+}
+
+/// CT, eq. 13. ON-OFF arrivals depend on the queues, so they split by the stationary weights.
 fn slot_table(pair: &Pair, steady: &Steady) -> Rows {
     let model = pair.model;
-    let conditions = if model.bursts.is_some() {
-        layers(pair, &steady.inputs, &steady.stored)
-    } else {
-        let split = |both: usize, first: usize| Case {
-            inputs: Arrivals {
-                first,
-                second: both - first,
-                busy: both,
-            },
-            share: model.binomial(both, first, pair.first.shape.queues as f64, 1.0),
-            masses: &steady.stored,
-        };
-        (0..=model.inputs)
-            .map(|both| (0..=both).map(|first| split(both, first)).collect())
-            .collect()
+    let conditions = match model.bursts {
+        Some(_) => layers(pair, &steady.inputs, &steady.stored),
+        None => bernoulli_splits(pair, &steady.stored),
     };
     let groups = substates(pair, &pair.stored, pair.merged.up_to(model.pool));
-    let merged: Vec<_> = pair
-        .intermediate
-        .states
-        .iter()
-        .map(|&(a, b)| pair.merged_state(a, b))
+    let intermediate = pair.intermediate.states.iter();
+    let merged: Vec<usize> = intermediate
+        .map(|&state| pair.merged_state(state))
         .collect();
     let mut rows = Rows::new();
     let mut dense = vec![0.0; pair.merged.len()];
     for cases in &conditions {
         for group in &groups {
-            for (inputs, at, weight) in weighted(cases, group) {
-                let (a, b) = pair.stored.states[at];
-                let first = pair
-                    .first
-                    .after_slot(model.condition(inputs.first, inputs.busy), a);
-                for &(b, other) in pair
-                    .second
-                    .after_slot(model.condition(inputs.second, inputs.busy), b)
-                {
-                    for &(a, chance) in first {
-                        dense[merged[pair.intermediate.index(a, b)]] += weight * other * chance;
+            for Weighted {
+                inputs,
+                state,
+                weight,
+            } in weighted(cases, &pair.stored, group)
+            {
+                let first_condition = model.condition(inputs.first, inputs.busy);
+                let second_condition = model.condition(inputs.second, inputs.busy);
+                let firsts = pair.first.after_slot(first_condition, state.first);
+                for &(second, other) in pair.second.after_slot(second_condition, state.second) {
+                    for &(first, chance) in firsts {
+                        let at = pair.intermediate.index(Substate { first, second });
+                        dense[merged[at]] += weight * other * chance;
                     }
                 }
             }
@@ -129,7 +139,7 @@ fn drop_table(pair: &Pair, steady: &Steady) -> Rows {
     let mut by_ready = vec![0.0; model.inputs + 1];
     for cases in layers(pair, &steady.inputs, &steady.intermediate) {
         for (group, &cells) in groups.iter().zip(&merged.cells) {
-            let weights = weighted(&cases, group);
+            let weights = weighted(&cases, &pair.intermediate, group);
             for dropped in 0..=model.inputs {
                 let Some(left) = cells
                     .checked_sub(dropped)
@@ -138,16 +148,10 @@ fn drop_table(pair: &Pair, steady: &Steady) -> Rows {
                     rows.push([]);
                     continue;
                 };
-                for &(inputs, at, weight) in &weights {
-                    pair.thin(
-                        inputs,
-                        pair.intermediate.states[at],
-                        dropped,
-                        |a, b, chance| {
-                            by_ready[pair.first.shape.ready[a] + pair.second.shape.ready[b]] +=
-                                weight * chance;
-                        },
-                    );
+                for one in &weights {
+                    pair.thin(one.inputs, one.state, dropped, |kept, chance| {
+                        by_ready[pair.ready(kept)] += one.weight * chance;
+                    });
                 }
                 let fewest = left.min(model.wavelengths);
                 rows.drain(merged.index(left, fewest), &mut by_ready[fewest..]);

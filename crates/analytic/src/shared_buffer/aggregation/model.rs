@@ -1,11 +1,21 @@
 //! The checked parameters, and the counting that all stages share.
 
 use crate::Error;
-use crate::shared_buffer::{Order, Policy, Switch, Traffic};
+use crate::numerics::Pascal;
+use crate::shared_buffer::switch::{Order, Policy, Switch, Traffic};
 
 /// Keeps binomial coefficients of the inputs far from overflow.
 const MOST_INPUTS: u64 = 256;
 const MOST_CELLS: u64 = 10_000;
+/// The factor by which rounding may take a load above the highest that its bursts allow.
+const ROUNDING: f64 = 1.0 + 4.0 * f64::EPSILON;
+
+/// Whether the blocks are built again, with the other queues counted (§IV-C).
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rewinding {
+    Never,
+    Once,
+}
 
 /// The chances in a slot that a busy input stops and that an idle one starts: p and q of §IV.
 #[derive(Clone, Copy)]
@@ -22,7 +32,7 @@ impl Bursts {
             )));
         }
         let most = length / (length + 1.0);
-        if load > most * (1.0 + 4.0 * f64::EPSILON) || load == 1.0 {
+        if load > most * ROUNDING || load == 1.0 {
             return Err(Error::Invalid(format!(
                 "bursts of mean length {length} allow a load of at most {most}, not {load}"
             )));
@@ -45,8 +55,8 @@ pub(super) struct Model {
     pub load: f64,
     /// `None` for Bernoulli traffic.
     pub bursts: Option<Bursts>,
-    /// Pascal's triangle, cut to the columns 0 to `inputs`.
-    pascal: Vec<f64>,
+    /// It chooses up to `inputs` from up to `pool + inputs`.
+    pub pascal: Pascal,
 }
 
 impl Model {
@@ -56,19 +66,14 @@ impl Model {
                 "the Aggregation model covers only random push-out".into(),
             ));
         }
-        if switch.ports == 0 || switch.wavelengths == 0 {
-            return Err(Error::Invalid(
-                "a switch needs at least one port and one wavelength".into(),
-            ));
-        }
-        let (load, bursts) = match switch.traffic {
-            Traffic::Bernoulli(load) => (load.get(), None),
-            Traffic::OnOff { load, burst_length } => {
-                (load.get(), Some(Bursts::new(load.get(), burst_length)?))
-            }
+        switch.check_ports()?;
+        let load = switch.traffic.load();
+        let bursts = match switch.traffic {
+            Traffic::Bernoulli(_) => None,
+            Traffic::OnOff { burst_length, .. } => Some(Bursts::new(load, burst_length)?),
         };
-        let [inputs, pool] =
-            [switch.ports, switch.buffer].map(|n| u64::from(n) * u64::from(switch.wavelengths));
+        let inputs = u64::from(switch.ports) * u64::from(switch.wavelengths);
+        let pool = u64::from(switch.buffer) * u64::from(switch.wavelengths);
         let too_large = || {
             Error::TooLarge(format!(
                 "{inputs} inputs with a pool of {pool} cells are too many for the Aggregation model"
@@ -79,18 +84,7 @@ impl Model {
         }
         let inputs = inputs as usize;
         let pool = pool as usize;
-        let width = inputs + 1;
-        let mut pascal = vec![0.0_f64; (pool + width) * width];
-        for at in 0..pascal.len() {
-            if at % width == 0 {
-                pascal[at] = 1.0;
-            } else if at > width {
-                pascal[at] = pascal[at - width] + pascal[at - width - 1];
-            }
-        }
-        if pascal.iter().any(|ways| ways.is_infinite()) {
-            return Err(too_large());
-        }
+        let pascal = Pascal::new(pool + inputs + 1, inputs + 1).ok_or_else(too_large)?;
         let ports = switch.ports as usize;
         let wavelengths = switch.wavelengths as usize;
         Ok(Self {
@@ -105,18 +99,6 @@ impl Model {
         })
     }
 
-    fn choose(&self, from: usize, taken: usize) -> f64 {
-        self.pascal[from * (self.inputs + 1) + taken]
-    }
-
-    /// The chance of `hits` in `trials`, each with the odds `hit` to `miss`.
-    pub fn binomial(&self, trials: usize, hits: usize, hit: f64, miss: f64) -> f64 {
-        let both = hit + miss;
-        self.choose(trials, hits)
-            * (hit / both).powi(hits as i32)
-            * (miss / both).powi((trials - hits) as i32)
-    }
-
     /// Eq. 2: each number that `first` cells may lose when `dropped` are drawn from them and
     /// `second` others, with its chance. The denominator is C(X_m + Y_m, v_x + v_y).
     pub fn drops(
@@ -125,12 +107,11 @@ impl Model {
         second: usize,
         dropped: usize,
     ) -> impl Iterator<Item = (usize, f64)> {
-        let each = 1.0 / self.choose(first + second, dropped);
+        let pascal = &self.pascal;
+        let each = 1.0 / pascal.choose(first + second, dropped);
         (dropped.saturating_sub(second)..dropped.min(first) + 1).map(move |lost| {
-            (
-                lost,
-                self.choose(first, lost) * self.choose(second, dropped - lost) * each,
-            )
+            let ways = pascal.choose(first, lost) * pascal.choose(second, dropped - lost);
+            (lost, ways * each)
         })
     }
 

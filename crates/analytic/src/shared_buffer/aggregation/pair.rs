@@ -8,9 +8,16 @@ use super::model::Model;
 /// The least weight of a substate. It defines CT and CB where the paper's ratios would be 0/0.
 pub(super) const LEAST_WEIGHT: f64 = 1e-290;
 
+/// A state of each block.
+#[derive(Clone, Copy)]
+pub(super) struct Substate {
+    pub first: usize,
+    pub second: usize,
+}
+
 /// The pairs of states whose cells are within a limit.
 pub(super) struct Layout {
-    pub states: Vec<(usize, usize)>,
+    pub states: Vec<Substate>,
     starts: Vec<usize>,
 }
 
@@ -21,9 +28,12 @@ impl Layout {
             starts: vec![0],
         };
         for a in 0..first.up_to(limit) {
-            layout
-                .states
-                .extend((0..second.up_to(limit - first.cells[a])).map(|b| (a, b)));
+            for b in 0..second.up_to(limit - first.cells[a]) {
+                layout.states.push(Substate {
+                    first: a,
+                    second: b,
+                });
+            }
             layout.starts.push(layout.states.len());
         }
         layout
@@ -43,8 +53,8 @@ impl Layout {
         self.starts[a]..self.starts[a + 1]
     }
 
-    pub fn index(&self, a: usize, b: usize) -> usize {
-        self.starts[a] + b
+    pub fn index(&self, state: Substate) -> usize {
+        self.starts[state.first] + state.second
     }
 }
 
@@ -94,36 +104,40 @@ impl<'a> Pair<'a> {
         }
     }
 
-    pub fn cells(&self, a: usize, b: usize) -> usize {
-        self.first.shape.cells[a] + self.second.shape.cells[b]
+    /// S of both blocks together.
+    pub fn cells(&self, state: Substate) -> usize {
+        self.first.shape.cells[state.first] + self.second.shape.cells[state.second]
     }
 
-    /// The state of the merged block that has the substate (`a`, `b`).
-    pub fn merged_state(&self, a: usize, b: usize) -> usize {
-        self.merged.index(
-            self.cells(a, b),
-            self.first.shape.ready[a] + self.second.shape.ready[b],
-        )
+    /// U of both blocks together.
+    pub fn ready(&self, state: Substate) -> usize {
+        self.first.shape.ready[state.first] + self.second.shape.ready[state.second]
     }
 
-    /// Eq. 16: visits what is left of the intermediate (`a`, `b`) after `dropped` random drops.
+    /// The state of the merged block that has this substate.
+    pub fn merged_state(&self, state: Substate) -> usize {
+        self.merged.index(self.cells(state), self.ready(state))
+    }
+
+    /// Eq. 16: visits what is left of the intermediate `state` after `dropped` random drops.
     pub fn thin(
         &self,
         inputs: Arrivals,
-        (a, b): (usize, usize),
+        state: Substate,
         dropped: usize,
-        mut visit: impl FnMut(usize, usize, f64),
+        mut visit: impl FnMut(Substate, f64),
     ) {
-        let [first, second] =
-            [inputs.first, inputs.second].map(|n| self.model.drop_condition(n, inputs.busy));
-        for (lost, split) in self.model.drops(
-            self.first.shape.cells[a],
-            self.second.shape.cells[b],
-            dropped,
-        ) {
-            for &(b, chance) in self.second.after_drop(second, b, dropped - lost) {
-                for &(a, other) in self.first.after_drop(first, a, lost) {
-                    visit(a, b, split * chance * other);
+        let first_condition = self.model.drop_condition(inputs.first, inputs.busy);
+        let second_condition = self.model.drop_condition(inputs.second, inputs.busy);
+        let first_cells = self.first.shape.cells[state.first];
+        let second_cells = self.second.shape.cells[state.second];
+        for (lost, split) in self.model.drops(first_cells, second_cells, dropped) {
+            let seconds = self
+                .second
+                .after_drop(second_condition, state.second, dropped - lost);
+            for &(second, chance) in seconds {
+                for &(first, other) in self.first.after_drop(first_condition, state.first, lost) {
+                    visit(Substate { first, second }, split * chance * other);
                 }
             }
         }
@@ -141,27 +155,22 @@ impl<'a> Pair<'a> {
         let condition = self
             .model
             .drop_condition(inputs.first + inputs.second, inputs.busy);
-        for (&(a, b), &mass) in self
-            .intermediate
-            .states
-            .iter()
-            .zip(intermediate)
-            .filter(|(_, mass)| **mass > 0.0)
-        {
-            let overflow = [(self.cells(a, b).saturating_sub(self.model.pool), 1.0)];
+        let masses = self.intermediate.states.iter().zip(intermediate);
+        for (&state, &mass) in masses.filter(|&(_, &mass)| mass > 0.0) {
+            let overflow = [(self.cells(state).saturating_sub(self.model.pool), 1.0)];
             let drops = match others {
-                Some(others) => others
-                    .0
-                    .row(condition * self.merged.len() + self.merged_state(a, b)),
+                Some(Interference(rows)) => {
+                    rows.row(condition * self.merged.len() + self.merged_state(state))
+                }
                 None => &overflow,
             };
             for &(dropped, share) in drops {
                 let mass = mass * share;
                 if dropped == 0 {
-                    stored[self.stored.index(a, b)] += mass;
+                    stored[self.stored.index(state)] += mass;
                 } else {
-                    self.thin(inputs, (a, b), dropped, |a, b, chance| {
-                        stored[self.stored.index(a, b)] += mass * chance
+                    self.thin(inputs, state, dropped, |left, chance| {
+                        stored[self.stored.index(left)] += mass * chance;
                     });
                 }
             }
@@ -187,9 +196,8 @@ impl<'a> Pair<'a> {
                     .map(|mass| mass.max(LEAST_WEIGHT));
                 let total: f64 = weights.clone().sum();
                 for (weight, &rest) in weights.zip(&self.second.shape.cells) {
-                    for (lost, chance) in
-                        model.drops(own, rest, (own + rest).saturating_sub(model.pool))
-                    {
+                    let overflow = (own + rest).saturating_sub(model.pool);
+                    for (lost, chance) in model.drops(own, rest, overflow) {
                         dense[lost] += weight / total * chance;
                     }
                 }
@@ -197,12 +205,5 @@ impl<'a> Pair<'a> {
             }
         }
         Interference(rows)
-    }
-}
-
-/// Adds `factor` times `terms` to the start of `sums`.
-pub(super) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += factor * term;
     }
 }
