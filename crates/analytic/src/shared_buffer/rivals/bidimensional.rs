@@ -61,9 +61,9 @@ fn short_queues(size: &Size) -> Vec<Vec<f64>> {
     for queues in 0..size.queues {
         let mut next = vec![0.0; ways[queues].len() + size.wavelengths];
         for (total, count) in ways[queues].iter().enumerate() {
-            next[total + 1..][..size.wavelengths]
-                .iter_mut()
-                .for_each(|entry| *entry += count);
+            for entry in &mut next[total + 1..][..size.wavelengths] {
+                *entry += count;
+            }
         }
         ways.push(next);
     }

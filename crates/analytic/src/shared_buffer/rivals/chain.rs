@@ -6,6 +6,8 @@ use super::grid::Grid;
 use super::phases::Phases;
 use super::size::{Scope, Size, too_large};
 use crate::Error;
+use crate::numerics::{add_scaled, divide, mean};
+use crate::shared_buffer::light_traffic::LoneCell;
 use crate::shared_buffer::{Order, Solution, Switch, Traffic};
 
 /// The relative error at which the iteration stops.
@@ -16,6 +18,8 @@ const ROUNDING: f64 = 1e-13;
 const TINY: f64 = 1e-280;
 /// Up to this load no two cells meet, and the results are their limits at load 0.
 const LIGHT: f64 = 1e-200;
+/// A mass below this share of the loss counts for less in a change: at load 1 some fade for ever.
+const MINOR_SHARE: f64 = 1e-3;
 /// The slots between two tests of convergence.
 const ROUND: usize = 8;
 
@@ -42,9 +46,9 @@ pub(super) fn solve(switch: &Switch, size: &Size, block: &Block) -> Result<Stead
     Err(too_large())
 }
 
-/// The greatest relative change. Masses far below the loss count less: at load 1 some fade forever.
+/// The greatest relative change.
 fn change(old: &Steady, new: &Steady) -> f64 {
-    let floor = 1e-3 * new.solution.loss + TINY / ROUNDING;
+    let floor = MINOR_SHARE * new.solution.loss + TINY / ROUNDING;
     let pairs = old.solution.occupancy.iter().zip(&new.solution.occupancy);
     pairs
         .chain([(&old.solution.loss, &new.solution.loss)])
@@ -65,26 +69,20 @@ struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     fn new(switch: &'a Switch, size: &'a Size, block: &'a Block) -> Self {
-        let (load, phases) = match switch.traffic {
-            Traffic::Bernoulli(load) => (load.get(), None),
-            Traffic::OnOff { load, burst_length } => (
-                load.get(),
-                Some(Phases::new(
-                    size.inputs,
-                    switch.ports,
-                    load.get(),
-                    burst_length,
-                )),
-            ),
+        let load = switch.traffic.load();
+        let phases = match switch.traffic {
+            Traffic::Bernoulli(_) => None,
+            Traffic::OnOff { burst_length, .. } => {
+                Some(Phases::new(size.inputs, switch.ports, load, burst_length))
+            }
         };
         let weights = phases
             .as_ref()
             .map_or(&[1.0][..], |phases| &phases.stationary);
         let mut masses = vec![vec![0.0; size.rows * size.stride()]; weights.len()];
-        masses
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(mass, &weight)| mass[0] = weight);
+        for (mass, &weight) in masses.iter_mut().zip(weights) {
+            mass[0] = weight;
+        }
         Self {
             switch,
             size,
@@ -98,53 +96,56 @@ impl<'a> Chain<'a> {
 
     /// Runs `slots` slots, and describes the last.
     fn run(&mut self, slots: usize) -> Steady {
-        let size = self.size;
         let mut dropped = 0.0;
-        let mut before_sending = vec![0.0; size.rows];
+        let mut before_sending = vec![0.0; self.size.rows];
         for _ in 0..slots {
             before_sending.fill(0.0);
             dropped = self.slot(&mut before_sending);
         }
-        let mut occupancy = vec![0.0; size.pool + 1];
+        Steady {
+            solution: self.solution(dropped),
+            before_sending,
+        }
+    }
+
+    /// The figures of the present distribution, after a slot that `dropped` so many cells.
+    fn solution(&self, dropped: f64) -> Solution {
+        let size = self.size;
+        let mut occupancy = self.mass_by_cells();
+        let total: f64 = occupancy.iter().sum();
+        divide(&mut occupancy, total);
+        if self.load <= LIGHT {
+            let cell = match self.switch.order {
+                Order::ReceiveFirst => LoneCell::Passes,
+                Order::TransmitFirst if size.pool > 0 => LoneCell::Waits,
+                Order::TransmitFirst => LoneCell::IsLost,
+            };
+            return cell.solution(occupancy);
+        }
+        // The inputs' worth of traffic that the loss is counted for.
+        let watched = match size.scope {
+            Scope::Block => size.inputs,
+            Scope::TaggedAndBlock | Scope::Tagged => size.wavelengths,
+        };
+        Solution {
+            loss: (dropped / total / (self.load * watched as f64)).min(1.0),
+            mean_delay: mean(&occupancy) / (self.load * size.inputs as f64),
+            occupancy,
+        }
+    }
+
+    /// The mass of each S + Z.
+    fn mass_by_cells(&self) -> Vec<f64> {
+        let size = self.size;
+        let mut totals = vec![0.0; size.pool + 1];
         for mass in &self.masses {
-            for (z, (start, len)) in size.rows_within(size.pool).enumerate() {
-                for (entry, level) in occupancy[z..]
-                    .iter_mut()
-                    .zip(mass[start..][..len].chunks(size.width))
-                {
-                    *entry += level.iter().sum::<f64>();
+            for (z, row) in size.rows_within(size.pool).enumerate() {
+                for (total, level) in totals[z..].iter_mut().zip(mass[row].chunks(size.width)) {
+                    *total += level.iter().sum::<f64>();
                 }
             }
         }
-        let total: f64 = occupancy.iter().sum();
-        occupancy.iter_mut().for_each(|p| *p /= total);
-        let mean: f64 = occupancy
-            .iter()
-            .enumerate()
-            .map(|(cells, p)| cells as f64 * p)
-            .sum();
-        let watched = if size.scope == Scope::Block {
-            size.inputs
-        } else {
-            size.wavelengths
-        };
-        let (loss, mean_delay) = match self.switch.order {
-            _ if self.load > LIGHT => (
-                (dropped / total / (self.load * watched as f64)).min(1.0),
-                mean / (self.load * size.inputs as f64),
-            ),
-            Order::ReceiveFirst => (0.0, 0.0),
-            Order::TransmitFirst if size.pool == 0 => (1.0, 0.0),
-            Order::TransmitFirst => (0.0, 1.0),
-        };
-        Steady {
-            solution: Solution {
-                loss,
-                mean_delay,
-                occupancy,
-            },
-            before_sending,
-        }
+        totals
     }
 
     /// Returns the mean number of cells that count towards the loss.
@@ -156,7 +157,7 @@ impl<'a> Chain<'a> {
                 self.grid.send(mass, before_sending);
             }
             match &self.phases {
-                Some(phases) => self.grid.shift(mass, phases.counts[phase]),
+                Some(phases) => self.grid.shift(mass, phases.all[phase]),
                 None => self
                     .grid
                     .receive(mass, self.load / f64::from(self.switch.ports)),
@@ -165,10 +166,10 @@ impl<'a> Chain<'a> {
                 self.grid.send(mass, before_sending);
             }
             dropped += self.grid.push_out(mass);
-            for (start, len) in self.size.rows_within(self.size.pool) {
-                mass[start..][..len]
-                    .iter_mut()
-                    .for_each(|p| *p = if *p < TINY { 0.0 } else { *p });
+            for row in self.size.rows_within(self.size.pool) {
+                for p in &mut mass[row] {
+                    *p = if *p < TINY { 0.0 } else { *p };
+                }
             }
         }
         dropped
@@ -176,19 +177,12 @@ impl<'a> Chain<'a> {
 
     fn change_phase(&mut self) {
         let Some(phases) = &self.phases else { return };
-        let used = self
-            .size
-            .rows_within(self.size.pool)
-            .last()
-            .map_or(0, |(start, len)| start + len);
+        let last_row = self.size.rows_within(self.size.pool).last();
+        let used = last_row.map_or(0, |row| row.end);
         for (to, new) in self.spare.iter_mut().enumerate() {
             new.fill(0.0);
             for (old, step) in self.masses.iter().zip(&phases.step) {
-                let chance = step[to];
-                new[..used]
-                    .iter_mut()
-                    .zip(old)
-                    .for_each(|(new, old)| *new += chance * old);
+                add_scaled(&mut new[..used], step[to], old);
             }
         }
         std::mem::swap(&mut self.masses, &mut self.spare);

@@ -3,6 +3,7 @@
 use std::mem::swap;
 
 use super::block::Block;
+use super::phases::Phase;
 use super::size::{Scope, Size};
 
 pub(super) struct Grid<'a> {
@@ -24,68 +25,30 @@ impl<'a> Grid<'a> {
     /// probability `chance`.
     pub fn receive(&mut self, mass: &mut Vec<f64>, chance: f64) {
         let size = self.size;
-        let width = self.size.width;
-        let to_block = chance * size.queues as f64;
-        let to_tagged = if size.scope == Scope::Block {
-            0.0
-        } else {
-            chance
-        };
-        let idle = (1.0 - to_block - to_tagged).max(0.0);
-        let joins: Vec<f64> = self
-            .block
-            .wakes
-            .iter()
-            .map(|p| to_block * (1.0 - p))
-            .collect();
-        let wakes: Vec<f64> = self.block.wakes.iter().map(|p| to_block * p).collect();
+        let input = Input::new(size, self.block, chance);
         self.spare.fill(0.0);
-        for input in 1..=size.inputs {
-            for (start, len) in size.rows_within(size.pool + input) {
-                let old = &mass[start..][..len];
-                let new = &mut self.spare[start..][..len];
-                // Row 0 has no row below it.
-                let (below, rise) = match start.checked_sub(size.stride()) {
-                    Some(below) => (&mass[below..][..len], to_tagged),
-                    None => (old, 0.0),
-                };
-                for i in 0..len.min(width + 1) {
-                    new[i] = idle * old[i] + rise * below[i];
-                }
-                let Some(rest) = len.checked_sub(width + 1) else {
-                    continue;
-                };
-                new[width] += joins[0] * old[0];
-                let new = &mut new[width + 1..];
-                let same = &old[width + 1..];
-                let below = &below[width + 1..];
-                let joined = &old[1..];
-                let joins = &joins[1..];
-                let woken = &old[..rest];
-                let wakes = &wakes[..rest];
-                for i in 0..rest {
-                    new[i] = idle * same[i]
-                        + rise * below[i]
-                        + joins[i] * joined[i]
-                        + wakes[i] * woken[i];
-                }
+        for received in 1..=size.inputs {
+            for row in size.rows_within(size.pool + received) {
+                let below = row.start.checked_sub(size.stride());
+                let below = below.map(|start| &mass[start..][..row.len()]);
+                input.receive(&mass[row.clone()], below, &mut self.spare[row]);
             }
             swap(mass, &mut self.spare);
         }
     }
 
     /// Known numbers of arrivals, for a block that is summed up by S alone.
-    pub fn shift(&mut self, mass: &mut Vec<f64>, (block, tagged): (usize, usize)) {
+    pub fn shift(&mut self, mass: &mut Vec<f64>, phase: Phase) {
         let size = self.size;
-        let offset = tagged * size.stride()
-            + if size.scope == Scope::Tagged {
-                0
-            } else {
-                block
-            };
+        let to_block = if size.scope == Scope::Tagged {
+            0
+        } else {
+            phase.block
+        };
+        let offset = phase.tagged * size.stride() + to_block;
         self.spare.fill(0.0);
-        for (start, len) in size.rows_within(size.pool) {
-            self.spare[start + offset..][..len].copy_from_slice(&mass[start..][..len]);
+        for row in size.rows_within(size.pool) {
+            self.spare[row.start + offset..row.end + offset].copy_from_slice(&mass[row]);
         }
         swap(mass, &mut self.spare);
     }
@@ -94,14 +57,14 @@ impl<'a> Grid<'a> {
     pub fn send(&mut self, mass: &mut Vec<f64>, lengths: &mut [f64]) {
         let size = self.size;
         self.spare.fill(0.0);
-        for (z, (start, len)) in size.rows_within(size.pool + size.inputs).enumerate() {
+        for (z, row) in size.rows_within(size.pool + size.inputs).enumerate() {
             let new = &mut self.spare[z.saturating_sub(size.wavelengths) * size.stride()..];
-            for (&p, targets) in mass[start..][..len].iter().zip(&self.block.sends) {
+            for (&p, targets) in mass[row].iter().zip(&self.block.sends) {
                 if p > 0.0 {
                     lengths[z] += p;
-                    targets
-                        .iter()
-                        .for_each(|&(state, chance)| new[state] += p * chance);
+                    for &(state, chance) in targets {
+                        new[state] += p * chance;
+                    }
                 }
             }
         }
@@ -143,6 +106,61 @@ impl<'a> Grid<'a> {
             from_block
         } else {
             from_tagged
+        }
+    }
+}
+
+/// The chances of what one Bernoulli input does in a slot.
+struct Input {
+    width: usize,
+    idle: f64,
+    to_tagged: f64,
+    /// By the block's state, a cell for the block that leaves U as it is.
+    joins: Vec<f64>,
+    /// By the block's state, a cell for the block that raises U.
+    wakes: Vec<f64>,
+}
+
+impl Input {
+    fn new(size: &Size, block: &Block, chance: f64) -> Self {
+        let to_block = chance * size.queues as f64;
+        let to_tagged = if size.scope == Scope::Block {
+            0.0
+        } else {
+            chance
+        };
+        Self {
+            width: size.width,
+            idle: (1.0 - to_block - to_tagged).max(0.0),
+            to_tagged,
+            joins: block.wakes.iter().map(|p| to_block * (1.0 - p)).collect(),
+            wakes: block.wakes.iter().map(|p| to_block * p).collect(),
+        }
+    }
+
+    /// Sets `new` to a row after this input, from the `old` row and the one for Z − 1.
+    fn receive(&self, old: &[f64], below: Option<&[f64]>, new: &mut [f64]) {
+        let Self { width, idle, .. } = *self;
+        // Row 0 has no row below it, so it takes its own with the weight 0.
+        let rise = if below.is_some() { self.to_tagged } else { 0.0 };
+        let below = below.unwrap_or(old);
+        for i in 0..old.len().min(width + 1) {
+            new[i] = idle * old[i] + rise * below[i];
+        }
+        let Some(rest) = old.len().checked_sub(width + 1) else {
+            return;
+        };
+        new[width] += self.joins[0] * old[0];
+        // Each later state (S, U) also comes from (S − 1, U) and from (S − 1, U − 1).
+        let new = &mut new[width + 1..][..rest];
+        let same = &old[width + 1..][..rest];
+        let below = &below[width + 1..][..rest];
+        let joined = &old[1..][..rest];
+        let joins = &self.joins[1..][..rest];
+        let woken = &old[..rest];
+        let wakes = &self.wakes[..rest];
+        for i in 0..rest {
+            new[i] = idle * same[i] + rise * below[i] + joins[i] * joined[i] + wakes[i] * woken[i];
         }
     }
 }

@@ -13,10 +13,30 @@ mod tagged_queue;
 mod tridimensional;
 mod urn;
 
-use super::{Policy, Solution, Switch, Traffic};
+use super::switch::{Policy, Solution, Switch, Traffic, check_burst_length};
 use crate::Error;
 
 /// An approximation of the shared-buffer switch under random pushout.
+///
+/// # Examples
+///
+/// With two ports and no pool, one of 2ρ cells is lost with the chance ρ²/2.
+///
+/// ```
+/// use switchlab_analytic::Probability;
+/// use switchlab_analytic::shared_buffer::{Order, Policy, Rival, Switch, Traffic, rival};
+///
+/// let switch = Switch {
+///     ports: 2,
+///     buffer: 0,
+///     wavelengths: 1,
+///     order: Order::ReceiveFirst,
+///     policy: Policy::RandomPushout,
+///     traffic: Traffic::Bernoulli(Probability::new(0.8)?),
+/// };
+/// assert!((rival(Rival::Urn, &switch)?.loss - 0.8 / 4.0).abs() < 1e-12);
+/// # Ok::<(), switchlab_analytic::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rival {
@@ -41,7 +61,7 @@ pub enum Rival {
 /// [`Error::Invalid`] for a policy other than random pushout, and for ON-OFF traffic in the
 /// Bidimensional and Tridimensional models. [`Error::TooLarge`] past a few seconds of work.
 pub fn rival(model: Rival, switch: &Switch) -> Result<Solution, Error> {
-    check(model, switch).map_err(Error::Invalid)?;
+    check(model, switch)?;
     match model {
         Rival::ActiveOutput => active_output::solve(switch),
         Rival::Urn => urn::solve(switch),
@@ -51,32 +71,28 @@ pub fn rival(model: Rival, switch: &Switch) -> Result<Solution, Error> {
     }
 }
 
-fn check(model: Rival, switch: &Switch) -> Result<(), String> {
-    if switch.ports == 0 || switch.wavelengths == 0 {
-        return Err("a switch needs at least one port and one wavelength".into());
-    }
+fn check(model: Rival, switch: &Switch) -> Result<(), Error> {
+    switch.check_ports()?;
     if switch.policy != Policy::RandomPushout {
-        return Err("this model is defined only for the random pushout policy".into());
+        return Err(Error::Invalid(
+            "this model is defined only for the random pushout policy".into(),
+        ));
     }
     let Traffic::OnOff { load, burst_length } = switch.traffic else {
         return Ok(());
     };
     if matches!(model, Rival::Bidimensional | Rival::Tridimensional) {
-        return Err(format!(
+        return Err(Error::Invalid(format!(
             "the {model:?} model is defined only for Bernoulli traffic"
-        ));
+        )));
     }
-    if !(burst_length.is_finite() && burst_length >= 1.0) {
-        return Err(format!(
-            "the mean burst length must be finite and at least 1, not {burst_length}"
-        ));
-    }
+    check_burst_length(burst_length)?;
     let load = load.get();
     let most = burst_length / (burst_length + 1.0);
     if load > most {
-        return Err(format!(
+        return Err(Error::Invalid(format!(
             "bursts of mean length {burst_length} allow a load of at most {most}, not {load}"
-        ));
+        )));
     }
     Ok(())
 }

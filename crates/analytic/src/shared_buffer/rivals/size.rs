@@ -1,5 +1,7 @@
 //! The dimensions of a model's chain, and the limits on them.
 
+use std::ops::Range;
+
 use crate::Error;
 use crate::shared_buffer::{Switch, Traffic};
 
@@ -7,6 +9,8 @@ use crate::shared_buffer::{Switch, Traffic};
 const STEPS: f64 = 3e9;
 /// The limit on the floats in the tables.
 const FLOATS: f64 = 3e7;
+/// A chain settles in about this many times the time that a queue takes to forget its start.
+const SETTLING_FACTOR: f64 = 20.0;
 
 /// The queues that a chain follows.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,42 +45,81 @@ pub(super) struct Size {
     pub slots: usize,
 }
 
-impl Size {
-    /// Refuses a chain that is not expected to settle within the limits.
-    pub fn new(switch: &Switch, scope: Scope, summary: Summary) -> Result<Self, Error> {
-        let [ports, buffer, k] = [switch.ports, switch.buffer, switch.wavelengths].map(f64::from);
-        let inputs = ports * k;
-        let pool = buffer * k;
+/// The dimensions of [`Size`] as floats, which cannot overflow.
+struct Dimensions {
+    queues: f64,
+    wavelengths: f64,
+    inputs: f64,
+    pool: f64,
+    rows: f64,
+    levels: f64,
+    width: f64,
+}
+
+/// What a chain is expected to take.
+struct Cost {
+    /// The steps that build its tables.
+    setup: f64,
+    /// The steps of one slot.
+    slot: f64,
+    floats: f64,
+}
+
+impl Dimensions {
+    fn new(switch: &Switch, scope: Scope, summary: Summary) -> Self {
+        let ports = f64::from(switch.ports);
+        let wavelengths = f64::from(switch.wavelengths);
+        let inputs = ports * wavelengths;
+        let pool = f64::from(switch.buffer) * wavelengths;
         let span = pool + inputs + 1.0;
-        let (queues, rows, levels) = match scope {
-            Scope::Block => (ports, 1.0, span),
-            Scope::TaggedAndBlock => (ports - 1.0, span, span),
-            Scope::Tagged => (0.0, span, 1.0),
+        let queues = match scope {
+            Scope::Block => ports,
+            Scope::TaggedAndBlock => ports - 1.0,
+            Scope::Tagged => 0.0,
         };
-        let (width, targets, setup) = match summary {
-            Summary::Cells => {
-                let targets = (queues * k + 1.0).min(levels);
-                (
-                    1.0,
-                    targets,
-                    queues * levels * levels * (8.0 + targets / 4.0),
-                )
-            }
+        Self {
+            queues,
+            wavelengths,
+            inputs,
+            pool,
+            rows: if scope == Scope::Block { 1.0 } else { span },
+            levels: if scope == Scope::Tagged { 1.0 } else { span },
+            width: match summary {
+                Summary::Cells => 1.0,
+                Summary::CellsAndBusyQueues => queues + 1.0,
+            },
+        }
+    }
+
+    fn cost(&self, traffic: Traffic, scope: Scope, summary: Summary) -> Cost {
+        let Self {
+            queues,
+            wavelengths,
+            inputs,
+            rows,
+            levels,
+            width,
+            ..
+        } = *self;
+        // The states that one state of the block can reach by sending.
+        let targets = match summary {
+            Summary::Cells => (queues * wavelengths + 1.0).min(levels),
             Summary::CellsAndBusyQueues => {
-                let targets = (queues / 2.0 + 1.0) * (queues * (k - 1.0) / 3.0 + 1.0);
-                (
-                    queues + 1.0,
-                    targets,
-                    100.0 * levels * (queues + 1.0) * targets,
-                )
+                (queues / 2.0 + 1.0) * (queues * (wavelengths - 1.0) / 3.0 + 1.0)
             }
         };
-        let (load, burst, phases, receiving) = match switch.traffic {
-            Traffic::Bernoulli(load) => (load.get(), 1.0, 1.0, inputs),
-            Traffic::OnOff { load, burst_length } => {
-                let phases = (inputs + 1.0) * (inputs + 2.0) / 2.0;
-                (load.get(), burst_length, phases, phases / 2.0)
-            }
+        let block_setup = match summary {
+            Summary::Cells => queues * levels * levels * (8.0 + targets / 4.0),
+            Summary::CellsAndBusyQueues => 100.0 * levels * (queues + 1.0) * targets,
+        };
+        let phases = match traffic {
+            Traffic::Bernoulli(_) => 1.0,
+            Traffic::OnOff { .. } => (inputs + 1.0) * (inputs + 2.0) / 2.0,
+        };
+        // The passes over a distribution that a slot's arrivals take.
+        let receiving = match traffic {
+            Traffic::Bernoulli(_) => inputs,
+            Traffic::OnOff { .. } => phases / 2.0,
         };
         let entries = rows * levels * width;
         // With two components, only the triangle S + Z < span is in use.
@@ -85,27 +128,48 @@ impl Size {
         } else {
             entries
         };
-        let slot =
-            phases * (used * (receiving + targets + 6.0) + rows * (receiving + 4.0) * 10.0 + 50.0);
-        let setup = setup + phases * phases * phases * 4.0;
-        let floats = (2.0 * phases + 2.0) * entries
-            + phases * phases
-            + 3.0 * levels * width * (targets + 3.0);
-        let slots = (STEPS - setup) / slot;
-        // A queue forgets its start in about (1 − ρ)⁻² bursts, or sooner if the pool is small.
-        let expected = 20.0 * burst * (1.0 + (1.0 - load).powi(-2).min(buffer));
-        if floats > FLOATS || slots < expected {
+        let phase_slot =
+            used * (receiving + targets + 6.0) + rows * (receiving + 4.0) * 10.0 + 50.0;
+        Cost {
+            setup: block_setup + phases * phases * phases * 4.0,
+            slot: phases * phase_slot,
+            floats: (2.0 * phases + 2.0) * entries
+                + phases * phases
+                + 3.0 * levels * width * (targets + 3.0),
+        }
+    }
+}
+
+/// A queue forgets its start in about (1 − ρ)⁻² bursts, or sooner if the pool is small.
+fn expected_slots(switch: &Switch) -> f64 {
+    let burst = match switch.traffic {
+        Traffic::Bernoulli(_) => 1.0,
+        Traffic::OnOff { burst_length, .. } => burst_length,
+    };
+    let bursts = (1.0 - switch.traffic.load())
+        .powi(-2)
+        .min(f64::from(switch.buffer));
+    SETTLING_FACTOR * burst * (1.0 + bursts)
+}
+
+impl Size {
+    /// Refuses a chain that is not expected to settle within the limits.
+    pub fn new(switch: &Switch, scope: Scope, summary: Summary) -> Result<Self, Error> {
+        let dimensions = Dimensions::new(switch, scope, summary);
+        let cost = dimensions.cost(switch.traffic, scope, summary);
+        let slots = (STEPS - cost.setup) / cost.slot;
+        if cost.floats > FLOATS || slots < expected_slots(switch) {
             return Err(too_large());
         }
         Ok(Self {
             scope,
-            queues: queues as usize,
-            wavelengths: k as usize,
-            inputs: inputs as usize,
-            pool: pool as usize,
-            rows: rows as usize,
-            levels: levels as usize,
-            width: width as usize,
+            queues: dimensions.queues as usize,
+            wavelengths: dimensions.wavelengths as usize,
+            inputs: dimensions.inputs as usize,
+            pool: dimensions.pool as usize,
+            rows: dimensions.rows as usize,
+            levels: dimensions.levels as usize,
+            width: dimensions.width as usize,
             slots: slots as usize,
         })
     }
@@ -115,13 +179,11 @@ impl Size {
         self.levels * self.width
     }
 
-    /// For each Z, where its row starts, and how many of its states have S + Z ≤ `total`.
-    pub fn rows_within(&self, total: usize) -> impl Iterator<Item = (usize, usize)> {
+    /// For each Z, the places of the states that have S + Z ≤ `total`.
+    pub fn rows_within(&self, total: usize) -> impl Iterator<Item = Range<usize>> {
         (0..self.rows.min(total + 1)).map(move |z| {
-            (
-                z * self.stride(),
-                self.levels.min(total - z + 1) * self.width,
-            )
+            let start = z * self.stride();
+            start..start + self.levels.min(total - z + 1) * self.width
         })
     }
 }
