@@ -39,7 +39,7 @@ impl Lattice {
             for from in level {
                 let partition = partitions[from];
                 let mut place = 0;
-                // Outputs with equal numbers of heads give the same partition when one of them grows.
+                // Whichever of some equal outputs gets the head, the partition is the same.
                 for equal in partition[..outputs.min(inputs)].chunk_by(|a, b| a == b) {
                     let choices = if equal[0] == 0 {
                         outputs - place

@@ -51,13 +51,7 @@ pub(super) fn steady(
         let mut layers =
             ArrayViewMut2::from_shape(kept.dim(), next).expect("one layer for each input state");
         general_mat_mul(1.0, &changes, &kept, 0.0, &mut layers);
-        // The inputs' own distribution is known. Holding it also settles inputs that are periodic.
-        for (mut layer, share) in layers.rows_mut().into_iter().zip(&shares) {
-            let total = layer.sum();
-            if total > 0.0 {
-                layer.mapv_inplace(|mass| mass / total * share);
-            }
-        }
+        hold_shares(layers, &shares);
     })?;
 
     let mut intermediate = Vec::with_capacity(inputs.len() * scratch.len());
@@ -70,6 +64,17 @@ pub(super) fn steady(
         stored,
         intermediate,
     })
+}
+
+/// Scales each layer to the known share of its state of the inputs. This also settles inputs that
+/// are periodic.
+fn hold_shares(mut layers: ArrayViewMut2<f64>, shares: &[f64]) {
+    for (mut layer, share) in layers.rows_mut().into_iter().zip(shares) {
+        let total = layer.sum();
+        if total > 0.0 {
+            layer.mapv_inplace(|mass| mass / total * share);
+        }
+    }
 }
 
 /// Every (α, β, χ), by rising χ.

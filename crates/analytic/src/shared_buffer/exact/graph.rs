@@ -133,19 +133,24 @@ impl Graph {
         }
 
         if slot.sources == Sources::Bernoulli {
-            let cells_at = |&entry: &u32| found.ranks[order[entry as usize]].progress;
-            let fullest = graph.entries.iter().map(cells_at).max().unwrap_or(0);
-            for arrivals in 0..slot.inputs() as i32 {
-                let last = Rank {
-                    stage: Stage::Arriving,
-                    progress: fullest + arrivals,
-                };
-                graph
-                    .reach
-                    .push(order.partition_point(|&node| found.ranks[node] <= last));
-            }
+            let ranks: Vec<Rank> = order.iter().map(|&node| found.ranks[node]).collect();
+            graph.reach = graph.reach_of_arrivals(&ranks);
         }
         Ok(graph)
+    }
+
+    /// The table `reach`, given the rank of each node.
+    fn reach_of_arrivals(&self, ranks: &[Rank]) -> Vec<usize> {
+        let cells_at = |&entry: &u32| ranks[entry as usize].progress;
+        let fullest = self.entries.iter().map(cells_at).max().unwrap_or(0);
+        let end = |arrivals: i32| {
+            let last = Rank {
+                stage: Stage::Arriving,
+                progress: fullest + arrivals,
+            };
+            ranks.partition_point(|&rank| rank <= last)
+        };
+        (0..self.jump as i32).map(end).collect()
     }
 
     fn nodes(&self) -> usize {
