@@ -28,7 +28,9 @@ fn fluid(rows: Vec<Vec<f64>>, shares: &[f64]) -> Fluid {
 /// Uniform routing, but for a nudge that keeps it from being recognised.
 fn nearly_uniform(inputs: usize, outputs: usize) -> Vec<Vec<f64>> {
     let mut rows = vec![vec![1.0 / outputs as f64; outputs]; inputs];
-    rows.iter_mut().for_each(|row| row[0] += 1e-10);
+    for row in &mut rows {
+        row[0] += 1e-10;
+    }
     rows
 }
 
@@ -325,7 +327,8 @@ proptest! {
         let sent = forward.throughputs(rate(load));
         let mut rates = forward.service_rates(rate(load)).unwrap();
         for j in 0..3 {
-            prop_assert!(rows.iter().zip(&sent).map(|(row, s)| row[j] * s).sum::<f64>() < 1.0 + 1e-9);
+            let received: f64 = rows.iter().zip(&sent).map(|(row, s)| row[j] * s).sum();
+            prop_assert!(received < 1.0 + 1e-9);
         }
         for (i, limit) in forward.saturation_loads().into_iter().enumerate() {
             prop_assert!(sent[i] <= load * shares[i] + 1e-9 && rates[i] > 0.0 && rates[i] <= 1.0);

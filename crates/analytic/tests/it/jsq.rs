@@ -95,9 +95,9 @@ fn brute_force(on_rate: f64, nodes: usize, cap: usize) -> Vec<[f64; 2]> {
     let total: f64 = weights.iter().sum();
     let mut tails = vec![[0.0; 2]; cap];
     for (state, weight) in weights.iter().enumerate() {
-        tails[..=state % side / 2]
-            .iter_mut()
-            .for_each(|tail| tail[state % 2] += weight / total);
+        for tail in &mut tails[..=state % side / 2] {
+            tail[state % 2] += weight / total;
+        }
     }
     tails
 }

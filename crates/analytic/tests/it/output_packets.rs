@@ -186,16 +186,20 @@ fn brute_force(p: f64, table: &[(u32, f64)], buffer: usize) -> (f64, [f64; 16], 
             }
         }
         for (mut held, mass) in std::mem::take(&mut states) {
-            held.iter_mut().take(1).for_each(|left| *left -= 1);
+            if let Some(left) = held.first_mut() {
+                *left -= 1;
+            }
             held.retain(|&left| left > 0);
             result.2[held.iter().sum::<u32>() as usize] += mass;
             *states.entry(held).or_default() += mass;
         }
         // A busy output with one length is nearly periodic; averaging two steps damps that.
-        previous
-            .into_iter()
-            .for_each(|(held, mass)| *states.entry(held).or_default() += mass);
-        states.values_mut().for_each(|mass| *mass /= 2.0);
+        for (held, mass) in previous {
+            *states.entry(held).or_default() += mass;
+        }
+        for mass in states.values_mut() {
+            *mass /= 2.0;
+        }
     }
     result
 }
@@ -204,13 +208,15 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn a_finite_buffer_matches_brute_force(p in 0.01..0.6, buffer in 0..4_usize, shape in 0..3_usize) {
+    fn a_finite_buffer_matches_brute_force(
+        p in 0.01..0.6, buffer in 0..4_usize, shape in 0..3_usize,
+    ) {
         let table = [vec![(1, 1.0)], vec![(2, 1.0)], vec![(1, 0.6), (3, 0.4)]][shape].clone();
         let (lost, waits, workloads) = brute_force(p, &table, buffer);
         let queue = output(&[(2, p, Lengths::from_pmf(table).unwrap())]);
         let finite = queue.with_buffer(buffer as u32).unwrap();
-let wait = finite.wait().unwrap();
-let workload = finite.workload().unwrap();
+        let wait = finite.wait().unwrap();
+        let workload = finite.workload().unwrap();
         close(finite.loss_probability(), lost / (2.0 * p), 1e-8);
         close(finite.throughput(), queue.load() * (1.0 - lost / (2.0 * p)), 1e-8);
         for n in 0..16 {

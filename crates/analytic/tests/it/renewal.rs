@@ -135,9 +135,9 @@ fn brute_force(inputs: usize, gaps: &[(u32, f64)], share: f64, length: usize) ->
                 let target = law.entry(next).or_insert([0.0; LEVELS]);
                 for (level, q) in levels.iter().enumerate() {
                     target[(level + packets * length).saturating_sub(1).min(LEVELS - 1)] += p * q;
-                    (0..packets).for_each(|k| {
-                        wait[level + k * length] += p * q * mean / share / inputs as f64
-                    });
+                    for k in 0..packets {
+                        wait[level + k * length] += p * q * mean / share / inputs as f64;
+                    }
                 }
             }
         }
@@ -189,8 +189,8 @@ fn eight_inputs_decay_at_the_decay_rate() {
         solution.tail_constant().unwrap() * (-60.0 * rate).exp(),
         1e-8,
     );
-    // The output is idle for 1 − load of the slots, and each packet adds L wait + L (L − 1)/2 to Σ
-    // J.
+    // The output is idle for 1 − load of the slots, and each packet adds L wait + L (L − 1)/2
+    // to Σ J.
     close(
         solution.mean_workload(),
         0.7 * (solution.mean_wait() + 1.5),
@@ -330,8 +330,10 @@ proptest! {
         let share = (load / full_load).min(1.0);
         let solution = solve(&[feed(inputs, gaps, share, table(&[(length, 1.0)]))]).unwrap();
         let in_service = f64::from(length - 1) / 2.0;
-        close(solution.mean_workload(), share * full_load * (solution.mean_wait() + in_service), 1e-9);
+        let work = share * full_load * (solution.mean_wait() + in_service);
+        close(solution.mean_workload(), work, 1e-9);
         close((1..2000).map(|n| solution.workload().tail(n)).sum(), solution.mean_workload(), 1e-9);
-        close((1..2000).map(|n| solution.wait().unwrap().tail(n)).sum(), solution.mean_wait(), 1e-9);
+        let wait = solution.wait().unwrap();
+        close((1..2000).map(|n| wait.tail(n)).sum(), solution.mean_wait(), 1e-9);
     }
 }

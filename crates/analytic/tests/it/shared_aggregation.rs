@@ -1,86 +1,81 @@
 //! The Aggregation model against independent solutions and closed forms.
 
 use proptest::prelude::*;
+use switchlab_analytic::Error;
 use switchlab_analytic::shared_buffer::{
     Order, Policy, Switch, Traffic, aggregation, aggregation_without_rewinding,
 };
-use switchlab_analytic::{Error, Probability};
 
-use crate::support::{all_close, close, seeded};
+use crate::support::{close, seeded, switch};
 
-fn switch(ports: u32, buffer: u32, load: f64, burst_length: Option<f64>) -> Switch {
-    let load = Probability::new(load).unwrap();
-    let traffic = burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff {
-        load,
-        burst_length,
-    });
-    Switch {
-        ports,
-        buffer,
-        wavelengths: 1,
-        order: Order::ReceiveFirst,
-        policy: Policy::RandomPushout,
-        traffic,
+/// A row of the table: a switch, and what separate programs found for it.
+struct Row {
+    switch: Switch,
+    exact_loss: f64,
+    loss: f64,
+    delay: f64,
+}
+
+fn parse(line: &str) -> Row {
+    let fields: Vec<&str> = line.split(',').collect();
+    let number = |column: usize| fields[column].parse::<f64>().unwrap();
+    let order = if fields[3] == "transmit-first" {
+        Order::TransmitFirst
+    } else {
+        Order::ReceiveFirst
+    };
+    let bursts = (!fields[4].is_empty()).then(|| number(4));
+    Row {
+        switch: Switch {
+            wavelengths: number(2) as u32,
+            order,
+            ..switch(number(0) as u32, number(1) as u32, number(5), bursts)
+        },
+        exact_loss: number(6),
+        loss: number(8),
+        delay: number(9),
     }
 }
 
-/// Each switch with its exact loss and delay, then its Aggregation loss and delay.
-fn table(on_off: bool) -> Vec<(Switch, [f64; 4])> {
-    let rows = include_str!("../data/shared-buffer.csv")
-        .lines()
-        .skip(1)
-        .map(|line| line.split(',').collect::<Vec<_>>());
-    let parse = |row: Vec<&str>| {
-        let number = |column: usize| row[column].parse::<f64>().unwrap();
-        let order = if row[3] == "transmit-first" {
-            Order::TransmitFirst
-        } else {
-            Order::ReceiveFirst
-        };
-        let base = switch(
-            number(0) as u32,
-            number(1) as u32,
-            number(5),
-            on_off.then(|| number(4)),
-        );
-        (
-            Switch {
-                wavelengths: number(2) as u32,
-                order,
-                ..base
-            },
-            [6, 7, 8, 9].map(number),
-        )
-    };
-    rows.filter(|row| row[4].is_empty() != on_off)
+/// The rows whose traffic is `wanted`.
+fn table(wanted: impl Fn(Traffic) -> bool) -> Vec<Row> {
+    let lines = include_str!("../data/shared-buffer.csv").lines().skip(1);
+    lines
         .map(parse)
+        .filter(|row| wanted(row.switch.traffic))
         .collect()
+}
+
+fn is_on_off(traffic: Traffic) -> bool {
+    matches!(traffic, Traffic::OnOff { .. })
 }
 
 #[test]
 fn bernoulli_matches_the_table() {
-    let rows = table(false);
+    let rows = table(|traffic| !is_on_off(traffic));
     assert_eq!(rows.len(), 22);
-    for (switch, [_, _, loss, delay]) in rows {
-        let solution = aggregation(&switch).unwrap();
-        all_close(&[solution.loss, solution.mean_delay], &[loss, delay], 1e-6);
+    for row in rows {
+        let solution = aggregation(&row.switch).unwrap();
+        close(solution.loss, row.loss, 1e-6);
+        close(solution.mean_delay, row.delay, 1e-6);
     }
 }
 
 #[test]
 fn on_off_without_rewinding_matches_the_table() {
-    let rows = table(true);
+    let rows = table(is_on_off);
     assert_eq!(rows.len(), 4);
-    for (switch, [_, _, loss, delay]) in rows {
-        let solution = aggregation_without_rewinding(&switch).unwrap();
-        all_close(&[solution.loss, solution.mean_delay], &[loss, delay], 1e-3);
+    for row in rows {
+        let solution = aggregation_without_rewinding(&row.switch).unwrap();
+        close(solution.loss, row.loss, 1e-3);
+        close(solution.mean_delay, row.delay, 1e-3);
     }
 }
 
 #[test]
 fn rewinding_brings_the_loss_near_the_exact_one() {
-    for (switch, [loss, ..]) in table(true) {
-        close(aggregation(&switch).unwrap().loss, loss, 0.05);
+    for row in table(is_on_off) {
+        close(aggregation(&row.switch).unwrap().loss, row.exact_loss, 0.05);
     }
 }
 
@@ -198,7 +193,8 @@ proptest! {
         bursts in prop_oneof![Just(None), Just(Some(1.0)), (1.0..20.0).prop_map(Some)],
     ) {
         let load = share * bursts.map_or(1.0, |length: f64| length / (length + 1.0));
-        let solution = aggregation(&Switch { wavelengths, order, ..switch(ports, buffer, load, bursts) }).unwrap();
+        let case = Switch { wavelengths, order, ..switch(ports, buffer, load, bursts) };
+        let solution = aggregation(&case).unwrap();
         prop_assert_eq!(solution.occupancy.len() as u32, buffer * wavelengths + 1);
         prop_assert!(solution.occupancy.iter().all(|&mass| mass >= 0.0));
         close(solution.occupancy.iter().sum(), 1.0, 1e-12);

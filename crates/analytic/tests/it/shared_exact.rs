@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
-use switchlab_analytic::shared_buffer::{Order, Policy, Switch, Traffic, exact, exact_states};
-use switchlab_analytic::{Error, Probability};
+use switchlab_analytic::Error;
+use switchlab_analytic::shared_buffer::{Order, Policy, Switch, exact, exact_states};
 
-use crate::support::{all_close, close, seeded};
+use crate::support::{all_close, close, seeded, switch};
 
 const ORDERS: [Order; 2] = [Order::ReceiveFirst, Order::TransmitFirst];
 const POLICIES: [Policy; 5] = [
@@ -16,22 +16,6 @@ const POLICIES: [Policy; 5] = [
     Policy::StaticThreshold(2),
     Policy::DynamicThreshold(1.0),
 ];
-
-fn switch(ports: u32, buffer: u32, load: f64, burst_length: Option<f64>) -> Switch {
-    let load = Probability::new(load).unwrap();
-    let traffic = burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff {
-        load,
-        burst_length,
-    });
-    Switch {
-        ports,
-        buffer,
-        wavelengths: 1,
-        order: ORDERS[0],
-        policy: POLICIES[0],
-        traffic,
-    }
-}
 
 #[test]
 fn matches_the_table() {
@@ -165,10 +149,9 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
                 } else {
                     [kept, arrived, spare]
                 };
-                parts
-                    .iter_mut()
-                    .zip(output)
-                    .for_each(|(part, value)| part.push(value));
+                for (part, value) in parts.iter_mut().zip(output) {
+                    part.push(value);
+                }
                 cells += all;
             }
             settle(case, parts, p, &mut ends);
@@ -203,9 +186,9 @@ fn brute_force(case: &Switch, load: f64, burst_length: Option<f64>) -> (f64, Vec
         .max_by(|&a, &b| now[a].total_cmp(&now[b]))
         .unwrap()] = true;
     for _ in 0..now.len() {
-        moves
-            .iter()
-            .for_each(|&(from, to, ..)| recurrent[to] |= recurrent[from]);
+        for &(from, to, ..) in &moves {
+            recurrent[to] |= recurrent[from];
+        }
     }
     for (((queues, _), p), _) in states
         .iter()
@@ -341,9 +324,14 @@ proptest! {
     /// Longest-queue drop loses least under uniform Bernoulli traffic: it keeps most outputs busy.
     #[test]
     fn is_a_distribution_and_no_policy_beats_longest_queue_drop(
-        ports in 1..6u32, buffer in 0..14u32, load in 0.01..1.0, order in 0..2usize, policy in 0..5usize,
+        ports in 1..6u32, buffer in 0..14u32, load in 0.01..1.0,
+        order in 0..2usize, policy in 0..5usize,
     ) {
-        let case = Switch { order: ORDERS[order], policy: POLICIES[policy], ..switch(ports, buffer, load, None) };
+        let case = Switch {
+            order: ORDERS[order],
+            policy: POLICIES[policy],
+            ..switch(ports, buffer, load, None)
+        };
         let solution = exact(&case).unwrap();
         prop_assert!(solution.occupancy.iter().all(|&p| p >= 0.0));
         close(solution.occupancy.iter().sum(), 1.0, 1e-12);

@@ -168,7 +168,9 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
             law = (0..ports * k).fold(law, receive);
         }
         before_sending.fill(0.0);
-        law.iter().for_each(|((x, _), p)| before_sending[x[0]] += p);
+        for ((x, _), p) in &law {
+            before_sending[x[0]] += p;
+        }
         law = then(assume(law), |(x, inputs)| {
             vec![(
                 state(x.iter().map(|x| x.saturating_sub(k)).collect(), inputs),
@@ -198,8 +200,9 @@ fn brute(switch: &Switch, queues: usize, model: Option<Rival>, slots: usize) -> 
         }
     }
     let mut occupancy = vec![0.0; pool + 1];
-    law.iter()
-        .for_each(|((x, _), p)| occupancy[x.iter().sum::<usize>()] += p);
+    for ((x, _), p) in &law {
+        occupancy[x.iter().sum::<usize>()] += p;
+    }
     Brute {
         loss,
         occupancy,
@@ -350,9 +353,9 @@ fn bad_switches_are_refused() {
             bursts(0.1, 0.5),
             bursts(0.1, f64::NAN),
         ];
-        invalid
-            .iter()
-            .for_each(|switch| assert!(matches!(rival(model, switch), Err(Error::Invalid(_)))));
+        for switch in &invalid {
+            assert!(matches!(rival(model, switch), Err(Error::Invalid(_))));
+        }
         let most = u32::MAX;
         for huge in [
             Switch {
@@ -427,17 +430,20 @@ proptest! {
     ) {
         let order = if receive_first { ReceiveFirst } else { TransmitFirst };
         let load = burst.map_or(load, |length: f64| load * (length / (length + 1.0)));
-        let (switch, models) = match burst {
-            Some(length) => (on_off(ports, buffer, order, load, length), 3),
-            None => (bernoulli(ports, buffer, order, load), 5),
+        let switch = match burst {
+            Some(length) => on_off(ports, buffer, order, load, length),
+            None => bernoulli(ports, buffer, order, load),
         };
-        for &model in &ALL[..models] {
+        // The last two models are defined only for Bernoulli traffic.
+        let models = if burst.is_some() { &ALL[..3] } else { &ALL[..] };
+        for &model in models {
             let solved = rival(model, &Switch { wavelengths, ..switch }).unwrap();
             prop_assert!((0.0..=1.0).contains(&solved.loss));
             prop_assert_eq!(solved.occupancy.len() as u32, buffer * wavelengths + 1);
             prop_assert!(solved.occupancy.iter().all(|&p| p >= 0.0));
             close(solved.occupancy.iter().sum(), 1.0, 1e-12);
-            let mean = solved.occupancy.iter().zip(0..).map(|(p, cells)| p * f64::from(cells)).sum();
+            let levels = solved.occupancy.iter().zip(0..);
+            let mean = levels.map(|(p, cells)| p * f64::from(cells)).sum();
             close(solved.mean_delay * load * f64::from(ports * wavelengths), mean, 1e-12);
         }
     }

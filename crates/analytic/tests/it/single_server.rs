@@ -121,7 +121,8 @@ proptest! {
             let weight = |n| f64::powi(load, n as i32);
             (0..=last).map(|n| weight(n) * f(n)).sum::<f64>() / (0..=last).map(weight).sum::<f64>()
         };
-        let erlang = |n| (0..n).map(|j| (1..=j).fold((-x).exp(), |p, i| p * x / i as f64)).sum::<f64>();
+        let poisson = |j: usize| (1..=j).fold((-x).exp(), |p, i| p * x / i as f64);
+        let erlang = |n| (0..n).map(poisson).sum::<f64>();
         close(queue.loss_probability(), mean(buffer + 1, &|n| f64::from(n > buffer)), 1e-11);
         close(queue.throughput(), mean(buffer + 1, &|n| f64::from(n > 0)), 1e-11);
         close(queue.mean_wait(), mean(buffer, &|n| 2.0 * n as f64), 1e-11);

@@ -1,7 +1,8 @@
 //! What the topics share.
 
 use proptest::test_runner::{Config, RngSeed};
-use switchlab_analytic::Rate;
+use switchlab_analytic::shared_buffer::{Order, Policy, Switch, Traffic};
+use switchlab_analytic::{Probability, Rate};
 
 #[track_caller]
 pub fn close(actual: f64, expected: f64, relative: f64) {
@@ -22,6 +23,23 @@ pub fn all_close(actual: &[f64], expected: &[f64], relative: f64) {
 
 pub fn rate(value: f64) -> Rate {
     Rate::new(value).unwrap()
+}
+
+/// A receive-first switch with one wavelength and random push-out.
+pub fn switch(ports: u32, buffer: u32, load: f64, burst_length: Option<f64>) -> Switch {
+    let load = Probability::new(load).unwrap();
+    let traffic = burst_length.map_or(Traffic::Bernoulli(load), |burst_length| Traffic::OnOff {
+        load,
+        burst_length,
+    });
+    Switch {
+        ports,
+        buffer,
+        wavelengths: 1,
+        order: Order::ReceiveFirst,
+        policy: Policy::RandomPushout,
+        traffic,
+    }
 }
 
 pub fn seeded() -> Config {
