@@ -20,7 +20,30 @@ pub(crate) fn ensure(
     }
 }
 
+pub(crate) fn ensure_at_least(name: &str, value: f64, least: f64) -> Result<(), InvalidParameter> {
+    ensure(value.is_finite() && value >= least, || {
+        format!("{name} must be finite and at least {least}, not {value}")
+    })
+}
+
+pub(crate) fn ensure_above(name: &str, value: f64, bound: f64) -> Result<(), InvalidParameter> {
+    ensure(value.is_finite() && value > bound, || {
+        format!("{name} must be finite and above {bound}, not {value}")
+    })
+}
+
 /// A number from 0 to 1.
+///
+/// ```
+/// # use switchlab_engine::{Probability, StreamFamily};
+/// let load = Probability::new(0.8)?;
+/// let mut stream = StreamFamily::new(1).stream(0);
+/// let arrivals = (0..10_000).filter(|_| load.happens(&mut stream)).count();
+/// assert!((7800..8200).contains(&arrivals));
+///
+/// assert!(Probability::new(1.1).is_err());
+/// # Ok::<(), switchlab_engine::InvalidParameter>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Probability {
     value: f64,
@@ -59,6 +82,13 @@ impl Probability {
 }
 
 /// Events in a unit of time: finite and not negative.
+///
+/// ```
+/// # use switchlab_engine::Rate;
+/// assert_eq!(Rate::new(2.5)?.get(), 2.5);
+/// assert!(Rate::new(-1.0).is_err());
+/// # Ok::<(), switchlab_engine::InvalidParameter>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Rate(f64);
 

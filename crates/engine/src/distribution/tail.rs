@@ -5,119 +5,115 @@ use std::f64::consts::SQRT_2;
 use statrs::function::erf::erfc;
 use statrs::function::gamma::gamma_ur;
 
-use super::{Distribution, Law};
+use super::mixture::Mixture;
+use super::moments::Moments;
+use super::prepared::PreparedLaw;
 
-/// P(X > x), E[X; X > x] and E[X²; X > x] for some level x.
-pub(super) type Moments = [f64; 3];
-
-impl Distribution {
-    /// P(X > `level`), E[X; X > `level`] and E[X²; X > `level`].
-    pub fn moments_above(&self, level: f64) -> [f64; 3] {
-        let shift = self.shift;
-        let unshifted = level - shift;
-        let [chance, mean, square] = match unshifted < self.floor {
-            true => self.raised_moments(),
-            false => self.law_moments_above(unshifted),
-        };
-        [
-            chance,
-            mean + shift * chance,
-            square + 2.0 * shift * mean + shift * shift * chance,
-        ]
-    }
-
-    /// The moments of the law once the values under the floor are raised to it.
-    pub(super) fn raised_moments(&self) -> Moments {
-        let [chance, mean, square] = self.law_moments_above(self.floor);
-        let raised = 1.0 - chance;
-        [
-            1.0,
-            mean + raised * self.floor,
-            square + raised * self.floor * self.floor,
-        ]
-    }
-
-    /// The same for the law alone, at a level that is not negative.
-    fn law_moments_above(&self, level: f64) -> Moments {
-        let of_atom =
-            |value: f64| powers(value).map(|power| if value > level { power } else { 0.0 });
-        match &self.law {
-            Law::Constant(value)
-            | Law::Lognormal {
-                mean: value,
-                std_dev: 0.0,
-            } => of_atom(*value),
-            Law::Exponential { mean } => erlang_above(1.0, *mean, level),
-            Law::Erlang { shape, mean } => erlang_above(f64::from(*shape), *mean, level),
-            Law::Geometric { mean } => {
-                // It has no memory: past a whole number, it is that number plus a fresh value.
-                let passed = level.floor();
-                let square = passed * passed + 2.0 * passed * mean + 2.0 * mean * mean - mean;
-                [1.0, passed + mean, square].map(|moment| moment * (1.0 - 1.0 / mean).powf(passed))
+impl PreparedLaw {
+    /// The moments over the values above `level`, which is not negative.
+    pub fn moments_above(&self, level: f64) -> Moments {
+        match *self {
+            Self::Constant(value) => atom_above(value, level),
+            Self::Exponential { mean } => erlang_above(1.0, mean, level),
+            Self::Geometric { mean, .. } => geometric_above(mean, level),
+            Self::Uniform { min, max } if min == max => atom_above(min, level),
+            Self::Uniform { min, max } => uniform_above(min, max, level),
+            Self::Discrete(ref values) => mixed(values, |value| atom_above(value, level)),
+            Self::Erlang { shape, mean } => erlang_above(shape, mean, level),
+            Self::Hyperexponential(ref means) => {
+                mixed(means, |mean| erlang_above(1.0, mean, level))
             }
-            Law::Uniform { min, max } if min == max => of_atom(*min),
-            Law::Uniform { min, max } => {
-                let from = level.clamp(*min, *max);
-                [1, 2, 3].map(|power| {
-                    (max.powi(power) - from.powi(power)) / (f64::from(power) * (max - min))
-                })
-            }
-            Law::Discrete {
-                values,
-                probabilities,
-            } => mixed(probabilities, values.iter().map(|&value| of_atom(value))),
-            Law::Hyperexponential {
-                means,
-                probabilities,
-            } => mixed(
-                probabilities,
-                means.iter().map(|&mean| erlang_above(1.0, mean, level)),
-            ),
-            Law::Lognormal { .. } => {
-                let [centre, spread] = self.derived;
-                [0.0, 1.0, 2.0].map(|power: f64| {
-                    let whole = (power * centre + (power * spread).powi(2) / 2.0).exp();
-                    whole
-                        * erfc((level.ln() - centre - power * spread * spread) / (spread * SQRT_2))
-                        / 2.0
-                })
-            }
-            Law::Pareto { shape, .. } => {
-                let scale = self.derived[0];
-                let from = level.max(scale);
-                let chance = (scale / from).powf(*shape);
-                [0.0, 1.0, 2.0].map(|power| match *shape > power {
-                    true => chance * from.powf(power) * shape / (shape - power),
-                    false => f64::INFINITY,
-                })
-            }
+            Self::Lognormal {
+                mean, std_dev: 0.0, ..
+            } => atom_above(mean, level),
+            Self::Lognormal {
+                log_mean,
+                log_std_dev,
+                ..
+            } => lognormal_above(log_mean, log_std_dev, level),
+            Self::Pareto { shape, scale, .. } => pareto_above(shape, scale, level),
         }
     }
 }
 
-fn powers(value: f64) -> Moments {
-    [1.0, value, value * value]
+fn atom_above(value: f64, level: f64) -> Moments {
+    if value > level {
+        Moments::whole(value, value * value)
+    } else {
+        Moments::default()
+    }
+}
+
+/// The law has no memory: past a whole number, it is that number plus a fresh value.
+fn geometric_above(mean: f64, level: f64) -> Moments {
+    let passed = level.floor();
+    let chance = (1.0 - 1.0 / mean).powf(passed);
+    Moments {
+        chance,
+        mean: (passed + mean) * chance,
+        square: (passed * passed + 2.0 * passed * mean + 2.0 * mean * mean - mean) * chance,
+    }
+}
+
+fn uniform_above(min: f64, max: f64, level: f64) -> Moments {
+    let from = level.clamp(min, max);
+    let integral =
+        |power: i32| (max.powi(power) - from.powi(power)) / (f64::from(power) * (max - min));
+    Moments {
+        chance: integral(1),
+        mean: integral(2),
+        square: integral(3),
+    }
 }
 
 fn erlang_above(shape: f64, mean: f64, level: f64) -> Moments {
     let in_stages = level * shape / mean;
-    let tail = |shape: f64| match in_stages {
-        0.0 => 1.0,
-        in_stages if in_stages.is_finite() => gamma_ur(shape, in_stages),
-        _ => 0.0,
+    let tail = |shape: f64| {
+        if in_stages == 0.0 {
+            1.0
+        } else if in_stages.is_finite() {
+            gamma_ur(shape, in_stages)
+        } else {
+            0.0
+        }
     };
-    [
-        tail(shape),
-        mean * tail(shape + 1.0),
-        mean * mean * (1.0 + 1.0 / shape) * tail(shape + 2.0),
-    ]
+    Moments {
+        chance: tail(shape),
+        mean: mean * tail(shape + 1.0),
+        square: mean * mean * (1.0 + 1.0 / shape) * tail(shape + 2.0),
+    }
 }
 
-fn mixed(probabilities: &[f64], parts: impl Iterator<Item = Moments>) -> Moments {
-    probabilities
-        .iter()
-        .zip(parts)
-        .fold([0.0; 3], |sums, (probability, part)| {
-            std::array::from_fn(|power| sums[power] + probability * part[power])
-        })
+/// E\[X^k; X > x\] = E\[X^k\] P(Z > (ln x − μ − kσ²) / σ), for a standard normal Z.
+fn lognormal_above(log_mean: f64, log_std_dev: f64, level: f64) -> Moments {
+    Moments::by_order(|order| {
+        let whole = (order * log_mean + (order * log_std_dev).powi(2) / 2.0).exp();
+        let distance = level.ln() - log_mean - order * log_std_dev * log_std_dev;
+        whole * erfc(distance / (log_std_dev * SQRT_2)) / 2.0
+    })
+}
+
+/// Above any level, the law is Pareto again, with that level as its scale.
+fn pareto_above(shape: f64, scale: f64, level: f64) -> Moments {
+    let from = level.max(scale);
+    let chance = (scale / from).powf(shape);
+    Moments::by_order(|order| {
+        if shape > order {
+            chance * from.powf(order) * shape / (shape - order)
+        } else {
+            f64::INFINITY
+        }
+    })
+}
+
+/// The moments of a mixture, from those of a branch of each size.
+fn mixed(mixture: &Mixture, of_size: impl Fn(f64) -> Moments) -> Moments {
+    let mut sum = Moments::default();
+    for branch in &mixture.branches {
+        let part = of_size(branch.size);
+        sum.chance += branch.probability * part.chance;
+        sum.mean += branch.probability * part.mean;
+        sum.square += branch.probability * part.square;
+    }
+    sum
 }

@@ -19,60 +19,86 @@ fn assert_mean(what: &str, expected: f64, mut draw: impl FnMut(&mut Stream) -> f
     );
 }
 
-/// Each law with its mean and variance.
-fn laws() -> [(Law, f64, f64); 9] {
-    let halves = vec![0.5, 0.5];
+/// A law with its textbook moments.
+struct Case {
+    law: Law,
+    mean: f64,
+    variance: f64,
+}
+
+fn cases() -> [Case; 9] {
     [
-        (Law::Constant(2.0), 2.0, 0.0),
-        (Law::Exponential { mean: 2.0 }, 2.0, 4.0),
-        (Law::Geometric { mean: 4.0 }, 4.0, 12.0),
-        (Law::Uniform { min: 1.0, max: 4.0 }, 2.5, 0.75),
-        (
-            Law::Discrete {
+        Case {
+            law: Law::Constant(2.0),
+            mean: 2.0,
+            variance: 0.0,
+        },
+        Case {
+            law: Law::Exponential { mean: 2.0 },
+            mean: 2.0,
+            variance: 4.0,
+        },
+        Case {
+            law: Law::Geometric { mean: 4.0 },
+            mean: 4.0,
+            variance: 12.0,
+        },
+        Case {
+            law: Law::Uniform { min: 1.0, max: 4.0 },
+            mean: 2.5,
+            variance: 0.75,
+        },
+        Case {
+            law: Law::Discrete {
                 values: vec![1.0, 5.0],
-                probabilities: halves.clone(),
+                probabilities: vec![0.5, 0.5],
             },
-            3.0,
-            4.0,
-        ),
-        (
-            Law::Erlang {
+            mean: 3.0,
+            variance: 4.0,
+        },
+        Case {
+            law: Law::Erlang {
                 shape: 3,
                 mean: 6.0,
             },
-            6.0,
-            12.0,
-        ),
-        (
-            Law::Hyperexponential {
+            mean: 6.0,
+            variance: 12.0,
+        },
+        Case {
+            law: Law::Hyperexponential {
                 means: vec![1.0, 3.0],
-                probabilities: halves,
+                probabilities: vec![0.5, 0.5],
             },
-            2.0,
-            6.0,
-        ),
-        (
-            Law::Lognormal {
+            mean: 2.0,
+            variance: 6.0,
+        },
+        Case {
+            law: Law::Lognormal {
                 mean: 2.0,
                 std_dev: 1.0,
             },
-            2.0,
-            1.0,
-        ),
-        (
-            Law::Pareto {
+            mean: 2.0,
+            variance: 1.0,
+        },
+        Case {
+            law: Law::Pareto {
                 mean: 1.2,
                 shape: 6.0,
             },
-            1.2,
-            0.06,
-        ),
+            mean: 1.2,
+            variance: 0.06,
+        },
     ]
 }
 
 #[test]
 fn each_law_has_its_textbook_moments_and_residual_life() {
-    for (law, mean, variance) in laws() {
+    for Case {
+        law,
+        mean,
+        variance,
+    } in cases()
+    {
         let what = format!("{law:?}");
         let mean = mean + 0.5;
         let distribution = Distribution::new(law, 0.5).unwrap();
@@ -90,7 +116,7 @@ fn each_law_has_its_textbook_moments_and_residual_life() {
 
 #[test]
 fn raised_values_and_tails_have_the_moments_of_the_samples() {
-    for (law, mean, _) in laws() {
+    for Case { law, mean, .. } in cases() {
         let what = format!("{law:?}");
         let plain = Distribution::new(law, 0.5).unwrap();
         let least = 0.5 + 1.1 * mean;
@@ -124,11 +150,12 @@ fn a_choice_gives_each_outcome_its_share_of_the_bits() {
     let weights = [0.1, 0.0, 0.65, 0.25, 0.0];
     let choice = Choice::new(&weights).unwrap();
     let mut counts = [0u32; 5];
-    (0..1u64 << 16).for_each(|step| counts[choice.outcome(step << 48)] += 1);
+    for step in 0..1u64 << 16 {
+        counts[choice.outcome(step << 48)] += 1;
+    }
     for (count, weight) in counts.into_iter().zip(weights) {
-        assert!(
-            (f64::from(count) - weight * 65536.0).abs() <= if weight > 0.0 { 5.0 } else { 0.0 }
-        );
+        let tolerance = if weight > 0.0 { 5.0 } else { 0.0 };
+        assert!((f64::from(count) - weight * 65536.0).abs() <= tolerance);
     }
 }
 
