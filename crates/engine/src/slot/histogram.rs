@@ -6,11 +6,14 @@
 
 use fearless_simd::prelude::*;
 
-use super::{LANES, Row, Rows, Vector};
+use super::rows::Rows;
+use super::vector::{LANES, Row, Vector};
 
+/// The values that share a word, each with a bit of its own.
 const BITS: usize = 32;
 /// The binary digits of a count that has not yet been moved to the totals.
 const PLANES: usize = 12;
+/// The rows that are summed in registers before their carry goes through the higher planes.
 const GROUP: usize = 8;
 
 /// How often each value came in each lane.
@@ -18,6 +21,7 @@ const GROUP: usize = 8;
 pub struct LaneHistogram {
     /// For each 32 values, the binary digits of their counts.
     planes: Rows,
+    /// The rows that the planes have counted since they were last emptied.
     in_planes: usize,
     totals: Vec<[u64; LANES]>,
 }
@@ -42,17 +46,13 @@ impl LaneHistogram {
 
     /// How often `value` came in `lane`.
     pub fn count(&self, value: usize, lane: usize) -> u64 {
-        let planes = self
-            .planes
-            .chunks(PLANES)
-            .nth(value / BITS)
-            .into_iter()
-            .flatten()
-            .enumerate();
-        self.totals[value][lane]
-            + planes
-                .map(|(digit, plane)| u64::from(plane[lane] >> (value % BITS) & 1) << digit)
-                .sum::<u64>()
+        let mut count = self.totals[value][lane];
+        if let Some(planes) = self.planes.chunks(PLANES).nth(value / BITS) {
+            for (digit, plane) in planes.iter().enumerate() {
+                count += u64::from(plane[lane] >> (value % BITS) & 1) << digit;
+            }
+        }
+        count
     }
 
     /// Counts the values of `rows`.
@@ -64,9 +64,9 @@ impl LaneHistogram {
             rows.as_chunks::<GROUP>()
         };
         for row in rest {
-            row.iter()
-                .enumerate()
-                .for_each(|(lane, &value)| self.totals[value as usize][lane] += 1);
+            for (lane, &value) in row.iter().enumerate() {
+                self.totals[value as usize][lane] += 1;
+            }
         }
         for group in groups {
             if self.in_planes + GROUP >= 1 << PLANES {
@@ -87,6 +87,7 @@ impl LaneHistogram {
         }
     }
 
+    /// Moves the counts in the planes to the totals.
     #[inline(always)]
     fn empty_planes<S: Simd>(&mut self, simd: S) {
         for (value, totals) in self.totals.iter_mut().enumerate() {
@@ -95,16 +96,16 @@ impl LaneHistogram {
                 let plane: Vector<S> = (*plane).simd_into(simd);
                 count = count + count + ((plane >> (value % BITS) as u32) & 1);
             }
-            totals
-                .iter_mut()
-                .zip(*count)
-                .for_each(|(total, count)| *total += u64::from(count));
+            for (total, count) in totals.iter_mut().zip(*count) {
+                *total += u64::from(count);
+            }
         }
         self.planes.fill([0; LANES]);
         self.in_planes = 0;
     }
 }
 
+/// Counts those values of `group` that belong to `word`.
 #[inline(always)]
 fn add_group<S: Simd>(simd: S, planes: &mut [Row; PLANES], group: &[Row; GROUP], word: u32) {
     let zero = Vector::splat(simd, 0);
@@ -112,18 +113,23 @@ fn add_group<S: Simd>(simd: S, planes: &mut [Row; PLANES], group: &[Row; GROUP],
     let mut carries = [zero; GROUP];
     for (bit, row) in carries.iter_mut().zip(group) {
         let value: Vector<S> = (*row).simd_into(simd);
-        *bit = (value >> 5).simd_eq(word).select(one << (value & 31), zero);
+        let is_in_word = (value >> BITS.ilog2()).simd_eq(word);
+        *bit = is_in_word.select(one << (value & (BITS as u32 - 1)), zero);
     }
     for (digit, plane) in planes.iter_mut().enumerate() {
         let mut sum: Vector<S> = (*plane).simd_into(simd);
+        // Full adders halve the carries at each digit; a half adder passes the last one on.
         let pairs = GROUP >> (digit + 1);
         for pair in 0..pairs {
             let a = carries[2 * pair];
             let b = carries[2 * pair + 1];
-            (sum, carries[pair]) = (sum ^ a ^ b, (a & b) | (sum & (a ^ b)));
+            carries[pair] = (a & b) | (sum & (a ^ b));
+            sum = sum ^ a ^ b;
         }
         if pairs == 0 {
-            (sum, carries[0]) = (sum ^ carries[0], sum & carries[0]);
+            let carry = carries[0];
+            carries[0] = sum & carry;
+            sum ^= carry;
         }
         *plane = *sum;
     }
@@ -144,14 +150,14 @@ mod tests {
                 .map(|_| std::array::from_fn(|_| below(&mut stream, values) as u32))
                 .collect();
             let mut histogram = LaneHistogram::new(values);
-            dispatch!(Level::new(), simd => rows.chunks(125).for_each(|rows| histogram.add(simd, rows)));
-            for (value, lane) in (0..values).flat_map(|value| [(value, 0), (value, 11)]) {
-                assert_eq!(
-                    histogram.count(value, lane),
-                    rows.iter()
-                        .filter(|row| row[lane] as usize == value)
-                        .count() as u64
-                );
+            for chunk in rows.chunks(125) {
+                dispatch!(Level::new(), simd => histogram.add(simd, chunk));
+            }
+            for value in 0..values {
+                for lane in [0, 11] {
+                    let plain = rows.iter().filter(|row| row[lane] as usize == value);
+                    assert_eq!(histogram.count(value, lane), plain.count() as u64);
+                }
             }
         }
     }

@@ -4,7 +4,7 @@
 use fearless_simd::{mask32x16, prelude::*};
 use rand::Rng;
 
-use super::{LANES, Row, Vector};
+use super::vector::{LANES, Row, Vector};
 use crate::{Choice, Probability, Stream};
 
 /// The generators' states between calls of a kernel.
@@ -49,6 +49,11 @@ pub struct LaneChance {
 }
 
 impl LaneChance {
+    /// The share of itself by which rounding may move a probability.
+    const MOST_ROUNDING: f64 = 1e-5;
+    /// In a shared draw, a chance must still span this many of the values that the number leaves.
+    const LEAST_SHARED_VALUES: f64 = 1e6;
+
     /// `None` for a probability so small that rounding would move it by more than 1 part in
     /// 100,000.
     pub fn new(probability: Probability) -> Option<Self> {
@@ -58,12 +63,12 @@ impl LaneChance {
             threshold: rounded as u32,
             certain: rounded > f64::from(u32::MAX),
         };
-        ((rounded - scaled).abs() <= 1e-5 * scaled).then_some(chance)
+        ((rounded - scaled).abs() <= Self::MOST_ROUNDING * scaled).then_some(chance)
     }
 
     /// Whether the bits that a number below `count` leaves give it to 1 part in a million.
     pub fn can_share_draw(self, count: usize) -> bool {
-        f64::from(self.threshold) >= 1e6 * count as f64
+        f64::from(self.threshold) >= Self::LEAST_SHARED_VALUES * count as f64
     }
 }
 
@@ -98,7 +103,7 @@ impl<S: Simd> LaneRandom<S> {
     /// No count may pass 2^16.
     #[inline(always)]
     pub fn below(&mut self, count: Vector<S>) -> Vector<S> {
-        self.product(count).0
+        self.product(count).high
     }
 
     /// [`below`](Self::below) and [`happens`](Self::happens) from one draw, for a chance that
@@ -109,24 +114,13 @@ impl<S: Simd> LaneRandom<S> {
         count: Vector<S>,
         chance: LaneChance,
     ) -> (Vector<S>, mask32x16<S>) {
-        let (number, rest) = self.product(count);
-        (
-            number,
-            rest.simd_le(chance.threshold - u32::from(!chance.certain)),
-        )
+        let product = self.product(count);
+        let last_that_happens = chance.threshold - u32::from(!chance.certain);
+        (product.high, product.low.simd_le(last_that_happens))
     }
 
-    /// The high and the low half of a 32 × 32-bit product, from two products that fit in a lane.
-    #[inline(always)]
-    fn product(&mut self, count: Vector<S>) -> (Vector<S>, Vector<S>) {
-        let bits = self.bits();
-        let low = (bits & 0xffff) * count;
-        let high = (bits >> 16) * count + (low >> 16);
-        (high >> 16, (high << 16) | (low & 0xffff))
-    }
-
-    /// The same in the lanes of `mask`. The others draw nothing, so no lane's history touches
-    /// another's.
+    /// [`below`](Self::below) in the lanes of `mask`. The others draw nothing, so no lane's history
+    /// touches another's.
     #[inline(always)]
     pub fn below_where(&mut self, mask: mask32x16<S>, count: Vector<S>) -> Vector<S> {
         let [a, b, c, d] = self.0;
@@ -149,6 +143,24 @@ impl<S: Simd> LaneRandom<S> {
         }
         drawn
     }
+
+    /// 32 uniform bits times `count`, from two products that fit in a lane.
+    #[inline(always)]
+    fn product(&mut self, count: Vector<S>) -> Product<S> {
+        let bits = self.bits();
+        let lower = (bits & 0xffff) * count;
+        let upper = (bits >> 16) * count + (lower >> 16);
+        Product {
+            high: upper >> 16,
+            low: (upper << 16) | (lower & 0xffff),
+        }
+    }
+}
+
+/// The halves of a 64-bit product in each lane.
+struct Product<S: Simd> {
+    high: Vector<S>,
+    low: Vector<S>,
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use super::{LANES, Row};
+use super::vector::{LANES, Row};
 
 /// A list of rows. In a plain `Vec`, every row would straddle two lines.
 #[derive(Clone, Debug)]
