@@ -8,6 +8,19 @@ use crate::Stream;
 use crate::quantity::{InvalidParameter, ensure};
 
 /// A distribution on 0, 1, ..., n − 1.
+///
+/// ```
+/// # use switchlab_engine::{Choice, StreamFamily};
+/// let output = Choice::new(&[3.0, 0.0, 1.0])?;
+/// let mut stream = StreamFamily::new(1).stream(0);
+/// let mut counts = [0; 3];
+/// for _ in 0..10_000 {
+///     counts[output.sample(&mut stream)] += 1;
+/// }
+/// assert!((7300..7700).contains(&counts[0]));
+/// assert_eq!(counts[1], 0);
+/// # Ok::<(), switchlab_engine::InvalidParameter>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
     columns: Vec<Column>,
@@ -28,27 +41,13 @@ impl Choice {
             weights.iter().all(|&weight| weight >= 0.0) && total > 0.0 && total.is_finite(),
             || "weights must be finite, at least 0 and not all 0".into(),
         )?;
-        let mut heights: Vec<f64> = weights
+        let heights = weights
             .iter()
-            .map(|w| w / total * weights.len() as f64)
+            .map(|weight| weight / total * weights.len() as f64)
             .collect();
-        let mut columns: Vec<_> = (0..weights.len() as u32)
-            .map(|alias| Column { keep: 0, alias })
-            .collect();
-        let (mut short, mut tall): (Vec<_>, Vec<_>) =
-            (0..weights.len()).partition(|&i| heights[i] < 1.0);
-        while let (Some(&low), Some(&high)) = (short.last(), tall.last()) {
-            short.pop();
-            columns[low] = Column {
-                keep: (heights[low] * 2f64.powi(64)) as u64,
-                alias: high as u32,
-            };
-            heights[high] -= 1.0 - heights[low];
-            if heights[high] < 1.0 {
-                short.extend(tall.pop());
-            }
-        }
-        Ok(Self { columns })
+        Ok(Self {
+            columns: level_columns(heights),
+        })
     }
 
     /// One outcome, with probabilities resolved to 2^-64.
@@ -69,4 +68,29 @@ impl Choice {
             column.alias as usize,
         )
     }
+}
+
+/// Brings columns whose mean height is 1 to that height: each short one is filled from a tall one.
+fn level_columns(mut heights: Vec<f64>) -> Vec<Column> {
+    // A column that is never filled is its own alias.
+    let mut columns: Vec<Column> = (0..heights.len() as u32)
+        .map(|alias| Column { keep: 0, alias })
+        .collect();
+    let (mut short, mut tall): (Vec<_>, Vec<_>) =
+        (0..heights.len()).partition(|&index| heights[index] < 1.0);
+    while let Some(low) = short.pop()
+        && let Some(high) = tall.pop()
+    {
+        columns[low] = Column {
+            keep: (heights[low] * 2f64.powi(64)) as u64,
+            alias: high as u32,
+        };
+        heights[high] -= 1.0 - heights[low];
+        if heights[high] < 1.0 {
+            short.push(high);
+        } else {
+            tall.push(high);
+        }
+    }
+    columns
 }

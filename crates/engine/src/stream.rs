@@ -6,7 +6,19 @@ use rand_distr::Exp1;
 /// The generator of one replication.
 pub type Stream = rand_pcg::Pcg64Mcg;
 
+/// Four rounds make a strong pseudorandom permutation (Luby and Rackoff).
+const FEISTEL_ROUNDS: u64 = 4;
+
 /// A numbered set of independent streams.
+///
+/// ```
+/// # use switchlab_engine::{StreamFamily, exponential};
+/// let family = StreamFamily::new(42);
+/// let first_value = |family: StreamFamily, number| exponential(&mut family.stream(number));
+/// assert_eq!(first_value(family, 7), first_value(family, 7));
+/// assert_ne!(first_value(family, 7), first_value(family, 8));
+/// assert_ne!(first_value(family, 7), first_value(family.branch(1), 7));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StreamFamily([u64; 2]);
 
@@ -20,11 +32,10 @@ impl StreamFamily {
     pub fn branch(self, label: u64) -> Self {
         // A Feistel network: for one label, distinct keys stay distinct.
         let [mut left, mut right] = self.0;
-        for round in 1..=4u64 {
-            (left, right) = (
-                right,
-                left ^ mix(right.wrapping_add(mix(label ^ round << 60))),
-            );
+        for round in 1..=FEISTEL_ROUNDS {
+            let round_key = mix(label ^ (round << 60));
+            left ^= mix(right.wrapping_add(round_key));
+            std::mem::swap(&mut left, &mut right);
         }
         Self([left, right])
     }

@@ -16,18 +16,34 @@ pub enum Phase {
 }
 
 /// Events in the order that the [crate's front page](crate#the-order-of-events) sets out.
+///
+/// ```
+/// # use switchlab_engine::continuous::{EventList, Phase};
+/// let mut events = EventList::default();
+/// events.schedule(1.0, Phase::Beginning, "arrival");
+/// events.schedule(1.0, Phase::Ending, "departure");
+/// events.schedule(5.0, Phase::Beginning, "later arrival");
+/// assert_eq!(events.pop_before(5.0), Some((1.0, "departure")));
+/// assert_eq!(events.pop_before(5.0), Some((1.0, "arrival")));
+/// assert_eq!(events.pop_before(5.0), None);
+/// ```
 #[derive(Clone, Debug)]
 pub struct EventList<E> {
     /// One event that is kept apart from the others.
     soon: Option<Entry<E>>,
     today: BinaryHeap<Entry<E>>,
-    /// The first node of each day's list; days a whole calendar apart share a list.
+    /// The first node on each page. Days a whole calendar apart share a page.
     calendar: Vec<u32>,
+    /// The linked lists of all pages, and one of free nodes.
     nodes: Vec<Node<E>>,
     first_free: u32,
+    /// The events in the calendar.
     later_count: usize,
+    /// The number of the present day.
     day: i64,
+    /// 0 makes all time one day, and the list a plain heap.
     days_per_time: f64,
+    /// The events that were ever scheduled.
     scheduled: u64,
     /// Work that may still be spent before the length of a day is tuned again.
     credit: i64,
@@ -36,6 +52,16 @@ pub struct EventList<E> {
 const NO_NODE: u32 = u32::MAX;
 /// Up to this many events a plain heap is the faster list.
 const FEW_EVENTS: usize = 12;
+/// With several pages for each event, few events share a page with those of another day.
+const PAGES_PER_EVENT: usize = 4;
+/// Day numbers must stay well within the whole numbers that a double holds exactly.
+const MOST_DAYS: f64 = 1e15;
+
+/// The credit of a new list, which is tuned as soon as it has shown its spacing.
+const FIRST_CREDIT: i64 = 64;
+/// The credit after a tuning. It grows with the events, as the cost of the next tuning does.
+const BASE_CREDIT: i64 = 1024;
+const CREDIT_PER_EVENT: i64 = 256;
 
 #[derive(Clone, Copy, Debug)]
 struct Node<E> {
@@ -63,7 +89,7 @@ impl<E: Copy> Default for EventList<E> {
             day: 0,
             days_per_time: 0.0,
             scheduled: 0,
-            credit: 64,
+            credit: FIRST_CREDIT,
         }
     }
 }
@@ -112,6 +138,7 @@ impl<E: Copy> EventList<E> {
                 self.open_next_day();
             }
         }
+        // The earlier entry is the greater, and any entry is greater than none.
         if self.soon.as_ref() > self.today.peek() {
             return self
                 .soon
@@ -131,7 +158,7 @@ impl<E: Copy> EventList<E> {
         self.forget_later_days(1);
         self.day = 0;
         self.days_per_time = 0.0;
-        self.credit = 64;
+        self.credit = FIRST_CREDIT;
     }
 
     #[inline]
@@ -139,20 +166,29 @@ impl<E: Copy> EventList<E> {
         (time * self.days_per_time) as i64
     }
 
+    /// The number of pages is a power of two.
+    #[inline]
+    fn page_of(&self, day: i64) -> usize {
+        day as usize & (self.calendar.len() - 1)
+    }
+
+    /// Puts `entry` in today's heap, or at the head of its day's page.
     #[inline]
     fn file(&mut self, entry: Entry<E>) {
         let day = self.day_of(entry.time);
         if day <= self.day {
-            return self.today.push(entry);
+            self.today.push(entry);
+            return;
         }
-        let page = day as usize & (self.calendar.len() - 1);
+        let page = self.page_of(day);
         let node = Node {
             entry,
             next: self.calendar[page],
         };
         if let Some(free) = self.nodes.get_mut(self.first_free as usize) {
             self.calendar[page] = self.first_free;
-            self.first_free = std::mem::replace(free, node).next;
+            self.first_free = free.next;
+            *free = node;
         } else {
             self.calendar[page] = self.nodes.len() as u32;
             self.nodes.push(node);
@@ -160,22 +196,26 @@ impl<E: Copy> EventList<E> {
         self.later_count += 1;
     }
 
+    /// Moves the next day's events to the heap. Those of later days on its page stay there.
     #[inline]
     fn open_next_day(&mut self) {
         self.day += 1;
         self.credit -= 1;
-        let page = self.day as usize & (self.calendar.len() - 1);
+        let page = self.page_of(self.day);
         let mut index = std::mem::replace(&mut self.calendar[page], NO_NODE);
         while let Some(&Node { entry, next }) = self.nodes.get(index as usize) {
-            let list = if self.day_of(entry.time) <= self.day {
+            let is_due = self.day_of(entry.time) <= self.day;
+            let node = &mut self.nodes[index as usize];
+            if is_due {
+                node.next = self.first_free;
+                self.first_free = index;
                 self.today.push(entry);
                 self.later_count -= 1;
-                &mut self.first_free
             } else {
+                node.next = self.calendar[page];
+                self.calendar[page] = index;
                 self.credit -= 1;
-                &mut self.calendar[page]
-            };
-            self.nodes[index as usize].next = std::mem::replace(list, index);
+            }
             index = next;
         }
     }
@@ -192,6 +232,23 @@ impl<E: Copy> EventList<E> {
     #[cold]
     fn tune(&mut self) {
         let mut entries = std::mem::take(&mut self.today).into_vec();
+        self.copy_later_days(&mut entries);
+        self.forget_later_days((PAGES_PER_EVENT * entries.len()).next_power_of_two());
+        self.credit = BASE_CREDIT + CREDIT_PER_EVENT * entries.len() as i64;
+        self.set_day_length(&mut entries);
+
+        let mut due = Vec::with_capacity(entries.len());
+        for entry in entries {
+            if self.day_of(entry.time) <= self.day {
+                due.push(entry);
+            } else {
+                self.file(entry);
+            }
+        }
+        self.today = due.into();
+    }
+
+    fn copy_later_days(&self, entries: &mut Vec<Entry<E>>) {
         for &first in &self.calendar {
             let mut index = first;
             while let Some(node) = self.nodes.get(index as usize) {
@@ -199,32 +256,27 @@ impl<E: Copy> EventList<E> {
                 index = node.next;
             }
         }
-        let count = entries.len();
-        self.forget_later_days((4 * count).next_power_of_two());
+    }
+
+    /// Makes a day hold about one of the nearest quarter of `entries`, and today that of the first.
+    fn set_day_length(&mut self, entries: &mut [Entry<E>]) {
         self.day = 0;
         self.days_per_time = 0.0;
-        self.credit = 1024 + 256 * count as i64;
-        if count > FEW_EVENTS {
-            let (nearest, quartile, _) = entries.select_nth_unstable_by(count / 4, |a, b| b.cmp(a));
-            let first = nearest
-                .iter()
-                .map(|entry| entry.time)
-                .fold(quartile.time, f64::min);
-            let density = (count / 4) as f64 / (quartile.time - first);
-            // Days must stay countable; where events coincide, the heap does all the work.
-            if density * quartile.time < 1e15 {
-                self.days_per_time = density;
-                self.day = self.day_of(first);
-            }
+        if entries.len() <= FEW_EVENTS {
+            return;
         }
-        entries.retain(|&entry| {
-            let is_due = self.day_of(entry.time) <= self.day;
-            if !is_due {
-                self.file(entry);
-            }
-            is_due
-        });
-        self.today = entries.into();
+        let quarter = entries.len() / 4;
+        let (nearest, quartile, _) = entries.select_nth_unstable_by(quarter, |a, b| b.cmp(a));
+        let first = nearest
+            .iter()
+            .map(|entry| entry.time)
+            .fold(quartile.time, f64::min);
+        let density = quarter as f64 / (quartile.time - first);
+        // Where events coincide, the heap does all the work.
+        if density * quartile.time < MOST_DAYS {
+            self.days_per_time = density;
+            self.day = self.day_of(first);
+        }
     }
 }
 

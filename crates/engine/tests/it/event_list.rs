@@ -22,15 +22,18 @@ fn endings_come_first_and_then_the_order_of_scheduling() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        cases: 24,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
     })]
 
     /// Delays mix ties, a wide range of scales and far outliers, through several tunings.
     #[test]
     fn the_order_is_that_of_a_sorted_set(seed: u128, pending in 1..200usize, scale in -6..6i32) {
         let mut stream = StreamFamily::new(seed).stream(0);
-let mut events = EventList::default();
-let mut sorted = std::collections::BTreeSet::new();
+        let mut events = EventList::default();
+        let mut sorted = std::collections::BTreeSet::new();
         let mut now = 0.0f64;
         for number in 0..20_000 {
             let delay = 10f64.powi(scale) * match below(&mut stream, 200) {
@@ -40,8 +43,11 @@ let mut sorted = std::collections::BTreeSet::new();
                 _ => exponential(&mut stream),
             };
             let phase = [Phase::Ending, Phase::Beginning][below(&mut stream, 2)];
-            let schedule = if number % 3 == 0 { EventList::schedule_soon } else { EventList::schedule };
-schedule(&mut events, now + delay, phase, number);
+            if number % 3 == 0 {
+                events.schedule_soon(now + delay, phase, number);
+            } else {
+                events.schedule(now + delay, phase, number);
+            }
             sorted.insert(((now + delay).to_bits(), phase as u8, number));
             while sorted.len() > pending + below(&mut stream, 4) {
                 let (time, _, expected) = sorted.pop_first().unwrap();
