@@ -7,9 +7,12 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-/// The bits of a double that its bin leaves out.
-const DROPPED_BITS: u32 = 42;
-const BINS_IN_OCTAVE: u64 = 1 << 10;
+/// The bits of a double's fraction that its bin keeps.
+const KEPT_BITS: u32 = 10;
+/// Those that it leaves out.
+const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - KEPT_BITS;
+const BINS_IN_OCTAVE: u64 = 1 << KEPT_BITS;
+/// The values that are listed one by one before octaves are opened.
 const MOST_SINGLE_VALUES: usize = 512;
 
 /// The values of one replication, kept to three significant digits.
@@ -100,6 +103,7 @@ impl Histogram {
         }
         let octave = bin.0 / BINS_IN_OCTAVE;
         let place = (bin.0 % BINS_IN_OCTAVE) as usize;
+        // An octave before the first wraps around, and is not found either.
         let counts = self
             .octaves
             .get_mut(octave.wrapping_sub(self.first_octave) as usize);
@@ -129,7 +133,9 @@ impl Histogram {
     /// The bins that are not empty, rising, each with its count.
     pub(crate) fn counts(&self) -> Vec<(Bin, u64)> {
         let mut counts: Vec<(Bin, u64)> = self.first_values.iter().map(|&bin| (bin, 1)).collect();
-        counts.extend((self.zeros > 0).then_some((Bin::ZERO, self.zeros)));
+        if self.zeros > 0 {
+            counts.push((Bin::ZERO, self.zeros));
+        }
         for (octave, bins) in (self.first_octave..).zip(&self.octaves) {
             for (bin, &count) in (octave * BINS_IN_OCTAVE..).zip(bins) {
                 if count > 0 {
@@ -138,9 +144,15 @@ impl Histogram {
             }
         }
         counts.sort_by_key(|&(bin, _)| bin);
-        let total =
-            |alike: &[(Bin, u64)]| (alike[0].0, alike.iter().map(|&(_, count)| count).sum());
-        counts.chunk_by(|a, b| a.0 == b.0).map(total).collect()
+        // A bin may be listed several times, by the first values and by its octave.
+        let mut totals: Vec<(Bin, u64)> = Vec::with_capacity(counts.len());
+        for (bin, count) in counts {
+            match totals.last_mut() {
+                Some((last, total)) if *last == bin => *total += count,
+                Some(_) | None => totals.push((bin, count)),
+            }
+        }
+        totals
     }
 
     /// All the values of `parts`, which must be of one kind; `None` if there is no part.

@@ -4,17 +4,23 @@
 //! [`Tally`] gathers the ratios of independent replications and gives an [`Estimate`], whose
 //! [`Interval`] a [`Band`] turns into a [`Verdict`].
 
+mod amounts;
 mod estimate;
 mod histogram;
+mod interval;
 mod quantile;
+mod risk;
 mod schedule;
+mod tail;
 mod tally;
 mod verdict;
 mod warmup;
 
-pub use estimate::{Estimate, Interval, Risk};
+pub use estimate::Estimate;
 pub use histogram::Histogram;
+pub use interval::Interval;
 pub use quantile::{Quantile, TailTally};
+pub use risk::Risk;
 pub use schedule::{Round, Schedule, work_needed};
 pub use tally::{Excursion, Ratio, Tally};
 pub use verdict::{Band, Verdict};

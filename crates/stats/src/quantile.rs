@@ -1,10 +1,10 @@
 //! Quantiles with intervals, by inverting the intervals of the tail (Woodruff's method).
 
-use std::ops::AddAssign;
-
 use serde::{Deserialize, Serialize};
 
+use crate::amounts::Amounts;
 use crate::histogram::{Bin, Numbers};
+use crate::tail::Tail;
 use crate::{Excursion, Histogram, Interval, Ratio, Risk, Tally};
 
 /// Sums of shares miss a level such as 0.9 by this much.
@@ -19,26 +19,6 @@ pub struct TailTally {
     /// it.
     steps: Vec<(Bin, Amounts)>,
     numbers: Numbers,
-}
-
-/// Sums over replications of the number of values above a threshold.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Amounts {
-    /// The replications that have any.
-    pub hits: u64,
-    pub sum: f64,
-    pub squares: f64,
-    /// Each times the number of all values of its replication.
-    pub products: f64,
-}
-
-impl AddAssign for Amounts {
-    fn add_assign(&mut self, other: Self) {
-        self.hits += other.hits;
-        self.sum += other.sum;
-        self.squares += other.squares;
-        self.products += other.products;
-    }
 }
 
 /// An estimated quantile.
@@ -66,6 +46,7 @@ impl TailTally {
             let step = Amounts {
                 hits: u64::from(above == 0.0),
                 sum: count,
+                // This is from_here² − above².
                 squares: count * (from_here + above),
                 products: count * base,
             };
@@ -89,9 +70,9 @@ impl TailTally {
         let mut merged = Vec::with_capacity(self.steps.len() + steps.len());
         let mut known = self.steps.iter().copied().peekable();
         for &(bin, mut step) in steps {
-            merged.extend(std::iter::from_fn(|| {
-                known.next_if(|&(lower, _)| lower < bin)
-            }));
+            while let Some(lower_step) = known.next_if(|&(lower, _)| lower < bin) {
+                merged.push(lower_step);
+            }
             if let Some((_, earlier)) = known.next_if(|&(same, _)| same == bin) {
                 step += earlier;
             }
@@ -111,53 +92,27 @@ impl TailTally {
         excursion: Excursion,
         unseen: f64,
     ) -> Option<Quantile> {
-        let bins = self.amounts_from_the_top();
-        let estimate = |above: Amounts| self.bases.with_amounts(above).estimate(excursion);
-        // There is an estimate for every bin, or for none.
-        let beyond_all = estimate(bins.first()?.1)?;
-        let estimate = |above: Amounts| estimate(above).unwrap_or(beyond_all);
-        let tail_above = |index: usize| {
-            let estimate = estimate(bins[index].1);
-            risk.map_or(Interval::around(estimate.value(), 0.0), |risk| {
-                estimate.interval(risk)
-            })
-        };
+        let tail = Tail::new(self.bases, &self.steps, risk, excursion)?;
+        // The quantile is in the lowest bin that leaves no more than this share above it.
         let allowed = 1.0 - level + ROUNDING;
-        // The bins of the value and of its two limits.
-        let at = bins
-            .partition_point(|&(_, above)| estimate(above).value() <= allowed)
-            .max(1)
-            - 1;
-        let top = (0..=at)
-            .rev()
-            .find(|&index| tail_above(index).high + unseen <= allowed);
-        let below = (at + 1..bins.len()).take_while(|&index| tail_above(index).low <= allowed);
-        let bottom = below.last().unwrap_or(at);
+        let value_bin = tail.lowest_bin_within(allowed);
+        let low_bin = tail.lowest_bin_possibly_within(allowed, value_bin);
+        let high_bin = tail.lowest_bin_surely_within(allowed, unseen, value_bin);
 
-        let upper_edge = |index: usize| bins[index].0.upper_edge();
-        let lower_edge = |index: usize| bins[index].0.lower_edge(self.numbers);
+        let lower_edge = |index| tail.bin(index).lower_edge(self.numbers);
+        let upper_edge = |index| tail.bin(index).upper_edge();
         let interval = Interval {
-            value: lower_edge(at).midpoint(upper_edge(at)),
-            low: lower_edge(bottom),
-            high: top.map_or(f64::INFINITY, upper_edge),
-            scarce: top.is_none(),
+            value: lower_edge(value_bin).midpoint(upper_edge(value_bin)),
+            low: lower_edge(low_bin),
+            high: high_bin.map_or(f64::INFINITY, upper_edge),
+            scarce: high_bin.is_none(),
         };
-        let edge = match top.map(|top| bottom - top) {
+        let edge = match high_bin.map(|high_bin| high_bin - low_bin) {
+            // The bin is certain, so there is nothing left to narrow: any interval of no width.
             Some(0) => Some(Interval::around(1.0, 0.0)),
-            Some(1) => Some(tail_above(bottom)),
+            Some(1) => Some(tail.interval_above(low_bin)),
             Some(2..) | None => None,
         };
         Some(Quantile { interval, edge })
-    }
-
-    /// Each bin with the sums of the values above it.
-    fn amounts_from_the_top(&self) -> Vec<(Bin, Amounts)> {
-        let mut above = Amounts::default();
-        let mut bins = Vec::with_capacity(self.steps.len());
-        for &(bin, step) in self.steps.iter().rev() {
-            bins.push((bin, above));
-            above += step;
-        }
-        bins
     }
 }

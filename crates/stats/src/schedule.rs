@@ -38,10 +38,18 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    /// Growth ends here at the latest, long before a length could overflow.
+    const MOST_DOUBLINGS: u32 = 200;
+    /// The growth in a round between two doublings.
+    const HALFWAY: f64 = 1.5;
+
     /// The round of this number. The length doubles every second round.
     pub fn round(&self, number: u32) -> Round {
-        let growth =
-            2f64.powi((number / 2).min(200) as i32) * if number % 2 == 1 { 1.5 } else { 1.0 };
+        let doublings = (number / 2).min(Self::MOST_DOUBLINGS);
+        let mut growth = 2f64.powi(doublings as i32);
+        if number % 2 == 1 {
+            growth *= Self::HALFWAY;
+        }
         let length = (self.first.length * growth)
             .min(self.longest)
             .max(self.first.length);

@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
+use crate::amounts::Amounts;
 use crate::estimate::Plateau;
-use crate::quantile::Amounts;
 
 /// Ratios that differ by less than this share differ by rounding alone.
 const ROUNDING: f64 = 1e-7;
+/// Stands in for the 0 degrees of freedom of a single replication, in a division.
+const TINY_FREEDOM: f64 = 1e-9;
 
 /// One replication's observation of a quantity: an amount, and what it is counted against.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,9 +58,11 @@ pub struct Tally {
     empty: u64,
     /// Whether some base was not a whole number, so that the bases are times and not counts.
     has_fractions: bool,
+    // Sums over the replications.
     amount: f64,
     base: f64,
     amount_squares: f64,
+    /// Each amount times its base.
     products: f64,
     base_squares: f64,
     lowest: Extreme,
@@ -73,6 +77,7 @@ struct Extreme {
 }
 
 impl Extreme {
+    /// Keeps the further of two ratios, or counts both if they are the same.
     fn merge(&mut self, other: Self, is_further: fn(&f64, &f64) -> bool) {
         if other.count == 0 {
             return;
@@ -146,27 +151,41 @@ impl Tally {
             return None;
         }
         let value = self.amount / self.base;
+        let error = self.standard_error(value);
+        Some(Estimate {
+            value,
+            error,
+            effective: self.effective_replications(),
+            hits: self.hits,
+            replications: self.replications,
+            least_clump: self.share_of(excursion) * excursion.height.max(value),
+            plateau: self.plateau(value, error),
+        })
+    }
+
+    /// Kish's effective number of replications, since long ones weigh more.
+    fn effective_replications(&self) -> f64 {
+        self.base * self.base / self.base_squares
+    }
+
+    fn standard_error(&self, value: f64) -> f64 {
+        // The sum of (amount − value × base)².
         let residual_squares =
             self.amount_squares - 2.0 * value * self.products + value * value * self.base_squares;
-        // Kish's effective number of replications, since long ones weigh more.
-        let effective = self.base * self.base / self.base_squares;
-        let error = (residual_squares.max(0.0) * effective / (effective - 1.0).max(1e-9)).sqrt()
-            / self.base;
+        let effective = self.effective_replications();
+        let freedom = (effective - 1.0).max(TINY_FREEDOM);
+        (residual_squares.max(0.0) * effective / freedom).sqrt() / self.base
+    }
+
+    /// The share of all that was observed which one excursion takes.
+    fn share_of(&self, excursion: Excursion) -> f64 {
         // At a light load, packets are fewer than relaxation times.
         let share_of_count = if self.has_fractions {
             0.0
         } else {
             excursion.packets / self.base
         };
-        Some(Estimate {
-            value,
-            error,
-            effective,
-            hits: self.hits,
-            replications: self.replications,
-            least_clump: excursion.share_of_time.max(share_of_count) * excursion.height.max(value),
-            plateau: self.plateau(value, error),
-        })
+        excursion.share_of_time.max(share_of_count)
     }
 
     /// The ratio above 0 that most replications share, if there is one.

@@ -10,9 +10,9 @@ use switchlab_stats::{
 
 fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
     let mut tally = Tally::default();
-    ratios
-        .into_iter()
-        .for_each(|(amount, base)| tally.add(Ratio::new(amount, base)));
+    for (amount, base) in ratios {
+        tally.add(Ratio::new(amount, base));
+    }
     tally
 }
 
@@ -44,10 +44,8 @@ fn intervals_hold_the_truth_from_rare_to_common_events() {
         let held = (0..2000).filter(|_| {
             let replications = (0..64).map(|_| {
                 let seen = stream.sample::<f64, _>(count) as u32;
-                (
-                    (0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum(),
-                    1000.0,
-                )
+                let amount = (0..seen).map(|_| stream.sample::<f64, _>(Exp1)).sum();
+                (amount, 1000.0)
             });
             let interval = tally(replications)
                 .estimate(lasting(1.0 / 64_000.0))
@@ -111,26 +109,16 @@ fn with_no_event_the_limit_follows_the_packets_and_the_unit() {
     let is_near = |limit: f64, expected: f64| (limit / expected - 1.0).abs() < 0.01;
     let brief = lasting(1e-9);
     assert!(is_near(limit(20.0, brief), 3.69 / 1000.0));
-    assert!(is_near(
-        limit(
-            20.0,
-            Excursion {
-                packets: 10.0,
-                ..brief
-            }
-        ),
-        3.69 / 100.0
-    ));
-    assert!(is_near(
-        limit(
-            20.0,
-            Excursion {
-                height: 300.0,
-                ..brief
-            }
-        ),
-        300.0 * 3.69 / 1000.0
-    ));
+    let bursty = Excursion {
+        packets: 10.0,
+        ..brief
+    };
+    assert!(is_near(limit(20.0, bursty), 3.69 / 100.0));
+    let tall = Excursion {
+        height: 300.0,
+        ..brief
+    };
+    assert!(is_near(limit(20.0, tall), 300.0 * 3.69 / 1000.0));
     assert!(
         is_near(limit(20.5, brief), 3.69e-9),
         "a time is no count of packets"
@@ -147,13 +135,8 @@ fn a_few_departures_from_a_constant_are_rare_events() {
         let held = (0..2000).filter(|_| {
             let replications = (0..64).map(|_| {
                 let seen = stream.sample::<f64, _>(count) as u32;
-                (
-                    7000.0
-                        + (0..seen)
-                            .map(|_| 7.0 * stream.sample::<f64, _>(Exp1))
-                            .sum::<f64>(),
-                    1000.0,
-                )
+                let waited: f64 = (0..seen).map(|_| 7.0 * stream.sample::<f64, _>(Exp1)).sum();
+                (7000.0 + waited, 1000.0)
             });
             let interval = tally(replications)
                 .estimate(lasting(1e-9))
@@ -217,8 +200,8 @@ proptest! {
         ratios in prop::collection::vec((prop_oneof![Just(0.0), 0.0..1e6], 1.0..1e3), 1..80),
     ) {
         let estimate = tally(ratios).estimate(lasting(1e-6)).unwrap();
-let narrow = estimate.interval(Risk::new(0.05));
-let wide = estimate.interval(Risk::new(1e-6));
+        let narrow = estimate.interval(Risk::new(0.05));
+        let wide = estimate.interval(Risk::new(1e-6));
         let ordered = [0.0, wide.low, narrow.low, narrow.value, narrow.high, wide.high];
         prop_assert!(ordered.is_sorted(), "{ordered:?}");
     }
@@ -229,7 +212,9 @@ let wide = estimate.interval(Risk::new(1e-6));
     ) {
         let mut values: Vec<f64> = exponents.iter().map(|&exponent| 10f64.powf(exponent)).collect();
         let mut halves = [Histogram::real(1.0), Histogram::real(1.0)];
-        values.iter().enumerate().for_each(|(index, &value)| halves[index % 2].record(value));
+        for (index, &value) in values.iter().enumerate() {
+            halves[index % 2].record(value);
+        }
         let mut tails = TailTally::default();
         tails.add(&Histogram::pooled(halves.iter()).unwrap());
         values.sort_by(f64::total_cmp);
@@ -247,7 +232,9 @@ fn quantile_intervals_hold_the_exponential_quantile() {
         let mut tails = TailTally::default();
         for _ in 0..32 {
             let mut histogram = Histogram::real(1.0);
-            (0..200).for_each(|_| histogram.record(stream.sample(Exp1)));
+            for _ in 0..200 {
+                histogram.record(stream.sample(Exp1));
+            }
             tails.add(&histogram);
         }
         let interval = tails
@@ -264,9 +251,9 @@ fn quantile_intervals_hold_the_exponential_quantile() {
 fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
     let mut histogram = Histogram::whole();
     let mut tails = TailTally::default();
-    [0.0, 1.0, 1.0, 7.0, 1e15]
-        .into_iter()
-        .for_each(|value| histogram.record(value));
+    for value in [0.0, 1.0, 1.0, 7.0, 1e15] {
+        histogram.record(value);
+    }
     tails.add(&histogram);
     let quantile = |level| {
         tails
