@@ -5,7 +5,8 @@ use rand_distr::Poisson;
 use switchlab_engine::continuous::{EventList, EventModel, Phase, run_events};
 use switchlab_engine::{Span, Stream, Work, exponential};
 
-use super::{Link, Observed};
+use super::observed::Observed;
+use super::parameters::Link;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Event {
@@ -37,16 +38,15 @@ impl Link {
         events: &mut EventList<Event>,
         stream: &mut Stream,
     ) -> f64 {
-        if event == Event::BurstEnds {
-            return -1.0;
+        match event {
+            Event::BurstStarts => {
+                let end = now + self.duration.sample(stream);
+                events.schedule(end, Phase::Ending, Event::BurstEnds);
+                self.schedule_arrival(now, events, stream);
+                1.0
+            }
+            Event::BurstEnds => -1.0,
         }
-        events.schedule(
-            now + self.duration.sample(stream),
-            Phase::Ending,
-            Event::BurstEnds,
-        );
-        self.schedule_arrival(now, events, stream);
-        1.0
     }
 
     /// Schedules the ends of bursts that are under way at time 0.
@@ -65,31 +65,33 @@ impl Link {
         }
     }
 
-    /// The active bursts and their events at time 0, drawn from the steady state: from an empty
-    /// link, heavy-tailed bursts would take longer than any warm-up to build up.
-    fn start(&self, stream: &mut Stream) -> (f64, EventList<Event>) {
+    /// Schedules the events of the steady state at time 0, and returns its active bursts. From an
+    /// empty link, heavy-tailed bursts would take longer than any warm-up to build up.
+    fn start(&self, events: &mut EventList<Event>, stream: &mut Stream) -> f64 {
         let active = Poisson::new(self.offered_load()).map_or(0.0, |count| stream.sample(count));
-        let mut events = EventList::default();
-        self.schedule_residuals(active as u64, &mut events, stream);
-        self.schedule_arrival(0.0, &mut events, stream);
-        (active, events)
+        self.schedule_residuals(active as u64, events, stream);
+        self.schedule_arrival(0.0, events, stream);
+        active
     }
 
     /// The number of active bursts at each of the rising `times`, along one path.
     pub fn sample_path(&self, times: &[f64], stream: &mut Stream) -> Vec<f64> {
-        let (mut active, mut events) = self.start(stream);
-        let active_at = |&time: &f64| {
+        let mut events = EventList::default();
+        let mut active = self.start(&mut events, stream);
+        let mut path = Vec::with_capacity(times.len());
+        for &time in times {
             while let Some((now, event)) = events.pop_before(time) {
                 active += self.play(now, event, &mut events, stream);
             }
-            active
-        };
-        times.iter().map(active_at).collect()
+            path.push(active);
+        }
+        path
     }
 }
 
 pub(super) fn replicate(link: &Link, stream: &mut Stream, span: Span) -> (Work, Observed) {
-    let (active, mut events) = link.start(stream);
+    let mut events = EventList::default();
+    let active = link.start(&mut events, stream);
     let mut state = State {
         link,
         active,
@@ -98,19 +100,19 @@ pub(super) fn replicate(link: &Link, stream: &mut Stream, span: Span) -> (Work, 
         observed: Observed::default(),
     };
     let steps = run_events(&mut state, &mut events, stream, span);
-    (
-        Work {
-            steps,
-            packets: state.bursts,
-        },
-        state.observed,
-    )
+    let work = Work {
+        steps,
+        packets: state.bursts,
+    };
+    (work, state.observed)
 }
 
 struct State<'a> {
     link: &'a Link,
     active: f64,
+    /// The time up to which the link has been observed.
     since: f64,
+    /// All that arrived, the warm-up included.
     bursts: u64,
     observed: Observed,
 }
@@ -138,7 +140,8 @@ impl EventModel for State<'_> {
         self.observe_until(now);
         if event == Event::BurstStarts {
             self.bursts += 1;
-            self.observed.periods += f64::from(self.active == f64::from(self.link.capacity));
+            let begins_period = self.active == f64::from(self.link.capacity);
+            self.observed.periods += f64::from(begins_period);
         }
         self.active += self.link.play(now, event, events, stream);
     }

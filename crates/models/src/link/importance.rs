@@ -8,11 +8,21 @@
 use rand::RngExt;
 use switchlab_engine::{Pace, Path, Simulation, Span, Stream, Work};
 
-use super::{Link, Observed};
+use super::observed::Observed;
+use super::parameters::Link;
+
+/// The chance of congestion is about e^-depth, and doubles end at e^-708.
+const MOST_DEPTH: f64 = 700.0;
+/// The nominal nanoseconds of a step.
+const STEP_COST: f64 = 10.0;
+/// Bursts between two looks at the deadline.
+const BURSTS_BETWEEN_LOOKS: u64 = 4096;
 
 /// A [`Link`] whose time averages are estimated by importance sampling.
 #[derive(Clone, Debug)]
-pub struct Importance(Link);
+pub struct Importance {
+    link: Link,
+}
 
 impl Importance {
     /// `None` unless durations are exponential, and the capacity is above the mean and within reach
@@ -20,38 +30,70 @@ impl Importance {
     pub fn new(link: Link) -> Option<Self> {
         let load = link.offered_load();
         let capacity = f64::from(link.capacity);
+        // The exponent of Chernoff's bound on the Poisson tail.
         let depth = capacity * (capacity / load).ln() + load - capacity;
-        (link.duration.is_exponential() && load > 0.0 && capacity > load && depth < 700.0)
-            .then_some(Self(link))
+        let is_in_reach = load > 0.0 && capacity > load && depth < MOST_DEPTH;
+        (link.duration.is_exponential() && is_in_reach).then_some(Self { link })
+    }
+
+    /// Follows the plain path, and starts an excursion at each of its rises above the mean.
+    fn replicate_one(&self, stream: &mut Stream, span: Span) -> (Work, Observed) {
+        let load = self.link.offered_load();
+        let duration = self.link.duration.mean();
+        let mean = load.floor();
+        let mut work = Work::default();
+        let mut observed = Observed::default();
+        let mut active = mean;
+        let mut now = -span.warmup;
+        while now < span.length {
+            if (work.packets + 1).is_multiple_of(BURSTS_BETWEEN_LOOKS) && span.is_overdue() {
+                break;
+            }
+            let stay = duration / (load + active);
+            let rises = stream.random::<f64>() * (load + active) < load;
+            if now >= 0.0 {
+                observed.time += stay;
+                observed.volume += active * stay;
+                if active == mean && rises {
+                    work.steps += self.excursion(mean, &mut observed, stream);
+                }
+            }
+            now += stay;
+            active += if rises { 1.0 } else { -1.0 };
+            work.steps += 1;
+            work.packets += u64::from(rises);
+        }
+        (work, observed)
     }
 
     /// Adds one weighted excursion from just above `mean` to `observed`, and returns its steps.
     fn excursion(&self, mean: f64, observed: &mut Observed, stream: &mut Stream) -> u64 {
-        let load = self.0.offered_load();
-        let capacity = f64::from(self.0.capacity);
+        let load = self.link.offered_load();
+        let duration = self.link.duration.mean();
+        let capacity = f64::from(self.link.capacity);
         let mut active = mean + 1.0;
+        // The likelihood ratio of the path so far.
         let mut weight = 1.0;
+        // Whether the rates are still exchanged.
         let mut is_tilted = true;
         let mut steps = 0;
         while active > mean {
-            is_tilted &= active <= capacity;
             if active > capacity {
-                let time = weight * self.0.duration.mean() / (load + active);
+                is_tilted = false;
+                let time = weight * duration / (load + active);
                 observed.congested_time += time;
                 observed.lost_volume += time * (active - capacity);
             }
-            let rises =
-                stream.random::<f64>() * (load + active) < if is_tilted { active } else { load };
+            let rise_rate = if is_tilted { active } else { load };
+            let rises = stream.random::<f64>() * (load + active) < rise_rate;
             if is_tilted {
                 weight *= if rises { load / active } else { active / load };
             }
-            observed.periods += if rises && active == capacity {
-                weight
-            } else {
-                0.0
-            };
-            active = active + if rises { 1.0 } else { -1.0 };
-            steps = steps + 1;
+            if active == capacity && rises {
+                observed.periods += weight;
+            }
+            active += if rises { 1.0 } else { -1.0 };
+            steps += 1;
         }
         steps
     }
@@ -61,42 +103,22 @@ impl Simulation for Importance {
     type Observed = Observed;
 
     fn pace(&self) -> Pace {
-        let link = &self.0;
-        let load = self.0.offered_load();
-        // Excursions start about √load times in a unit of time, one in √load goes far, and it lasts
-        // a few units.
-        let steps = (2.0 * load + 8.0 * (load + f64::from(link.capacity)) * load.min(1.0))
-            / link.duration.mean();
-        Pace::events(link.memory(), steps, 10.0).on(Path::Markov)
+        /// Excursions start about √load times in a mean duration, and one in √load goes far. That
+        /// one lasts about this many durations.
+        const LONG_EXCURSION: f64 = 8.0;
+
+        let link = &self.link;
+        let load = link.offered_load();
+        let plain_steps = 2.0 * load;
+        let excursion_steps = LONG_EXCURSION * (load + f64::from(link.capacity)) * load.min(1.0);
+        let steps_per_time = (plain_steps + excursion_steps) / link.duration.mean();
+        Pace::events(link.memory(), steps_per_time, STEP_COST).on(Path::Markov)
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Observed)> {
-        let load = self.0.offered_load();
-        let mean = self.0.offered_load().floor();
-        let replicate = |stream: &mut Stream| {
-            let mut work = Work::default();
-            let mut observed = Observed::default();
-            let mut active = mean;
-            let mut now = -span.warmup;
-            while now < span.length && !(work.packets % 4096 == 4095 && span.is_overdue()) {
-                let stay = self.0.duration.mean() / (load + active);
-                let rises = stream.random::<f64>() * (load + active) < load;
-                if now >= 0.0 {
-                    observed.time = observed.time + stay;
-                    observed.volume = observed.volume + active * stay;
-                    work.steps += if rises && active == mean {
-                        self.excursion(mean, &mut observed, stream)
-                    } else {
-                        0
-                    };
-                }
-                now = now + stay;
-                active = active + if rises { 1.0 } else { -1.0 };
-                work.steps = work.steps + 1;
-                work.packets = work.packets + u64::from(rises);
-            }
-            (work, observed)
-        };
-        streams.iter_mut().map(replicate).collect()
+        streams
+            .iter_mut()
+            .map(|stream| self.replicate_one(stream, span))
+            .collect()
     }
 }
