@@ -326,7 +326,7 @@ impl Plan {
         }
         let keys = Keys::new(&table, &self.model.keys, &self.folder);
         let system: Arc<dyn System> = self.model.build(&keys)?.into();
-        let run_keys = Keys::new(&table, &*settings::KEYS, &self.folder);
+        let run_keys = Keys::new(&table, &settings::KEYS, &self.folder);
         let settings = Settings::read(&run_keys, &self.model)?;
         let reading = keys.finish();
         let run_reading = run_keys.finish();
@@ -469,7 +469,7 @@ impl Plan {
                 .map(|text| ("description".to_string(), text.clone())),
         );
         document::set(&mut filled, "model.kind", self.model.kind.into());
-        for key in self.model.keys.iter().chain(&*settings::KEYS) {
+        for key in self.model.keys.iter().chain(settings::KEYS.iter()) {
             let is_swept = self.sweep.keys().any(|swept| swept == key.name);
             let has_swept_part = self.sweep.keys().any(|swept| is_within(swept, key.name));
             let value = match settled.get(key.name) {
@@ -544,7 +544,7 @@ fn check_names(whole: &Field, sweep: &Sweep, model: &Model) -> Result<(), KeyErr
     let declared: Vec<&str> = model
         .keys
         .iter()
-        .chain(&*settings::KEYS)
+        .chain(settings::KEYS.iter())
         .map(|key| key.name)
         .collect();
     let Some(table) = whole.value.as_table() else {

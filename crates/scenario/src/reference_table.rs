@@ -235,7 +235,7 @@ impl ReferenceTable {
             match (column, *number) {
                 (Column::Value, Some(value)) if claim.kind == ReferenceKind::Published => {
                     claim.value = value;
-                    claim.margin = claim.margin + half_last_digit(text);
+                    claim.margin += half_last_digit(text);
                 }
                 (Column::Value, Some(value)) => claim.value = value,
                 (Column::Tolerance, Some(tolerance)) => claim.tolerance = tolerance,

@@ -218,7 +218,7 @@ impl<'a> Cluster<'a> {
                     Ok(false) if tries == MOST_TRIES => return Err(self.failure(missing[0])),
                     Ok(false) => {
                         self.submit(&missing)?;
-                        tries = tries + 1;
+                        tries += 1;
                         pause = FILE_POLL;
                     }
                 }

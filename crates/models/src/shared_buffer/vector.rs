@@ -177,9 +177,9 @@ impl State<'_> {
             let after = before + arrived - leaving;
             *queue = *after;
             *row = [0; LANES];
-            offered = offered + arrived;
-            sent = sent + leaving;
-            stored = stored + after;
+            offered += arrived;
+            sent += leaving;
+            stored += after;
             if let Some(counts) = self.recent.get_mut(output) {
                 add(&mut counts.offered, arrived);
                 add(&mut counts.sent, leaving);

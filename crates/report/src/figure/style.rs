@@ -65,7 +65,7 @@ pub(super) fn dashed(
                 canvas.line(&dash, colour, width);
             }
             dash = vec![end];
-            step = step + 1;
+            step += 1;
             left += pattern[step % pattern.len()];
         }
         left -= length;

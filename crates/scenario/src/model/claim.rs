@@ -151,7 +151,6 @@ impl Claim {
     }
 
     #[doc(hidden)]
-
     pub fn band(&self) -> Band {
         let band = match self.kind {
             ReferenceKind::UpperBound => Band::at_most(self.value),

@@ -189,7 +189,6 @@ impl Reference {
     }
 
     #[doc(hidden)]
-
     pub fn covers(&self, metric: &str) -> bool {
         self.metrics.is_empty() || self.metrics.contains(&metric)
     }

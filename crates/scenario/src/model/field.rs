@@ -37,7 +37,6 @@ impl<'a> Field<'a> {
     }
 
     #[doc(hidden)]
-
     pub fn expected(&self, what: &str) -> KeyError {
         let given = match &*self.value {
             Value::Array(_) => "a list".into(),
@@ -57,7 +56,6 @@ impl<'a> Field<'a> {
     }
 
     #[doc(hidden)]
-
     pub fn as_number(&self) -> Option<f64> {
         as_number(&self.value)
     }
@@ -228,7 +226,6 @@ impl<'a> Field<'a> {
     }
 
     #[doc(hidden)]
-
     pub fn formula(&self) -> Result<Formula, KeyError> {
         let text = self.as_number().map_or_else(
             || self.text().map(String::from),
@@ -246,7 +243,6 @@ impl FormulaError {
 }
 
 #[doc(hidden)]
-
 pub fn as_number(value: &Value) -> Option<f64> {
     value
         .as_float()
@@ -254,7 +250,6 @@ pub fn as_number(value: &Value) -> Option<f64> {
 }
 
 #[doc(hidden)]
-
 pub fn unknown_key<'a>(path: &str, known: impl IntoIterator<Item = &'a str>) -> KeyError {
     KeyError::new(path, format!("unknown key `{path}`")).help(suggest(path, known))
 }

@@ -201,7 +201,6 @@ impl Reading {
 }
 
 #[doc(hidden)]
-
 pub fn collect_variables(name: &str, value: &Value, variables: &mut Vec<(String, f64)>) {
     if let Some(number) = as_number(value) {
         variables.extend(

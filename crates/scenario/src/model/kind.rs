@@ -69,13 +69,11 @@ impl Model {
     }
 
     #[doc(hidden)]
-
     pub fn build(&self, keys: &Keys) -> Result<Box<dyn System>, KeyError> {
         (self.build)(keys)
     }
 
     #[doc(hidden)]
-
     pub fn metric(&self, name: &str) -> Option<&Metric> {
         self.metrics.iter().find(|metric| metric.name == name)
     }

@@ -25,7 +25,6 @@ impl Limit {
     }
 
     #[doc(hidden)]
-
     pub fn interval(&self) -> Interval {
         Interval::around(self.value, self.uncertainty)
     }

@@ -119,8 +119,8 @@ impl Falls {
         let mut heights = 0.0;
         let mut above = 0.0;
         for (index, &level) in self.signs.levels.0.iter().enumerate().rev() {
-            signs = signs + self.signs.bins[index + 1];
-            heights = heights + self.heights.bins[index + 1];
+            signs += self.signs.bins[index + 1];
+            heights += self.heights.bins[index + 1];
             let time = if level <= 0.0 {
                 total
             } else {
