@@ -86,7 +86,13 @@ fn key_entry(key: &Key) -> (String, String) {
         }
         Shape::PerInput(_) => " One value, or a list with one for each input.".into(),
         Shape::Distribution => " A distribution.".into(),
-        _ => String::new(),
+        Shape::Count
+        | Shape::Number
+        | Shape::Amount
+        | Shape::Flag
+        | Shape::Text
+        | Shape::List(_)
+        | Shape::Other => String::new(),
     };
     let default = key
         .default

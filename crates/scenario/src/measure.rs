@@ -166,7 +166,9 @@ fn xs(
             .formula()?
             .evaluate(variables)
             .map_err(|error| error.in_key(&scale.path))?;
-        xs.iter_mut().for_each(|x| *x = tidy(*x * factor));
+        for x in &mut xs {
+            *x = tidy(*x * factor);
+        }
     }
     let (what, fits): (_, fn(f64) -> bool) = match axis.whole {
         _ if axis.unit == Unit::Probability => ("a level between 0 and 1, such as 0.99", |x| {

@@ -240,7 +240,11 @@ impl ReferenceTable {
                 (Column::Value, Some(value)) => claim.value = value,
                 (Column::Tolerance, Some(tolerance)) => claim.tolerance = tolerance,
                 (Column::Unjudged, _) if !text.is_empty() => claim.unjudged = Some(text.clone()),
-                _ => {}
+                (Column::Value | Column::Tolerance, None)
+                | (
+                    Column::Unjudged | Column::X | Column::Port | Column::Key(_) | Column::Comment,
+                    _,
+                ) => {}
             }
         }
         Ok(Some(claim))
@@ -262,7 +266,7 @@ impl ReferenceTable {
                             (other, ..) => text.parse::<Value>().is_ok_and(|named| named == *other),
                         })
                 }
-                _ => true,
+                Column::Value | Column::Tolerance | Column::Unjudged | Column::Comment => true,
             })
     }
 }

@@ -11,7 +11,7 @@ use crate::named::Named;
 use crate::reference::REFERENCE_KEYS;
 use crate::settings;
 
-/// A schema (draft 7) of the scenarios for the models of `models`.
+/// A schema (draft 7) of the scenarios for `models`.
 pub fn schema(models: &Models) -> Value {
     let kinds: Vec<_> = models.iter().map(|model| model.kind).collect();
     let list_of = |keys: &[Key], required: &[&str]| {
@@ -29,14 +29,26 @@ pub fn schema(models: &Models) -> Value {
             "format": { "type": "integer" },
             "title": { "type": "string" },
             "description": { "type": "string" },
-            "model": { "type": "object", "required": ["kind"], "properties": { "kind": { "enum": kinds } } },
+            "model": {
+                "type": "object",
+                "required": ["kind"],
+                "properties": { "kind": { "enum": kinds } },
+            },
             "traffic": { "type": "object" },
-            "sweep": { "type": "object", "description": "For each key a list or a range; keys joined by commas move together.",
-                       "additionalProperties": { "type": ["array", "object"] } },
+            "sweep": {
+                "type": "object",
+                "description":
+                    "For each key a list or a range; keys joined by commas move together.",
+                "additionalProperties": { "type": ["array", "object"] },
+            },
             "measure": { "type": "object" },
             "run": table(properties(&settings::KEYS, "run.")),
-            "profile": { "type": "object", "description": "For each profile, run keys that win over [run].",
-                         "additionalProperties": table(properties(&settings::KEYS, "run.")) },
+            "profile": {
+                "type": "object",
+                "description":
+                    "For each profile, run keys that win over [run].",
+                "additionalProperties": table(properties(&settings::KEYS, "run.")),
+            },
             "reference": list_of(&REFERENCE_KEYS, &["name", "metric"]),
             "derived": list_of(&DERIVED_KEYS, &["name", "metric", "formula"]),
             "figure": list_of(&FIGURE_KEYS, &["metric"]),

@@ -1,7 +1,10 @@
 //! What a derived quantity says of its statistic over all points of a sweep.
 
+use strum::{VariantArray, VariantNames};
+
 use crate::formula::Formula;
 use crate::model::{Field, KeyError};
+use crate::named::Named;
 
 #[derive(Clone, Debug)]
 pub struct Statistic {
@@ -18,6 +21,16 @@ pub enum Kind {
     Mean,
     Quantile(f64),
     /// The share of values up to each value.
+    Distribution,
+}
+
+/// The statistics that have a name.
+#[derive(Clone, Copy, PartialEq, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+enum Word {
+    Mean,
+    Min,
+    Max,
     Distribution,
 }
 
@@ -43,16 +56,16 @@ impl Statistic {
         };
         let kind = match field.as_number() {
             Some(_) => Kind::Quantile(field.probability()?.get()),
-            None => match field.word(&["mean", "min", "max", "distribution"])? {
-                "mean" => Kind::Mean,
-                "min" => Kind::Quantile(0.0),
-                "max" => Kind::Quantile(1.0),
-                _ if by.is_some() => {
+            None => match Word::read(&field)? {
+                Word::Mean => Kind::Mean,
+                Word::Min => Kind::Quantile(0.0),
+                Word::Max => Kind::Quantile(1.0),
+                Word::Distribution if by.is_some() => {
                     return Err(field
                         .error("cannot be a distribution in groups")
                         .help("remove `by`"));
                 }
-                _ => Kind::Distribution,
+                Word::Distribution => Kind::Distribution,
             },
         };
         Ok(Some(Self {

@@ -93,9 +93,9 @@ impl Sweep {
             }
             while let Some(column) = line.keys.iter().position(|swept| is_within(swept, key)) {
                 line.keys.remove(column);
-                line.steps
-                    .iter_mut()
-                    .for_each(|step| drop(step.remove(column)));
+                for step in &mut line.steps {
+                    drop(step.remove(column));
+                }
             }
         }
         self.lines.retain(|line| !line.keys.is_empty());

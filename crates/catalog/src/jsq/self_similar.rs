@@ -16,10 +16,9 @@ pub(super) fn sizes(nodes: u32, beta: f64) -> Vec<u32> {
     let mut by_fraction: Vec<(f64, usize)> =
         (0..sizes.len()).map(|j| (quota(j).fract(), j)).collect();
     by_fraction.sort_by(|a, b| b.0.total_cmp(&a.0));
-    by_fraction
-        .into_iter()
-        .take(left)
-        .for_each(|(_, j)| sizes[j] += 1);
+    for (_, j) in by_fraction.into_iter().take(left) {
+        sizes[j] += 1;
+    }
     while sizes.pop_if(|size| *size == 0).is_some() {}
     sizes
 }

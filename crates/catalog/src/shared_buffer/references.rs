@@ -31,16 +31,29 @@ impl Reference {
     pub fn declared(self) -> model::Reference {
         let reference = |metrics, doc| model::Reference::new(self.name(), metrics, doc);
         match self {
-Self::Exact => reference(&[], "The whole Markov chain, lumped by symmetry. It needs uniform \
-                               Bernoulli or ON-OFF traffic."),
-Self::Aggregation => reference(MODELLED, "The paper's model, judged with its measured error over \
-                                          the range where that was measured."),
-Self::Bidimensional => reference(MODELLED, "Bianchi and Turner's model; unjudged."),
-Self::Tridimensional => reference(MODELLED, "The same with a tagged queue; unjudged."),
-Self::ActiveOutput => reference(MODELLED, "Turner's model, with a tagged queue; unjudged."),
-Self::Urn => reference(MODELLED, "Fong's model, with a tagged queue; unjudged."),
-Self::TaggedQueue => reference(MODELLED, "Pattavina and Gianatti's model; unjudged."),
-Self::SemiAnalytical => reference(OF_SEMI_ANALYTICAL, "The chain on cells and busy queues alone, with its true transition rates; unjudged.").on_request(),
-}
+            Self::Exact => reference(
+                &[],
+                "The whole Markov chain, lumped by symmetry. It needs uniform \
+                               Bernoulli or ON-OFF traffic.",
+            ),
+            Self::Aggregation => reference(
+                MODELLED,
+                "The paper's model, judged with its measured error over \
+                                          the range where that was measured.",
+            ),
+            Self::Bidimensional => reference(MODELLED, "Bianchi and Turner's model; unjudged."),
+            Self::Tridimensional => reference(MODELLED, "The same with a tagged queue; unjudged."),
+            Self::ActiveOutput => {
+                reference(MODELLED, "Turner's model, with a tagged queue; unjudged.")
+            }
+            Self::Urn => reference(MODELLED, "Fong's model, with a tagged queue; unjudged."),
+            Self::TaggedQueue => reference(MODELLED, "Pattavina and Gianatti's model; unjudged."),
+            Self::SemiAnalytical => reference(
+                OF_SEMI_ANALYTICAL,
+                "The chain on cells and busy queues alone, with its true transition rates; \
+                 unjudged.",
+            )
+            .on_request(),
+        }
     }
 }

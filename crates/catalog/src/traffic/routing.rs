@@ -172,7 +172,9 @@ fn without_labels(table: &Table, inputs: usize, outputs: usize) -> Vec<(u64, &[S
     if lines.iter().all(|(_, cells)| cells.len() == outputs + 1)
         && (first_column.iter().all(|cell| is_word(cell)) || counts_ports(first_column))
     {
-        lines.iter_mut().for_each(|(_, cells)| *cells = &cells[1..]);
+        for (_, cells) in &mut lines {
+            *cells = &cells[1..];
+        }
     }
     lines
 }

@@ -70,7 +70,9 @@ impl Queue {
     #[inline]
     fn serve(&mut self, time: f64) {
         self.workload = (self.workload - time).max(0.0);
-        self.ends.iter_mut().for_each(|end| *end -= time);
+        for end in &mut self.ends {
+            *end -= time;
+        }
         while self.ends.pop_front_if(|end| *end <= 0.0).is_some() {}
     }
 }
@@ -98,10 +100,9 @@ impl Weight {
 
     #[inline]
     fn climb(&mut self, climbs: &[Measure; CLIMBS], log_ratio: impl Fn(&Measure) -> f64) {
-        self.log_climbs
-            .iter_mut()
-            .zip(climbs)
-            .for_each(|(sum, measure)| *sum += log_ratio(measure));
+        for (sum, measure) in self.log_climbs.iter_mut().zip(climbs) {
+            *sum += log_ratio(measure);
+        }
     }
 }
 

@@ -180,11 +180,16 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig {
-            cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
         })]
 
         #[test]
-        fn any_text_gives_a_value_or_a_place(text in "([-+*/^(),<=. é]|[0-9]|e|load|max|if){0,16}") {
+        fn any_text_gives_a_value_or_a_place(
+            text in "([-+*/^(),<=. é]|[0-9]|e|load|max|if){0,16}",
+        ) {
             if let Err(error) = value(&text) {
                 prop_assert!(error.message.contains("at character"));
             }
@@ -192,7 +197,8 @@ mod tests {
 
         #[test]
         fn arithmetic_is_rusts(a in -9.0..9.0f64, b in 0.1..9.0f64, c in -3.0..3.0f64) {
-            prop_assert_eq!(value(&format!("{a} - {b}^{c} / {b} * {c}")).unwrap(), a - b.powf(c) / b * c);
+            let parsed = value(&format!("{a} - {b}^{c} / {b} * {c}")).unwrap();
+            prop_assert_eq!(parsed, a - b.powf(c) / b * c);
         }
     }
 }

@@ -115,11 +115,16 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig {
-            cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
         })]
 
         #[test]
-        fn any_text_gives_a_finite_amount_or_nothing(text in "[-0-9.e]{0,6} ?(µ|K|Ki|M|/|m)?(s|B|bit|b)?(/s|ps)?") {
+        fn any_text_gives_a_finite_amount_or_nothing(
+            text in "[-0-9.e]{0,6} ?(µ|K|Ki|M|/|m)?(s|B|bit|b)?(/s|ps)?",
+        ) {
             for read in [seconds, bytes, bits_per_second, per_second] {
                 prop_assert!(read(&text).is_none_or(|amount| amount.is_finite() && amount >= 0.0));
             }

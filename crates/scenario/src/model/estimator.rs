@@ -111,14 +111,12 @@ impl Tallies {
         });
         self.ratios.resize(other.ratios.len(), Tally::default());
         self.tails.resize(other.tails.len(), TailTally::default());
-        self.ratios
-            .iter_mut()
-            .zip(&other.ratios)
-            .for_each(|(tally, more)| tally.merge(more));
-        self.tails
-            .iter_mut()
-            .zip(&other.tails)
-            .for_each(|(tally, more)| tally.merge(more));
+        for (tally, more) in self.ratios.iter_mut().zip(&other.ratios) {
+            tally.merge(more);
+        }
+        for (tally, more) in self.tails.iter_mut().zip(&other.tails) {
+            tally.merge(more);
+        }
     }
 
     fn add_work(&mut self, work: Work) {

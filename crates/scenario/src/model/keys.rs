@@ -193,9 +193,9 @@ impl Reading {
     /// The numbers among the values, by their short and their full names.
     pub fn variables(&self) -> Vec<(String, f64)> {
         let mut variables = Vec::new();
-        self.values
-            .iter()
-            .for_each(|(name, value)| collect_variables(name, value, &mut variables));
+        for (name, value) in &self.values {
+            collect_variables(name, value, &mut variables);
+        }
         variables
     }
 }

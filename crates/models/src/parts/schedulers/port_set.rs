@@ -46,10 +46,9 @@ impl PortSets {
     /// `ports` less those of row 0, kept in row 1.
     pub fn without_first_row(&mut self, ports: PortSet) -> PortSet<'_> {
         let (first, rest) = self.words.split_at_mut(self.width);
-        rest.iter_mut()
-            .zip(first)
-            .zip(ports.0)
-            .for_each(|((kept, excluded), word)| *kept = word & !*excluded);
+        for ((kept, excluded), word) in rest.iter_mut().zip(first).zip(ports.0) {
+            *kept = word & !*excluded;
+        }
         self.row(1)
     }
 }
