@@ -228,7 +228,7 @@ fn a_cancelled_run_resumes_to_the_same_results() {
         "kind = 'bernoulli'",
         "[sweep]; 'traffic.load' = [0.3, 0.5, 0.6]",
     );
-    let plan = Scenario::parse("s", &text)
+    let plan = Scenario::parse("test", &text)
         .unwrap()
         .plan(&Registry::default())
         .unwrap();
