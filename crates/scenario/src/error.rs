@@ -120,6 +120,12 @@ impl From<KeyError> for Error {
 }
 
 /// Something wrong with one key of a scenario.
+///
+/// ```
+/// # use switchlab_scenario::model::KeyError;
+/// let error = KeyError::new("model.ports", "`model.ports` must be even").help("add a port");
+/// assert_ne!(error, KeyError::new("model.ports", "`model.ports` must be even"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KeyError {
     pub(crate) key: String,

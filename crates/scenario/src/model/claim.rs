@@ -39,6 +39,15 @@ impl ReferenceKind {
 }
 
 /// A reference's value, with how far it may be from the truth.
+///
+/// ```
+/// # use switchlab_scenario::model::Claim;
+/// // An approximation that a study found to be within 5% up to a load of 0.9.
+/// let load = 0.8;
+/// let wait = load / (1.0 - load);
+/// let claim = Claim::studied(wait, (load <= 0.9).then_some(0.05));
+/// assert_eq!(claim.value(), wait);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Claim {
@@ -186,6 +195,12 @@ impl Claim {
 }
 
 /// Why a reference has nothing to say at a point. The reason is shown in the point's notes.
+///
+/// ```
+/// # use switchlab_scenario::model::Skip;
+/// let skip = Skip::because("it needs Poisson arrivals");
+/// assert_eq!(skip.reason(), "it needs Poisson arrivals");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Skip(String);
 

@@ -60,6 +60,13 @@ pub struct Axis {
 }
 
 /// Something that can be measured.
+///
+/// ```
+/// # use switchlab_scenario::model::{Metric, Unit};
+/// let tail = Metric::new("wait_tail", "P(wait ≥ x)", Unit::Probability, "The tail of the wait.")
+///     .over("Wait x", Unit::Time);
+/// assert!(tail.axis.is_some() && tail.simulated);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Metric {
@@ -152,6 +159,12 @@ impl Metric {
 }
 
 /// A built-in reference.
+///
+/// ```
+/// # use switchlab_scenario::model::Reference;
+/// let slow = Reference::new("chain", &["mean_wait"], "The whole Markov chain.").on_request();
+/// assert!(!slow.usual);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reference {

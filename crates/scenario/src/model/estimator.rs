@@ -7,6 +7,21 @@ use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
 use super::quantity::Quantity;
 
 /// How one quantity is read from what a replication observed.
+///
+/// ```
+/// # use switchlab_scenario::model::{Estimator, Quantity, Ratio};
+/// struct Seen {
+///     lost: f64,
+///     offered: f64,
+/// }
+///
+/// /// For `Sampler::estimating`.
+/// fn estimator(quantity: &Quantity) -> Option<Estimator<Seen>> {
+///     let loss = |seen: &Seen| Ratio::new(seen.lost, seen.offered);
+///     (quantity.metric == "loss_probability").then(|| Estimator::ratio(loss))
+/// }
+/// # assert!(estimator(&Quantity::whole("loss_probability", 0.0)).is_some());
+/// ```
 pub struct Estimator<Observed>(Reader<Observed>);
 
 enum Reader<Observed> {

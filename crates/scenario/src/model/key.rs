@@ -1,6 +1,12 @@
 //! The keys that a model declares.
 
 /// A key of a scenario.
+///
+/// ```
+/// # use switchlab_scenario::model::{Key, Shape};
+/// const PORTS: Key = Key::new("model.ports", Shape::Count, "The number of ports.").or("4");
+/// assert_eq!(PORTS.default, Some("4"));
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Key {

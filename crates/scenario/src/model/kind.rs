@@ -9,6 +9,41 @@ use crate::error::KeyError;
 type Build = dyn Fn(&Keys) -> Result<Box<dyn System>, KeyError> + Send + Sync;
 
 /// A kind of system that scenarios can name.
+///
+/// ```
+/// # use switchlab_scenario::model::*;
+/// # use switchlab_scenario::{Models, Scenario};
+/// const LOAD: Key = Key::new("traffic.load", Shape::Number, "The load.");
+///
+/// /// M/M/1, by theory alone.
+/// struct Queue {
+///     load: f64,
+/// }
+///
+/// impl System for Queue {
+///     fn samplers(&self, _: &[Quantity], _: Paths) -> Vec<Sampler> {
+///         Vec::new()
+///     }
+///
+///     fn reference(&self, _name: &str, _curve: &Curve) -> Result<Vec<Claim>, Skip> {
+///         Ok(vec![Claim::exact(self.load / (1.0 - self.load))])
+///     }
+/// }
+///
+/// let read = |keys: &Keys| {
+///     let load = keys.get(LOAD.name)?.probability()?.get();
+///     Ok(Queue { load })
+/// };
+/// let wait = Metric::new("mean_wait", "Mean wait", Unit::Time, "The mean wait.");
+/// let model = Model::new("mm1", "One exponential server.", read)
+///     .keys([LOAD])
+///     .metrics([wait.not_simulated().usual()])
+///     .references([Reference::new("exact", &[], "The closed form.")]);
+/// assert_eq!(model.kind, "mm1");
+/// # let text = "model.kind = 'mm1'\ntraffic.load = 0.5";
+/// # Scenario::parse("mm1", text)?.plan(&Models::default().with(model))?;
+/// # Ok::<(), switchlab_scenario::Error>(())
+/// ```
 #[non_exhaustive]
 pub struct Model {
     /// The value of `model.kind`.

@@ -4,6 +4,15 @@ use serde::{Deserialize, Serialize};
 use switchlab_stats::Interval;
 
 /// What exact solutions approach along the limit that an asymptote speaks of.
+///
+/// ```
+/// # use switchlab_scenario::model::{Limit, Skip};
+/// // The mean wait of N ports at load 0.8 is 2 (N − 1) / N.
+/// let solutions = [64.0, 128.0, 256.0, 512.0].map(|n| (n, 2.0 * (n - 1.0) / n));
+/// let limit = Limit::extrapolated("ports", &solutions)?;
+/// assert!((limit.value - 2.0).abs() < 1e-6);
+/// # Ok::<(), Skip>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Limit {
