@@ -11,7 +11,6 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use sha2::{Digest, Sha256};
-
 use switchlab_scenario::Error;
 
 /// Names a piece of work by what it depends on.
@@ -26,6 +25,17 @@ impl WorkKey {
 }
 
 /// A file that finished work is added to, and that later runs take it from.
+///
+/// ```
+/// # use std::sync::Arc;
+/// # use switchlab_runner::{Journal, Options};
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("journal");
+/// let mut options = Options::default();
+/// options.journal = Some(Arc::new(Journal::open(&path)?));
+/// assert!(std::fs::read_to_string(&path)?.starts_with(Journal::build()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Journal {
     path: PathBuf,
@@ -82,9 +92,11 @@ impl Journal {
     /// Adds the work in the content of another journal. It is found once this one is opened again.
     pub fn absorb(&self, mut content: &[u8]) -> Result<(), Error> {
         if has_heading(&mut content) {
-            std::iter::from_fn(|| read_record(&mut content))
-                .filter(|(key, _)| !self.has(*key))
-                .for_each(|(key, record)| self.put(key, &record));
+            while let Some((key, record)) = read_record(&mut content) {
+                if !self.has(key) {
+                    self.put(key, &record);
+                }
+            }
         }
         self.check()
     }
@@ -225,7 +237,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
         let journal = Journal::open(&path).unwrap();
-        (0..3u8).for_each(|number| journal.put(WorkKey::of(number), &[number; 6]));
+        for number in 0..3u8 {
+            journal.put(WorkKey::of(number), &[number; 6]);
+        }
         let whole = std::fs::read(&path).unwrap();
         for end in 0..whole.len() {
             let mut damaged = whole.clone();

@@ -8,6 +8,6 @@ pub use rows::{
     Comparison, FORMAT, Labels, OVER_POINTS, Point, Results, Row, SAMPLE_PATH, Simulated, Status,
     Unmatched, Work,
 };
-pub use summary::{Conclusion, Pair, Summary};
+pub use summary::{Conclusion, Pair, Strictness, Summary};
 pub use switchlab_scenario::model::{Limit, ReferenceKind};
 pub use switchlab_stats::Verdict;

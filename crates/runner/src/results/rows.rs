@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use switchlab_scenario::model::{Limit, ReferenceKind};
-use switchlab_stats::Interval;
-use switchlab_stats::Verdict;
+use switchlab_stats::{Interval, Verdict};
 
 /// The version of the stored format.
 pub const FORMAT: u32 = 1;
@@ -18,6 +17,25 @@ pub const SAMPLE_PATH: &str = "sample-path";
 pub const OVER_POINTS: &str = "over-points";
 
 /// The results of one scenario.
+///
+/// ```
+/// # use switchlab_runner::results::Results;
+/// let text = r#"{
+///     "format": 1, "version": "0.1.0", "title": "Waits", "scenario": {},
+///     "points": [{
+///         "parameters": { "traffic.load": 0.8 }, "status": "ok", "notes": [],
+///         "work": { "replications": 64, "packets": 100000 },
+///         "results": [{
+///             "metric": "mean_wait", "references": [],
+///             "simulation": { "value": 1.87, "low": 1.85, "high": 1.89, "method": "plain" }
+///         }]
+///     }]
+/// }"#;
+/// let results: Results = serde_json::from_str(text)?;
+/// let wait = results.points[0].row("mean_wait", None, None).unwrap();
+/// assert_eq!(wait.simulation.as_ref().unwrap().value, 1.87);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Results {

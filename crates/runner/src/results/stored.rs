@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use serde_json::Value;
-
-use super::{FORMAT, Point, Results};
 use switchlab_scenario::Error;
 use switchlab_scenario::model::keys::collect_variables;
+
+use super::rows::{FORMAT, Point, Results};
 
 impl Results {
     /// The text of `results.json`.
@@ -64,10 +64,11 @@ impl Results {
             .map(|(key, value)| (key.clone(), value))
             .chain(fixed)
         {
-            let value = Some(value)
-                .filter(|value| !value.is_array())
-                .and_then(|value| toml::Value::try_from(value).ok());
-            value.inspect(|value| collect_variables(&name, value, &mut variables));
+            if !value.is_array()
+                && let Ok(value) = toml::Value::try_from(value)
+            {
+                collect_variables(&name, &value, &mut variables);
+            }
         }
         variables
     }

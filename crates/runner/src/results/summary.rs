@@ -1,6 +1,8 @@
 //! The verdict on a whole scenario.
 
-use super::{Comparison, Results, Verdict};
+use switchlab_stats::Verdict;
+
+use super::rows::{Comparison, Results};
 
 /// The verdicts on one reference for one metric, over all points, ports and x.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -84,7 +86,31 @@ impl Conclusion {
     }
 }
 
+/// How much a gate leaves open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strictness {
+    /// One agreement clears a pair that disagrees nowhere.
+    #[default]
+    Lenient,
+    /// Any inconclusive comparison or unmatched row spoils the conclusion.
+    Strict,
+}
+
 /// All verdicts of a scenario.
+///
+/// ```
+/// # use switchlab_runner::results::{Conclusion, Results, Strictness, Summary};
+/// // No point was run, so a row of a reference table was compared with nothing.
+/// let text = r#"{
+///     "format": 1, "version": "0.1.0", "title": "Waits", "scenario": {}, "points": [],
+///     "unmatched": [{ "reference": "paper", "metric": "mean_wait", "line": 2, "place": "x = 1" }]
+/// }"#;
+/// let results: Results = serde_json::from_str(text)?;
+/// let summary = Summary::of(&results);
+/// assert_eq!(summary.conclude(Strictness::Lenient), Conclusion::NothingJudged);
+/// assert_eq!(summary.conclude(Strictness::Strict), Conclusion::Inconclusive);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -131,13 +157,23 @@ impl Summary {
         self.pairs.iter().map(|pair| pair.count(verdict)).sum()
     }
 
-    /// The conclusion; with `strict`, any inconclusive comparison or unmatched row spoils it.
+    /// The same as [`conclude`](Self::conclude), with `true` for [`Strictness::Strict`].
     pub fn conclusion(&self, strict: bool) -> Conclusion {
+        self.conclude(if strict {
+            Strictness::Strict
+        } else {
+            Strictness::Lenient
+        })
+    }
+
+    /// How the scenario ends as a gate.
+    pub fn conclude(&self, strictness: Strictness) -> Conclusion {
         let any_pair = |verdict| self.pairs.iter().any(|pair| pair.verdict() == verdict);
         let is_open = |pair: &Pair| pair.count(Verdict::Inconclusive) + pair.unmatched > 0;
+        let is_spoiled = strictness == Strictness::Strict && self.pairs.iter().any(is_open);
         if any_pair(Verdict::Disagree) {
             Conclusion::Disagree
-        } else if any_pair(Verdict::Inconclusive) || (strict && self.pairs.iter().any(is_open)) {
+        } else if any_pair(Verdict::Inconclusive) || is_spoiled {
             Conclusion::Inconclusive
         } else if self.pairs.iter().any(|pair| pair.is_evidence) {
             Conclusion::Agree

@@ -10,6 +10,14 @@ use switchlab_engine::slot::InstructionSet;
 use crate::journal::Journal;
 
 /// How to carry out a plan. Of these, only a time limit and `simulate` can change the results.
+///
+/// ```
+/// # use std::time::Duration;
+/// # use switchlab_runner::Options;
+/// let mut options = Options::default();
+/// options.time_limit = Some(Duration::from_secs(60));
+/// assert!(options.simulate && options.journal.is_none());
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
