@@ -1,24 +1,36 @@
 //! The metric at one value of the key.
 
-use super::{Limit, Side};
-use crate::Options;
-use crate::results::{Point, Status};
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
-use switchlab_scenario::Plan;
-use switchlab_scenario::Scenario;
 use switchlab_scenario::model::Shape;
-use switchlab_scenario::suggest;
+use switchlab_scenario::{Error, Models, Plan, Scenario, suggest};
+
+use super::limit::Limit;
+use super::side::Side;
+use crate::results::{Point, Status};
+use crate::run::Options;
 
 /// A search by simulation starts this coarsely, and looks closer only where the limit is near.
 const COARSEST_PRECISION: f64 = 0.3;
 /// The exact value is what counts, so the simulation that confirms it may stop here.
 const CONFIRMING_PRECISION: f64 = 0.05;
+/// Each closer look is this many times as precise.
+const REFINEMENT: f64 = 3.0;
+/// Where a search starts if the scenario gives no value: a small buffer, or half the full load.
+const FIRST_COUNT: f64 = 4.0;
+const FIRST_REAL: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
     Exact,
     Simulation,
+}
+
+/// The values that a key takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Domain {
+    /// Whole numbers, such as a buffer: the smallest that meets the limit is sought.
+    Counts,
+    /// Any numbers, such as a load: the highest is sought.
+    Reals,
 }
 
 pub(super) enum Outcome {
@@ -37,8 +49,7 @@ pub(super) struct Prober<'a> {
     /// The precision that the scenario asks for.
     precision: f64,
     pub limit: Limit,
-    /// Whether the key takes whole numbers.
-    pub counts: bool,
+    pub domain: Domain,
     pub start: f64,
     pub notes: Vec<String>,
 }
@@ -69,7 +80,11 @@ impl<'a> Prober<'a> {
                 suggest(key, model.keys.iter().map(|known| known.name))
             ))
         };
-        let counts = shape.ok_or_else(unknown)? == Shape::Count;
+        let domain = if shape.ok_or_else(unknown)? == Shape::Count {
+            Domain::Counts
+        } else {
+            Domain::Reals
+        };
         if model
             .metric(&limit.metric)
             .is_some_and(|metric| metric.axis.is_some() && limit.x.is_none())
@@ -83,7 +98,10 @@ impl<'a> Prober<'a> {
             .value(key)
             .and_then(switchlab_scenario::model::field::as_number)
             .filter(|&given| given > 0.0);
-        let start = given.unwrap_or(if counts { 4.0 } else { 0.5 });
+        let start = given.unwrap_or(match domain {
+            Domain::Counts => FIRST_COUNT,
+            Domain::Reals => FIRST_REAL,
+        });
         scenario.set(key, &start.to_string())?;
         let plan = scenario.plan(models)?;
         if let Some(swept) = plan.sweep.keys().next().filter(|_| plan.points() > 1) {
@@ -99,7 +117,7 @@ impl<'a> Prober<'a> {
             options,
             precision,
             limit: limit.clone(),
-            counts,
+            domain,
             start,
             notes: Vec::new(),
         })
@@ -122,16 +140,12 @@ impl<'a> Prober<'a> {
         Ok(plan)
     }
 
-    fn run(&self, plan: &Plan, at: f64, simulate: bool) -> Result<(Side, Point), Error> {
-        let point = crate::run(
-            plan,
-            &Options {
-                simulate,
-                ..self.options.clone()
-            },
-        )?
-        .points
-        .remove(0);
+    fn run(&self, plan: &Plan, at: f64, method: Method) -> Result<(Side, Point), Error> {
+        let options = Options {
+            simulate: method == Method::Simulation,
+            ..self.options.clone()
+        };
+        let point = crate::run(plan, &options)?.points.remove(0);
         let row = point.results.first().ok_or_else(|| {
             Error::Input(
                 "the port or class of the limit has no row: ports have their own only where they \
@@ -166,19 +180,15 @@ impl<'a> Prober<'a> {
 
     pub fn measure(&mut self, at: f64, method: Method) -> Result<Outcome, Error> {
         let mut precision = COARSEST_PRECISION.max(self.precision);
+        let references = match method {
+            Method::Exact => self.exact_reference(),
+            Method::Simulation => "[]",
+        };
         loop {
-            let Ok(plan) = self.plan(
-                at,
-                if method == Method::Exact {
-                    self.exact_reference()
-                } else {
-                    "[]"
-                },
-                precision,
-            ) else {
+            let Ok(plan) = self.plan(at, references, precision) else {
                 return Ok(Outcome::Refused);
             };
-            let (side, point) = self.run(&plan, at, method == Method::Simulation)?;
+            let (side, point) = self.run(&plan, at, method)?;
             if method == Method::Exact && side.exact.is_none() && point.status != Status::Unstable {
                 return Ok(Outcome::NoValue);
             }
@@ -192,7 +202,7 @@ impl<'a> Prober<'a> {
                 }
                 return Ok(Outcome::Value(side));
             }
-            precision = (precision / 3.0).max(self.precision);
+            precision = (precision / REFINEMENT).max(self.precision);
         }
     }
 
@@ -203,6 +213,6 @@ impl<'a> Prober<'a> {
             self.exact_reference(),
             CONFIRMING_PRECISION.max(self.precision),
         )?;
-        Ok(self.run(&plan, at, true)?.0)
+        Ok(self.run(&plan, at, Method::Simulation)?.0)
     }
 }

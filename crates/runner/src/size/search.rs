@@ -1,0 +1,183 @@
+//! The search: it widens until the limit is bracketed, and then narrows the bracket.
+
+use switchlab_scenario::Error;
+use switchlab_scenario::number::significant;
+
+use super::limit::Limit;
+use super::probe::{Domain, Method, Outcome, Prober};
+use super::side::Side;
+
+/// Below this share of its start, the search tries 0 itself.
+const NEAR_ZERO: f64 = 1e-6;
+/// The digits to which a real key is searched. Each further one costs a simulation far more.
+const EXACT_DIGITS: usize = 4;
+const SIMULATED_DIGITS: usize = 3;
+/// A step stays between these shares of the bracket, so that a poor guess still narrows it.
+const LEAST_SHARE: f64 = 0.1;
+const MOST_SHARE: f64 = 0.9;
+/// A bracket narrower than this share of its top is halved: a step near an end would round to it.
+const NARROW: f64 = 0.02;
+
+/// The nearest values so far that meet and miss the limit.
+#[derive(Default)]
+pub(super) struct Bracket {
+    pub meets: Option<Side>,
+    pub misses: Option<Side>,
+}
+
+impl Bracket {
+    pub fn sides(&self) -> impl Iterator<Item = &Side> {
+        self.meets.iter().chain(&self.misses)
+    }
+
+    /// Whether the interval of either side holds the limit.
+    pub fn straddles(&self, limit: &Limit) -> bool {
+        self.sides().any(|side| side.straddles(limit))
+    }
+}
+
+/// The final bracket; `None` if `method` has no value at some step.
+pub(super) fn search(prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
+    let mut search = Search {
+        limit: prober.limit.clone(),
+        domain: prober.domain,
+        method,
+        start: prober.start,
+        bracket: Bracket::default(),
+        missed: Vec::new(),
+        refused: f64::INFINITY,
+    };
+    let mut at = search.start;
+    loop {
+        match prober.measure(at, method)? {
+            Outcome::NoValue => return Ok(None),
+            Outcome::Refused if at < search.start => break,
+            Outcome::Refused => search.refused = at,
+            Outcome::Value(side) => search.record(side),
+        }
+        match search.next_value() {
+            Some(next) if !search.is_futile() => at = next,
+            Some(_) | None => break,
+        }
+    }
+    Ok(Some(search.bracket))
+}
+
+struct Search {
+    limit: Limit,
+    domain: Domain,
+    method: Method,
+    start: f64,
+    bracket: Bracket,
+    /// The metric at each step that missed the limit.
+    missed: Vec<f64>,
+    /// The lowest value that the scenario refuses, such as a load above 1.
+    refused: f64,
+}
+
+impl Search {
+    fn record(&mut self, side: Side) {
+        if side.meets(&self.limit) {
+            self.bracket.meets = Some(side);
+        } else {
+            if let Some(value) = side.value() {
+                self.missed.push(value);
+            }
+            self.bracket.misses = Some(side);
+        }
+    }
+
+    /// The value to try next; `None` if the bracket has no room for another.
+    fn next_value(&self) -> Option<f64> {
+        let Bracket { meets, misses } = &self.bracket;
+        let (low, high) = match self.domain {
+            Domain::Counts => (misses.as_ref(), meets.as_ref()),
+            Domain::Reals => (meets.as_ref(), misses.as_ref()),
+        };
+        let top = high.map_or(self.refused, |side| side.at.min(self.refused));
+        let next = self.rounded(match low {
+            None => self.below(top),
+            Some(low) if top.is_infinite() => (2.0 * low.at).max(1.0),
+            Some(low) => self.between(low.at, top, self.crossing(low, high)),
+        });
+        let is_at_an_end = low.is_some_and(|low| low.at == next) || next >= top;
+        (!is_at_an_end).then_some(next)
+    }
+
+    /// A step down, while the bracket has no lower end.
+    fn below(&self, top: f64) -> f64 {
+        if top < NEAR_ZERO * self.start {
+            return 0.0;
+        }
+        match self.domain {
+            Domain::Counts => (top / 2.0).floor(),
+            Domain::Reals => top / 4.0,
+        }
+    }
+
+    /// The share of the way from `low` to `high` at which the metric's logarithm reaches the
+    /// limit's on a straight line.
+    fn crossing(&self, low: &Side, high: Option<&Side>) -> Option<f64> {
+        let low = low.value()?;
+        let high = high?.value()?;
+        let share = (self.limit.value / low).ln() / (high / low).ln();
+        (share.is_finite() && share > 0.0).then_some(share)
+    }
+
+    /// A value near the `crossing`, or else the middle, and well inside the bracket.
+    fn between(&self, bottom: f64, top: f64, crossing: Option<f64>) -> f64 {
+        let share = crossing.unwrap_or(0.5).clamp(LEAST_SHARE, MOST_SHARE);
+        let point = bottom + (top - bottom) * share;
+        match self.domain {
+            Domain::Counts => point.round().min(top - 1.0).max((bottom + 1.0).min(top)),
+            Domain::Reals if top - bottom < NARROW * top => (bottom + top) / 2.0,
+            Domain::Reals => point,
+        }
+    }
+
+    fn rounded(&self, value: f64) -> f64 {
+        let digits = match self.method {
+            Method::Exact => EXACT_DIGITS,
+            Method::Simulation => SIMULATED_DIGITS,
+        };
+        match self.domain {
+            Domain::Counts => value,
+            Domain::Reals => significant(value, digits).parse().unwrap_or(value),
+        }
+    }
+
+    /// Whether no count will meet the limit, or noise hides which of two reals does.
+    fn is_futile(&self) -> bool {
+        let Bracket { meets, misses } = &self.bracket;
+        match self.domain {
+            Domain::Counts => meets.is_none() && levels_off(&self.missed, &self.limit),
+            Domain::Reals => {
+                meets.is_some() && misses.is_some() && self.bracket.straddles(&self.limit)
+            }
+        }
+    }
+}
+
+/// Whether the values at ever doubled counts change less and less, and will stop short of the
+/// limit.
+fn levels_off(values: &[f64], limit: &Limit) -> bool {
+    /// Steps under this share of the value are flat, which counts after so many values.
+    const FLAT: f64 = 0.01;
+    const FEW_VALUES: usize = 6;
+    /// Steps fade if each is under this share of the one before.
+    const FADING: f64 = 0.7;
+    /// Further steps that fade add up to 0.7 / (1 − 0.7) of the last; this is about twice that.
+    const STEPS_TO_COME: f64 = 5.0;
+    /// A probability can stay this near to 1 for long before it starts to fall.
+    const NEAR_ONE: f64 = 0.05;
+
+    let [.., first, second, third, last] = *values else {
+        return false;
+    };
+    let steps = [second - first, third - second, last - third].map(f64::abs);
+    let is_flat = steps[1].max(steps[2]) < FLAT * last && values.len() > FEW_VALUES;
+    let is_fading = steps[2] < FADING * steps[1] && steps[1] < FADING * steps[0];
+    let has_left_one = (last - 1.0).abs() > NEAR_ONE;
+    let stops_short = STEPS_TO_COME * steps[2] < (last - limit.value).abs();
+    has_left_one && (is_fading || is_flat) && stops_short
+}

@@ -1,0 +1,39 @@
+//! What was found on one side of the limit.
+
+use serde::Serialize;
+
+use super::limit::Limit;
+use crate::results::{Simulated, Verdict};
+
+/// The metric at one value of the key.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Side {
+    /// The value of the key.
+    pub at: f64,
+    /// The exact value, if there is one.
+    pub exact: Option<f64>,
+    /// The simulated one; `None` where there is no steady state.
+    pub simulation: Option<Simulated>,
+    /// The verdict between the two.
+    pub verdict: Option<Verdict>,
+}
+
+impl Side {
+    pub(super) fn value(&self) -> Option<f64> {
+        self.exact
+            .or(self.simulation.as_ref().map(|simulated| simulated.value))
+    }
+
+    /// Whether its interval holds the limit.
+    pub(super) fn straddles(&self, limit: &Limit) -> bool {
+        let simulated = self.simulation.as_ref().filter(|_| self.exact.is_none());
+        simulated.is_some_and(|simulated| {
+            limit.allows(simulated.low) != limit.allows(simulated.high.unwrap_or(f64::INFINITY))
+        })
+    }
+
+    pub(super) fn meets(&self, limit: &Limit) -> bool {
+        self.value().is_some_and(|value| limit.allows(value))
+    }
+}
