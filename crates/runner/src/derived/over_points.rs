@@ -48,9 +48,9 @@ impl OverPoints<'_> {
                 .is_some_and(|when| when.uses(SIMULATION))
         {
             // These never count, and need not be drawn again.
-            points
-                .iter_mut()
-                .for_each(|cases| cases.retain(|case| self.counts(case)));
+            for cases in points.iter_mut() {
+                cases.retain(|case| self.counts(case));
+            }
         }
         let mut outcomes = self.outcomes(&self.groups(&points, |case| case.value_of(formula)));
         let formulas = [
@@ -153,11 +153,15 @@ impl OverPoints<'_> {
                     .to_bits();
                 let errors =
                     bootstrap::standard_normal(&mut StreamFamily::new(run.into()).stream(resample));
-                curve.iter_mut().for_each(|case| case.move_by(errors));
+                for case in curve.iter_mut() {
+                    case.move_by(errors);
+                }
             }
             let groups = self.groups(points, |case| case.value_of(formula));
             for (outcome, resamples) in outcomes.iter().zip(&mut resamples) {
-                resamples.extend(self.in_groups(outcome, &groups));
+                if let Some(value) = self.in_groups(outcome, &groups) {
+                    resamples.push(value);
+                }
             }
         }
         resamples
@@ -193,10 +197,9 @@ impl OverPoints<'_> {
             if let Some(rank_by) = &self.0.rank_by {
                 ported
                     .sort_by(|(_, a), (_, b)| a.value_of(rank_by).total_cmp(&b.value_of(rank_by)));
-                ported
-                    .iter_mut()
-                    .zip(1..)
-                    .for_each(|((port, _), rank)| *port = Some(rank));
+                for ((port, _), rank) in ported.iter_mut().zip(1..) {
+                    *port = Some(rank);
+                }
             }
             for (port, case) in ported.into_iter().filter(|(_, case)| self.counts(case)) {
                 let value = value_of(case);
@@ -209,9 +212,9 @@ impl OverPoints<'_> {
                 }
             }
         }
-        groups
-            .values_mut()
-            .for_each(|values| values.sort_by(f64::total_cmp));
+        for values in groups.values_mut() {
+            values.sort_by(f64::total_cmp);
+        }
         groups
     }
 

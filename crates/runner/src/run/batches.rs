@@ -7,15 +7,17 @@ use std::sync::atomic::Ordering;
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Path, StreamFamily};
+use switchlab_scenario::model::{Sampler, Tallies};
 use switchlab_stats::Round;
 
-use super::context::Context;
-use crate::Journal;
-use crate::journal::WorkKey;
-use switchlab_scenario::model::{Sampler, Tallies};
+use super::context::{Context, Part, Role};
+use super::pool::Promise;
+use crate::journal::{Journal, WorkKey};
 
 /// Replications that each cost more nanoseconds than this go to the workers one by one.
 const COSTLY_REPLICATION: f64 = 4e6;
+/// So many batches for each worker are under way at a time, which bounds the memory.
+const BATCHES_PER_THREAD: usize = 4;
 
 /// What the replications of one sampler have shown so far.
 #[derive(Clone, Debug)]
@@ -52,73 +54,42 @@ impl Evidence {
         context: Context,
         on_batch: impl Fn(&Self),
     ) {
-        let streams = self.streams;
-        let journal = context.options.journal.as_ref();
-        let sampler_key = WorkKey::of(
-            context
-                .system_key
-                .map(|system| (system, streams, sampler.identity())),
-        );
-        let key = |(round, replications): &Batch| {
-            WorkKey::of((sampler_key, round.warmup, round.length, replications))
-        };
-        let submit = |batch: Batch| {
-            let saving = journal.map(|journal| (Arc::clone(journal), key(&batch)));
-            let (round, replications) = batch;
-            let span = context.span(round.warmup, round.length);
-            let replicate = Arc::clone(&sampler.replicate);
-            let count = replications.end - replications.start;
-            let task = move || {
-                let run = || {
-                    Some(replicate(streams.streams(replications), span))
-                        .filter(|_| !span.is_overdue())
-                };
-                match saving {
-                    Some((journal, key)) => saved_or_run(&journal, key, run),
-                    None => run(),
-                }
-            };
-            (context.pool.submit(task), count, round.length)
-        };
-        let first: u64 = self.rounds.iter().map(|round| round.replications).sum();
-        if let Some((role, journal)) = context.role.zip(journal) {
-            let missing =
-                || all_batches(sampler, rounds, first).filter(|batch| !journal.has(key(batch)));
-            let cost = |(round, replications): Batch| {
-                replication_cost(sampler, round) * replications.count() as f64
-            };
-            if missing().map(cost).sum::<f64>() > role.most_cost {
-                let own = role.part.into_iter().flat_map(|(rank, size)| {
-                    all_batches(sampler, rounds, first).skip(rank).step_by(size)
-                });
-                own.map(submit)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|(promise, ..)| drop(promise.wait()));
-                context.is_waiting.store(true, Ordering::Relaxed);
-                self.is_cut = true;
-                return;
-            }
+        let first = self.rounds.iter().map(|round| round.replications).sum();
+        let batches = Batches::new(sampler, rounds, first, self.streams, context);
+        if let Some(role) = context.role
+            && batches.are_too_costly_for(role)
+        {
+            batches.run_part(role);
+            context.is_waiting.store(true, Ordering::Relaxed);
+            self.is_cut = true;
+            return;
         }
-        let mut batches = all_batches(sampler, rounds, first);
-        // A window of batches bounds the memory, however many there are.
-        let mut under_way: VecDeque<_> = batches
+        let mut waiting = batches.all();
+        let mut under_way = VecDeque::new();
+        for batch in waiting
             .by_ref()
-            .take(4 * context.pool.threads)
-            .map(submit)
-            .collect();
-        while let Some((promise, count, length)) = under_way.pop_front() {
+            .take(BATCHES_PER_THREAD * context.pool.threads)
+        {
+            under_way.push_back((batches.submit(&batch), batch));
+        }
+        while let Some((promise, batch)) = under_way.pop_front() {
             let Some(tallies) = promise.wait().flatten() else {
                 self.is_cut = true;
                 break;
             };
-            under_way.extend(batches.next().map(submit));
-            self.tallies.merge(&tallies);
-            self.replications += count;
-            self.measured += count as f64 * length;
+            if let Some(next) = waiting.next() {
+                under_way.push_back((batches.submit(&next), next));
+            }
+            self.add(&batch, &tallies);
             on_batch(self);
         }
         self.rounds.extend(rounds);
+    }
+
+    fn add(&mut self, batch: &Batch, tallies: &Tallies) {
+        self.tallies.merge(tallies);
+        self.replications += batch.count();
+        self.measured += batch.count() as f64 * batch.round.length;
     }
 
     /// The model time of the rounds, warm-up included.
@@ -137,24 +108,124 @@ impl Evidence {
 }
 
 /// Some replications of a round.
-type Batch = (Round, Range<u64>);
+struct Batch {
+    round: Round,
+    replications: Range<u64>,
+}
 
-/// The batches of `rounds`, whose replications count from `first`. The cut depends on the round
-/// alone, so sums have the same bits on any number of threads.
-fn all_batches(sampler: &Sampler, rounds: &[Round], mut first: u64) -> impl Iterator<Item = Batch> {
-    rounds.iter().flat_map(move |&round| {
-        let is_costly = replication_cost(sampler, round) > COSTLY_REPLICATION;
-        let size = if is_costly && sampler.pace.path != Path::Vector {
+impl Batch {
+    fn count(&self) -> u64 {
+        self.replications.end - self.replications.start
+    }
+}
+
+/// Some rounds of a sampler, as work for the pool.
+struct Batches<'a> {
+    sampler: &'a Sampler,
+    rounds: &'a [Round],
+    /// The number of their first replication.
+    first: u64,
+    streams: StreamFamily,
+    context: Context<'a>,
+    /// Stands for the sampler and its streams in the journal.
+    sampler_key: WorkKey,
+}
+
+impl<'a> Batches<'a> {
+    fn new(
+        sampler: &'a Sampler,
+        rounds: &'a [Round],
+        first: u64,
+        streams: StreamFamily,
+        context: Context<'a>,
+    ) -> Self {
+        let inputs = context
+            .system_key
+            .map(|system| (system, streams, sampler.identity()));
+        Self {
+            sampler,
+            rounds,
+            first,
+            streams,
+            context,
+            sampler_key: WorkKey::of(inputs),
+        }
+    }
+
+    /// The cut depends on the round alone, so sums have the same bits on any number of threads.
+    fn all(&self) -> impl Iterator<Item = Batch> {
+        let mut next = self.first;
+        self.rounds.iter().flat_map(move |&round| {
+            let first = next;
+            let end = first + round.replications;
+            next = end;
+            let size = self.batch_size(round);
+            (first..end).step_by(size).map(move |start| Batch {
+                round,
+                replications: start..end.min(start + size as u64),
+            })
+        })
+    }
+
+    fn batch_size(&self, round: Round) -> usize {
+        let is_costly = replication_cost(self.sampler, round) > COSTLY_REPLICATION;
+        if is_costly && self.sampler.pace.path != Path::Vector {
             1
         } else {
             LANES
+        }
+    }
+
+    fn key(&self, batch: &Batch) -> WorkKey {
+        let Batch {
+            round,
+            replications,
+        } = batch;
+        WorkKey::of((self.sampler_key, round.warmup, round.length, replications))
+    }
+
+    /// Hands `batch` to a worker, who gives `None` if it was cut short.
+    fn submit(&self, batch: &Batch) -> Promise<Option<Tallies>> {
+        let journal = self.context.options.journal.as_ref();
+        let saving = journal.map(|journal| (Arc::clone(journal), self.key(batch)));
+        let span = self.context.span(batch.round.warmup, batch.round.length);
+        let replicate = Arc::clone(&self.sampler.replicate);
+        let streams = self.streams;
+        let replications = batch.replications.clone();
+        let run = move || {
+            let tallies = replicate(streams.streams(replications), span);
+            (!span.is_overdue()).then_some(tallies)
         };
-        first += round.replications;
-        let end = first;
-        (end - round.replications..end)
-            .step_by(size)
-            .map(move |start| (round, start..end.min(start + size as u64)))
-    })
+        self.context.pool.submit(move || match saving {
+            Some((journal, key)) => saved_or_run(&journal, key, run),
+            None => run(),
+        })
+    }
+
+    /// Whether the journal lacks more of them than a process in this `role` does alone.
+    fn are_too_costly_for(&self, role: Role) -> bool {
+        let Some(journal) = &self.context.options.journal else {
+            return false;
+        };
+        let missing = self.all().filter(|batch| !journal.has(self.key(batch)));
+        let cost =
+            |batch: Batch| replication_cost(self.sampler, batch.round) * batch.count() as f64;
+        missing.map(cost).sum::<f64>() > role.most_cost
+    }
+
+    /// Runs the batches that fall to this `role`, for the journal alone.
+    fn run_part(&self, role: Role) {
+        let Some(Part { rank, team_size }) = role.part else {
+            return;
+        };
+        let mut promises = Vec::new();
+        for batch in self.all().skip(rank).step_by(team_size) {
+            promises.push(self.submit(&batch));
+        }
+        for promise in promises {
+            promise.wait();
+        }
+    }
 }
 
 /// In nominal nanoseconds.

@@ -1,9 +1,9 @@
 //! Verdicts on the claims about one quantity.
 
+use switchlab_scenario::model::Claim;
 use switchlab_stats::{Interval, Verdict};
 
 use crate::results::Comparison;
-use switchlab_scenario::model::Claim;
 
 /// The relative error that our solvers are taken to have, when one stands in for the simulation.
 const SOLVER_ERROR: f64 = 1e-9;

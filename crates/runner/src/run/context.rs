@@ -78,6 +78,14 @@ pub(super) struct Role {
     /// It does a step that costs up to this alone. At a dearer one, the point waits for the next
     /// round.
     pub most_cost: f64,
-    /// Its rank and the size of its team, if it does a part of that step.
-    pub part: Option<(usize, usize)>,
+    /// `None` if it does nothing of that step.
+    pub part: Option<Part>,
+}
+
+/// A process's place in a team that takes batches in turn.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    /// Counted from 0.
+    pub rank: usize,
+    pub team_size: usize,
 }

@@ -1,13 +1,13 @@
 //! The rows of derived quantities, and the verdicts on the scenario's references for them.
 
+use switchlab_scenario::derived::DERIVED;
+use switchlab_scenario::model::{Claim, KeyError, Quantity};
+use switchlab_scenario::{OwnReference, Plan, PointPlan};
+
 use super::compare::{Doubt, NamedClaim};
 use super::simulate::UNSETTLED;
 use crate::derived::{Derivation, DerivedRow};
 use crate::results::{Comparison, Point, Results, Row, Status, Work};
-use switchlab_scenario::PointPlan;
-use switchlab_scenario::derived::DERIVED;
-use switchlab_scenario::model::{Claim, KeyError, Quantity};
-use switchlab_scenario::{OwnReference, Plan};
 
 /// With fewer replications, Student's tails are too long for an interval to be stretched to a
 /// verdict's.

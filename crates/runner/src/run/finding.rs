@@ -1,11 +1,11 @@
 //! What the replications of a sampler say of one quantity.
 
 use switchlab_engine::Growth;
+use switchlab_scenario::model::unseen::{Exposure, Unseen};
+use switchlab_scenario::model::{Outlook, Place, RareMethod, Sampler, Unit};
 use switchlab_stats::{Excursion, Interval, Risk, TailTally};
 
 use super::batches::Evidence;
-use switchlab_scenario::model::unseen::{Exposure, Unseen};
-use switchlab_scenario::model::{Outlook, Place, RareMethod, Sampler, Unit};
 
 /// A whole number is settled only once an interval that shares its risk this widely holds no other.
 const SHARERS_OF_A_WHOLE_NUMBER: usize = 1_000_000;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::derived::Derivation;
-use crate::results::{Labels, Point};
 use switchlab_scenario::Plan;
 use switchlab_scenario::model::Unit;
+
+use crate::derived::Derivation;
+use crate::results::{Labels, Point};
 
 pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
     let name = |unit: Unit| unit.name(&plan.time_units);
@@ -32,11 +33,10 @@ pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
         });
     let mut labels: BTreeMap<String, Labels> = labels.collect();
     for derived in &plan.derived {
-        labels.extend(
-            labels
-                .get(derived.metric)
-                .map(|of_metric| (derived.name.clone(), Derivation(derived).labels(of_metric))),
-        );
+        if let Some(of_metric) = labels.get(derived.metric) {
+            let of_derived = Derivation(derived).labels(of_metric);
+            labels.insert(derived.name.clone(), of_derived);
+        }
     }
     labels
 }

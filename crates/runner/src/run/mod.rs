@@ -4,6 +4,7 @@ mod batches;
 mod compare;
 mod context;
 mod derive;
+mod draft;
 mod finding;
 mod labels;
 mod options;

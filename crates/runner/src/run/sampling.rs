@@ -2,13 +2,13 @@
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Clock, Growth, Pace, Path, StreamFamily, Work};
+use switchlab_scenario::model::Sampler;
+use switchlab_scenario::settings::{Budget, Settings};
 use switchlab_stats::{Risk, Round, Schedule, still_drifts, work_needed};
 
 use super::batches::Evidence;
 use super::context::Context;
 use super::finding::{Finding, Subject};
-use switchlab_scenario::model::Sampler;
-use switchlab_scenario::settings::{Budget, Settings};
 
 const ROUND_REPLICATIONS: u64 = 64;
 /// The nominal nanoseconds of a replication in the first round, and in the longest rounds.
@@ -33,6 +33,18 @@ const MOST_REPLAYS: f64 = 4096.0;
 /// The nominal nanoseconds that plain sampling gets to show an event, before a rare-event method
 /// may take over.
 const PLAIN_PILOT: f64 = 2e7;
+
+/// A replication that must shrink still measures for a fifth of its time, so a whole warm-up needs
+/// one that is 1 / 0.8 times as long.
+const MOST_WARMUP_SHARE: f64 = 0.8;
+const LEAST_DURATION: f64 = 1.25;
+
+/// A tenth more work than seems needed saves most further looks, each of which biases the stop.
+const WORK_MARGIN: f64 = 1.1;
+/// A doubled warm-up is tried only with room for this many first rounds: it takes two of them.
+const ROOM_FOR_RETRY: f64 = 4.0;
+/// Progress stays under 1, which means that the point is finished.
+const MOST_PROGRESS: f64 = 0.99;
 
 /// Labels of stream families.
 const MAIN: u64 = 0;
@@ -73,6 +85,36 @@ pub(super) struct Sampled {
     pub work: Work,
     /// The share of the point's budget that was used.
     pub budget_share: f64,
+}
+
+/// Whether the budget covers the warm-up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Warmup {
+    Whole,
+    CutShort,
+}
+
+/// The first round that stands, and the schedule that goes on from it.
+struct Start {
+    schedule: Schedule,
+    evidence: Evidence,
+    warmup: Warmup,
+}
+
+/// What the precision still asks of a sampler.
+#[derive(Clone, Copy)]
+struct Demand {
+    /// The work that is needed, as a multiple of the work so far.
+    shortfall: f64,
+    /// The model time that may be spent on it in all.
+    allowance: f64,
+}
+
+/// The rounds before the next look at the intervals.
+struct Stage {
+    rounds: Vec<Round>,
+    /// The measured time at which the sampler is likely to stop.
+    expected: f64,
 }
 
 impl Sampling<'_> {
@@ -172,96 +214,134 @@ impl Sampling<'_> {
         let mut evidence = Evidence::new(self.streams.branch(MAIN));
         evidence.gather(self.sampler, &[round], self.context, |so_far| {
             self.context
-                .report(0.99 * so_far.measured / round.measured())
+                .report(MOST_PROGRESS * so_far.measured / round.measured())
         });
         (evidence, Ending::FixedWorkDone)
     }
 
     fn run_to_precision(&self, trials: &mut Vec<Evidence>) -> (Evidence, Ending) {
-        let (schedule, mut evidence, is_settled) = self.settle(trials);
-        if !is_settled {
+        let Start {
+            schedule,
+            mut evidence,
+            warmup,
+        } = self.settle(trials);
+        if warmup == Warmup::CutShort {
             return (evidence, Ending::Unsettled);
         }
         let room = self.room(trials);
         loop {
-            let mut shortfall = 0.0f64;
-            let mut allowance = room;
-            for index in 0..self.subjects.len() {
-                let needed = self.work_needed(&evidence, index);
-                if self.gives_up(&evidence, index, needed) {
-                    allowance = room / 2.0;
-                } else {
-                    shortfall = shortfall.max(needed);
-                }
-            }
-            if shortfall <= 1.0 {
+            let demand = self.demand(&evidence, room);
+            if demand.shortfall <= 1.0 {
                 return (evidence, Ending::Precise);
             }
-            // A tenth more than seems needed saves most further looks, each of which biases the
-            // stop.
-            let wanted = 1.1 * shortfall * evidence.measured;
-            let target = (1.1 * shortfall).min(MOST_GROWTH) * evidence.measured;
-            let mut measured = evidence.measured;
-            let mut spent = self.spent(&evidence);
-            let mut rounds = Vec::new();
-            let overrun = self.overrun(&evidence);
-            while measured < target && schedule.first.replications > 0 {
-                let round = self
-                    .in_whole_steps(schedule.round((evidence.rounds.len() + rounds.len()) as u32));
-                measured += round.measured();
-                spent += overrun * round.duration();
-                if spent > allowance {
-                    break;
-                }
-                rounds.push(round);
-            }
-            if rounds.is_empty() || evidence.replications == 0 || evidence.is_cut {
+            let stage = self.next_stage(&schedule, &evidence, demand);
+            if stage.rounds.is_empty() || evidence.replications == 0 || evidence.is_cut {
                 return (evidence, Ending::BudgetSpent);
             }
-            let expected = wanted.min(allowance).max(measured);
-            evidence.gather(self.sampler, &rounds, self.context, |so_far| {
-                self.context.report(0.99 * so_far.measured / expected)
+            evidence.gather(self.sampler, &stage.rounds, self.context, |so_far| {
+                self.context
+                    .report(MOST_PROGRESS * so_far.measured / stage.expected)
             });
         }
     }
 
+    /// The demand of the least precise quantity. One that is left to a rare-event method makes
+    /// none, but keeps half of the `room` for that method.
+    fn demand(&self, evidence: &Evidence, room: f64) -> Demand {
+        let mut demand = Demand {
+            shortfall: 0.0,
+            allowance: room,
+        };
+        for index in 0..self.subjects.len() {
+            let needed = self.work_needed(evidence, index);
+            if self.gives_up(evidence, index, needed) {
+                demand.allowance = room / 2.0;
+            } else {
+                demand.shortfall = demand.shortfall.max(needed);
+            }
+        }
+        demand
+    }
+
+    /// The next rounds of the schedule, until they meet the demand or would pass its allowance.
+    fn next_stage(&self, schedule: &Schedule, evidence: &Evidence, demand: Demand) -> Stage {
+        let growth = WORK_MARGIN * demand.shortfall;
+        let wanted = growth * evidence.measured;
+        let target = growth.min(MOST_GROWTH) * evidence.measured;
+        let overrun = self.overrun(evidence);
+        let mut measured = evidence.measured;
+        let mut spent = self.spent(evidence);
+        let mut rounds = Vec::new();
+        while measured < target && schedule.first.replications > 0 {
+            let number = evidence.rounds.len() + rounds.len();
+            let round = self.in_whole_steps(schedule.round(number as u32));
+            measured += round.measured();
+            spent += overrun * round.duration();
+            if spent > demand.allowance {
+                break;
+            }
+            rounds.push(round);
+        }
+        Stage {
+            rounds,
+            expected: wanted.min(demand.allowance).max(measured),
+        }
+    }
+
     /// Runs the first round, doubling the warm-up until the start no longer shows in the results.
-    fn settle(&self, trials: &mut Vec<Evidence>) -> (Schedule, Evidence, bool) {
+    /// What is run and then set aside goes to `trials`.
+    fn settle(&self, trials: &mut Vec<Evidence>) -> Start {
+        let mut overrun = 1.0;
+        if let Some(trial) = self.try_pace() {
+            overrun = self.overrun(&trial);
+            trials.push(trial);
+        }
         let mut warmup = self.warmup();
-        let overrun = self
-            .try_pace()
-            .map_or(1.0, |trial| self.overrun(trials.push_mut(trial)));
         let mut attempt = 0;
         loop {
             let streams = self.streams.branch(MAIN).branch(2 * attempt);
             let room = self.room(trials) / overrun;
-            let (schedule, covers_warmup) = self.fitted(self.schedule(warmup), room);
-            let first = self.in_whole_steps(schedule.first);
-            let evidence = self.gathered(streams, &[first]);
-            let early = Round {
-                replications: first.replications.div_ceil(2),
-                warmup: warmup / 2.0,
-                length: warmup / 4.0,
-            };
-            let early = self.in_whole_steps(early);
+            let start = self.start(streams, warmup, room);
+            let first = self.in_whole_steps(start.schedule.first);
+            let early = self.early_round(first, warmup);
             let can_test = self.settings.warmup.is_none()
                 && warmup > 0.0
                 && first.duration() + early.duration() <= room;
-            if !covers_warmup || !can_test || evidence.is_cut {
-                return (schedule, evidence, covers_warmup);
+            if start.warmup == Warmup::CutShort || !can_test || start.evidence.is_cut {
+                return start;
             }
             let early = self.gathered(streams.branch(EARLY), &[early]);
-            let drifts = still_drifts(&early.tallies.ratios, &evidence.tallies.ratios);
+            let drifts = still_drifts(&early.tallies.ratios, &start.evidence.tallies.ratios);
             trials.push(early);
             // The drift was seen half-way through the warm-up; with no room for another try, this
             // one stands.
-            if !drifts || room < 4.0 * first.duration() {
-                return (schedule, evidence, true);
+            if !drifts || room < ROOM_FOR_RETRY * first.duration() {
+                return start;
             }
-            trials.push(evidence);
+            trials.push(start.evidence);
             warmup *= 2.0;
             attempt += 1;
         }
+    }
+
+    /// Runs a first round with as much of `warmup` as fits the `room`.
+    fn start(&self, streams: StreamFamily, warmup: f64, room: f64) -> Start {
+        let (schedule, warmup) = self.fitted(self.schedule(warmup), room);
+        let evidence = self.gathered(streams, &[self.in_whole_steps(schedule.first)]);
+        Start {
+            schedule,
+            evidence,
+            warmup,
+        }
+    }
+
+    /// A round that measures the third quarter of the warm-up, to be compared with the `first`.
+    fn early_round(&self, first: Round, warmup: f64) -> Round {
+        self.in_whole_steps(Round {
+            replications: first.replications.div_ceil(2),
+            warmup: warmup / 2.0,
+            length: warmup / 4.0,
+        })
     }
 
     /// A short run that counts the model's steps, unless the first round is short itself.
@@ -342,7 +422,7 @@ impl Sampling<'_> {
 
     /// Shrinks the first round to fit `room`: fewer replications, then shorter ones, and last a
     /// shorter warm-up. Says whether the warm-up is still whole.
-    fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, bool) {
+    fn fitted(&self, mut schedule: Schedule, room: f64) -> (Schedule, Warmup) {
         let first = &mut schedule.first;
         let fewest = match self.pace() {
             Pace {
@@ -361,13 +441,17 @@ impl Sampling<'_> {
                 .replications
                 .min((room / first.length).max(0.0) as u64)
                 .max(u64::from(matches!(self.pace().growth, Growth::Replay(_))));
-            return (schedule, true);
+            return (schedule, Warmup::Whole);
         }
         let each = room / first.replications as f64;
-        let covers_warmup = each >= 1.25 * first.warmup.max(self.pace().memory);
-        first.warmup = first.warmup.min(0.8 * each);
+        let warmup = if each >= LEAST_DURATION * first.warmup.max(self.pace().memory) {
+            Warmup::Whole
+        } else {
+            Warmup::CutShort
+        };
+        first.warmup = first.warmup.min(MOST_WARMUP_SHARE * each);
         first.length = first.length.min(each - first.warmup);
-        (schedule, covers_warmup)
+        (schedule, warmup)
     }
 
     fn in_whole_steps(&self, round: Round) -> Round {

@@ -8,16 +8,14 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use sha2::{Digest, Sha256};
+use switchlab_scenario::writing::in_order;
+use switchlab_scenario::{Error, Plan, PointPlan};
 
 use super::context::Context;
 use super::options::Options;
 use super::point;
 use crate::journal::WorkKey;
 use crate::results::Point;
-use switchlab_scenario::Error;
-use switchlab_scenario::Plan;
-use switchlab_scenario::PointPlan;
-use switchlab_scenario::writing::in_order;
 
 pub(super) struct SavedPoints<'a> {
     plan: &'a Plan,

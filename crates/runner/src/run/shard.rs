@@ -5,13 +5,13 @@
 //! journals are then put together. A shard runs the very batches of a local run, so the results are
 //! the same.
 
-use super::context::Role;
+use switchlab_scenario::{Error, Plan};
+
+use super::context::{Part, Role};
 use super::options::Options;
 use super::saved::SavedPoints;
 use super::sweep::run_points;
-use crate::Journal;
-use switchlab_scenario::Error;
-use switchlab_scenario::Plan;
+use crate::journal::Journal;
 
 /// Nominal nanoseconds of work that is not worth a round, and of work that is worth spreading in
 /// the next.
@@ -76,7 +76,10 @@ pub fn run_shard(
         },
         _ => Role {
             most_cost: LIGHT,
-            part: Some((index / teams, size)),
+            part: Some(Part {
+                rank: index / teams,
+                team_size: size,
+            }),
         },
     };
     let own: Vec<usize> = points

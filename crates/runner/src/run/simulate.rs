@@ -4,16 +4,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use switchlab_engine::{Clock, Growth};
+use switchlab_scenario::model::{Outlook, Quantity, RareMethod, Sampler, Unit};
+use switchlab_scenario::number::significant;
 use switchlab_stats::{Interval, Risk, Verdict};
 
 use super::compare::Doubt;
 use super::context::Context;
+use super::draft::Draft;
 use super::finding::Subject;
-use super::point::Draft;
 use super::sampling::{Ending, Sampled, Sampling};
 use crate::results::Simulated;
-use switchlab_scenario::model::{Outlook, Quantity, RareMethod, Sampler, Unit};
-use switchlab_scenario::number::significant;
 
 /// The chance of a false `disagree` in a whole scenario, before retesting lowers it further.
 const FALSE_ALARM: f64 = 1e-3;
@@ -28,6 +28,10 @@ const CLEARLY_WORSE: f64 = 4.0;
 /// The share of a point's budget that the pilot runs of a rare-event method may take. Levels that
 /// are poorly placed cost more than the runs that would place them well.
 const PILOT_SHARE: f64 = 0.2;
+/// The share of its time that a sampler may take; the rest is kept for a retest.
+const TIME_BEFORE_RETEST: f64 = 0.9;
+/// Later samplers get this share of the budget, whatever the earlier ones took.
+const LEAST_BUDGET_LEFT: f64 = 0.01;
 
 /// The note on a point whose values may be biased.
 pub(super) const UNSETTLED: &str = "the budget does not cover the warm-up, so the values may be \
@@ -36,6 +40,21 @@ pub(super) const UNSETTLED: &str = "the budget does not cover the warm-up, so th
 
 /// What is left of a point's budget, as a share of it.
 struct BudgetLeft(f64);
+
+/// A row of the point, and the index of its quantity in the sampler.
+#[derive(Clone, Copy)]
+struct SampledRow {
+    index: usize,
+    row: usize,
+}
+
+/// A row that plain sampling leaves to a rare-event method.
+#[derive(Clone, Copy)]
+struct RareRow {
+    row: usize,
+    /// The work that plain sampling still needs, as a multiple of its work so far.
+    plain_needs: f64,
+}
 
 impl Draft<'_> {
     /// Returns why the simulation as a whole may be biased, if it may.
@@ -77,31 +96,29 @@ impl Draft<'_> {
                 settings,
                 streams: self.point.streams.branch(number as u64),
                 budget_share: budget_left.0 * share,
-                // Some time is kept for a retest.
-                context: context.with_share_of_time(0.9 * share),
+                context: context.with_share_of_time(TIME_BEFORE_RETEST * share),
             };
             let sampled = budget_left.spend_on(&sampling);
-            let needed = |index| sampling.work_needed(&sampled.evidence, index);
-            let is_rare = |&index: &usize| {
-                subjects[index].rare_method.is_some()
-                    && !sampled.evidence.is_cut
-                    && needed(index) > 1.0
-            };
-            let rare: HashMap<_, _> = (0..rows.len())
-                .filter(is_rare)
-                .map(|index| {
-                    (
+            let mut rare = HashMap::new();
+            for (index, &row) in rows.iter().enumerate() {
+                if subjects[index].rare_method.is_none() || sampled.evidence.is_cut {
+                    continue;
+                }
+                let plain_needs = sampling.work_needed(&sampled.evidence, index);
+                if plain_needs > 1.0 {
+                    rare.insert(
                         identity(&sampler.quantities[index]),
-                        (rows[index], needed(index)),
-                    )
-                })
-                .collect();
+                        RareRow { row, plain_needs },
+                    );
+                }
+            }
             let taken = self.simulate_rare(&rare, &sampling, share, &mut budget_left, context);
             let kept: Vec<_> = rows
                 .iter()
                 .copied()
                 .enumerate()
                 .filter(|(_, row)| !taken.contains(row))
+                .map(|(index, row)| SampledRow { index, row })
                 .collect();
             if sampled.ending == Ending::Unsettled {
                 doubt = Some(Doubt::ShortWarmup);
@@ -160,11 +177,10 @@ impl Draft<'_> {
         }
     }
 
-    /// Runs the rare-event methods on `rare`: rows, each with the work that plain sampling still
-    /// needs. Returns the rows that they filled in.
+    /// Runs the rare-event methods on `rare`. Returns the rows that they filled in.
     fn simulate_rare(
         &mut self,
-        rare: &HashMap<Identity, (usize, f64)>,
+        rare: &HashMap<Identity, RareRow>,
         plain: &Sampling,
         share: f64,
         budget_left: &mut BudgetLeft,
@@ -192,7 +208,7 @@ impl Draft<'_> {
         let mut taken = Vec::new();
         for (number, sampler) in samplers.iter().enumerate() {
             let share = share / (samplers.len() - number) as f64;
-            let subject = |quantity| self.subject(rare[&identity(quantity)].0, None);
+            let subject = |quantity| self.subject(rare[&identity(quantity)].row, None);
             let subjects: Vec<Subject> = sampler.quantities.iter().map(subject).collect();
             let sampling = Sampling {
                 sampler,
@@ -200,24 +216,20 @@ impl Draft<'_> {
                 settings: &self.point.settings,
                 streams: streams.branch(number as u64),
                 budget_share: budget_left.0 * share,
-                context: context.with_share_of_time(0.9 * share),
+                context: context.with_share_of_time(TIME_BEFORE_RETEST * share),
             };
             let sampled = budget_left.spend_on(&sampling);
-            let better = sampler
-                .quantities
-                .iter()
-                .enumerate()
-                .filter_map(|(index, quantity)| {
-                    let (row, plain_needs) = rare[&identity(quantity)];
-                    let needs = sampling.work_needed(&sampled.evidence, index);
-                    // Where the weights have degenerated, only the plain upper limit can be
-                    // trusted.
-                    (needs.is_finite()
-                        && needs <= CLEARLY_WORSE * plain_needs
-                        && sampled.ending != Ending::Unsettled)
-                        .then_some((index, row))
-                });
-            let better: Vec<_> = better.collect();
+            let mut better = Vec::new();
+            for (index, quantity) in sampler.quantities.iter().enumerate() {
+                let RareRow { row, plain_needs } = rare[&identity(quantity)];
+                let needs = sampling.work_needed(&sampled.evidence, index);
+                // Where the weights have degenerated, only the plain upper limit can be trusted.
+                let is_sound = needs.is_finite() && needs <= CLEARLY_WORSE * plain_needs;
+                if is_sound && sampled.ending != Ending::Unsettled {
+                    better.push(SampledRow { index, row });
+                    taken.push(row);
+                }
+            }
             self.record(&sampling, &sampled, &better);
             self.judge(
                 &Sampling {
@@ -227,23 +239,21 @@ impl Draft<'_> {
                 &sampled,
                 &better,
             );
-            taken.extend(better.iter().map(|&(_, row)| row));
         }
         taken
     }
 
     /// Counts a sampler's work, and notes how it ended.
-    fn record(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[(usize, usize)]) {
+    fn record(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[SampledRow]) {
         let Sampler { pace, .. } = sampling.sampler;
         let work = &mut self.result.work;
         work.replications += sampled.replications;
         work.packets += sampled.work.packets;
-        *(if pace.clock == Clock::Slots {
-            &mut work.slots
-        } else {
-            &mut work.events
-        })
-        .get_or_insert(0) += sampled.work.steps;
+        let steps = match pace.clock {
+            Clock::Slots => &mut work.slots,
+            Clock::Events => &mut work.events,
+        };
+        *steps.get_or_insert(0) += sampled.work.steps;
         if !self
             .result
             .paths
@@ -254,11 +264,11 @@ impl Draft<'_> {
         }
         let shortfall = rows
             .iter()
-            .map(|&(index, _)| sampling.work_needed(&sampled.evidence, index))
+            .map(|row| sampling.work_needed(&sampled.evidence, row.index))
             .fold(0.0, f64::max);
-        let is_heavy_tailed = |&(index, _): &(usize, usize)| {
+        let is_heavy_tailed = |row: &SampledRow| {
             sampling
-                .shown(&sampled.evidence, index)
+                .shown(&sampled.evidence, row.index)
                 .is_some_and(|found| found.is_heavy_tailed)
         };
         let lack = || match shortfall {
@@ -309,9 +319,8 @@ impl Draft<'_> {
         }
     }
 
-    /// Fills in `rows`, each with its index in the sampler, and tests every seeming disagreement
-    /// again on fresh streams.
-    fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[(usize, usize)]) {
+    /// Fills in `rows`, and tests every seeming disagreement again on fresh streams.
+    fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[SampledRow]) {
         let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
         let method = if is_exact {
             "trace"
@@ -321,7 +330,7 @@ impl Draft<'_> {
         let precision = sampling.settings.precision;
         let wide = Risk::new(FALSE_ALARM).shared_by(self.plan.rows);
         let mut fresh = None;
-        for &(index, row) in rows {
+        for &SampledRow { index, row } in rows {
             let simulated = |evidence: &_| {
                 let shown = sampling.shown(evidence, index)?.interval;
                 let most = if sampling.subjects[index].unit == Unit::Probability {
@@ -382,7 +391,7 @@ impl Draft<'_> {
 impl BudgetLeft {
     fn spend_on(&mut self, sampling: &Sampling) -> Sampled {
         let sampled = sampling.run();
-        self.0 = (self.0 - sampled.budget_share).max(0.01);
+        self.0 = (self.0 - sampled.budget_share).max(LEAST_BUDGET_LEFT);
         sampled
     }
 }
@@ -398,23 +407,13 @@ struct Identity {
     x_bits: u64,
 }
 
-fn identity(
-    &Quantity {
-        metric,
-        port,
-        class,
-        node,
-        flow,
-        x,
-        ..
-    }: &Quantity,
-) -> Identity {
+fn identity(quantity: &Quantity) -> Identity {
     Identity {
-        metric,
-        port,
-        class,
-        node,
-        flow,
-        x_bits: x.to_bits(),
+        metric: quantity.metric,
+        port: quantity.port,
+        class: quantity.class,
+        node: quantity.node,
+        flow: quantity.flow,
+        x_bits: quantity.x.to_bits(),
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::derive::claim_on_row;
-use crate::results::{Point, Unmatched};
 use switchlab_scenario::Plan;
 use switchlab_scenario::model::KeyError;
+
+use super::derive::claim_on_row;
+use crate::results::{Point, Unmatched};
 
 /// `points` are those of the sweep, and then that of the statistics over them if there is one.
 pub(super) fn unmatched_rows(plan: &Plan, points: &[Point]) -> Result<Vec<Unmatched>, KeyError> {
@@ -25,7 +26,9 @@ pub(super) fn unmatched_rows(plan: &Plan, points: &[Point]) -> Result<Vec<Unmatc
         let point = plan.point(if index < plan.points() { index } else { 0 })?;
         for (own, lines) in tables.iter().zip(&mut matched) {
             for row in &result.results {
-                lines.extend(claim_on_row(own, &point, row)?.and_then(|claim| claim.line));
+                if let Some(line) = claim_on_row(own, &point, row)?.and_then(|claim| claim.line) {
+                    lines.insert(line);
+                }
             }
         }
     }
