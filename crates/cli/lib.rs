@@ -75,7 +75,7 @@ pub mod results {
 
     pub use switchlab_runner::results::{
         Comparison, Conclusion, FORMAT, Labels, Limit, Pair, Point, ReferenceKind, Results, Row,
-        SAMPLE_PATH, Simulated, Status, Summary, Unmatched, Verdict, Work,
+        SAMPLE_PATH, Simulated, Status, Strictness, Summary, Unmatched, Verdict, Work,
     };
 }
 

@@ -12,7 +12,7 @@
 
 use switchlab_report::charts::{Chart, charts};
 pub use switchlab_report::csv;
-use switchlab_runner::results::Results;
+use switchlab_runner::results::{Results, Strictness};
 
 /// One figure of a report.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub struct Figure {
 pub fn text(results: &Results) -> String {
     let table = switchlab_report::table(results);
     let scope = switchlab_report::scope(results);
-    let verdict = switchlab_report::verdict_line(results, false);
+    let verdict = switchlab_report::verdict_line(results, Strictness::Lenient);
     format!("{table}{scope}{verdict}\n")
 }
 
@@ -47,6 +47,6 @@ pub fn figures(results: &Results) -> Vec<Figure> {
 }
 
 /// JUnit XML with one suite of this `name`.
-pub fn junit(name: &str, results: &Results) -> String {
-    switchlab_report::junit(&[(name, results)], false)
+pub fn junit(name: &str, results: &Results, strictness: Strictness) -> String {
+    switchlab_report::junit(&[(name, results)], strictness)
 }

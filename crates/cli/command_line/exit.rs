@@ -3,6 +3,8 @@
 use switchlab_runner::results::Conclusion;
 use switchlab_scenario::Error;
 
+use crate::command_line::arguments::Flags;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
     Done = 0,
@@ -11,6 +13,17 @@ pub(crate) enum Exit {
     NotEnoughEvidence = 3,
     Failure = 4,
     Interrupted = 130,
+}
+
+impl Exit {
+    /// A shard has done its part, but a gate that was detached has not passed.
+    pub fn without_verdict(flags: &Flags) -> Self {
+        if flags.detach {
+            Self::NotEnoughEvidence
+        } else {
+            Self::Done
+        }
+    }
 }
 
 impl From<&Error> for Exit {

@@ -8,8 +8,7 @@ use switchlab_report::IndexEntry;
 use switchlab_report::charts::charts;
 use switchlab_runner::Journal;
 use switchlab_runner::results::Results;
-use switchlab_scenario::Error;
-use switchlab_scenario::Plan;
+use switchlab_scenario::{Error, Plan};
 
 use crate::command_line::files::Kind;
 

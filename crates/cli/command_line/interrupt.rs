@@ -15,7 +15,9 @@ pub(crate) fn exit_on_interrupt() {
     // A program that embeds the command line may have a handler of its own.
     let _ = ctrlc::set_handler(|| {
         let held = clean_up();
-        held.iter().for_each(|clean_up| clean_up());
+        if let Some(clean_up) = held.as_ref() {
+            clean_up();
+        }
         tell("\ninterrupted; the same command resumes from the work in its result folder");
         std::process::exit(Exit::Interrupted as i32);
     });

@@ -14,8 +14,9 @@ mod spread;
 
 use std::process::ExitCode;
 
-use crate::registry::Registry;
 use clap::Parser;
+
+use crate::registry::Registry;
 
 /// The whole command line, for the models of `registry`.
 pub fn main(registry: &Registry) -> ExitCode {

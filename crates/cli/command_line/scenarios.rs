@@ -4,11 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use switchlab_runner::results::Point;
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
-use switchlab_scenario::Plan;
-use switchlab_scenario::Scenario;
-use switchlab_scenario::Snapshot;
+use switchlab_scenario::{Error, Models, Plan, Scenario, Snapshot};
 
 use crate::command_line::arguments::Flags;
 
@@ -24,6 +20,15 @@ pub(crate) struct Job {
     pub plan: Plan,
     /// `None` if no files are wanted.
     pub folder: Option<PathBuf>,
+}
+
+/// What `--out` is to a scenario.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OutFolder {
+    /// The folder of its results: it was named alone.
+    Own,
+    /// The folder above its name.
+    Parent,
 }
 
 /// What another process needs to take up a job.
@@ -61,33 +66,27 @@ impl Job {
     pub fn new(
         scenario: Scenario,
         name: String,
-        is_alone: bool,
+        out: OutFolder,
         mut words: Vec<String>,
         flags: &Flags,
         models: &Models,
     ) -> Result<Self, Error> {
-        words.extend(
-            flags
-                .set
-                .iter()
-                .flat_map(|(key, value)| ["--set".into(), format!("{key}={value}")]),
-        );
-        words.extend(
-            flags
-                .seed
-                .into_iter()
-                .flat_map(|seed| ["--seed".into(), seed.to_string()]),
-        );
+        for (key, value) in &flags.set {
+            words.extend(["--set".into(), format!("{key}={value}")]);
+        }
+        if let Some(seed) = flags.seed {
+            words.extend(["--seed".into(), seed.to_string()]);
+        }
         if flags.profile != "standard" {
             words.extend(["--profile".into(), flags.profile.clone()]);
         }
         let scenario = adjusted(scenario, flags)?;
-        let folder = result_folder(&name, flags, is_alone);
+        let folder = result_folder(&name, flags, out);
         Ok(Self {
             plan: scenario.plan(models)?,
             order: Order {
                 name,
-                is_alone,
+                is_alone: out == OutFolder::Own,
                 scenario: scenario.snapshot(),
                 words,
             },
@@ -141,7 +140,11 @@ pub(crate) fn from_paths(
             )
         }));
     }
-    let is_alone = matches!(paths, [only] if !only.is_dir());
+    let out = if matches!(paths, [only] if !only.is_dir()) {
+        OutFolder::Own
+    } else {
+        OutFolder::Parent
+    };
     let mut jobs: Vec<Job> = Vec::new();
     for (file, relative) in files {
         let stem = relative.with_extension("").display().to_string();
@@ -164,7 +167,7 @@ pub(crate) fn from_paths(
         jobs.push(Job::new(
             Scenario::open(&file)?,
             name,
-            is_alone,
+            out,
             words,
             flags,
             models,
@@ -173,10 +176,10 @@ pub(crate) fn from_paths(
     Ok(jobs)
 }
 
-pub(crate) fn result_folder(name: &str, flags: &Flags, is_alone: bool) -> Option<PathBuf> {
+pub(crate) fn result_folder(name: &str, flags: &Flags, out: OutFolder) -> Option<PathBuf> {
     match &flags.out {
-        Some(out) if is_alone => Some(out.clone()),
-        Some(out) => Some(out.join(name)),
+        Some(path) if out == OutFolder::Own => Some(path.clone()),
+        Some(path) => Some(path.join(name)),
         None => (!flags.json || flags.cluster.is_some() || flags.shard.is_some())
             .then(|| Path::new("results").join(name)),
     }
@@ -199,11 +202,9 @@ fn scenario_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
         if entry.file_type().map_err(unreadable)?.is_dir() {
             let holds_results =
                 path.join("results.json").exists() && path.join("scenario.toml").exists();
-            files.extend(if holds_results {
-                Vec::new()
-            } else {
-                scenario_files(&path)?
-            });
+            if !holds_results {
+                files.extend(scenario_files(&path)?);
+            }
         } else if path
             .extension()
             .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))

@@ -88,23 +88,15 @@ impl<'a> Case<'a> {
             reference.name,
             significant(reference.value, 6)
         );
-        text.extend(
-            reference
-                .relative_error
-                .map(|error| format!(", error {}", percent(error))),
-        );
-        text.extend(
-            reference
-                .retest
-                .as_ref()
-                .map(|retest| format!(", retest {}", with_interval(retest))),
-        );
-        text.extend(
-            reference
-                .reason
-                .as_ref()
-                .map(|reason| format!("; {reason}")),
-        );
+        if let Some(error) = reference.relative_error {
+            text += &format!(", error {}", percent(error));
+        }
+        if let Some(retest) = &reference.retest {
+            text += &format!(", retest {}", with_interval(retest));
+        }
+        if let Some(reason) = &reference.reason {
+            text += &format!("; {reason}");
+        }
         printable(&text)
     }
 }

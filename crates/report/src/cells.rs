@@ -1,9 +1,17 @@
 //! Values as short texts for people to read.
 
 use serde_json::Value;
-use switchlab_runner::results::{Comparison, Point, Row, Simulated};
+use switchlab_runner::results::{Comparison, Point, Row, Simulated, Verdict};
 use switchlab_scenario::derived::DERIVED;
 use switchlab_scenario::number::significant;
+
+/// In the order in which their counts are shown.
+pub(crate) const VERDICTS: [Verdict; 4] = [
+    Verdict::Agree,
+    Verdict::Disagree,
+    Verdict::Inconclusive,
+    Verdict::Unjudged,
+];
 
 /// A swept value: words without their quotes, all else as JSON.
 pub(crate) fn parameter(value: &Value) -> String {

@@ -1,6 +1,6 @@
 //! The comparisons that fail a check, in words.
 
-use switchlab_runner::results::{Point, Results, Summary, Verdict};
+use switchlab_runner::results::{Point, Results, Strictness, Summary, Verdict};
 
 use crate::cases::Case;
 use crate::cells::printable;
@@ -9,7 +9,11 @@ const MOST_DISAGREEMENTS: usize = 10;
 const MOST_DOUBTS: usize = 5;
 
 /// Why a check failed, with the command from `repeat` for each point named. Empty when all is well.
-pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> String) -> String {
+pub fn failures(
+    results: &Results,
+    strictness: Strictness,
+    repeat: &dyn Fn(&Point) -> String,
+) -> String {
     let listed = |verdict: Verdict, cases: &[Case], most: usize| {
         let name = verdict.name();
         let lines = cases.iter().take(most).map(|case| {
@@ -24,45 +28,47 @@ pub fn failures(results: &Results, strict: bool, repeat: &dyn Fn(&Point) -> Stri
         lines.chain(more).collect::<String>()
     };
     let disagreements: Vec<Case> = Case::all(results, Verdict::Disagree).collect();
-    let summary = Summary::of(results);
-    let doubts: Vec<Case> = if strict {
-        Case::all(results, Verdict::Inconclusive).collect()
-    } else {
-        let open = summary
+    let doubts = doubts(results, strictness);
+    let mut text = listed(Verdict::Disagree, &disagreements, MOST_DISAGREEMENTS);
+    text += &listed(Verdict::Inconclusive, &doubts, MOST_DOUBTS);
+    if !doubts.is_empty() {
+        text += advice(&doubts, strictness);
+    }
+    let unmatched = results.unmatched.len();
+    if strictness == Strictness::Strict && unmatched > 0 {
+        text += &format!(
+            "--strict fails on reference rows that match no point ({unmatched}): add their points, \
+             or remove them.\n"
+        );
+    }
+    text
+}
+
+/// The inconclusive comparisons that fail the check: all, or the first of each pair that agrees
+/// nowhere.
+fn doubts(results: &Results, strictness: Strictness) -> Vec<Case<'_>> {
+    let inconclusive = || Case::all(results, Verdict::Inconclusive);
+    match strictness {
+        Strictness::Strict => inconclusive().collect(),
+        Strictness::Lenient => Summary::of(results)
             .pairs
             .iter()
-            .filter(|pair| pair.verdict() == Verdict::Inconclusive);
-        open.filter_map(|pair| {
-            Case::all(results, Verdict::Inconclusive).find(|case| case.is_of(pair))
-        })
-        .collect()
-    };
-    let may_settle = doubts.iter().any(|case| case.row.simulation.is_some());
-    let advice = match (doubts.is_empty(), may_settle, strict) {
-        (true, ..) => "",
-        (false, false, _) => {
-            "More work does not settle a row with no simulated value; a table's column `unjudged` \
-             sets one aside.\n"
-        }
-        (false, true, true) => {
-            "More work (--set run.effort=...) may settle what is inconclusive.\n"
-        }
-        (false, true, false) => {
+            .filter(|pair| pair.verdict() == Verdict::Inconclusive)
+            .filter_map(|pair| inconclusive().find(|case| case.is_of(pair)))
+            .collect(),
+    }
+}
+
+fn advice(doubts: &[Case], strictness: Strictness) -> &'static str {
+    if doubts.iter().all(|case| case.row.simulation.is_none()) {
+        return "More work does not settle a row with no simulated value; a table's column \
+                `unjudged` sets one aside.\n";
+    }
+    match strictness {
+        Strictness::Strict => "More work (--set run.effort=...) may settle what is inconclusive.\n",
+        Strictness::Lenient => {
             "Each inconclusive reference above agrees nowhere; more work (--set run.effort=...) \
              may settle it.\n"
         }
-    };
-    let unmatched = match results.unmatched.len() {
-        rows @ 1.. if strict => {
-            format!(
-                "--strict fails on reference rows that match no point ({rows}): add their points, \
-                 or remove them.\n"
-            )
-        }
-        _ => String::new(),
-    };
-    listed(Verdict::Disagree, &disagreements, MOST_DISAGREEMENTS)
-        + &listed(Verdict::Inconclusive, &doubts, MOST_DOUBTS)
-        + advice
-        + &unmatched
+    }
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
-use switchlab_runner::results::{Pair, Results, Summary, Verdict};
+use switchlab_runner::results::{Pair, Results, Strictness, Summary, Verdict};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable};
@@ -42,10 +42,10 @@ enum Outcome {
 ///
 /// A failure has the type `disagree` or `inconclusive`. An unjudged pair is skipped, and so is a
 /// case for each metric that nothing checked.
-pub fn junit(scenarios: &[(&str, &Results)], strict: bool) -> String {
+pub fn junit(scenarios: &[(&str, &Results)], strictness: Strictness) -> String {
     let suite = |&(name, results): &(&str, &Results)| Suite {
         name: printable(name),
-        cases: test_cases(results, strict),
+        cases: test_cases(results, strictness),
         warnings: warnings(results),
     };
     let suites: Vec<Suite> = scenarios.iter().map(suite).collect();
@@ -54,10 +54,10 @@ pub fn junit(scenarios: &[(&str, &Results)], strict: bool) -> String {
     String::from_utf8_lossy(&writer.into_inner()).into_owned() + "\n"
 }
 
-fn test_cases(results: &Results, strict: bool) -> Vec<TestCase> {
+fn test_cases(results: &Results, strictness: Strictness) -> Vec<TestCase> {
     let of_pair = |pair: &Pair| TestCase {
         name: format!("{} against {}", pair.metric, pair.reference),
-        outcome: outcome(results, pair, strict),
+        outcome: outcome(results, pair, strictness),
         remarks: remarks(results, pair),
     };
     let not_checked = |metric: String| TestCase {
@@ -88,11 +88,12 @@ fn test_cases(results: &Results, strict: bool) -> Vec<TestCase> {
         .collect()
 }
 
-fn outcome(results: &Results, pair: &Pair, strict: bool) -> Outcome {
+fn outcome(results: &Results, pair: &Pair, strictness: Strictness) -> Outcome {
     let cases = |verdict| Case::all(results, verdict).filter(|case| case.is_of(pair));
     let is_open = pair.count(Verdict::Inconclusive) + pair.unmatched > 0;
+    let is_spoiled = strictness == Strictness::Strict && is_open;
     let verdict = match pair.verdict() {
-        Verdict::Agree | Verdict::Unjudged if strict && is_open => Verdict::Inconclusive,
+        Verdict::Agree | Verdict::Unjudged if is_spoiled => Verdict::Inconclusive,
         Verdict::Agree => return Outcome::Passed,
         Verdict::Unjudged => {
             let reason = cases(Verdict::Unjudged).find_map(|case| case.reference.note.as_ref());

@@ -1,6 +1,8 @@
 //! What a verdict covers: within how much it agrees, what it leaves open, and what nothing checked.
 
-use switchlab_runner::results::{Conclusion, Pair, Point, Results, Summary, Unmatched, Verdict};
+use switchlab_runner::results::{
+    Conclusion, Pair, Point, Results, Strictness, Summary, Unmatched, Verdict,
+};
 
 use crate::cases::Case;
 use crate::cells::{listed, printable, within};
@@ -63,7 +65,9 @@ pub fn brief_scope(results: &Results) -> String {
         ends.dedup();
         parts.push(format!("within {}", ends.join(" to ")));
     }
-    parts.extend(not_checked(results));
+    if let Some(unchecked) = not_checked(results) {
+        parts.push(unchecked);
+    }
     printable(
         &parts
             .iter()
@@ -130,8 +134,8 @@ pub(crate) fn idle_references<'a>(
 
 /// Why agreements do not make the verdict `agree`, if they do not.
 fn limits_alone(summary: &Summary) -> Option<String> {
-    let is_so =
-        summary.conclusion(false) == Conclusion::NothingJudged && summary.count(Verdict::Agree) > 0;
+    let is_so = summary.conclude(Strictness::Lenient) == Conclusion::NothingJudged
+        && summary.count(Verdict::Agree) > 0;
     is_so.then(|| {
         "only limits were judged, and they say nothing of the scenario's own points".into()
     })

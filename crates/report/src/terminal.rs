@@ -1,13 +1,14 @@
 //! The short table that a terminal shows.
 
 use switchlab_runner::results::{
-    Comparison, Conclusion, Point, ReferenceKind, Results, Row, Status, Summary, Verdict,
+    Comparison, Conclusion, Point, ReferenceKind, Results, Row, Status, Strictness, Summary,
+    Verdict,
 };
 use switchlab_scenario::number::significant;
 
 use crate::cells::{
-    estimate, exact_number, percent, printable, short_key, short_parameter, shown_references,
-    within,
+    VERDICTS, estimate, exact_number, percent, printable, short_key, short_parameter,
+    shown_references, within,
 };
 use crate::notes::note_lines;
 
@@ -15,17 +16,29 @@ use crate::notes::note_lines;
 const MOST_LINES: usize = 44;
 const MOST_NOTES: usize = 8;
 
+/// How much of long results is left out. Each step also leaves out what those before it do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Thinning {
+    None,
+    /// No single port, node or flow.
+    WholeSystem,
+    /// Only the two ends of each curve.
+    CurveEnds,
+    /// A few points from the first to the last, with one reference each.
+    FewPoints,
+}
+
 /// The title, the values and the notes. [`verdict_line`] follows it.
 pub fn table(results: &Results) -> String {
     let mut text = format!("{}\n\n", printable(&results.title));
-    // Each step shows less: every value, the whole system's, the ends of each curve, one reference.
-    let mut attempts = (0..4).map(|thinning| (thinning, value_lines(results, thinning)));
-    let (thinning, mut lines) = attempts
-        .find(|(thinning, lines)| lines.len() <= MOST_LINES || *thinning == 3)
-        .unwrap_or_default();
+    let thinning = [Thinning::None, Thinning::WholeSystem, Thinning::CurveEnds]
+        .into_iter()
+        .find(|&thinning| value_lines(results, thinning).len() <= MOST_LINES)
+        .unwrap_or(Thinning::FewPoints);
+    let mut lines = value_lines(results, thinning);
     lines.truncate(MOST_LINES);
     text += &aligned(&lines);
-    if thinning > 0 {
+    if thinning != Thinning::None {
         let rows: usize = results.points.iter().map(|point| point.results.len()).sum();
         text += &format!("(a selection of {rows} values; results.csv has them all)\n");
         let pairs = pair_lines(&Summary::of(results));
@@ -33,18 +46,18 @@ pub fn table(results: &Results) -> String {
             text += &format!("\n{}", aligned(&pairs));
         }
     }
-    text + "\n"
-        + &note_lines(results, MOST_NOTES)
-            .iter()
-            .map(|line| format!("{line}\n"))
-            .collect::<String>()
+    text.push('\n');
+    for line in note_lines(results, MOST_NOTES) {
+        text += &format!("{line}\n");
+    }
+    text
 }
 
 /// One line that starts with the conclusion and counts the verdicts.
-pub fn verdict_line(results: &Results, strict: bool) -> String {
+pub fn verdict_line(results: &Results, strictness: Strictness) -> String {
     let summary = Summary::of(results);
     let counts = verdict_counts(results, &summary);
-    let conclusion = match summary.conclusion(strict) {
+    let conclusion = match summary.conclude(strictness) {
         Conclusion::NothingJudged => "nothing was judged",
         conclusion => conclusion.verdict().name(),
     };
@@ -57,38 +70,44 @@ pub fn verdict_line(results: &Results, strict: bool) -> String {
 
 /// `3 agree`, `1 unstable point` and so on, without the counts of 0.
 pub(crate) fn verdict_counts(results: &Results, summary: &Summary) -> Vec<String> {
-    let verdicts = [
-        Verdict::Agree,
-        Verdict::Disagree,
-        Verdict::Inconclusive,
-        Verdict::Unjudged,
-    ];
-    let points = |status| {
-        results
+    let plural = |count| if count == 1 { "" } else { "s" };
+    let mut counts = Vec::new();
+    for verdict in VERDICTS {
+        let count = summary.count(verdict);
+        if count > 0 {
+            counts.push(format!("{count} {}", verdict.name()));
+        }
+    }
+    for status in [Status::Unstable, Status::Imprecise] {
+        let count = results
             .points
             .iter()
             .filter(|point| point.status == status)
-            .count()
-    };
-    let plural = |count| if count == 1 { "" } else { "s" };
+            .count();
+        if count > 0 {
+            counts.push(format!("{count} {} point{}", status.name(), plural(count)));
+        }
+    }
     let unmatched = results.unmatched.len();
-    let counts = (verdicts
-        .map(|verdict| (summary.count(verdict), verdict.name().to_string()))
-        .into_iter())
-    .chain([Status::Unstable, Status::Imprecise].map(|status| {
-        (
-            points(status),
-            format!("{} point{}", status.name(), plural(points(status))),
-        )
-    }))
-    .chain([(unmatched, format!("unmatched row{}", plural(unmatched)))]);
+    if unmatched > 0 {
+        counts.push(format!("{unmatched} unmatched row{}", plural(unmatched)));
+    }
     counts
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, what)| format!("{count} {what}"))
-        .collect()
 }
 
-fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
+/// The headings and the values. It stops at the first point that makes them too long.
+fn value_lines(results: &Results, thinning: Thinning) -> Vec<Vec<String>> {
+    let mut lines = vec![headings(results)];
+    for point in shown_points(results, thinning) {
+        lines.extend(point_lines(results, point, thinning));
+        if lines.len() > MOST_LINES {
+            break;
+        }
+    }
+    lines
+}
+
+fn headings(results: &Results) -> Vec<String> {
     let keys = results
         .points
         .iter()
@@ -110,48 +129,59 @@ fn value_lines(results: &Results, thinning: u8) -> Vec<Vec<String>> {
         "verdict",
         "within",
     ];
-    let mut lines = vec![keys.chain(headings).map(String::from).collect::<Vec<_>>()];
-    // The last thinning keeps a few points from the first to the last.
-    let curves_of_point = results.points.first().map_or(1, |point| {
-        point.results.chunk_by(|a, b| a.metric == b.metric).count()
-    });
+    keys.chain(headings).map(String::from).collect()
+}
+
+/// All points, or as many as there is room for, evenly spaced.
+fn shown_points(results: &Results, thinning: Thinning) -> impl Iterator<Item = &Point> {
     let count = results.points.len();
-    let room = (MOST_LINES / 2 / curves_of_point.max(1)).max(2);
-    let shown = if thinning < 3 { count } else { count.min(room) };
-    for point in (0..shown).map(|index| &results.points[index * (count - 1) / (shown - 1).max(1)]) {
-        let curves = point
-            .results
-            .chunk_by(|a, b| a.metric == b.metric && a.has_place_of(b));
-        let mut parameters: Vec<String> = point.parameters.values().map(short_parameter).collect();
-        for curve in curves
-            .filter(|curve| thinning == 0 || (curve[0].port.is_none() && !curve[0].is_named()))
-        {
-            for (_, row) in curve
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| thinning < 2 || *index == 0 || index + 1 == curve.len())
-            {
-                let mut start = row_cells(results, point, row);
-                let references =
-                    shown_references(row).take(if thinning < 3 { usize::MAX } else { 1 });
-                let mut ends: Vec<_> = references.map(reference_cells).collect();
-                if ends.is_empty() {
-                    ends.push(Default::default());
-                }
-                for end in ends {
-                    lines.push(
-                        parameters
-                            .iter_mut()
-                            .chain(&mut start)
-                            .map(std::mem::take)
-                            .chain(end)
-                            .collect(),
-                    );
-                }
-            }
+    let mut shown = count;
+    if thinning == Thinning::FewPoints {
+        let metrics = results.points.first().map_or(1, |point| {
+            point.results.chunk_by(|a, b| a.metric == b.metric).count()
+        });
+        // A metric takes up to two lines, one for each end of its curve.
+        let room = MOST_LINES / 2 / metrics.max(1);
+        shown = count.min(room.max(2));
+    }
+    (0..shown).map(move |index| &results.points[index * (count - 1) / (shown - 1).max(1)])
+}
+
+fn shown_rows(point: &Point, thinning: Thinning) -> Vec<&Row> {
+    let mut rows = Vec::new();
+    for curve in point
+        .results
+        .chunk_by(|a, b| a.metric == b.metric && a.has_place_of(b))
+    {
+        let is_of_part = curve[0].port.is_some() || curve[0].is_named();
+        if is_of_part && thinning >= Thinning::WholeSystem {
+            continue;
         }
-        if lines.len() > MOST_LINES {
-            break;
+        match curve {
+            [first, .., last] if thinning >= Thinning::CurveEnds => rows.extend([first, last]),
+            whole => rows.extend(whole),
+        }
+    }
+    rows
+}
+
+/// A line for each reference of each row. The cells of a point or a row are on its first line only.
+fn point_lines(results: &Results, point: &Point, thinning: Thinning) -> Vec<Vec<String>> {
+    let mut lines = Vec::new();
+    let mut of_point: Vec<String> = point.parameters.values().map(short_parameter).collect();
+    for row in shown_rows(point, thinning) {
+        let mut of_row = row_cells(results, point, row);
+        let mut references: Vec<_> = shown_references(row).map(reference_cells).collect();
+        if thinning == Thinning::FewPoints {
+            references.truncate(1);
+        }
+        if references.is_empty() {
+            references.push(Default::default());
+        }
+        for of_reference in references {
+            lines.push([&of_point[..], &of_row, &of_reference].concat());
+            of_point.fill(String::new());
+            of_row.fill(String::new());
         }
     }
     lines
@@ -226,13 +256,7 @@ fn within_cell(reference: &Comparison, resolution: f64) -> String {
 
 fn pair_lines(summary: &Summary) -> Vec<Vec<String>> {
     let lines = summary.pairs.iter().map(|pair| {
-        let counts = [
-            Verdict::Agree,
-            Verdict::Disagree,
-            Verdict::Inconclusive,
-            Verdict::Unjudged,
-        ]
-        .map(|verdict| match pair.count(verdict) {
+        let counts = VERDICTS.map(|verdict| match pair.count(verdict) {
             0 => String::new(),
             count => count.to_string(),
         });

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use switchlab_report::charts::{Chart, charts};
 use switchlab_report::{IndexEntry, failures, html, index, junit, svg};
 use switchlab_runner::results::Results;
+use switchlab_runner::results::Strictness::{Lenient, Strict};
 
 const MARKUP: &str = "<b>&\"=1+1";
 
@@ -40,7 +41,10 @@ fn results(title: &str, points: Vec<Value>) -> Results {
     let scenario = json!({ "title": title, "description": title, "sweep": sweep });
     let metrics =
         json!({ "mean_wait": { "label": "Mean wait", "unit": "slots", "probability": false } });
-    let stored = json!({ "format": 1, "version": "0", "title": title, "scenario": scenario, "metrics": metrics, "points": points });
+    let stored = json!({
+        "format": 1, "version": "0", "title": title,
+        "scenario": scenario, "metrics": metrics, "points": points,
+    });
     serde_json::from_value(stored).unwrap()
 }
 
@@ -120,7 +124,7 @@ fn users_text_stays_text() {
             >= 3
     );
 
-    let xml = junit(&[(&text, &results)], false);
+    let xml = junit(&[(&text, &results)], Lenient);
     let document = Document::parse(&xml).unwrap();
     assert_eq!(
         elements(&document, "testsuite")[0]
@@ -144,7 +148,7 @@ fn users_text_stays_text() {
         assert!(page.contains("<h1>&lt;b&gt;&amp;&quot;=1+1"));
         assert!(!page.contains("<b>") && !page.contains(['\u{1b}', '\0']));
     }
-    assert!(!failures(&results, false, &|_| text.clone()).contains('\u{1b}'));
+    assert!(!failures(&results, Lenient, &|_| text.clone()).contains('\u{1b}'));
 }
 
 #[test]
@@ -206,8 +210,8 @@ fn an_inconclusive_error_does_not_set_the_scale() {
 
 #[test]
 fn junit_tells_the_outcomes_apart() {
-    let outcome = |verdicts: &[&str], strict| {
-        let xml = junit(&[("waits", &judged(verdicts))], strict);
+    let outcome = |verdicts: &[&str], strictness| {
+        let xml = junit(&[("waits", &judged(verdicts))], strictness);
         let document = Document::parse(&xml).unwrap();
         let counts = ["tests", "failures", "skipped"]
             .map(|name| number(&document.root_element(), name) as u8);
@@ -224,40 +228,43 @@ fn junit_tells_the_outcomes_apart() {
         )
     };
     assert_eq!(
-        outcome(&["agree", "inconclusive"], false),
+        outcome(&["agree", "inconclusive"], Lenient),
         ([1, 0, 0], "".into())
     );
     assert_eq!(
-        outcome(&["agree", "inconclusive"], true),
+        outcome(&["agree", "inconclusive"], Strict),
         ([1, 1, 0], "inconclusive".into())
     );
     assert_eq!(
-        outcome(&["inconclusive"], false),
+        outcome(&["inconclusive"], Lenient),
         ([1, 1, 0], "inconclusive".into())
     );
     assert_eq!(
-        outcome(&["agree", "disagree"], false),
+        outcome(&["agree", "disagree"], Lenient),
         ([1, 1, 0], "disagree".into())
     );
-    assert_eq!(outcome(&["unjudged"], true), ([1, 0, 1], "skipped".into()));
+    assert_eq!(
+        outcome(&["unjudged"], Strict),
+        ([1, 0, 1], "skipped".into())
+    );
 }
 
 #[test]
 fn failures_name_the_point_and_how_to_repeat_it() {
-    let text = |verdicts: &[&str], strict| {
-        failures(&judged(verdicts), strict, &|point| {
+    let text = |verdicts: &[&str], strictness| {
+        failures(&judged(verdicts), strictness, &|point| {
             format!("run {}", point.parameters["traffic.load"])
         })
     };
-    assert_eq!(text(&["agree", "inconclusive", "unjudged"], false), "");
+    assert_eq!(text(&["agree", "inconclusive", "unjudged"], Lenient), "");
     assert_eq!(
-        text(&["agree", "disagree"], false),
+        text(&["agree", "disagree"], Lenient),
         "disagree: mean_wait at load = 2.0, word = a: simulation 2.50000 (2.25000 to 2.75000), \
          theory 2.00000, error +25%\n  repeat: run 2.0\n"
     );
-    assert!(text(&["disagree"; 13], false).ends_with("repeat: run 10.0\ndisagree: and 3 more\n"));
-    assert!(text(&["inconclusive"], false).contains("--set run.effort="));
-    assert!(text(&["agree", "inconclusive"], true).contains("repeat: run 2.0"));
+    assert!(text(&["disagree"; 13], Lenient).ends_with("repeat: run 10.0\ndisagree: and 3 more\n"));
+    assert!(text(&["inconclusive"], Lenient).contains("--set run.effort="));
+    assert!(text(&["agree", "inconclusive"], Strict).contains("repeat: run 2.0"));
 }
 
 #[test]
@@ -278,7 +285,9 @@ fn any_number() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
+    })]
 
     #[test]
     fn any_finite_data_is_drawn_inside_the_figure(
@@ -287,19 +296,25 @@ proptest! {
         limits in (prop::option::of(any_number()), prop::option::of(any_number())),
     ) {
         let mut chart = chart(&values, log_y);
-chart.x.log = log_x;
-chart.y.limits = limits;
+        chart.x.log = log_x;
+        chart.y.limits = limits;
         let series = &mut chart.series[0];
         for (value, mark) in series.references[0].values.iter_mut().zip(&series.simulation) {
             value.error = has_errors.then_some(*mark);
         }
         let figure = svg(&chart);
         let document = Document::parse(&figure).unwrap();
-        let corner: Vec<f64> = document.root_element().attribute("viewBox").unwrap().split(' ').map(|n| n.parse().unwrap()).collect();
-        let lines = document.descendants().filter_map(|node| node.attribute("points")).flat_map(str::split_whitespace);
-        let corners = lines.filter_map(|pair| pair.split_once(',')).map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()));
+        let view_box = document.root_element().attribute("viewBox").unwrap();
+        let corner: Vec<f64> = view_box.split(' ').map(|n| n.parse().unwrap()).collect();
+        let corners = document
+            .descendants()
+            .filter_map(|node| node.attribute("points"))
+            .flat_map(str::split_whitespace)
+            .filter_map(|pair| pair.split_once(','))
+            .map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()));
         let discs = elements(&document, "circle");
-        for (x, y) in corners.chain(discs.iter().map(|disc| (number(disc, "cx"), number(disc, "cy")))) {
+        let centres = discs.iter().map(|disc| (number(disc, "cx"), number(disc, "cy")));
+        for (x, y) in corners.chain(centres) {
             prop_assert!(0.0 < x && x < corner[2] && 0.0 < y && y < corner[3], "({x}, {y})");
         }
         prop_assert!(!figure.contains("NaN") && !texts(&document, "text").contains(&"inf"));

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use switchlab_runner::Journal;
 use switchlab_runner::results::Conclusion;
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
+use switchlab_scenario::{Error, Models};
 
-use super::run::{Session, Style, options};
+use super::run::{Mode, Session, Style, options};
 use crate::command_line::arguments::{Flags, Gate};
 use crate::command_line::exit::Exit;
 use crate::command_line::folder::{Folder, write_index};
@@ -38,9 +37,9 @@ pub(super) fn merge(
         ));
     }
     let mut found = Found::new();
-    paths
-        .iter()
-        .try_for_each(|path| find(path, Path::new(""), &mut found))?;
+    for path in paths {
+        find(path, Path::new(""), &mut found)?;
+    }
     let first = if paths[0].is_dir() {
         &paths[0]
     } else {
@@ -60,9 +59,9 @@ pub(super) fn merge(
             paths[0].display()
         )));
     };
-    found
-        .iter()
-        .try_for_each(|(below, group)| check_whole(group, &out.join(below)))?;
+    for (below, group) in &found {
+        check_whole(group, &out.join(below))?;
+    }
     // The folders between the sharded command's `--out` and the one that is merged.
     let name = Path::new(if sample.order.is_alone {
         ""
@@ -125,7 +124,8 @@ pub(super) fn merge(
         junit: gate.junit.clone().or(origin.junit.clone()),
     };
     let is_gate = command != "run" || gate.strict || gate.junit.is_some();
-    let outcome = Session::new(flags, is_gate.then_some(gate), true)?.run_here(&jobs, style)?;
+    let outcome =
+        Session::new(flags, is_gate.then_some(gate), Mode::Simulate)?.run_here(&jobs, style)?;
     if jobs.len() > 1 {
         let named: Vec<_> = jobs
             .iter()

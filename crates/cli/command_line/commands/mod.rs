@@ -7,38 +7,33 @@ mod run;
 mod size;
 
 use clap::CommandFactory;
-use run::{Session, Style};
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
-use switchlab_scenario::describe;
-use switchlab_scenario::describe_all;
-use switchlab_scenario::schema;
+use switchlab_scenario::{Error, Models, describe, describe_all, schema};
 
-use crate::command_line::arguments::{Arguments, Command, Flags, Gate, ScenarioArguments};
+use crate::command_line::arguments::{Arguments, Command, Gate, ScenarioArguments};
 use crate::command_line::exit::Exit;
 use crate::command_line::output::show;
 use crate::command_line::scenarios;
 use crate::command_line::spread::cluster;
+use run::{Mode, Session, Style};
 
 pub(crate) fn execute(command: Command, models: &Models) -> Result<Exit, Error> {
-    let run_all =
-        |ScenarioArguments { paths, flags }: &ScenarioArguments, gate: Option<&Gate>, simulate| {
-            let jobs = scenarios::from_paths(paths, flags, models)?;
-            Session::new(flags, gate, simulate)?.run_all(&jobs, Style::Tables)
-        };
+    let run_all = |arguments: &ScenarioArguments, gate: Option<&Gate>, mode| {
+        let jobs = scenarios::from_paths(&arguments.paths, &arguments.flags, models)?;
+        Session::new(&arguments.flags, gate, mode)?.run_all(&jobs, Style::Tables)
+    };
     match command {
-        Command::Run(scenarios) => drop(run_all(&scenarios, None, true)?),
+        Command::Run(scenarios) => {
+            run_all(&scenarios, None, Mode::Simulate)?;
+        }
         Command::Solve(scenarios) => {
             scenarios.flags.check_local("solve")?;
-            run_all(&scenarios, None, false)?;
+            run_all(&scenarios, None, Mode::ReferencesOnly)?;
         }
         Command::Check { scenarios, gate } => {
-            let outcome = run_all(&scenarios, Some(&gate), true)?;
-            return Ok(
-                outcome.map_or(without_verdict(&scenarios.flags), |outcome| {
-                    outcome.conclusion.into()
-                }),
-            );
+            return Ok(match run_all(&scenarios, Some(&gate), Mode::Simulate)? {
+                Some(outcome) => outcome.conclusion.into(),
+                None => Exit::without_verdict(&scenarios.flags),
+            });
         }
         Command::Merge { paths, flags, gate } => {
             return merge::merge(&paths, &flags, &gate, models);
@@ -63,13 +58,4 @@ pub(crate) fn execute(command: Command, models: &Models) -> Result<Exit, Error> 
         }
     }
     Ok(Exit::Done)
-}
-
-/// A shard has done its part, but a gate that was detached has not passed.
-fn without_verdict(flags: &Flags) -> Exit {
-    if flags.detach {
-        Exit::NotEnoughEvidence
-    } else {
-        Exit::Done
-    }
 }

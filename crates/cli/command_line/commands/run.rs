@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use switchlab_engine::slot::InstructionSet;
 use switchlab_runner::Options;
-use switchlab_runner::results::{Conclusion, Results, Summary};
+use switchlab_runner::results::{Conclusion, Point, Results, Strictness, Summary};
 use switchlab_scenario::Error;
 
 use crate::command_line::arguments::{Flags, Gate};
@@ -13,7 +13,7 @@ use crate::command_line::folder::Folder;
 use crate::command_line::output::{show, tell};
 use crate::command_line::progress;
 use crate::command_line::scenarios::Job;
-use crate::command_line::spread::cluster;
+use crate::command_line::spread::cluster::{self, Ending};
 use crate::command_line::spread::shards::{self, Origin};
 
 /// Names the vector instructions to use in place of the best ones.
@@ -24,6 +24,20 @@ const VECTORS_VARIABLE: &str = "SWITCHLAB_VECTORS";
 pub(crate) enum Style {
     Tables,
     Lines,
+}
+
+/// What a command works out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Simulate,
+    ReferencesOnly,
+}
+
+/// Whether a scenario shares the output with others.
+#[derive(Clone, Copy)]
+enum Company {
+    Alone,
+    OneOfMany,
 }
 
 pub(crate) struct Outcome {
@@ -41,11 +55,12 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(flags: &'a Flags, gate: Option<&'a Gate>, simulate: bool) -> Result<Self, Error> {
+    pub fn new(flags: &'a Flags, gate: Option<&'a Gate>, mode: Mode) -> Result<Self, Error> {
         let mut options = options(flags)?;
-        options.simulate = simulate;
-        gate.and_then(|gate| gate.junit.as_deref())
-            .map_or(Ok(()), |path| Kind::Markup.check_free(path))?;
+        options.simulate = mode == Mode::Simulate;
+        if let Some(path) = gate.and_then(|gate| gate.junit.as_deref()) {
+            Kind::Markup.check_free(path)?;
+        }
         Ok(Self {
             flags,
             gate,
@@ -77,9 +92,12 @@ impl<'a> Session<'a> {
             }
             return Ok(None);
         }
-        let on_cluster = |settings| cluster::run(settings, jobs, self.flags, &self.options);
-        let is_whole = self.flags.cluster.as_deref().map_or(Ok(true), on_cluster)?;
-        is_whole.then(|| self.run_here(jobs, style)).transpose()
+        if let Some(settings) = &self.flags.cluster
+            && cluster::run(settings, jobs, self.flags, &self.options)? == Ending::Detached
+        {
+            return Ok(None);
+        }
+        self.run_here(jobs, style).map(Some)
     }
 
     /// Runs the jobs in turn, with all the work that their folders hold.
@@ -89,10 +107,15 @@ impl<'a> Session<'a> {
         } else {
             style
         };
+        let company = if jobs.len() > 1 {
+            Company::OneOfMany
+        } else {
+            Company::Alone
+        };
         let mut results = Vec::new();
         for (index, job) in jobs.iter().enumerate() {
             results.push(self.run(job, jobs.len() - index, style)?);
-            self.present(job, &results[index], style, jobs.len() > 1)?;
+            self.present(job, &results[index], style, company)?;
         }
         if let Some(path) = self.gate.and_then(|gate| gate.junit.as_ref()) {
             let named: Vec<_> = jobs
@@ -100,11 +123,11 @@ impl<'a> Session<'a> {
                 .map(|job| job.order.name.as_str())
                 .zip(&results)
                 .collect();
-            Kind::Markup.write(path, &switchlab_report::junit(&named, self.is_strict()))?;
+            Kind::Markup.write(path, &switchlab_report::junit(&named, self.strictness()))?;
         }
         let conclusions: Vec<_> = results
             .iter()
-            .map(|results| Summary::of(results).conclusion(self.is_strict()))
+            .map(|results| Summary::of(results).conclude(self.strictness()))
             .collect();
         let judged = conclusions
             .iter()
@@ -128,8 +151,12 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn is_strict(&self) -> bool {
-        self.gate.is_some_and(|gate| gate.strict)
+    fn strictness(&self) -> Strictness {
+        if self.gate.is_some_and(|gate| gate.strict) {
+            Strictness::Strict
+        } else {
+            Strictness::Lenient
+        }
     }
 
     /// Runs one job and stores its results. It shares the time limit with the others that are left.
@@ -187,27 +214,31 @@ impl<'a> Session<'a> {
         job: &Job,
         results: &Results,
         style: Style,
-        is_one_of_many: bool,
+        company: Company,
     ) -> Result<(), Error> {
-        let verdict = switchlab_report::verdict_line(results, self.is_strict());
-        let failures = self.gate.map(|gate| {
-            switchlab_report::failures(results, gate.strict, &|point| job.command_for(point))
-        });
-        let failures = failures.unwrap_or_default();
+        let mut failures = String::new();
+        if self.gate.is_some() {
+            let repeat = |point: &Point| job.command_for(point);
+            failures = switchlab_report::failures(results, self.strictness(), &repeat);
+        }
         if self.flags.json && !failures.is_empty() {
             tell(&failures);
         }
         if self.flags.json || style == Style::Lines {
-            switchlab_report::warnings(results)
-                .iter()
-                .for_each(|warning| tell(warning));
+            for warning in switchlab_report::warnings(results) {
+                tell(&warning);
+            }
         }
-        let scope = switchlab_report::scope(results);
-        show(&match (self.flags.json, style, is_one_of_many) {
-            (true, _, false) => results.to_json(),
-            (true, _, true) => format!("{}\n", serde_json::json!(results)),
-            (false, Style::Lines, false) => format!("{failures}{verdict}\n"),
-            (false, Style::Lines, true) => {
+        if self.flags.json {
+            return show(&match company {
+                Company::Alone => results.to_json(),
+                Company::OneOfMany => format!("{}\n", serde_json::json!(results)),
+            });
+        }
+        let verdict = switchlab_report::verdict_line(results, self.strictness());
+        show(&match (style, company) {
+            (Style::Lines, Company::Alone) => format!("{failures}{verdict}\n"),
+            (Style::Lines, Company::OneOfMany) => {
                 let verdict = verdict.trim_start_matches("verdict: ");
                 let scope = if self.flags.quiet {
                     String::new()
@@ -216,12 +247,14 @@ impl<'a> Session<'a> {
                 };
                 format!("{:32}  {verdict}{scope}\n{failures}", job.order.name)
             }
-            (false, Style::Tables, _) => {
-                let end = if is_one_of_many { "\n\n" } else { "\n" };
-                format!(
-                    "{}{failures}{scope}{verdict}{end}",
-                    switchlab_report::table(results)
-                )
+            (Style::Tables, _) => {
+                let table = switchlab_report::table(results);
+                let scope = switchlab_report::scope(results);
+                let end = match company {
+                    Company::Alone => "\n",
+                    Company::OneOfMany => "\n\n",
+                };
+                format!("{table}{failures}{scope}{verdict}{end}")
             }
         })
     }

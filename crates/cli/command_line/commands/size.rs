@@ -1,9 +1,7 @@
 //! `size`.
 
 use switchlab_runner::size::SizingStatus;
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
-use switchlab_scenario::Scenario;
+use switchlab_scenario::{Error, Models, Scenario};
 
 use super::run::options;
 use crate::command_line::arguments::SizeArguments;

@@ -4,11 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use switchlab_runner::Journal;
-use switchlab_runner::Options;
 use switchlab_runner::shard::unfinished_points;
-use switchlab_scenario::Error;
-use switchlab_scenario::Models;
+use switchlab_runner::{Journal, Options};
+use switchlab_scenario::{Error, Models};
 
 use super::shards::{self, Label, Origin};
 use super::slurm::{Jobs, Settings};
@@ -23,7 +21,11 @@ use crate::command_line::scenarios::{Job, Order, quoted};
 const MOST_TRIES: u32 = 3;
 const MOST_SILENCES: u32 = 8;
 const FILE_POLL: Duration = Duration::from_millis(250);
+/// The queue is asked ever more seldom, since a whole cluster shares it.
+const QUEUE_BACKOFF: f64 = 1.5;
 const SLOWEST_QUEUE_POLL: Duration = Duration::from_secs(30);
+/// Earlier jobs may be about to leave the queue, so `--detach` watches them up to this pause.
+const PAUSE_BEFORE_DETACHING: Duration = FILE_POLL.saturating_mul(8);
 
 /// The build, the number of tasks, and each job with its folder.
 type TaskList = (String, usize, Vec<(Order, PathBuf)>);
@@ -37,44 +39,48 @@ struct Cluster<'a> {
     flags: &'a Flags,
 }
 
-/// Returns whether all work is done, which it is unless the run is detached.
+/// How a wait for the cluster ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Done,
+    /// The jobs go on without this process.
+    Detached,
+}
+
+/// The state of the wait for one round.
+struct Watch {
+    /// The tasks whose shards have not come, counted from 0.
+    missing: Vec<usize>,
+    /// Submissions since the last shard came.
+    tries: u32,
+    /// Failures of `squeue` since it last showed the jobs.
+    silences: u32,
+    /// Between two looks at the queue.
+    pause: Duration,
+    next_look: Instant,
+}
+
+/// Runs rounds until all work is done, or the run is detached.
 pub(crate) fn run(
     settings: &Path,
     jobs: &[Job],
     flags: &Flags,
     options: &Options,
-) -> Result<bool, Error> {
+) -> Result<Ending, Error> {
     let cluster = Cluster::new(Settings::open(settings)?, jobs, flags)?;
     let queue = cluster.queue.clone();
-    *interrupt::clean_up() = Some(Box::new(move || {
-        tell(&queue.cancel().map_or_else(
-            |error| error.to_string(),
-            |()| "the cluster's jobs were cancelled".into(),
-        ))
+    *interrupt::clean_up() = Some(Box::new(move || match queue.cancel() {
+        Ok(()) => tell("the cluster's jobs were cancelled"),
+        Err(error) => tell(&error.to_string()),
     }));
     while !cluster.is_finished(options)? {
-        if !cluster.complete_round()? {
-            return Ok(false);
+        if cluster.complete_round()? == Ending::Detached {
+            return Ok(Ending::Detached);
         }
-        let saved = cluster.saved_bytes();
-        for (job, folder) in &cluster.jobs {
-            let found: Vec<_> = (1..=cluster.settings.tasks)
-                .filter_map(|number| cluster.shard(job, folder, number))
-                .collect();
-            shards::merge(job, folder, &found, options)?;
-            found
-                .iter()
-                .try_for_each(|(path, _)| fs::remove_file(path).map_err(Error::disk(path)))?;
-        }
-        if cluster.saved_bytes() == saved {
-            return Err(Error::Blocked(
-                "a round brought no work that fits: has a file that the scenario reads changed?"
-                    .into(),
-            ));
-        }
+        cluster.merge_round(options)?;
     }
     *interrupt::clean_up() = None;
-    Ok(true)
+    Ok(Ending::Done)
 }
 
 /// What one task of the array does.
@@ -178,62 +184,97 @@ impl<'a> Cluster<'a> {
             .map(|label| (path, label))
     }
 
-    /// Waits for every shard of the round, and submits what is missing. Returns false when it
-    /// detaches.
-    fn complete_round(&self) -> Result<bool, Error> {
-        let mut missing: Vec<usize> = (0..self.settings.tasks).collect();
-        let mut tries = 0;
-        let mut silences = 0;
-        let mut pause = FILE_POLL;
-        let mut next_look = Instant::now();
+    /// Waits for every shard of the round, and submits what is missing.
+    fn complete_round(&self) -> Result<Ending, Error> {
+        let mut watch = Watch {
+            missing: (0..self.settings.tasks).collect(),
+            tries: 0,
+            silences: 0,
+            pause: FILE_POLL,
+            next_look: Instant::now(),
+        };
         loop {
             // The queue is asked before the files, so that a task that ends in between is not taken
             // as lost.
-            let is_queued = (Instant::now() >= next_look).then(|| self.queue.are_queued());
-            let before = missing.len();
-            missing.retain(|index| {
-                self.jobs
-                    .iter()
-                    .rev()
-                    .any(|(job, folder)| self.shard(job, folder, index + 1).is_none())
-            });
-            if missing.len() < before {
-                tries = 0;
-                self.say(&format!(
-                    "{} of {} tasks are done",
-                    self.settings.tasks - missing.len(),
-                    self.settings.tasks
-                ));
+            let answer = (Instant::now() >= watch.next_look).then(|| self.queue.are_queued());
+            self.look_for_shards(&mut watch);
+            if watch.missing.is_empty() {
+                return Ok(Ending::Done);
             }
-            if missing.is_empty() {
-                return Ok(true);
+            if let Some(are_queued) = answer {
+                self.follow_queue(are_queued, &mut watch)?;
             }
-            if let Some(is_queued) = is_queued {
-                match is_queued {
-                    Err(error) if silences == MOST_SILENCES || pause == FILE_POLL => {
-                        return Err(error);
-                    }
-                    Err(_) => silences += 1,
-                    Ok(true) => silences = 0,
-                    Ok(false) if tries == MOST_TRIES => return Err(self.failure(missing[0])),
-                    Ok(false) => {
-                        self.submit(&missing)?;
-                        tries += 1;
-                        pause = FILE_POLL;
-                    }
-                }
-                pause = pause.mul_f64(1.5).min(SLOWEST_QUEUE_POLL);
-                next_look = Instant::now() + pause;
-            }
-            if self.flags.detach && (tries > 0 || pause > 8 * FILE_POLL) {
+            if self.flags.detach && (watch.tries > 0 || watch.pause > PAUSE_BEFORE_DETACHING) {
                 tell(&format!(
                     "detached from the jobs named {}; the same command takes them up again",
                     self.queue.0
                 ));
-                return Ok(false);
+                return Ok(Ending::Detached);
             }
             std::thread::sleep(FILE_POLL);
         }
+    }
+
+    /// Strikes off the tasks that have written a shard for every job.
+    fn look_for_shards(&self, watch: &mut Watch) {
+        let before = watch.missing.len();
+        // A task writes the last job's shard last, so that one is looked for first.
+        watch.missing.retain(|index| {
+            self.jobs
+                .iter()
+                .rev()
+                .any(|(job, folder)| self.shard(job, folder, index + 1).is_none())
+        });
+        if watch.missing.len() < before {
+            watch.tries = 0;
+            let tasks = self.settings.tasks;
+            let done = tasks - watch.missing.len();
+            self.say(&format!("{done} of {tasks} tasks are done"));
+        }
+    }
+
+    /// Submits the missing tasks if none is queued, and sets the time of the next look.
+    fn follow_queue(
+        &self,
+        are_queued: Result<bool, Error>,
+        watch: &mut Watch,
+    ) -> Result<(), Error> {
+        let is_first_look = watch.pause == FILE_POLL;
+        match are_queued {
+            Err(error) if is_first_look || watch.silences == MOST_SILENCES => return Err(error),
+            Err(_) => watch.silences += 1,
+            Ok(true) => watch.silences = 0,
+            Ok(false) if watch.tries == MOST_TRIES => return Err(self.failure(watch.missing[0])),
+            Ok(false) => {
+                self.submit(&watch.missing)?;
+                watch.tries += 1;
+                watch.pause = FILE_POLL;
+            }
+        }
+        watch.pause = watch.pause.mul_f64(QUEUE_BACKOFF).min(SLOWEST_QUEUE_POLL);
+        watch.next_look = Instant::now() + watch.pause;
+        Ok(())
+    }
+
+    /// Moves the round's shards into the journals.
+    fn merge_round(&self, options: &Options) -> Result<(), Error> {
+        let saved = self.saved_bytes();
+        for (job, folder) in &self.jobs {
+            let found: Vec<_> = (1..=self.settings.tasks)
+                .filter_map(|number| self.shard(job, folder, number))
+                .collect();
+            shards::merge(job, folder, &found, options)?;
+            for (path, _) in &found {
+                fs::remove_file(path).map_err(Error::disk(path))?;
+            }
+        }
+        if self.saved_bytes() == saved {
+            return Err(Error::Blocked(
+                "a round brought no work that fits: has a file that the scenario reads changed?"
+                    .into(),
+            ));
+        }
+        Ok(())
     }
 
     fn submit(&self, indices: &[usize]) -> Result<(), Error> {

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use switchlab_runner::Journal;
-use switchlab_runner::Options;
 use switchlab_runner::shard::{Shard, finish_round, run_shard};
+use switchlab_runner::{Journal, Options};
 use switchlab_scenario::Error;
 
 use crate::command_line::arguments::Gate;

@@ -2,13 +2,19 @@
 
 mod arrangement;
 mod chart;
-
-use arrangement::Arrangement;
-pub use chart::{Chart, Mark, Scale, Series, Trace, TraceValue};
+mod grouping;
+mod scales;
+mod series;
+mod words;
 
 use switchlab_runner::results::Results;
 use switchlab_scenario::figure::Figure;
 use switchlab_scenario::model::field::Field;
+
+use arrangement::Arrangement;
+use grouping::charts_of;
+
+pub use chart::{Chart, Mark, Scale, Series, Trace, TraceValue};
 
 /// The figures that the scenario describes, or else one for each metric.
 pub fn charts(results: &Results) -> Vec<Chart> {
@@ -19,22 +25,26 @@ pub fn charts(results: &Results) -> Vec<Chart> {
     let figures = stored.and_then(|figures| Field::new("figure", &figures).list(Figure::read).ok());
     let mut charts: Vec<Chart> = Vec::new();
     for figure in figures.unwrap_or_else(|| usual_figures(results)) {
-        for mut chart in Arrangement::new(results, &figure).charts() {
-            let stem = file_name(&chart.name);
-            let mut names = [stem.clone()]
-                .into_iter()
-                .chain((2..).map(|number| format!("{stem}-{number}")));
-            chart.name = names
-                .find(|name| {
-                    charts
-                        .iter()
-                        .all(|other| !other.name.eq_ignore_ascii_case(name))
-                })
-                .unwrap_or_default();
+        for mut chart in charts_of(&Arrangement::new(results, &figure)) {
+            chart.name = unused_name(&file_name(&chart.name), &charts);
             charts.push(chart);
         }
     }
     charts
+}
+
+/// `stem`, with a number if one of the `charts` has it. Some file systems ignore case.
+fn unused_name(stem: &str, charts: &[Chart]) -> String {
+    let mut name = stem.to_string();
+    let mut number = 1;
+    while charts
+        .iter()
+        .any(|other| other.name.eq_ignore_ascii_case(&name))
+    {
+        number += 1;
+        name = format!("{stem}-{number}");
+    }
+    name
 }
 
 fn usual_figures(results: &Results) -> Vec<Figure> {

@@ -1,6 +1,7 @@
 //! An axis's range and ticks.
 
 use crate::cells::exact_number;
+use crate::charts::Scale;
 
 /// Rounding must not push a value at a limit off the axis.
 const SLACK: f64 = 1e-9;
@@ -18,6 +19,13 @@ pub(super) struct Tick {
     /// From 0 to 1 along the axis.
     pub fraction: f64,
     pub label: Label,
+}
+
+/// The numbers at which ticks may stand.
+#[derive(Clone, Copy)]
+pub(super) enum Numbers {
+    Whole,
+    Any,
 }
 
 pub(super) struct Axis {
@@ -42,20 +50,28 @@ impl Axis {
         axis
     }
 
-    /// Spans `values` or the `limits`, in at most `steps` steps. Without a positive value it is
-    /// linear.
-    pub fn numeric(
-        values: &[f64],
-        log: bool,
-        limits: (Option<f64>, Option<f64>),
-        steps: f64,
-        whole: bool,
-    ) -> Self {
-        let log = log && values.iter().any(|&value| value > 0.0);
+    /// A linear axis that spans `values` in at most `steps` steps.
+    pub fn linear(values: &[f64], steps: f64) -> Self {
+        let scale = Scale {
+            label: String::new(),
+            log: false,
+            limits: (None, None),
+            categories: Vec::new(),
+        };
+        Self::numeric(values, &scale, steps, Numbers::Any)
+    }
+
+    /// Spans `values` or the limits of `scale`, in at most `steps` steps. Without a positive value
+    /// it is linear.
+    pub fn numeric(values: &[f64], scale: &Scale, steps: f64, numbers: Numbers) -> Self {
+        let log = scale.log && values.iter().any(|&value| value > 0.0);
         let scaled = |value: f64| {
             Some(if log { value.log10() } else { value }).filter(|value| value.is_finite())
         };
-        let (floor, ceiling) = match (limits.0.and_then(scaled), limits.1.and_then(scaled)) {
+        let (floor, ceiling) = match (
+            scale.limits.0.and_then(scaled),
+            scale.limits.1.and_then(scaled),
+        ) {
             (Some(floor), Some(ceiling)) if floor >= ceiling => (None, None),
             limits => limits,
         };
@@ -88,12 +104,12 @@ impl Axis {
             ticks: Vec::new(),
         };
         if !log {
-            axis.add_round_ticks(ends, steps, whole);
+            axis.add_round_ticks(ends, steps, numbers);
         } else if ends.1 - ends.0 < 0.9 {
             axis.add_round_ticks(
                 (10f64.powf(ends.0), 10f64.powf(ends.1).min(f64::MAX)),
                 steps.min(6.0),
-                whole,
+                numbers,
             );
         } else {
             axis.add_decades(steps);
@@ -121,12 +137,17 @@ impl Axis {
     }
 
     fn add_tick(&mut self, value: f64, label: Label) {
-        self.ticks
-            .extend(self.inside(value).map(|fraction| Tick { fraction, label }));
+        if let Some(fraction) = self.inside(value) {
+            self.ticks.push(Tick { fraction, label });
+        }
     }
 
-    fn add_round_ticks(&mut self, (low, high): (f64, f64), steps: f64, whole: bool) {
-        let least = (high / steps - low / steps).max(if whole { 1.0 } else { 1e-305 });
+    fn add_round_ticks(&mut self, (low, high): (f64, f64), steps: f64, numbers: Numbers) {
+        let finest = match numbers {
+            Numbers::Whole => 1.0,
+            Numbers::Any => 1e-305,
+        };
+        let least = (high / steps - low / steps).max(finest);
         let power = least.log10().floor() as i32;
         let factor = [1, 2, 5]
             .into_iter()

@@ -133,7 +133,9 @@ pub(super) fn wrap(text: &str, size: f64, width: f64, most: usize) -> Vec<String
             lines.push(std::mem::replace(&mut line, rest.trim_start().into()));
         }
     }
-    lines.extend((!line.is_empty()).then_some(line));
+    if !line.is_empty() {
+        lines.push(line);
+    }
     lines
 }
 

@@ -9,7 +9,6 @@ mod plot;
 mod style;
 
 use crate::charts::Chart;
-
 use canvas::{Anchor, wrap};
 use legend::Legend;
 use panel::{Panel, label_width, tick_lines};

@@ -1,10 +1,9 @@
 //! A framed area with two axes, on which data is drawn.
 
-use crate::charts::Mark;
-
 use super::axis::{Axis, Label};
 use super::canvas::{Anchor, Canvas, Colour, Position, text_width, wrap};
 use super::style::{BLACK, GRID, dashed};
+use crate::charts::Mark;
 
 pub(super) const TICK_SIZE: f64 = 12.0;
 const POWER_SIZE: f64 = 9.0;

@@ -1,13 +1,17 @@
 //! A chart's data as axes, marks, curves and legend entries.
 
-use crate::charts::{Chart, Mark, Trace, TraceValue};
 use switchlab_runner::results::{ReferenceKind, Verdict};
 
-use super::axis::Axis;
+use super::axis::{Axis, Numbers};
 use super::canvas::Colour;
 use super::legend::Entry;
 use super::panel::Panel;
 use super::style::{BLACK, GREY, Marker, colour, dashes};
+use crate::charts::{Chart, Mark, Trace, TraceValue};
+
+/// The most steps between ticks that the main panel, and the low one for errors, have room for.
+const MAIN_STEPS: f64 = 8.0;
+const ERROR_STEPS: f64 = 5.0;
 
 pub(super) struct Plot<'a> {
     chart: &'a Chart,
@@ -34,13 +38,12 @@ impl<'a> Plot<'a> {
                 .map(|mark| mark.x)
                 .chain(values().map(|value| value.x))
                 .collect();
-            Axis::numeric(
-                &xs,
-                chart.x.log,
-                chart.x.limits,
-                8.0,
-                xs.iter().all(|x| x.fract() == 0.0),
-            )
+            let numbers = if xs.iter().all(|x| x.fract() == 0.0) {
+                Numbers::Whole
+            } else {
+                Numbers::Any
+            };
+            Axis::numeric(&xs, &chart.x, MAIN_STEPS, numbers)
         } else {
             Axis::categorical(&chart.x.categories)
         };
@@ -52,7 +55,7 @@ impl<'a> Plot<'a> {
             .flat_map(|mark| [Some(mark.value), low(mark), mark.high])
             .flatten();
         let ys: Vec<f64> = ys.chain(shown().map(|value| value.value)).collect();
-        let y = Axis::numeric(&ys, chart.y.log, chart.y.limits, 8.0, false);
+        let y = Axis::numeric(&ys, &chart.y, MAIN_STEPS, Numbers::Any);
         let error = error_axis(&shown().collect::<Vec<_>>());
         Self {
             chart,
@@ -364,5 +367,5 @@ fn error_axis(values: &[&TraceValue]) -> Option<Axis> {
         .chain(&room)
         .map(|error| 108.0 * error)
         .collect();
-    Some(Axis::numeric(&percents, false, (None, None), 5.0, false))
+    Some(Axis::linear(&percents, ERROR_STEPS))
 }

@@ -2,10 +2,10 @@
 
 use maud::html;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use switchlab_runner::results::{Results, Summary};
+use switchlab_runner::results::{Results, Strictness, Summary};
 
-use super::{VERDICTS, conclusion, page};
-use crate::cells::printable;
+use super::markup::{conclusion, page};
+use crate::cells::{VERDICTS, printable};
 use crate::scope::brief_scope;
 
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
@@ -35,16 +35,20 @@ pub fn index(title: &str, entries: &[IndexEntry]) -> String {
     let totals = VERDICTS.iter().filter_map(|&verdict| {
         let count = summaries
             .iter()
-            .filter(|summary| summary.conclusion(false).verdict() == verdict)
+            .filter(|summary| summary.conclude(Strictness::Lenient).verdict() == verdict)
             .count();
         (count > 0).then(|| format!("{count} {}", verdict.name()))
     });
     let body = html! {
-        p { @if entries.is_empty() { "No items." } @else { "Items: " (totals.collect::<Vec<_>>().join(", ")) "." } }
+        p {
+            @if entries.is_empty() { "No items." }
+            @else { "Items: " (totals.collect::<Vec<_>>().join(", ")) "." }
+        }
         ul.items {
             @for (entry, summary) in entries.iter().zip(&summaries) {
+                @let link = utf8_percent_encode(entry.link.trim_start_matches('/'), ENCODED);
                 li {
-                    a href=(utf8_percent_encode(entry.link.trim_start_matches('/'), ENCODED)) { (printable(entry.name)) }
+                    a href=(link) { (printable(entry.name)) }
                     ": " (printable(&entry.results.title))
                     br;
                     small { (conclusion(entry.results, summary)) (brief_scope(entry.results)) }

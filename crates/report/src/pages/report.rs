@@ -1,12 +1,13 @@
 //! The report on one scenario.
 
-use crate::charts::Chart;
 use maud::{Markup, PreEscaped, html};
 use switchlab_runner::results::{Results, Summary, Verdict};
 
-use super::{VERDICTS, badge, conclusion, page, tables};
+use super::markup::{badge, conclusion, page};
+use super::tables;
 use crate::cases::Case;
-use crate::cells::{percent, printable, within};
+use crate::cells::{VERDICTS, percent, printable, within};
+use crate::charts::Chart;
 use crate::figure::svg;
 use crate::notes::note_lines;
 use crate::scope::scope_lines;
@@ -30,13 +31,19 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
         @if disagreements > 0 {
             h3 { "Disagreements" }
             ul {
-                @for case in Case::all(results, Verdict::Disagree).take(MOST_LISTED) { li { (case.describe()) } }
-                @if disagreements > MOST_LISTED { li { "and " (disagreements - MOST_LISTED) " more in results.csv" } }
+                @for case in Case::all(results, Verdict::Disagree).take(MOST_LISTED) {
+                    li { (case.describe()) }
+                }
+                @if disagreements > MOST_LISTED {
+                    li { "and " (disagreements - MOST_LISTED) " more in results.csv" }
+                }
             }
         }
         @if !notes.is_empty() {
             h3 { "Notes" }
-            ul { @for note in &notes { li { (note.trim_start_matches("note: ").trim_start_matches("note ")) } } }
+            ul { @for note in &notes {
+                li { (note.trim_start_matches("note: ").trim_start_matches("note ")) }
+            } }
         }
         @if !charts.is_empty() {
             h2 { "Plots" }
@@ -71,7 +78,9 @@ fn pairs(summary: &Summary) -> Markup {
                 td { (badge(pair.verdict())) }
                 td { (printable(&pair.metric)) }
                 td { (printable(&pair.reference)) }
-                @for verdict in VERDICTS { td.number { @if pair.count(verdict) > 0 { (pair.count(verdict)) } } }
+                @for verdict in VERDICTS {
+                    td.number { @if pair.count(verdict) > 0 { (pair.count(verdict)) } }
+                }
                 td.number { (pair.worst_error.map(percent).unwrap_or_default()) }
                 td.number {
                     (pair.resolution.map(within).unwrap_or_default())

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use switchlab_runner::results::{Comparison, Point, Results, Row, Status, Verdict};
 use switchlab_scenario::number::significant;
 
-use super::badge;
+use super::markup::badge;
 use crate::cells::{
     estimate, exact_number, percent, printable, short_key, short_parameter, shown_references,
     within,
@@ -15,31 +15,44 @@ const MOST_LINES: usize = 4000;
 /// A longer table starts folded.
 const MOST_OPEN_LINES: usize = 20;
 
-type Line<'a> = (&'a Point, &'a Row, Option<&'a Comparison>);
+/// A row with one of its references, or alone if it shows none.
+struct Line<'a> {
+    point: &'a Point,
+    row: &'a Row,
+    reference: Option<&'a Comparison>,
+}
 
-pub(super) fn all(results: &Results) -> Markup {
+/// The lines of each metric, in order of first appearance.
+fn lines_by_metric(results: &Results) -> Vec<(&str, Vec<Line<'_>>)> {
     let mut metrics: Vec<(&str, Vec<Line>)> = Vec::new();
     for point in &results.points {
         for row in &point.results {
-            let index = metrics
-                .iter()
-                .position(|(name, _)| *name == row.metric)
-                .unwrap_or_else(|| {
-                    metrics.push((&row.metric, Vec::new()));
-                    metrics.len() - 1
-                });
-            let alone = shown_references(row).next().is_none().then_some(None);
-            let references = shown_references(row).map(Some).chain(alone);
-            metrics[index]
-                .1
-                .extend(references.map(|reference| (point, row, reference)));
+            let (_, lines) = match metrics.iter().position(|(name, _)| *name == row.metric) {
+                Some(index) => &mut metrics[index],
+                None => metrics.push_mut((&row.metric, Vec::new())),
+            };
+            let line = |reference| Line {
+                point,
+                row,
+                reference,
+            };
+            if shown_references(row).next().is_none() {
+                lines.push(line(None));
+            }
+            lines.extend(shown_references(row).map(Some).map(line));
         }
     }
+    metrics
+}
+
+pub(super) fn all(results: &Results) -> Markup {
+    let metrics = lines_by_metric(results);
     let room = (MOST_LINES / metrics.len().max(1)).max(MOST_OPEN_LINES);
     html! {
         @for (metric, lines) in &metrics {
             @let labels = results.metrics.get(*metric).cloned().unwrap_or_default();
-            @let table = table(&lines[..lines.len().min(room)], labels.x_label.as_deref().unwrap_or("x"));
+            @let x_label = labels.x_label.as_deref().unwrap_or("x");
+            @let table = table(&lines[..lines.len().min(room)], x_label);
             h3 {
                 (printable(&labels.label))
                 @if !labels.unit.is_empty() { " (" (printable(&labels.unit)) ")" }
@@ -48,8 +61,10 @@ pub(super) fn all(results: &Results) -> Markup {
             @if lines.len() <= MOST_OPEN_LINES { (table) } @else {
                 details {
                     summary {
-                        @if lines.len() > room { "The first " (room) " of " (lines.len()) " rows; results.csv has them all" }
-                        @else { (lines.len()) " rows" }
+                        @if lines.len() > room {
+                            "The first " (room) " of " (lines.len())
+                            " rows; results.csv has them all"
+                        } @else { (lines.len()) " rows" }
                     }
                     (table)
                 }
@@ -63,7 +78,7 @@ fn table(lines: &[Line], x_label: &str) -> Markup {
     let keys = lines
         .iter()
         .take(1)
-        .flat_map(|(point, ..)| point.parameters.keys())
+        .flat_map(|line| line.point.parameters.keys())
         .map(|key| short_key(key));
     let fixed = [
         "node",
@@ -93,13 +108,20 @@ fn table(lines: &[Line], x_label: &str) -> Markup {
         div.scroll tabindex="0" { table {
             thead { tr { @for &column in &used { th { (printable(headings[column])) } } } }
             tbody { @for row in &rows {
-                tr { @for cell in used.iter().filter_map(|&column| row.get(column)) { td { (cell) } } }
+                tr { @for cell in used.iter().filter_map(|&column| row.get(column)) {
+                    td { (cell) }
+                } }
             } }
         } }
     }
 }
 
-fn cells(&(point, row, reference): &Line) -> Vec<Markup> {
+fn cells(line: &Line) -> Vec<Markup> {
+    let Line {
+        point,
+        row,
+        reference,
+    } = *line;
     let text = |text: Option<String>| html! { (printable(&text.unwrap_or_default())) };
     let against = reference
         .and_then(|reference| reference.against.as_ref())
