@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use switchlab::results::{Conclusion, Results, Row, Simulated, Summary, Verdict};
+use switchlab::results::{Conclusion, Results, Row, Simulated, Strictness, Summary, Verdict};
 use switchlab::{Options, Registry, Scenario};
 
 /// A scenario that measures one value. `;` separates its lines.
@@ -46,41 +46,219 @@ const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
 const MM1_TRAFFIC: &str =
     "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
-#[rustfmt::skip]
 pub const CASES: [Case; 28] = [
-    case("output-queued: mean wait", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.5", "mean_wait = true", FINE),
-    case("shared-buffer: mean delay", "kind = 'shared-buffer'; ports = 4; buffer = 8", "kind = 'bernoulli'; load = 0.95", "mean_delay = true", FINE),
-    case("input-queued: saturated throughput", "kind = 'input-queued'; ports = 4", "kind = 'saturated'", "throughput = true", FINE),
-    case("jsq: busy nodes", "kind = 'jsq'; nodes = 10; choices = 1", "kind = 'poisson'; load = 0.6", "queue_tail = [1]", FINE),
-    case("link: congestion probability", "kind = 'link'; capacity = 3", "rate = 5", "congestion_probability = true", FINE),
-    case("output-queued: load 0.98", "kind = 'output-queued'; ports = 2", "kind = 'bernoulli'; load = 0.98", "mean_wait = true", HARD),
-    case("output-queued: tail near 1e-4", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.7", "wait_tail = [10]", HARD),
-    case("M/M/1: 99% quantile", MM1, MM1_TRAFFIC, "wait_quantile = [0.99]", HARD),
-    case("shared-buffer: bursts of 100", "kind = 'shared-buffer'; ports = 2; buffer = 16", "kind = 'on-off'; load = 0.5; burst_length = 100", "loss_probability = true", HARD),
-    case("shared-buffer: loss near 1e-4", "kind = 'shared-buffer'; ports = 4; buffer = 8", "kind = 'bernoulli'; load = 0.65", "loss_probability = true", HARD),
-    case("input-queued: overload at load 0.98", "kind = 'input-queued'; ports = 2", "kind = 'bernoulli'; load = 0.98", "throughput = true", HARD),
-    case("jsq: slow groups", "kind = 'jsq'; nodes = 10; choices = 1", SLOW_GROUPS, "mean_queue = true", HARD),
-    case("link: duration tail", "kind = 'link'; capacity = 12", "rate = 10", "congestion_duration_tail = [2]", HARD),
-    case("link: Pareto bursts", "kind = 'link'; capacity = 12", "rate = 10; burst_duration = { kind = 'pareto', mean = 1, shape = 2.5 }", "congestion_probability = true", HARD),
-    case("output-queued: importance sampling", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'; load = 0.5", "workload_tail = [20]", RARE),
-    case("link: importance sampling", "kind = 'link'; capacity = 40", "rate = 10", "congestion_probability = true", RARE),
-    case("shared-buffer: splitting", "kind = 'shared-buffer'; ports = 2; buffer = 10", "kind = 'bernoulli'; load = 0.4", "loss_probability = true", RARE),
-    case("output-queued: importance sampling at load 0.001", "kind = 'output-queued'; ports = 2", SHORT_AND_LONG, "wait_tail = [17]", RARE),
-    case("M/M/1: importance sampling at load 0.05", MM1, "kind = 'poisson'; load = 0.05; packet_length = { kind = 'exponential', mean = 1 }", "workload_tail = [12]", RARE),
-    case("M/G/1: Pareto shape 2.2", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 2.2 }", "mean_wait = true", HARD).within(0.2),
-    case("M/G/1: Pareto shape 3", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 3 }", "mean_wait = true", HARD).within(0.2),
-    case("M/G/1: lognormal, deviation 3", MM1, "kind = 'poisson'; load = 0.5; packet_length = { kind = 'lognormal', mean = 1, std_dev = 3 }", "mean_wait = true", HARD).within(0.2),
-    case("light load: mostly no loss seen", "kind = 'output-queued'; ports = 2; buffer = 0", "kind = 'poisson'; load = 0.001; packet_length = { kind = 'uniform', min = 1, max = 9 }", "loss_probability = true", HARD).within(0.005),
-    case("light load: mostly no wait seen", MM1, "kind = 'poisson'; load = 1e-5; packet_length = 300", "mean_wait = true", HARD).within(0.005),
-    case("light load: a few waits in the delay", MM1, "kind = 'poisson'; load = 1e-4; packet_length = 300", "mean_delay = true", HARD),
-    case("light load: bursts, mostly no loss seen", "kind = 'shared-buffer'; ports = 2; buffer = 4", "kind = 'on-off'; load = 0.005; burst_length = 20", "loss_probability = true", HARD).within(0.005),
-    case("over points: mean of absolute errors", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'", "mean_wait = true", HARD).over_points("mean"),
-    case("over points: greatest absolute error", "kind = 'output-queued'; ports = 4", "kind = 'bernoulli'", "mean_wait = true", HARD).over_points("max"),
+    case(
+        "output-queued: mean wait",
+        "kind = 'output-queued'; ports = 4",
+        "kind = 'bernoulli'; load = 0.5",
+        "mean_wait = true",
+        FINE,
+    ),
+    case(
+        "shared-buffer: mean delay",
+        "kind = 'shared-buffer'; ports = 4; buffer = 8",
+        "kind = 'bernoulli'; load = 0.95",
+        "mean_delay = true",
+        FINE,
+    ),
+    case(
+        "input-queued: saturated throughput",
+        "kind = 'input-queued'; ports = 4",
+        "kind = 'saturated'",
+        "throughput = true",
+        FINE,
+    ),
+    case(
+        "jsq: busy nodes",
+        "kind = 'jsq'; nodes = 10; choices = 1",
+        "kind = 'poisson'; load = 0.6",
+        "queue_tail = [1]",
+        FINE,
+    ),
+    case(
+        "link: congestion probability",
+        "kind = 'link'; capacity = 3",
+        "rate = 5",
+        "congestion_probability = true",
+        FINE,
+    ),
+    case(
+        "output-queued: load 0.98",
+        "kind = 'output-queued'; ports = 2",
+        "kind = 'bernoulli'; load = 0.98",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "output-queued: tail near 1e-4",
+        "kind = 'output-queued'; ports = 4",
+        "kind = 'bernoulli'; load = 0.7",
+        "wait_tail = [10]",
+        HARD,
+    ),
+    case(
+        "M/M/1: 99% quantile",
+        MM1,
+        MM1_TRAFFIC,
+        "wait_quantile = [0.99]",
+        HARD,
+    ),
+    case(
+        "shared-buffer: bursts of 100",
+        "kind = 'shared-buffer'; ports = 2; buffer = 16",
+        "kind = 'on-off'; load = 0.5; burst_length = 100",
+        "loss_probability = true",
+        HARD,
+    ),
+    case(
+        "shared-buffer: loss near 1e-4",
+        "kind = 'shared-buffer'; ports = 4; buffer = 8",
+        "kind = 'bernoulli'; load = 0.65",
+        "loss_probability = true",
+        HARD,
+    ),
+    case(
+        "input-queued: overload at load 0.98",
+        "kind = 'input-queued'; ports = 2",
+        "kind = 'bernoulli'; load = 0.98",
+        "throughput = true",
+        HARD,
+    ),
+    case(
+        "jsq: slow groups",
+        "kind = 'jsq'; nodes = 10; choices = 1",
+        SLOW_GROUPS,
+        "mean_queue = true",
+        HARD,
+    ),
+    case(
+        "link: duration tail",
+        "kind = 'link'; capacity = 12",
+        "rate = 10",
+        "congestion_duration_tail = [2]",
+        HARD,
+    ),
+    case(
+        "link: Pareto bursts",
+        "kind = 'link'; capacity = 12",
+        "rate = 10; burst_duration = { kind = 'pareto', mean = 1, shape = 2.5 }",
+        "congestion_probability = true",
+        HARD,
+    ),
+    case(
+        "output-queued: importance sampling",
+        "kind = 'output-queued'; ports = 4",
+        "kind = 'bernoulli'; load = 0.5",
+        "workload_tail = [20]",
+        RARE,
+    ),
+    case(
+        "link: importance sampling",
+        "kind = 'link'; capacity = 40",
+        "rate = 10",
+        "congestion_probability = true",
+        RARE,
+    ),
+    case(
+        "shared-buffer: splitting",
+        "kind = 'shared-buffer'; ports = 2; buffer = 10",
+        "kind = 'bernoulli'; load = 0.4",
+        "loss_probability = true",
+        RARE,
+    ),
+    case(
+        "output-queued: importance sampling at load 0.001",
+        "kind = 'output-queued'; ports = 2",
+        SHORT_AND_LONG,
+        "wait_tail = [17]",
+        RARE,
+    ),
+    case(
+        "M/M/1: importance sampling at load 0.05",
+        MM1,
+        "kind = 'poisson'; load = 0.05; packet_length = { kind = 'exponential', mean = 1 }",
+        "workload_tail = [12]",
+        RARE,
+    ),
+    case(
+        "M/G/1: Pareto shape 2.2",
+        MM1,
+        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 2.2 }",
+        "mean_wait = true",
+        HARD,
+    )
+    .within(0.2),
+    case(
+        "M/G/1: Pareto shape 3",
+        MM1,
+        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'pareto', mean = 1, shape = 3 }",
+        "mean_wait = true",
+        HARD,
+    )
+    .within(0.2),
+    case(
+        "M/G/1: lognormal, deviation 3",
+        MM1,
+        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'lognormal', mean = 1, \
+         std_dev = 3 }",
+        "mean_wait = true",
+        HARD,
+    )
+    .within(0.2),
+    case(
+        "light load: mostly no loss seen",
+        "kind = 'output-queued'; ports = 2; buffer = 0",
+        "kind = 'poisson'; load = 0.001; packet_length = { kind = 'uniform', min = 1, max = 9 }",
+        "loss_probability = true",
+        HARD,
+    )
+    .within(0.005),
+    case(
+        "light load: mostly no wait seen",
+        MM1,
+        "kind = 'poisson'; load = 1e-5; packet_length = 300",
+        "mean_wait = true",
+        HARD,
+    )
+    .within(0.005),
+    case(
+        "light load: a few waits in the delay",
+        MM1,
+        "kind = 'poisson'; load = 1e-4; packet_length = 300",
+        "mean_delay = true",
+        HARD,
+    ),
+    case(
+        "light load: bursts, mostly no loss seen",
+        "kind = 'shared-buffer'; ports = 2; buffer = 4",
+        "kind = 'on-off'; load = 0.005; burst_length = 20",
+        "loss_probability = true",
+        HARD,
+    )
+    .within(0.005),
+    case(
+        "over points: mean of absolute errors",
+        "kind = 'output-queued'; ports = 4",
+        "kind = 'bernoulli'",
+        "mean_wait = true",
+        HARD,
+    )
+    .over_points("mean"),
+    case(
+        "over points: greatest absolute error",
+        "kind = 'output-queued'; ports = 4",
+        "kind = 'bernoulli'",
+        "mean_wait = true",
+        HARD,
+    )
+    .over_points("max"),
 ];
 
-const SHORT_AND_LONG: &str = "kind = 'bernoulli'; load = 0.001; packet_length = { kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
+const SHORT_AND_LONG: &str = "kind = 'bernoulli'; load = 0.001; \
+    packet_length = { kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
 
-const SLOW_GROUPS: &str = "kind = 'on-off-poisson'; rate = 1.2; off_to_on = 0.3; on_to_off = 0.7; groups = [{ nodes = 8, scale = 1 }, { nodes = 2, scale = 0.02 }]";
+const SLOW_GROUPS: &str = "kind = 'on-off-poisson'; rate = 1.2; off_to_on = 0.3; on_to_off = 0.7; \
+     groups = [{ nodes = 8, scale = 1 }, { nodes = 2, scale = 0.02 }]";
 
 /// Counts of seeds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,7 +288,8 @@ impl Case {
         }
     }
 
-    /// The results with more lines for `[run]` and further tables. The case's value is their last row.
+    /// The results with more lines for `[run]` and further tables. The case's value is their last
+    /// row.
     fn run(&self, run_keys: &str, tables: &str, options: &Options) -> Results {
         let Self {
             model,
@@ -134,8 +313,8 @@ impl Case {
             .unwrap_or_else(|error| panic!("{error}"))
     }
 
-    /// The tables for a statistic of how far `source` is from a formula that is up to 2% off. That error is
-    /// about the simulation's own, where a statistic is most biased.
+    /// The tables for a statistic of how far `source` is from a formula that is up to 2% off.
+    /// That error is about the simulation's own, where a statistic is most biased.
     fn statistic_of(&self, source: &str) -> String {
         let Some(statistic) = self.statistic else {
             return String::new();
@@ -189,7 +368,7 @@ impl Case {
             );
             score.covered += u32::from(row.simulation.as_ref().is_some_and(holds));
             let may_stay_open = self.small_effort.is_some() || self.statistic.is_some();
-            match Summary::of(&results).conclusion(false) {
+            match Summary::of(&results).conclude(Strictness::Lenient) {
                 Conclusion::Agree => {}
                 Conclusion::Inconclusive if may_stay_open => score.inconclusive += 1,
                 Conclusion::Inconclusive | Conclusion::NothingJudged | Conclusion::Disagree => {

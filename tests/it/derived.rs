@@ -76,8 +76,10 @@ fn values_on_a_jump_may_be_on_either_side_of_it() {
 
 #[test]
 fn one_run_under_many_names_is_still_one_run() {
-    let rest = "[sweep]; case = { from = 1, to = 16, step = 1 }; [measure]; mean_wait = true; [run]; precision = 0.05
-        [[derived]]; name = 'error'; metric = 'mean_wait'; formula = 'simulation'; over_points = 'mean'";
+    let rest = "[sweep]; case = { from = 1, to = 16, step = 1 }; [measure]; mean_wait = true; \
+        [run]; precision = 0.05
+        [[derived]]; name = 'error'; metric = 'mean_wait'; formula = 'simulation'; \
+        over_points = 'mean'";
     let results = run(&scenario(
         "kind = 'output-queued'; ports = 4",
         "kind = 'bernoulli'; load = 0.5",

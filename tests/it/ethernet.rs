@@ -34,7 +34,8 @@ fn of_class<'a>(point: &'a Point, metric: &str, class: u8) -> Option<&'a Simulat
 #[test]
 fn two_renewal_inputs_have_their_known_workload() {
     let traffic = "kind = 'renewal'; packet_length = [2, 3]; routing = [[0.5, 0.5], [0.6, 0.4]]
-        gap = [{ kind = 'discrete', values = [2, 4], probabilities = [0.5, 0.5] }, { kind = 'discrete', values = [3, 5], probabilities = [0.25, 0.75] }]";
+        gap = [{ kind = 'discrete', values = [2, 4], probabilities = [0.5, 0.5] }, \
+        { kind = 'discrete', values = [3, 5], probabilities = [0.25, 0.75] }]";
     let point = check(&slotted(
         "ports = 2",
         traffic,
@@ -111,8 +112,10 @@ fn too_large_a_chain_is_skipped_with_the_reason_and_keeps_its_decay_rate() {
 
 #[test]
 fn slotted_waits_and_losses_agree_with_theory() {
-    let measure = "[measure]; mean_wait = true; wait_tail = [1, 4]; wait_quantile = [0.5, 0.9]; mean_delay = true; delay_tail = [5]
-        mean_workload = true; workload_pmf = [0, 2]; loss_probability = true; throughput = true; deadline_miss_probability = true
+    let measure = "[measure]; mean_wait = true; wait_tail = [1, 4]; wait_quantile = [0.5, 0.9]; \
+        mean_delay = true; delay_tail = [5]
+        mean_workload = true; workload_pmf = [0, 2]; loss_probability = true; throughput = true; \
+        deadline_miss_probability = true
         [run]; precision = 0.03; [sweep]; 'traffic.kind' = ['bernoulli', 'poisson']";
     for (model, load) in [("", 0.7), ("buffer = 3", 0.7), ("buffer = 3", 1.5)] {
         let results = check(&slotted(
@@ -132,9 +135,11 @@ fn slotted_waits_and_losses_agree_with_theory() {
 
 #[test]
 fn poisson_queues_agree_with_theory() {
-    let measure = "[measure]; mean_wait = true; wait_tail = [0.5, 3]; wait_quantile = [0.1, 0.9]; delay_quantile = [0.9]; workload_tail = [0, 2]
+    let measure = "[measure]; mean_wait = true; wait_tail = [0.5, 3]; wait_quantile = [0.1, 0.9]; \
+        delay_quantile = [0.9]; workload_tail = [0, 2]
         mean_workload = true; throughput = true; [run]; precision = 0.03
-        [sweep]; 'traffic.packet_length' = [1, { kind = 'exponential', mean = 1 }, { kind = 'erlang', shape = 2, mean = 1 }]";
+        [sweep]; 'traffic.packet_length' = [1, { kind = 'exponential', mean = 1 }, \
+        { kind = 'erlang', shape = 2, mean = 1 }]";
     let points = check(&continuous(
         "ports = 3",
         "kind = 'poisson'; load = 0.5",

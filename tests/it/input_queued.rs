@@ -3,7 +3,8 @@ use switchlab::results::{Point, Status};
 use crate::support::*;
 
 const RUNNING_EXAMPLE: &str = "kind = 'bernoulli'; shares = [0.35, 0.3, 0.2, 0.15]
-    routing = [[0.1, 0.3, 0.4, 0.2], [0.2, 0.2, 0.2, 0.4], [0.2, 0.3, 0.4, 0.1], [0.3, 0.3, 0.2, 0.2]]";
+    routing = [[0.1, 0.3, 0.4, 0.2], [0.2, 0.2, 0.2, 0.4], [0.2, 0.3, 0.4, 0.1], \
+    [0.3, 0.3, 0.2, 0.2]]";
 
 fn switch(model: &str, traffic: &str, rest: &str) -> String {
     scenario(&format!("kind = 'input-queued'; {model}"), traffic, rest)
@@ -80,8 +81,10 @@ fn both_paths_give_the_known_waits() {
 
 #[test]
 fn the_vector_path_is_the_general_one_at_every_size() {
-    let rest = "[measure]; throughput = true; service_rate = true; mean_wait = true; mean_sojourn = true; loss_probability = true
-        [run]; length = 2000; [sweep]; 'model.inputs' = [1, 3, 8, 9, 20]; 'model.buffer' = [0, 2]; 'run.engine' = ['auto', 'general']";
+    let rest = "[measure]; throughput = true; service_rate = true; mean_wait = true; \
+        mean_sojourn = true; loss_probability = true
+        [run]; length = 2000; [sweep]; 'model.inputs' = [1, 3, 8, 9, 20]; 'model.buffer' = [0, 2]; \
+        'run.engine' = ['auto', 'general']";
     for pair in run(&switch(
         "outputs = 5",
         "kind = 'bernoulli'; load = 0.6; routing = 'hot-spot'",
@@ -148,7 +151,8 @@ fn one_output_is_one_queue_under_every_scheduler() {
 #[test]
 fn islip_carries_what_one_pim_iteration_cannot() {
     let rest =
-        "[measure]; throughput = true; [run]; replications = 8; length = 20000; warmup = 40000; effort = 5
+        "[measure]; throughput = true; [run]; replications = 8; length = 20000; warmup = 40000; \
+         effort = 5
         [sweep]; 'model.scheduler, model.iterations' = [['islip', 1], ['pim', 1], ['pim', 4]]";
     let points = run(&switch(
         "ports = 16; queues = 'voq'",

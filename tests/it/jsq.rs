@@ -42,7 +42,8 @@ fn the_packet_in_service_counts_when_routing() {
 #[test]
 fn the_refined_mean_field_is_the_closer_one() {
     let rest = "[measure]; mean_queue = true; [run]; precision = 0.003
-        [sweep]; 'model.nodes' = [20, 50, 100]; 'traffic.kind, traffic.rate' = [['poisson', 0.9], ['on-off-poisson', 2]]";
+        [sweep]; 'model.nodes' = [20, 50, 100]; \
+        'traffic.kind, traffic.rate' = [['poisson', 0.9], ['on-off-poisson', 2]]";
     for point in run(&network("", "off_to_on = 0.3; on_to_off = 0.7", rest)).points {
         let error = |name| {
             point.results[0]
@@ -86,7 +87,8 @@ fn without_routing_both_paths_agree_with_the_mixture_over_groups() {
 #[test]
 fn both_paths_route_alike() {
     let rest = "[measure]; mean_queue = true; queue_tail_on = [2]; [run]; precision = 0.02
-        [sweep]; 'model.choices, model.distinct' = [[2, true], [3, false], [4, true]]; 'run.engine' = ['auto', 'general']";
+        [sweep]; 'model.choices, model.distinct' = [[2, true], [3, false], [4, true]]; \
+        'run.engine' = ['auto', 'general']";
     run(&network("nodes = 4", ON_OFF, rest))
         .points
         .chunks(2)

@@ -10,10 +10,11 @@ fn link(capacity: u32, traffic: &str, rest: &str) -> String {
     )
 }
 
-const EVERYTHING: &str =
-    "[measure]; mean_congestion_duration = true; mean_lost_volume = true; mean_congestion_arrivals = true
+const EVERYTHING: &str = "[measure]; mean_congestion_duration = true; mean_lost_volume = true; \
+     mean_congestion_arrivals = true
     congestion_probability = true; congestion_rate = true; loss_fraction = true; mean_active = true
-    congestion_duration_tail = [0.1, 0.5]; lost_volume_tail = [0.1, 1]; congestion_arrivals_pmf = [0, 2]";
+    congestion_duration_tail = [0.1, 0.5]; lost_volume_tail = [0.1, 1]; \
+     congestion_arrivals_pmf = [0, 2]";
 
 #[test]
 fn the_papers_link_passes_at_every_capacity() {
@@ -56,7 +57,8 @@ fn both_paths_agree_with_theory_when_bursts_do_not_last_one_unit() {
 fn means_do_not_depend_on_the_distribution_of_durations() {
     let rest = format!(
         "{EVERYTHING}; [run]; precision = 0.03; [sweep]
-        'traffic.burst_duration' = [1, {{ kind = 'lognormal', mean = 1, std_dev = 2 }}, {{ kind = 'pareto', mean = 1, shape = 2.5 }}]"
+        'traffic.burst_duration' = [1, {{ kind = 'lognormal', mean = 1, std_dev = 2 }}, \
+         {{ kind = 'pareto', mean = 1, shape = 2.5 }}]"
     );
     for point in check(&link(12, "rate = 10", &rest)).points {
         // 1 − Σ e^−10 10^k / k! over k ≤ 12.

@@ -132,8 +132,10 @@ fn a_spreadsheets_error_is_no_comment_and_no_key() {
 const SAMPLES: [(&str, &str); 4] = [
     (
         "a.toml",
-        "[model]\nkind = 'output-queued'\nports = 2\nlink_rate = '10 Gb/s'\n[traffic]\nkind = 'trace'\nfile = 't.csv'\n\
-[[reference]]\nname = 'own'\nmetric = 'mean_wait'\nformula = 'max(1, ports^2) / (2 * -3e-1)'\n",
+        "[model]\nkind = 'output-queued'\nports = 2\nlink_rate = '10 Gb/s'\n[traffic]\n\
+         kind = 'trace'\nfile = 't.csv'\n\
+         [[reference]]\nname = 'own'\nmetric = 'mean_wait'\n\
+         formula = 'max(1, ports^2) / (2 * -3e-1)'\n",
     ),
     (
         "t.csv",
@@ -141,14 +143,18 @@ const SAMPLES: [(&str, &str); 4] = [
     ),
     (
         "b.toml",
-        "[model]\nkind = 'input-queued'\nports = 2\n[traffic]\nkind = 'bernoulli'\nrouting = { file = 'm.csv' }\n\
-[sweep]\n'traffic.load' = { from = 0.1, to = 0.2, step = 0.1 }\n[[reference]]\nname = 'own'\nmetric = 'mean_wait'\nfile = 'r.csv'\n",
+        "[model]\nkind = 'input-queued'\nports = 2\n[traffic]\nkind = 'bernoulli'\n\
+         routing = { file = 'm.csv' }\n\
+         [sweep]\n'traffic.load' = { from = 0.1, to = 0.2, step = 0.1 }\n\
+         [[reference]]\nname = 'own'\nmetric = 'mean_wait'\nfile = 'r.csv'\n",
     ),
     ("m.csv", "0.5,0.5\n0.25,0.75\n"),
 ];
 
 proptest! {
-    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
+    })]
 
     /// Every parser sees damaged text: scenarios, units, formulas, ranges, traces, matrices and
     /// curves.
@@ -169,7 +175,8 @@ proptest! {
             desk.write(name, text);
         }
         for (name, is_whole) in [("a.toml", file >= 2), ("b.toml", file < 2)] {
-            let plan = Scenario::open(desk.path(name)).and_then(|scenario| scenario.plan(&Registry::default()));
+            let plan = Scenario::open(desk.path(name))
+                .and_then(|scenario| scenario.plan(&Registry::default()));
             if let Err(error) = plan {
                 prop_assert!(!is_whole && error.to_string().contains(name), "{error}");
             }

@@ -26,7 +26,8 @@ fn both_paths_agree_with_theory_for_any_rates_lengths_and_routing() {
     let traffic =
         "rate = [0.1, 0.2, 0.04]; routing = [[0.5, 0.5, 0], [0.5, 0.25, 0.25], [0.5, 0, 0.5]]
         packet_length = [3, { kind = 'uniform', min = 1, max = 3 }, 10]";
-    let rest = "[measure]; mean_wait = true; mean_workload = true; throughput = true; workload_tail = [1, 4]; workload_pmf = [0, 3]
+    let rest = "[measure]; mean_wait = true; mean_workload = true; throughput = true; \
+        workload_tail = [1, 4]; workload_pmf = [0, 3]
         [sweep]; 'run.engine' = ['auto', 'general']; [run]; precision = 0.03";
     let results = check(&bernoulli(3, traffic, rest));
     assert_eq!(

@@ -6,7 +6,8 @@ const KAROL: &str = "(ports - 1) / ports * load / (2 * (1 - load))";
 
 fn with_reference(reference: &str) -> String {
     let rest = format!(
-        "[sweep]; 'traffic.load' = {{ from = 0.5, to = 0.9, step = 0.1 }}; [measure]; mean_wait = true
+        "[sweep]; 'traffic.load' = {{ from = 0.5, to = 0.9, step = 0.1 }}; [measure]; \
+         mean_wait = true
         [[reference]]; name = 'mine'; metric = 'mean_wait'; {reference}"
     );
     scenario(
@@ -218,7 +219,8 @@ fn a_row_that_cannot_be_compared_is_inconclusive() {
 
 #[test]
 fn a_row_that_gives_a_reason_is_neither_unmatched_nor_inconclusive() {
-    let rest = r#"[sweep]; 'traffic.load' = [0.5, 1.2]; [[reference]]; name = 'mine'; metric = 'mean_wait'
+    let rest = r#"[sweep]; 'traffic.load' = [0.5, 1.2]
+        [[reference]]; name = 'mine'; metric = 'mean_wait'
         table = "load,value,unjudged\n0.5,0.5,\n0.6,1,off the grid\n1.2,9,overload""#;
     let desk = Desk::new();
     desk.write(
@@ -269,7 +271,8 @@ fn a_reference_that_was_never_compared_is_named() {
 
 #[test]
 fn a_row_names_an_amount_by_its_value() {
-    let rest = r#"[sweep]; 'traffic.packet_length' = ['1024 b', '1024 B']; [[reference]]; name = 'mine'; metric = 'mean_delay'
+    let rest = r#"[sweep]; 'traffic.packet_length' = ['1024 b', '1024 B']
+        [[reference]]; name = 'mine'; metric = 'mean_delay'
         table = "packet_length,value\n128 bytes,1\n1024 B,2""#;
     let model = "kind = 'output-queued'; ports = 2; link_rate = '1 Gbps'";
     let results = run(&scenario(

@@ -177,10 +177,13 @@ fn bits_are_not_taken_for_bytes() {
     let text = |size: &str| {
         scenario(
             "kind = 'output-queued'; ports = 2; link_rate = '1 Gbps'",
-            &format!("kind = 'poisson'; rate = '50000 /s'; packet_length = ['1500 B', '{size}']; \
-                      routing = 'permutation'"),
+            &format!(
+                "kind = 'poisson'; rate = '50000 /s'; packet_length = ['1500 B', '{size}']; \
+                 routing = 'permutation'"
+            ),
             "[measure]; mean_delay = true
-            [[reference]]; name = 'budget'; metric = 'mean_delay'; port = 2; kind = 'upper-bound'; formula = '2'",
+            [[reference]]; name = 'budget'; metric = 'mean_delay'; port = 2; kind = 'upper-bound'; \
+             formula = '2'",
         )
     };
     let desk = Desk::new();

@@ -90,8 +90,10 @@ fn a_verdict_names_what_nothing_checked_and_shows_nothing_inexact_as_exact() {
 
 #[test]
 fn the_users_inconclusive_rows_are_named_beside_an_agreement() {
-    let rest = "[measure]; workload_tail = [1, 60]; [run]; budget = 1e7; rare_events = false; references = []
-        [[reference]]; name = 'mine'; metric = 'workload_tail'; kind = 'upper-bound'; formula = '1'";
+    let rest = "[measure]; workload_tail = [1, 60]; [run]; budget = 1e7; rare_events = false; \
+        references = []
+        [[reference]]; name = 'mine'; metric = 'workload_tail'; kind = 'upper-bound'; \
+        formula = '1'";
     let desk = Desk::new();
     let terminal = desk
         .write("s.toml", switch(rest))

@@ -13,9 +13,11 @@ fn switch(model: &str, traffic: &str, rest: &str) -> String {
 #[test]
 fn simulation_agrees_with_the_exact_chain_for_every_order_traffic_and_policy() {
     let rest = format!(
-        "[measure]; loss_probability = true; mean_delay = true; mean_occupancy = true; occupancy_pmf = [1, 2]; throughput = true
+        "[measure]; loss_probability = true; mean_delay = true; mean_occupancy = true; \
+         occupancy_pmf = [1, 2]; throughput = true
         [run]; precision = 0.04; references = ['exact']
-        [sweep]; {POLICIES}; {ORDERS}; 'traffic.kind' = ['bernoulli', 'on-off']; 'run.engine' = ['auto', 'general']"
+        [sweep]; {POLICIES}; {ORDERS}; 'traffic.kind' = ['bernoulli', 'on-off']; \
+         'run.engine' = ['auto', 'general']"
     );
     for model in [
         "ports = 3; buffer = 6",
@@ -37,7 +39,8 @@ fn the_vector_path_is_the_general_one_under_any_matrix() {
     let traffic = "kind = 'bernoulli'; load = [0.9, 0.7, 0.5]; routing = [[0.6, 0.2, 0.2], [0.5, \
                    0.5, 0], [0.2, 0.2, 0.6]]";
     let rest = format!(
-        "[measure]; loss_probability = true; mean_delay = true; occupancy_pmf = [0, 2]; throughput = true; [run]; length = 5000
+        "[measure]; loss_probability = true; mean_delay = true; occupancy_pmf = [0, 2]; \
+         throughput = true; [run]; length = 5000
         [sweep]; {ORDERS}; 'run.engine' = ['auto', 'general']"
     );
     for pair in run(&switch(

@@ -173,8 +173,10 @@ fn a_trace_too_long_for_its_clock_is_refused() {
 
 #[test]
 fn the_unit_of_a_trace_is_stated_and_an_absurd_load_gets_the_mend() {
-    let trace = "time,input,output,length\n0.000000,1,2,66\n0.000120,2,1,66\n0.000150,1,2,54\n0.000160,1,2,420\n\
-        0.000900,2,1,1514\n0.000905,3,1,1514\n0.000910,2,1,1514\n0.000950,1,2,54\n0.002000,3,1,90\n";
+    let trace = "time,input,output,length\n0.000000,1,2,66\n0.000120,2,1,66\n0.000150,1,2,54\n\
+        0.000160,1,2,420\n\
+        0.000900,2,1,1514\n0.000905,3,1,1514\n0.000910,2,1,1514\n0.000950,1,2,54\n\
+        0.002000,3,1,90\n";
     let model = "ports = 4; link_rate = '100 Mbit/s'; deadline = '1 ms'";
     let says = |point: &Point, words: &str| point.notes.iter().any(|note| note.contains(words));
     let assumed = real_trace(model, "", trace);

@@ -1,7 +1,8 @@
-//! An error is planted in each built-in reference, for each of its metrics, and must get `disagree`.
+//! An error is planted in each built-in reference, for each of its metrics, and must get
+//! `disagree`.
 //!
-//! The errors are several times a verdict's interval, so a run misses one in under 1 of 10,000 seeds. A right
-//! reference disagrees as rarely.
+//! The errors are several times a verdict's interval, so a run misses one in under 1 of 10,000
+//! seeds. A right reference disagrees as rarely.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,32 +15,83 @@ use switchlab_scenario::model::{
 };
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-#[rustfmt::skip]
 const SCENARIOS: [[&str; 3]; 13] = [
-    ["kind = 'output-queued', ports = 4, deadline = 3", "kind = 'bernoulli', load = 0.7",
-     "mean_workload = true, workload_pmf = [1], workload_tail = [1], mean_wait = true, wait_tail = [1], wait_quantile = [0.95],
-      mean_delay = true, delay_tail = [2], delay_quantile = [0.95], deadline_miss_probability = true, throughput = true,
-      decay_rate = true, tail_constant = true"],
-    ["kind = 'output-queued', ports = 4, buffer = 1", "kind = 'bernoulli', load = 0.7", "loss_probability = true"],
-    ["kind = 'shared-buffer', ports = 4, buffer = 8", "kind = 'bernoulli', load = 0.9",
-     "loss_probability = true, mean_delay = true, mean_occupancy = true, occupancy_pmf = [4], throughput = true"],
-    ["kind = 'shared-buffer', ports = 2, buffer = 4, policy = 'tail-drop'", "kind = 'bernoulli', load = 0.9", "mean_delivered_delay = true"],
-    ["kind = 'input-queued', ports = 4", "kind = 'bernoulli', load = 0.3",
-     "throughput = true, service_rate = true, mean_wait = true, mean_sojourn = true, saturation_load = true"],
-    ["kind = 'input-queued', ports = 16", "kind = 'bernoulli', load = 0.3", "service_rate = true, mean_wait = true, mean_sojourn = true"],
-    ["kind = 'input-queued', ports = 2", "kind = 'saturated'", "throughput = true, service_rate = true"],
-    ["kind = 'input-queued', ports = 2, buffer = 1", "kind = 'bernoulli', load = 0.5, routing = 'permutation'",
-     "mean_wait = true, mean_sojourn = true, sojourn_tail = [1], sojourn_quantile = [0.5], loss_probability = true"],
-    ["kind = 'jsq', nodes = 2, choices = 1", "kind = 'poisson', load = 0.5", "sojourn_quantile = [0.5]"],
-    ["kind = 'jsq', nodes = 4, choices = 1", "kind = 'on-off-poisson', rate = 1.5, off_to_on = 3, on_to_off = 7, self_similar = 2",
-     "mean_queue = true, queue_tail = [2], queue_tail_on = [1], queue_tail_off = [1], mean_sojourn = true, mean_queue_at = [2]"],
-    ["kind = 'jsq', nodes = 200", "kind = 'on-off-poisson', rate = 1, off_to_on = 1, on_to_off = 1",
-     "mean_queue = true, queue_tail = [1], queue_tail_on = [1], queue_tail_off = [1], mean_sojourn = true, mean_queue_at = [2]"],
-    ["kind = 'link', capacity = 12", "rate = 10",
-     "congestion_duration_tail = [0.1], lost_volume_tail = [0.1], congestion_arrivals_pmf = [1], mean_congestion_duration = true,
-      mean_lost_volume = true, mean_congestion_arrivals = true"],
-    ["kind = 'link', capacity = 12", "rate = 10",
-     "congestion_probability = true, congestion_rate = true, loss_fraction = true, mean_active = true"],
+    [
+        "kind = 'output-queued', ports = 4, deadline = 3",
+        "kind = 'bernoulli', load = 0.7",
+        "mean_workload = true, workload_pmf = [1], workload_tail = [1], mean_wait = true, \
+         wait_tail = [1], wait_quantile = [0.95], mean_delay = true, delay_tail = [2], \
+         delay_quantile = [0.95], deadline_miss_probability = true, throughput = true, \
+         decay_rate = true, tail_constant = true",
+    ],
+    [
+        "kind = 'output-queued', ports = 4, buffer = 1",
+        "kind = 'bernoulli', load = 0.7",
+        "loss_probability = true",
+    ],
+    [
+        "kind = 'shared-buffer', ports = 4, buffer = 8",
+        "kind = 'bernoulli', load = 0.9",
+        "loss_probability = true, mean_delay = true, mean_occupancy = true, occupancy_pmf = [4], \
+         throughput = true",
+    ],
+    [
+        "kind = 'shared-buffer', ports = 2, buffer = 4, policy = 'tail-drop'",
+        "kind = 'bernoulli', load = 0.9",
+        "mean_delivered_delay = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 4",
+        "kind = 'bernoulli', load = 0.3",
+        "throughput = true, service_rate = true, mean_wait = true, mean_sojourn = true, \
+         saturation_load = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 16",
+        "kind = 'bernoulli', load = 0.3",
+        "service_rate = true, mean_wait = true, mean_sojourn = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 2",
+        "kind = 'saturated'",
+        "throughput = true, service_rate = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 2, buffer = 1",
+        "kind = 'bernoulli', load = 0.5, routing = 'permutation'",
+        "mean_wait = true, mean_sojourn = true, sojourn_tail = [1], sojourn_quantile = [0.5], \
+         loss_probability = true",
+    ],
+    [
+        "kind = 'jsq', nodes = 2, choices = 1",
+        "kind = 'poisson', load = 0.5",
+        "sojourn_quantile = [0.5]",
+    ],
+    [
+        "kind = 'jsq', nodes = 4, choices = 1",
+        "kind = 'on-off-poisson', rate = 1.5, off_to_on = 3, on_to_off = 7, self_similar = 2",
+        "mean_queue = true, queue_tail = [2], queue_tail_on = [1], queue_tail_off = [1], \
+         mean_sojourn = true, mean_queue_at = [2]",
+    ],
+    [
+        "kind = 'jsq', nodes = 200",
+        "kind = 'on-off-poisson', rate = 1, off_to_on = 1, on_to_off = 1",
+        "mean_queue = true, queue_tail = [1], queue_tail_on = [1], queue_tail_off = [1], \
+         mean_sojourn = true, mean_queue_at = [2]",
+    ],
+    [
+        "kind = 'link', capacity = 12",
+        "rate = 10",
+        "congestion_duration_tail = [0.1], lost_volume_tail = [0.1], \
+         congestion_arrivals_pmf = [1], mean_congestion_duration = true, mean_lost_volume = true, \
+         mean_congestion_arrivals = true",
+    ],
+    [
+        "kind = 'link', capacity = 12",
+        "rate = 10",
+        "congestion_probability = true, congestion_rate = true, loss_fraction = true, \
+         mean_active = true",
+    ],
 ];
 
 /// The references that are only shown, for all their metrics or for one.
@@ -97,9 +149,9 @@ fn verdicts(
     [model, traffic, measure]: [&str; 3],
     reference: &'static str,
 ) -> (&'static str, Summary) {
-    let measure = measure.replace('\n', " ");
     let text = format!(
-        "model = {{ {model} }}\ntraffic = {{ {traffic} }}\nmeasure = {{ {measure} }}\nrun.precision = 0.02"
+        "model = {{ {model} }}\ntraffic = {{ {traffic} }}\nmeasure = {{ {measure} }}\n\
+         run.precision = 0.02"
     );
     let mut plan = Scenario::parse("planted", &text)
         .unwrap()
@@ -164,7 +216,8 @@ fn every_claim_disagrees_once_it_is_wrong() {
             {
                 let is_shown_only = NO_CLAIM.contains(&(reference.name, None))
                     || NO_CLAIM.contains(&(reference.name, Some(metric.name)));
-                // What is not simulated is judged against `exact`, and the fluid's level is Algorithm 4.1's own.
+                // What is not simulated is judged against `exact`, and the fluid's level is
+                // Algorithm 4.1's own.
                 let is_yardstick =
                     !metric.simulated && ["exact", "fluid"].contains(&reference.name);
                 let is_caught = caught.contains(&(model.kind, reference.name, metric.name.into()));

@@ -59,7 +59,8 @@ proptest! {
 
     #[test]
     fn cells_offered_to_a_shared_buffer_are_sent_dropped_or_stored(
-        ports in 1..6usize, wavelengths in 1..3u32, pool in 0..12u32, load in 0.0..=1.0, policy in 0..5usize,
+        ports in 1..6usize, wavelengths in 1..3u32, pool in 0..12u32, load in 0.0..=1.0,
+        policy in 0..5usize,
         [is_bursty, is_skewed, transmits_first, is_general]: [bool; 4], seed: u128,
     ) {
         let policies: [Arc<dyn policies::Policy>; 5] = [
@@ -78,19 +79,22 @@ proptest! {
                 wavelengths,
             },
         };
-        let simulator = shared_buffer::Simulator::new(switch, Default::default(), paths(is_general));
-        for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 1500.0)) {
+        let simulator =
+            shared_buffer::Simulator::new(switch, Default::default(), paths(is_general));
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, seen) in simulator.replicate(streams, Span::new(0.0, 1500.0)) {
             prop_assert_eq!(seen.pool.offered, seen.pool.sent + seen.pool.dropped + seen.left);
             prop_assert!(seen.left <= pool.into() && work.packets == seen.pool.offered);
-            let in_queues: u64 = seen.queues.iter().map(|queue| queue.offered - queue.sent - queue.dropped).sum();
+            let in_queues: u64 =
+                seen.queues.iter().map(|queue| queue.offered - queue.sent - queue.dropped).sum();
             prop_assert!(seen.queues.is_empty() || in_queues == seen.left);
         }
     }
 
     #[test]
     fn packets_offered_to_a_crossbar_are_sent_lost_or_queued(
-        inputs in 1..6usize, outputs in 1..6usize, buffer in prop::option::of(0..4u32), load in 0.0..=1.0,
-        scheduler in 0..3usize, iterations in 1..4u32,
+        inputs in 1..6usize, outputs in 1..6usize, buffer in prop::option::of(0..4u32),
+        load in 0.0..=1.0, scheduler in 0..3usize, iterations in 1..4u32,
         [is_bursty, is_skewed, has_virtual_queues, is_general]: [bool; 4], seed: u128,
     ) {
         let scheduler = [Scheduler::Pim, Scheduler::RoundRobin, Scheduler::Islip][scheduler];
@@ -99,14 +103,17 @@ proptest! {
         let fabric = Fabric { inputs, outputs, queues, scheduler, iterations, buffer };
         let switch = input_queued::Switch { traffic, fabric };
         let survey = Survey::of_idle(&switch);
-        let simulator = input_queued::Simulator::new(switch, survey, TimesWanted::default(), paths(is_general));
-        for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 500.0)) {
+        let simulator =
+            input_queued::Simulator::new(switch, survey, TimesWanted::default(), paths(is_general));
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, seen) in simulator.replicate(streams, Span::new(0.0, 500.0)) {
             let offered: f64 = seen.inputs.iter().map(|input| input.offered).sum();
             let lost: f64 = seen.inputs.iter().map(|input| input.lost).sum();
             let sent: u64 = seen.sent.iter().sum();
             let left: u64 = seen.left.iter().sum();
             prop_assert_eq!(offered, lost + (sent + left) as f64);
-            prop_assert!(work.packets as f64 == offered && sent <= 500 * inputs.min(outputs) as u64);
+            prop_assert!(work.packets as f64 == offered);
+            prop_assert!(sent <= 500 * inputs.min(outputs) as u64);
             prop_assert!(buffer.is_none_or(|buffer| left <= u64::from(buffer + 1) * inputs as u64));
         }
     }
@@ -115,16 +122,21 @@ proptest! {
     /// hold.
     #[test]
     fn cells_offered_to_output_queues_are_sent_lost_or_queued(
-        ports in 1..6usize, buffer in 0..6u32, load in 0.0..=1.0, [is_bursty, is_skewed]: [bool; 2], seed: u128,
+        ports in 1..6usize, buffer in 0..6u32, load in 0.0..=1.0,
+        [is_bursty, is_skewed]: [bool; 2], seed: u128,
     ) {
         let switch = output_switch(cells(ports, ports, load, is_bursty, is_skewed), Some(buffer));
         let simulator = output_queued::Simulator::new(switch, Default::default(), Paths::General);
-        for (work, outputs) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 500.0)) {
-            let total = |of: fn(&output_queued::Observed) -> f64| outputs.iter().map(of).sum::<f64>();
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, outputs) in simulator.replicate(streams, Span::new(0.0, 500.0)) {
+            let total = |of: fn(&output_queued::Observed) -> f64| {
+                outputs.iter().map(of).sum::<f64>()
+            };
             let offered = total(|seen| seen.classes[0].offered);
             let sent = total(|seen| seen.busy);
             let left = offered - total(|seen| seen.classes[0].lost) - sent;
-            prop_assert!(work.packets as f64 == offered && sent == total(|seen| seen.classes[0].waits.count));
+            prop_assert!(work.packets as f64 == offered);
+            prop_assert!(sent == total(|seen| seen.classes[0].waits.count));
             prop_assert!((0.0..=f64::from(buffer) * ports as f64).contains(&left), "{left} left");
         }
     }
@@ -140,7 +152,8 @@ proptest! {
         let recording = output_queued::Recording { waits, ..Default::default() };
         let switch = output_switch(cells(ports, ports, load, is_bursty, false), None);
         let simulator = output_queued::Simulator::new(switch, recording, paths(is_general));
-        for (work, outputs) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 500.0)) {
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, outputs) in simulator.replicate(streams, Span::new(0.0, 500.0)) {
             let left = work.packets as f64 - outputs[0].busy;
             let still_to_wait = outputs[0].classes[0].waits.sum - outputs[0].workload_sum;
             prop_assert!(left >= 0.0 && (0.0..=left * (left - 1.0) / 2.0).contains(&still_to_wait));
@@ -154,12 +167,17 @@ proptest! {
     fn packets_in_a_network_are_seen_for_as_long_as_they_stay(
         nodes in 1..6u32, choices in 1..4u32, load in 0.05..0.5, seed: u128,
     ) {
-        let group = jsq::Group { nodes, off_to_on: Rate::new(1.0).unwrap(), on_to_off: Rate::new(0.0).unwrap() };
+        let group = jsq::Group {
+            nodes,
+            off_to_on: Rate::new(1.0).unwrap(),
+            on_to_off: Rate::new(0.0).unwrap(),
+        };
         let service = Distribution::constant(1.0).unwrap();
         let rate = Rate::new(load).unwrap();
         let network = jsq::Network { groups: vec![group], rate, choices, distinct: false, service };
         let simulator = jsq::Simulator::new(network, Default::default(), Paths::General);
-        for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 4000.0)) {
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, seen) in simulator.replicate(streams, Span::new(0.0, 4000.0)) {
             prop_assert_eq!(work.packets as f64, seen.sojourns.count);
             prop_assert_eq!(seen.looks, 4000.0 * f64::from(nodes));
             // Each packet's count is off by under 1, so this is over 6 standard errors of their
@@ -172,15 +190,19 @@ proptest! {
     /// Each burst brings a volume of 1. Only those that are under way at either end are cut, and
     /// more than 25 of them have a chance of 1e-10.
     #[test]
-    fn the_volume_offered_to_a_link_is_carried_or_lost(capacity in 0..8u32, rate in 0.1..5.0, seed: u128) {
+    fn the_volume_offered_to_a_link_is_carried_or_lost(
+        capacity in 0..8u32, rate in 0.1..5.0, seed: u128,
+    ) {
         let duration = Distribution::constant(1.0).unwrap();
         let link = link::Link { capacity, rate: Rate::new(rate).unwrap(), duration };
         let simulator = link::Occupancy::new(link, Paths::General);
-        for (work, seen) in simulator.replicate(StreamFamily::new(seed).streams(0..3), Span::new(0.0, 1000.0)) {
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (work, seen) in simulator.replicate(streams, Span::new(0.0, 1000.0)) {
             prop_assert!((seen.volume - work.packets as f64).abs() <= 25.0);
             let carried = seen.volume - seen.lost_volume;
             let full = f64::from(capacity);
-            prop_assert!((full * seen.congested_time - 1e-6..=full * seen.time + 1e-6).contains(&carried), "{seen:?}");
+            let possible = full * seen.congested_time - 1e-6..=full * seen.time + 1e-6;
+            prop_assert!(possible.contains(&carried), "{seen:?}");
         }
     }
 }
