@@ -63,6 +63,7 @@ pub mod model {
     //! A [`Model`] declares its keys, metrics and references, and builds a [`System`] from each
     //! point of a scenario. Sweeps, verdicts, reports and the command line follow from those two.
 
+    pub use switchlab_scenario::distribution::Moments;
     pub use switchlab_scenario::model::{
         Axis, Claim, Curve, Estimator, Field, Histogram, Key, KeyError, Keys, Metric, Model,
         Outlook, Paths, Preparation, Quantity, RareMethod, Ratio, Reference, ReferenceKind,

@@ -247,3 +247,20 @@ fn a_trace_shows_head_of_line_blocking() {
         [2.0, 0.5]
     );
 }
+
+/// Four ports saturate at 0.65524, which so little effort cannot tell from this load.
+#[test]
+fn a_switch_that_is_simulated_as_saturated_is_compared_as_saturated() {
+    let rest = "[measure]; throughput = true; [run]; effort = 0.02; references = ['exact']";
+    let text = scenario(
+        "kind = 'input-queued'; ports = 4",
+        "kind = 'bernoulli'; load = 0.654",
+        rest,
+    );
+    let point = check(&text).points.remove(0);
+    assert_close(
+        reference(&point, "exact", "throughput", None, None),
+        0.65524,
+        1e-5,
+    );
+}

@@ -73,14 +73,11 @@ impl Traffic {
     }
 
     /// The work that is offered to `output`, counted from 0, in a slot or time unit; `None` for a
-    /// trace. It comes from the scenario's values and not from the sources, so a reference may use
-    /// it.
+    /// trace, or if there is no such output. It comes from the scenario's values and not from the
+    /// sources, so a reference may use it.
     pub fn load_on(&self, output: usize) -> Option<f64> {
-        self.offered
-            .spec
-            .trace()
-            .is_none()
-            .then(|| self.offered.load_on(output))
+        let spec = &self.offered.spec;
+        (spec.trace().is_none() && output < spec.outputs).then(|| self.offered.load_on(output))
     }
 
     /// The pace of a model that is fed by this traffic, forgets its own state in `memory`, and

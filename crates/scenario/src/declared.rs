@@ -21,6 +21,11 @@ pub trait Form: Copy {
 
     fn shape(self) -> Shape;
 
+    /// The least and the greatest count.
+    fn bounds(self) -> Option<(u32, u32)> {
+        None
+    }
+
     fn read(self, keys: &Keys, name: &'static str) -> Result<Self::Value, KeyError>;
 }
 
@@ -46,6 +51,7 @@ impl<F: Form> Declared<F> {
     pub fn key(self) -> Key {
         Key {
             default: self.default,
+            bounds: self.form.bounds(),
             ..Key::new(self.name, self.form.shape(), self.doc)
         }
     }
@@ -86,6 +92,10 @@ pub struct Count(pub u32, pub u32);
 
 impl Form for Count {
     type Value = u32;
+
+    fn bounds(self) -> Option<(u32, u32)> {
+        Some((self.0, self.1))
+    }
 
     fn shape(self) -> Shape {
         Shape::Count

@@ -93,6 +93,10 @@ fn properties(keys: &[Key], prefix: &str) -> Map<String, Value> {
     let entries = keys.iter().filter_map(|key| {
         let mut entry = of_shape(key.shape);
         entry["description"] = key.doc.into();
+        if let Some((least, most)) = key.bounds {
+            entry["minimum"] = least.into();
+            entry["maximum"] = most.into();
+        }
         if let Some(default) = key
             .default
             .and_then(|default| default.parse::<toml::Value>().ok())

@@ -49,17 +49,29 @@ impl InputQueued {
         })
     }
 
-    /// By pilot runs if there were any, and else by theory's best guess.
+    /// By pilot runs if there were any, and else by theory's best guess. Pilot runs cannot take a
+    /// switch that theory knows to be stable out of its comparisons.
     fn is_overloaded(&self, input: usize) -> bool {
-        self.simulation
-            .is_overloaded(input)
-            .unwrap_or_else(|| self.theory.seems_overloaded(input))
+        match self.simulation.is_overloaded(input) {
+            Some(true) => self.known_regime() != Some(Regime::Stable),
+            Some(false) => false,
+            None => self.theory.seems_overloaded(input),
+        }
+    }
+
+    /// Theory's regime, unless the switch is so near its limit that it is simulated as saturated.
+    fn known_regime(&self) -> Option<Regime> {
+        if self.is_in_doubt() {
+            None
+        } else {
+            self.theory.regime()
+        }
     }
 
     /// The regime of the inputs behind a row. Theory says it wherever it can, so that a simulation
     /// which is wrong about it disagrees. Elsewhere the simulation is held to its own word.
     fn regime(&self, port: Option<usize>) -> Option<Regime> {
-        self.theory.regime().or_else(|| {
+        self.known_regime().or_else(|| {
             if !self
                 .theory
                 .inputs(port)
@@ -77,10 +89,13 @@ impl InputQueued {
     fn why_no_saturation_load(&self) -> Option<&'static str> {
         let traffic = &self.spec.traffic;
         let has_fixed_load = traffic.trace().is_some()
-            || traffic
-                .inputs()
-                .iter()
-                .any(|input| matches!(input.source, Source::Renewal { .. }));
+            || traffic.inputs().iter().any(|input| match input.source {
+                Source::Renewal { .. } => true,
+                Source::Bernoulli(_)
+                | Source::Poisson(_)
+                | Source::OnOff { .. }
+                | Source::Saturated => false,
+            });
         if self.spec.buffer.is_some() {
             Some("a queue with a finite buffer never saturates; remove `buffer`")
         } else if has_fixed_load {

@@ -33,13 +33,13 @@ impl Reference {
         match self {
             Self::Exact => reference(
                 &[],
-                "The whole Markov chain, lumped by symmetry. It needs uniform \
-                               Bernoulli or ON-OFF traffic.",
+                "The whole Markov chain, lumped by symmetry. It needs uniform Bernoulli or ON-OFF \
+                 traffic.",
             ),
             Self::Aggregation => reference(
                 MODELLED,
-                "The paper's model, judged with its measured error over \
-                                          the range where that was measured.",
+                "The paper's model, judged with its measured error over the range where that was \
+                 measured.",
             ),
             Self::Bidimensional => reference(MODELLED, "Bianchi and Turner's model; unjudged."),
             Self::Tridimensional => reference(MODELLED, "The same with a tagged queue; unjudged."),

@@ -8,7 +8,7 @@ use switchlab_scenario::model::{Field, Key, KeyError, Keys, Probability, Rate, S
 
 pub(crate) use super::routing::read as routing;
 use super::routing::{ROUTING, shares_of_one};
-use super::spec::{Input, Intensity, Source, Supply, Traffic};
+use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Source, Supply, Traffic};
 use super::timing::Timing;
 use super::trace;
 
@@ -73,7 +73,6 @@ const PRIORITY: Declared<Shape> = Declared::new(
 
 /// The most packets that a Poisson input may bring in a slot, on average.
 const MOST_IN_SLOT: f64 = 1000.0;
-const HIGHEST_PRIORITY: u8 = 7;
 
 /// The keys of every switch.
 pub(crate) fn of_cells() -> Vec<Key> {
@@ -228,8 +227,14 @@ impl<'a> Reader<'a> {
         {
             let load = packet_rate(intensity, length) * length.mean();
             if load == 0.0 {
+                // A silent input has no bursts, and every solver knows it as this.
                 sources.push(Source::Poisson(intensity));
                 continue;
+            }
+            if !(burst_length * length.mean() / load).is_finite() {
+                return Err(field
+                    .error("is too low: the pauses between bursts would have no end")
+                    .help("use 0 for a silent input"));
             }
             check_pauses(load, burst_length * length.mean(), timing)
                 .map_err(|cause| too_high(&field, Kind::OnOff, cause))?;

@@ -7,6 +7,8 @@ use switchlab_scenario::distribution::DistributionSpec;
 use super::timing::Timing;
 use super::trace::TraceFile;
 
+pub(crate) const HIGHEST_PRIORITY: u8 = 7;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Traffic {
     pub timing: Timing,

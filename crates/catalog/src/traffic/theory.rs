@@ -1,6 +1,6 @@
 //! What follows at once from a switch's traffic: its rates, flows and loads.
 
-use super::spec::{Input, Intensity, Routing, Source, Supply, Traffic};
+use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Routing, Source, Supply, Traffic};
 
 /// The traffic as theory sees it.
 #[derive(Clone, Debug)]
@@ -218,6 +218,6 @@ impl Offered {
                 .any(|input| class_share(input, Some(priority)) > 0.0),
             Supply::Trace(file) => file.priorities.contains(&priority),
         };
-        (0..8).rev().filter(occurs).collect()
+        (0..=HIGHEST_PRIORITY).rev().filter(occurs).collect()
     }
 }

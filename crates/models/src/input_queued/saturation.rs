@@ -172,7 +172,8 @@ impl Search {
         let traffic = &self.stage.switch.traffic;
         let is_alike =
             |output| traffic.routing.share(first, output) == traffic.routing.share(second, output);
-        self.stage.shares[first] == self.stage.shares[second]
+        self.stage.switch.fabric.scheduler.is_fair()
+            && self.stage.shares[first] == self.stage.shares[second]
             && traffic.distinct_outputs().all(is_alike)
     }
 

@@ -17,7 +17,7 @@ impl Switch {
         self.fabric.queues == Queues::Virtual
     }
 
-    /// Whether all inputs have the same arrivals and the same routing.
+    /// Whether all inputs have the same arrivals and the same routing, and fare the same.
     pub(super) fn has_like_inputs(&self) -> bool {
         let inputs = &self.traffic.inputs;
         let routing = &self.traffic.routing;
@@ -26,7 +26,8 @@ impl Switch {
                 .distinct_outputs()
                 .all(|output| routing.share(input, output) == routing.share(0, output))
         };
-        !inputs.is_empty()
+        self.fabric.scheduler.is_fair()
+            && !inputs.is_empty()
             && (0..self.fabric.inputs)
                 .all(|input| inputs[input] == inputs[0] && has_same_row(input))
     }

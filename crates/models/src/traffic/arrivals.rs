@@ -48,8 +48,8 @@ impl Arrivals {
         }
     }
 
-    /// The same kind of source of cells at another `load`, of at most 1; `None` if it has no such
-    /// load.
+    /// The same kind of source of cells at another `load`, of at most 1, for the search for a
+    /// crossbar's saturation load. `None` if its load cannot be set.
     pub(crate) fn with_load(&self, load: f64) -> Option<Self> {
         match self {
             Self::Bernoulli(_) | Self::Saturated(_) => {

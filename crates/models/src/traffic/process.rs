@@ -17,8 +17,9 @@ pub struct SourceState {
     pub(super) burst_output: Option<u32>,
 }
 
-/// An arrival process. [`start`](Self::start) and [`advance`](Self::advance) define it; the other
-/// methods only plan its runs.
+/// An arrival process. [`start`](Self::start) and [`advance`](Self::advance) make its packets. The
+/// other methods must be true of them: they decide which queues are overloaded, and how long the
+/// warm-up is. The defaults are those of a Poisson process.
 pub trait Process {
     /// The state at time 0, drawn from the steady state. Packets have this `length`.
     fn start(&self, length: &Distribution, clock: Clock, stream: &mut Stream) -> SourceState;

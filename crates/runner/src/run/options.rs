@@ -33,7 +33,7 @@ pub struct Options {
     pub journal: Option<Arc<Journal>>,
     /// Called from several threads as work gets done.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    /// Ends the run at once with `Error::Cancelled`. A solver that is under way finishes on its own
+    /// Ends the run with `Error::Cancelled`. A solver that is under way finishes on its own
     /// thread.
     pub cancellation: Option<Cancellation>,
 }

@@ -12,10 +12,13 @@ const POLL: Duration = Duration::from_millis(50);
 
 type Task = Box<dyn FnOnce() + Send>;
 
-/// Runs tasks on a fixed number of threads, in the order in which they come. Nothing waits for the
-/// threads: they end once the pool is gone and their tasks are done.
+/// Runs tasks on a fixed number of threads, in the order in which they come. When it is dropped, it
+/// waits for the tasks that are under way, unless the run was cancelled.
 pub(super) struct Pool {
-    tasks: Sender<Task>,
+    /// `None` once it is being dropped.
+    tasks: Option<Sender<Task>>,
+    queue: Receiver<Task>,
+    workers: Vec<thread::JoinHandle<()>>,
     pub threads: usize,
     cancellation: Option<Cancellation>,
 }
@@ -29,12 +32,13 @@ pub(super) struct Promise<T> {
 impl Pool {
     pub fn new(threads: usize, cancellation: Option<Cancellation>) -> Self {
         let (tasks, queue) = unbounded::<Task>();
+        let mut workers = Vec::new();
         for _ in 0..threads {
             let queue = queue.clone();
             // Each worker keeps the handle, so that its tasks stay cancelled when the caller is
             // gone.
             let cancellation = cancellation.clone();
-            thread::spawn(move || {
+            workers.push(thread::spawn(move || {
                 for task in queue {
                     if !cancellation
                         .as_ref()
@@ -43,10 +47,12 @@ impl Pool {
                         task();
                     }
                 }
-            });
+            }));
         }
         Self {
-            tasks,
+            tasks: Some(tasks),
+            queue,
+            workers,
             threads,
             cancellation,
         }
@@ -58,12 +64,33 @@ impl Pool {
     ) -> Promise<T> {
         let (deliver, result) = bounded(1);
         let task = move || drop(deliver.send(catch_unwind(AssertUnwindSafe(task))));
-        self.tasks
+        let tasks = self.tasks.as_ref().expect("the pool is alive");
+        tasks
             .send(Box::new(task))
             .expect("workers outlive the pool");
         Promise {
             result,
             cancellation: self.cancellation.clone(),
+        }
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        // Nothing waits for the tasks that have not begun.
+        while self.queue.try_recv().is_ok() {}
+        self.tasks = None;
+        if self
+            .cancellation
+            .as_ref()
+            .is_some_and(Cancellation::is_cancelled)
+        {
+            return;
+        }
+        for worker in self.workers.drain(..) {
+            worker
+                .join()
+                .expect("a worker catches the panics of its tasks");
         }
     }
 }

@@ -15,6 +15,12 @@ use crate::results::{FORMAT, Point, Results};
 
 /// Simulates, solves and compares every point of `plan`.
 pub fn run(plan: &Plan, options: &Options) -> Result<Results, Error> {
+    // The statistics over all points build the model again.
+    catch_unwind(AssertUnwindSafe(|| results(plan, options)))
+        .unwrap_or_else(|payload| Err(Error::panic(plan.model.kind, &*payload)))
+}
+
+fn results(plan: &Plan, options: &Options) -> Result<Results, Error> {
     let all: Vec<usize> = (0..plan.points()).collect();
     let points: Vec<Point> = run_points(plan, options, &all, None)?
         .into_iter()
@@ -117,7 +123,9 @@ impl Sweep<'_> {
         let points_left = self.indices.len() - place;
         let timed = context.with_share_of_time(self.drivers as f64 / points_left as f64);
         let outcome = catch_unwind(AssertUnwindSafe(|| self.saved.get_or_run(timed)));
-        context.report(1.0);
+        if matches!(outcome, Ok(Ok(_))) {
+            context.report(1.0);
+        }
         outcome.unwrap_or_else(|payload| Err(Error::panic(self.plan.model.kind, &*payload)))
     }
 }

@@ -5,5 +5,6 @@ mod reading;
 mod sampled;
 mod spec;
 
+pub use moments::Moments;
 pub use reading::{Kind, Support};
 pub use spec::{DistributionSpec, LawSpec};

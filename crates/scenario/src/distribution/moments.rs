@@ -8,7 +8,24 @@ use statrs::function::gamma::gamma_ur;
 
 use super::spec::{DistributionSpec, LawSpec};
 
+/// The first two moments of a distribution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Moments {
+    /// The mean.
+    pub mean: f64,
+    /// The mean of the square; infinite for a Pareto law of shape 2 or less.
+    pub second_moment: f64,
+}
+
 impl DistributionSpec {
+    pub fn moments(&self) -> Moments {
+        Moments {
+            mean: self.mean(),
+            second_moment: self.second_moment(),
+        }
+    }
+
     pub fn mean(&self) -> f64 {
         self.offset() + self.padded_moment(1)
     }

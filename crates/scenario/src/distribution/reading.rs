@@ -3,6 +3,7 @@
 use strum::{VariantArray, VariantNames};
 use switchlab_engine::Distribution;
 
+use super::moments::Moments;
 use super::spec::{DistributionSpec, LawSpec};
 use crate::model::{Field, KeyError};
 use crate::named::Named;
@@ -183,8 +184,33 @@ impl Field<'_> {
         self.sampled(&DistributionSpec::read_slots(self)?)
     }
 
+    /// The moments of the [distribution](Self::distribution), for a reference. They come from the
+    /// scenario's values, and not from the object that a simulation draws from.
+    pub fn moments(&self) -> Result<Moments, KeyError> {
+        DistributionSpec::read(self).map(|spec| spec.moments())
+    }
+
+    /// The same for a [distribution on the whole numbers](Self::whole_distribution).
+    pub fn whole_moments(&self) -> Result<Moments, KeyError> {
+        DistributionSpec::read_slots(self).map(|spec| spec.moments())
+    }
+
     fn sampled(&self, spec: &DistributionSpec) -> Result<Distribution, KeyError> {
         spec.sampled()
             .map_err(|error| self.error(format!("is not a valid distribution: {error}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_uniform_law_is_on_the_whole_numbers_only_in_slots() {
+        let value = "{ kind = 'uniform', min = 1, max = 3 }".parse().unwrap();
+        let field = Field::new("length", &value);
+        let [real, whole] = [field.moments().unwrap(), field.whole_moments().unwrap()];
+        assert!((real.second_moment - 13.0 / 3.0).abs() < 1e-12 && real.mean == 2.0);
+        assert!((whole.second_moment - 14.0 / 3.0).abs() < 1e-12);
     }
 }

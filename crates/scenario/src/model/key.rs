@@ -18,6 +18,8 @@ pub struct Key {
     pub default: Option<&'static str>,
     /// What it means.
     pub doc: &'static str,
+    /// The least and the greatest count, if it declares them.
+    pub(crate) bounds: Option<(u32, u32)>,
 }
 
 impl Key {
@@ -27,6 +29,7 @@ impl Key {
             name,
             shape,
             default: None,
+            bounds: None,
             doc,
         }
     }

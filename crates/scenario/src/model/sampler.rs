@@ -74,6 +74,7 @@ impl Sampler {
 
     /// The same, with `histogram` in place of `read` for the metrics whose names end in
     /// `_quantile`.
+    /// [`estimating`](Self::estimating) needs no such name.
     pub fn with_quantiles<S: Simulation + 'static>(
         simulation: S,
         quantities: &[Quantity],

@@ -51,7 +51,8 @@ impl Plan {
                 }
             }
         }
-        // A sweep that flags have narrowed may have lost the points that need some key or reference.
+        // A sweep that flags have narrowed may have lost the points that need some key or
+        // reference.
         if !self.is_narrowed() {
             self.check_all_keys_were_read(&settled)?;
             if let Some(unused) = is_used.iter().position(|is_used| !is_used) {

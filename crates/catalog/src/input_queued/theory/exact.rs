@@ -69,8 +69,8 @@ impl Theory {
         self.has_independent_slots() && used.take(2).count() == 1
     }
 
-    /// The last input saturates with all others backlogged, and with one output the first does at
-    /// 1.
+    /// The last input saturates with all others backlogged. With one output, the first saturates
+    /// when the total load is 1.
     fn exact_saturation_load(&self, curve: Curve<Metric>) -> Result<Option<f64>, Skip> {
         if curve.port.is_none() && self.has_one_output() {
             return Ok(Some(1.0));

@@ -19,10 +19,13 @@ use crate::traffic::theory::{Offered, Spacing};
 /// A load this close to a limit is at it.
 pub(super) const ROUNDING: f64 = 1e-9;
 
+/// With more ports that differ, the saturated chain takes far longer than a simulation.
+const MOST_PORTS_OF_QUICK_CHAIN: usize = 5;
+
 pub(in crate::input_queued) struct Theory {
     pub(super) spec: Spec,
     pub(super) traffic: Offered,
-    /// Whether all inputs have the same source, share and routing.
+    /// Whether all inputs have the same source, share and routing, and the scheduler favours none.
     pub has_like_inputs: bool,
     /// For each input, whether its packets can meet no others.
     pub(super) unhindered: Vec<bool>,
@@ -75,12 +78,14 @@ impl Theory {
     pub(super) fn has_independent_slots(&self) -> bool {
         let inputs = self.spec.traffic.inputs();
         !inputs.is_empty()
-            && inputs
-                .iter()
-                .all(|input| matches!(input.source, Source::Bernoulli(_) | Source::Saturated))
+            && inputs.iter().all(|input| match input.source {
+                Source::Bernoulli(_) | Source::Saturated => true,
+                Source::Poisson(_) | Source::OnOff { .. } | Source::Renewal { .. } => false,
+            })
     }
 
-    /// FIFO queues without limit and with random arbitration, under Bernoulli traffic.
+    /// FIFO queues without limit and with random arbitration, under traffic of at most one cell in
+    /// each slot, independently.
     pub(super) fn is_the_papers(&self) -> bool {
         let spec = &self.spec;
         self.has_independent_slots()
@@ -142,6 +147,15 @@ impl Theory {
     /// gets less than it could send beside backlogged others is stable.
     pub fn regime(&self) -> Option<Regime> {
         if !self.has_independent_slots() || self.spec.buffer.is_some() {
+            return None;
+        }
+        // The saturated throughput of uniform ports falls to its limit from above.
+        let is_under_limit = self.traffic.rate(0) < large_n_saturation_throughput();
+        if self.is_the_papers() && self.is_square_and_uniform() && is_under_limit {
+            return Some(Regime::Stable);
+        }
+        if !self.is_uniform() && self.spec.inputs.max(self.spec.outputs) > MOST_PORTS_OF_QUICK_CHAIN
+        {
             return None;
         }
         let saturated = self.saturated().ok()?;
@@ -266,7 +280,10 @@ fn has_like_inputs(spec: &Spec, traffic: &Offered) -> bool {
             && spec.shares[input] == spec.shares[0]
             && (0..spec.traffic.distinct_outputs()).all(has_same_share)
     };
-    !inputs.is_empty() && (0..inputs.len()).all(is_like_first)
+    let is_fair = match spec.scheduler {
+        Scheduler::Random | Scheduler::RoundRobin | Scheduler::Pim | Scheduler::Islip => true,
+    };
+    is_fair && !inputs.is_empty() && (0..inputs.len()).all(is_like_first)
 }
 
 /// A packet can meet one from its own input in the same slot, or one from another at its output.

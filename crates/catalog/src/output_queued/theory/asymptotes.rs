@@ -10,7 +10,8 @@ use super::caches::Levels;
 use super::question::Question;
 use super::switch::{Curve, Theory};
 use crate::output_queued::metrics::Metric;
-use crate::traffic::theory::{Flow, Spacing};
+use crate::traffic::spec::Source;
+use crate::traffic::theory::Flow;
 use switchlab_scenario::model::Limit;
 use switchlab_scenario::model::{Claim, Skip, is_good};
 
@@ -32,12 +33,13 @@ const LEAST_QUEUEING: f64 = 4.0;
 const ROUNDING: f64 = 1e-10;
 
 impl Theory {
+    /// They need sources that turn into a Poisson stream when many are thinned and merged.
     fn has_asymptotes(&self, curve: Curve) -> bool {
         let traffic = &self.spec.traffic;
-        let is_bursty = traffic
-            .inputs()
-            .iter()
-            .any(|input| Spacing::of(&input.source) == Spacing::BackToBack);
+        let is_bursty = traffic.inputs().iter().any(|input| match input.source {
+            Source::OnOff { .. } | Source::Saturated => true,
+            Source::Bernoulli(_) | Source::Poisson(_) | Source::Renewal { .. } => false,
+        });
         self.is_slotted()
             && self.spec.buffer.is_none()
             && traffic.trace().is_none()

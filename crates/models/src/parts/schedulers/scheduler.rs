@@ -17,6 +17,14 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
+    /// Whether ports with the same traffic fare the same in the long run. One of them then stands for
+    /// all.
+    pub(crate) fn is_fair(self) -> bool {
+        match self {
+            Self::Pim | Self::RoundRobin | Self::Islip => true,
+        }
+    }
+
     pub(super) fn arbiter(self, inputs: usize, outputs: usize) -> Box<dyn Arbiter> {
         match self {
             Self::Pim => Box::new(Pim),
