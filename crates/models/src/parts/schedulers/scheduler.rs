@@ -17,8 +17,8 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
-    /// Whether ports with the same traffic fare the same in the long run. One of them then stands for
-    /// all.
+    /// Whether ports with the same traffic fare the same in the long run. One of them then stands
+    /// for all.
     pub(crate) fn is_fair(self) -> bool {
         match self {
             Self::Pim | Self::RoundRobin | Self::Islip => true,
