@@ -10,6 +10,8 @@ pub mod input_queued;
 pub mod jsq;
 mod lengths;
 pub mod link;
+#[doc(hidden)]
+pub mod network_calculus;
 mod numerics;
 pub mod output_queued;
 pub mod renewal;
