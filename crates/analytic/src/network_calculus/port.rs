@@ -37,7 +37,8 @@ pub enum Scheduler {
     },
     /// By deficit round robin.
     Dwrr {
-        /// The bytes that each class gains in a turn. Those of classes with no flow are ignored.
+        /// The bytes that each class gains in a turn. A frame costs its bytes and its overhead.
+        /// The quanta of classes with no flow are ignored.
         quanta: [f64; CLASSES],
     },
 }

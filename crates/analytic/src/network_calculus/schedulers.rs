@@ -1,6 +1,6 @@
 //! The service that each scheduler guarantees to a class.
 
-use super::arrivals::{Arrivals, Stream, longest, sizes};
+use super::arrivals::{Arrivals, Stream, longest};
 use super::curve::{Curve, Stairs};
 use super::port::Scheduler;
 use super::rounding::MARGIN;
@@ -49,10 +49,9 @@ impl<'a> Guarantees<'a> {
     pub fn of(&self, class: usize) -> Vec<Service> {
         match self.scheduler {
             Scheduler::Priority { .. } => vec![self.by_priority(class)],
-            Scheduler::Dwrr { quanta } => [self.blind(class)]
-                .into_iter()
-                .chain(self.by_round_robin(class, &quanta))
-                .collect(),
+            Scheduler::Dwrr { quanta } => {
+                vec![self.blind(class), self.by_round_robin(class, &quanta)]
+            }
         }
     }
 
@@ -101,42 +100,38 @@ impl<'a> Guarantees<'a> {
 
     /// The staircase of Tabatabaee and Le Boudec, *Deficit Round-Robin: A Second Network Calculus
     /// Analysis*, in line time. The origin is when the class joins the list, behind any one frame.
-    /// A frame leaves in the turn k whose quanta cover it and the bytes ahead. By then each other
+    /// A frame leaves in the turn k whose quanta cover it and the work ahead. By then each other
     /// class has had k turns at most, and began with a deficit below its largest frame.
-    ///
-    /// There is none if another class's frames can hold the line without being charged.
-    fn by_round_robin(&self, class: usize, quanta: &[f64; CLASSES]) -> Option<Service> {
+    fn by_round_robin(&self, class: usize, quanta: &[f64; CLASSES]) -> Service {
         let arrivals = self.arrivals;
-        let hold_per_byte = |bytes| arrivals.framing.hold_per_byte(bytes, arrivals.byte_time);
         let mut latency = self.blocking(CLASSES);
         let mut round = 0.0;
         for other in (0..CLASSES).filter(|&other| other != class) {
             let streams = arrivals.select(|s| s.class == other);
             if !streams.is_empty() {
-                let sizes = sizes(&streams);
-                latency += sizes.most * hold_per_byte(sizes.least);
-                round += quanta[other] * hold_per_byte(sizes.least);
+                latency += longest(&streams);
+                round += quanta[other] * arrivals.byte_time;
             }
         }
         let own = arrivals.select(|s| s.class == class);
-        let most = sizes(&own).most;
-        let quantum = quanta[class];
-        let is_whole = |s: &&Stream| s.sizes.least == s.sizes.most && s.sizes.most.fract() == 0.0;
-        let charged = if quantum.fract() == 0.0 && own.iter().all(is_whole) {
-            most - HALF_BYTE
+        let is_whole = |bytes: f64| bytes.fract() == 0.0;
+        let costs_whole_bytes = |s: &&Stream| {
+            s.sizes.least == s.sizes.most && is_whole(s.sizes.most + arrivals.framing.overhead)
+        };
+        // A frame that uses up a deficit exactly needs no further turn.
+        let cost = if is_whole(quanta[class]) && own.iter().all(costs_whole_bytes) {
+            longest(&own) - HALF_BYTE * arrivals.byte_time
         } else {
-            most * (1.0 + MARGIN)
+            longest(&own) * (1.0 + MARGIN)
         };
         let turns = Stairs {
-            period: quantum * hold_per_byte(most),
-            advance: charged * hold_per_byte(most),
+            period: quanta[class] * arrivals.byte_time,
+            advance: cost,
             height: round,
             rise: 0.0,
         };
-        round.is_finite().then(|| {
-            let rounds = Curve::staircase(turns, arrivals.steps);
-            Service::new(rounds.plus(&Curve::affine(latency, 1.0)))
-        })
+        let rounds = Curve::staircase(turns, arrivals.steps);
+        Service::new(rounds.plus(&Curve::affine(latency, 1.0)))
     }
 
     /// The service of the classes from `lowest` up as one queue, if none of them is shaped.

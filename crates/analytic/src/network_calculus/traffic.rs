@@ -3,9 +3,6 @@
 /// The number of traffic classes. The last is the highest.
 pub const CLASSES: usize = 8;
 
-/// The bytes that cut-through forwarding reads before it queues a frame: preamble and destination.
-const CUT_THROUGH_BYTES: f64 = 14.0;
-
 /// What a line carries besides a frame's own bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Framing {
@@ -70,12 +67,15 @@ pub struct Traffic {
 }
 
 /// When a frame on an input line reaches its output's queue.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Forwarding {
     /// With its last bit.
     StoreAndForward,
-    /// After 14 bytes, unless the output's line is faster than the input's.
-    CutThrough,
+    /// With its header, unless the output's line is faster than the input's.
+    CutThrough {
+        /// The bytes that are read first, with any preamble.
+        header: f64,
+    },
 }
 
 /// An input line, which carries one frame at a time.
@@ -93,8 +93,8 @@ impl Line {
         let whole = framing.transmission(bytes, self.byte_time);
         match self.forwarding {
             Forwarding::StoreAndForward => whole,
-            Forwarding::CutThrough if output_byte_time < self.byte_time => whole,
-            Forwarding::CutThrough => whole.min(CUT_THROUGH_BYTES * self.byte_time),
+            Forwarding::CutThrough { .. } if output_byte_time < self.byte_time => whole,
+            Forwarding::CutThrough { header } => whole.min(header * self.byte_time),
         }
     }
 }

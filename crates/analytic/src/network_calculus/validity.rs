@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::port::{Port, Scheduler};
-use super::traffic::{CLASSES, Feed, Framing, Jittered, Releases};
+use super::traffic::{CLASSES, Feed, Forwarding, Framing, Jittered, Line, Releases};
 use crate::Error;
 
 /// The range of a time or a size, within which no product of several overflows.
@@ -20,7 +20,7 @@ pub(super) fn check(port: &Port, framing: Framing, feeds: &[Feed]) -> Result<(),
     }
     for feed in feeds {
         if let Some(line) = feed.line {
-            within(line.byte_time, MAGNITUDES, "a byte's time")?;
+            check_line(line)?;
         }
         for flow in &feed.flows {
             check_flow(flow)?;
@@ -28,6 +28,14 @@ pub(super) fn check(port: &Port, framing: Framing, feeds: &[Feed]) -> Result<(),
         }
     }
     Ok(())
+}
+
+fn check_line(line: Line) -> Result<(), Error> {
+    within(line.byte_time, MAGNITUDES, "a byte's time")?;
+    match line.forwarding {
+        Forwarding::StoreAndForward => Ok(()),
+        Forwarding::CutThrough { header } => within(header, NOT_NEGATIVE, "a header"),
+    }
 }
 
 fn check_flow(flow: &Jittered) -> Result<(), Error> {
