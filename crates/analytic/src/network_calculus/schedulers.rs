@@ -7,9 +7,6 @@ use super::rounding::MARGIN;
 use super::service::Service;
 use super::traffic::CLASSES;
 
-/// Whole numbers of bytes are told apart halfway between them, far from any rounding.
-const HALF_BYTE: f64 = 0.5;
-
 /// The guarantees of one port.
 pub(super) struct Guarantees<'a> {
     arrivals: &'a Arrivals,
@@ -21,7 +18,12 @@ pub(super) struct Guarantees<'a> {
 }
 
 impl<'a> Guarantees<'a> {
-    pub fn new(arrivals: &'a Arrivals, scheduler: Scheduler) -> Self {
+    pub fn new(arrivals: &'a Arrivals, mut scheduler: Scheduler) -> Self {
+        if let Scheduler::Priority { idle_slopes } = &mut scheduler {
+            for (class, idle_slope) in idle_slopes.iter_mut().enumerate() {
+                idle_slope.take_if(|slope| always_has_credit(arrivals, class, *slope));
+            }
+        }
         Self {
             arrivals,
             scheduler,
@@ -30,7 +32,7 @@ impl<'a> Guarantees<'a> {
         }
     }
 
-    pub fn idle_slope(&self, class: usize) -> Option<f64> {
+    fn idle_slope(&self, class: usize) -> Option<f64> {
         match self.scheduler {
             Scheduler::Priority { idle_slopes } => idle_slopes[class],
             Scheduler::Dwrr { .. } => None,
@@ -52,6 +54,15 @@ impl<'a> Guarantees<'a> {
             Scheduler::Dwrr { quanta } => {
                 vec![self.blind(class), self.by_round_robin(class, &quanta)]
             }
+        }
+    }
+
+    /// The service of `class` that also holds from any arrival on, for the work that is then ahead.
+    /// Blind multiplexing does not: rivals may have piled up while the class was being served.
+    pub fn at_any_arrival(&self, class: usize) -> Service {
+        match self.scheduler {
+            Scheduler::Priority { .. } => self.by_priority(class),
+            Scheduler::Dwrr { quanta } => self.by_round_robin(class, &quanta),
         }
     }
 
@@ -109,21 +120,14 @@ impl<'a> Guarantees<'a> {
         for other in (0..CLASSES).filter(|&other| other != class) {
             let streams = arrivals.select(|s| s.class == other);
             if !streams.is_empty() {
-                latency += longest(&streams);
+                latency += longest(&streams) - self.grain(&streams, quanta[other]);
                 round += quanta[other] * arrivals.byte_time;
             }
         }
+        // A frame that uses up a deficit exactly needs no further turn. That is told from a near
+        // miss halfway between two grains, far from any rounding.
         let own = arrivals.select(|s| s.class == class);
-        let is_whole = |bytes: f64| bytes.fract() == 0.0;
-        let costs_whole_bytes = |s: &&Stream| {
-            s.sizes.least == s.sizes.most && is_whole(s.sizes.most + arrivals.framing.overhead)
-        };
-        // A frame that uses up a deficit exactly needs no further turn.
-        let cost = if is_whole(quanta[class]) && own.iter().all(costs_whole_bytes) {
-            longest(&own) - HALF_BYTE * arrivals.byte_time
-        } else {
-            longest(&own) * (1.0 + MARGIN)
-        };
+        let cost = longest(&own) * (1.0 + MARGIN) - self.grain(&own, quanta[class]) / 2.0;
         let turns = Stairs {
             period: quanta[class] * arrivals.byte_time,
             advance: cost,
@@ -132,6 +136,16 @@ impl<'a> Guarantees<'a> {
         };
         let rounds = Curve::staircase(turns, arrivals.steps);
         Service::new(rounds.plus(&Curve::affine(latency, 1.0)))
+    }
+
+    /// The work of which every deficit of `class` is a multiple, or 0 if sizes vary.
+    fn grain(&self, class: &[&Stream], quantum: f64) -> f64 {
+        if class.iter().any(|s| s.sizes.least < s.sizes.most) {
+            return 0.0;
+        }
+        let overhead = self.arrivals.framing.overhead;
+        let costs = class.iter().map(|s| s.sizes.most + overhead);
+        costs.fold(quantum, common_divisor) * self.arrivals.byte_time
     }
 
     /// The service of the classes from `lowest` up as one queue, if none of them is shaped.
@@ -143,5 +157,24 @@ impl<'a> Guarantees<'a> {
         let blocking = self.blocking(lowest);
         let service = Service::leftover(blocking, &Curve::constant(0.0));
         Some(service.within_busy_period(blocking, &self.arrivals.work(&streams)))
+    }
+}
+
+/// Whether `class` is one flow whose frames come no faster than `idle_slope` pays for those before
+/// them. Credit also grows while a frame is held up, so such a shaper might as well not be there.
+fn always_has_credit(arrivals: &Arrivals, class: usize, idle_slope: f64) -> bool {
+    let [flow] = arrivals.select(|s| s.class == class)[..] else {
+        return false;
+    };
+    let ahead = arrivals.ahead(&[flow], flow, arrivals.lead(flow.line, flow.sizes.least));
+    Service::new(Curve::affine(0.0, 1.0 / idle_slope)).wait(&ahead, 0.0) == 0.0
+}
+
+/// Euclid's algorithm. The remainder of two floats is exact.
+fn common_divisor(a: f64, b: f64) -> f64 {
+    if b == 0.0 {
+        a
+    } else {
+        common_divisor(b, a % b)
     }
 }

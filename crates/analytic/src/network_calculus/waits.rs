@@ -100,8 +100,7 @@ impl<'a> Analysis<'a> {
             waiting[class] = least(&services, |service| service.backlog(&work));
             let ahead = work.raised(-shortest(&streams));
             let shared = least(&services, |service| service.wait(&ahead, 0.0));
-            let full = self.work_in_full_queue(&streams);
-            let by_room = Waits::both(least(&services, |service| service.latest_start(full)));
+            let by_room = Waits::both(self.wait_in_full_queue(&streams));
             let reason = self.reason(class);
             for (stream, own) in streams.iter().zip(self.waits(&streams, &services)) {
                 let found = own.min(Waits::both(shared));
@@ -188,14 +187,19 @@ impl<'a> Analysis<'a> {
         near.iter().map(|stream| stream.class).min()
     }
 
-    /// The most work ahead of a frame that finds room: the rest of a full queue, and a frame of its
-    /// class that is being sent, or whose credit is being won back.
-    fn work_in_full_queue(&self, class: &[&Stream]) -> f64 {
+    /// The longest wait of a frame that finds room. Ahead of it are the rest of a full queue, and a
+    /// frame of its class that is being sent, or whose credit is being won back.
+    fn wait_in_full_queue(&self, class: &[&Stream]) -> f64 {
         let room = self.port.rooms[class[0].class];
         let least = sizes(class).least;
         let hold_per_byte = (self.arrivals.framing).hold_per_byte(least, self.port.byte_time);
         let by_bytes = (room.bytes - least).max(0.0) * hold_per_byte + longest(class);
-        (room.frames * longest(class)).min(by_bytes)
+        let ahead = (room.frames * longest(class)).min(by_bytes);
+        if ahead.is_infinite() {
+            return ahead;
+        }
+        let service = self.guarantees.at_any_arrival(class[0].class);
+        service.latest_start(ahead)
     }
 
     fn bounds(&self, stream: &Stream, waits: Waits) -> FlowBounds {
