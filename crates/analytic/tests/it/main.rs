@@ -4,6 +4,7 @@ mod input_queued;
 mod jsq;
 mod link;
 mod link_limit;
+mod network_calculus;
 mod output_packets;
 mod output_queued;
 mod renewal;
