@@ -1,5 +1,7 @@
 //! Validated numbers.
 
+use std::ops::RangeInclusive;
+
 use rand::Rng;
 
 use crate::Stream;
@@ -29,6 +31,18 @@ pub(crate) fn ensure_at_least(name: &str, value: f64, least: f64) -> Result<(), 
 pub(crate) fn ensure_above(name: &str, value: f64, bound: f64) -> Result<(), InvalidParameter> {
     ensure(value.is_finite() && value > bound, || {
         format!("{name} must be finite and above {bound}, not {value}")
+    })
+}
+
+pub(crate) fn ensure_within(
+    name: &str,
+    value: f64,
+    range: RangeInclusive<f64>,
+) -> Result<(), InvalidParameter> {
+    ensure(range.contains(&value), || {
+        let least = range.start();
+        let most = range.end();
+        format!("{name} must be from {least} to {most}, not {value:?}")
     })
 }
 

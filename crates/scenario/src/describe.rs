@@ -18,9 +18,15 @@ pub fn describe_all(models: &Models) -> String {
     let models = models
         .iter()
         .map(|model| (model.kind.to_string(), model.summary.to_string()));
-    let distributions = Kind::ALL
-        .iter()
-        .map(|kind| (kind.name().to_string(), kind.keys().join(", ")));
+    let distributions = Kind::ALL.iter().map(|kind| {
+        let needed = kind.keys().iter().map(|key| key.to_string());
+        let optional = kind
+            .optional_keys()
+            .iter()
+            .map(|key| format!("optionally {key}"));
+        let keys: Vec<String> = needed.chain(optional).collect();
+        (kind.name().to_string(), keys.join(", "))
+    });
     [
         section("Models (`switchlab describe MODEL` tells more)", models),
         section("Keys of [run]", settings::KEYS.iter().map(key_entry)),

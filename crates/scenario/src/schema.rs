@@ -126,11 +126,14 @@ fn of_shape(shape: Shape) -> Value {
 fn distribution() -> Value {
     let tables = Kind::ALL.iter().map(|kind| {
         let keys = kind.keys();
-        let values = keys.iter().chain(&["shift"]).map(|key| {
-            (
-                key.to_string(),
-                json!({ "type": ["number", "string", "array"] }),
-            )
+        let all = keys.iter().chain(kind.optional_keys()).chain(&["shift"]);
+        let values = all.map(|&key| {
+            let value = if key == "parts" {
+                of_shape(Shape::List(&Shape::Distribution))
+            } else {
+                json!({ "type": ["number", "string", "array"] })
+            };
+            (key.to_string(), value)
         });
         let mut entry = table(
             values

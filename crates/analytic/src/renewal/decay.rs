@@ -69,7 +69,8 @@ impl ContinuousFeed {
 }
 
 /// The limit of −ln P(workload ≥ x)/x at an output of speed 1, or `None` when the workload is
-/// bounded. Lognormal and Pareto lengths have no such rate, and give [`Error::Invalid`].
+/// bounded. Lengths that are lognormal, Pareto or Weibull of a shape below 1, even in part, have no
+/// such rate, and give [`Error::Invalid`].
 pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Error> {
     let active = || {
         feeds
@@ -88,10 +89,10 @@ pub fn continuous_decay_rate(feeds: &[ContinuousFeed]) -> Result<Option<f64>, Er
     if load >= 1.0 {
         return Err(Error::Unstable { load });
     }
-    if active().any(|feed| feed.lengths.is_heavy_tailed()) {
-        return Err(Error::Invalid(
-            "with lognormal or Pareto lengths the tail of the workload is not exponential".into(),
-        ));
+    if let Some(lengths) = active().find_map(|feed| feed.lengths.heavy_tail()) {
+        return Err(Error::Invalid(format!(
+            "with {lengths} the tail of the workload is not exponential"
+        )));
     }
     // The rate solves Σ κ(θ) = θ, and Σ κ(θ)/θ rises from the load to the peak rate.
     let unit = active().map(|feed| feed.lengths.mean()).fold(0.0, f64::max);

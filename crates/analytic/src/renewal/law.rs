@@ -1,8 +1,14 @@
 //! The families of distributions of times, and the checks of their parameters.
 
+use std::ops::RangeInclusive;
+
+use super::phase_type::PhaseType;
 use crate::checks::SUM_TOLERANCE;
 use crate::numerics::{divide, sum};
 use crate::{Error, Probability};
+
+/// The shapes at which the transform of a Weibull law takes a few thousand terms at most.
+const WEIBULL_SHAPES: RangeInclusive<f64> = 0.1..=1e3;
 
 /// A family of distributions with its parameters, which
 /// [`Durations::new`](super::Durations::new) checks.
@@ -63,6 +69,34 @@ pub enum Law {
         /// The exponent of the tail, above 1.
         shape: f64,
     },
+    /// Gamma.
+    Gamma {
+        /// The mean.
+        mean: f64,
+        /// The squared mean over the variance.
+        shape: f64,
+    },
+    /// Weibull.
+    Weibull {
+        /// The mean.
+        mean: f64,
+        /// The power of x in −ln P(X > x), from 0.1 to 1000.
+        shape: f64,
+    },
+    /// One of a list of laws.
+    Mixture {
+        /// Each law, with a shift that is added to its values.
+        parts: Vec<(Law, f64)>,
+        /// One for each part. They sum to 1 within 1e-6.
+        probabilities: Vec<f64>,
+    },
+    /// The time until a Markov chain of at most 32 phases is absorbed.
+    PhaseType {
+        /// The chance of beginning in each phase. They sum to 1 within 1e-6.
+        start: Vec<f64>,
+        /// The sub-generator, with a negative diagonal and rows that sum to at most 0.
+        rates: Vec<Vec<f64>>,
+    },
 }
 
 impl Law {
@@ -115,6 +149,40 @@ impl Law {
                 above("a mean", mean, 0.0)?;
                 above("a Pareto shape", shape, 1.0)?;
             }
+            Law::Gamma { mean, shape } => {
+                above("a mean", mean, 0.0)?;
+                above("a gamma shape", shape, 0.0)?;
+            }
+            Law::Weibull { mean, shape } => {
+                above("a mean", mean, 0.0)?;
+                if !WEIBULL_SHAPES.contains(&shape) {
+                    let (least, most) = WEIBULL_SHAPES.into_inner();
+                    return Err(Error::Invalid(format!(
+                        "a Weibull shape must be from {least} to {most}, not {shape}"
+                    )));
+                }
+                if shape == 1.0 {
+                    self = Law::Exponential { mean };
+                }
+            }
+            Law::Mixture {
+                ref mut parts,
+                ref mut probabilities,
+            } => {
+                for (law, shift) in parts.iter_mut() {
+                    at_least("a shift", *shift, 0.0)?;
+                    *law = law.clone().checked()?;
+                }
+                normalise(parts, probabilities)?;
+            }
+            Law::PhaseType {
+                ref mut start,
+                ref rates,
+            } => {
+                let total = checked_total(start)?;
+                divide(start, total);
+                PhaseType { start, rates }.check()?;
+            }
         }
         if self == (Law::Geometric { mean: 1.0 }) {
             self = Law::Constant(1.0);
@@ -142,7 +210,7 @@ pub(super) fn above(name: &str, value: f64, bound: f64) -> Result<(), Error> {
 }
 
 /// Checks the probabilities, scales them to sum to 1, and drops the values that never occur.
-fn normalise(values: &mut Vec<f64>, probabilities: &mut Vec<f64>) -> Result<(), Error> {
+fn normalise<T: Clone>(values: &mut Vec<T>, probabilities: &mut Vec<f64>) -> Result<(), Error> {
     if values.len() != probabilities.len() {
         let values = values.len();
         let probabilities = probabilities.len();
@@ -150,7 +218,20 @@ fn normalise(values: &mut Vec<f64>, probabilities: &mut Vec<f64>) -> Result<(), 
             "there are {values} values but {probabilities} probabilities"
         )));
     }
-    for &p in probabilities.iter() {
+    let total = checked_total(probabilities)?;
+    let pairs = values.iter().zip(probabilities.iter());
+    *values = pairs
+        .filter(|&(_, &p)| p > 0.0)
+        .map(|(value, _)| value.clone())
+        .collect();
+    probabilities.retain(|&p| p > 0.0);
+    divide(probabilities, total);
+    Ok(())
+}
+
+/// The sum of the probabilities, if it is close to 1.
+fn checked_total(probabilities: &[f64]) -> Result<f64, Error> {
+    for &p in probabilities {
         Probability::new(p)?;
     }
     let total = sum(probabilities.iter().copied());
@@ -159,12 +240,5 @@ fn normalise(values: &mut Vec<f64>, probabilities: &mut Vec<f64>) -> Result<(), 
             "the probabilities must sum to 1, not {total}"
         )));
     }
-    let pairs = values.iter().zip(probabilities.iter());
-    *values = pairs
-        .filter(|&(_, &p)| p > 0.0)
-        .map(|(&value, _)| value)
-        .collect();
-    probabilities.retain(|&p| p > 0.0);
-    divide(probabilities, total);
-    Ok(())
+    Ok(total)
 }

@@ -12,6 +12,7 @@ mod law;
 mod levels;
 mod limits;
 mod output;
+mod phase_type;
 mod phases;
 mod solution;
 mod transforms;

@@ -14,6 +14,11 @@ const UNIFORM_SERIES: f64 = 0.05;
 const NORMAL_REACH: f64 = 10.0;
 /// The Pareto's integrand is cut where it has fallen by e^(−38), which is less than rounding.
 const PARETO_DEPTH: f64 = 38.0;
+/// The Weibull's is cut deeper, since near 0 its transform weighs the far tail by the value.
+const WEIBULL_DEPTH: f64 = 80.0;
+/// Where the Weibull's integrand peaks at a cumulative hazard above this, its terms would cancel,
+/// and Laplace's method is precise.
+const LAPLACE_HAZARD: f64 = 1e9;
 
 /// A term p e^x of a mixture.
 #[derive(Clone, Copy)]
@@ -99,4 +104,45 @@ pub(super) fn pareto(s: f64, shape: f64) -> f64 {
         }
     });
     mixture(terms) - s
+}
+
+/// ln E[e^(yX)] for a Weibull X of scale 1, whose shape is above 1 if y is positive: the trapezoid
+/// rule in v = shape ln X, whose density is e^(v − e^v), outwards from the integrand's peak.
+pub(super) fn weibull(y: f64, shape: f64) -> f64 {
+    if y == 0.0 || y.is_infinite() {
+        return y;
+    }
+    let rises = |v: f64| y / shape * (v / shape).exp() > v.exp_m1();
+    let peak = if y > 0.0 {
+        bisect(0.0, MAX_EXPONENT, rises)
+    } else {
+        -bisect(0.0, f64::MAX, |depth| !rises(-depth))
+    };
+    if peak >= MAX_EXPONENT.next_down() {
+        return f64::INFINITY;
+    }
+    let hazard = peak.exp();
+    let height = peak + (shape - 1.0) * hazard - shape;
+    let curvature = (1.0 + (shape - 1.0) * hazard) / shape;
+    if hazard > LAPLACE_HAZARD {
+        return height + (TAU / curvature).ln() / 2.0;
+    }
+    let step = STEP / curvature.sqrt().max(1.0).max(1.0 / shape);
+    let ln_step = step.ln();
+    let term = |k: i32| {
+        let v = peak + f64::from(k) * step;
+        Term {
+            ln_chance: ln_step + v - v.exp(),
+            exponent: y * (v / shape).exp(),
+        }
+    };
+    // The difference from 1 needs all of the density, even where the integrand is small.
+    let matters = |term: &Term| {
+        let relative = term.ln_chance + term.exponent - height;
+        relative.max(term.ln_chance) - ln_step > -WEIBULL_DEPTH
+    };
+    let above = (0..).map(term).take_while(matters);
+    let below = (1..).map(|k| term(-k)).take_while(matters);
+    let terms: Vec<Term> = above.chain(below).collect();
+    mixture(terms.into_iter())
 }

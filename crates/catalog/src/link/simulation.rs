@@ -119,12 +119,11 @@ fn of_periods(quantity: &Quantity) -> Option<Estimator<Periods>> {
 /// progress. Unless the link is small or the tail very heavy, that is too rare to matter.
 fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
     let capacity = f64::from(link.capacity);
-    let has_heavy_periods = if let Law::Pareto { shape, .. } = link.duration.law() {
-        // The shape of the period's own tail: a burst in progress has one less than a new one.
-        shape + capacity * (shape - 1.0) <= 3.0
-    } else {
-        capacity == 0.0 && has_heavy_tail(&link.duration)
-    };
+    let law = link.duration.law();
+    let has_heavy_periods = has_power_periods(law, capacity)
+        || (capacity == 0.0
+            && !matches!(law, Law::Pareto { .. })
+            && has_heavy_tail(&link.duration));
     if !has_heavy_periods {
         return periods;
     }
@@ -145,4 +144,18 @@ fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
             Unseen::default()
         }
     })
+}
+
+/// Whether a Pareto law, or such a part of a mixture, leaves a period with no third moment.
+fn has_power_periods(law: &Law, capacity: f64) -> bool {
+    if let Law::Mixture {
+        parts,
+        probabilities,
+    } = law
+    {
+        let mut parts = parts.iter().zip(probabilities);
+        return parts.any(|((law, _), &chance)| chance > 0.0 && has_power_periods(law, capacity));
+    }
+    // The shape of the period's own tail: a burst in progress has one less than a new one.
+    matches!(law, Law::Pareto { shape, .. } if shape + capacity * (shape - 1.0) <= 3.0)
 }

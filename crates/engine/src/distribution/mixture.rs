@@ -1,10 +1,10 @@
-//! The branches of a discrete or a hyperexponential law.
+//! The branches of a law that begins with a random choice.
 
 use crate::Choice;
 use crate::quantity::{InvalidParameter, ensure, ensure_at_least};
 
 /// How far rounding may leave a sum of probabilities from 1.
-const ROUNDING: f64 = 1e-9;
+pub(super) const ROUNDING: f64 = 1e-9;
 
 /// Branches, of which each draw takes one.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub(super) struct Mixture {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Branch {
-    /// The value of a discrete law, or the mean of an exponential.
+    /// The mean of the values that this branch gives.
     pub size: f64,
     pub probability: f64,
 }

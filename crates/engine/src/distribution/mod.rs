@@ -4,7 +4,9 @@ mod draw;
 mod law;
 mod mixture;
 mod moments;
+mod phase_type;
 mod prepared;
+mod sub_generator;
 mod tail;
 
 pub use law::Law;
@@ -38,6 +40,8 @@ pub struct Distribution {
     shift: f64,
     /// Values of the law under this are raised to it, before the shift.
     floor: f64,
+    /// Those of the raised values, before the shift. They may take long to work out.
+    unshifted_moments: Moments,
 }
 
 impl Distribution {
@@ -45,8 +49,10 @@ impl Distribution {
     /// positive.
     pub fn new(law: Law, shift: f64) -> Result<Self, InvalidParameter> {
         ensure_at_least("shift", shift, 0.0)?;
+        let prepared = PreparedLaw::new(&law)?;
         let distribution = Self {
-            prepared: PreparedLaw::new(&law)?,
+            unshifted_moments: prepared.moments(),
+            prepared,
             law,
             shift,
             floor: 0.0,
@@ -69,21 +75,19 @@ impl Distribution {
     pub fn shifted(self, extra: f64) -> Result<Self, InvalidParameter> {
         Ok(Self {
             floor: self.floor,
+            unshifted_moments: self.unshifted_moments,
             ..Self::new(self.law, self.shift + extra)?
         })
     }
 
     /// The same with every value under `least` raised to it.
-    pub fn raised_to(self, least: f64) -> Self {
+    pub fn raised_to(mut self, least: f64) -> Self {
         let (present_least, _) = self.range();
         if least > present_least {
-            Self {
-                floor: least - self.shift,
-                ..self
-            }
-        } else {
-            self
+            self.floor = least - self.shift;
+            self.unshifted_moments = self.raised_moments();
         }
+        self
     }
 
     /// Whether some values of the law are [raised](Self::raised_to).
@@ -103,12 +107,12 @@ impl Distribution {
 
     /// The mean, shift included.
     pub fn mean(&self) -> f64 {
-        self.shift + self.unshifted_moments().mean
+        self.shift + self.unshifted_moments.mean
     }
 
     /// The variance; infinite for a Pareto law of shape 2 or less.
     pub fn variance(&self) -> f64 {
-        let Moments { mean, square, .. } = self.unshifted_moments();
+        let Moments { mean, square, .. } = self.unshifted_moments;
         (square - mean * mean).max(0.0)
     }
 
@@ -127,14 +131,6 @@ impl Distribution {
         };
         let moments = unshifted.shifted(self.shift);
         [moments.chance, moments.mean, moments.square]
-    }
-
-    fn unshifted_moments(&self) -> Moments {
-        if self.is_raised() {
-            self.raised_moments()
-        } else {
-            self.prepared.moments()
-        }
     }
 
     /// The moments of the law once the values under the floor are raised to it.
@@ -168,22 +164,11 @@ impl Distribution {
         if let Some(value) = self.as_constant() {
             return Some(vec![(value, 1.0)]);
         }
-        match &self.prepared {
-            PreparedLaw::Discrete(mixture) => {
-                let atoms = mixture
-                    .possible_branches()
-                    .map(|branch| (self.raise_and_shift(branch.size), branch.probability));
-                Some(atoms.collect())
-            }
-            PreparedLaw::Constant(_)
-            | PreparedLaw::Exponential { .. }
-            | PreparedLaw::Geometric { .. }
-            | PreparedLaw::Uniform { .. }
-            | PreparedLaw::Erlang { .. }
-            | PreparedLaw::Hyperexponential(_)
-            | PreparedLaw::Lognormal { .. }
-            | PreparedLaw::Pareto { .. } => None,
+        let mut atoms = self.prepared.atoms()?;
+        for (value, _) in &mut atoms {
+            *value = self.raise_and_shift(*value);
         }
+        Some(atoms)
     }
 
     /// Whether the distribution is memoryless in continuous time.
@@ -201,10 +186,13 @@ impl Distribution {
             PreparedLaw::Geometric { .. }
             | PreparedLaw::Uniform { .. }
             | PreparedLaw::Discrete(_)
-            | PreparedLaw::Erlang { .. }
+            | PreparedLaw::Gamma { .. }
             | PreparedLaw::Hyperexponential(_)
             | PreparedLaw::Lognormal { .. }
-            | PreparedLaw::Pareto { .. } => self.prepared.draw(stream, Weighting::Plain),
+            | PreparedLaw::Pareto { .. }
+            | PreparedLaw::Weibull { .. }
+            | PreparedLaw::Mixture(_)
+            | PreparedLaw::PhaseType(_) => self.prepared.draw(stream, Weighting::Plain),
         };
         self.raise_and_shift(value)
     }
@@ -223,13 +211,7 @@ impl Distribution {
         let added = self.shift + self.floor;
         let mean = added + self.prepared.moments().mean;
         loop {
-            // x f(x) splits into the added constant's share, which leaves the law as it is, and the
-            // law's own.
-            let weighting = if stream.random::<f64>() * mean >= added {
-                Weighting::BySize
-            } else {
-                Weighting::Plain
-            };
+            let weighting = Weighting::for_sum(added, mean, stream);
             let drawn = self.prepared.draw(stream, weighting);
             let value = self.raise_and_shift(drawn);
             if !self.is_raised() || stream.random::<f64>() * (added + drawn) <= value {

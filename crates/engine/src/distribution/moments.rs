@@ -1,7 +1,7 @@
 //! The moments of order 0, 1 and 2.
 
 /// The moments of a value X over an event A: all values, or those above a level.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Moments {
     /// P(A).
     pub chance: f64,
@@ -29,6 +29,17 @@ impl Moments {
             mean,
             square,
         }
+    }
+
+    /// Those of a mixture, from each branch's probability and moments.
+    pub fn mixed(branches: impl Iterator<Item = (f64, Self)>) -> Self {
+        let mut sum = Self::default();
+        for (probability, branch) in branches {
+            sum.chance += probability * branch.chance;
+            sum.mean += probability * branch.mean;
+            sum.square += probability * branch.square;
+        }
+        sum
     }
 
     /// Those of X + `shift`.

@@ -2,10 +2,19 @@
 
 use std::ops::RangeInclusive;
 
+use statrs::function::gamma::gamma;
+
 use super::law::Law;
 use super::mixture::Mixture;
 use super::moments::Moments;
-use crate::quantity::{InvalidParameter, ensure_above, ensure_at_least};
+use super::phase_type::PhaseType;
+use crate::quantity::{InvalidParameter, ensure, ensure_above, ensure_at_least, ensure_within};
+
+/// Below these most values underflow to 0, and above them the tail loses its precision.
+const GAMMA_SHAPES: RangeInclusive<f64> = 1e-3..=1e6;
+/// Below these the mean lies in values too rare to draw, and above them the variance loses its
+/// precision.
+const WEIBULL_SHAPES: RangeInclusive<f64> = 0.1..=1e3;
 
 /// A valid [`Law`], with what its draws need worked out once.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +33,7 @@ pub(super) enum PreparedLaw {
         max: f64,
     },
     Discrete(Mixture),
-    Erlang {
+    Gamma {
         shape: f64,
         mean: f64,
     },
@@ -43,6 +52,104 @@ pub(super) enum PreparedLaw {
         /// The least value.
         scale: f64,
     },
+    Weibull {
+        mean: f64,
+        shape: f64,
+        scale: f64,
+    },
+    Mixture(Box<Parts>),
+    PhaseType(Box<PhaseType>),
+}
+
+/// The parts of a mixture of laws.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Parts {
+    pub parts: Vec<Part>,
+    /// A branch for each part.
+    pub means: Mixture,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Part {
+    pub law: PreparedLaw,
+    pub shift: f64,
+}
+
+impl Part {
+    fn new(law: &Law, shift: f64) -> Result<Self, InvalidParameter> {
+        ensure_at_least("shift", shift, 0.0)?;
+        let law = PreparedLaw::new(law)?;
+        Ok(Self { law, shift })
+    }
+
+    pub fn moments(&self) -> Moments {
+        self.law.moments().shifted(self.shift)
+    }
+}
+
+impl Parts {
+    fn new(laws: &[(Law, f64)], probabilities: &[f64]) -> Result<Self, InvalidParameter> {
+        ensure(laws.len() == probabilities.len(), || {
+            format!(
+                "there are {} parts but {} probabilities",
+                laws.len(),
+                probabilities.len()
+            )
+        })?;
+        let mut parts = Vec::new();
+        for (index, (law, shift)) in laws.iter().enumerate() {
+            let located = |error| InvalidParameter(format!("in parts[{index}], {error}"));
+            parts.push(Part::new(law, *shift).map_err(located)?);
+        }
+        let means: Vec<f64> = parts.iter().map(|part| part.moments().mean).collect();
+        let means = Mixture::new(&means, probabilities)?;
+        Ok(Self { parts, means })
+    }
+
+    /// Those whose probability is not 0, each after that probability.
+    pub fn possible(&self) -> impl Iterator<Item = (f64, &Part)> {
+        let probabilities = self.means.branches.iter().map(|branch| branch.probability);
+        probabilities
+            .zip(&self.parts)
+            .filter(|&(probability, _)| probability > 0.0)
+    }
+
+    fn moments(&self) -> Moments {
+        let sum = Moments::mixed(
+            self.possible()
+                .map(|(chance, part)| (chance, part.moments())),
+        );
+        Moments::whole(sum.mean, sum.square)
+    }
+
+    fn range(&self) -> RangeInclusive<f64> {
+        let mut least = f64::INFINITY;
+        let mut most = 0.0;
+        for (_, part) in self.possible() {
+            let range = part.law.range();
+            least = f64::min(least, part.shift + range.start());
+            most = f64::max(most, part.shift + range.end());
+        }
+        least..=most
+    }
+
+    fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        let mut atoms = Vec::new();
+        for (probability, part) in self.possible() {
+            for (value, chance) in part.law.atoms()? {
+                atoms.push((part.shift + value, probability * chance));
+            }
+        }
+        Some(atoms)
+    }
+
+    /// Whether all are one and the same exponential law.
+    fn is_exponential(&self) -> bool {
+        let means = || self.means.possible_branches().map(|branch| branch.size);
+        let is_memoryless = |part: &Part| part.shift == 0.0 && part.law.is_exponential();
+        means().zip(means().skip(1)).all(|(one, next)| one == next)
+            && self.possible().all(|(_, part)| is_memoryless(part))
+    }
 }
 
 impl PreparedLaw {
@@ -74,7 +181,7 @@ impl PreparedLaw {
                 let shape = f64::from(shape);
                 ensure_at_least("shape", shape, 1.0)?;
                 ensure_above("mean", mean, 0.0)?;
-                Self::Erlang { shape, mean }
+                Self::Gamma { shape, mean }
             }
             Law::Hyperexponential {
                 ref means,
@@ -98,6 +205,29 @@ impl PreparedLaw {
                 let scale = mean * (shape - 1.0) / shape;
                 Self::Pareto { mean, shape, scale }
             }
+            Law::Gamma { mean, shape } => {
+                ensure_above("mean", mean, 0.0)?;
+                ensure_within("shape", shape, GAMMA_SHAPES)?;
+                Self::Gamma { shape, mean }
+            }
+            Law::Weibull { mean, shape } => {
+                ensure_above("mean", mean, 0.0)?;
+                ensure_within("shape", shape, WEIBULL_SHAPES)?;
+                if shape == 1.0 {
+                    Self::Exponential { mean }
+                } else {
+                    let scale = mean / gamma(1.0 + 1.0 / shape);
+                    Self::Weibull { mean, shape, scale }
+                }
+            }
+            Law::Mixture {
+                ref parts,
+                ref probabilities,
+            } => Self::Mixture(Box::new(Parts::new(parts, probabilities)?)),
+            Law::PhaseType {
+                ref start,
+                ref rates,
+            } => Self::PhaseType(Box::new(PhaseType::new(start, rates)?)),
         })
     }
 
@@ -110,7 +240,7 @@ impl PreparedLaw {
                 Moments::whole((min + max) / 2.0, (min * min + min * max + max * max) / 3.0)
             }
             Self::Discrete(ref values) => Moments::whole(values.moment(1), values.moment(2)),
-            Self::Erlang { shape, mean } => Moments::whole(mean, mean * mean * (1.0 + 1.0 / shape)),
+            Self::Gamma { shape, mean } => Moments::whole(mean, mean * mean * (1.0 + 1.0 / shape)),
             Self::Hyperexponential(ref means) => {
                 Moments::whole(means.moment(1), 2.0 * means.moment(2))
             }
@@ -121,6 +251,11 @@ impl PreparedLaw {
                 // Infinite for a shape of 2 or less.
                 Moments::whole(mean, scale.powi(2) * shape / (shape - 2.0).max(0.0))
             }
+            Self::Weibull { mean, shape, scale } => {
+                Moments::whole(mean, scale * scale * gamma(1.0 + 2.0 / shape))
+            }
+            Self::Mixture(ref parts) => parts.moments(),
+            Self::PhaseType(ref phases) => phases.moments(),
         }
     }
 
@@ -141,24 +276,58 @@ impl PreparedLaw {
                 mean, std_dev: 0.0, ..
             } => mean..=mean,
             Self::Pareto { scale, .. } => scale..=f64::INFINITY,
+            Self::Mixture(ref parts) => parts.range(),
             Self::Exponential { .. }
-            | Self::Erlang { .. }
+            | Self::Gamma { .. }
             | Self::Hyperexponential(_)
-            | Self::Lognormal { .. } => 0.0..=f64::INFINITY,
+            | Self::Lognormal { .. }
+            | Self::Weibull { .. }
+            | Self::PhaseType(_) => 0.0..=f64::INFINITY,
+        }
+    }
+
+    /// The values with their probabilities, if there are only finitely many.
+    pub fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        match self {
+            Self::Discrete(values) => {
+                let branches = values.possible_branches();
+                Some(
+                    branches
+                        .map(|branch| (branch.size, branch.probability))
+                        .collect(),
+                )
+            }
+            Self::Mixture(parts) => parts.atoms(),
+            Self::Constant(_)
+            | Self::Exponential { .. }
+            | Self::Geometric { .. }
+            | Self::Uniform { .. }
+            | Self::Gamma { .. }
+            | Self::Hyperexponential(_)
+            | Self::Lognormal { .. }
+            | Self::Pareto { .. }
+            | Self::Weibull { .. }
+            | Self::PhaseType(_) => {
+                let (least, most) = self.range().into_inner();
+                (least == most).then(|| vec![(least, 1.0)])
+            }
         }
     }
 
     pub fn is_exponential(&self) -> bool {
         match *self {
             Self::Exponential { .. } => true,
-            Self::Erlang { shape, .. } => shape == 1.0,
+            Self::Gamma { shape, .. } => shape == 1.0,
+            Self::Mixture(ref parts) => parts.is_exponential(),
+            Self::PhaseType(ref phases) => phases.has_one_phase(),
             Self::Constant(_)
             | Self::Geometric { .. }
             | Self::Uniform { .. }
             | Self::Discrete(_)
             | Self::Hyperexponential(_)
             | Self::Lognormal { .. }
-            | Self::Pareto { .. } => false,
+            | Self::Pareto { .. }
+            | Self::Weibull { .. } => false,
         }
     }
 }

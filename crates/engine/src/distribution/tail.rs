@@ -3,26 +3,24 @@
 use std::f64::consts::SQRT_2;
 
 use statrs::function::erf::erfc;
-use statrs::function::gamma::gamma_ur;
+use statrs::function::gamma::{gamma, gamma_ur};
 
 use super::mixture::Mixture;
 use super::moments::Moments;
-use super::prepared::PreparedLaw;
+use super::prepared::{Part, PreparedLaw};
 
 impl PreparedLaw {
     /// The moments over the values above `level`, which is not negative.
     pub fn moments_above(&self, level: f64) -> Moments {
         match *self {
             Self::Constant(value) => atom_above(value, level),
-            Self::Exponential { mean } => erlang_above(1.0, mean, level),
+            Self::Exponential { mean } => gamma_above(1.0, mean, level),
             Self::Geometric { mean, .. } => geometric_above(mean, level),
             Self::Uniform { min, max } if min == max => atom_above(min, level),
             Self::Uniform { min, max } => uniform_above(min, max, level),
             Self::Discrete(ref values) => mixed(values, |value| atom_above(value, level)),
-            Self::Erlang { shape, mean } => erlang_above(shape, mean, level),
-            Self::Hyperexponential(ref means) => {
-                mixed(means, |mean| erlang_above(1.0, mean, level))
-            }
+            Self::Gamma { shape, mean } => gamma_above(shape, mean, level),
+            Self::Hyperexponential(ref means) => mixed(means, |mean| gamma_above(1.0, mean, level)),
             Self::Lognormal {
                 mean, std_dev: 0.0, ..
             } => atom_above(mean, level),
@@ -32,6 +30,12 @@ impl PreparedLaw {
                 ..
             } => lognormal_above(log_mean, log_std_dev, level),
             Self::Pareto { shape, scale, .. } => pareto_above(shape, scale, level),
+            Self::Weibull { shape, scale, .. } => weibull_above(shape, scale, level),
+            Self::Mixture(ref parts) => {
+                let possible = parts.possible();
+                Moments::mixed(possible.map(|(chance, part)| (chance, part_above(part, level))))
+            }
+            Self::PhaseType(ref phases) => phases.moments_above(level),
         }
     }
 }
@@ -66,22 +70,34 @@ fn uniform_above(min: f64, max: f64, level: f64) -> Moments {
     }
 }
 
-fn erlang_above(shape: f64, mean: f64, level: f64) -> Moments {
+fn gamma_above(shape: f64, mean: f64, level: f64) -> Moments {
     let in_stages = level * shape / mean;
-    let tail = |shape: f64| {
-        if in_stages == 0.0 {
-            1.0
-        } else if in_stages.is_finite() {
-            gamma_ur(shape, in_stages)
-        } else {
-            0.0
-        }
-    };
+    let tail = |shape: f64| gamma_tail(shape, in_stages);
     Moments {
         chance: tail(shape),
         mean: mean * tail(shape + 1.0),
         square: mean * mean * (1.0 + 1.0 / shape) * tail(shape + 2.0),
     }
+}
+
+/// P(G > `level`) for a gamma variable G of scale 1.
+fn gamma_tail(shape: f64, level: f64) -> f64 {
+    if level == 0.0 {
+        1.0
+    } else if level.is_finite() {
+        gamma_ur(shape, level)
+    } else {
+        0.0
+    }
+}
+
+/// E\[X^k; X > x\] = scale^k Γ(1 + k / shape, (x / scale)^shape).
+fn weibull_above(shape: f64, scale: f64, level: f64) -> Moments {
+    let hazard = (level / scale).powf(shape);
+    Moments::by_order(|order| {
+        let stages = 1.0 + order / shape;
+        scale.powf(order) * gamma(stages) * gamma_tail(stages, hazard)
+    })
 }
 
 /// E\[X^k; X > x\] = E\[X^k\] P(Z > (ln x − μ − kσ²) / σ), for a standard normal Z.
@@ -108,12 +124,16 @@ fn pareto_above(shape: f64, scale: f64, level: f64) -> Moments {
 
 /// The moments of a mixture, from those of a branch of each size.
 fn mixed(mixture: &Mixture, of_size: impl Fn(f64) -> Moments) -> Moments {
-    let mut sum = Moments::default();
-    for branch in &mixture.branches {
-        let part = of_size(branch.size);
-        sum.chance += branch.probability * part.chance;
-        sum.mean += branch.probability * part.mean;
-        sum.square += branch.probability * part.square;
+    let branches = mixture.branches.iter();
+    Moments::mixed(branches.map(|branch| (branch.probability, of_size(branch.size))))
+}
+
+fn part_above(part: &Part, level: f64) -> Moments {
+    if level < part.shift {
+        part.moments()
+    } else {
+        part.law
+            .moments_above(level - part.shift)
+            .shifted(part.shift)
     }
-    sum
 }

@@ -133,6 +133,21 @@ fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
                 length.shift(),
             )
         }
+        (_, &Law::Gamma { mean, shape }) => {
+            let rest = 1.0 - theta * mean / shape;
+            let mean = mean / rest;
+            (
+                rest.powf(-shape),
+                Law::Gamma { mean, shape },
+                length.shift(),
+            )
+        }
+        (_, law @ (Law::Weibull { .. } | Law::Mixture { .. } | Law::PhaseType { .. })) => {
+            let unshifted = Distribution::new(law.clone(), 0.0).ok();
+            let mean = unshifted.filter(Distribution::is_exponential)?.mean();
+            let same = Distribution::new(Law::Exponential { mean }, length.shift()).ok()?;
+            return tilted(&same, theta);
+        }
         _ => return None,
     };
     Some((

@@ -1,10 +1,14 @@
 //! Distributions as scenarios write them, and their moments for the theory.
 
+mod kind;
 mod moments;
+mod phase_type;
 mod reading;
 mod sampled;
+mod scaled;
 mod spec;
 
+pub use kind::Kind;
 pub use moments::Moments;
-pub use reading::{Kind, Support};
-pub use spec::{DistributionSpec, LawSpec};
+pub use reading::Support;
+pub use spec::{DistributionSpec, LawSpec, Part};

@@ -4,9 +4,10 @@
 //! one shows as a disagreement.
 
 use statrs::distribution::{ContinuousCDF, Normal};
-use statrs::function::gamma::gamma_ur;
+use statrs::function::gamma::{gamma, gamma_ur};
 
-use super::spec::{DistributionSpec, LawSpec};
+use super::phase_type;
+use super::spec::{DistributionSpec, LawSpec, Part};
 
 /// The first two moments of a distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,15 +58,9 @@ impl DistributionSpec {
         if let Some(value) = self.as_constant() {
             return Some(vec![(value, 1.0)]);
         }
-        let LawSpec::Discrete {
-            values,
-            probabilities,
-        } = &self.law
-        else {
-            return None;
-        };
+        let atoms = self.law.atoms()?.into_iter();
         Some(
-            possible(values, probabilities)
+            atoms
                 .map(|(value, chance)| (self.value_of(value), chance))
                 .collect(),
         )
@@ -73,11 +68,7 @@ impl DistributionSpec {
 
     /// Whether it is memoryless in continuous time.
     pub fn is_exponential(&self) -> bool {
-        let has_one_stage = matches!(
-            self.law,
-            LawSpec::Exponential { .. } | LawSpec::Erlang { shape: 1, .. }
-        );
-        has_one_stage && self.offset() == 0.0 && !self.is_padded()
+        self.law.is_exponential() && self.offset() == 0.0 && !self.is_padded()
     }
 
     /// Whether some values are raised to [`least`](Self::least).
@@ -121,14 +112,16 @@ impl DistributionSpec {
 }
 
 impl LawSpec {
-    fn mean(&self) -> f64 {
+    pub(super) fn mean(&self) -> f64 {
         match self {
             Self::Constant(mean)
             | Self::Exponential { mean }
             | Self::Geometric { mean }
             | Self::Erlang { mean, .. }
             | Self::Lognormal { mean, .. }
-            | Self::Pareto { mean, .. } => *mean,
+            | Self::Pareto { mean, .. }
+            | Self::Gamma { mean, .. }
+            | Self::Weibull { mean, .. } => *mean,
             Self::Uniform { min, max } => (min + max) / 2.0,
             Self::Discrete {
                 values,
@@ -137,7 +130,12 @@ impl LawSpec {
             | Self::Hyperexponential {
                 means: values,
                 probabilities,
-            } => expectation(values, probabilities, |value| value),
+            } => expectation(values, probabilities, |&value| value),
+            Self::Mixture {
+                parts,
+                probabilities,
+            } => expectation(parts, probabilities, |part| part.shift + part.law.mean()),
+            Self::PhaseType { start, rates } => phase_type::moment_above(start, rates, 1, 0.0),
         }
     }
 
@@ -160,6 +158,15 @@ impl LawSpec {
             Self::Pareto { mean, shape } => {
                 pareto_scale(*mean, *shape).powi(2) * shape / (shape - 2.0).max(0.0)
             }
+            Self::Gamma { mean, shape } => mean * mean * (1.0 + 1.0 / shape),
+            Self::Weibull { mean, shape } => weibull_moment_above(*mean, *shape, 2, 0.0),
+            Self::Mixture {
+                parts,
+                probabilities,
+            } => expectation(parts, probabilities, |Part { law, shift }| {
+                law.second_moment() + shift * (2.0 * law.mean() + shift)
+            }),
+            Self::PhaseType { start, rates } => phase_type::moment_above(start, rates, 2, 0.0),
         }
     }
 
@@ -177,17 +184,98 @@ impl LawSpec {
                 ref values,
                 ref probabilities,
             } => {
-                let values = || possible(values, probabilities).map(|(value, _)| value);
+                let values = || possible(values, probabilities).map(|(&value, _)| value);
                 (
                     values().fold(f64::INFINITY, f64::min),
                     values().fold(0.0, f64::max),
                 )
             }
             Self::Pareto { mean, shape } => (pareto_scale(mean, shape), f64::INFINITY),
+            Self::Mixture {
+                ref parts,
+                ref probabilities,
+            } => {
+                let mut least = f64::INFINITY;
+                let mut most = 0.0;
+                for (part, _) in possible(parts, probabilities) {
+                    let (low, high) = part.law.range();
+                    least = f64::min(least, low + part.shift);
+                    most = f64::max(most, high + part.shift);
+                }
+                (least, most)
+            }
             Self::Exponential { .. }
             | Self::Erlang { .. }
             | Self::Hyperexponential { .. }
-            | Self::Lognormal { .. } => (0.0, f64::INFINITY),
+            | Self::Lognormal { .. }
+            | Self::Gamma { .. }
+            | Self::Weibull { .. }
+            | Self::PhaseType { .. } => (0.0, f64::INFINITY),
+        }
+    }
+
+    /// The values with their probabilities, if there are only finitely many. A value may come
+    /// more than once.
+    pub(super) fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        match self {
+            Self::Discrete {
+                values,
+                probabilities,
+            } => {
+                let atoms = possible(values, probabilities);
+                Some(atoms.map(|(&value, chance)| (value, chance)).collect())
+            }
+            Self::Mixture {
+                parts,
+                probabilities,
+            } => {
+                let mut atoms = Vec::new();
+                for (part, share) in possible(parts, probabilities) {
+                    let own = part.law.atoms()?.into_iter();
+                    atoms.extend(own.map(|(value, chance)| (value + part.shift, share * chance)));
+                }
+                Some(atoms)
+            }
+            Self::Constant(_)
+            | Self::Exponential { .. }
+            | Self::Geometric { .. }
+            | Self::Uniform { .. }
+            | Self::Erlang { .. }
+            | Self::Hyperexponential { .. }
+            | Self::Lognormal { .. }
+            | Self::Pareto { .. }
+            | Self::Gamma { .. }
+            | Self::Weibull { .. }
+            | Self::PhaseType { .. } => {
+                let (least, most) = self.range();
+                (least == most).then(|| vec![(least, 1.0)])
+            }
+        }
+    }
+
+    fn is_exponential(&self) -> bool {
+        match self {
+            Self::Exponential { .. } => true,
+            Self::Erlang { shape, .. } => *shape == 1,
+            Self::Gamma { shape, .. } | Self::Weibull { shape, .. } => *shape == 1.0,
+            Self::PhaseType { start, .. } => start.len() == 1,
+            Self::Mixture {
+                parts,
+                probabilities,
+            } => {
+                let parts = || possible(parts, probabilities).map(|(part, _)| part);
+                let first_mean = parts().next().map(|part| part.law.mean());
+                parts().all(|Part { law, shift }| {
+                    *shift == 0.0 && law.is_exponential() && Some(law.mean()) == first_mean
+                })
+            }
+            Self::Constant(_)
+            | Self::Geometric { .. }
+            | Self::Uniform { .. }
+            | Self::Discrete { .. }
+            | Self::Hyperexponential { .. }
+            | Self::Lognormal { .. }
+            | Self::Pareto { .. } => false,
         }
     }
 
@@ -210,14 +298,16 @@ impl LawSpec {
             Self::Discrete {
                 ref values,
                 ref probabilities,
-            } => expectation(values, probabilities, of_atom),
-            Self::Exponential { mean } => erlang_moment_above(1, mean, power, level),
-            Self::Erlang { shape, mean } => erlang_moment_above(shape, mean, power, level),
+            } => expectation(values, probabilities, |&value| of_atom(value)),
+            Self::Exponential { mean } => gamma_moment_above(1.0, mean, power, level),
+            Self::Erlang { shape, mean } => {
+                gamma_moment_above(f64::from(shape), mean, power, level)
+            }
             Self::Hyperexponential {
                 ref means,
                 ref probabilities,
-            } => expectation(means, probabilities, |mean| {
-                erlang_moment_above(1, mean, power, level)
+            } => expectation(means, probabilities, |&mean| {
+                gamma_moment_above(1.0, mean, power, level)
             }),
             Self::Geometric { mean } => {
                 // Past n, the value is n plus a fresh one.
@@ -242,19 +332,45 @@ impl LawSpec {
                 scale.powi(power) * shape / (shape - order)
                     * (scale / level.max(scale)).powf(shape - order)
             }
+            Self::Gamma { mean, shape } => gamma_moment_above(shape, mean, power, level),
+            Self::Weibull { mean, shape } => weibull_moment_above(mean, shape, power, level),
+            Self::Mixture {
+                ref parts,
+                ref probabilities,
+            } => expectation(parts, probabilities, |part| part.moment_above(power, level)),
+            Self::PhaseType {
+                ref start,
+                ref rates,
+            } => phase_type::moment_above(start, rates, power, level),
         }
     }
 }
 
-fn possible(values: &[f64], probabilities: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+impl Part {
+    /// E[(X + shift)^power; X + shift > level], by the binomial theorem.
+    fn moment_above(&self, power: i32, level: f64) -> f64 {
+        if self.shift == 0.0 {
+            return self.law.moment_above(power, level);
+        }
+        let mut moment = 0.0;
+        let mut binomial = 1.0;
+        for order in 0..=power {
+            let of_law = self.law.moment_above(order, level - self.shift);
+            moment += binomial * self.shift.powi(power - order) * of_law;
+            binomial *= f64::from(power - order) / f64::from(order + 1);
+        }
+        moment
+    }
+}
+
+fn possible<'a, T>(values: &'a [T], probabilities: &[f64]) -> impl Iterator<Item = (&'a T, f64)> {
     values
         .iter()
-        .copied()
         .zip(probabilities.iter().copied())
         .filter(|&(_, chance)| chance > 0.0)
 }
 
-fn expectation(values: &[f64], probabilities: &[f64], of: impl Fn(f64) -> f64) -> f64 {
+fn expectation<T>(values: &[T], probabilities: &[f64], of: impl Fn(&T) -> f64) -> f64 {
     possible(values, probabilities)
         .map(|(value, chance)| of(value) * chance)
         .sum()
@@ -265,8 +381,7 @@ fn pareto_scale(mean: f64, shape: f64) -> f64 {
 }
 
 /// x^power times a gamma density is a gamma density with that many more stages.
-fn erlang_moment_above(shape: u32, mean: f64, power: i32, level: f64) -> f64 {
-    let shape = f64::from(shape);
+fn gamma_moment_above(shape: f64, mean: f64, power: i32, level: f64) -> f64 {
     let stage = mean / shape;
     let whole: f64 = (0..power)
         .map(|more| (shape + f64::from(more)) * stage)
@@ -276,6 +391,14 @@ fn erlang_moment_above(shape: u32, mean: f64, power: i32, level: f64) -> f64 {
         stages if stages.is_finite() => whole * gamma_ur(shape + f64::from(power), stages),
         _ => 0.0,
     }
+}
+
+/// X is its scale times E^(1 / shape) for an exponential E, so this is an incomplete gamma function.
+fn weibull_moment_above(mean: f64, shape: f64, power: i32, level: f64) -> f64 {
+    let scale = mean / gamma(1.0 + 1.0 / shape);
+    let stages = 1.0 + f64::from(power) / shape;
+    let hazard = (level.max(0.0) / scale).powf(shape);
+    scale.powi(power) * gamma(stages) * gamma_moment_above(stages, stages, 0, hazard)
 }
 
 #[cfg(test)]

@@ -1,58 +1,22 @@
 //! A distribution's keys.
 
-use strum::{VariantArray, VariantNames};
 use switchlab_engine::Distribution;
 
+use super::kind::Kind;
 use super::moments::Moments;
-use super::spec::{DistributionSpec, LawSpec};
+use super::spec::{DistributionSpec, LawSpec, Part};
 use crate::model::{Field, KeyError};
 use crate::named::Named;
 
 /// The most slots in a length or gap, or in the mean of one.
 const MOST_SLOTS: u64 = 1_000_000;
 const MOST_STAGES: u64 = 1_000_000;
-
-/// The values of `kind`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Kind {
-    Constant,
-    Exponential,
-    Geometric,
-    Uniform,
-    Discrete,
-    Erlang,
-    Hyperexponential,
-    Lognormal,
-    Pareto,
-}
-
-impl Kind {
-    /// Its keys, beside `kind` and `shift`.
-    pub(crate) fn keys(self) -> &'static [&'static str] {
-        match self {
-            Self::Constant => &["value"],
-            Self::Exponential | Self::Geometric => &["mean"],
-            Self::Uniform => &["min", "max"],
-            Self::Discrete => &["values", "probabilities"],
-            Self::Erlang => &["shape", "mean"],
-            Self::Hyperexponential => &["means", "probabilities"],
-            Self::Lognormal => &["mean", "std_dev"],
-            Self::Pareto => &["mean", "shape"],
-        }
-    }
-
-    fn can_be_whole(self) -> bool {
-        match self {
-            Self::Constant | Self::Geometric | Self::Uniform | Self::Discrete => true,
-            Self::Exponential
-            | Self::Erlang
-            | Self::Hyperexponential
-            | Self::Lognormal
-            | Self::Pareto => false,
-        }
-    }
-}
+/// The most mixtures that may lie one within another.
+const MOST_NESTING: usize = 8;
+/// The most parts of a mixture, with those of the mixtures within it.
+const MOST_PARTS: usize = 100;
+/// The most values that those parts may list; in slotted time a uniform law lists all of its own.
+const MOST_VALUES: usize = 2_000_000;
 
 /// The values that a distribution may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,80 +50,214 @@ impl DistributionSpec {
     }
 
     pub fn read_with(field: &Field, size: ReadSize, support: Support) -> Result<Self, KeyError> {
-        let spec = if field.value.is_table() {
-            let kind = Kind::read(&field.get("kind")?)?;
-            field.only(&[kind.keys(), &["kind", "shift"]].concat())?;
-            let law = read_law(field, kind, size, support)?;
-            let shift = field
-                .optional("shift")
-                .map_or(Ok(0.0), |shift| size(&shift))?;
-            Self {
-                shift,
-                ..law.into()
-            }
-        } else {
-            LawSpec::Constant(size(field)?).into()
+        let mut reader = Reader {
+            size,
+            support,
+            nesting: 0,
+            parts: 0,
+            values: 0,
+        };
+        let Part { law, shift } = reader.part(field)?;
+        let mut spec = Self {
+            shift,
+            ..law.into()
         };
         field.sampled(&spec)?;
+        if support == Support::Whole
+            && matches!(spec.law, LawSpec::Mixture { .. })
+            && let Some(atoms) = spec.law.atoms()
+        {
+            spec.law = discrete(atoms);
+        }
         Ok(spec)
     }
 }
 
-fn read_law(
-    field: &Field,
-    kind: Kind,
-    size: ReadSize,
+/// Reads one distribution, and counts what its mixtures hold.
+struct Reader<'a> {
+    size: ReadSize<'a>,
     support: Support,
-) -> Result<LawSpec, KeyError> {
-    if support == Support::Whole && !kind.can_be_whole() {
-        let complaint = format!("cannot be \"{}\": slots are whole numbers", kind.name());
-        return Err(field
-            .get("kind")?
-            .error(complaint)
-            .help("use geometric, uniform or discrete"));
-    }
-    let sized = |key| size(&field.get(key)?);
-    let sizes = |key| field.get(key)?.list(size);
-    let probabilities = || {
-        field
-            .get("probabilities")?
-            .list(|item| Ok(item.probability()?.get()))
-    };
-    Ok(match kind {
-        Kind::Constant => LawSpec::Constant(sized("value")?),
-        Kind::Exponential => LawSpec::Exponential {
-            mean: sized("mean")?,
-        },
-        Kind::Geometric => {
-            let is_in_range = |mean| (1.0..=MOST_SLOTS as f64).contains(&mean);
-            LawSpec::Geometric {
-                mean: field
-                    .get("mean")?
-                    .number_that("a number from 1 to 1e6", is_in_range)?,
-            }
+    nesting: usize,
+    parts: usize,
+    values: usize,
+}
+
+impl Reader<'_> {
+    fn part(&mut self, field: &Field) -> Result<Part, KeyError> {
+        let size = self.size;
+        if !field.value.is_table() {
+            return Ok(Part {
+                law: LawSpec::Constant(size(field)?),
+                shift: 0.0,
+            });
         }
-        Kind::Uniform => uniform(sized("min")?, sized("max")?, support),
-        Kind::Discrete => LawSpec::Discrete {
-            values: sizes("values")?,
-            probabilities: probabilities()?,
-        },
-        Kind::Erlang => LawSpec::Erlang {
-            shape: field.get("shape")?.count(1..=MOST_STAGES)? as u32,
-            mean: sized("mean")?,
-        },
-        Kind::Hyperexponential => LawSpec::Hyperexponential {
-            means: sizes("means")?,
-            probabilities: probabilities()?,
-        },
-        Kind::Lognormal => LawSpec::Lognormal {
-            mean: sized("mean")?,
-            std_dev: sized("std_dev")?,
-        },
-        Kind::Pareto => LawSpec::Pareto {
-            mean: sized("mean")?,
-            shape: field.get("shape")?.number()?,
-        },
-    })
+        let kind = Kind::read(&field.get("kind")?)?;
+        field.only(&[kind.keys(), kind.optional_keys(), &["kind", "shift"]].concat())?;
+        let law = self.law(field, kind)?;
+        let shift = field
+            .optional("shift")
+            .map_or(Ok(0.0), |shift| size(&shift))?;
+        Ok(Part { law, shift })
+    }
+
+    /// Whether sizes have real units, so that a bare number is none.
+    fn has_units(&self) -> bool {
+        (self.size)(&Field::new("", &1.into())).is_err()
+    }
+
+    fn law(&mut self, field: &Field, kind: Kind) -> Result<LawSpec, KeyError> {
+        let size = self.size;
+        if self.support == Support::Whole && !kind.can_be_whole() {
+            let complaint = format!("cannot be \"{}\": slots are whole numbers", kind.name());
+            return Err(field
+                .get("kind")?
+                .error(complaint)
+                .help("use geometric, uniform, discrete or a mixture of those"));
+        }
+        let sized = |key| size(&field.get(key)?);
+        let sizes = |key| field.get(key)?.list(size);
+        let probabilities = || probabilities(&field.get("probabilities")?);
+        Ok(match kind {
+            Kind::Constant => LawSpec::Constant(sized("value")?),
+            Kind::Exponential => LawSpec::Exponential {
+                mean: sized("mean")?,
+            },
+            Kind::Geometric if self.has_units() => {
+                return Err(field
+                    .get("kind")?
+                    .error("cannot be geometric with real units")
+                    .help("use exponential"));
+            }
+            Kind::Geometric => {
+                let is_in_range = |mean| (1.0..=MOST_SLOTS as f64).contains(&mean);
+                LawSpec::Geometric {
+                    mean: field
+                        .get("mean")?
+                        .number_that("a number from 1 to 1e6", is_in_range)?,
+                }
+            }
+            Kind::Uniform => uniform(sized("min")?, sized("max")?, self.support),
+            Kind::Discrete => LawSpec::Discrete {
+                values: sizes("values")?,
+                probabilities: probabilities()?,
+            },
+            Kind::Erlang => LawSpec::Erlang {
+                shape: field.get("shape")?.count(1..=MOST_STAGES)? as u32,
+                mean: sized("mean")?,
+            },
+            Kind::Hyperexponential => LawSpec::Hyperexponential {
+                means: sizes("means")?,
+                probabilities: probabilities()?,
+            },
+            Kind::Lognormal => LawSpec::Lognormal {
+                mean: sized("mean")?,
+                std_dev: sized("std_dev")?,
+            },
+            Kind::Pareto => LawSpec::Pareto {
+                mean: sized("mean")?,
+                shape: field.get("shape")?.number()?,
+            },
+            Kind::Gamma => LawSpec::Gamma {
+                mean: sized("mean")?,
+                shape: field.get("shape")?.number()?,
+            },
+            Kind::Weibull => LawSpec::Weibull {
+                mean: sized("mean")?,
+                shape: field.get("shape")?.number()?,
+            },
+            Kind::Mixture => LawSpec::Mixture {
+                parts: self.parts(&field.get("parts")?)?,
+                probabilities: probabilities()?,
+            },
+            Kind::PhaseType => self.phase_type(field)?,
+        })
+    }
+
+    fn parts(&mut self, list: &Field) -> Result<Vec<Part>, KeyError> {
+        if self.nesting == MOST_NESTING {
+            return Err(list
+                .error(format!("nests mixtures more than {MOST_NESTING} deep"))
+                .help("list the parts in one mixture, and multiply their probabilities"));
+        }
+        self.nesting += 1;
+        let parts = list.list(|item| {
+            let part = self.part(item)?;
+            self.count(&part, item)?;
+            Ok(part)
+        })?;
+        self.nesting -= 1;
+        if parts.is_empty() {
+            return Err(list
+                .error("is empty")
+                .help("list at least one distribution"));
+        }
+        Ok(parts)
+    }
+
+    fn count(&mut self, part: &Part, item: &Field) -> Result<(), KeyError> {
+        self.parts += 1;
+        if self.parts > MOST_PARTS {
+            return Err(item
+                .error(format!(
+                    "is past the {MOST_PARTS} parts that a mixture may have in all"
+                ))
+                .help("gather the constant parts in one of the kind \"discrete\""));
+        }
+        if let LawSpec::Discrete { values, .. } = &part.law {
+            self.values += values.len();
+        }
+        if self.values > MOST_VALUES {
+            return Err(item.error(format!(
+                "gives the mixture more than {MOST_VALUES} values in all"
+            )));
+        }
+        Ok(())
+    }
+
+    /// With a `mean`, the rates give the shape alone, and are scaled to that mean.
+    fn phase_type(&self, field: &Field) -> Result<LawSpec, KeyError> {
+        let law = LawSpec::PhaseType {
+            start: probabilities(&field.get("start")?)?,
+            rates: field
+                .get("rates")?
+                .list(|row| row.list(|rate| rate.number()))?,
+        };
+        // Only a valid chain has a mean.
+        field.sampled(&law.clone().into())?;
+        match field.optional("mean") {
+            Some(given) => {
+                let mean = (self.size)(&given)?;
+                if mean == 0.0 {
+                    return Err(given.expected("above 0"));
+                }
+                Ok(law.scaled(mean / law.mean()))
+            }
+            None if self.has_units() => Err(field
+                .error("needs `mean` with real units, since `rates` have no unit")
+                .help("add one such as \"500 B\" or \"5 us\"; the rates are scaled to it")),
+            None => Ok(law),
+        }
+    }
+}
+
+fn probabilities(list: &Field) -> Result<Vec<f64>, KeyError> {
+    list.list(|item| Ok(item.probability()?.get()))
+}
+
+/// The law with these values and chances, in which each value comes once.
+fn discrete(mut atoms: Vec<(f64, f64)>) -> LawSpec {
+    atoms.sort_by(|one, other| one.0.total_cmp(&other.0));
+    // The rounding of nested mixtures adds up.
+    let total: f64 = atoms.iter().map(|&(_, chance)| chance).sum();
+    let merged = atoms.chunk_by(|one, other| one.0 == other.0).map(|alike| {
+        let chance: f64 = alike.iter().map(|&(_, chance)| chance).sum();
+        (alike[0].0, chance / total)
+    });
+    let (values, probabilities) = merged.unzip();
+    LawSpec::Discrete {
+        values,
+        probabilities,
+    }
 }
 
 fn uniform(min: f64, max: f64, support: Support) -> LawSpec {

@@ -45,6 +45,29 @@ pub enum LawSpec {
         mean: f64,
         shape: f64,
     },
+    Gamma {
+        mean: f64,
+        shape: f64,
+    },
+    Weibull {
+        mean: f64,
+        shape: f64,
+    },
+    Mixture {
+        parts: Vec<Part>,
+        probabilities: Vec<f64>,
+    },
+    PhaseType {
+        start: Vec<f64>,
+        rates: Vec<Vec<f64>>,
+    },
+}
+
+/// A part of a mixture: the values `X + shift`, where X has the `law`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub law: LawSpec,
+    pub shift: f64,
 }
 
 impl From<LawSpec> for DistributionSpec {

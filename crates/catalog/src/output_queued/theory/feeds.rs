@@ -66,6 +66,11 @@ pub(super) fn lengths(whole: &DistributionSpec) -> Result<Lengths, Skip> {
                 .map(|(value, weight)| (value as u32, weight))
                 .collect(),
         )?,
+        None if matches!(whole.law, LawSpec::Mixture { .. }) => {
+            return Err(no_solver(
+                "a mixture with a geometric part, in slotted time",
+            ));
+        }
         None => Lengths::geometric(whole.mean(), whole.offset() as u32)?,
     })
 }
@@ -84,7 +89,12 @@ pub(super) fn durations(distribution: &DistributionSpec) -> Result<Durations, Sk
             0.0,
         )?);
     }
-    let law = match distribution.law.clone() {
+    let law = solvers_law(distribution.law.clone());
+    Ok(Durations::new(law, distribution.offset())?)
+}
+
+fn solvers_law(law: LawSpec) -> Law {
+    match law {
         LawSpec::Constant(value) => Law::Constant(value),
         LawSpec::Exponential { mean } => Law::Exponential { mean },
         LawSpec::Geometric { mean } => Law::Geometric { mean },
@@ -106,6 +116,18 @@ pub(super) fn durations(distribution: &DistributionSpec) -> Result<Durations, Sk
         },
         LawSpec::Lognormal { mean, std_dev } => Law::Lognormal { mean, std_dev },
         LawSpec::Pareto { mean, shape } => Law::Pareto { mean, shape },
-    };
-    Ok(Durations::new(law, distribution.offset())?)
+        LawSpec::Gamma { mean, shape } => Law::Gamma { mean, shape },
+        LawSpec::Weibull { mean, shape } => Law::Weibull { mean, shape },
+        LawSpec::Mixture {
+            parts,
+            probabilities,
+        } => Law::Mixture {
+            parts: parts
+                .into_iter()
+                .map(|part| (solvers_law(part.law), part.shift))
+                .collect(),
+            probabilities,
+        },
+        LawSpec::PhaseType { start, rates } => Law::PhaseType { start, rates },
+    }
 }
