@@ -1,5 +1,6 @@
 //! The solvers against papers, closed forms and brute force.
 
+mod durations;
 mod input_queued;
 mod jsq;
 mod link;

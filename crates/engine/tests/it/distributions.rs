@@ -1,4 +1,6 @@
-//! Sample means are held to 5 standard errors: a false alarm in under 1 run of 10,000 over all.
+//! Sample means are held to 5 standard errors: a false alarm in about 1 run of 1,000 over all.
+
+use std::f64::consts::PI;
 
 use switchlab_engine::{Choice, Distribution, Law, Probability, Stream, StreamFamily};
 
@@ -26,7 +28,17 @@ struct Case {
     variance: f64,
 }
 
-fn cases() -> [Case; 9] {
+fn cases() -> [Case; 14] {
+    // Its transform is (3.25 s + 2.25) / (s² + 5.5 s + 2.25).
+    let two_phases = Law::PhaseType {
+        start: vec![0.8, 0.2],
+        rates: vec![vec![-5.0, 1.0], vec![0.25, -0.5]],
+    };
+    let halves = |parts| Law::Mixture {
+        parts,
+        probabilities: vec![0.5, 0.5],
+    };
+    let inner = halves(vec![(Law::Constant(0.0), 0.0), (two_phases.clone(), 3.0)]);
     [
         Case {
             law: Law::Constant(2.0),
@@ -87,6 +99,41 @@ fn cases() -> [Case; 9] {
             },
             mean: 1.2,
             variance: 0.06,
+        },
+        Case {
+            law: Law::Gamma {
+                mean: 2.0,
+                shape: 0.4,
+            },
+            mean: 2.0,
+            variance: 10.0,
+        },
+        Case {
+            law: Law::Weibull {
+                mean: 2.0,
+                shape: 0.5,
+            },
+            mean: 2.0,
+            variance: 20.0,
+        },
+        Case {
+            law: Law::Weibull {
+                mean: 1.0,
+                shape: 2.0,
+            },
+            mean: 1.0,
+            variance: 4.0 / PI - 1.0,
+        },
+        Case {
+            law: two_phases,
+            mean: 1.0,
+            variance: 3.0,
+        },
+        // 1 with the chance 1/2, 2 with 1/4, and else 5 plus the two phases.
+        Case {
+            law: halves(vec![(Law::Constant(1.0), 0.0), (inner, 2.0)]),
+            mean: 2.5,
+            variance: 5.0,
         },
     ]
 }
