@@ -10,6 +10,7 @@ mod setup;
 mod simulator;
 mod switch;
 mod tilt;
+mod tilted_length;
 mod vector;
 
 pub use importance::Importance;

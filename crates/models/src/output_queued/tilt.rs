@@ -5,8 +5,9 @@
 
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
-use switchlab_engine::{Choice, Clock, Distribution, Law, Probability, Stream};
+use switchlab_engine::{Choice, Clock, Distribution, Probability, Stream};
 
+use super::tilted_length::tilted;
 use crate::traffic::{Arrivals, Traffic};
 
 pub(super) const CLIMBS: usize = 3;
@@ -82,79 +83,6 @@ enum Count {
 pub(super) struct Mixture {
     parts: Vec<(f64, Measure)>,
     choice: Choice,
-}
-
-/// E[e^(θX)] with the law of X weighted by e^(θX); `None` where that is infinite or has no simple
-/// form.
-fn tilted(length: &Distribution, theta: f64) -> Option<(f64, Distribution)> {
-    let (moment, law, shift) = match (length.atoms(), length.law()) {
-        _ if theta == 0.0 => return Some((1.0, length.clone())),
-        (Some(atoms), _) => {
-            let (values, weights): (Vec<f64>, Vec<f64>) = atoms
-                .iter()
-                .map(|&(value, share)| (value, share * (theta * value).exp()))
-                .unzip();
-            let moment: f64 = weights.iter().sum();
-            let probabilities = weights.iter().map(|weight| weight / moment).collect();
-            (
-                moment,
-                Law::Discrete {
-                    values,
-                    probabilities,
-                },
-                0.0,
-            )
-        }
-        _ if length.is_raised() => return None,
-        (_, &Law::Exponential { mean }) => {
-            let rest = 1.0 - theta * mean;
-            (
-                1.0 / rest,
-                Law::Exponential { mean: mean / rest },
-                length.shift(),
-            )
-        }
-        (_, &Law::Erlang { shape, mean }) => {
-            let rest = 1.0 - theta * mean / f64::from(shape);
-            (
-                rest.powf(-f64::from(shape)),
-                Law::Erlang {
-                    shape,
-                    mean: mean / rest,
-                },
-                length.shift(),
-            )
-        }
-        (_, &Law::Geometric { mean }) => {
-            let ends = 1.0 - (1.0 - 1.0 / mean) * theta.exp();
-            (
-                theta.exp() / (mean * ends),
-                Law::Geometric { mean: 1.0 / ends },
-                length.shift(),
-            )
-        }
-        (_, &Law::Gamma { mean, shape }) => {
-            let rest = 1.0 - theta * mean / shape;
-            let mean = mean / rest;
-            (
-                rest.powf(-shape),
-                Law::Gamma { mean, shape },
-                length.shift(),
-            )
-        }
-        (_, law @ (Law::Weibull { .. } | Law::Mixture { .. } | Law::PhaseType { .. })) => {
-            let unshifted = Distribution::new(law.clone(), 0.0).ok();
-            let mean = unshifted.filter(Distribution::is_exponential)?.mean();
-            let same = Distribution::new(Law::Exponential { mean }, length.shift()).ok()?;
-            return tilted(&same, theta);
-        }
-        _ => return None,
-    };
-    Some((
-        moment * (theta * shift).exp(),
-        Distribution::new(law, shift).ok()?,
-    ))
-    .filter(|(moment, _)| moment.is_finite())
 }
 
 impl Tilt {
