@@ -120,10 +120,10 @@ fn of_periods(quantity: &Quantity) -> Option<Estimator<Periods>> {
 fn allowing_for_long_bursts(periods: Sampler, link: &Link) -> Sampler {
     let capacity = f64::from(link.capacity);
     let law = link.duration.law();
+    // The shape of a Pareto law settles the matter. Other tails count only if one burst congests.
+    let is_pareto = matches!(law, Law::Pareto { .. });
     let has_heavy_periods = has_power_periods(law, capacity)
-        || (capacity == 0.0
-            && !matches!(law, Law::Pareto { .. })
-            && has_heavy_tail(&link.duration));
+        || (!is_pareto && capacity == 0.0 && has_heavy_tail(&link.duration));
     if !has_heavy_periods {
         return periods;
     }

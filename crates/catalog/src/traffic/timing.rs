@@ -2,7 +2,7 @@
 
 use strum::{VariantArray, VariantNames};
 use switchlab_scenario::Named;
-use switchlab_scenario::distribution::{DistributionSpec, Kind, Support};
+use switchlab_scenario::distribution::{DistributionSpec, Support};
 use switchlab_scenario::input::units;
 use switchlab_scenario::model::{Field, KeyError, Keys};
 use switchlab_scenario::number::{significant, tidy};
@@ -144,11 +144,7 @@ impl Timing {
         if self.is_slotted() {
             return DistributionSpec::read_slots(plain(field)?);
         }
-        DistributionSpec::read_with(
-            self.without_geometric(field)?,
-            &|time| self.time(time),
-            Support::Real,
-        )
+        DistributionSpec::read_with(field, &|time| self.time(time), Support::Real)
     }
 
     /// The time for which a packet holds a line: on a real one, with padding, preamble and
@@ -161,11 +157,7 @@ impl Timing {
             with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
                 .map(|bytes| bytes * line.byte_time)
         };
-        let frame = DistributionSpec::read_with(
-            self.without_geometric(field)?,
-            &sending_time,
-            Support::Real,
-        )?;
+        let frame = DistributionSpec::read_with(field, &sending_time, Support::Real)?;
         let least = LEAST_FRAME * line.byte_time;
         // A frame of exactly that size is not short, whatever the rounding.
         let short = least * (1.0 - 1e-12);
@@ -182,18 +174,6 @@ impl Timing {
             extra: line.framing().overhead,
             ..frame
         })
-    }
-
-    fn without_geometric<'a, 'f>(self, field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
-        match field
-            .optional("kind")
-            .filter(|kind| self.line().is_some() && Kind::read(kind) == Ok(Kind::Geometric))
-        {
-            Some(kind) => Err(kind
-                .error("cannot be geometric with real units")
-                .help("use exponential")),
-            None => Ok(field),
-        }
     }
 }
 
