@@ -77,6 +77,8 @@ impl Draw {
                 "{ kind = 'uniform', min = 1, max = 9 }",
                 "{ kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }",
                 "{ kind = 'discrete', values = [1, 200], probabilities = [0.999, 0.001] }",
+                "{ kind = 'mixture', probabilities = [0.8, 0.2], \
+                 parts = [1, { kind = 'geometric', mean = 3, shift = 2 }] }",
             ];
             self.choose("traffic.packet_length", &lengths);
         }
@@ -120,6 +122,8 @@ impl Draw {
             "'1500 B'",
             "{ kind = 'exponential', mean = '300 B' }",
             "{ kind = 'uniform', min = '20 B', max = '1500 B' }",
+            "{ kind = 'mixture', probabilities = [0.4, 0.6], \
+             parts = ['64 B', { kind = 'gamma', mean = '700 B', shape = 2.5 }] }",
         ];
         self.choose("traffic.packet_length", &sizes);
         self.routing(ports, ports);
@@ -405,6 +409,23 @@ impl Draw {
                 variation * mean
             ),
             format!("{{ kind = 'pareto', mean = {mean}, shape = {shape} }}"),
+            format!(
+                "{{ kind = 'gamma', mean = {mean}, shape = {} }}",
+                1.0 / variation
+            ),
+            format!(
+                "{{ kind = 'weibull', mean = {mean}, shape = {} }}",
+                1.0 / variation.sqrt()
+            ),
+            format!(
+                "{{ kind = 'mixture', probabilities = [0.5, 0.5], parts = [{half}, \
+                 {{ kind = 'pareto', mean = {mean}, shape = {shape}, shift = {half} }}] }}",
+                half = 0.5 * mean
+            ),
+            format!(
+                "{{ kind = 'phase-type', mean = {mean}, start = [0.8, 0.2], \
+                 rates = [[-5, 1], [0.25, -0.5]] }}"
+            ),
         ])
     }
 }

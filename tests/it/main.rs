@@ -9,6 +9,7 @@ mod calibration;
 mod command_line;
 mod derived;
 mod determinism;
+mod distributions;
 mod edges;
 mod ethernet;
 mod input_queued;

@@ -393,7 +393,7 @@ fn gamma_moment_above(shape: f64, mean: f64, power: i32, level: f64) -> f64 {
     }
 }
 
-/// X is its scale times E^(1 / shape) for an exponential E, so this is an incomplete gamma function.
+/// An incomplete gamma function, as X is its scale times E^(1 / shape) for an exponential E.
 fn weibull_moment_above(mean: f64, shape: f64, power: i32, level: f64) -> f64 {
     let scale = mean / gamma(1.0 + 1.0 / shape);
     let stages = 1.0 + f64::from(power) / shape;
