@@ -24,7 +24,7 @@ pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
         .map(|metric| {
             let labels = Labels {
                 label: metric.label.into(),
-                unit: name(metric.unit),
+                unit: name(*plan.other_units.get(metric.name).unwrap_or(&metric.unit)),
                 probability: metric.unit == Unit::Probability,
                 x_label: metric.axis.map(|axis| axis.label.into()),
                 x_unit: metric.axis.map(|axis| name(axis.unit)),

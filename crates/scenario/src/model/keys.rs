@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
@@ -21,6 +21,7 @@ pub struct Keys<'a> {
     folder: &'a Path,
     read: RefCell<BTreeMap<&'static str, Value>>,
     contents: RefCell<BTreeMap<&'static str, String>>,
+    neutral: RefCell<BTreeSet<&'static str>>,
     notes: RefCell<Vec<String>>,
 }
 
@@ -32,6 +33,7 @@ impl<'a> Keys<'a> {
             folder,
             read: RefCell::default(),
             contents: RefCell::default(),
+            neutral: RefCell::default(),
             notes: RefCell::default(),
         }
     }
@@ -121,6 +123,13 @@ impl<'a> Keys<'a> {
         self.contents.borrow_mut().insert(name, digest.into());
     }
 
+    /// Records that a key which is read only when it is given means the same as leaving it out. It
+    /// then has no say in the random streams.
+    #[doc(hidden)]
+    pub fn mark_neutral(&self, name: &'static str) {
+        self.neutral.borrow_mut().insert(name);
+    }
+
     /// The file that `field` names, relative to the scenario.
     pub fn path(&self, field: &Field) -> Result<PathBuf, KeyError> {
         Ok(self.folder.join(field.text()?))
@@ -134,6 +143,7 @@ impl<'a> Keys<'a> {
         Reading {
             values: self.read.into_inner(),
             contents: self.contents.into_inner(),
+            neutral: self.neutral.into_inner(),
             notes: self.notes.into_inner(),
         }
     }
@@ -144,6 +154,7 @@ impl<'a> Keys<'a> {
 pub struct Reading {
     pub values: BTreeMap<&'static str, Value>,
     pub contents: BTreeMap<&'static str, String>,
+    neutral: BTreeSet<&'static str>,
     pub notes: Vec<String>,
 }
 
@@ -156,6 +167,9 @@ impl Reading {
             .chain_update(seed.to_le_bytes())
             .chain_update(kind);
         for (name, value) in &self.values {
+            if self.neutral.contains(name) {
+                continue;
+            }
             hash.update(name);
             match self.contents.get(name) {
                 Some(digest) => hash.update(digest),

@@ -3,6 +3,7 @@
 use switchlab_engine::{Paths, Stream};
 
 use super::claim::{Claim, Skip};
+use super::declaration::Unit;
 use super::field::Field;
 use super::preparation::Preparation;
 use super::quantity::{Curve, Outlook, Quantity};
@@ -111,8 +112,14 @@ pub trait System: Send + Sync {
         }
     }
 
-    /// The name of [`Unit::Time`](super::Unit::Time).
+    /// The name of [`Unit::Time`].
     fn time_unit(&self) -> &'static str {
         "time units"
+    }
+
+    /// The unit of `metric`, where this point makes the declared one wrong.
+    #[doc(hidden)]
+    fn other_unit(&self, _metric: &str) -> Option<Unit> {
+        None
     }
 }

@@ -27,6 +27,11 @@ impl Plan {
             if !self.time_units.contains(&point.system.time_unit()) {
                 self.time_units.push(point.system.time_unit());
             }
+            for metric in &self.model.metrics {
+                if let Some(unit) = point.system.other_unit(metric.name) {
+                    self.other_units.insert(metric.name, unit);
+                }
+            }
             for quantity in point.quantities() {
                 if self
                     .model

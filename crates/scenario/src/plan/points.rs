@@ -1,5 +1,6 @@
 //! A plan, and the building of its points.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use toml::{Table, Value};
 
 use crate::derived::Derived;
 use crate::model::keys::collect_variables;
-use crate::model::{Curve, Field, KeyError, Keys, Model, Shape, System};
+use crate::model::{Curve, Field, KeyError, Keys, Model, Shape, System, Unit};
 use crate::point::PointPlan;
 use crate::reference::OwnReference;
 use crate::settings::{self, Settings};
@@ -28,6 +29,8 @@ pub struct Plan {
     pub filled: Table,
     /// The names of the unit of time at its points.
     pub time_units: Vec<&'static str>,
+    /// The metrics to which some point gives another unit than the declared one.
+    pub other_units: BTreeMap<&'static str, Unit>,
     /// The scenario's own sweep, if flags have cut it down.
     pub(super) whole_sweep: Option<Sweep>,
     /// The one port and class that are measured, if not all are.
