@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use switchlab_engine::{Clock, Distribution, Probability, Rate, Stream, StreamFamily};
 use switchlab_models::Packet;
-use switchlab_models::input_queued::{Crossbar, Fabric, Queues};
+use switchlab_models::input_queued::{Crossbar, Fabric, Queues, Speedup};
 use switchlab_models::output_queued::OutputQueues;
 use switchlab_models::parts::policies::LongestQueueDrop;
 use switchlab_models::parts::schedulers::Scheduler;
@@ -75,6 +75,7 @@ fn each_cell_leaves_a_chain_of_three_switches_once_or_is_lost_once() {
         queues: Queues::Virtual,
         scheduler: Scheduler::Islip,
         iterations: 2,
+        speedup: Speedup::NONE,
         buffer: Some(6),
     };
     let pool = Pool {

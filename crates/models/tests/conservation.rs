@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use switchlab_engine::{Clock, Distribution, Probability, Rate, Simulation, Span, StreamFamily};
-use switchlab_models::input_queued::{self, Fabric, Queues, Survey};
+use switchlab_models::input_queued::{self, Fabric, Queues, Speedup, Survey};
 use switchlab_models::parts::schedulers::Scheduler;
 use switchlab_models::parts::{Forwarding, policies};
 use switchlab_models::shared_buffer::{self, Order, Pool};
@@ -100,7 +100,8 @@ proptest! {
         let scheduler = [Scheduler::Pim, Scheduler::RoundRobin, Scheduler::Islip][scheduler];
         let traffic = cells(inputs, outputs, load, is_bursty, is_skewed);
         let queues = if has_virtual_queues { Queues::Virtual } else { Queues::Fifo };
-        let fabric = Fabric { inputs, outputs, queues, scheduler, iterations, buffer };
+        let speedup = Speedup::NONE;
+        let fabric = Fabric { inputs, outputs, queues, scheduler, iterations, speedup, buffer };
         let switch = input_queued::Switch { traffic, fabric };
         let survey = Survey::of_idle(&switch);
         let simulator =
@@ -115,6 +116,43 @@ proptest! {
             prop_assert!(work.packets as f64 == offered);
             prop_assert!(sent <= 500 * inputs.min(outputs) as u64);
             prop_assert!(buffer.is_none_or(|buffer| left <= u64::from(buffer + 1) * inputs as u64));
+        }
+    }
+
+    /// Only the packets that hold a path at the end have cells still to cross.
+    #[test]
+    fn each_cell_of_a_long_packet_crosses_once(
+        inputs in 1..6usize, outputs in 1..6usize, buffer in prop::option::of(0..4u32),
+        rate in 0.0..=1.0, scheduler in 0..3usize, iterations in 1..4u32, length in 1..6u32,
+        speedup in 1.0..4.0, [is_skewed, has_virtual_queues]: [bool; 2], seed: u128,
+    ) {
+        let scheduler = [Scheduler::Pim, Scheduler::RoundRobin, Scheduler::Islip][scheduler];
+        let length = f64::from(length);
+        let mut traffic = cells(inputs, outputs, rate, false, is_skewed);
+        for input in &mut traffic.inputs {
+            input.length = Distribution::constant(length).unwrap();
+        }
+        let queues = if has_virtual_queues { Queues::Virtual } else { Queues::Fifo };
+        let speedup = Speedup::new(speedup).unwrap();
+        let fabric = Fabric { inputs, outputs, queues, scheduler, iterations, speedup, buffer };
+        let switch = input_queued::Switch { traffic, fabric };
+        let survey = Survey::of_idle(&switch);
+        let simulator =
+            input_queued::Simulator::new(switch, survey, TimesWanted::default(), Paths::Auto);
+        let streams = StreamFamily::new(seed).streams(0..3);
+        for (_, seen) in simulator.replicate(streams, Span::new(0.0, 500.0)) {
+            let total = |of: fn(&input_queued::Packets) -> f64| {
+                seen.inputs.iter().map(of).sum::<f64>()
+            };
+            let started = total(|input| input.sojourns.count);
+            let left = seen.left.iter().sum::<u64>() as f64;
+            let admitted = total(|input| input.offered - input.lost);
+            prop_assert_eq!(admitted, started + left);
+            let crossed = total(|input| input.crossed);
+            let paths = inputs.min(outputs) as f64;
+            prop_assert!((0.0..=paths * (length - 1.0)).contains(&(started * length - crossed)));
+            prop_assert!(crossed <= paths * (500.0 * speedup.get()).ceil());
+            prop_assert_eq!(crossed, seen.sent.iter().sum::<u64>() as f64);
         }
     }
 

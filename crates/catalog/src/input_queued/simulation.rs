@@ -48,6 +48,7 @@ impl Simulation {
                 spec::Scheduler::Islip => Scheduler::Islip,
             },
             iterations: spec.iterations,
+            speedup: switchlab_models::input_queued::Speedup::NONE,
             buffer: spec.buffer,
         };
         let traffic = traffic(&spec.traffic).map_err(cannot_simulate)?;

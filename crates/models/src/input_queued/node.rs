@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use switchlab_engine::Stream;
 
+use super::speedup::{Matchings, OutputLines, Speedup};
 use crate::packet::Packet;
 use crate::parts::schedulers::{Matcher, Scheduler};
 use crate::parts::{Departure, Node, Recorder};
@@ -20,9 +21,12 @@ pub struct Fabric {
     pub queues: Queues,
     /// Who gets each output.
     pub scheduler: Scheduler,
-    /// The scheduler's rounds of request, grant and accept in a slot.
+    /// The scheduler's rounds of request, grant and accept in a matching.
     pub iterations: u32,
-    /// The packets that may wait at an input, beside one at the head; `None` for no limit.
+    /// The matchings in a slot.
+    pub speedup: Speedup,
+    /// The packets that may wait at an input, beside one at the head; `None` for no limit. A
+    /// packet keeps its place until its last cell has crossed.
     pub buffer: Option<u32>,
 }
 
@@ -62,6 +66,28 @@ struct Queue {
     is_backlogged: bool,
 }
 
+/// An input and an output that a packet holds. It stays at the head of its queue meanwhile.
+#[derive(Clone, Copy)]
+struct Path {
+    packet: Packet,
+    /// Its cells that have yet to cross.
+    cells: f64,
+}
+
+impl Path {
+    fn ports(&self) -> (usize, usize) {
+        (self.packet.input as usize, self.packet.output as usize)
+    }
+}
+
+/// When a matching takes place.
+#[derive(Clone, Copy)]
+struct Turn {
+    slot: f64,
+    /// The slot of the next matching.
+    next_slot: f64,
+}
+
 /// A crossbar whose packets wait at their inputs. They may leave in the slot in which they come.
 pub struct Crossbar<'a> {
     fabric: Fabric,
@@ -70,7 +96,14 @@ pub struct Crossbar<'a> {
     pub(super) held: Vec<u32>,
     matcher: Matcher,
     matches: Vec<(usize, usize)>,
-    /// Where a backlogged FIFO queue takes its next packet from, so that it keeps its bursts.
+    paths: Vec<Path>,
+    pub(super) matchings: Matchings,
+    /// `None` without a speed-up.
+    outputs: Option<OutputLines>,
+    /// The slot after the last that was played.
+    next_slot: f64,
+    /// Where a backlogged queue takes its next packet from, so that it keeps its lengths and, if it
+    /// is FIFO, its bursts.
     backlog: Option<Sources<'a>>,
 }
 
@@ -88,6 +121,10 @@ impl<'a> Crossbar<'a> {
                 fabric.outputs,
             ),
             matches: Vec::new(),
+            paths: Vec::new(),
+            matchings: Matchings::new(fabric.speedup),
+            outputs: (fabric.speedup != Speedup::NONE).then(|| OutputLines::new(fabric.outputs)),
+            next_slot: 0.0,
             backlog: None,
         }
     }
@@ -118,14 +155,20 @@ impl<'a> Crossbar<'a> {
         }
         self.held.copy_from_slice(&original.held);
         self.matcher.clone_from(&original.matcher);
+        self.paths.clone_from(&original.paths);
+        self.matchings = original.matchings;
+        self.outputs.clone_from(&original.outputs);
+        self.next_slot = original.next_slot;
     }
 
-    /// The packets in each queue.
+    /// The packets in each queue that have not started to cross.
     pub(super) fn queue_lengths(&self) -> Vec<u64> {
-        self.queues
-            .iter()
-            .map(|queue| queue.packets.len() as u64)
-            .collect()
+        let queues = self.queues.iter();
+        let mut lengths: Vec<u64> = queues.map(|queue| queue.packets.len() as u64).collect();
+        for (input, output) in self.paths.iter().map(Path::ports) {
+            lengths[self.fabric.queue_of(input, output)] -= 1;
+        }
+        lengths
     }
 
     fn admit(&mut self, packet: Packet, recorder: &mut impl Recorder) {
@@ -156,36 +199,90 @@ impl<'a> Crossbar<'a> {
     /// Gives a backlogged queue its next packet. `output` says which queue, if the input has
     /// several.
     fn refill(&mut self, input: usize, output: usize, time: f64, stream: &mut Stream) {
-        let output = match (self.fabric.queues, &mut self.backlog) {
-            (Queues::Fifo, Some(sources)) => sources.next_of(input, stream).output,
-            (Queues::Fifo, None) | (Queues::Virtual, _) => output as u32,
-        };
-        self.enqueue(Packet::cell(time, input as u32, output));
+        let mut packet = Packet::cell(time, input as u32, output as u32);
+        match (self.fabric.queues, &mut self.backlog) {
+            (Queues::Fifo, Some(sources)) => {
+                let next = sources.next_of(input, stream);
+                packet.output = next.output;
+                packet.length = next.length;
+            }
+            (Queues::Virtual, Some(sources)) => {
+                packet.length = sources.traffic().inputs[input].length.sample(stream);
+            }
+            (Queues::Fifo | Queues::Virtual, None) => {}
+        }
+        self.enqueue(packet);
     }
 
-    fn send(
+    /// Matches the free ports, and moves a cell along each path. Says whether any cell crossed.
+    #[inline]
+    fn play_matching(
+        &mut self,
+        turn: Turn,
+        stream: &mut Stream,
+        recorder: &mut impl Recorder,
+    ) -> bool {
+        let taken = self.paths.iter().map(Path::ports);
+        self.matcher.schedule(taken, stream, &mut self.matches);
+        let has_cells = !self.matches.is_empty() || !self.paths.is_empty();
+        for index in (0..self.paths.len()).rev() {
+            let path = &mut self.paths[index];
+            recorder.crossed(&path.packet);
+            path.cells -= 1.0;
+            if path.cells <= 0.0 {
+                let (input, output) = self.paths.swap_remove(index).ports();
+                self.finish(input, output, turn, stream);
+            }
+        }
+        for index in 0..self.matches.len() {
+            let (input, output) = self.matches[index];
+            self.start(input, output, turn, stream, recorder);
+        }
+        has_cells
+    }
+
+    /// The first cell of a packet crosses.
+    #[inline]
+    fn start(
         &mut self,
         input: usize,
         output: usize,
-        now: f64,
+        turn: Turn,
         stream: &mut Stream,
         recorder: &mut impl Recorder,
     ) {
-        let queue = &mut self.queues[self.fabric.queue_of(input, output)];
-        let Some(packet) = queue.packets.pop_front() else {
+        let queue = &self.queues[self.fabric.queue_of(input, output)];
+        let Some(&packet) = queue.packets.front() else {
             return;
         };
+        let now = turn.slot;
+        let outputs = self.outputs.as_mut();
+        let at_output = outputs.map_or(0.0, |outputs| outputs.join(&packet, now));
+        recorder.crossed(&packet);
         recorder.sent(&Departure {
             packet,
-            wait: now - packet.time,
+            wait: now - packet.time + at_output,
             blocked: now - queue.head_since.max(packet.time),
         });
-        queue.head_since = now + 1.0;
+        if packet.length > 1.0 {
+            let cells = packet.length - 1.0;
+            self.paths.push(Path { packet, cells });
+        } else {
+            self.finish(input, output, turn, stream);
+        }
+    }
+
+    /// Its last cell has crossed.
+    #[inline]
+    fn finish(&mut self, input: usize, output: usize, turn: Turn, stream: &mut Stream) {
+        let queue = &mut self.queues[self.fabric.queue_of(input, output)];
+        queue.packets.pop_front();
+        queue.head_since = turn.next_slot;
         self.held[input] -= 1;
         self.matcher.withdraw(input, output);
         match queue.packets.front() {
             Some(next) => self.matcher.request(input, next.output as usize),
-            None if queue.is_backlogged => self.refill(input, output, now + 1.0, stream),
+            None if queue.is_backlogged => self.refill(input, output, turn.next_slot, stream),
             None => {}
         }
     }
@@ -204,14 +301,25 @@ impl Node for Crossbar<'_> {
             self.admit(packet, recorder);
         }
         recorder.queue_lengths(&self.held);
-        self.matcher.schedule(stream, &mut self.matches);
-        for index in 0..self.matches.len() {
-            let (input, output) = self.matches[index];
-            self.send(input, output, now, stream, recorder);
+        self.next_slot = now + 1.0;
+        for still_to_come in (0..self.matchings.in_next_slot()).rev() {
+            let turn = Turn {
+                slot: now,
+                next_slot: if still_to_come > 0 {
+                    now
+                } else {
+                    self.next_slot
+                },
+            };
+            if !self.play_matching(turn, stream, recorder) {
+                break;
+            }
         }
     }
 
+    /// Cells that wait at an output count too, so that a trace lasts until they have been sent.
     fn has_packets(&self) -> bool {
-        self.held.iter().any(|&held| held > 0)
+        let is_sending = |outputs: &OutputLines| outputs.have_cells_in(self.next_slot);
+        self.held.iter().any(|&held| held > 0) || self.outputs.as_ref().is_some_and(is_sending)
     }
 }

@@ -13,9 +13,13 @@ pub struct Packets {
     pub offered: f64,
     /// Packets that found no room.
     pub lost: f64,
-    /// The times until the head of the line, summed.
+    /// Cells that crossed.
+    pub crossed: f64,
+    /// Cells that left the switch: all that crossed, but for those that an overloaded output keeps.
+    pub delivered: f64,
+    /// The times until the head of the line and those at the output, summed.
     pub wait_sum: f64,
-    /// The packets that were sent, with their times in the switch, the sending slot included.
+    /// The packets that were sent, with their times in the switch, the sending slots included.
     pub sojourns: Times,
 }
 
@@ -24,8 +28,10 @@ pub struct Packets {
 pub struct Observed {
     /// One for each input, or one for all.
     pub inputs: Vec<Packets>,
-    /// The packets that each queue sent.
+    /// The cells that crossed from each queue.
     pub sent: Vec<u64>,
-    /// The packets in each queue at the end.
+    /// With a speed-up, the cells that crossed to each output, or to all if they are alike.
+    pub received: Vec<u64>,
+    /// The packets in each queue at the end that had not started to cross.
     pub left: Vec<u64>,
 }

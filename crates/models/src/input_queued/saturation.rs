@@ -19,8 +19,8 @@ const TIED: f64 = 3.0;
 /// A load this many standard errors from the root is near enough for the real run.
 const NEAR: f64 = 4.0;
 const MOST_SECANT_STEPS: u32 = 4;
-/// A pilot run has this many slots over the squared precision, so that its error is small beside
-/// it.
+/// A pilot run has this many packets' times over the squared precision, so that its error is small
+/// beside it.
 const PILOT_SLOTS: f64 = 8.0;
 /// A pilot run lasts at least this many of its relaxation times.
 const FEWEST_MEMORIES: f64 = 32.0;
@@ -103,7 +103,7 @@ impl Search {
             shares: shares.to_vec(),
             slopes: vec![0.0; shares.len()],
         };
-        let slots = PILOT_SLOTS / precision.powi(2);
+        let slots = PILOT_SLOTS * switch.holding_time() / precision.powi(2);
         let mut search = Self {
             stage,
             rates: Vec::new(),
@@ -119,7 +119,10 @@ impl Search {
         let stage = &mut self.stage;
         stage.total_load = total_load;
         for (input, share) in stage.switch.traffic.inputs.iter_mut().zip(&stage.shares) {
-            if let Some(arrivals) = input.arrivals.with_load(share * total_load) {
+            if let Some(arrivals) = input
+                .arrivals
+                .with_load(share * total_load, input.length.mean())
+            {
                 input.arrivals = arrivals;
             }
         }

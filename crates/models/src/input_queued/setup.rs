@@ -32,6 +32,23 @@ impl Setup {
         }
     }
 
+    /// About how many matchings are played for each slot of a run's length.
+    pub fn matchings_for_a_slot(&self) -> f64 {
+        let Switch { traffic, fabric } = &self.switch;
+        let speedup = fabric.speedup.get();
+        if self.survey.backlogged.contains(&true) {
+            return speedup;
+        }
+        // A slot ends with the first matching that moves no cell.
+        let cells = traffic.total_rate() * traffic.mean_length();
+        let in_slot = speedup.min(1.0 + cells);
+        if !traffic.has_end() || self.switch.has_only_cells() {
+            return in_slot;
+        }
+        // A trace is followed until its last cell has left, which may be long after its end.
+        in_slot.max(cells / fabric.inputs.min(fabric.outputs) as f64)
+    }
+
     pub fn blank(&self) -> Observed {
         let sojourns = Times::new(&self.sojourns, Clock::Slots);
         let packets = Packets {
@@ -39,6 +56,8 @@ impl Setup {
             busy_slots: 0.0,
             offered: 0.0,
             lost: 0.0,
+            crossed: 0.0,
+            delivered: 0.0,
             wait_sum: 0.0,
             sojourns,
         };
@@ -46,6 +65,7 @@ impl Setup {
         Observed {
             inputs: vec![packets; self.groups],
             sent: counts.clone(),
+            received: vec![0; self.survey.overloaded_outputs.len()],
             left: counts,
         }
     }

@@ -4,39 +4,41 @@
 //! start backlogged. Those that are clearly stable are let go, which leaves more room for the
 //! others.
 
-use switchlab_engine::slot::LANES;
-
+use super::demand::Demand;
 use super::node::Fabric;
-use super::pilot::Pilot;
+use super::outputs::survey_outputs;
+use super::pilot::{GROWTH, Pilot, SIGNIFICANT};
 use super::survey::Survey;
 use super::switch::Switch;
+use super::watching::watch;
 
-/// Standard errors by which a service rate must differ from an arrival rate.
-const SIGNIFICANT: f64 = 5.0;
-/// A pilot run that decides nothing is followed by one this many times as long.
-const GROWTH: f64 = 4.0;
 /// The nominal nanoseconds, for each input and squared place of its buffer, that resolve a margin
 /// as finely as that buffer can feel it.
 const COST_OF_SQUARED_ROOM: f64 = 2e4;
-/// A released queue is taken to grow if it ends with more than these packets and these standard
-/// deviations of a random walk.
-const MOST_LEFT: f64 = 10.0;
-const MOST_LEFT_DEVIATIONS: f64 = 3.0;
+/// The branch of the pilot's streams that the survey of the outputs takes.
+const STREAMS_OF_OUTPUTS: u64 = 2;
 
-/// Surveys `switch`. With a finite buffer, or traffic that has an end, no queue is backlogged.
+/// Surveys `switch`. With a finite buffer no queue of an input is backlogged, and with traffic that
+/// has an end none at all.
 pub fn survey(switch: &Switch, pilot: Pilot) -> Survey {
     if switch.traffic.has_end() {
         return Survey::of_idle(switch);
     }
-    match switch.fabric.buffer {
+    let mut survey = match switch.fabric.buffer {
         None => without_limit(switch, pilot).survey,
         Some(buffer) => with_room(switch, f64::from(buffer) + 1.0, pilot),
+    };
+    if switch.has_speedup() {
+        let streams = pilot.streams.branch(STREAMS_OF_OUTPUTS);
+        survey_outputs(switch, &mut survey, Pilot { streams, ..pilot });
     }
+    survey
 }
 
 /// The buffer bounds how slowly a queue can settle, so a small margin need not be resolved.
 fn with_room(switch: &Switch, room: f64, pilot: Pilot) -> Survey {
-    let enough = COST_OF_SQUARED_ROOM * room * room * switch.fabric.inputs as f64;
+    let holding_time = switch.holding_time();
+    let enough = COST_OF_SQUARED_ROOM * room * room * switch.fabric.inputs as f64 * holding_time;
     let pilot = Pilot {
         most_cost: pilot.most_cost.min(enough),
         ..pilot
@@ -55,10 +57,10 @@ fn with_room(switch: &Switch, room: f64, pilot: Pilot) -> Survey {
     let filling = if survey.is_close {
         f64::INFINITY
     } else {
-        room / excess + 2.0 / (excess * excess)
+        holding_time * (room / excess + 2.0 / (excess * excess))
     };
     let idle = Survey::of_idle(switch);
-    let diffusing = 4.0 * room * room * idle.memory.sqrt();
+    let diffusing = 4.0 * room * room * (idle.memory * holding_time).sqrt();
     Survey {
         memory: idle.memory + (survey.memory + filling).min(diffusing),
         ..idle
@@ -71,13 +73,6 @@ struct Found {
     excess: f64,
 }
 
-/// What arrives at one queue.
-struct Demand {
-    rate: f64,
-    /// A rough variance of the queue's change in a slot.
-    variance: f64,
-}
-
 /// How much faster a backlogged queue is served than its packets arrive.
 struct Margin {
     queue: usize,
@@ -85,31 +80,24 @@ struct Margin {
     error: f64,
 }
 
-fn demand(switch: &Switch, queue: usize) -> Demand {
-    let index = queue / switch.fabric.queues_at_input();
-    let output = queue % switch.fabric.queues_at_input();
-    let input = &switch.traffic.inputs[index];
-    let share = if switch.has_virtual_queues() {
-        switch.traffic.routing.share(index, output)
-    } else {
-        1.0
-    };
-    let rate = share * switch.traffic.rate_of(input);
-    let dispersion = input.arrivals.dispersion(share);
-    Demand {
-        rate,
-        variance: rate * (dispersion + 0.5 * dispersion.max(1.0)),
-    }
-}
-
 fn without_limit(switch: &Switch, mut pilot: Pilot) -> Found {
     let mut survey = Survey::of_idle(switch);
+    let demands = Demand::of_each_queue(switch);
     let unhindered = switch.unhindered_inputs();
+    let may_fall_behind = !switch.clears_inputs_in_each_slot();
     let queues = 0..survey.backlogged.len();
-    let demands: Vec<Demand> = queues.clone().map(|queue| demand(switch, queue)).collect();
     for queue in queues.clone() {
-        survey.backlogged[queue] =
-            demands[queue].rate > 0.0 && !unhindered[queue / switch.fabric.queues_at_input()];
+        survey.backlogged[queue] = may_fall_behind
+            && demands[queue].rate > 0.0
+            && !unhindered[queue / switch.fabric.queues_at_input()];
+    }
+    let may_keep_paths = switch.has_virtual_queues() && !switch.has_only_cells();
+    if may_keep_paths && !switch.has_like_queues() && survey.backlogged.contains(&true) {
+        let survey = watch(switch, &demands, pilot);
+        // How fast they grow is not measured, so it is taken to be slowly.
+        let has_growth = survey.backlogged.contains(&true);
+        let excess = if has_growth { 0.0 } else { f64::INFINITY };
+        return Found { survey, excess };
     }
     let mut slots = 0.0;
     let mut excess = f64::INFINITY;
@@ -130,9 +118,10 @@ fn without_limit(switch: &Switch, mut pilot: Pilot) -> Found {
             has_released = true;
             continue;
         }
-        // A queue that gets a packet in every slot can never catch up on one that it loses.
+        // A queue that gets a cell for every matching can never catch up on one that it loses.
         let is_clear = margins.iter().all(|margin| {
-            margin.rate < -SIGNIFICANT * margin.error || demands[margin.queue].rate >= 1.0
+            margin.rate < -SIGNIFICANT * margin.error
+                || demands[margin.queue].rate >= switch.fabric.speedup.get()
         });
         if is_clear || measured_slots < slots {
             survey.is_close = !is_clear;
@@ -173,15 +162,9 @@ fn release_stable(survey: &mut Survey, margins: &[Margin], demands: &[Demand]) -
 
 /// A scheduler may match worse with fewer requests, so some released queues may grow after all.
 fn backlog_growing(switch: &Switch, survey: &mut Survey, demands: &[Demand], pilot: &mut Pilot) {
-    let (replications, slots) = pilot.observe(switch, survey, 2.0 * survey.memory);
+    let (left, slots) = pilot.packets_left(switch, survey, 2.0 * survey.memory);
     for (queue, demand) in demands.iter().enumerate() {
-        let left = replications
-            .iter()
-            .map(|seen| seen.left[queue] as f64)
-            .sum::<f64>()
-            / LANES as f64;
         // The warm-up is twice as long as the measured slots.
-        let deviation = (3.0 * demand.variance * slots).sqrt();
-        survey.backlogged[queue] |= left > MOST_LEFT + MOST_LEFT_DEVIATIONS * deviation;
+        survey.backlogged[queue] |= demand.has_grown(left[queue], 3.0 * slots);
     }
 }

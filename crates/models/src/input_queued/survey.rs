@@ -10,6 +10,8 @@ const LEAST_MEMORY: f64 = 4.0;
 pub struct Survey {
     /// For each queue, whether it has no steady state.
     pub backlogged: Vec<bool>,
+    /// The same for each output, or for all if they are alike. Empty without a speed-up.
+    pub overloaded_outputs: Vec<bool>,
     /// The relaxation time of the slowest other queue.
     pub memory: f64,
     /// Whether some queue counts as backlogged because it is too near its limit to tell.
@@ -19,8 +21,14 @@ pub struct Survey {
 impl Survey {
     /// No queue is backlogged, and none is slow.
     pub fn of_idle(switch: &Switch) -> Self {
+        let outputs = if switch.has_speedup() {
+            switch.traffic.distinct_outputs().len()
+        } else {
+            0
+        };
         Self {
             backlogged: vec![false; switch.fabric.inputs * switch.fabric.queues_at_input()],
+            overloaded_outputs: vec![false; outputs],
             memory: switch.traffic.memory() + LEAST_MEMORY,
             is_close: false,
         }

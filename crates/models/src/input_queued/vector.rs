@@ -1,4 +1,5 @@
-//! FIFO queues with random arbitration under Bernoulli traffic, sixteen replications at a time.
+//! FIFO queues with random arbitration and no speed-up under Bernoulli traffic of cells, sixteen
+//! replications at a time.
 //!
 //! Only queue lengths are kept. A packet draws its output when it reaches the head of the line, and
 //! mean times follow from the lengths by Little's law. Each head draws a ticket, and the highest
@@ -34,6 +35,8 @@ impl VectorPath {
             .map_or(MOST_LENGTH, |buffer| buffer + 1);
         let fits = !switch.has_virtual_queues()
             && switch.fabric.scheduler == Scheduler::Pim
+            && !switch.has_speedup()
+            && switch.has_only_cells()
             && room <= MOST_LENGTH;
         Some(Self {
             traffic: LaneTraffic::new(&switch.traffic).filter(|_| fits)?,
@@ -138,6 +141,8 @@ impl State<'_> {
             seen.busy_slots += count(BUSY);
             seen.offered += count(OFFERED);
             seen.lost += count(LOST);
+            seen.crossed += count(SENT);
+            seen.delivered += count(SENT);
             seen.wait_sum += count(HELD) - count(BUSY);
             seen.sojourns.sum += count(HELD);
             seen.sojourns.count += count(SENT);

@@ -34,6 +34,9 @@ pub trait Recorder {
     /// A packet's departure is settled. It may lie ahead.
     fn sent(&mut self, departure: &Departure);
 
+    /// One cell of a packet has gone through a crossbar.
+    fn crossed(&mut self, _packet: &Packet) {}
+
     /// The packets at each port, once in each slot, from a node that works in slots.
     fn queue_lengths(&mut self, _lengths: &[u32]) {}
 

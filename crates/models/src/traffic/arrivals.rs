@@ -48,18 +48,20 @@ impl Arrivals {
         }
     }
 
-    /// The same kind of source of cells at another `load`, of at most 1, for the search for a
+    /// The same kind of slotted source at another `load`, of at most 1, for the search for a
     /// crossbar's saturation load. `None` if its load cannot be set.
-    pub(crate) fn with_load(&self, load: f64) -> Option<Self> {
+    pub(crate) fn with_load(&self, load: f64, mean_length: f64) -> Option<Self> {
+        let rate = load.min(1.0) / mean_length;
         match self {
             Self::Bernoulli(_) | Self::Saturated(_) => {
-                Some(Self::Bernoulli(Bernoulli(Probability::clamped(load))))
+                Some(Self::Bernoulli(Bernoulli(Probability::clamped(rate))))
             }
-            Self::OnOff(bursts) if load > 0.0 => bursts.with_load(load).ok().map(Self::OnOff),
-            Self::OnOff(_) | Self::Poisson(_) => Rate::new(load.min(1.0))
-                .ok()
-                .map(Poisson)
-                .map(Self::Poisson),
+            Self::OnOff(bursts) if load > 0.0 => {
+                bursts.with_load(load, mean_length).ok().map(Self::OnOff)
+            }
+            Self::OnOff(_) | Self::Poisson(_) => {
+                Rate::new(rate).ok().map(Poisson).map(Self::Poisson)
+            }
             Self::Renewal(_) => None,
         }
     }

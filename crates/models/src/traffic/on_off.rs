@@ -41,13 +41,13 @@ impl OnOff {
         })
     }
 
-    /// The same bursts of cells at another `load`, or at the highest that their pauses allow.
-    pub(super) fn with_load(&self, load: f64) -> Result<Self, InvalidParameter> {
-        let most = 1.0 / (1.0 + self.burst_ends.get());
+    /// The same slotted bursts at another `load`, or at the highest that their pauses allow.
+    pub(super) fn with_load(&self, load: f64, mean_length: f64) -> Result<Self, InvalidParameter> {
+        let most = 1.0 / (1.0 + self.burst_ends.get() / mean_length);
         Self::new(
             Probability::clamped(load.min(most)),
             1.0 / self.burst_ends.get(),
-            1.0,
+            mean_length,
             Clock::Slots,
         )
     }

@@ -63,8 +63,14 @@ impl Matcher {
         self.ports.requests.remove(output, input);
     }
 
-    /// Fills `matches` with the input and output of each packet that crosses in this slot.
-    pub fn schedule(&mut self, stream: &mut Stream, matches: &mut Vec<(usize, usize)>) {
+    /// Fills `matches` with the input and output of each packet that starts to cross. The `taken`
+    /// inputs and outputs have no part in it.
+    pub fn schedule(
+        &mut self,
+        taken: impl ExactSizeIterator<Item = (usize, usize)>,
+        stream: &mut Stream,
+        matches: &mut Vec<(usize, usize)>,
+    ) {
         let Ports {
             requests,
             grants,
@@ -75,10 +81,15 @@ impl Matcher {
         matches.clear();
         scratch.clear(0);
         is_output_matched.fill(false);
+        let are_all_free = taken.len() == 0;
+        for (input, output) in taken {
+            scratch.insert(0, input);
+            is_output_matched[output] = true;
+        }
         for iteration in 0..self.iterations {
             for output in (0..is_output_matched.len()).filter(|&output| !is_output_matched[output])
             {
-                let inputs = if iteration == 0 {
+                let inputs = if iteration == 0 && are_all_free {
                     requests.row(output)
                 } else {
                     scratch.without_first_row(requests.row(output))
@@ -128,7 +139,7 @@ mod tests {
             .for_each(|&(input, output)| matcher.request(input, output));
         let slot = |_| {
             let mut matches = Vec::new();
-            matcher.schedule(&mut stream, &mut matches);
+            matcher.schedule(std::iter::empty(), &mut stream, &mut matches);
             matches.sort_unstable();
             matches
         };
