@@ -26,24 +26,27 @@ impl Metric {
             Self::Throughput => metric(
                 "Throughput",
                 per_slot,
-                "Packets that an input sends in a slot.",
+                "The packets of an input that leave the switch in a slot; with packets of several \
+                 cells, the cells.",
             )
             .usual(),
             Self::ServiceRate => metric(
                 "Service rate",
                 per_slot,
-                "Packets that an input sends in a slot in which it has one.",
+                "The packets that cross from an input in a slot in which it has one; with packets \
+                 of several cells, the cells.",
             ),
             Self::MeanWait => metric(
                 "Mean wait",
                 Unit::Time,
-                "The mean time until a packet reaches the head of its queue.",
+                "The mean time until a packet reaches the head of its queue, plus its time in the \
+                 output's queue if there is a speed-up.",
             )
             .usual(),
             Self::MeanSojourn => metric(
                 "Mean sojourn",
                 Unit::Time,
-                "The mean time in the switch, the sending slot included.",
+                "The mean time in the switch, the sending slots included.",
             )
             .usual(),
             Self::SojournTail => metric("P(sojourn ≥ x)", Unit::Probability, "P(sojourn ≥ x).")

@@ -14,7 +14,7 @@ use spec::{Queues, Spec};
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{
     Claim, Curve, KeyError, Keys, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
-    Sampler, Skip, System,
+    Sampler, Skip, System, Unit,
 };
 use theory::{Regime, Theory};
 
@@ -59,6 +59,23 @@ impl InputQueued {
         }
     }
 
+    /// The distinct outputs whose queues have no steady state, by pilot runs if there were any.
+    fn overloaded_outputs(&self) -> Vec<usize> {
+        let Some(found) = self.simulation.overloaded_outputs() else {
+            return self.theory.seemingly_overloaded_outputs();
+        };
+        (0..found.len()).filter(|&output| found[output]).collect()
+    }
+
+    /// Whether the packets of a row meet a queue that has no steady state.
+    fn meets_overload(&self, port: Option<usize>) -> bool {
+        let outputs = self.overloaded_outputs();
+        self.theory.inputs(port).any(|input| {
+            let is_fed = |&output: &usize| self.theory.sends_to(input, output);
+            self.is_overloaded(input) || outputs.iter().any(is_fed)
+        })
+    }
+
     /// Theory's regime, unless the switch is so near its limit that it is simulated as saturated.
     fn known_regime(&self) -> Option<Regime> {
         if self.is_in_doubt() {
@@ -72,6 +89,10 @@ impl InputQueued {
     /// which is wrong about it disagrees. Elsewhere the simulation is held to its own word.
     fn regime(&self, port: Option<usize>) -> Option<Regime> {
         self.known_regime().or_else(|| {
+            // Theory's guess knows too little of speed-ups and lengths to claim anything by it.
+            if self.simulation.is_close().is_none() && !self.spec.is_plain() {
+                return None;
+            }
             if !self
                 .theory
                 .inputs(port)
@@ -100,6 +121,16 @@ impl InputQueued {
             Some("a queue with a finite buffer never saturates; remove `buffer`")
         } else if has_fixed_load {
             Some("it needs traffic whose load can be raised: bernoulli, poisson or on-off")
+        } else if self.spec.has_speedup() {
+            Some(
+                "with a speed-up an output may saturate before any input; sweep the load, and see \
+                 where a point is unstable",
+            )
+        } else if self.spec.queues == Queues::Voq && !self.spec.has_only_cells() {
+            Some(
+                "with virtual output queues it needs packets of one cell; otherwise sweep the \
+                 load, and see where a point is unstable",
+            )
         } else if self.spec.queues == Queues::Voq && !self.theory.is_uniform() {
             Some(
                 "with virtual output queues it needs uniform traffic; otherwise sweep the load, \
@@ -134,18 +165,13 @@ impl System for InputQueued {
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
         self.theory
-            .claims(Reference::named(name), curve.into(), &|| {
-                self.regime(curve.port)
+            .claims(Reference::named(name), curve.into(), &|port| {
+                self.regime(port)
             })
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {
-        let is_overloaded = || {
-            self.theory
-                .inputs(quantity.port)
-                .any(|input| self.is_overloaded(input))
-        };
-        if Metric::named(quantity.metric).is_time() && is_overloaded() {
+        if Metric::named(quantity.metric).is_time() && self.meets_overload(quantity.port) {
             return Outlook::NoSteadyState;
         }
         self.theory.outlook_if_stable(quantity.into())
@@ -154,11 +180,22 @@ impl System for InputQueued {
     fn overload(&self) -> Option<String> {
         let inputs = self.theory.inputs(None);
         let overloaded: Vec<usize> = inputs.filter(|&input| self.is_overloaded(input)).collect();
-        let which = if self.theory.has_like_inputs {
-            "each input".into()
-        } else {
-            name_ports("input", &overloaded)
-        };
+        let outputs = self.overloaded_outputs();
+        let mut places = Vec::new();
+        if !overloaded.is_empty() {
+            places.push(if self.theory.has_like_inputs {
+                "each input".into()
+            } else {
+                name_ports("input", &overloaded)
+            });
+        }
+        if !outputs.is_empty() {
+            places.push(if self.spec.traffic.is_uniform() {
+                "each output".into()
+            } else {
+                name_ports("output", &outputs)
+            });
+        }
         let cause = match self.simulation.is_close() {
             Some(true) => {
                 "packets arrive as fast as they can leave, or too nearly so to tell with this \
@@ -167,7 +204,8 @@ impl System for InputQueued {
             Some(false) => "packets arrive at least as fast as they can leave",
             None => "by theory, packets arrive at least as fast as they can leave",
         };
-        (!overloaded.is_empty()).then(|| format!("no steady state at {which}: {cause}"))
+        let which = places.join(" and at ");
+        (!places.is_empty()).then(|| format!("no steady state at {which}: {cause}"))
     }
 
     fn is_vacant(&self, curve: &Curve) -> bool {
@@ -208,7 +246,10 @@ impl System for InputQueued {
 
     fn grid(&self, metric: &str) -> Vec<f64> {
         match Metric::named(metric) {
-            Metric::SojournTail => (2..=6).map(f64::from).collect(),
+            Metric::SojournTail => {
+                let step = self.theory.mean_length().round();
+                (2..=6).map(|packets| f64::from(packets) * step).collect()
+            }
             Metric::SojournQuantile => QUANTILE_GRID.to_vec(),
             Metric::FluidLevel => grid_to(1.0),
             Metric::Throughput
@@ -226,6 +267,11 @@ impl System for InputQueued {
 
     fn time_unit(&self) -> &'static str {
         self.spec.traffic.timing.unit()
+    }
+
+    fn other_unit(&self, metric: &str) -> Option<Unit> {
+        let is_rate = [Metric::Throughput, Metric::ServiceRate].contains(&Metric::named(metric));
+        (is_rate && !self.spec.has_only_cells()).then_some(Unit::Named("cells a slot"))
     }
 
     fn fault(&self) -> Option<String> {

@@ -40,7 +40,8 @@ impl Reference {
             Self::Exact => reference(
                 &[],
                 "The throughput of a stable input, the saturated chain, inputs that meet no \
-                 others, a single output, and PIM and iSLIP in saturation.",
+                 others, a single output, PIM and iSLIP in saturation, long packets at an input \
+                 on its own, and a speed-up that makes the switch output-queued.",
             ),
             Self::Fluid => reference(
                 OF_FLUID,

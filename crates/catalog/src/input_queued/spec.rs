@@ -3,18 +3,20 @@
 use strum::{VariantArray, VariantNames};
 use switchlab_analytic::input_queued::Fluid;
 use switchlab_scenario::declared::{Checked, Count, Declared, NON_NEGATIVE, Word};
-use switchlab_scenario::model::{Key, KeyError, Keys};
+use switchlab_scenario::model::{Key, KeyError, Keys, Shape};
 
 use super::crossbar::crossbar;
 use crate::limits::MOST_BUFFER;
 use crate::traffic::keys::{self as traffic, Reader};
-use crate::traffic::spec::Traffic;
+use crate::traffic::spec::{Input, Traffic};
 use crate::traffic::theory::{Shares, packet_rate};
 use crate::traffic::timing::Timing;
 
 const MOST_PORTS: u32 = 4096;
 /// There is a queue for each pair of ports.
 const MOST_PORTS_WITH_VIRTUAL_QUEUES: u32 = 512;
+/// With this many matchings, a cell from every input can cross to one output in a slot.
+const MOST_SPEEDUP: f64 = MOST_PORTS as f64;
 
 const PORTS: Declared<Count> = Declared::new(
     "model.ports",
@@ -34,8 +36,8 @@ const OUTPUTS: Declared<Count> = Declared::new(
 const BUFFER: Declared<Count> = Declared::new(
     "model.buffer",
     Count(0, MOST_BUFFER),
-    "The packets that may wait at an input, beside one at the head of the line. No limit if left \
-     out.",
+    "The packets that may wait at an input, beside one at the head of the line, whatever their \
+     lengths. No limit if left out.",
 );
 const QUEUES: Declared<Word<Queues>> = Declared::new(
     "model.queues",
@@ -52,7 +54,24 @@ const SCHEDULER: Declared<Word<Scheduler>> = Declared::new(
 const ITERATIONS: Declared<Count> = Declared::new(
     "model.iterations",
     Count(1, MOST_PORTS),
-    "For pim and islip: rounds of request, grant and accept in a slot.",
+    "For pim and islip: rounds of request, grant and accept in a matching.",
+)
+.or("1");
+const SPEEDUP: Declared<Checked<f64>> = Declared::new(
+    "model.speedup",
+    Checked(Shape::Number, |field| {
+        field.number_that(&format!("a number from 1 to {MOST_SPEEDUP}"), |speedup| {
+            (1.0..=MOST_SPEEDUP).contains(&speedup)
+        })
+    }),
+    "The matchings in a slot; a fraction is spread evenly over the slots. Cells then queue at the \
+     outputs, without limit, and each output sends one a slot.",
+)
+.or("1");
+const PACKET_LENGTH: Declared<Shape> = Declared::new(
+    "traffic.packet_length",
+    Shape::PerInput(&Shape::Distribution),
+    "The cells of a packet. It holds its input and its output until the last has crossed.",
 )
 .or("1");
 const SATURATION_SHARE: Declared<Checked<f64>> = Declared::new(
@@ -75,9 +94,14 @@ pub(super) fn keys() -> Vec<Key> {
         QUEUES.key(),
         SCHEDULER.key(),
         ITERATIONS.key(),
+        SPEEDUP.key(),
     ];
-    let of_load = vec![SATURATION_SHARE.key(), SATURATION_INPUT.key()];
-    [own, traffic::of_cells(), of_load].concat()
+    let of_traffic = vec![
+        PACKET_LENGTH.key(),
+        SATURATION_SHARE.key(),
+        SATURATION_INPUT.key(),
+    ];
+    [own, traffic::of_cells(), of_traffic].concat()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
@@ -104,6 +128,7 @@ pub(super) struct Spec {
     pub queues: Queues,
     pub scheduler: Scheduler,
     pub iterations: u32,
+    pub speedup: f64,
     pub traffic: Traffic,
     /// The load before each input's was capped at 1, if the scenario gives it that way.
     pub total_load: Option<f64>,
@@ -120,25 +145,58 @@ impl Spec {
             Scheduler::Random | Scheduler::RoundRobin => 1,
             Scheduler::Pim | Scheduler::Islip => ITERATIONS.read(keys)?,
         };
-        let mut reader = Reader::new(keys, inputs, outputs, Timing::Cells);
+        let mut reader = Reader::new(keys, inputs, outputs, Timing::CellsByDefault);
         reader.total_load = load_near_saturation(keys, inputs, outputs)?;
         let traffic = reader.read()?;
         let buffer = BUFFER.optional(keys)?;
         let shares = match reader.total_load {
             Some(_) => traffic::shares(keys, inputs)?,
-            None => shares_of_rates(&traffic, inputs),
+            None => shares_of_loads(&traffic, inputs),
         };
-        Ok(Self {
+        let spec = Self {
             inputs,
             outputs,
             buffer,
             queues,
             scheduler,
             iterations,
+            speedup: SPEEDUP.optional(keys)?.unwrap_or(1.0),
             traffic,
             total_load: reader.total_load,
             shares,
-        })
+        };
+        if !spec.has_speedup() {
+            keys.mark_neutral(SPEEDUP.name);
+        }
+        if spec.has_only_cells() {
+            keys.mark_neutral(PACKET_LENGTH.name);
+        }
+        if SATURATION_SHARE.is_given(keys) && !spec.is_plain() {
+            return Err(SATURATION_SHARE
+                .field(keys)?
+                .error("cannot be used here: Algorithm 4.1 is for single cells and no speed-up")
+                .help("give `total_load`"));
+        }
+        Ok(spec)
+    }
+
+    pub fn has_speedup(&self) -> bool {
+        self.speedup > 1.0
+    }
+
+    /// Whether every packet is one cell.
+    pub fn has_only_cells(&self) -> bool {
+        let is_cell = |input: &Input| input.length.as_constant() == Some(1.0);
+        self.traffic.inputs().iter().all(is_cell)
+            && self
+                .traffic
+                .trace()
+                .is_none_or(|file| file.mean_length() == 1.0)
+    }
+
+    /// Whether a slot has one matching, and a packet one cell.
+    pub fn is_plain(&self) -> bool {
+        !self.has_speedup() && self.has_only_cells()
     }
 }
 
@@ -155,12 +213,13 @@ fn read_ports(keys: &Keys, queues: Queues) -> Result<(usize, usize), KeyError> {
     }
 }
 
-/// Equal shares if no input has a rate.
-fn shares_of_rates(traffic: &Traffic, inputs: usize) -> Vec<f64> {
-    let rates = || traffic.inputs().iter().map(packet_rate);
-    let total: f64 = rates().sum();
+/// Equal shares if no input has a load.
+fn shares_of_loads(traffic: &Traffic, inputs: usize) -> Vec<f64> {
+    let load = |input: &Input| packet_rate(input) * input.length.mean();
+    let loads = || traffic.inputs().iter().map(load);
+    let total: f64 = loads().sum();
     if total > 0.0 {
-        rates().map(|rate| rate / total).collect()
+        loads().map(|load| load / total).collect()
     } else {
         vec![1.0 / inputs as f64; inputs]
     }

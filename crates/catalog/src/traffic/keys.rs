@@ -166,7 +166,10 @@ impl<'a> Reader<'a> {
     }
 
     fn lengths(&self) -> Result<Vec<DistributionSpec>, KeyError> {
-        if self.timing == Timing::Cells {
+        // A default that is read would change the random streams.
+        let is_left_out =
+            self.timing == Timing::CellsByDefault && !PACKET_LENGTH.is_given(self.keys);
+        if self.timing == Timing::Cells || is_left_out {
             return Ok(vec![LawSpec::Constant(1.0).into(); self.inputs]);
         }
         PACKET_LENGTH

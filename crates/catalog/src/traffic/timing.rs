@@ -41,6 +41,8 @@ pub(crate) struct Framing {
 pub(crate) enum Timing {
     /// Slots, and every packet fills one.
     Cells,
+    /// Slots, and a packet fills one unless it is given a length.
+    CellsByDefault,
     Slots,
     Continuous,
     Line(Line),
@@ -92,7 +94,7 @@ impl Line {
 impl Timing {
     pub fn is_slotted(self) -> bool {
         match self {
-            Self::Cells | Self::Slots => true,
+            Self::Cells | Self::CellsByDefault | Self::Slots => true,
             Self::Continuous | Self::Line(_) => false,
         }
     }
@@ -107,7 +109,7 @@ impl Timing {
 
     pub fn unit(self) -> &'static str {
         match self {
-            Self::Cells | Self::Slots => "slots",
+            Self::Cells | Self::CellsByDefault | Self::Slots => "slots",
             Self::Continuous => "time units",
             Self::Line(line) => line.unit,
         }
@@ -123,7 +125,9 @@ impl Timing {
             )
             .map(|time| tidy(time * line.per_second)),
             Self::Continuous => plain(field)?.non_negative(),
-            Self::Cells | Self::Slots => Ok(plain(field)?.count(0..=MOST_SLOTS)? as f64),
+            Self::Cells | Self::CellsByDefault | Self::Slots => {
+                Ok(plain(field)?.count(0..=MOST_SLOTS)? as f64)
+            }
         }
     }
 
@@ -136,7 +140,9 @@ impl Timing {
                 "a rate with its unit, such as \"1000 /s\"",
             )
             .map(|rate| rate / line.per_second),
-            Self::Cells | Self::Slots | Self::Continuous => plain(field)?.non_negative(),
+            Self::Cells | Self::CellsByDefault | Self::Slots | Self::Continuous => {
+                plain(field)?.non_negative()
+            }
         }
     }
 

@@ -8,63 +8,134 @@ use super::switch::{ROUNDING, Regime, Theory};
 use crate::curve::Curve;
 use crate::input_queued::metrics::Metric;
 use crate::input_queued::spec::Queues;
+use crate::notes::no_solver;
 
 impl Theory {
     /// No value where the switch is simply not one of the exact cases.
     pub(super) fn exact(
         &self,
         curve: Curve<Metric>,
-        regime: &dyn Fn() -> Option<Regime>,
+        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
     ) -> Result<Vec<f64>, Skip> {
         if self.spec.traffic.trace().is_some() {
             return Err(Skip::because("a trace has no theory"));
         }
-        let rates: Vec<f64> = (0..self.spec.inputs)
-            .map(|input| self.traffic.rate(input))
-            .collect();
-        let offered = || vec![self.pooled(curve, &rates, &rates)];
         let is_unhindered = self.inputs(curve.port).all(|input| self.unhindered[input]);
-        let has_packets = self.inputs(curve.port).any(|input| rates[input] > 0.0);
-        let takes_one_slot = is_unhindered && has_packets;
         let is_unlimited = self.spec.buffer.is_none();
-        Ok(match curve.metric {
-            Metric::SaturationLoad => self.exact_saturation_load(curve)?.into_iter().collect(),
-            Metric::LossProbability if is_unhindered || is_unlimited => vec![0.0],
-            Metric::MeanWait if is_unhindered => vec![0.0],
-            Metric::Throughput if is_unhindered => offered(),
-            Metric::SojournTail if takes_one_slot => {
-                curve.xs.iter().map(|&x| f64::from(x <= 1.0)).collect()
+        let value = match curve.metric {
+            Metric::SaturationLoad => self.exact_saturation_load(curve)?,
+            Metric::LossProbability => self.never_loses(curve.port).then_some(0.0),
+            Metric::FluidLevel => None,
+            Metric::Throughput if is_unhindered => {
+                Some(self.pooled(curve, &self.loads, &self.loads))
             }
-            Metric::ServiceRate | Metric::MeanSojourn | Metric::SojournQuantile
-                if takes_one_slot =>
+            Metric::Throughput if self.is_output_queued() => {
+                Some(self.delivered(curve, &self.loads))
+            }
+            Metric::Throughput if is_unlimited => self.exact_throughput(curve, regime)?,
+            Metric::ServiceRate if is_unhindered => self.service_rate_if_never_blocked(curve),
+            Metric::ServiceRate
+                if is_unlimited && regime(curve.port) == Some(Regime::Overloaded) =>
             {
-                vec![1.0; curve.xs.len()]
+                Some(self.pooled(curve, self.saturated()?, self.saturated()?))
             }
-            Metric::Throughput | Metric::ServiceRate if is_unlimited => match regime() {
-                // A stable queue sends all that it gets.
-                Some(Regime::Stable) if curve.metric == Metric::Throughput => offered(),
-                Some(Regime::Overloaded) => {
-                    vec![self.pooled(curve, self.saturated()?, self.saturated()?)]
+            Metric::MeanWait if is_unhindered => Some(0.0),
+            Metric::MeanSojourn | Metric::SojournTail | Metric::SojournQuantile
+                if is_unhindered =>
+            {
+                return Ok(self.sojourn_without_waiting(curve));
+            }
+            Metric::MeanWait | Metric::MeanSojourn if !self.spec.is_plain() => {
+                match self.time_in_single_queue(curve) {
+                    None if curve.port.is_none() => {
+                        return Err(no_solver(
+                            "this mean with this speed-up, length and traffic",
+                        ));
+                    }
+                    time => time,
                 }
-                Some(Regime::Stable) | None => Vec::new(),
-            },
+            }
+            Metric::SojournTail | Metric::SojournQuantile
+                if !self.spec.is_plain() && curve.port.is_none() =>
+            {
+                return self.sojourns_at_outputs(curve);
+            }
             Metric::MeanSojourn
                 if is_unlimited && curve.port.is_none() && self.has_one_output() =>
             {
-                vec![sojourn_at_one_output(&rates)?]
+                Some(sojourn_at_one_output(&self.loads)?)
             }
             Metric::Throughput
             | Metric::ServiceRate
             | Metric::MeanWait
             | Metric::MeanSojourn
             | Metric::SojournTail
-            | Metric::SojournQuantile
-            | Metric::LossProbability
-            | Metric::FluidLevel => Vec::new(),
+            | Metric::SojournQuantile => None,
+        };
+        Ok(value.into_iter().collect())
+    }
+
+    fn exact_throughput(
+        &self,
+        curve: Curve<Metric>,
+        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
+    ) -> Result<Option<f64>, Skip> {
+        // An input's share of an overloaded output depends on what all the others send to it.
+        let shares_full_output = |input: usize| {
+            let mut outputs = self.outputs_of(input);
+            outputs.any(|(output, _)| self.output_loads()[output] > 1.0 + ROUNDING)
+        };
+        let depends_on_all =
+            self.spec.has_speedup() && self.inputs(curve.port).any(shares_full_output);
+        Ok(match regime(curve.port.filter(|_| !depends_on_all)) {
+            // A stable queue sends all that it gets.
+            Some(Regime::Stable) => Some(self.delivered(curve, &self.loads)),
+            Some(Regime::Overloaded) => Some(self.delivered(curve, self.saturated()?)),
+            None => None,
         })
     }
 
-    fn has_one_output(&self) -> bool {
+    /// The throughput when cells cross from the inputs at these `rates`. An output that gets more
+    /// than one a slot sends the same share of each input's.
+    fn delivered(&self, curve: Curve<Metric>, rates: &[f64]) -> f64 {
+        if !self.spec.has_speedup() {
+            return self.pooled(curve, rates, rates);
+        }
+        let inflows = self.inflows(rates);
+        let of_input = |input: usize| {
+            let outputs = self.outputs_of(input);
+            let shares = outputs.map(|(output, share)| share / inflows[output].max(1.0));
+            rates[input] * shares.sum::<f64>()
+        };
+        let inputs = self.inputs(curve.port);
+        inputs.clone().map(of_input).sum::<f64>() / inputs.len() as f64
+    }
+
+    /// One cell crosses in each busy slot, unless a speed-up takes several of a packet.
+    fn service_rate_if_never_blocked(&self, curve: Curve<Metric>) -> Option<f64> {
+        let has_packets = self.senders_behind(curve).next().is_some();
+        let is_one_at_a_time = !self.spec.has_speedup() || self.spec.has_only_cells();
+        (has_packets && is_one_at_a_time).then_some(1.0)
+    }
+
+    /// The sojourn is the length. Its tail and quantiles are given where all have the same.
+    fn sojourn_without_waiting(&self, curve: Curve<Metric>) -> Vec<f64> {
+        let senders = || self.senders_behind(curve);
+        let has_packets = senders().next().is_some();
+        let is_tail = curve.metric == Metric::SojournTail;
+        match self.common_length(senders()) {
+            Some(length) if is_tail => curve.xs.iter().map(|&x| f64::from(x <= length)).collect(),
+            Some(length) => vec![length; curve.xs.len()],
+            None if has_packets && curve.metric == Metric::MeanSojourn => {
+                let cells: f64 = senders().map(|input| self.loads[input]).sum();
+                let packets: f64 = senders().map(|input| self.traffic.rate(input)).sum();
+                vec![cells / packets]
+            }
+            None => Vec::new(),
+        }
+    }
+
+    pub(super) fn has_one_output(&self) -> bool {
         let used = (0..self.spec.outputs).filter(|&output| self.traffic.reaches(output, None));
         self.has_independent_slots() && used.take(2).count() == 1
     }
@@ -76,7 +147,7 @@ impl Theory {
             return Ok(Some(1.0));
         }
         if self.spec.shares.contains(&0.0)
-            || !(self.is_the_papers() || self.spec.queues == Queues::Voq)
+            || !(self.follows_saturated_chain() || self.spec.queues == Queues::Voq)
         {
             return Ok(None);
         }

@@ -3,6 +3,9 @@
 mod exact;
 mod fluid;
 mod large_n;
+mod ports;
+mod single_queues;
+mod sojourn_tail;
 mod switch;
 
 pub(super) use switch::{Regime, Theory};
@@ -13,13 +16,16 @@ use super::metrics::Metric;
 use super::references::Reference;
 use crate::curve::Curve;
 
+const ONLY_PLAIN: &str = "it is for packets of one cell and no speed-up";
+
 impl Theory {
-    /// `regime` says which of two exact throughputs is claimed, and has no say in their values.
+    /// `regime` gives that of a port, or of all. It says which of two exact throughputs is claimed,
+    /// and has no say in their values.
     pub fn claims(
         &self,
         reference: Reference,
         curve: Curve<Metric>,
-        regime: &dyn Fn() -> Option<Regime>,
+        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
     ) -> Result<Vec<Claim>, Skip> {
         match reference {
             Reference::Exact => Ok(self
@@ -35,6 +41,12 @@ impl Theory {
                 Ok(large_n::claim(curve.metric, self.spec.inputs, load)?
                     .into_iter()
                     .collect())
+            }
+            Reference::Fluid | Reference::GeoGeo1 if self.has_the_papers_queues() => {
+                Err(Skip::because(ONLY_PLAIN))
+            }
+            Reference::LargeN if self.has_the_papers_queues() && self.is_square_and_uniform() => {
+                Err(Skip::because(ONLY_PLAIN))
             }
             Reference::Fluid | Reference::GeoGeo1 | Reference::LargeN => Ok(Vec::new()),
         }

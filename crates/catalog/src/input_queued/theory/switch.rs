@@ -13,7 +13,7 @@ use crate::input_queued::crossbar::crossbar;
 use crate::input_queued::metrics::Metric;
 use crate::input_queued::spec::{Queues, Scheduler, Spec};
 use crate::notes::no_solver;
-use crate::traffic::spec::Source;
+use crate::traffic::spec::{Input, Source};
 use crate::traffic::theory::{Offered, Spacing};
 
 /// A load this close to a limit is at it.
@@ -27,13 +27,23 @@ pub(in crate::input_queued) struct Theory {
     pub(super) traffic: Offered,
     /// Whether all inputs have the same source, share and routing, and the scheduler favours none.
     pub has_like_inputs: bool,
+    /// For each input, the cells that it is offered in a slot; 0 with a trace.
+    pub(super) loads: Vec<f64>,
+    /// For each input, whether no other sends to any of its outputs.
+    pub(super) alone: Vec<bool>,
     /// For each input, whether its packets can meet no others.
     pub(super) unhindered: Vec<bool>,
+    pub(super) output_loads: OnceLock<Vec<f64>>,
+    /// For each distinct output, the mean cells that it would carry over as an output queue.
+    pub(super) workloads: OnceLock<Vec<Option<f64>>>,
+    pub(super) is_output_queued: OnceLock<bool>,
+    pub(super) are_inputs_surely_stable: OnceLock<bool>,
+    regime: OnceLock<Option<Regime>>,
     fluid: OnceLock<Result<Fluid, Skip>>,
     saturated: OnceLock<Result<Vec<f64>, Skip>>,
 }
 
-/// The cases in which the throughput is known exactly.
+/// The cases in which it is known exactly how many cells cross. The outputs have no part in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::input_queued) enum Regime {
     /// The inputs in question have a steady state.
@@ -45,11 +55,24 @@ pub(in crate::input_queued) enum Regime {
 impl Theory {
     pub fn new(spec: &Spec) -> Self {
         let traffic = Offered::new(&spec.traffic);
+        let inputs = spec.traffic.inputs();
+        let load = |index: usize| {
+            let length = inputs.get(index).map_or(0.0, |input| input.length.mean());
+            traffic.rate(index) * length
+        };
+        let alone = lone_inputs(spec, &traffic);
         Self {
             has_like_inputs: has_like_inputs(spec, &traffic),
-            unhindered: unhindered_inputs(spec, &traffic),
+            loads: (0..spec.inputs).map(load).collect(),
+            unhindered: unhindered_inputs(spec, &traffic, &alone),
+            alone,
             spec: spec.clone(),
             traffic,
+            output_loads: OnceLock::new(),
+            workloads: OnceLock::new(),
+            is_output_queued: OnceLock::new(),
+            are_inputs_surely_stable: OnceLock::new(),
+            regime: OnceLock::new(),
             fluid: OnceLock::new(),
             saturated: OnceLock::new(),
         }
@@ -75,7 +98,16 @@ impl Theory {
         self.is_uniform() && self.spec.inputs == self.spec.outputs
     }
 
-    pub(super) fn has_independent_slots(&self) -> bool {
+    /// The mean cells of a packet.
+    pub fn mean_length(&self) -> f64 {
+        match self.spec.traffic.trace() {
+            Some(file) => file.mean_length(),
+            None => self.traffic.mean_length(),
+        }
+    }
+
+    /// Whether all sources are Bernoulli or saturated.
+    fn has_simple_sources(&self) -> bool {
         let inputs = self.spec.traffic.inputs();
         !inputs.is_empty()
             && inputs.iter().all(|input| match input.source {
@@ -84,20 +116,40 @@ impl Theory {
             })
     }
 
-    /// FIFO queues without limit and with random arbitration, under traffic of at most one cell in
-    /// each slot, independently.
-    pub(super) fn is_the_papers(&self) -> bool {
+    /// Whether each input gets at most one packet in a slot, independently.
+    pub(super) fn has_independent_slots(&self) -> bool {
+        let skips_slots = |input: &Input| {
+            input.source == Source::Saturated && input.length.as_constant() != Some(1.0)
+        };
+        self.has_simple_sources() && !self.spec.traffic.inputs().iter().any(skips_slots)
+    }
+
+    /// Whether the heads of backlogged queues follow the paper's chain, with a step for each
+    /// packet's time. That takes packets of one length. Each starts as another ends, so inputs that
+    /// meet fall into step, and then stay so.
+    pub(super) fn follows_saturated_chain(&self) -> bool {
+        self.has_the_papers_queues() && self.common_length(0..self.spec.inputs).is_some()
+    }
+
+    /// FIFO queues without limit and with random arbitration, whose sources are Bernoulli or
+    /// saturated.
+    pub(super) fn has_the_papers_queues(&self) -> bool {
         let spec = &self.spec;
-        self.has_independent_slots()
+        self.has_simple_sources()
             && spec.queues == Queues::Fifo
             && matches!(spec.scheduler, Scheduler::Random | Scheduler::Pim)
             && spec.buffer.is_none()
     }
 
+    /// Those, with single cells and no speed-up.
+    pub(super) fn is_the_papers(&self) -> bool {
+        self.has_the_papers_queues() && self.spec.is_plain()
+    }
+
     pub(super) fn total_load(&self) -> f64 {
         self.spec
             .total_load
-            .unwrap_or_else(|| self.traffic.total_rate())
+            .unwrap_or_else(|| self.loads.iter().sum())
     }
 
     pub(super) fn fluid(&self) -> Result<&Fluid, Skip> {
@@ -110,14 +162,18 @@ impl Theory {
         self.fluid.get_or_init(solve).as_ref().map_err(Skip::clone)
     }
 
-    /// The exact throughput of each input when all are backlogged.
+    /// The exact number of cells that cross from each input in a slot when all are backlogged.
     pub(super) fn saturated(&self) -> Result<&[f64], Skip> {
         self.saturated
-            .get_or_init(|| self.solve_saturated())
+            .get_or_init(|| {
+                let rates = self.solve_saturated()?.into_iter();
+                Ok(rates.map(|rate| rate * self.spec.speedup).collect())
+            })
             .as_deref()
             .map_err(Skip::clone)
     }
 
+    /// The same in a matching.
     fn solve_saturated(&self) -> Result<Vec<f64>, Skip> {
         let Spec {
             inputs,
@@ -125,7 +181,7 @@ impl Theory {
             iterations,
             ..
         } = self.spec;
-        if self.is_the_papers() {
+        if self.follows_saturated_chain() {
             return Ok(crossbar(self.traffic.shares(), inputs)?.saturated_throughputs()?);
         }
         let of_uniform_voq = match self.spec.scheduler {
@@ -135,23 +191,34 @@ impl Theory {
             Scheduler::Islip => (inputs == outputs).then_some(1.0),
             Scheduler::RoundRobin => None,
         };
+        // Longer packets end at different times, and the ports are then matched a few at a time.
+        let is_uniform_voq =
+            self.spec.queues == Queues::Voq && self.is_uniform() && self.spec.has_only_cells();
         match of_uniform_voq {
-            Some(throughput) if self.spec.queues == Queues::Voq && self.is_uniform() => {
-                Ok(vec![throughput; inputs])
-            }
+            Some(throughput) if is_uniform_voq => Ok(vec![throughput; inputs]),
             Some(_) | None => Err(no_solver("this switch in overload")),
         }
     }
 
-    /// The regime of the whole switch, where the saturated throughputs settle it: an input that
-    /// gets less than it could send beside backlogged others is stable.
+    /// The regime of the whole switch, where theory settles it.
     pub fn regime(&self) -> Option<Regime> {
-        if !self.has_independent_slots() || self.spec.buffer.is_some() {
+        *self.regime.get_or_init(|| {
+            let is_unlimited = self.spec.buffer.is_none();
+            if !self.spec.is_plain() && is_unlimited && self.are_inputs_surely_stable() {
+                return Some(Regime::Stable);
+            }
+            self.regime_by_saturation()
+        })
+    }
+
+    /// An input that gets less than it could send beside backlogged others is stable.
+    fn regime_by_saturation(&self) -> Option<Regime> {
+        if !self.has_simple_sources() || self.spec.buffer.is_some() {
             return None;
         }
         // The saturated throughput of uniform ports falls to its limit from above.
-        let is_under_limit = self.traffic.rate(0) < large_n_saturation_throughput();
-        if self.is_the_papers() && self.is_square_and_uniform() && is_under_limit {
+        let is_under_limit = self.loads[0] < self.spec.speedup * large_n_saturation_throughput();
+        if self.follows_saturated_chain() && self.is_square_and_uniform() && is_under_limit {
             return Some(Regime::Stable);
         }
         if !self.is_uniform() && self.spec.inputs.max(self.spec.outputs) > MOST_PORTS_OF_QUICK_CHAIN
@@ -159,13 +226,13 @@ impl Theory {
             return None;
         }
         let saturated = self.saturated().ok()?;
-        let is_overloaded =
-            |input: usize| self.traffic.rate(input) >= saturated[input] * (1.0 - ROUNDING);
+        let is_overloaded = |input: usize| self.loads[input] >= saturated[input] * (1.0 - ROUNDING);
         match (0..self.spec.inputs)
             .filter(|&input| is_overloaded(input))
             .count()
         {
-            0 => Some(Regime::Stable),
+            // Long packets fall out of step beside an input that empties, unlike the chain's.
+            0 => (self.spec.has_only_cells() || self.is_uniform()).then_some(Regime::Stable),
             overloaded => (overloaded == self.spec.inputs).then_some(Regime::Overloaded),
         }
     }
@@ -181,17 +248,20 @@ impl Theory {
         {
             return self.total_load() >= fluid.saturation_loads()[input] * (1.0 - ROUNDING);
         }
-        let rate = self.traffic.rate(input);
+        if !spec.is_plain() && self.are_inputs_surely_stable() {
+            return false;
+        }
+        let load = self.loads[input] / spec.speedup;
         let is_full = |output| {
             self.traffic.shares().of(input, output) > 0.0
-                && self.traffic.load_on(output) >= 1.0 - 1e-12
+                && self.output_loads()[output] / spec.speedup >= 1.0 - 1e-12
         };
         match self.saturated() {
-            Ok(throughputs) => rate >= throughputs[input],
-            Err(_) if self.is_the_papers() && self.is_square_and_uniform() => {
-                rate >= large_n_saturation_throughput()
+            Ok(throughputs) => self.loads[input] >= throughputs[input],
+            Err(_) if self.follows_saturated_chain() && self.is_square_and_uniform() => {
+                load >= large_n_saturation_throughput()
             }
-            Err(_) => rate >= 1.0 || (0..spec.traffic.distinct_outputs()).any(is_full),
+            Err(_) => load >= 1.0 || (0..spec.traffic.distinct_outputs()).any(is_full),
         }
     }
 
@@ -202,6 +272,12 @@ impl Theory {
             None => self.traffic.rate(input) > 0.0,
         };
         curve.metric != Metric::Throughput && !self.inputs(curve.port).any(has_packets)
+    }
+
+    pub(super) fn never_loses(&self, port: Option<usize>) -> bool {
+        self.spec.buffer.is_none()
+            || self.is_output_queued()
+            || self.inputs(port).all(|input| self.unhindered[input])
     }
 
     pub fn outlook_if_stable(
@@ -225,9 +301,15 @@ impl Theory {
                 return Outlook::NoSteadyState;
             }
             Metric::SaturationLoad => false,
-            Metric::LossProbability => self.spec.buffer.is_none() || is_unhindered,
-            Metric::MeanWait => self.spec.buffer == Some(0) || is_unhindered,
-            Metric::SojournTail if x > 1.0 => is_unhindered,
+            Metric::LossProbability => self.never_loses(port),
+            Metric::MeanWait => {
+                is_unhindered || (self.spec.buffer == Some(0) && !self.spec.has_speedup())
+            }
+            Metric::SojournTail if x > 1.0 => {
+                let is_too_short =
+                    |input| self.loads[input] == 0.0 || self.length(input).range().1 < x;
+                is_unhindered && self.inputs(port).all(is_too_short)
+            }
             Metric::Throughput
             | Metric::ServiceRate
             | Metric::MeanSojourn
@@ -286,20 +368,29 @@ fn has_like_inputs(spec: &Spec, traffic: &Offered) -> bool {
     is_fair && !inputs.is_empty() && (0..inputs.len()).all(is_like_first)
 }
 
-/// A packet can meet one from its own input in the same slot, or one from another at its output.
-fn unhindered_inputs(spec: &Spec, traffic: &Offered) -> Vec<bool> {
+fn lone_inputs(spec: &Spec, traffic: &Offered) -> Vec<bool> {
     let contended: Vec<usize> = (0..spec.traffic.distinct_outputs())
         .filter(|&output| traffic.flows(output).nth(1).is_some())
         .collect();
+    let is_alone = |input: usize| {
+        let mut outputs = contended.iter();
+        outputs.all(|&output| traffic.shares().of(input, output) == 0.0)
+    };
+    (0..spec.inputs).map(is_alone).collect()
+}
+
+/// A packet can meet one from its own input that is still being sent, or one from another at its
+/// output.
+fn unhindered_inputs(spec: &Spec, traffic: &Offered, alone: &[bool]) -> Vec<bool> {
     let is_unhindered = |index: usize| {
         let Some(input) = spec.traffic.inputs().get(index) else {
             return false;
         };
-        let has_own_outputs = contended
-            .iter()
-            .all(|&output| traffic.shares().of(index, output) == 0.0);
-        traffic.rate(index) == 0.0
-            || (has_own_outputs && Spacing::of(&input.source).is_one_a_slot())
+        let never_overlaps = match Spacing::of(&input.source) {
+            Spacing::AtLeast(gap) => gap >= input.length.range().1,
+            Spacing::BackToBack => true,
+        };
+        traffic.rate(index) == 0.0 || (alone[index] && never_overlaps)
     };
     (0..spec.inputs).map(is_unhindered).collect()
 }

@@ -48,6 +48,7 @@ pub(crate) fn read(
     };
     let lengths = match timing {
         Timing::Cells => LengthRule::Cells,
+        Timing::CellsByDefault => LengthRule::CellsByDefault,
         Timing::Slots => LengthRule::Slots,
         Timing::Continuous => LengthRule::Time,
         Timing::Line(line) => LengthRule::Bytes {
@@ -155,7 +156,7 @@ fn note_plain_units(keys: &Keys, file: &TraceFile, timing: Timing) {
     let is_real = |unit: &&String| units::seconds_in(unit).is_some() || units::is_size(unit);
     let named = [&file.headings.time_unit, &file.headings.length_unit];
     if let Some(unit) = named.into_iter().flatten().find(is_real) {
-        let mend = if timing == Timing::Cells {
+        let mend = if matches!(timing, Timing::Cells | Timing::CellsByDefault) {
             ""
         } else {
             "; `model.link_rate` gives real units"

@@ -228,7 +228,10 @@ impl Lines {
         }
         self.times = Some((first, time));
         let since_first = time.since(first, self.time_exponent);
-        let is_slotted = matches!(self.rules.lengths, LengthRule::Cells | LengthRule::Slots);
+        let is_slotted = matches!(
+            self.rules.lengths,
+            LengthRule::Cells | LengthRule::CellsByDefault | LengthRule::Slots
+        );
         if is_slotted && (!time.is_whole() || since_first > MOST_SLOTS) {
             return Err(format!(
                 "the time must be a whole number, at most 1e15 after the first, not {time}"
@@ -298,6 +301,7 @@ impl Lines {
         let has_lengths = self.columns.contains(&LENGTH);
         let length = match self.rules.lengths {
             LengthRule::Cells => whole(LENGTH, Some(1.0), 1.0, 1.0)?,
+            LengthRule::CellsByDefault => whole(LENGTH, Some(1.0), 1.0, 1e6)?,
             LengthRule::Slots | LengthRule::Time if !has_lengths => 1.0,
             LengthRule::Slots => whole(LENGTH, None, 1.0, 1e6)?,
             LengthRule::Time => real_length()?,

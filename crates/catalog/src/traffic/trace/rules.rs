@@ -14,6 +14,8 @@ pub(crate) struct TraceRules {
 pub(crate) enum LengthRule {
     /// Slotted time, and every length is 1.
     Cells,
+    /// Slotted time, and a length that is left out is 1.
+    CellsByDefault,
     /// Slotted time.
     Slots,
     Time,

@@ -1,11 +1,14 @@
 //! From the input-queued switch's values to its simulations.
 
+mod heavy_tails;
+
 use std::sync::{Arc, OnceLock};
 
+use heavy_tails::allowing_for_heavy_tails;
 use switchlab_models::TimesWanted;
 use switchlab_models::input_queued::{
-    Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Stage, Survey, Switch, stages,
-    survey,
+    Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Speedup, Stage, Survey, Switch,
+    stages, survey,
 };
 use switchlab_models::parts::schedulers::Scheduler;
 use switchlab_scenario::Named;
@@ -16,7 +19,7 @@ use switchlab_scenario::model::{
 use super::metrics::Metric;
 use super::spec::{self, Spec};
 use crate::recording::{cannot_simulate, has, times_wanted};
-use crate::traffic::simulation::{allowing_for_gaps, traffic};
+use crate::traffic::simulation::traffic;
 
 pub(super) struct Simulation {
     switch: Switch,
@@ -48,7 +51,7 @@ impl Simulation {
                 spec::Scheduler::Islip => Scheduler::Islip,
             },
             iterations: spec.iterations,
-            speedup: switchlab_models::input_queued::Speedup::NONE,
+            speedup: Speedup::new(spec.speedup).map_err(cannot_simulate)?,
             buffer: spec.buffer,
         };
         let traffic = traffic(&spec.traffic).map_err(cannot_simulate)?;
@@ -90,6 +93,11 @@ impl Simulation {
         Some(self.prepared.get()?.survey.backlogged[input * queues..][..queues].contains(&true))
     }
 
+    /// For each distinct output, whether its queue has no steady state; `None` without pilot runs.
+    pub fn overloaded_outputs(&self) -> Option<&[bool]> {
+        Some(&self.prepared.get()?.survey.overloaded_outputs)
+    }
+
     /// Whether some queue was too near its limit for them to tell.
     pub fn is_close(&self) -> Option<bool> {
         Some(self.prepared.get()?.survey.is_close)
@@ -128,7 +136,7 @@ impl Simulation {
         );
         let simulator = Simulator::new(self.switch.clone(), survey.clone(), sojourns, paths);
         let plain = Sampler::estimating(simulator, quantities, estimator).depending_on(survey);
-        samplers.push(allowing_for_gaps(plain, &self.switch.traffic));
+        samplers.push(allowing_for_heavy_tails(plain, &self.switch));
         samplers
     }
 
@@ -191,8 +199,8 @@ fn estimator(
     }: &Quantity,
 ) -> Option<Estimator<Observed>> {
     let read: fn(&Packets, f64) -> Ratio = match Metric::named(metric) {
-        Metric::Throughput => |seen, _| Ratio::new(seen.sojourns.count, seen.slots),
-        Metric::ServiceRate => |seen, _| Ratio::new(seen.sojourns.count, seen.busy_slots),
+        Metric::Throughput => |seen, _| Ratio::new(seen.delivered, seen.slots),
+        Metric::ServiceRate => |seen, _| Ratio::new(seen.crossed, seen.busy_slots),
         Metric::MeanWait => |seen, _| Ratio::new(seen.wait_sum, seen.sojourns.count),
         Metric::MeanSojourn => |seen, _| Ratio::new(seen.sojourns.sum, seen.sojourns.count),
         Metric::SojournTail => {
