@@ -15,11 +15,11 @@ pub(super) fn start<'a>(setup: &'a Setup, stream: &mut Stream) -> State<'a> {
     let traffic = &setup.switch.traffic;
     let sources = Sources::new(traffic, stream);
     let mut node = Crossbar::new(setup.switch.fabric);
-    node.keep_backlogged(
-        &setup.survey.backlogged,
-        Sources::new(traffic, stream),
-        stream,
-    );
+    let backlogged = &setup.survey.backlogged;
+    match setup.cap_of_growing_queues() {
+        Some(most) => node.cap(backlogged, most),
+        None => node.keep_backlogged(backlogged, Sources::new(traffic, stream), stream),
+    }
     if !traffic.has_end() {
         node.matchings.shift(stream);
     }

@@ -6,7 +6,7 @@
 //! wait at the outputs.
 //!
 //! A queue with no steady state is simulated as backlogged, which is its limit and takes no memory;
-//! a [`Survey`] finds those queues.
+//! a [`Survey`] finds those queues. A virtual output queue of long packets is capped instead.
 
 mod demand;
 mod general;

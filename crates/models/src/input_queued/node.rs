@@ -62,8 +62,29 @@ struct Queue {
     packets: VecDeque<Packet>,
     /// The first slot in which the head of the line was free for the packet that is now there.
     head_since: f64,
-    /// A backlogged queue ignores its arrivals, and always has one packet.
-    is_backlogged: bool,
+    supply: Supply,
+}
+
+/// Where the packets of a queue come from.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Supply {
+    #[default]
+    Arrivals,
+    /// It ignores its arrivals while it has this many packets.
+    ArrivalsUpTo(u32),
+    /// It ignores its arrivals, and always has one packet.
+    Backlog,
+}
+
+impl Queue {
+    #[inline]
+    fn takes_arrivals(&self) -> bool {
+        match self.supply {
+            Supply::Arrivals => true,
+            Supply::ArrivalsUpTo(most) => self.packets.len() < most as usize,
+            Supply::Backlog => false,
+        }
+    }
 }
 
 /// An input and an output that a packet holds. It stays at the head of its queue meanwhile.
@@ -139,8 +160,15 @@ impl<'a> Crossbar<'a> {
         self.backlog = Some(sources);
         let at_input = self.fabric.queues_at_input();
         for queue in (0..backlogged.len()).filter(|&queue| backlogged[queue]) {
-            self.queues[queue].is_backlogged = true;
+            self.queues[queue].supply = Supply::Backlog;
             self.refill(queue / at_input, queue % at_input, 0.0, stream);
+        }
+    }
+
+    /// Keeps the `growing` queues from holding more than `most` packets.
+    pub(super) fn cap(&mut self, growing: &[bool], most: u32) {
+        for queue in (0..growing.len()).filter(|&queue| growing[queue]) {
+            self.queues[queue].supply = Supply::ArrivalsUpTo(most);
         }
     }
 
@@ -180,7 +208,8 @@ impl<'a> Crossbar<'a> {
             .is_some_and(|buffer| self.held[input] > buffer)
         {
             recorder.lost(&packet);
-        } else if !self.queues[self.fabric.queue_of(input, packet.output as usize)].is_backlogged {
+        } else if self.queues[self.fabric.queue_of(input, packet.output as usize)].takes_arrivals()
+        {
             self.enqueue(packet);
         }
     }
@@ -282,7 +311,9 @@ impl<'a> Crossbar<'a> {
         self.matcher.withdraw(input, output);
         match queue.packets.front() {
             Some(next) => self.matcher.request(input, next.output as usize),
-            None if queue.is_backlogged => self.refill(input, output, turn.next_slot, stream),
+            None if queue.supply == Supply::Backlog => {
+                self.refill(input, output, turn.next_slot, stream)
+            }
             None => {}
         }
     }

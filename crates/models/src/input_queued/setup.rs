@@ -7,6 +7,12 @@ use super::survey::Survey;
 use super::switch::Switch;
 use crate::{Times, TimesWanted};
 
+/// The most packets in one capped queue, and in all of them.
+const MOST_IN_CAPPED_QUEUE: usize = 256;
+const MOST_IN_CAPPED_QUEUES: usize = 1 << 22;
+/// About the most packets that meet at any port in a slot, beyond twice its mean.
+const PACKETS_THAT_MEET: f64 = 6.0;
+
 /// A switch with its backlogged queues, and what is recorded of it.
 #[derive(Clone, Debug)]
 pub(super) struct Setup {
@@ -32,6 +38,15 @@ impl Setup {
         }
     }
 
+    /// A backlogged queue that keeps its path could send more than it is offered. Such queues get
+    /// their own arrivals instead, up to this many, unless all are backlogged and alike.
+    pub fn cap_of_growing_queues(&self) -> Option<u32> {
+        let backlogged = &self.survey.backlogged;
+        let are_all_alike = || !backlogged.contains(&false) && self.switch.has_like_queues();
+        let most = MOST_IN_CAPPED_QUEUE.min(MOST_IN_CAPPED_QUEUES / backlogged.len());
+        (self.switch.may_keep_paths() && !are_all_alike()).then_some(most as u32)
+    }
+
     /// About how many matchings are played for each slot of a run's length.
     pub fn matchings_for_a_slot(&self) -> f64 {
         let Switch { traffic, fabric } = &self.switch;
@@ -42,6 +57,10 @@ impl Setup {
         // A slot ends with the first matching that moves no cell.
         let cells = traffic.total_rate() * traffic.mean_length();
         let in_slot = speedup.min(1.0 + cells);
+        if !traffic.has_end() && in_slot > PACKETS_THAT_MEET {
+            let crowd = PACKETS_THAT_MEET * self.switch.holding_time();
+            return in_slot.min(crowd + 2.0 * self.switch.highest_load());
+        }
         if !traffic.has_end() || self.switch.has_only_cells() {
             return in_slot;
         }

@@ -91,8 +91,7 @@ fn without_limit(switch: &Switch, mut pilot: Pilot) -> Found {
             && demands[queue].rate > 0.0
             && !unhindered[queue / switch.fabric.queues_at_input()];
     }
-    let may_keep_paths = switch.has_virtual_queues() && !switch.has_only_cells();
-    if may_keep_paths && !switch.has_like_queues() && survey.backlogged.contains(&true) {
+    if switch.may_keep_paths() && !switch.has_like_queues() && survey.backlogged.contains(&true) {
         let survey = watch(switch, &demands, pilot);
         // How fast they grow is not measured, so it is taken to be slowly.
         let has_growth = survey.backlogged.contains(&true);

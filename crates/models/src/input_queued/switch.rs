@@ -31,9 +31,25 @@ impl Switch {
         self.traffic.inputs.iter().all(is_cell) && self.traffic.mean_length() == 1.0
     }
 
+    /// Whether a queue that never empties can keep its path for ever. When a long packet ends, its
+    /// input and its output may be the only free ports, and are then matched again.
+    pub(super) fn may_keep_paths(&self) -> bool {
+        self.has_virtual_queues() && !self.has_only_cells()
+    }
+
     /// The cells that `input` brings in a slot.
-    pub fn load_of(&self, input: &Input) -> f64 {
+    pub(super) fn load_of(&self, input: &Input) -> f64 {
         self.traffic.rate_of(input) * input.length.mean()
+    }
+
+    /// The cells that are offered to the busiest input or output in a slot.
+    pub fn highest_load(&self) -> f64 {
+        let traffic = &self.traffic;
+        let of_inputs = traffic.inputs.iter().map(|input| self.load_of(input));
+        let of_outputs = traffic
+            .distinct_outputs()
+            .map(|output| traffic.load_on(output));
+        of_inputs.chain(of_outputs).fold(0.0, f64::max)
     }
 
     /// The length of the packet that a random cell belongs to, at the input where that is longest.

@@ -1,7 +1,7 @@
 //! Which virtual output queues of long packets have a steady state, found by watching them grow.
 //!
-//! Keeping them all backlogged tells nothing. When a packet ends, its input and its output may be
-//! the only free ports, and are then matched again: some queues send for ever, and the rest never.
+//! Keeping them all backlogged tells nothing: some queues keep their paths for ever, and the rest
+//! never send.
 
 use super::demand::Demand;
 use super::pilot::{GROWTH, Pilot};

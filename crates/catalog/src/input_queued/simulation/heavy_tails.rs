@@ -25,19 +25,11 @@ pub(super) fn allowing_for_heavy_tails(sampler: Sampler, switch: &Switch) -> Sam
 /// A long packet at any input can hold up all the others, so every row counts them all.
 fn unseen(switch: &Switch, metric: Metric, value: f64, exposure: Exposure) -> Unseen {
     let traffic = &switch.traffic;
-    let inputs = || traffic.inputs.iter();
-    let lengths: Draws = inputs()
+    let inputs = traffic.inputs.iter();
+    let lengths: Draws = inputs
         .map(|input| (traffic.rate_of(input), &input.length))
         .collect();
-    let load = inputs()
-        .map(|input| switch.load_of(input))
-        .chain(
-            traffic
-                .distinct_outputs()
-                .map(|output| traffic.load_on(output)),
-        )
-        .fold(0.0, f64::max)
-        .min(MOST_LOAD);
+    let load = switch.highest_load().min(MOST_LOAD);
     let missed = lengths.missed(exposure, load);
     let of_lengths = match metric {
         Metric::Throughput | Metric::ServiceRate | Metric::SaturationLoad | Metric::FluidLevel => {

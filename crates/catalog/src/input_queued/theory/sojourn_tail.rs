@@ -47,7 +47,6 @@ impl Theory {
                 "the sojourn's distribution at more than {MOST_OUTPUTS} outputs that differ"
             )));
         }
-        let cells = u32::try_from(length as u64).map_err(|_| no_solver("packets so long"))?;
         let distinct_inputs = self.inputs(None);
         let total_load: f64 = loads.iter().sum();
         let queue = |output: usize| {
@@ -56,7 +55,7 @@ impl Theory {
                 Ok(Feed {
                     inputs: (self.spec.inputs / distinct_inputs.len()) as u32,
                     rate: Probability::new(share * self.traffic.rate(input))?,
-                    lengths: Lengths::constant(cells)?,
+                    lengths: Lengths::constant(length as u32)?,
                 })
             };
             let feeds = distinct_inputs.clone().map(feed);
