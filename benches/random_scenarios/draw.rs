@@ -6,6 +6,15 @@ use switchlab::engine::{Stream, StreamFamily, below};
 
 const PORTS: [usize; 8] = [1, 2, 2, 3, 4, 5, 8, 16];
 const LOADS: [f64; 10] = [0.001, 0.05, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
+/// Of packets in slotted time.
+const LENGTHS: [&str; 6] = [
+    "1",
+    "4",
+    "{ kind = 'geometric', mean = 3 }",
+    "{ kind = 'uniform', min = 1, max = 9 }",
+    "{ kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }",
+    "{ kind = 'discrete', values = [1, 200], probabilities = [0.999, 0.001] }",
+];
 
 /// The scenario of this number, as TOML with a dotted key on each line.
 pub fn scenario(number: u64) -> String {
@@ -70,15 +79,7 @@ impl Draw {
         let ports = self.output_queued();
         let kind = self.cells(ports, ports);
         if ["bernoulli", "poisson", "on-off"].contains(&kind) {
-            let lengths = [
-                "1",
-                "4",
-                "{ kind = 'geometric', mean = 3 }",
-                "{ kind = 'uniform', min = 1, max = 9 }",
-                "{ kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }",
-                "{ kind = 'discrete', values = [1, 200], probabilities = [0.999, 0.001] }",
-            ];
-            self.choose("traffic.packet_length", &lengths);
+            self.choose("traffic.packet_length", &LENGTHS);
         }
         self.delay_keys(&["0", "2"], &["3", "10"]);
         self.metrics.push("workload_pmf");
@@ -214,6 +215,12 @@ impl Draw {
             self.metrics.push("loss_probability");
         }
         self.cells(ports, ports);
+        if self.once_in(3) {
+            self.choose("model.speedup", &[1.0, 1.25, 2.0, ports as f64]);
+        }
+        if self.once_in(3) {
+            self.choose("traffic.packet_length", &LENGTHS);
+        }
     }
 
     /// A crossbar that Beekhuizen and Resing's approximations speak of.

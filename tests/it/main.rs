@@ -7,6 +7,7 @@
 mod bad_input;
 mod calibration;
 mod command_line;
+mod crossbar_packets;
 mod derived;
 mod determinism;
 mod edges;

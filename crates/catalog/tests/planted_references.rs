@@ -15,7 +15,7 @@ use switchlab_scenario::model::{
 };
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 13] = [
+const SCENARIOS: [[&str; 3]; 16] = [
     [
         "kind = 'output-queued', ports = 4, deadline = 3",
         "kind = 'bernoulli', load = 0.7",
@@ -61,6 +61,22 @@ const SCENARIOS: [[&str; 3]; 13] = [
         "kind = 'bernoulli', load = 0.5, routing = 'permutation'",
         "mean_wait = true, mean_sojourn = true, sojourn_tail = [1], sojourn_quantile = [0.5], \
          loss_probability = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 4, speedup = 4",
+        "kind = 'bernoulli', load = 0.7",
+        "throughput = true, mean_wait = true, mean_sojourn = true, sojourn_tail = [2], \
+         sojourn_quantile = [0.8]",
+    ],
+    [
+        "kind = 'input-queued', ports = 1",
+        "kind = 'bernoulli', load = 0.5, packet_length = { kind = 'geometric', mean = 3 }",
+        "throughput = true, mean_wait = true, mean_sojourn = true, saturation_load = true",
+    ],
+    [
+        "kind = 'input-queued', ports = 2, speedup = 1.2",
+        "kind = 'saturated', packet_length = 3",
+        "throughput = true, service_rate = true",
     ],
     [
         "kind = 'jsq', nodes = 2, choices = 1",
