@@ -208,6 +208,21 @@ fn what_a_full_input_does_not_lose_is_sent() {
     }
 }
 
+/// The output gets 0.999999 cells a slot at the most, and would take some 1e12 slots to settle.
+/// Each packet shuts its input for one more slot, as above.
+#[test]
+fn loss_does_not_wait_for_an_output_to_settle() {
+    let traffic = "kind = 'bernoulli'; load = 0.999999; packet_length = 4";
+    let rest = "[measure]; loss_probability = true; [run]; effort = 0.2";
+    let point = run(&switch("ports = 1; buffer = 0; speedup = 2", traffic, rest))
+        .points
+        .remove(0);
+    assert_holds(
+        simulated(&point, "loss_probability", None, None),
+        0.25 / 1.25,
+    );
+}
+
 #[test]
 fn a_stable_switch_sends_every_cell_that_it_is_offered() {
     let traffic = "kind = 'poisson'; load = [0.5, 0.3, 0.1]; routing = 'diagonal'; \

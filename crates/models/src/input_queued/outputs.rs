@@ -37,7 +37,6 @@ pub(super) fn survey_outputs(switch: &Switch, survey: &mut Survey, pilot: Pilot)
     // An input that is held up elsewhere may bunch its packets, even if they came apart.
     let never_queues = |output| switch.senders_to(output).all(|input| unhindered[input]);
     let inflows = inflows(switch, survey, &never_queues, pilot);
-    let mut memory: f64 = 0.0;
     for (output, inflow) in inflows.into_iter().enumerate() {
         if never_queues(output) {
             continue;
@@ -46,13 +45,13 @@ pub(super) fn survey_outputs(switch: &Switch, survey: &mut Survey, pilot: Pilot)
             let flows = switch.traffic.flows(output);
             let variance: f64 = flows.map(|flow| flow.work_variance()).sum();
             // The relaxation time of a reflected Brownian motion.
-            memory = memory.max(2.0 * variance / (1.0 - inflow.most).powi(2));
+            let memory = 2.0 * variance / (1.0 - inflow.most).powi(2);
+            survey.output_memory = survey.output_memory.max(memory);
         } else {
             survey.overloaded_outputs[output] = true;
             survey.is_close |= !inflow.is_decided();
         }
     }
-    survey.memory += memory;
 }
 
 fn inflows(

@@ -19,7 +19,9 @@ pub struct Overflow {
 
 impl Overflow {
     /// Watches one input, or all.
-    pub fn new(switch: Switch, survey: Survey, input: Option<usize>) -> Self {
+    pub fn new(switch: Switch, mut survey: Survey, input: Option<usize>) -> Self {
+        // The outputs never hold up an input, so they need not settle.
+        survey.output_memory = 0.0;
         Self {
             simulator: Simulator::new(switch, survey, TimesWanted::default(), Paths::General),
             input,

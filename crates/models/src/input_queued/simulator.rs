@@ -54,7 +54,8 @@ impl Simulation for Simulator {
             let ports = fabric.inputs.max(fabric.outputs) as f64;
             let iterations = f64::from(fabric.iterations.min(MOST_BUSY_ITERATIONS));
             let matching = ports * (PORT_COST + ITERATION_COST * iterations + sojourns.cost());
-            Pace::slots(survey.memory, matching * self.setup.matchings_for_a_slot())
+            let memory = survey.memory + survey.output_memory;
+            Pace::slots(memory, matching * self.setup.matchings_for_a_slot())
         };
         pace.with_bursts(switch.traffic.burst())
             .growing(switch.traffic.growth())

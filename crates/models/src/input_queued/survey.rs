@@ -12,8 +12,10 @@ pub struct Survey {
     pub backlogged: Vec<bool>,
     /// The same for each output, or for all if they are alike. Empty without a speed-up.
     pub overloaded_outputs: Vec<bool>,
-    /// The relaxation time of the slowest other queue.
+    /// The relaxation time of the slowest other queue at an input.
     pub memory: f64,
+    /// The same at an output.
+    pub output_memory: f64,
     /// Whether some queue counts as backlogged because it is too near its limit to tell.
     pub is_close: bool,
 }
@@ -30,6 +32,7 @@ impl Survey {
             backlogged: vec![false; switch.fabric.inputs * switch.fabric.queues_at_input()],
             overloaded_outputs: vec![false; outputs],
             memory: switch.traffic.memory() + LEAST_MEMORY,
+            output_memory: 0.0,
             is_close: false,
         }
     }
