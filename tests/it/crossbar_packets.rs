@@ -224,6 +224,19 @@ fn loss_does_not_wait_for_an_output_to_settle() {
 }
 
 #[test]
+fn a_buffer_that_takes_too_long_to_settle_is_reported_within_the_budget() {
+    let traffic = "kind = 'bernoulli'; load = [0.9, 0.8]; packet_length = 2; \
+                   routing = [[0.8, 0.2], [0.6, 0.4]]";
+    let rest = "[measure]; loss_probability = true; [run]; effort = 0.1";
+    let results = run(&switch(
+        "ports = 2; queues = 'voq'; buffer = 30000",
+        traffic,
+        rest,
+    ));
+    assert_notes(&results.points[0], "the budget does not cover the warm-up");
+}
+
+#[test]
 fn a_stable_switch_sends_every_cell_that_it_is_offered() {
     let traffic = "kind = 'poisson'; load = [0.5, 0.3, 0.1]; routing = 'diagonal'; \
                    packet_length = [2, { kind = 'uniform', min = 1, max = 5 }, 1]";
