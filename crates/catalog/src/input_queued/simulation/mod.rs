@@ -1,11 +1,14 @@
 //! From the input-queued switch's values to its simulations.
 
+mod heavy_tails;
+
 use std::sync::{Arc, OnceLock};
 
+use heavy_tails::allowing_for_heavy_tails;
 use switchlab_models::TimesWanted;
 use switchlab_models::input_queued::{
-    Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Stage, Survey, Switch, stages,
-    survey,
+    Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Speedup, Stage, Survey, Switch,
+    stages, survey,
 };
 use switchlab_models::parts::schedulers::Scheduler;
 use switchlab_scenario::Named;
@@ -16,7 +19,10 @@ use switchlab_scenario::model::{
 use super::metrics::Metric;
 use super::spec::{self, Spec};
 use crate::recording::{cannot_simulate, has, times_wanted};
-use crate::traffic::simulation::{allowing_for_gaps, traffic};
+use crate::traffic::simulation::traffic;
+
+/// Splitting is not tried if one warm-up costs more than this many pilot runs may.
+const MOST_WARMUP_IN_PILOTS: f64 = 4.0;
 
 pub(super) struct Simulation {
     switch: Switch,
@@ -48,6 +54,7 @@ impl Simulation {
                 spec::Scheduler::Islip => Scheduler::Islip,
             },
             iterations: spec.iterations,
+            speedup: Speedup::new(spec.speedup).map_err(cannot_simulate)?,
             buffer: spec.buffer,
         };
         let traffic = traffic(&spec.traffic).map_err(cannot_simulate)?;
@@ -89,6 +96,11 @@ impl Simulation {
         Some(self.prepared.get()?.survey.backlogged[input * queues..][..queues].contains(&true))
     }
 
+    /// For each distinct output, whether its queue has no steady state; `None` without pilot runs.
+    pub fn overloaded_outputs(&self) -> Option<&[bool]> {
+        Some(&self.prepared.get()?.survey.overloaded_outputs)
+    }
+
     /// Whether some queue was too near its limit for them to tell.
     pub fn is_close(&self) -> Option<bool> {
         Some(self.prepared.get()?.survey.is_close)
@@ -127,7 +139,7 @@ impl Simulation {
         );
         let simulator = Simulator::new(self.switch.clone(), survey.clone(), sojourns, paths);
         let plain = Sampler::estimating(simulator, quantities, estimator).depending_on(survey);
-        samplers.push(allowing_for_gaps(plain, &self.switch.traffic));
+        samplers.push(allowing_for_heavy_tails(plain, &self.switch));
         samplers
     }
 
@@ -140,10 +152,16 @@ impl Simulation {
         let Some(Prepared { survey, .. }) = self.prepared.get() else {
             return Vec::new();
         };
+        let overflow = |port| Overflow::new(self.switch.clone(), survey.clone(), port);
+        // Long packets can take far longer to settle than the budget lasts.
+        if !self.switch.has_only_cells()
+            && overflow(None).warmup_cost() > MOST_WARMUP_IN_PILOTS * preparation.most_cost
+        {
+            return Vec::new();
+        }
         let sampler = |one: &[Quantity]| {
-            let overflow = Overflow::new(self.switch.clone(), survey.clone(), one[0].port);
             Sampler::splitting(
-                overflow,
+                overflow(one[0].port),
                 preparation.shared_by(quantities.len()),
                 one,
                 |sums, _| Ratio::new(sums[0], sums[1]),
@@ -190,8 +208,8 @@ fn estimator(
     }: &Quantity,
 ) -> Option<Estimator<Observed>> {
     let read: fn(&Packets, f64) -> Ratio = match Metric::named(metric) {
-        Metric::Throughput => |seen, _| Ratio::new(seen.sojourns.count, seen.slots),
-        Metric::ServiceRate => |seen, _| Ratio::new(seen.sojourns.count, seen.busy_slots),
+        Metric::Throughput => |seen, _| Ratio::new(seen.delivered, seen.slots),
+        Metric::ServiceRate => |seen, _| Ratio::new(seen.crossed, seen.busy_slots),
         Metric::MeanWait => |seen, _| Ratio::new(seen.wait_sum, seen.sojourns.count),
         Metric::MeanSojourn => |seen, _| Ratio::new(seen.sojourns.sum, seen.sojourns.count),
         Metric::SojournTail => {
