@@ -117,6 +117,9 @@ pub(crate) struct SizeArguments {
     /// The priority class that the limit is about [default: all packets]
     #[arg(long, value_name = "N")]
     pub class: Option<u8>,
+    /// The flow that the limit is about [default: all packets]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["port", "class"])]
+    pub flow: Option<String>,
     #[command(flatten)]
     pub flags: Flags,
 }

@@ -8,10 +8,16 @@ use crate::terminal::aligned;
 
 /// Both sides of the answer, and then the answer in one line.
 pub fn sizing(sizing: &Sizing) -> String {
+    let unit = sizing
+        .unit
+        .as_ref()
+        .map(|unit| format!(" {unit}"))
+        .unwrap_or_default();
     let line = |(side, outcome): (&Option<Side>, &str)| {
         let Side {
             at,
             exact,
+            bound,
             simulation,
             verdict,
             ..
@@ -22,10 +28,11 @@ pub fn sizing(sizing: &Sizing) -> String {
         );
         let exact = exact.map(|exact| significant(exact, 6)).unwrap_or_default();
         Some(vec![
-            exact_number(*at),
+            exact_number(*at) + &unit,
             outcome.into(),
             simulated,
             exact,
+            bound.map(|bound| significant(bound, 6)).unwrap_or_default(),
             verdict.map_or("", |verdict| verdict.name()).into(),
         ])
     };
@@ -34,6 +41,7 @@ pub fn sizing(sizing: &Sizing) -> String {
         "limit",
         "simulation",
         "exact",
+        "bound",
         "verdict",
     ]
     .map(String::from)
@@ -57,13 +65,13 @@ pub fn sizing(sizing: &Sizing) -> String {
     let answer = match (&sizing.value, sizing.status) {
         (None, _) => format!("no value of {key} meets {limit}"),
         (Some(value), SizingStatus::Indistinct) => format!(
-            "{key} = {value} may meet {limit}, but it cannot be told from its neighbour at this \
-             precision"
+            "{key} = {value}{unit} may meet {limit}, but it cannot be told from its neighbour at \
+             this precision"
         ),
         (Some(value), SizingStatus::Disagree) => {
-            format!("{key} = {value} meets {limit} in theory, but the simulation disagrees")
+            format!("{key} = {value}{unit} meets {limit} in theory, but the simulation disagrees")
         }
-        (Some(value), _) => format!("{key} = {value} meets {limit}"),
+        (Some(value), _) => format!("{key} = {value}{unit} meets {limit}"),
     };
     format!("{}\n{notes}{}\n", aligned(&lines), printable(&answer))
 }

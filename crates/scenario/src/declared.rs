@@ -65,6 +65,23 @@ impl<F: Form> Declared<F> {
         self.is_given(keys).then(|| self.read(keys)).transpose()
     }
 
+    /// As [`read`](Self::read), but a default does not count as read. A key that is newer than a
+    /// scenario then leaves its random streams as they were.
+    pub fn read_or_default(self, keys: &Keys) -> Result<F::Value, KeyError> {
+        let value = self.read(keys);
+        if !self.is_given(keys) {
+            keys.forget(self.name);
+        }
+        value
+    }
+
+    /// The value as it was written, if the scenario gives one.
+    pub fn given<'a>(self, keys: &Keys<'a>) -> Option<Field<'a>> {
+        self.is_given(keys)
+            .then(|| keys.optional(self.name))
+            .flatten()
+    }
+
     /// This does not count as reading it.
     pub fn is_given(self, keys: &Keys) -> bool {
         keys.has(self.name)
@@ -103,6 +120,38 @@ impl Form for Count {
 
     fn read(self, keys: &Keys, name: &'static str) -> Result<u32, KeyError> {
         Ok(keys.get(name)?.count(self.0.into()..=self.1.into())? as u32)
+    }
+}
+
+/// The same, or with real units a size, which the model reads from its [field](Declared::field).
+#[derive(Clone, Copy, Debug)]
+pub struct CountOrSize(pub Count);
+
+impl Form for CountOrSize {
+    type Value = u32;
+
+    fn bounds(self) -> Option<(u32, u32)> {
+        self.0.bounds()
+    }
+
+    fn shape(self) -> Shape {
+        Shape::CountOrSize
+    }
+
+    fn read(self, keys: &Keys, name: &'static str) -> Result<u32, KeyError> {
+        self.0.read(keys, name)
+    }
+}
+
+impl Declared<CountOrSize> {
+    /// The same key where it can only be a count.
+    pub fn as_count(self) -> Declared<Count> {
+        Declared {
+            name: self.name,
+            form: self.form.0,
+            default: self.default,
+            doc: self.doc,
+        }
     }
 }
 

@@ -93,6 +93,7 @@ fn key_entry(key: &Key) -> (String, String) {
         Shape::PerInput(_) => " One value, or a list with one for each input.".into(),
         Shape::Distribution => " A distribution.".into(),
         Shape::Count
+        | Shape::CountOrSize
         | Shape::Number
         | Shape::Amount
         | Shape::Flag

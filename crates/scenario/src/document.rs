@@ -136,26 +136,54 @@ fn collect_inner_spans(value: &DeValue, path: &str, spans: &mut HashMap<String, 
     }
 }
 
-/// The value at a dotted path.
+/// In a list of tables, the place of the one whose `name` starts `path`, and the rest of the path.
+/// A name may have dots of its own.
+fn named_item<'p>(list: &Value, path: &'p str) -> Option<(usize, &'p str)> {
+    let rest_after = |(index, item): (usize, &Value)| {
+        let name = item.get("name")?.as_str()?;
+        Some((index, path.strip_prefix(name)?.strip_prefix('.')?))
+    };
+    let items = list.as_array()?.iter().enumerate();
+    items
+        .filter_map(rest_after)
+        .min_by_key(|(_, rest)| rest.len())
+}
+
+/// The value at a dotted path. In a list, a table goes by its `name`.
 pub fn get<'a>(table: &'a Table, path: &str) -> Option<&'a Value> {
     match path.split_once('.') {
-        Some((first, rest)) => get(table.get(first)?.as_table()?, rest),
+        Some((first, rest)) => get_within(table.get(first)?, rest),
         None => table.get(path),
     }
 }
 
-/// Sets the value at a dotted path, making tables on the way.
-pub fn set(mut table: &mut Table, path: &str, value: Value) {
-    let mut parts = path.split('.');
-    let last = parts.next_back().unwrap_or(path);
-    for part in parts {
-        if !table.get(part).is_some_and(Value::is_table) {
-            table.insert(part.into(), Table::new().into());
-        }
-        table = table
-            .get_mut(part)
-            .and_then(Value::as_table_mut)
-            .expect("it was just made a table");
+pub(crate) fn get_within<'a>(outer: &'a Value, path: &str) -> Option<&'a Value> {
+    match named_item(outer, path) {
+        Some((index, rest)) => get_within(&outer[index], rest),
+        None => get(outer.as_table()?, path),
     }
-    table.insert(last.into(), value);
+}
+
+/// Sets the value at a dotted path, making tables on the way.
+pub fn set(table: &mut Table, path: &str, value: Value) {
+    match path.split_once('.') {
+        Some((first, rest)) => set_within(
+            table.entry(first).or_insert(Table::new().into()),
+            rest,
+            value,
+        ),
+        None => drop(table.insert(path.into(), value)),
+    }
+}
+
+fn set_within(outer: &mut Value, path: &str, value: Value) {
+    if let Some((index, rest)) = named_item(outer, path) {
+        return set_within(&mut outer[index], rest, value);
+    }
+    if !outer.is_table() {
+        *outer = Table::new().into();
+    }
+    if let Value::Table(table) = outer {
+        set(table, path, value);
+    }
 }

@@ -5,7 +5,7 @@ use crate::formula::Formula;
 use crate::model::field::Field;
 use crate::model::{Key, Shape};
 
-pub const FIGURE_KEYS: [Key; 15] = [
+pub const FIGURE_KEYS: [Key; 16] = [
     Key::new(
         "name",
         Shape::Text,
@@ -20,7 +20,8 @@ pub const FIGURE_KEYS: [Key; 15] = [
     Key::new(
         "x",
         Shape::Text,
-        "The horizontal axis: a swept key, \"x\" or \"port\". All else that varies makes series.",
+        "The horizontal axis: a swept key, \"x\", \"port\" or \"flow\". All else that varies \
+         makes series.",
     ),
     Key::new(
         "x_formula",
@@ -56,6 +57,11 @@ pub const FIGURE_KEYS: [Key; 15] = [
         "\"whole\", \"each\", or a list of port numbers.",
     ),
     Key::new(
+        "flows",
+        Shape::Other,
+        "The name of a flow to draw, or a list of them.",
+    ),
+    Key::new(
         "split",
         Shape::List(&Shape::Text),
         "Swept keys whose every value gets a figure of its own.",
@@ -82,6 +88,7 @@ pub struct Figure {
     pub y_range: (Option<f64>, Option<f64>),
     pub show: Option<Vec<String>>,
     pub ports: Option<Ports>,
+    pub flows: Vec<String>,
     pub split: Vec<String>,
     pub when: Option<Formula>,
 }
@@ -98,6 +105,7 @@ pub struct Names<'a> {
     pub metrics: Vec<&'a str>,
     pub sources: Vec<&'a str>,
     pub swept: Vec<&'a str>,
+    pub flows: Vec<&'a str>,
     pub variables: Vec<(String, f64)>,
 }
 
@@ -149,6 +157,7 @@ impl Figure {
             y_range: range("y_range")?,
             show: field.optional("show").map(texts).transpose()?,
             ports: field.optional("ports").map(ports).transpose()?,
+            flows: field.optional("flows").map_or(Ok(Vec::new()), texts)?,
             split: field.optional("split").map_or(Ok(Vec::new()), texts)?,
             when: formula("when")?,
         })
@@ -157,11 +166,12 @@ impl Figure {
     /// Checks that the figure at `field` uses no other names than `names`.
     pub fn check(field: &Field, names: &Names) -> Result<(), KeyError> {
         let figure = Self::read(field)?;
-        let axes = [&names.swept[..], &["x", "port"]].concat();
+        let axes = [&names.swept[..], &["x", "port", "flow"]].concat();
         for (key, known) in [
             ("metric", &names.metrics),
             ("show", &names.sources),
             ("split", &names.swept),
+            ("flows", &names.flows),
             ("x", &axes),
         ] {
             field

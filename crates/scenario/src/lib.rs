@@ -40,7 +40,7 @@ pub use describe::{describe, describe_all};
 pub use error::{Error, InputError, Position, suggest};
 pub use models::Models;
 pub use named::Named;
-pub use plan::Plan;
+pub use plan::{Part, Plan};
 pub use point::PointPlan;
 pub use reference::OwnReference;
 pub use scenario::Scenario;

@@ -17,8 +17,13 @@ pub trait Named: Copy + PartialEq + 'static {
 
     /// The variant of a name that came from [`NAMES`](Self::NAMES).
     fn named(name: &str) -> Self {
-        let index = Self::NAMES.iter().position(|&known| known == name);
-        Self::ALL[index.expect("the name was declared from this enum")]
+        Self::find(name).expect("the name was declared from this enum")
+    }
+
+    /// The variant of this name, if there is one.
+    fn find(name: &str) -> Option<Self> {
+        let index = Self::NAMES.iter().position(|&known| known == name)?;
+        Some(Self::ALL[index])
     }
 
     /// The variant that `field` names, in any letter case.

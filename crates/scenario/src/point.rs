@@ -1,11 +1,12 @@
 //! One point of a sweep, with its model built.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use switchlab_engine::{Span, StreamFamily};
 use toml::Value;
 
-use crate::document::is_within;
+use crate::document::{self, is_within};
 use crate::model::keys::Reading;
 use crate::model::{Curve, Outlook, Preparation, Quantity, System};
 use crate::settings::Settings;
@@ -24,6 +25,8 @@ pub struct PointPlan {
     pub reading: Reading,
     pub(crate) run_reading: Reading,
     pub(crate) case: Option<Value>,
+    /// The names of the flows, for each metric that is measured.
+    pub(crate) flows: HashMap<&'static str, Vec<String>>,
 }
 
 impl PointPlan {
@@ -37,10 +40,20 @@ impl PointPlan {
             .values
             .iter()
             .find(|(key, _)| is_within(path, key))?;
-        path[key.len()..]
-            .split('.')
-            .skip(1)
-            .try_fold(value, |value, part| value.get(part))
+        match path[key.len()..].strip_prefix('.') {
+            Some(rest) => document::get_within(value, rest),
+            None => Some(value),
+        }
+    }
+
+    /// The names of the flows that have rows of `metric`.
+    pub fn flows(&self, metric: &str) -> &[String] {
+        self.flows.get(metric).map_or(&[], Vec::as_slice)
+    }
+
+    /// The name of the flow of `quantity`, if it is of one.
+    pub(crate) fn flow_of(&self, quantity: &Quantity) -> Option<&str> {
+        Some(self.flows(quantity.metric).get(quantity.flow?)?)
     }
 
     pub fn quantities(&self) -> impl Iterator<Item = Quantity> {

@@ -10,7 +10,7 @@ use crate::input::read_text;
 use crate::model::field::Field;
 use crate::model::{Claim, Key, Model, Quantity, ReferenceKind, Shape};
 use crate::point::PointPlan;
-use crate::reference_table::ReferenceTable;
+use crate::reference_table::{Column, ReferenceTable};
 
 const KINDS: [ReferenceKind; 6] = [
     ReferenceKind::Exact,
@@ -29,7 +29,7 @@ const KIND_NAMES: [&str; 6] = [
     "published",
 ];
 
-pub const REFERENCE_KEYS: [Key; 12] = [
+pub const REFERENCE_KEYS: [Key; 13] = [
     Key::new("name", Shape::Text, "Its name in results."),
     Key::new(
         "metric",
@@ -44,7 +44,8 @@ pub const REFERENCE_KEYS: [Key; 12] = [
     Key::new(
         "file",
         Shape::Text,
-        "A CSV file: columns for keys, `x` and `port` say where each `value` holds.",
+        "A CSV file: columns for keys, `x`, `port`, `class` and `flow` say where each `value` \
+         holds.",
     ),
     Key::new(
         "table",
@@ -78,6 +79,11 @@ pub const REFERENCE_KEYS: [Key; 12] = [
         "A priority class. All packets if left out.",
     ),
     Key::new(
+        "flow",
+        Shape::Text,
+        "A flow's name, or \"each\". All packets if left out.",
+    ),
+    Key::new(
         "when",
         Shape::Text,
         "A condition such as `x >= 5`. Elsewhere the reference is unjudged.",
@@ -106,6 +112,7 @@ pub struct OwnReference {
     pattern: Claim,
     ports: Ports,
     class: Option<u8>,
+    flow: Option<String>,
     when: Option<Formula>,
     is_curve: bool,
 }
@@ -193,6 +200,10 @@ impl OwnReference {
                 .map(|class| class.count(0..=7))
                 .transpose()?
                 .map(|class| class as u8),
+            flow: field
+                .optional("flow")
+                .map(|flow| flow.text().map(String::from))
+                .transpose()?,
             when: field
                 .optional("when")
                 .map(|when| when.formula())
@@ -223,22 +234,39 @@ impl OwnReference {
         table.into_iter().flat_map(ReferenceTable::places)
     }
 
+    /// Whether it speaks of the port, class and flow of `quantity`, or leaves that to its table.
+    fn is_about(&self, point: &PointPlan, quantity: &Quantity) -> bool {
+        let table_has = |column| matches!(&self.source, Source::Table(table) if table.has(&column));
+        let is_my_port = match self.ports {
+            Ports::One(port) => port == quantity.port || table_has(Column::Port),
+            Ports::Each => quantity.port.is_some(),
+        };
+        let flow = point.flow_of(quantity);
+        let is_my_flow = match self.flow.as_deref() {
+            Some("each") => flow.is_some(),
+            own => own == flow || table_has(Column::Flow),
+        };
+        let is_my_class = self.class == quantity.class || table_has(Column::Class);
+        is_my_port && is_my_class && is_my_flow && quantity.node.is_none()
+    }
+
+    /// The flow that it names, if it names one.
+    pub(crate) fn flow(&self) -> Option<&str> {
+        self.flow.as_deref()
+    }
+
     /// The same for the place of `quantity`, which may stand for a derived one.
     pub fn claim_at(
         &self,
         point: &PointPlan,
         quantity: &Quantity,
     ) -> Result<Option<Claim>, KeyError> {
-        let has_port_column = matches!(&self.source, Source::Table(table) if table.names_ports());
-        let is_my_port = match self.ports {
-            Ports::One(port) => port == quantity.port || has_port_column,
-            Ports::Each => quantity.port.is_some(),
-        };
-        let is_of_a_part = quantity.node.is_some() || quantity.flow.is_some();
-        if !is_my_port || quantity.class != self.class || is_of_a_part {
+        if !self.is_about(point, quantity) {
             return Ok(None);
         }
-        let mut variables = point.variables.clone();
+        let deadline = point.system.deadline(quantity);
+        let mut variables = Vec::from_iter(deadline.map(|deadline| ("deadline".into(), deadline)));
+        variables.extend(point.variables.iter().cloned());
         variables.extend(self.is_curve.then(|| ("x".into(), quantity.x)));
         variables.extend(quantity.port.map(|port| ("port".into(), port as f64 + 1.0)));
         let evaluate = |formula: &Formula, key: &str| {

@@ -18,10 +18,12 @@ pub(crate) struct ReferenceTable {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Column {
+pub(crate) enum Column {
     Value,
     X,
     Port,
+    Class,
+    Flow,
     Tolerance,
     /// The reason why the row is not judged.
     Unjudged,
@@ -88,14 +90,14 @@ impl ReferenceTable {
             for (column, (text, number)) in parsed.columns.iter().zip(&cells) {
                 let is_fine = match column {
                     Column::Value | Column::X => number.is_some(),
-                    Column::Port | Column::Tolerance => {
+                    Column::Port | Column::Class | Column::Tolerance => {
                         text.is_empty() || number.is_some_and(|number| number >= 0.0)
                     }
                     Column::Key(key) if is_numeric(model, key) => {
                         number.is_some() || text.starts_with('[')
                     }
                     Column::Key(_) => !text.is_empty(),
-                    Column::Unjudged | Column::Comment => true,
+                    Column::Flow | Column::Unjudged | Column::Comment => true,
                 };
                 if !is_fine {
                     return Err(parsed.error(
@@ -121,6 +123,8 @@ impl ReferenceTable {
                 name if name == "value" || name == metric => Column::Value,
                 "x" if is_curve => Column::X,
                 "port" => Column::Port,
+                "class" => Column::Class,
+                "flow" => Column::Flow,
                 crate::sweep::CASE => Column::Key(crate::sweep::CASE.into()),
                 "tolerance" => Column::Tolerance,
                 "unjudged" => Column::Unjudged,
@@ -137,7 +141,7 @@ impl ReferenceTable {
                         .keys
                         .iter()
                         .map(|key| key.name)
-                        .chain(["value", "port", "comment"])
+                        .chain(["value", "port", "class", "flow", "comment"])
                         .chain(is_curve.then_some("x"));
                     let unknown = || {
                         self.error(header.line, format!("unknown column `{heading}`"))
@@ -167,8 +171,8 @@ impl ReferenceTable {
         )
     }
 
-    pub fn names_ports(&self) -> bool {
-        self.columns.contains(&Column::Port)
+    pub fn has(&self, column: &Column) -> bool {
+        self.columns.contains(column)
     }
 
     /// The line of each row that is to be judged, with where it holds: `load = 0.5, x = 2`.
@@ -177,8 +181,12 @@ impl ReferenceTable {
             let name = match column {
                 Column::X => "x",
                 Column::Port if number.is_some() => "port",
+                Column::Class if number.is_some() => "class",
+                Column::Flow if !text.is_empty() => "flow",
                 Column::Key(key) => key.split_once('.').map_or(key.as_str(), |(_, short)| short),
                 Column::Port
+                | Column::Class
+                | Column::Flow
                 | Column::Value
                 | Column::Tolerance
                 | Column::Unjudged
@@ -242,7 +250,13 @@ impl ReferenceTable {
                 (Column::Unjudged, _) if !text.is_empty() => claim.unjudged = Some(text.clone()),
                 (Column::Value | Column::Tolerance, None)
                 | (
-                    Column::Unjudged | Column::X | Column::Port | Column::Key(_) | Column::Comment,
+                    Column::Unjudged
+                    | Column::X
+                    | Column::Port
+                    | Column::Class
+                    | Column::Flow
+                    | Column::Key(_)
+                    | Column::Comment,
                     _,
                 ) => {}
             }
@@ -257,6 +271,8 @@ impl ReferenceTable {
             .all(|(column, (text, number))| match column {
                 Column::X => number.is_some_and(|x| nearly_equal(x, quantity.x)),
                 Column::Port => *number == quantity.port.map(|port| port as f64 + 1.0),
+                Column::Class => *number == quantity.class.map(f64::from),
+                Column::Flow => text == point.flow_of(quantity).unwrap_or(""),
                 Column::Key(key) => {
                     point
                         .value(key)

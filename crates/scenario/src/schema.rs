@@ -111,6 +111,7 @@ fn properties(keys: &[Key], prefix: &str) -> Map<String, Value> {
 fn of_shape(shape: Shape) -> Value {
     match shape {
         Shape::Count => json!({ "type": "number", "minimum": 0, "multipleOf": 1 }),
+        Shape::CountOrSize => json!({ "type": ["number", "string"], "multipleOf": 1 }),
         Shape::Number => json!({ "type": "number" }),
         Shape::Amount => json!({ "type": ["number", "string"] }),
         Shape::Flag => json!({ "type": "boolean" }),

@@ -185,8 +185,8 @@ fn a_mixture_of_finitely_many_values_lists_them() {
     assert_eq!(slots.atoms(), Some(vec![(2.0, 0.25), (4.0, 0.75)]));
 
     let never = real(
-        "kind = 'mixture', probabilities = [1, 0], \
-         parts = [2, { kind = 'pareto', mean = 1, shape = 1.5 }]",
+        "kind = 'mixture', probabilities = [1, 0], parts = [2, { kind = 'pareto', mean = 1, shape \
+         = 1.5 }]",
     );
     assert_eq!(never.as_constant(), Some(2.0));
     assert_eq!(never.second_moment(), 4.0);

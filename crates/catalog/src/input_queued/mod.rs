@@ -13,7 +13,7 @@ use simulation::Simulation;
 use spec::{Queues, Spec};
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{
-    Claim, Curve, KeyError, Keys, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
+    self, Claim, Curve, KeyError, Keys, Model, Outlook, Paths, Preparation, Quantity, RareMethod,
     Sampler, Skip, System, Unit,
 };
 use theory::{Regime, Theory};
@@ -269,9 +269,12 @@ impl System for InputQueued {
         self.spec.traffic.timing.unit()
     }
 
-    fn other_unit(&self, metric: &str) -> Option<Unit> {
-        let is_rate = [Metric::Throughput, Metric::ServiceRate].contains(&Metric::named(metric));
-        (is_rate && !self.spec.has_only_cells()).then_some(Unit::Named("cells a slot"))
+    fn redeclared(&self, metric: &model::Metric) -> Option<model::Metric> {
+        let mut metric = *metric;
+        let is_rate =
+            [Metric::Throughput, Metric::ServiceRate].contains(&Metric::named(metric.name));
+        metric.unit = Unit::Named("cells a slot");
+        (is_rate && !self.spec.has_only_cells()).then_some(metric)
     }
 
     fn fault(&self) -> Option<String> {

@@ -17,11 +17,13 @@ pub(super) fn size(arguments: SizeArguments, models: &Models) -> Result<Exit, Er
         mut limit,
         port,
         class,
+        flow,
         flags,
     } = arguments;
     flags.check_local("size")?;
     limit.port = port;
     limit.class = class;
+    limit.flow = flow;
     let mut options = options(&flags)?;
     // A search takes about this many runs.
     options.time_limit = flags.time_limit.map(|limit| limit / 12);

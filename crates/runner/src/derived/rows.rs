@@ -154,6 +154,8 @@ impl Derivation<'_> {
                 class: None,
                 node: None,
                 flow: None,
+                deadline: None,
+                unstable: false,
                 x,
                 simulation,
                 references,
@@ -204,6 +206,25 @@ impl Derivation<'_> {
         else {
             return DerivedRow { row, wide: None };
         };
+        if simulated.is_only_seen() {
+            let without_limits = |value| Interval {
+                value,
+                low: f64::NEG_INFINITY,
+                high: f64::INFINITY,
+                scarce: true,
+            };
+            let value = formula(simulated.value);
+            row.simulation = value.map(|value| Simulated {
+                value,
+                low: value,
+                high: None,
+                method: simulated.method.clone(),
+            });
+            return DerivedRow {
+                row,
+                wide: value.map(without_limits),
+            };
+        }
         let spread = Spread::new(simulated, confidence);
         row.simulation = spread
             .through(spread.errors, formula)
@@ -215,7 +236,7 @@ impl Derivation<'_> {
     }
 }
 
-/// The row's simulated value, then `keys`, its place and its references.
+/// The row's simulated value, then its place, `keys` and its references.
 fn with_sources(row: &Row, keys: &[(String, f64)]) -> Vec<(String, f64)> {
     let simulated = row
         .simulation
@@ -227,8 +248,8 @@ fn with_sources(row: &Row, keys: &[(String, f64)]) -> Vec<(String, f64)> {
         .map(|reference| (reference.name.replace('-', "_"), reference.value));
     simulated
         .into_iter()
-        .chain(keys.iter().cloned())
         .chain(row.variables())
+        .chain(keys.iter().cloned())
         .chain(named)
         .collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use switchlab_scenario::model::{Limit, ReferenceKind};
+use switchlab_scenario::model::{Limit, ReferenceKind, Sampler};
 use switchlab_stats::{Interval, Verdict};
 
 /// The version of the stored format.
@@ -15,6 +15,18 @@ pub const SAMPLE_PATH: &str = "sample-path";
 
 /// The `method` of a statistic over the simulated values of all points.
 pub const OVER_POINTS: &str = "over-points";
+
+/// The `method` of a trace that is replayed with no random decision.
+pub const TRACE: &str = "trace";
+
+/// The `method` of one turn of a cycle in which nothing is random.
+pub const DETERMINISTIC: &str = Sampler::DETERMINISTIC;
+
+/// The `method` of a least value in a random run. The truth may be less.
+pub const LEAST_SEEN: &str = "least-seen";
+
+/// The `method` of a greatest value in a random run. The truth may be greater.
+pub const GREATEST_SEEN: &str = "greatest-seen";
 
 /// The results of one scenario.
 ///
@@ -181,6 +193,12 @@ pub struct Row {
     /// The flow; `None` for all packets.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub flow: Option<String>,
+    /// The flow's deadline, on its rows of `max_delay` and `deadline_miss_probability`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<f64>,
+    /// Whether the row is of a flow, and has no steady state.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unstable: bool,
     /// Where on its curve the row lies.
     pub x: Option<f64>,
     /// `None` under `solve`, and where there is no steady state.
@@ -217,6 +235,7 @@ impl Row {
             ("x", self.x),
             ("port", self.port.map(f64::from)),
             ("class", self.class.map(f64::from)),
+            ("deadline", self.deadline),
         ]
         .into_iter()
         .filter_map(|(name, value)| Some((name.into(), value?)))
@@ -238,6 +257,18 @@ pub struct Simulated {
 }
 
 impl Simulated {
+    /// Whether it is an extreme that a longer run might pass.
+    #[doc(hidden)]
+    pub fn is_only_seen(&self) -> bool {
+        [LEAST_SEEN, GREATEST_SEEN].contains(&self.method.as_str())
+    }
+
+    /// Whether nothing random went into it.
+    #[doc(hidden)]
+    pub fn is_exact(&self) -> bool {
+        [TRACE, DETERMINISTIC].contains(&self.method.as_str())
+    }
+
     pub(crate) fn of(interval: Interval, method: &str) -> Self {
         let high = interval.high.is_finite().then_some(interval.high);
         Self {

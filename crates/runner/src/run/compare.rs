@@ -1,12 +1,15 @@
 //! Verdicts on the claims about one quantity.
 
-use switchlab_scenario::model::Claim;
+use switchlab_scenario::model::{Claim, End};
 use switchlab_stats::{Interval, Verdict};
 
 use crate::results::Comparison;
 
 /// The relative error that our solvers are taken to have, when one stands in for the simulation.
 const SOLVER_ERROR: f64 = 1e-9;
+
+/// The clock keeps six digits of a packet's time, and a delay may gather several roundings.
+pub(super) const CLOCK_ERROR: f64 = 1e-5;
 
 /// Why a comparison is inconclusive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +24,7 @@ pub(super) enum Doubt {
     NoSteadyState,
     NothingObserved,
     NoSolver,
+    OnlySeen,
 }
 
 impl Doubt {
@@ -38,6 +42,7 @@ impl Doubt {
             Self::NoSteadyState => "the quantity has no steady state here",
             Self::NothingObserved => "the simulation observed nothing of it",
             Self::NoSolver => "the solver that it is to be compared with has no value here",
+            Self::OnlySeen => "the run did not reach this extreme, and a longer one might",
         }
     }
 }
@@ -88,6 +93,21 @@ impl NamedClaim {
             (None, Some(interval)) => self.judge(&mut comparison, interval, precision),
             (None, None) => {}
         }
+        comparison
+    }
+
+    /// The comparison with an extreme that was only `seen`. It agrees if the claim allows it. Past
+    /// the claim it refutes it for certain, and short of it, it says nothing.
+    pub fn compare_with_extreme(&self, end: End, seen: f64) -> Comparison {
+        let mut comparison = self.compare(&[], Some(Interval::around(seen, CLOCK_ERROR)), 1.0);
+        let falls_short = match end {
+            End::Least => seen > self.claim.value,
+            End::Greatest => seen < self.claim.value,
+        };
+        if falls_short && comparison.verdict == Some(Verdict::Disagree) {
+            comparison.doubt(Doubt::OnlySeen);
+        }
+        comparison.resolution = None;
         comparison
     }
 

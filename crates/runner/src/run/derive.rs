@@ -17,7 +17,7 @@ fn lacks_replications(point: &Point) -> bool {
     let is_random = |row: &Row| {
         row.simulation
             .as_ref()
-            .is_some_and(|simulated| simulated.method != "trace")
+            .is_some_and(|simulated| !simulated.is_exact())
     };
     point.work.replications < FEWEST_REPLICATIONS && point.results.iter().any(is_random)
 }
@@ -132,11 +132,15 @@ pub(super) fn claim_on_row(
     point: &PointPlan,
     row: &Row,
 ) -> Result<Option<Claim>, KeyError> {
-    if row.metric != own.metric || row.is_named() {
+    if row.metric != own.metric || row.node.is_some() {
         return Ok(None);
     }
     let mut quantity = Quantity::whole(own.measured, row.x.unwrap_or(0.0));
     quantity.port = row.port.map(|port| port as usize - 1);
     quantity.class = row.class;
+    quantity.flow = row.flow.as_ref().and_then(|name| {
+        let flows = point.flows(own.measured);
+        flows.iter().position(|flow| flow == name)
+    });
     own.claim_at(point, &quantity)
 }

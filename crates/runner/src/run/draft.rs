@@ -32,7 +32,9 @@ impl<'a> Draft<'a> {
                 .map(|node| point.system.nodes(quantity.metric).swap_remove(node)),
             flow: quantity
                 .flow
-                .map(|flow| point.system.flows(quantity.metric).swap_remove(flow)),
+                .map(|flow| point.flows(quantity.metric)[flow].clone()),
+            deadline: point.system.deadline(quantity),
+            unstable: quantity.flow.is_some() && !point.has_steady_state(quantity),
             x: plan
                 .model
                 .metric(quantity.metric)

@@ -2,13 +2,16 @@
 
 use switchlab_engine::Growth;
 use switchlab_scenario::model::unseen::{Exposure, Unseen};
-use switchlab_scenario::model::{Outlook, Place, RareMethod, Sampler, Unit};
+use switchlab_scenario::model::{End, Outlook, Place, RareMethod, Sampler, Unit};
 use switchlab_stats::{Excursion, Interval, Risk, TailTally};
 
 use super::batches::Evidence;
 
 /// A whole number is settled only once an interval that shares its risk this widely holds no other.
 const SHARERS_OF_A_WHOLE_NUMBER: usize = 1_000_000;
+
+/// An extreme is settled after this many excursions over the precision squared: 2,500 at 1%.
+const EXCURSIONS_FOR_EXTREME: f64 = 0.25;
 
 /// What is known of one of a sampler's quantities before it runs.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +29,8 @@ pub(super) struct Finding {
     pub width: f64,
     /// Whether the allowance for a heavy tail is the larger part of that width.
     pub is_heavy_tailed: bool,
+    /// For an extreme that was only seen: the end past which the truth may lie.
+    pub open_end: Option<End>,
 }
 
 impl Finding {
@@ -34,6 +39,7 @@ impl Finding {
             interval,
             width: interval.relative_width(),
             is_heavy_tailed: false,
+            open_end: None,
         }
     }
 
@@ -54,7 +60,12 @@ impl Finding {
             risk,
         }
         .find(subject.unit);
-        let is_certain = is_deterministic || subject.outlook == Outlook::Impossible;
+        // Packets that were never sent have no delay. A trace's means over none are given as 0.
+        let is_of_nothing = found.is_none()
+            && (sampler.method == Sampler::DETERMINISTIC
+                || matches!(sampler.places[index], Place::Extreme(..)));
+        let is_certain =
+            (is_deterministic && !is_of_nothing) || subject.outlook == Outlook::Impossible;
         if is_certain && found.is_none_or(|found| found.interval.value == 0.0) {
             return (evidence.replications > 0).then(|| Self::of(Interval::around(0.0, 0.0)));
         }
@@ -90,6 +101,13 @@ impl Estimator<'_> {
                 };
                 (Finding::of(seen), Finding::of(whole))
             }
+            Place::Extreme(end, place) => {
+                let (least, greatest) = (*tallies.ranges.get(place)?)?;
+                return Some(match end {
+                    End::Least => self.extreme(end, least),
+                    End::Greatest => self.extreme(end, greatest),
+                });
+            }
             Place::Quantile(place) => {
                 let tails = tallies.tails.get(place)?;
                 let seen = self.quantile(tails, 0.0)?;
@@ -105,6 +123,26 @@ impl Estimator<'_> {
             is_heavy_tailed: whole.width > 2.0 * seen.width,
             ..whole
         })
+    }
+
+    fn extreme(self, end: End, value: f64) -> Finding {
+        let seen = Interval::around(value, 0.0);
+        if self.risk.is_none() {
+            return Finding::of(seen);
+        }
+        let interval = match end {
+            End::Least => Interval { low: 0.0, ..seen },
+            End::Greatest => Interval {
+                high: f64::INFINITY,
+                ..seen
+            },
+        };
+        let share_of_time = self.excursion(Unit::Probability).share_of_time;
+        Finding {
+            width: (EXCURSIONS_FOR_EXTREME * share_of_time).sqrt(),
+            open_end: Some(end),
+            ..Finding::of(interval)
+        }
     }
 
     fn quantile(self, tails: &TailTally, unseen: f64) -> Option<Finding> {
@@ -129,8 +167,16 @@ impl Estimator<'_> {
 
     fn excursion(self, unit: Unit) -> Excursion {
         let pace = self.sampler.pace;
+        // What a replication keeps for good may bring an event into all of it, or into none. A
+        // plain number, such as a throughput, counts no such event.
+        let least_share = if pace.growth == Growth::More && unit != Unit::One {
+            1.0 / self.evidence.replications as f64
+        } else {
+            0.0
+        };
+        let share_of_time = pace.memory / (self.evidence.measured * pace.queues);
         Excursion {
-            share_of_time: pace.memory / (self.evidence.measured * pace.queues),
+            share_of_time: share_of_time.max(least_share),
             packets: pace.burst,
             height: unit.height_of_excursion(pace),
         }

@@ -21,10 +21,11 @@ pub(super) fn of(plan: &Plan, points: &[Point]) -> BTreeMap<String, Labels> {
         .metrics
         .iter()
         .filter(|metric| is_measured(metric.name))
+        .map(|metric| plan.redeclared.get(metric.name).unwrap_or(metric))
         .map(|metric| {
             let labels = Labels {
                 label: metric.label.into(),
-                unit: name(*plan.other_units.get(metric.name).unwrap_or(&metric.unit)),
+                unit: name(metric.unit),
                 probability: metric.unit == Unit::Probability,
                 x_label: metric.axis.map(|axis| axis.label.into()),
                 x_unit: metric.axis.map(|axis| name(axis.unit)),

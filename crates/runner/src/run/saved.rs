@@ -26,7 +26,7 @@ pub(super) struct SavedPoints<'a> {
 
 impl<'a> SavedPoints<'a> {
     pub fn new(plan: &'a Plan, options: &Options) -> Self {
-        let plan_key = WorkKey::of((in_order(&plan.filled), plan.only_part, options.simulate));
+        let plan_key = WorkKey::of((in_order(&plan.filled), &plan.only_part, options.simulate));
         Self {
             plan,
             plan_key,

@@ -4,16 +4,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use switchlab_engine::{Clock, Growth};
-use switchlab_scenario::model::{Outlook, Quantity, RareMethod, Sampler, Unit};
+use switchlab_scenario::model::{End, Outlook, Quantity, RareMethod, Sampler, Unit};
 use switchlab_scenario::number::significant;
 use switchlab_stats::{Interval, Risk, Verdict};
 
-use super::compare::Doubt;
+use super::compare::{CLOCK_ERROR, Doubt};
 use super::context::Context;
 use super::draft::Draft;
 use super::finding::Subject;
 use super::sampling::{Ending, Sampled, Sampling};
-use crate::results::Simulated;
+use crate::results::{DETERMINISTIC, GREATEST_SEEN, LEAST_SEEN, Simulated, TRACE};
 
 /// The chance of a false `disagree` in a whole scenario, before retesting lowers it further.
 const FALSE_ALARM: f64 = 1e-3;
@@ -133,7 +133,12 @@ impl Draft<'_> {
                 &kept,
             );
         }
+        let is_cycle = samplers.iter().any(|one| one.method == DETERMINISTIC);
         for row in wanted {
+            if is_cycle && self.result.results[row].simulation.is_none() {
+                self.note("a flow whose packets are all lost has no wait and no delay".into());
+                continue;
+            }
             self.conclude(row, doubt);
         }
         doubt
@@ -169,11 +174,22 @@ impl Draft<'_> {
                 (Some(_) | None, _) => {}
             }
         }
-        if result.simulation.is_none() {
-            let metric = self.quantities[row].metric;
-            self.fall_short(format!(
+        let metric = self.quantities[row].metric;
+        match result
+            .simulation
+            .as_ref()
+            .map(|found| found.method.as_str())
+        {
+            None => self.fall_short(format!(
                 "{metric} could not be simulated: nothing of it was observed"
-            ));
+            )),
+            Some(GREATEST_SEEN) => self.note(format!(
+                "{metric} is only the greatest that was seen; a longer run may see more"
+            )),
+            Some(LEAST_SEEN) => self.note(format!(
+                "{metric} is only the least that was seen; a longer run may see less"
+            )),
+            Some(_) => {}
         }
     }
 
@@ -302,11 +318,12 @@ impl Draft<'_> {
         if matches!(pace.growth, Growth::Replay(_) | Growth::Deterministic(_))
             && settings.length.or(settings.warmup).is_some()
         {
-            self.note(
-                "a trace is replayed whole from an empty switch, so run.length and run.warmup are \
-                 not used"
-                    .into(),
-            );
+            let why = if sampling.sampler.method == DETERMINISTIC {
+                "nothing is random, and one cycle is played"
+            } else {
+                "a trace is replayed whole from an empty switch"
+            };
+            self.note(format!("{why}, so run.length and run.warmup are not used"));
         }
         if settings
             .warmup
@@ -321,18 +338,14 @@ impl Draft<'_> {
 
     /// Fills in `rows`, and tests every seeming disagreement again on fresh streams.
     fn judge(&mut self, sampling: &Sampling, sampled: &Sampled, rows: &[SampledRow]) {
-        let is_exact = matches!(sampling.sampler.pace.growth, Growth::Deterministic(_));
-        let method = if is_exact {
-            "trace"
-        } else {
-            sampling.sampler.method
-        };
+        let is_cycle = sampling.sampler.method == DETERMINISTIC;
         let precision = sampling.settings.precision;
         let wide = Risk::new(FALSE_ALARM).shared_by(self.plan.rows);
         let mut fresh = None;
         for &SampledRow { index, row } in rows {
             let simulated = |evidence: &_| {
-                let shown = sampling.shown(evidence, index)?.interval;
+                let found = sampling.shown(evidence, index)?;
+                let shown = found.interval;
                 let most = if sampling.subjects[index].unit == Unit::Probability {
                     1.0
                 } else {
@@ -343,17 +356,24 @@ impl Draft<'_> {
                         high: shown.high.min(shown.value.max(most)),
                         ..shown
                     },
-                    method,
+                    method(sampling.sampler, found.open_end),
                 ))
             };
             let claims = &self.claims[row];
             let result = &mut self.result.results[row];
             result.simulation = simulated(&sampled.evidence);
-            let Some(first) = sampling.finding(&sampled.evidence, index, wide) else {
+            let Some(mut first) = sampling.finding(&sampled.evidence, index, wide) else {
                 continue;
             };
+            if is_cycle {
+                first.interval = Interval::around(first.interval.value, CLOCK_ERROR);
+            }
             let comparisons = claims.iter().zip(&mut result.references);
             for (claim, comparison) in comparisons.filter(|(claim, _)| claim.against.is_none()) {
+                if let Some(end) = first.open_end {
+                    *comparison = claim.compare_with_extreme(end, first.interval.value);
+                    continue;
+                }
                 *comparison = claim.compare(claims, Some(first.interval), precision);
                 match comparison.verdict {
                     _ if !claim.rests_on_simulation() => {}
@@ -385,6 +405,17 @@ impl Draft<'_> {
                 "the time limit cut a retest short, so it cannot be repeated exactly".into(),
             );
         }
+    }
+}
+
+/// The `method` of a value of `sampler`, which may be an extreme with an `open_end`.
+fn method(sampler: &Sampler, open_end: Option<End>) -> &'static str {
+    let is_exact = matches!(sampler.pace.growth, Growth::Deterministic(_));
+    match open_end {
+        Some(End::Least) => LEAST_SEEN,
+        Some(End::Greatest) => GREATEST_SEEN,
+        None if is_exact && sampler.method != DETERMINISTIC => TRACE,
+        None => sampler.method,
     }
 }
 

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use serde::Serialize;
+use switchlab_scenario::input::units;
 
 /// The most, or the least, that a metric may be.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -16,10 +17,16 @@ pub struct Limit {
     pub port: Option<u32>,
     /// The priority class; `None` for all packets.
     pub class: Option<u8>,
+    /// The flow; `None` for all packets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flow: Option<String>,
     /// False for a lower limit.
     pub at_most: bool,
     /// The limit itself, in the unit of the results.
     pub value: f64,
+    /// The limit as it was written, if it has a unit. It then takes the place of `value`.
+    #[serde(skip)]
+    pub(super) with_unit: Option<String>,
 }
 
 impl Limit {
@@ -45,10 +52,10 @@ impl FromStr for Limit {
         let at = text.find(['<', '>']).ok_or_else(form)?;
         let subject = text[..at].trim();
         let number = text[at + 1..].strip_prefix('=').ok_or_else(form)?;
-        let value = number
-            .trim()
-            .parse()
-            .ok()
+        let number = number.trim();
+        let amount = units::seconds(number).or(units::bytes(number));
+        let value = amount
+            .or(number.parse().ok())
             .filter(|value: &f64| value.is_finite() && *value >= 0.0)
             .ok_or_else(form)?;
         let (metric, x) = match subject.split_once(['(', '[']) {
@@ -75,8 +82,10 @@ impl FromStr for Limit {
             x,
             port: None,
             class: None,
+            flow: None,
             at_most: text[at..].starts_with('<'),
             value,
+            with_unit: amount.map(|_| number.into()),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The smallest buffer or capacity, or the highest load, that meets a limit.
 
+mod domain;
 mod limit;
 mod probe;
 mod search;
@@ -10,7 +11,8 @@ use switchlab_scenario::{Error, Models, Scenario};
 
 use crate::results::{FORMAT, Verdict};
 use crate::run::Options;
-use probe::{Domain, Method, Prober};
+use domain::Grain;
+use probe::{Method, Prober};
 use search::{Bracket, search};
 
 pub use limit::Limit;
@@ -26,9 +28,12 @@ pub struct Sizing {
     pub key: String,
     /// Its best value; `None` if none meets the limit.
     pub value: Option<serde_json::Number>,
+    /// Its unit, if the scenario gives the key one: `B` for any size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
     /// How the search ended.
     pub status: SizingStatus,
-    /// What it went by: `exact` or `simulation`.
+    /// What it went by: `exact`, `bound` or `simulation`.
     pub method: &'static str,
     /// The limit.
     pub limit: Limit,
@@ -55,8 +60,9 @@ pub enum SizingStatus {
     Disagree,
 }
 
-/// Varies `key` in `scenario` until `limit` is just met: the smallest value of a key that counts
-/// something, and the highest of any other. The metric must move one way with the key.
+/// Varies `key` in `scenario` until `limit` is just met: the smallest buffer or other count, and of
+/// any other key the highest value, or the smallest if higher ones do better. The metric must move
+/// one way with the key.
 pub fn size(
     scenario: &Scenario,
     key: &str,
@@ -65,37 +71,70 @@ pub fn size(
     options: &Options,
 ) -> Result<Sizing, Error> {
     let mut prober = Prober::new(scenario, key, limit, models, options)?;
-    let mut bracket = match search(&mut prober, Method::Exact)? {
-        Some(bracket) => bracket,
-        None => search(&mut prober, Method::Simulation)?.unwrap_or_default(),
-    };
-    let is_exact = bracket.sides().any(|side| side.exact.is_some());
-    if is_exact && let Some(meets) = &mut bracket.meets {
-        *meets = prober.confirm(meets.at)?;
+    let (mut bracket, method) = best_search(&mut prober)?;
+    // What was found is judged before a simulation stands beside it.
+    let is_indistinct = bracket.straddles(&prober.limit);
+    if method != Method::Simulation
+        && let Some(meets) = &mut bracket.meets
+    {
+        *meets = prober.confirm(meets.at, method)?;
         if let Some(misses) = &mut bracket.misses {
-            *misses = prober.confirm(misses.at)?;
+            *misses = prober.confirm(misses.at, method)?;
         }
     }
-    let status = status(&bracket, limit);
-    let value = bracket.meets.as_ref().and_then(|side| match prober.domain {
-        Domain::Counts => Some((side.at as u64).into()),
-        Domain::Reals => serde_json::Number::from_f64(side.at),
-    });
-    let method = if is_exact { "exact" } else { "simulation" };
+    if method == Method::Bound {
+        prober
+            .notes
+            .push("a worst-case bound decides, so the other side may do in practice".into());
+    }
+    let status = match status(&bracket) {
+        SizingStatus::Found if is_indistinct => SizingStatus::Indistinct,
+        status => status,
+    };
+    let value = bracket
+        .meets
+        .as_ref()
+        .and_then(|side| match prober.domain.grain {
+            Grain::Counts | Grain::Bytes => Some((side.at as u64).into()),
+            Grain::Reals => serde_json::Number::from_f64(side.at),
+        });
     Ok(Sizing {
         format: FORMAT,
         key: key.into(),
         value,
+        unit: prober.domain.unit,
         status,
-        method,
-        limit: limit.clone(),
+        method: method.name(),
+        limit: prober.limit,
         meets: bracket.meets,
         misses: bracket.misses,
         notes: prober.notes,
     })
 }
 
-fn status(bracket: &Bracket, limit: &Limit) -> SizingStatus {
+/// By exact values if there are any, by a bound if only that can meet the limit, and else by
+/// simulation.
+fn best_search(prober: &mut Prober) -> Result<(Bracket, Method), Error> {
+    if let Some(bracket) = search(prober, Method::Exact)? {
+        let is_exact = bracket.sides().any(|side| side.exact.is_some());
+        let method = if is_exact {
+            Method::Exact
+        } else {
+            Method::Simulation
+        };
+        return Ok((bracket, method));
+    }
+    if prober.needs_bound()?
+        && let Some(bracket) = search(prober, Method::Bound)?
+        && bracket.meets.is_some()
+    {
+        return Ok((bracket, Method::Bound));
+    }
+    let bracket = search(prober, Method::Simulation)?;
+    Ok((bracket.unwrap_or_default(), Method::Simulation))
+}
+
+fn status(bracket: &Bracket) -> SizingStatus {
     if bracket
         .sides()
         .any(|side| side.verdict == Some(Verdict::Disagree))
@@ -103,8 +142,6 @@ fn status(bracket: &Bracket, limit: &Limit) -> SizingStatus {
         SizingStatus::Disagree
     } else if bracket.meets.is_none() {
         SizingStatus::Unmet
-    } else if bracket.straddles(limit) {
-        SizingStatus::Indistinct
     } else {
         SizingStatus::Found
     }

@@ -1,12 +1,17 @@
 //! The metric at one value of the key.
 
-use switchlab_scenario::model::Shape;
-use switchlab_scenario::{Error, Models, Plan, Scenario, suggest};
+use switchlab_scenario::input::units;
+use switchlab_scenario::model::{Field, ReferenceKind, Unit};
+use switchlab_scenario::{Error, Models, Part, Plan, Scenario, suggest};
 
+use super::domain::{Domain, Grain};
 use super::limit::Limit;
 use super::side::Side;
-use crate::results::{Point, Status};
+use crate::results::{GREATEST_SEEN, Point, Status};
 use crate::run::Options;
+
+/// The reference that gives upper bounds.
+const BOUND: &str = "network-calculus";
 
 /// A search by simulation starts this coarsely, and looks closer only where the limit is near.
 const COARSEST_PRECISION: f64 = 0.3;
@@ -14,23 +19,29 @@ const COARSEST_PRECISION: f64 = 0.3;
 const CONFIRMING_PRECISION: f64 = 0.05;
 /// Each closer look is this many times as precise.
 const REFINEMENT: f64 = 3.0;
-/// Where a search starts if the scenario gives no value: a small buffer, or half the full load.
-const FIRST_COUNT: f64 = 4.0;
-const FIRST_REAL: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
     Exact,
+    /// An upper bound, for a limit that no random run can show to be met.
+    Bound,
     Simulation,
 }
 
-/// The values that a key takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Domain {
-    /// Whole numbers, such as a buffer: the smallest that meets the limit is sought.
-    Counts,
-    /// Any numbers, such as a load: the highest is sought.
-    Reals,
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Bound => "bound",
+            Self::Simulation => "simulation",
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Work {
+    Solve,
+    Simulate,
 }
 
 pub(super) enum Outcome {
@@ -50,7 +61,6 @@ pub(super) struct Prober<'a> {
     precision: f64,
     pub limit: Limit,
     pub domain: Domain,
-    pub start: f64,
     pub notes: Vec<String>,
 }
 
@@ -80,11 +90,7 @@ impl<'a> Prober<'a> {
                 suggest(key, model.keys.iter().map(|known| known.name))
             ))
         };
-        let domain = if shape.ok_or_else(unknown)? == Shape::Count {
-            Domain::Counts
-        } else {
-            Domain::Reals
-        };
+        let domain = Domain::new(shape.ok_or_else(unknown)?, scenario.value(key));
         if model
             .metric(&limit.metric)
             .is_some_and(|metric| metric.axis.is_some() && limit.x.is_none())
@@ -94,15 +100,7 @@ impl<'a> Prober<'a> {
                 limit.metric, limit.value
             )));
         }
-        let given = scenario
-            .value(key)
-            .and_then(switchlab_scenario::model::field::as_number)
-            .filter(|&given| given > 0.0);
-        let start = given.unwrap_or(match domain {
-            Domain::Counts => FIRST_COUNT,
-            Domain::Reals => FIRST_REAL,
-        });
-        scenario.set(key, &start.to_string())?;
+        scenario.set(key, &domain.written(domain.start))?;
         let plan = scenario.plan(models)?;
         if let Some(swept) = plan.sweep.keys().next().filter(|_| plan.points() > 1) {
             return Err(Error::Input(format!(
@@ -110,85 +108,140 @@ impl<'a> Prober<'a> {
             )));
         }
         let precision = plan.point(0)?.settings.precision;
-        Ok(Self {
+        let mut prober = Self {
             scenario,
             key,
             models,
             options,
             precision,
-            limit: limit.clone(),
+            limit: in_unit_of_results(limit, &plan)?,
             domain,
-            start,
             notes: Vec::new(),
-        })
+        };
+        if prober.takes_only_whole_numbers() {
+            prober.domain.grain = Grain::Counts;
+        }
+        Ok(prober)
+    }
+
+    fn takes_only_whole_numbers(&self) -> bool {
+        let Domain { grain, start, .. } = self.domain;
+        let is_refused = |at| self.plan(at, "[]", self.precision).is_err();
+        grain == Grain::Reals
+            && start.fract() == 0.0
+            && is_refused(start + 0.5)
+            && is_refused(start - 0.5)
+    }
+
+    /// Whether the limit is an upper one on an extreme, or of 0, in a run that is random.
+    pub fn needs_bound(&self) -> Result<bool, Error> {
+        let may_be_extreme = self.references(Method::Bound) != self.references(Method::Exact);
+        if !self.limit.at_most || !(self.limit.value == 0.0 || may_be_extreme) {
+            return Ok(false);
+        }
+        let start = self.domain.start;
+        let plan = self.plan(start, "[]", COARSEST_PRECISION)?;
+        let (side, _) = self.run(&plan, start, Method::Simulation, Work::Simulate)?;
+        Ok(side.simulation.is_none_or(|found| {
+            found.method == GREATEST_SEEN || (self.limit.value == 0.0 && !found.is_exact())
+        }))
     }
 
     fn plan(&self, at: f64, references: &str, precision: f64) -> Result<Plan, Error> {
         let mut scenario = self.scenario.clone();
         for (key, value) in [
-            (self.key, at.to_string()),
+            (self.key, self.domain.written(at)),
             ("run.references", references.into()),
             ("run.precision", precision.to_string()),
         ] {
             scenario.set(key, &value)?;
         }
         let mut plan = scenario.plan(self.models)?;
-        plan.only_part = Some((
-            self.limit.port.map(|port| port as usize - 1),
-            self.limit.class,
-        ));
+        plan.only_part = Some(Part {
+            port: self.limit.port.map(|port| port as usize - 1),
+            class: self.limit.class,
+            flow: self.limit.flow.clone(),
+        });
         Ok(plan)
     }
 
-    fn run(&self, plan: &Plan, at: f64, method: Method) -> Result<(Side, Point), Error> {
+    /// Runs `plan` for the side at `at` of a search by `method`.
+    fn run(
+        &self,
+        plan: &Plan,
+        at: f64,
+        method: Method,
+        work: Work,
+    ) -> Result<(Side, Point), Error> {
         let options = Options {
-            simulate: method == Method::Simulation,
+            simulate: work == Work::Simulate,
             ..self.options.clone()
         };
         let point = crate::run(plan, &options)?.points.remove(0);
         let row = point.results.first().ok_or_else(|| {
-            Error::Input(
-                "the port or class of the limit has no row: ports have their own only where they \
-                 differ"
+            Error::Input(match &self.limit.flow {
+                Some(flow) => {
+                    let flows = plan
+                        .point(0)
+                        .map(|point| point.system.flows(&self.limit.metric));
+                    let flows = flows.unwrap_or_default();
+                    let help = suggest(flow, flows.iter().map(String::as_str));
+                    format!(
+                        "no flow \"{flow}\" has a row of {}: {help}",
+                        self.limit.metric
+                    )
+                }
+                None => "the port or class of the limit has no row: ports have their own only \
+                         where they differ"
                     .into(),
-            )
+            })
         })?;
         let exact = row.reference("exact").filter(|exact| exact.note.is_none());
+        let mut references = row.references.iter();
+        let bound =
+            references.find(|one| one.kind == ReferenceKind::UpperBound && method == Method::Bound);
         let side = Side {
             at,
             exact: exact.map(|exact| exact.value),
+            bound: bound.map(|bound| bound.value),
             simulation: row.simulation.clone(),
-            verdict: exact.and_then(|exact| exact.verdict),
+            verdict: exact.or(bound).and_then(|reference| reference.verdict),
         };
         Ok((side, point))
     }
 
-    fn exact_reference(&self) -> &'static str {
+    /// The list of the model's references that `method` goes by, as TOML.
+    fn references(&self, method: Method) -> String {
         let kind = self
             .scenario
             .value("model.kind")
-            .and_then(toml::Value::as_str)
-            .unwrap_or("");
-        let has_exact = self.models.model(kind).is_ok_and(|model| {
-            model
-                .references
-                .iter()
-                .any(|reference| reference.name == "exact")
+            .and_then(toml::Value::as_str);
+        let model = self.models.model(kind.unwrap_or(""));
+        let declared = model.iter().flat_map(|model| &model.references);
+        let wanted = declared.filter(|reference| match method {
+            Method::Exact => reference.name == "exact",
+            Method::Bound => {
+                reference.name == "exact"
+                    || (reference.name == BOUND && reference.covers(&self.limit.metric))
+            }
+            Method::Simulation => false,
         });
-        if has_exact { "['exact']" } else { "[]" }
+        let names: Vec<&str> = wanted.map(|reference| reference.name).collect();
+        toml::Value::from(names).to_string()
     }
 
     pub fn measure(&mut self, at: f64, method: Method) -> Result<Outcome, Error> {
         let mut precision = COARSEST_PRECISION.max(self.precision);
-        let references = match method {
-            Method::Exact => self.exact_reference(),
-            Method::Simulation => "[]",
+        let references = self.references(method);
+        let work = match method {
+            Method::Exact | Method::Bound => Work::Solve,
+            Method::Simulation => Work::Simulate,
         };
         loop {
-            let Ok(plan) = self.plan(at, references, precision) else {
+            let Ok(plan) = self.plan(at, &references, precision) else {
                 return Ok(Outcome::Refused);
             };
-            let (side, point) = self.run(&plan, at, method)?;
+            let (side, point) = self.run(&plan, at, method, work)?;
             if method == Method::Exact && side.exact.is_none() && point.status != Status::Unstable {
                 return Ok(Outcome::NoValue);
             }
@@ -206,13 +259,39 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// The exact value with a simulation beside it.
-    pub fn confirm(&self, at: f64) -> Result<Side, Error> {
-        let plan = self.plan(
-            at,
-            self.exact_reference(),
-            CONFIRMING_PRECISION.max(self.precision),
-        )?;
-        Ok(self.run(&plan, at, Method::Simulation)?.0)
+    /// What `method` gives, with a simulation beside it.
+    pub fn confirm(&self, at: f64, method: Method) -> Result<Side, Error> {
+        let precision = CONFIRMING_PRECISION.max(self.precision);
+        let plan = self.plan(at, &self.references(method), precision)?;
+        Ok(self.run(&plan, at, method, Work::Simulate)?.0)
     }
+}
+
+/// `limit`, with a value that was written with a unit turned into the unit of its metric.
+fn in_unit_of_results(limit: &Limit, plan: &Plan) -> Result<Limit, Error> {
+    let Some(text) = &limit.with_unit else {
+        return Ok(limit.clone());
+    };
+    let value = match plan.model.metric(&limit.metric).map(|metric| metric.unit) {
+        Some(Unit::Time) => {
+            let written = toml::Value::from(text.as_str());
+            plan.point(0)?
+                .system
+                .read_time(&Field::new("limit", &written))
+                .ok()
+        }
+        Some(Unit::Named("B")) => units::bytes(text),
+        Some(_) | None => None,
+    };
+    let misfit = || {
+        Error::Input(format!(
+            "the unit of `{text}` does not fit {}",
+            limit.metric
+        ))
+    };
+    Ok(Limit {
+        value: value.ok_or_else(misfit)?,
+        with_unit: None,
+        ..limit.clone()
+    })
 }

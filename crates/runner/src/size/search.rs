@@ -3,12 +3,16 @@
 use switchlab_scenario::Error;
 use switchlab_scenario::number::significant;
 
+use super::domain::{Goal, Grain};
 use super::limit::Limit;
-use super::probe::{Domain, Method, Outcome, Prober};
+use super::probe::{Method, Outcome, Prober};
 use super::side::Side;
+use crate::results::Simulated;
 
 /// Below this share of its start, the search tries 0 itself.
 const NEAR_ZERO: f64 = 1e-6;
+/// If every value up to this many times the start meets the limit, the search gives up.
+const FAR_OUT: f64 = 1e6;
 /// The digits to which a real key is searched. Each further one costs a simulation far more.
 const EXACT_DIGITS: usize = 4;
 const SIMULATED_DIGITS: usize = 3;
@@ -30,6 +34,12 @@ impl Bracket {
         self.meets.iter().chain(&self.misses)
     }
 
+    /// Whether nothing random went into either side.
+    fn is_exact(&self) -> bool {
+        let is_exact = |side: &Side| side.simulation.as_ref().is_none_or(Simulated::is_exact);
+        self.sides().all(is_exact)
+    }
+
     /// Whether the interval of either side holds the limit.
     pub fn straddles(&self, limit: &Limit) -> bool {
         self.sides().any(|side| side.straddles(limit))
@@ -38,11 +48,24 @@ impl Bracket {
 
 /// The final bracket; `None` if `method` has no value at some step.
 pub(super) fn search(prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
+    let mut first = None;
+    for &goal in prober.domain.goals {
+        match search_for(goal, prober, method)? {
+            Some(bracket) if bracket.sides().count() == 2 => return Ok(Some(bracket)),
+            None if first.is_none() => return Ok(None),
+            one_sided => first = first.or(one_sided),
+        }
+    }
+    Ok(first)
+}
+
+fn search_for(goal: Goal, prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
     let mut search = Search {
         limit: prober.limit.clone(),
-        domain: prober.domain,
+        grain: prober.domain.grain,
+        goal,
         method,
-        start: prober.start,
+        start: prober.domain.start,
         bracket: Bracket::default(),
         missed: Vec::new(),
         refused: f64::INFINITY,
@@ -65,7 +88,8 @@ pub(super) fn search(prober: &mut Prober, method: Method) -> Result<Option<Brack
 
 struct Search {
     limit: Limit,
-    domain: Domain,
+    grain: Grain,
+    goal: Goal,
     method: Method,
     start: f64,
     bracket: Bracket,
@@ -90,9 +114,9 @@ impl Search {
     /// The value to try next; `None` if the bracket has no room for another.
     fn next_value(&self) -> Option<f64> {
         let Bracket { meets, misses } = &self.bracket;
-        let (low, high) = match self.domain {
-            Domain::Counts => (misses.as_ref(), meets.as_ref()),
-            Domain::Reals => (meets.as_ref(), misses.as_ref()),
+        let (low, high) = match self.goal {
+            Goal::Least => (misses.as_ref(), meets.as_ref()),
+            Goal::Most => (meets.as_ref(), misses.as_ref()),
         };
         let top = high.map_or(self.refused, |side| side.at.min(self.refused));
         let next = self.rounded(match low {
@@ -109,9 +133,9 @@ impl Search {
         if top < NEAR_ZERO * self.start {
             return 0.0;
         }
-        match self.domain {
-            Domain::Counts => (top / 2.0).floor(),
-            Domain::Reals => top / 4.0,
+        match self.grain {
+            Grain::Counts | Grain::Bytes => (top / 2.0).floor(),
+            Grain::Reals => top / 4.0,
         }
     }
 
@@ -128,33 +152,42 @@ impl Search {
     fn between(&self, bottom: f64, top: f64, crossing: Option<f64>) -> f64 {
         let share = crossing.unwrap_or(0.5).clamp(LEAST_SHARE, MOST_SHARE);
         let point = bottom + (top - bottom) * share;
-        match self.domain {
-            Domain::Counts => point.round().min(top - 1.0).max((bottom + 1.0).min(top)),
-            Domain::Reals if top - bottom < NARROW * top => (bottom + top) / 2.0,
-            Domain::Reals => point,
+        match self.grain {
+            Grain::Counts => point.round().min(top - 1.0).max((bottom + 1.0).min(top)),
+            Grain::Bytes if self.bracket.is_exact() => ((bottom + top) / 2.0).floor(),
+            Grain::Reals | Grain::Bytes if top - bottom < NARROW * top => (bottom + top) / 2.0,
+            Grain::Reals | Grain::Bytes => point,
         }
     }
 
     fn rounded(&self, value: f64) -> f64 {
         let digits = match self.method {
-            Method::Exact => EXACT_DIGITS,
+            Method::Exact | Method::Bound => EXACT_DIGITS,
             Method::Simulation => SIMULATED_DIGITS,
         };
-        match self.domain {
-            Domain::Counts => value,
-            Domain::Reals => significant(value, digits).parse().unwrap_or(value),
+        let shortened = significant(value, digits).parse().unwrap_or(value);
+        match self.grain {
+            Grain::Counts => value,
+            Grain::Bytes if self.bracket.is_exact() => value,
+            Grain::Bytes => shortened.floor(),
+            Grain::Reals => shortened,
         }
     }
 
-    /// Whether no count will meet the limit, or noise hides which of two reals does.
+    /// Whether no count or size will meet the limit, or noise hides which of two values does.
     fn is_futile(&self) -> bool {
         let Bracket { meets, misses } = &self.bracket;
-        match self.domain {
-            Domain::Counts => meets.is_none() && levels_off(&self.missed, &self.limit),
-            Domain::Reals => {
-                meets.is_some() && misses.is_some() && self.bracket.straddles(&self.limit)
-            }
-        }
+        let is_out_of_reach = meets.is_none() && levels_off(&self.missed, &self.limit);
+        let is_in_noise =
+            meets.is_some() && misses.is_some() && self.bracket.straddles(&self.limit);
+        let is_far_out = self
+            .bracket
+            .sides()
+            .all(|side| side.at > FAR_OUT * self.start);
+        let is_one_sided = meets.is_none() || misses.is_none();
+        (self.goal == Goal::Least && is_out_of_reach)
+            || (self.grain != Grain::Counts && is_in_noise)
+            || (self.grain == Grain::Reals && is_one_sided && is_far_out)
     }
 }
 
@@ -166,6 +199,8 @@ fn levels_off(values: &[f64], limit: &Limit) -> bool {
     const FEW_VALUES: usize = 6;
     /// Steps fade if each is under this share of the one before.
     const FADING: f64 = 0.7;
+    /// Steps gather pace if each is above this multiple of the one before, as under a long burst.
+    const GATHERING: f64 = 1.5;
     /// Further steps that fade add up to 0.7 / (1 − 0.7) of the last; this is about twice that.
     const STEPS_TO_COME: f64 = 5.0;
     /// A probability can stay this near to 1 for long before it starts to fall.
@@ -175,7 +210,9 @@ fn levels_off(values: &[f64], limit: &Limit) -> bool {
         return false;
     };
     let steps = [second - first, third - second, last - third].map(f64::abs);
-    let is_flat = steps[1].max(steps[2]) < FLAT * last && values.len() > FEW_VALUES;
+    let is_gathering = steps[2] > GATHERING * steps[1] && steps[1] > GATHERING * steps[0];
+    let is_flat =
+        steps[1].max(steps[2]) < FLAT * last && values.len() > FEW_VALUES && !is_gathering;
     let is_fading = steps[2] < FADING * steps[1] && steps[1] < FADING * steps[0];
     let has_left_one = (last - 1.0).abs() > NEAR_ONE;
     let stops_short = STEPS_TO_COME * steps[2] < (last - limit.value).abs();

@@ -13,6 +13,9 @@ pub struct Side {
     pub at: f64,
     /// The exact value, if there is one.
     pub exact: Option<f64>,
+    /// The upper bound, if the search went by one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<f64>,
     /// The simulated one; `None` where there is no steady state.
     pub simulation: Option<Simulated>,
     /// The verdict between the two.
@@ -22,12 +25,16 @@ pub struct Side {
 impl Side {
     pub(super) fn value(&self) -> Option<f64> {
         self.exact
+            .or(self.bound)
             .or(self.simulation.as_ref().map(|simulated| simulated.value))
     }
 
     /// Whether its interval holds the limit.
     pub(super) fn straddles(&self, limit: &Limit) -> bool {
-        let simulated = self.simulation.as_ref().filter(|_| self.exact.is_none());
+        let simulated = self
+            .simulation
+            .as_ref()
+            .filter(|_| self.exact.or(self.bound).is_none());
         simulated.is_some_and(|simulated| {
             limit.allows(simulated.low) != limit.allows(simulated.high.unwrap_or(f64::INFINITY))
         })

@@ -1,7 +1,7 @@
 //! Quantities with units, as network engineers write them.
 
 /// The number at the start of `text`, and the unit after it.
-fn split(text: &str) -> Option<(f64, &str)> {
+pub fn split(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let digits = text.find(|c: char| !(c.is_ascii_digit() || "+-.eE".contains(c)))?;
     let number = text[..digits]
@@ -25,6 +25,8 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
 fn bits_in(unit: &str) -> Option<f64> {
     let prefixes = [
         ("Ki", 1024.0),
+        ("Mi", 1024.0 * 1024.0),
+        ("Gi", 1024.0 * 1024.0 * 1024.0),
         ("k", 1e3),
         ("K", 1e3),
         ("M", 1e6),

@@ -27,9 +27,11 @@ pub struct Estimator<Observed>(Reader<Observed>);
 enum Reader<Observed> {
     Ratio(ReadRatio<Observed>),
     Quantile(ReadHistogram<Observed>),
+    Extreme(End, ReadValue<Observed>),
 }
 
 type ReadRatio<Observed> = Box<dyn Fn(&Observed) -> Ratio + Send + Sync>;
+type ReadValue<Observed> = Box<dyn Fn(&Observed) -> Option<f64> + Send + Sync>;
 type ReadHistogram<Observed> = Box<dyn Fn(&Observed) -> Option<Histogram> + Send + Sync>;
 
 impl<Observed> Estimator<Observed> {
@@ -42,12 +44,24 @@ impl<Observed> Estimator<Observed> {
     pub fn quantile(read: impl Fn(&Observed) -> Option<Histogram> + Send + Sync + 'static) -> Self {
         Self(Reader::Quantile(Box::new(read)))
     }
+
+    /// The quantity is the least value that any replication had; `read` gives each one's, if it
+    /// saw any.
+    pub fn least(read: impl Fn(&Observed) -> Option<f64> + Send + Sync + 'static) -> Self {
+        Self(Reader::Extreme(End::Least, Box::new(read)))
+    }
+
+    /// The same for the greatest value.
+    pub fn greatest(read: impl Fn(&Observed) -> Option<f64> + Send + Sync + 'static) -> Self {
+        Self(Reader::Extreme(End::Greatest, Box::new(read)))
+    }
 }
 
 /// What a sampler reads from each replication, in the order of [`Tallies`].
 pub(super) struct Readers<Observed> {
     ratios: Vec<ReadRatio<Observed>>,
     histograms: Vec<ReadHistogram<Observed>>,
+    extremes: Vec<ReadValue<Observed>>,
     /// The curve of the last histogram.
     latest_curve: Option<Quantity>,
 }
@@ -57,6 +71,7 @@ impl<Observed> Readers<Observed> {
         Self {
             ratios: Vec::new(),
             histograms: Vec::new(),
+            extremes: Vec::new(),
             latest_curve: None,
         }
     }
@@ -66,6 +81,10 @@ impl<Observed> Readers<Observed> {
             Reader::Ratio(read) => {
                 self.ratios.push(read);
                 Place::Ratio(self.ratios.len() - 1)
+            }
+            Reader::Extreme(end, read) => {
+                self.extremes.push(read);
+                Place::Extreme(end, self.extremes.len() - 1)
             }
             Reader::Quantile(read) => {
                 let curve = Some(Quantity {
@@ -85,6 +104,7 @@ impl<Observed> Readers<Observed> {
         let mut tallies = Tallies {
             ratios: vec![Tally::default(); self.ratios.len()],
             tails: vec![TailTally::default(); self.histograms.len()],
+            ranges: vec![None; self.extremes.len()],
             ..Tallies::default()
         };
         for (work, observed) in replications {
@@ -97,6 +117,9 @@ impl<Observed> Readers<Observed> {
                     tally.add(&histogram);
                 }
             }
+            for (range, read) in tallies.ranges.iter_mut().zip(&self.extremes) {
+                widen(range, read(&observed).map(|value| (value, value)));
+            }
         }
         tallies
     }
@@ -107,6 +130,22 @@ pub enum Place {
     Ratio(usize),
     /// The quantiles of one curve share a tally.
     Quantile(usize),
+    Extreme(End, usize),
+}
+
+/// An end of the range of some values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Least,
+    Greatest,
+}
+
+/// The least and the greatest value so far, if there was one.
+type Range = Option<(f64, f64)>;
+
+fn widen(range: &mut Range, other: Range) {
+    let both = range.iter().copied().chain(other);
+    *range = both.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
 }
 
 /// The sums over some replications of one sampler.
@@ -116,6 +155,7 @@ pub struct Tallies {
     pub packets: u64,
     pub ratios: Vec<Tally>,
     pub tails: Vec<TailTally>,
+    pub ranges: Vec<Range>,
 }
 
 impl Tallies {
@@ -131,6 +171,10 @@ impl Tallies {
         }
         for (tally, more) in self.tails.iter_mut().zip(&other.tails) {
             tally.merge(more);
+        }
+        self.ranges.resize(other.ranges.len(), None);
+        for (range, &more) in self.ranges.iter_mut().zip(&other.ranges) {
+            widen(range, more);
         }
     }
 

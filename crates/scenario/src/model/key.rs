@@ -67,4 +67,6 @@ pub enum Shape {
     PerInput(&'static Shape),
     /// A form that the key's description explains.
     Other,
+    /// A whole number, or with real units a size such as "16 MB".
+    CountOrSize,
 }

@@ -80,6 +80,12 @@ impl<'a> Keys<'a> {
         document::get(self.table, name).is_some()
     }
 
+    /// Whether the model has such a key.
+    #[doc(hidden)]
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.declaration(name).is_some()
+    }
+
     /// Tells the user something in the point's notes.
     pub fn note(&self, note: impl Into<String>) {
         let note = note.into();
@@ -114,6 +120,10 @@ impl<'a> Keys<'a> {
     #[doc(hidden)]
     pub fn settle(&self, name: &'static str, value: Value) {
         self.read.borrow_mut().insert(name, value);
+    }
+
+    pub(crate) fn forget(&self, name: &'static str) {
+        self.read.borrow_mut().remove(name);
     }
 
     /// Records the digest of the file that a key names: the file's content is the parameter, not

@@ -68,7 +68,16 @@ impl Model {
         summary: &'static str,
         build: impl Fn(&Keys) -> Result<S, KeyError> + Send + Sync + 'static,
     ) -> Self {
-        let build: Box<Build> = Box::new(move |keys| Ok(Box::new(build(keys)?)));
+        Self::of_systems(kind, summary, move |keys| Ok(Box::new(build(keys)?)))
+    }
+
+    /// The same for a model whose keys decide the type of its system.
+    #[doc(hidden)]
+    pub fn of_systems(
+        kind: &'static str,
+        summary: &'static str,
+        build: impl Fn(&Keys) -> Result<Box<dyn System>, KeyError> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             kind,
             summary,
@@ -76,7 +85,7 @@ impl Model {
             keys: Vec::new(),
             metrics: Vec::new(),
             references: Vec::new(),
-            build,
+            build: Box::new(build),
         }
     }
 

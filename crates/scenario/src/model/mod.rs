@@ -26,7 +26,7 @@ pub use claim::{Claim, ReferenceKind, Skip};
 pub use declaration::{Axis, Metric, Reference, Unit};
 pub use estimator::Estimator;
 #[doc(hidden)]
-pub use estimator::{Place, Tallies};
+pub use estimator::{End, Place, Tallies};
 #[doc(hidden)]
 pub use extrapolation::is_good;
 pub use field::Field;

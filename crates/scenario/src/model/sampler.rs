@@ -63,6 +63,10 @@ impl RareMethod {
 }
 
 impl Sampler {
+    /// The method of a simulation that is no trace, and in which nothing is random.
+    #[doc(hidden)]
+    pub const DETERMINISTIC: &'static str = "deterministic";
+
     /// `read` takes one quantity from what one replication of `simulation` observed.
     pub fn new<S: Simulation + 'static>(
         simulation: S,

@@ -3,7 +3,7 @@
 use switchlab_engine::{Paths, Stream};
 
 use super::claim::{Claim, Skip};
-use super::declaration::Unit;
+use super::declaration::Metric;
 use super::field::Field;
 use super::preparation::Preparation;
 use super::quantity::{Curve, Outlook, Quantity};
@@ -75,6 +75,12 @@ pub trait System: Send + Sync {
         Vec::new()
     }
 
+    /// The longest delay that is acceptable for the packets of `quantity`, to be shown with its
+    /// row.
+    fn deadline(&self, _quantity: &Quantity) -> Option<f64> {
+        None
+    }
+
     /// Whether the rows of one port, class, node or flow would be about no packets at all. They are
     /// then left out.
     fn is_vacant(&self, _curve: &Curve) -> bool {
@@ -112,14 +118,14 @@ pub trait System: Send + Sync {
         }
     }
 
-    /// The name of [`Unit::Time`].
+    /// The name of [`Unit::Time`](super::Unit::Time).
     fn time_unit(&self) -> &'static str {
         "time units"
     }
 
-    /// The unit of `metric`, where this point makes the declared one wrong.
+    /// `metric` with another label or unit, where this point makes the declared one wrong.
     #[doc(hidden)]
-    fn other_unit(&self, _metric: &str) -> Option<Unit> {
+    fn redeclared(&self, _metric: &Metric) -> Option<Metric> {
         None
     }
 }

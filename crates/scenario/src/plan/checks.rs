@@ -28,8 +28,8 @@ impl Plan {
                 self.time_units.push(point.system.time_unit());
             }
             for metric in &self.model.metrics {
-                if let Some(unit) = point.system.other_unit(metric.name) {
-                    self.other_units.insert(metric.name, unit);
+                if let Some(other) = point.system.redeclared(metric) {
+                    self.redeclared.insert(metric.name, other);
                 }
             }
             for quantity in point.quantities() {
@@ -111,6 +111,10 @@ fn matches_nothing(reference: &OwnReference) -> KeyError {
         (true, is_file) => (
             if is_file { "file" } else { "table" },
             "its keys, x and ports must be among those of the sweep and of [measure]",
+        ),
+        (false, _) if reference.flow().is_some() => (
+            "flow",
+            "name a flow of [traffic], for a metric of packets and with no port or class",
         ),
         (false, _) => (
             "port",

@@ -7,4 +7,4 @@ mod points;
 mod presentation;
 mod reading;
 
-pub use points::Plan;
+pub use points::{Part, Plan};

@@ -9,7 +9,7 @@ use toml::{Table, Value};
 
 use crate::derived::Derived;
 use crate::model::keys::collect_variables;
-use crate::model::{Curve, Field, KeyError, Keys, Model, Shape, System, Unit};
+use crate::model::{Curve, Field, KeyError, Keys, Metric, Model, Shape, System};
 use crate::point::PointPlan;
 use crate::reference::OwnReference;
 use crate::settings::{self, Settings};
@@ -29,15 +29,24 @@ pub struct Plan {
     pub filled: Table,
     /// The names of the unit of time at its points.
     pub time_units: Vec<&'static str>,
-    /// The metrics to which some point gives another unit than the declared one.
-    pub other_units: BTreeMap<&'static str, Unit>,
+    /// The metrics to which some point gives another label or unit.
+    pub redeclared: BTreeMap<&'static str, Metric>,
     /// The scenario's own sweep, if flags have cut it down.
     pub(super) whole_sweep: Option<Sweep>,
-    /// The one port and class that are measured, if not all are.
-    pub only_part: Option<(Option<usize>, Option<u8>)>,
+    /// The one part that is measured, if not all are.
+    pub only_part: Option<Part>,
     pub(super) sections: Table,
     pub(super) measure: Option<Value>,
     pub(super) folder: PathBuf,
+}
+
+/// The place of a row.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// Counted from 0.
+    pub port: Option<usize>,
+    pub class: Option<u8>,
+    pub flow: Option<String>,
 }
 
 impl Plan {
@@ -118,7 +127,10 @@ impl Plan {
         }
         let curves = self.curves(&*system, &variables)?;
         let streams = StreamFamily::new(reading.fingerprint(self.model.kind, settings.seed));
+        let of_metrics = curves.chunk_by(|a, b| a.metric == b.metric);
+        let flows = of_metrics.map(|curves| (curves[0].metric, system.flows(curves[0].metric)));
         Ok(PointPlan {
+            flows: flows.collect(),
             system,
             settings,
             curves,
@@ -156,9 +168,12 @@ impl Plan {
                 )?);
             }
         }
-        if let Some(part) = self.only_part {
+        if let Some(Part { port, class, flow }) = &self.only_part {
+            let flows = curves.first().map(|curve| system.flows(curve.metric));
+            let name_of = |curve: &Curve| Some(&flows.as_ref()?[curve.flow?]);
             curves.retain(|curve| {
-                (curve.port, curve.class) == part && curve.flow.is_none() && curve.node.is_none()
+                (curve.port, curve.class, curve.node) == (*port, *class, None)
+                    && name_of(curve) == flow.as_ref()
             });
         }
         Ok(curves)

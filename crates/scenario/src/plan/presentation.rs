@@ -13,10 +13,14 @@ impl Plan {
         swept: &[String],
     ) -> Result<(), KeyError> {
         let point = self.point(0)?;
+        let flows: Vec<&str> = point.flows.values().flatten().map(String::as_str).collect();
+        let of_rows = ["x", "port", "class"].into_iter();
+        let of_rows = of_rows.chain(flows.first().map(|_| "deadline"));
         let variables: Vec<_> = point
             .variables
-            .into_iter()
-            .chain(["x", "port", "class"].map(|name| (name.into(), 1.0)))
+            .iter()
+            .cloned()
+            .chain(of_rows.map(|name| (name.into(), 1.0)))
             .collect();
         let built_in = self.model.references.iter().map(|reference| reference.name);
         let sources: Vec<&str> = built_in
@@ -51,6 +55,7 @@ impl Plan {
                 .map(String::as_str)
                 .chain(self.model.keys.iter().map(|key| key.name))
                 .collect(),
+            flows,
             variables,
         };
         whole

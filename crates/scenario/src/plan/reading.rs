@@ -77,7 +77,7 @@ fn read(scenario: &Scenario, models: &Models) -> Result<Plan, KeyError> {
         rows: 0,
         only_part: None,
         time_units: Vec::new(),
-        other_units: Default::default(),
+        redeclared: Default::default(),
         whole_sweep,
         model,
         sweep,
