@@ -63,6 +63,9 @@ pub(crate) fn estimate(simulated: &Simulated) -> String {
         value, low, high, ..
     } = *simulated;
     match high {
+        _ if simulated.is_only_seen() => {
+            format!("{} seen", significant(value, 5))
+        }
         None => significant(value, 4),
         Some(high) if low == high => significant(value, 5),
         Some(high) if value == 0.0 => format!("0 (under {})", significant(high, 2)),

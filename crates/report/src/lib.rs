@@ -3,6 +3,7 @@
 mod cases;
 mod cells;
 pub mod charts;
+mod deadlines;
 mod failures;
 mod figure;
 mod junit;

@@ -201,7 +201,11 @@ pub(crate) fn inconclusive<'a>(
             } else {
                 MOST_BUILT_IN_PLACES
             };
-            let places = listed(cases.iter().map(Case::place), most, "; ");
+            let place = |case: &Case| match case.place() {
+                place if place.is_empty() && cases.len() > 1 => "the whole system".into(),
+                place => place,
+            };
+            let places = listed(cases.iter().map(place), most, "; ");
             let at = if places.is_empty() { "" } else { " at " };
             let reason = reason
                 .as_ref()

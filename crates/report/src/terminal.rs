@@ -10,17 +10,21 @@ use crate::cells::{
     VERDICTS, estimate, exact_number, percent, printable, short_key, short_parameter,
     shown_references, within,
 };
+use crate::deadlines::Deadlines;
 use crate::notes::note_lines;
 
 /// Longer results are thinned out.
 const MOST_LINES: usize = 44;
 const MOST_NOTES: usize = 8;
+const MOST_DEADLINES: usize = 16;
 
 /// How much of long results is left out. Each step also leaves out what those before it do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Thinning {
     None,
-    /// No single port, node or flow.
+    /// No single port.
+    NoPorts,
+    /// No single node or flow either.
     WholeSystem,
     /// Only the two ends of each curve.
     CurveEnds,
@@ -31,10 +35,18 @@ enum Thinning {
 /// The title, the values and the notes. [`verdict_line`] follows it.
 pub fn table(results: &Results) -> String {
     let mut text = format!("{}\n\n", printable(&results.title));
-    let thinning = [Thinning::None, Thinning::WholeSystem, Thinning::CurveEnds]
-        .into_iter()
-        .find(|&thinning| value_lines(results, thinning).len() <= MOST_LINES)
-        .unwrap_or(Thinning::FewPoints);
+    if let Some(deadlines) = Deadlines::of(results, MOST_DEADLINES) {
+        text += &format!("{}\n", deadline_table(deadlines));
+    }
+    let thinning = [
+        Thinning::None,
+        Thinning::NoPorts,
+        Thinning::WholeSystem,
+        Thinning::CurveEnds,
+    ]
+    .into_iter()
+    .find(|&thinning| value_lines(results, thinning).len() <= MOST_LINES)
+    .unwrap_or(Thinning::FewPoints);
     let mut lines = value_lines(results, thinning);
     lines.truncate(MOST_LINES);
     text += &aligned(&lines);
@@ -51,6 +63,18 @@ pub fn table(results: &Results) -> String {
         text += &format!("{line}\n");
     }
     text
+}
+
+fn deadline_table(deadlines: Deadlines) -> String {
+    let mut lines = vec![deadlines.headings];
+    for (mut cells, outcome) in deadlines.lines {
+        cells.push(outcome.name().into());
+        lines.push(cells);
+    }
+    match deadlines.left_out {
+        0 => aligned(&lines),
+        more => format!("{}(and {more} more, none of them worse)\n", aligned(&lines)),
+    }
 }
 
 /// One line that starts with the conclusion and counts the verdicts.
@@ -153,8 +177,9 @@ fn shown_rows(point: &Point, thinning: Thinning) -> Vec<&Row> {
         .results
         .chunk_by(|a, b| a.metric == b.metric && a.has_place_of(b))
     {
-        let is_of_part = curve[0].port.is_some() || curve[0].is_named();
-        if is_of_part && thinning >= Thinning::WholeSystem {
+        if (curve[0].port.is_some() && thinning >= Thinning::NoPorts)
+            || (curve[0].is_named() && thinning >= Thinning::WholeSystem)
+        {
             continue;
         }
         match curve {
@@ -198,7 +223,8 @@ fn row_cells(results: &Results, point: &Point, row: &Row) -> [String; 8] {
             && reference.relative_error.is_none()
             && reference.limit.is_none()
     });
-    let is_unstable = point.status == Status::Unstable && has_no_value;
+    let is_unstable =
+        point.status == Status::Unstable && has_no_value && (row.flow.is_none() || row.unstable);
     let simulation = row.simulation.as_ref().map_or_else(
         || if is_unstable { "unstable" } else { "" }.into(),
         estimate,

@@ -1,5 +1,7 @@
 //! What goes on the horizontal axis of one figure, and what tells its charts and series apart.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 use switchlab_runner::results::{Point, Results, Row};
 use switchlab_scenario::figure::{Figure, Ports};
@@ -9,17 +11,28 @@ use super::words::{short, text};
 /// More series than this go on in another chart.
 pub(super) const MOST_SERIES: usize = 10;
 
-/// The axes that are not swept keys: the x of a curve, and the ports.
+/// The axes that are not swept keys: the x of a curve, the ports, and the flows.
 pub(super) const CURVE: &str = "x";
 pub(super) const PORT: &str = "port";
+pub(super) const FLOW: &str = "flow";
+
+/// More flows than this are not put on an axis unasked.
+const MOST_FLOWS_ON_AXIS: usize = 16;
 
 pub(super) struct Arrangement<'a> {
     pub results: &'a Results,
     pub figure: &'a Figure,
-    /// A swept key, `CURVE` or `PORT`; empty if nothing varies.
+    /// A swept key, `CURVE`, `PORT` or `FLOW`; empty if nothing varies.
     pub axis: &'a str,
     lines: Vec<SweepLine<'a>>,
-    ports: Ports,
+    parts: Parts,
+}
+
+/// The rows that a figure draws.
+enum Parts {
+    Ports(Ports),
+    /// Those of these flows, or of all if there are none.
+    Flows(Vec<String>),
 }
 
 /// Keys that are swept together.
@@ -54,25 +67,38 @@ impl<'a> Arrangement<'a> {
         let lines = sweep_lines(results, figure);
         let rows = sample_rows(results, figure);
         let axis = choose_axis(results, figure, &lines, &rows);
-        let ports = figure
-            .ports
-            .clone()
-            .unwrap_or_else(|| usual_ports(results, axis, &lines, &rows));
+        let parts = match (&figure.ports, flow_count(&rows)) {
+            _ if axis == FLOW || !figure.flows.is_empty() => Parts::Flows(figure.flows.clone()),
+            (Some(ports), _) => Parts::Ports(ports.clone()),
+            (None, flows) if flows == 0 || axis == PORT => {
+                Parts::Ports(usual_ports(results, axis, &lines, &rows))
+            }
+            (None, flows) if flows * series_of_sweep(results, axis, &lines) <= MOST_SERIES => {
+                Parts::Flows(Vec::new())
+            }
+            (None, _) => Parts::Ports(Ports::Whole),
+        };
         Self {
             results,
             figure,
             axis,
             lines,
-            ports,
+            parts,
         }
     }
 
     pub fn shows(&self, row: &Row) -> bool {
         self.figure.metrics.contains(&row.metric)
-            && match &self.ports {
-                Ports::Whole => row.port.is_none(),
-                Ports::Each => row.port.is_some() || row.is_named(),
-                Ports::These(ports) => row.port.is_some_and(|port| ports.contains(&port)),
+            && match &self.parts {
+                Parts::Ports(Ports::Whole) => row.port.is_none() && row.flow.is_none(),
+                Parts::Ports(Ports::Each) => row.port.is_some() || row.node.is_some(),
+                Parts::Ports(Ports::These(ports)) => {
+                    row.port.is_some_and(|port| ports.contains(&port))
+                }
+                Parts::Flows(names) => {
+                    let flow = row.flow.as_ref();
+                    flow.is_some_and(|flow| names.is_empty() || names.contains(flow))
+                }
             }
     }
 
@@ -112,7 +138,7 @@ impl<'a> Arrangement<'a> {
             metric,
             Some(of_point.to_string()).filter(|text| !text.is_empty()),
             row.node.clone(),
-            row.flow.clone(),
+            row.flow.clone().filter(|_| self.axis != FLOW),
             port,
             row.class.map(|class| format!("class {class}")),
             x,
@@ -167,7 +193,7 @@ fn choose_axis<'a>(
     rows: &[&Row],
 ) -> &'a str {
     if let Some(asked) = figure.x.as_deref()
-        && ([CURVE, PORT].contains(&asked) || lines.iter().any(|line| line.has(asked)))
+        && ([CURVE, PORT, FLOW].contains(&asked) || lines.iter().any(|line| line.has(asked)))
     {
         return asked;
     }
@@ -181,6 +207,7 @@ fn choose_axis<'a>(
         Some(_) if x_varies => CURVE,
         Some(line) => line.keys[0],
         None if has_x => CURVE,
+        None if (1..=MOST_FLOWS_ON_AXIS).contains(&flow_count(rows)) => FLOW,
         None if port_count(rows) > 0 => PORT,
         None => "",
     }
@@ -188,17 +215,23 @@ fn choose_axis<'a>(
 
 /// Each port, if the ports are the axis or their series fit one chart.
 fn usual_ports(results: &Results, axis: &str, lines: &[SweepLine], rows: &[&Row]) -> Ports {
-    let steps_on_axis = lines
-        .iter()
-        .find(|line| line.has(axis))
-        .map_or(1, |line| line.steps);
-    let series_of_sweep = results.points.len() / steps_on_axis;
     let ports = port_count(rows);
-    if axis == PORT || (ports > 0 && ports * series_of_sweep <= MOST_SERIES) {
+    if axis == PORT || (ports > 0 && ports * series_of_sweep(results, axis, lines) <= MOST_SERIES) {
         Ports::Each
     } else {
         Ports::Whole
     }
+}
+
+/// The points of the sweep at one place on the axis.
+fn series_of_sweep(results: &Results, axis: &str, lines: &[SweepLine]) -> usize {
+    let on_axis = lines.iter().find(|line| line.has(axis));
+    results.points.len() / on_axis.map_or(1, |line| line.steps)
+}
+
+fn flow_count(rows: &[&Row]) -> usize {
+    let names: HashSet<&String> = rows.iter().filter_map(|row| row.flow.as_ref()).collect();
+    names.len()
 }
 
 fn port_count(rows: &[&Row]) -> usize {

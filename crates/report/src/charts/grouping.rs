@@ -3,7 +3,7 @@
 use switchlab_runner::results::{Point, Row};
 use switchlab_scenario::formula::Formula;
 
-use super::arrangement::{Arrangement, CURVE, Division, MOST_SERIES, PORT, is_numeric};
+use super::arrangement::{Arrangement, CURVE, Division, FLOW, MOST_SERIES, PORT, is_numeric};
 use super::chart::{Chart, Series};
 use super::scales::chart;
 use super::series::{add_row, share_common_traces, sort_by_x};
@@ -90,6 +90,7 @@ impl Grouping<'_> {
         match (axis, point.parameters.get(axis)) {
             (CURVE, _) => row.x.unwrap_or(f64::NAN),
             (PORT, _) => row.port.map_or(f64::NAN, f64::from),
+            (FLOW, _) => self.category(row.flow.clone().unwrap_or_default()) as f64,
             (_, Some(value)) if is_numeric(sample, axis) => value.as_f64().unwrap_or(f64::NAN),
             (_, value) => self.category(value.map(text).unwrap_or_default()) as f64,
         }

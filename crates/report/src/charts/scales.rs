@@ -12,6 +12,8 @@ use super::words::{sentence_case, short, with_unit};
 const LOG_X_SPREAD: f64 = 200.0;
 const LOG_Y_SPREAD: f64 = 1000.0;
 const LOG_PROBABILITY_SPREAD: f64 = 30.0;
+/// The axis of probabilities that are all 0, with room for their marks.
+const ZERO_PROBABILITY: (Option<f64>, Option<f64>) = (Some(-0.05), Some(1.0));
 
 pub(super) fn chart(
     arrangement: &Arrangement,
@@ -83,10 +85,18 @@ fn y_scale(figure: &Figure, labels: &Labels, series: &[Series]) -> Scale {
     };
     let ys: Vec<f64> = places(series).map(|(_, y)| y).collect();
     let suits_log = !is_path && spread(&ys) > log_spread;
+    let mut marks = series.iter().flat_map(|series| &series.simulation);
+    let is_impossible = labels.probability
+        && ys.iter().all(|&y| y == 0.0)
+        && marks.all(|mark| mark.high == Some(0.0));
+    let limits = match figure.y_range {
+        (None, None) if is_impossible => ZERO_PROBABILITY,
+        asked => asked,
+    };
     Scale {
         label: figure.y_label.clone().unwrap_or(label),
         log: figure.log_y.unwrap_or(suits_log),
-        limits: figure.y_range,
+        limits,
         categories: Vec::new(),
     }
 }

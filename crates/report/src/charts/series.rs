@@ -7,6 +7,7 @@ use switchlab_scenario::derived::DERIVED;
 use switchlab_scenario::figure::Figure;
 
 use super::chart::{Mark, Series, Trace, TraceValue};
+use crate::deadlines::MAX_DELAY;
 
 /// Values that differ by this share, far less than a figure shows, are the same.
 const SAME: f64 = 1e-6;
@@ -35,6 +36,18 @@ pub(super) fn add_row(series: &mut Series, figure: &Figure, row: &Row, x: f64) {
             name => add_to_trace(series, name, reference.kind, value),
         }
     }
+    if let Some(value) = row
+        .deadline
+        .filter(|_| row.metric == MAX_DELAY && figure.show.is_none())
+    {
+        let deadline = TraceValue {
+            x,
+            value,
+            error: None,
+            verdict: None,
+        };
+        add_to_trace(series, "deadline", ReferenceKind::Exact, deadline);
+    }
     match simulated {
         // A path is one line, with nothing to put error bars on.
         Some(path) if path.method == SAMPLE_PATH => {
@@ -46,6 +59,10 @@ pub(super) fn add_row(series: &mut Series, figure: &Figure, row: &Row, x: f64) {
             };
             add_to_trace(series, "", ReferenceKind::Exact, value);
         }
+        // The open side of an extreme would be a bar to the edge.
+        Some(seen) if seen.is_only_seen() => {
+            series.simulation.push(without_interval(x, seen.value))
+        }
         Some(simulated) => series.simulation.push(Mark {
             x,
             value: simulated.value,
@@ -53,6 +70,15 @@ pub(super) fn add_row(series: &mut Series, figure: &Figure, row: &Row, x: f64) {
             high: simulated.high,
         }),
         None => {}
+    }
+}
+
+fn without_interval(x: f64, value: f64) -> Mark {
+    Mark {
+        x,
+        value,
+        low: value,
+        high: Some(value),
     }
 }
 
@@ -72,14 +98,12 @@ fn error_mark(
 ) -> Option<Mark> {
     let value = reference.relative_error?;
     if let Some(solver) = &reference.against {
-        return is_shown(figure, solver).then_some(Mark {
-            x,
-            value,
-            low: value,
-            high: Some(value),
-        });
+        return is_shown(figure, solver).then_some(without_interval(x, value));
     }
     let simulated = simulated?;
+    if simulated.is_only_seen() {
+        return Some(without_interval(x, value));
+    }
     let relative = |limit: f64| limit / reference.value - 1.0;
     (reference.value > 0.0).then(|| Mark {
         x,

@@ -8,11 +8,13 @@ use super::tables;
 use crate::cases::Case;
 use crate::cells::{VERDICTS, percent, printable, within};
 use crate::charts::Chart;
+use crate::deadlines::{Deadlines, Outcome};
 use crate::figure::svg;
 use crate::notes::note_lines;
 use crate::scope::scope_lines;
 
 const MOST_LISTED: usize = 30;
+const MOST_DEADLINES: usize = 100;
 
 /// One offline page: the verdicts, the `charts`, the values and the scenario.
 pub fn html(results: &Results, charts: &[Chart]) -> String {
@@ -24,6 +26,7 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
         @if let Some(description) = results.description() {
             @for paragraph in description.split("\n\n") { p { (printable(paragraph)) } }
         }
+        @if let Some(table) = Deadlines::of(results, MOST_DEADLINES) { (deadlines(&table)) }
         h2 { "Verdicts" }
         p { (conclusion(results, &summary)) }
         @if !scope.is_empty() { ul { @for line in &scope { li { (line) } } } }
@@ -56,6 +59,44 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
         footer { "Made by switchlab " (printable(&results.version)) "." }
     };
     page(&results.title, body)
+}
+
+fn deadlines(table: &Deadlines) -> Markup {
+    // The colours of verdicts serve.
+    let colour = |outcome| match outcome {
+        Outcome::Unstable | Outcome::Missed => Verdict::Disagree,
+        Outcome::NotGuaranteed
+        | Outcome::MetUnlessLost
+        | Outcome::MetInRun
+        | Outcome::MetAtOffsets
+        | Outcome::GuaranteedUnlessLost => Verdict::Inconclusive,
+        Outcome::Guaranteed | Outcome::NoDeadline => Verdict::Agree,
+    };
+    let is_used = |column: usize| {
+        let mut cells = table.lines.iter().map(|(cells, _)| cells.get(column));
+        cells.any(|cell| cell.is_none_or(|cell| !cell.is_empty()))
+    };
+    let used = |cells: &[String]| -> Vec<String> {
+        let cells = cells
+            .iter()
+            .enumerate()
+            .filter(|&(column, _)| is_used(column));
+        cells.map(|(_, cell)| printable(cell)).collect()
+    };
+    html! {
+        h2 { "Flows and their deadlines" }
+        div.scroll tabindex="0" { table {
+            thead { tr { @for heading in used(&table.headings) { th { (heading) } } } }
+            tbody { @for (cells, outcome) in &table.lines { tr {
+                @for cell in used(cells) { td { (cell) } }
+                td { @if *outcome != Outcome::NoDeadline {
+                    span class={ "badge " (colour(*outcome).name()) } { (outcome.name()) }
+                } }
+            } } }
+        } }
+        @if table.left_out > 0 { p { "And " (table.left_out) " more, none of them worse." } }
+        p { "A bound holds for all offsets. What was seen holds for this run alone." }
+    }
 }
 
 /// The table of pairs, with those that fail first.
