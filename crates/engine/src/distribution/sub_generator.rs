@@ -36,8 +36,8 @@ impl Phase {
         let diagonal = row[index];
         ensure(diagonal.is_finite() && diagonal < 0.0, || {
             format!(
-                "rates[{index}][{index}] is on the diagonal, so it must be finite and below 0, not \
-                 {diagonal}"
+                "rates[{index}][{index}] is on the diagonal, so it must be finite and below 0, \
+                 not {diagonal}"
             )
         })?;
         let mut moves = row.to_vec();

@@ -16,6 +16,9 @@ const LEAST_MAIN_STEPS: f64 = 2000.0;
 /// the run before, plus [`SPARE_PATHS`].
 const MOST_PATH_GROWTH: f64 = 4.0;
 const SPARE_PATHS: f64 = 20.0;
+/// No run is made if its warm-up alone costs this many times what all may. The estimate's own budget
+/// cannot cover it then either.
+const MOST_WARMUP: f64 = 4.0;
 /// The weights are good enough after this many runs that know every level.
 const RUNS_AT_TOP: f64 = 3.0;
 
@@ -57,6 +60,9 @@ impl<'a, M: RareEvent> Pilot<'a, M> {
     pub fn find_weights(&mut self, streams: StreamFamily, most_cost: f64) {
         let pace = self.pace;
         let mut steps_left = most_cost / (pace.step_cost + WALK_COST);
+        if pace.warmup * pace.steps_per_time > MOST_WARMUP * steps_left {
+            return;
+        }
         let mut main_steps =
             (FIRST_RUN_MEMORIES * pace.memory * pace.steps_per_time).max(LEAST_MAIN_STEPS);
         let mut runs_at_top = 0.0;
