@@ -12,6 +12,8 @@ pub(crate) struct Curve<'a, M> {
     pub port: Option<usize>,
     /// `None` for all packets.
     pub class: Option<u8>,
+    /// Its place among the named flows; `None` for all packets.
+    pub flow: Option<usize>,
     /// A single 0 for a metric that is not a curve.
     pub xs: &'a [f64],
 }
@@ -22,7 +24,20 @@ pub(crate) struct Quantity<M> {
     pub metric: M,
     pub port: Option<usize>,
     pub class: Option<u8>,
+    pub flow: Option<usize>,
     pub x: f64,
+}
+
+impl<M: Copy> Quantity<M> {
+    pub fn as_curve(&self) -> Curve<'_, M> {
+        Curve {
+            metric: self.metric,
+            port: self.port,
+            class: self.class,
+            flow: self.flow,
+            xs: std::slice::from_ref(&self.x),
+        }
+    }
 }
 
 impl<'a, M: Named> From<&'a model::Curve> for Curve<'a, M> {
@@ -31,6 +46,7 @@ impl<'a, M: Named> From<&'a model::Curve> for Curve<'a, M> {
             metric: M::named(curve.metric),
             port: curve.port,
             class: curve.class,
+            flow: curve.flow,
             xs: &curve.xs,
         }
     }
@@ -42,6 +58,7 @@ impl<M: Named> From<&model::Quantity> for Quantity<M> {
             metric: M::named(quantity.metric),
             port: quantity.port,
             class: quantity.class,
+            flow: quantity.flow,
             x: quantity.x,
         }
     }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use switchlab_engine::continuous::EventList;
 use switchlab_engine::{Clock, Pace, Stream};
 use switchlab_models::Packet;
-use switchlab_models::parts::{Forwarding, InputLines, LineEvent};
+use switchlab_models::parts::{InputLines, LineEvent};
 use switchlab_models::traffic::{self as models, Sources};
 use switchlab_scenario::model::{Key, KeyError, Keys};
 
@@ -80,6 +80,13 @@ impl Traffic {
         (spec.trace().is_none() && output < spec.outputs).then(|| self.offered.load_on(output))
     }
 
+    /// The names of the flows, if the traffic is of that kind. A packet's `tag` is the place of its
+    /// flow among them.
+    pub fn flows(&self) -> Vec<String> {
+        let flows = self.offered.spec.named_flows().iter();
+        flows.map(|flow| flow.name.clone()).collect()
+    }
+
     /// The pace of a model that is fed by this traffic, forgets its own state in `memory`, and
     /// takes `packet_cost` nominal nanoseconds for a packet.
     pub fn pace(&self, memory: f64, packet_cost: f64) -> Pace {
@@ -100,7 +107,7 @@ impl Traffic {
 
     /// The packets of one replication.
     pub fn packets(&self, stream: &mut Stream) -> Packets<'_> {
-        let (lines, events) = InputLines::new(self.inputs, Forwarding::CutThrough(0.0), 0.0);
+        let (lines, events) = InputLines::new(self.inputs);
         Packets {
             sources: Sources::new(&self.simulated, stream),
             lines,

@@ -11,18 +11,50 @@ use switchlab_runner::results::{Summary, Verdict};
 use switchlab_runner::{Options, run};
 use switchlab_scenario::Scenario;
 use switchlab_scenario::model::{
-    Claim, Curve, Keys, Model, Outlook, Paths, Preparation, Quantity, Sampler, Skip, System,
+    Claim, Curve, Keys, Model, Outlook, Paths, Preparation, Quantity, ReferenceKind, Sampler, Skip,
+    System,
 };
 
+/// A burst reaches its bounds.
+const BURST: &str = "kind = 'flows', flows = [{ name = 'a', from = 1, to = 2, packet_length = \
+                     '100 B', period = '1 ms', burst = 50, deadline = '1 ms' }]";
+const EXTREMES: &str =
+    "min_delay = true, max_delay = true, max_backlog = true, deadline_miss_probability = true";
+
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 16] = [
+const SCENARIOS: [[&str; 3]; 20] = [
     [
         "kind = 'output-queued', ports = 4, deadline = 3",
         "kind = 'bernoulli', load = 0.7",
         "mean_workload = true, workload_pmf = [1], workload_tail = [1], mean_wait = true, \
          wait_tail = [1], wait_quantile = [0.95], mean_delay = true, delay_tail = [2], \
-         delay_quantile = [0.95], deadline_miss_probability = true, throughput = true, \
-         decay_rate = true, tail_constant = true",
+         delay_quantile = [0.95], deadline_miss_probability = true, throughput = true, decay_rate \
+         = true, tail_constant = true, mean_queue = true, queue_tail = [2]",
+    ],
+    [
+        "kind = 'output-queued', ports = 2, link_rate = '1 Gbit/s', input_lines = false",
+        BURST,
+        EXTREMES,
+    ],
+    [
+        "kind = 'shared-buffer', ports = 2, link_rate = '1 Gbit/s', input_lines = false, buffer = \
+         '1 MB', cell_size = '80 B'",
+        BURST,
+        EXTREMES,
+    ],
+    [
+        "kind = 'shared-buffer', ports = 2, link_rate = '1 Gbit/s', buffer = '1 MB'",
+        "kind = 'flows', flows = [{ name = 'a', from = 1, to = 2, packet_length = '100 B', period \
+         = '2 us', deadline = '1 us' }]",
+        "mean_wait = true, wait_tail = [0], wait_quantile = [0.5], delay_tail = [1], \
+         delay_quantile = [0.5], deadline_miss_probability = true, mean_queue = true, queue_tail \
+         = [1]",
+    ],
+    [
+        "kind = 'output-queued', ports = 2, time = 'continuous', scheduler = 'dwrr'",
+        "kind = 'flows', flows = [{ name = 'a', from = 1, to = 2, load = 0.8, priority = 1 }, { \
+         name = 'b', from = 2, to = 2, load = 0.4 }]",
+        "throughput = true",
     ],
     [
         "kind = 'output-queued', ports = 4, buffer = 1",
@@ -98,20 +130,23 @@ const SCENARIOS: [[&str; 3]; 16] = [
     [
         "kind = 'link', capacity = 12",
         "rate = 10",
-        "congestion_duration_tail = [0.1], lost_volume_tail = [0.1], \
-         congestion_arrivals_pmf = [1], mean_congestion_duration = true, mean_lost_volume = true, \
-         mean_congestion_arrivals = true",
+        "congestion_duration_tail = [0.1], lost_volume_tail = [0.1], congestion_arrivals_pmf = \
+         [1], mean_congestion_duration = true, mean_lost_volume = true, mean_congestion_arrivals \
+         = true",
     ],
     [
         "kind = 'link', capacity = 12",
         "rate = 10",
-        "congestion_probability = true, congestion_rate = true, loss_fraction = true, \
-         mean_active = true",
+        "congestion_probability = true, congestion_rate = true, loss_fraction = true, mean_active \
+         = true",
     ],
 ];
 
 /// The references that are only shown, for all their metrics or for one.
-const NO_CLAIM: [(&str, Option<&str>); 8] = [
+const NO_CLAIM: [(&str, Option<&str>); 11] = [
+    ("exact", Some("min_delay")),
+    ("exact", Some("max_delay")),
+    ("exact", Some("max_backlog")),
     ("instant-arrivals", None),
     ("bidimensional", None),
     ("tridimensional", None),
@@ -122,7 +157,7 @@ const NO_CLAIM: [(&str, Option<&str>); 8] = [
     ("aggregation", Some("occupancy_pmf")),
 ];
 
-/// A system whose reference of one name is too high by a fifth more than its tolerance allows.
+/// A system whose reference of one name is off by a fifth more than its tolerance allows.
 struct Planted {
     honest: Box<dyn System>,
     reference: &'static str,
@@ -132,7 +167,10 @@ impl System for Planted {
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
         let plant = |mut claim: Claim| {
             if name == self.reference {
+                let is_upper_bound = claim.kind == ReferenceKind::UpperBound;
                 claim.value = match claim.value {
+                    0.0 if is_upper_bound => -0.2,
+                    value if is_upper_bound => value / 1.2,
                     0.0 => 0.2,
                     value => 1.2 * value * (1.0 + claim.tolerance) / (1.0 - claim.tolerance),
                 };
@@ -149,6 +187,10 @@ impl System for Planted {
 
     fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         self.honest.samplers(quantities, paths)
+    }
+
+    fn flows(&self, metric: &str) -> Vec<String> {
+        self.honest.flows(metric)
     }
 
     fn prepare(&self, preparation: Preparation) {

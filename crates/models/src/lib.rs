@@ -5,14 +5,18 @@
 //! paths are tested against that.
 
 pub mod input_queued;
+mod instant;
 pub mod jsq;
+mod lines;
 pub mod link;
 pub mod output_queued;
 mod packet;
 pub mod parts;
 pub mod shared_buffer;
+mod snapshot;
 pub mod traffic;
 
+pub use lines::{Forwarding, Lines};
 pub use packet::{PRIORITIES, Packet};
 pub use parts::recorders::{Exceedances, Levels, Times, TimesWanted};
 pub use switchlab_engine::Paths;

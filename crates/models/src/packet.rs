@@ -17,7 +17,8 @@ pub struct Packet {
     pub output: u32,
     /// Its class; a higher one is sent first.
     pub priority: u8,
-    /// What its sender knows it by. A switch passes it on unchanged.
+    /// What its sender knows it by: with flows, the number of its flow, from 0. A switch passes it
+    /// on unchanged.
     pub tag: u32,
 }
 

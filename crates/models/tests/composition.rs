@@ -3,16 +3,28 @@
 use std::sync::Arc;
 
 use switchlab_engine::{Clock, Distribution, Probability, Rate, Stream, StreamFamily};
-use switchlab_models::Packet;
 use switchlab_models::input_queued::{Crossbar, Fabric, Queues, Speedup};
-use switchlab_models::output_queued::OutputQueues;
+use switchlab_models::output_queued::{OutputQueues, Outputs};
+use switchlab_models::parts::disciplines::Scheduling;
 use switchlab_models::parts::policies::LongestQueueDrop;
 use switchlab_models::parts::schedulers::Scheduler;
-use switchlab_models::parts::{Departure, Forwarding, InputLines, Node, Recorder};
+use switchlab_models::parts::{Buffer, Departure, InputLines, Node, Recorder, Scope, Watch};
 use switchlab_models::shared_buffer::{Identity, Order, Pool, SharedBuffer};
 use switchlab_models::traffic::{Arrivals, Bernoulli, Input, Poisson, Routing, Sources, Traffic};
+use switchlab_models::{Lines, Packet};
 
 const PORTS: usize = 4;
+
+fn output_queues(count: usize, buffer: &Buffer) -> OutputQueues {
+    OutputQueues::new(Outputs {
+        count,
+        lines: &Lines::default(),
+        buffer,
+        scheduling: &Scheduling::Priority,
+        priorities: &[0],
+        watch: Watch::Nothing,
+    })
+}
 
 /// Keeps what leaves a node.
 #[derive(Default)]
@@ -89,7 +101,7 @@ fn each_cell_leaves_a_chain_of_three_switches_once_or_is_lost_once() {
         let mut sources = Sources::new(&traffic, stream);
         let mut crossbar = Crossbar::new(fabric);
         let mut shared = SharedBuffer::new(&pool, PORTS, Identity::Kept);
-        let mut queues = OutputQueues::new(PORTS, Some(1), &[0]);
+        let mut queues = output_queues(PORTS, &Buffer::Packets(1, Scope::Output));
         let [mut first, mut second, mut last]: [Cable; 3] = Default::default();
         let mut made = 0;
         for slot in 0..600 {
@@ -131,12 +143,12 @@ fn packets_of_one_length_wait_only_at_the_first_of_two_queues() {
     );
     let stream = &mut stream(1);
     let mut sources = Sources::new(&traffic, stream);
-    let (mut lines, mut events) = InputLines::new(1, Forwarding::CutThrough(0.0), 0.0);
-    let mut nodes = [(); 2].map(|()| OutputQueues::new(1, None, &[0]));
+    let (mut lines, mut events) = InputLines::new(1);
+    let mut nodes = [(); 2].map(|()| output_queues(1, &Buffer::Unlimited));
     let [mut first, mut second]: [Cable; 2] = Default::default();
     while let Some((now, event)) = events.pop_before(2e5) {
         if let Some(packet) = lines.handle(now, event, &mut sources, &mut events, stream) {
-            nodes[0].offer(packet, &mut first);
+            nodes[0].offer(&[packet], stream, &mut first);
         }
     }
     let mean_wait = |cable: &Cable| {
@@ -149,7 +161,7 @@ fn packets_of_one_length_wait_only_at_the_first_of_two_queues() {
     };
     assert!((mean_wait(&first) - 0.5).abs() < 0.05);
     for packet in first.deliver(f64::INFINITY) {
-        nodes[1].offer(packet, &mut second);
+        nodes[1].offer(&[packet], stream, &mut second);
     }
     assert!(mean_wait(&second) < 1e-9);
 }

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 use switchlab_engine::{Clock, Distribution, Probability, Rate, Simulation, Span, StreamFamily};
 use switchlab_models::input_queued::{self, Fabric, Queues, Speedup, Survey};
 use switchlab_models::parts::schedulers::Scheduler;
-use switchlab_models::parts::{Forwarding, policies};
+use switchlab_models::parts::{Buffer, Scope, policies};
 use switchlab_models::shared_buffer::{self, Order, Pool};
 use switchlab_models::traffic::{Arrivals, Bernoulli, Input, OnOff, Routing, Traffic};
 use switchlab_models::{Paths, TimesWanted, jsq, link, output_queued};
@@ -33,14 +33,11 @@ fn cells(inputs: usize, outputs: usize, load: f64, is_bursty: bool, is_skewed: b
 }
 
 fn output_switch(traffic: Traffic, buffer: Option<u32>) -> output_queued::Switch {
-    let forwarding = Forwarding::CutThrough(0.0);
     output_queued::Switch {
-        traffic,
-        buffer,
-        forwarding,
-        latency: 0.0,
-        frame_gap: 0.0,
-        deadline: None,
+        buffer: buffer.map_or(Buffer::Unlimited, |packets| {
+            Buffer::Packets(packets, Scope::Output)
+        }),
+        ..output_queued::Switch::new(traffic)
     }
 }
 

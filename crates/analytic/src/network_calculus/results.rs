@@ -9,7 +9,7 @@ pub enum Unbounded {
     #[error("its class may be offered more than it is sure to be served")]
     Overloaded,
     /// Frames that are released at any times compete with it.
-    #[error("it competes with traffic that has no least gap between frames")]
+    #[error("a flow, or one that it competes with, has no least gap between frames")]
     Unconstrained,
     /// It competes with a flow, perhaps itself, whose wait at the sender has no bound.
     #[error("a sender's line may hold frames back without limit, and then send them all")]

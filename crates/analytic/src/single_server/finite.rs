@@ -53,6 +53,14 @@ impl Mm1k {
         })
     }
 
+    /// The probability of at least this many packets, the one being sent included.
+    pub fn queue_tail(&self, packets: u64) -> f64 {
+        match packets as f64 {
+            packets if packets < self.held.size => self.held.tail(packets),
+            _ => 0.0,
+        }
+    }
+
     /// The share of the packets that are refused.
     pub fn loss_probability(&self) -> f64 {
         self.held.tail(self.held.size - 1.0)

@@ -34,6 +34,11 @@ impl Mm1 {
         })
     }
 
+    /// The probability of at least this many packets, the one being sent included.
+    pub fn queue_tail(&self, packets: u64) -> f64 {
+        self.load.powf(packets as f64)
+    }
+
     /// P(wait ≥ x).
     pub fn wait_tail(&self, x: f64) -> Result<f64, Error> {
         tail(x, self.mean_length, |x| {

@@ -115,7 +115,8 @@ impl InputQueued {
                 Source::Bernoulli(_)
                 | Source::Poisson(_)
                 | Source::OnOff { .. }
-                | Source::Saturated => false,
+                | Source::Saturated
+                | Source::Periodic { .. } => false,
             });
         if self.spec.buffer.is_some() {
             Some("a queue with a finite buffer never saturates; remove `buffer`")

@@ -4,9 +4,11 @@ use strum::{IntoStaticStr, VariantArray, VariantNames};
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{self, Unit};
 
+const PACKETS: Unit = Unit::Named("packets");
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, VariantNames)]
 #[strum(serialize_all = "snake_case", const_into_str)]
-pub(super) enum Metric {
+pub(crate) enum Metric {
     MeanWorkload,
     WorkloadPmf,
     WorkloadTail,
@@ -16,13 +18,21 @@ pub(super) enum Metric {
     MeanDelay,
     DelayTail,
     DelayQuantile,
+    MinDelay,
+    MaxDelay,
     DeadlineMissProbability,
     Throughput,
     LossProbability,
+    MeanQueue,
+    QueueTail,
+    MaxBacklog,
     DecayRate,
     TailConstant,
     WorkloadPath,
     ResidualPath,
+    /// Only a switch with a shared pool has these two.
+    MeanOccupancy,
+    MeanDeliveredDelay,
 }
 
 impl Metric {
@@ -71,21 +81,51 @@ impl Metric {
                 "The least d with P(delay ≤ d) ≥ x.",
             )
             .over("Level", Unit::Probability),
+            Self::MinDelay => metric(
+                "Least delay",
+                Unit::Time,
+                "The least delay that was seen; exact for a run in which nothing is random.",
+            ),
+            Self::MaxDelay => metric(
+                "Greatest delay",
+                Unit::Time,
+                "The greatest delay that was seen; exact for a run in which nothing is random.",
+            ),
             Self::DeadlineMissProbability => metric(
                 "Deadline miss probability",
                 Unit::Probability,
-                "The share of packets that are lost, or delayed beyond `deadline`.",
+                "Of the packets that have a deadline, the share that are lost or late.",
             ),
             Self::Throughput => metric(
                 "Throughput",
                 Unit::One,
-                "The share of time in which an output sends.",
+                "The share of time in which an output sends; for a class or flow, its packets.",
             ),
             Self::LossProbability => metric(
                 "Loss probability",
                 Unit::Probability,
                 "The share of packets that find the buffer full.",
             ),
+            Self::MeanQueue => metric(
+                "Mean queue",
+                PACKETS,
+                "The mean over time of Q, the packets at an output, the one being sent included.",
+            ),
+            Self::QueueTail => {
+                metric("P(Q ≥ x)", Unit::Probability, "P(Q ≥ x).").over_whole("Queue x", PACKETS)
+            }
+            Self::MaxBacklog => metric(
+                "Greatest backlog",
+                Unit::Named("B"),
+                "With a link rate: the most bytes that were seen waiting at an output, or in a \
+                 shared pool.",
+            ),
+            Self::MeanOccupancy => metric(
+                "Mean occupancy",
+                Unit::Named("cells"),
+                "The mean over time of the cells in the pool, or of those of one output.",
+            ),
+            Self::MeanDeliveredDelay => metric("Mean delay", Unit::Time, "The mean delay."),
             Self::DecayRate => metric(
                 "Decay rate β",
                 Unit::PerTime,
@@ -110,25 +150,44 @@ impl Metric {
         }
     }
 
-    /// Whether it is about packets, and not about an output through time.
-    pub fn is_of_packets(self) -> bool {
+    pub fn subject(self) -> Subject {
         match self {
             Self::MeanWait
             | Self::WaitTail
             | Self::WaitQuantile
             | Self::MeanDelay
+            | Self::MeanDeliveredDelay
             | Self::DelayTail
             | Self::DelayQuantile
+            | Self::MinDelay
+            | Self::MaxDelay
             | Self::DeadlineMissProbability
-            | Self::LossProbability => true,
+            | Self::LossProbability => Subject::Packets,
+            Self::Throughput => Subject::Line,
+            Self::MeanQueue | Self::QueueTail | Self::MaxBacklog | Self::MeanOccupancy => {
+                Subject::Queue
+            }
             Self::MeanWorkload
             | Self::WorkloadPmf
             | Self::WorkloadTail
-            | Self::Throughput
             | Self::DecayRate
             | Self::TailConstant
             | Self::WorkloadPath
-            | Self::ResidualPath => false,
+            | Self::ResidualPath => Subject::Workload,
         }
     }
+
+    pub fn is_of_packets(self) -> bool {
+        self.subject() == Subject::Packets
+    }
+}
+
+/// What a metric is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Packets,
+    /// These three are about an output through time.
+    Line,
+    Queue,
+    Workload,
 }

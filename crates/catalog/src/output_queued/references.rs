@@ -17,13 +17,22 @@ const OF_LARGE_N: &[&str] = &[
     Metric::TailConstant.into_str(),
 ];
 
+const OF_NETWORK_CALCULUS: &[&str] = &[
+    Metric::MaxDelay.into_str(),
+    Metric::MaxBacklog.into_str(),
+    Metric::DeadlineMissProbability.into_str(),
+];
+const OF_UNHINDERED: &[&str] = &[Metric::MinDelay.into_str()];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
-pub(super) enum Reference {
+pub(crate) enum Reference {
     Exact,
     InstantArrivals,
     LargeDeviation,
     LargeN,
+    NetworkCalculus,
+    Unhindered,
 }
 
 impl Reference {
@@ -34,11 +43,11 @@ impl Reference {
                 &[],
                 "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. \
                  In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson \
-                 inputs. With a link rate, only what the input lines do not change.",
+                 inputs. With input lines, only what they do not change.",
             ),
             Self::InstantArrivals => reference(
                 &[],
-                "With a link rate: what `exact` would be if no input line spaced its frames; \
+                "With input lines: what `exact` would be if no input line spaced its frames; \
                  unjudged.",
             ),
             Self::LargeDeviation => reference(
@@ -49,6 +58,15 @@ impl Reference {
                 OF_LARGE_N,
                 "The same for infinitely many ports (Theorem 3), for packets of one length; \
                  judged against exact solutions with ever more ports.",
+            ),
+            Self::NetworkCalculus => reference(
+                OF_NETWORK_CALCULUS,
+                "For flows: an upper bound that holds for all offsets (Le Boudec and Thiran, \
+                 Network Calculus).",
+            ),
+            Self::Unhindered => reference(
+                OF_UNHINDERED,
+                "A lower bound: the delay of the shortest packet if it does not wait.",
             ),
         }
     }

@@ -23,14 +23,15 @@ impl Metric {
             Self::LossProbability => metric(
                 "Cell loss probability",
                 Unit::Probability,
-                "The share of the offered cells that are dropped.",
+                "The share of the offered cells, or with a link rate packets, that are dropped.",
             )
             .usual(),
             Self::MeanDelay => metric(
                 "Mean delay",
                 Unit::Time,
                 "The mean occupancy over the offered rate, as in the paper: dropped cells count \
-                 with their time in the pool.",
+                 with their time in the pool. With a link rate, the same as \
+                 mean_delivered_delay.",
             )
             .usual(),
             Self::MeanDeliveredDelay => metric(
@@ -52,7 +53,7 @@ impl Metric {
             Self::Throughput => metric(
                 "Throughput",
                 Unit::One,
-                "Cells sent a slot by an output, for each wavelength.",
+                "The share of time in which an output sends, for each wavelength.",
             )
             .usual(),
         }

@@ -1,6 +1,7 @@
 //! The shared-buffer switch.
 
 mod metrics;
+mod real_units;
 mod references;
 mod simulation;
 mod spec;
@@ -18,16 +19,52 @@ use switchlab_scenario::model::{
 use theory::Theory;
 
 use crate::curve::ports_with_rows;
+use crate::output_queued::OutputQueued;
+use crate::output_queued::metrics::Metric as MetricOfFrames;
+use crate::output_queued::references::Reference as ReferenceOfFrames;
+use crate::traffic::lines::LINK_RATE;
+
+/// What only the switch in real units has.
+const METRICS_OF_FRAMES: [MetricOfFrames; 11] = [
+    MetricOfFrames::MeanWait,
+    MetricOfFrames::WaitTail,
+    MetricOfFrames::WaitQuantile,
+    MetricOfFrames::DelayTail,
+    MetricOfFrames::DelayQuantile,
+    MetricOfFrames::MinDelay,
+    MetricOfFrames::MaxDelay,
+    MetricOfFrames::DeadlineMissProbability,
+    MetricOfFrames::MeanQueue,
+    MetricOfFrames::QueueTail,
+    MetricOfFrames::MaxBacklog,
+];
+const REFERENCES_OF_FRAMES: [ReferenceOfFrames; 2] = [
+    ReferenceOfFrames::NetworkCalculus,
+    ReferenceOfFrames::Unhindered,
+];
 
 pub(crate) fn model() -> Model {
-    let summary = "An N × N cell switch whose output queues share one pool (Zhang and Yang).";
-    Model::new("shared-buffer", summary, SharedBuffer::read)
+    let summary = "An N × N switch whose output queues share one pool: of cells in slots (Zhang \
+                   and Yang), or of packets in real units.";
+    Model::of_systems("shared-buffer", summary, read)
         .starter(include_str!("starter.toml"))
         .keys(spec::keys())
+        .keys(real_units::keys())
         .metrics(Metric::ALL.iter().map(|metric| metric.declared()))
+        .metrics(METRICS_OF_FRAMES.map(MetricOfFrames::declared))
         .references(Reference::ALL.iter().map(|reference| reference.declared()))
+        .references(REFERENCES_OF_FRAMES.map(ReferenceOfFrames::declared))
 }
 
+fn read(keys: &Keys) -> Result<Box<dyn System>, KeyError> {
+    Ok(if LINK_RATE.is_given(keys) {
+        Box::new(OutputQueued::new(real_units::read(keys)?)?)
+    } else {
+        Box::new(SharedBuffer::read(keys)?)
+    })
+}
+
+/// The switch of cells.
 struct SharedBuffer {
     spec: Spec,
     simulation: Simulation,
@@ -68,6 +105,11 @@ impl System for SharedBuffer {
 
     fn is_vacant(&self, curve: &Curve) -> bool {
         self.theory.is_vacant(curve.into())
+    }
+
+    fn refuses(&self, metric: &str) -> Option<String> {
+        let needs_real_units = Metric::find(metric).is_none();
+        needs_real_units.then(|| "add a `link_rate` under [model]".into())
     }
 
     fn grid(&self, _metric: &str) -> Vec<f64> {

@@ -34,7 +34,7 @@ impl Reference {
             Self::Exact => reference(
                 &[],
                 "The whole Markov chain, lumped by symmetry. It needs uniform Bernoulli or ON-OFF \
-                 traffic.",
+                 traffic. With a link rate, only what needs no solver.",
             ),
             Self::Aggregation => reference(
                 MODELLED,

@@ -1,23 +1,24 @@
 //! The keys of the shared buffer, and their values.
 
 use strum::{VariantArray, VariantNames};
-use switchlab_scenario::declared::{Checked, Count, Declared, POSITIVE, Word};
-use switchlab_scenario::model::{Key, KeyError, Keys};
+use switchlab_scenario::declared::{Count, CountOrSize, Declared, Word};
+use switchlab_scenario::model::{Key, KeyError, Keys, Shape};
 
 use crate::limits::{MOST_BUFFER, MOST_PORTS};
-use crate::traffic::keys::{self as traffic, Reader};
+use crate::traffic::keys::Reader;
 use crate::traffic::spec::Traffic;
-use crate::traffic::timing::Timing;
+use crate::traffic::timing::{Timing, plain};
 
-const PORTS: Declared<Count> = Declared::new(
+pub(super) const PORTS: Declared<Count> = Declared::new(
     "model.ports",
     Count(1, MOST_PORTS),
     "The number of input ports, and of outputs.",
 );
-const BUFFER: Declared<Count> = Declared::new(
+pub(super) const BUFFER: Declared<CountOrSize> = Declared::new(
     "model.buffer",
-    Count(0, MOST_BUFFER),
-    "The pool holds this many cells for each wavelength.",
+    CountOrSize(Count(0, MOST_BUFFER)),
+    "The pool holds this many cells for each wavelength; with a link rate, also a size such as \
+     \"16 MB\".",
 );
 const WAVELENGTHS: Declared<Count> = Declared::new(
     "model.wavelengths",
@@ -31,23 +32,24 @@ const ORDER: Declared<Word<Order>> = Declared::new(
     "Whether a cell may leave in its arrival slot.",
 )
 .or("\"receive-first\"");
-const POLICY: Declared<Word<PolicyKind>> =
+pub(super) const POLICY: Declared<Word<PolicyKind>> =
     Declared::new("model.policy", Word::ANY, "Which cells are dropped.").or("\"random-pushout\"");
-const THRESHOLD: Declared<Count> = Declared::new(
+pub(super) const THRESHOLD: Declared<CountOrSize> = Declared::new(
     "model.threshold",
-    Count(0, MOST_BUFFER),
-    "For static-threshold: the most cells in a queue. The pool over the ports, rounded down, if \
-     left out.",
+    CountOrSize(Count(0, MOST_BUFFER)),
+    "For static-threshold: the most cells in a queue, or with a link rate their size. The pool \
+     over the ports, rounded down, if left out.",
 );
-const ALPHA: Declared<Checked<f64>> = Declared::new(
+pub(super) const ALPHA: Declared<Shape> = Declared::new(
     "model.alpha",
-    POSITIVE,
-    "For dynamic-threshold: a queue may grow while it is shorter than alpha times the free room.",
+    Shape::Other,
+    "For dynamic-threshold: a queue may grow while it is shorter than alpha times the free room. \
+     With a link rate, also one for each class, as in { 0 = 0.5, 6 = 4 }; 1 for the others.",
 )
 .or("1");
 
 pub(super) fn keys() -> Vec<Key> {
-    let own = vec![
+    vec![
         PORTS.key(),
         BUFFER.key(),
         WAVELENGTHS.key(),
@@ -55,8 +57,7 @@ pub(super) fn keys() -> Vec<Key> {
         POLICY.key(),
         THRESHOLD.key(),
         ALPHA.key(),
-    ];
-    [own, traffic::of_cells()].concat()
+    ]
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
@@ -68,7 +69,7 @@ pub(super) enum Order {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
-enum PolicyKind {
+pub(super) enum PolicyKind {
     RandomPushout,
     TailDrop,
     StaticThreshold,
@@ -101,7 +102,11 @@ impl Spec {
     pub fn read(keys: &Keys) -> Result<Self, KeyError> {
         let ports = PORTS.read(keys)?;
         let wavelengths = WAVELENGTHS.at_most(MOST_PORTS / ports).read(keys)?;
-        let buffer = BUFFER.at_most(MOST_BUFFER / wavelengths).read(keys)?;
+        plain(&BUFFER.field(keys)?)?;
+        let buffer = BUFFER
+            .as_count()
+            .at_most(MOST_BUFFER / wavelengths)
+            .read(keys)?;
         Ok(Self {
             ports,
             wavelengths,
@@ -123,7 +128,7 @@ fn read_policy(keys: &Keys, even_share: u32) -> Result<Policy, KeyError> {
             Policy::StaticThreshold { threshold }
         }
         PolicyKind::DynamicThreshold => Policy::DynamicThreshold {
-            alpha: ALPHA.read(keys)?,
+            alpha: ALPHA.field(keys)?.positive()?,
         },
         PolicyKind::LongestQueueDrop => Policy::LongestQueueDrop,
     })

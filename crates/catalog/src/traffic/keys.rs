@@ -6,11 +6,13 @@ use switchlab_scenario::declared::{Checked, Declared, NON_NEGATIVE, Word};
 use switchlab_scenario::distribution::{DistributionSpec, LawSpec, Support};
 use switchlab_scenario::model::{Field, Key, KeyError, Keys, Probability, Rate, Shape};
 
+use super::flows::{FLOWS, FlowReader};
+use super::lines::Lines;
 pub(crate) use super::routing::read as routing;
-use super::routing::{ROUTING, shares_of_one};
+use super::routing::{ROUTING, read_silencing, shares_of_one};
 use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Source, Supply, Traffic};
 use super::timing::Timing;
-use super::trace;
+use super::{ports, trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -21,12 +23,18 @@ enum Kind {
     Renewal,
     Saturated,
     Trace,
+    Flows,
 }
 
 const KIND: Declared<Word<Kind>> = Declared::new(
     "traffic.kind",
     Word::ANY,
     "How packets arrive at each input.",
+);
+const SILENT: Declared<Shape> = Declared::new(
+    "traffic.silent",
+    Shape::Other,
+    "The inputs that send nothing: a port, a range such as \"5-8\", or a list of those.",
 );
 const LOAD: Declared<Shape> = Declared::new(
     "traffic.load",
@@ -72,7 +80,7 @@ const PRIORITY: Declared<Shape> = Declared::new(
 );
 
 /// The most packets that a Poisson input may bring in a slot, on average.
-const MOST_IN_SLOT: f64 = 1000.0;
+pub(super) const MOST_IN_SLOT: f64 = 1000.0;
 
 /// The keys of every switch.
 pub(crate) fn of_cells() -> Vec<Key> {
@@ -86,12 +94,14 @@ pub(crate) fn of_cells() -> Vec<Key> {
         GAP.key(),
         trace::FILE.key(),
         ROUTING.key(),
+        SILENT.key(),
     ]
 }
 
 /// Those, and the keys of packets that are not all cells.
 pub(crate) fn of_packets() -> Vec<Key> {
-    [of_cells(), vec![PACKET_LENGTH.key(), PRIORITY.key()]].concat()
+    let own = vec![PACKET_LENGTH.key(), PRIORITY.key(), FLOWS.key()];
+    [of_cells(), own].concat()
 }
 
 /// Those, and the keys that need a link rate.
@@ -105,6 +115,7 @@ pub(crate) struct Reader<'a> {
     inputs: usize,
     outputs: usize,
     timing: Timing,
+    lines: Option<Lines>,
     /// The load of all inputs before each was capped at 1, if it is given that way. A model may set
     /// it from keys of its own.
     pub total_load: Option<f64>,
@@ -117,8 +128,19 @@ impl<'a> Reader<'a> {
             inputs,
             outputs,
             timing,
+            lines: None,
             total_load: None,
         }
+    }
+
+    /// For a switch in real units.
+    pub fn on_lines(keys: &'a Keys<'a>, ports: usize) -> Result<Self, KeyError> {
+        let lines = Lines::read(keys, ports)?;
+        let timing = Timing::Line(lines.of(0));
+        Ok(Self {
+            lines: Some(lines),
+            ..Self::new(keys, ports, ports, timing)
+        })
     }
 
     pub fn read(&mut self) -> Result<Traffic, KeyError> {
@@ -136,12 +158,31 @@ impl<'a> Reader<'a> {
                 self.outputs,
                 self.timing,
             )?),
+            Kind::Flows => self.flows()?,
         };
         Ok(Traffic {
             timing: self.timing,
+            lines: self.lines.clone(),
             outputs: self.outputs,
             supply,
         })
+    }
+
+    fn flows(&self) -> Result<Supply, KeyError> {
+        if !self.keys.is_declared(FLOWS.name) || self.timing == Timing::Cells {
+            return Err(KIND
+                .field(self.keys)?
+                .error("cannot be flows in a switch of cells")
+                .help("use a `routing` matrix; the shared buffer has flows with a `link_rate`"));
+        }
+        let reader = FlowReader {
+            keys: self.keys,
+            inputs: self.inputs,
+            outputs: self.outputs,
+            timing: self.timing,
+            lines: self.lines.as_ref(),
+        };
+        reader.read()
     }
 
     /// `sources` reads one for each input, whose packets have these lengths.
@@ -151,7 +192,19 @@ impl<'a> Reader<'a> {
     ) -> Result<Supply, KeyError> {
         let lengths = self.lengths()?;
         let priorities = self.priorities()?;
-        let sources = sources(self, &lengths)?;
+        let mut sources = sources(self, &lengths)?;
+        for input in silent_inputs(self.keys, self.inputs)? {
+            sources[input] = self.silenced(&sources[input]);
+        }
+        // A source with a load of its own would be at odds with a row of zeros.
+        let silence = |input: usize| {
+            let is_silent = !states_a_load(&sources[input]);
+            if is_silent {
+                sources[input] = self.silenced(&sources[input]);
+            }
+            is_silent
+        };
+        let routing = read_silencing(self.keys, self.inputs, self.outputs, silence)?;
         let inputs = sources.into_iter().zip(lengths).zip(priorities);
         Ok(Supply::Random {
             inputs: inputs
@@ -161,8 +214,23 @@ impl<'a> Reader<'a> {
                     priorities,
                 })
                 .collect(),
-            routing: routing(self.keys, self.inputs, self.outputs)?,
+            routing,
         })
+    }
+
+    /// Slots that are independent stay so, which the fast paths and the crossbar's theory need.
+    fn silenced(&self, source: &Source) -> Source {
+        match source {
+            Source::Bernoulli(_) | Source::Saturated if self.timing.is_slotted() => {
+                Source::Bernoulli(Intensity::Rate(0.0))
+            }
+            Source::Bernoulli(_)
+            | Source::Poisson(_)
+            | Source::OnOff { .. }
+            | Source::Renewal { .. }
+            | Source::Saturated
+            | Source::Periodic { .. } => Source::SILENT,
+        }
     }
 
     fn lengths(&self) -> Result<Vec<DistributionSpec>, KeyError> {
@@ -172,9 +240,15 @@ impl<'a> Reader<'a> {
         if self.timing == Timing::Cells || is_left_out {
             return Ok(vec![LawSpec::Constant(1.0).into(); self.inputs]);
         }
-        PACKET_LENGTH
+        let mut lengths = PACKET_LENGTH
             .field(self.keys)?
-            .per_input(self.inputs, |length| self.timing.length(length, self.keys))
+            .per_input(self.inputs, |length| self.timing.length(length, self.keys))?;
+        if let Some(lines) = self.lines.as_ref().filter(|lines| !lines.are_alike()) {
+            for (input, length) in lengths.iter_mut().enumerate() {
+                *length = length.scaled(lines.of(input).byte_time / lines.of(0).byte_time);
+            }
+        }
+        Ok(lengths)
     }
 
     fn priorities(&self) -> Result<Vec<Option<Priorities>>, KeyError> {
@@ -230,8 +304,7 @@ impl<'a> Reader<'a> {
         {
             let load = packet_rate(intensity, length) * length.mean();
             if load == 0.0 {
-                // A silent input has no bursts, and every solver knows it as this.
-                sources.push(Source::Poisson(intensity));
+                sources.push(Source::SILENT);
                 continue;
             }
             if !(burst_length * length.mean() / load).is_finite() {
@@ -287,13 +360,43 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn silent_inputs(keys: &Keys, inputs: usize) -> Result<Vec<usize>, KeyError> {
+    match SILENT.given(keys) {
+        Some(field) if field.value.as_array().is_none_or(|ports| !ports.is_empty()) => {
+            ports::read(&field, inputs)
+        }
+        Some(_) | None => Ok(Vec::new()),
+    }
+}
+
+/// Whether the scenario gives it a load or a rate above 0.
+fn states_a_load(source: &Source) -> bool {
+    match *source {
+        Source::Bernoulli(intensity)
+        | Source::Poisson(intensity)
+        | Source::OnOff { intensity, .. } => {
+            let (Intensity::Load(amount) | Intensity::Rate(amount)) = intensity;
+            amount > 0.0
+        }
+        Source::Renewal { .. } | Source::Saturated | Source::Periodic { .. } => false,
+    }
+}
+
 /// Each input's share of `total_load`.
 pub(crate) fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
-    if !SHARES.is_given(keys) {
-        return Ok(vec![1.0 / inputs as f64; inputs]);
-    }
-    let field = SHARES.field(keys)?;
+    let silent = silent_inputs(keys, inputs)?;
+    let Some(field) = SHARES.given(keys) else {
+        let mut shares = vec![1.0 / (inputs - silent.len()).max(1) as f64; inputs];
+        for input in silent {
+            shares[input] = 0.0;
+        }
+        return Ok(shares);
+    };
     let shares = field.per_input(inputs, |share| Ok(share.probability()?.get()))?;
+    if let Some(input) = silent.into_iter().find(|&input| shares[input] > 0.0) {
+        let complaint = format!("gives a share to input {}, which is silent", input + 1);
+        return Err(field.error(complaint).help("give it 0"));
+    }
     shares_of_one(shares, keys, "`traffic.shares`")
         .map_err(|complaint| field.error(complaint).help("make the shares sum to 1"))
 }
@@ -318,7 +421,7 @@ fn read_priorities(field: &Field) -> Result<Priorities, KeyError> {
 }
 
 /// For the checks alone: the simulation and the theory each work it out for themselves.
-fn packet_rate(intensity: Intensity, length: &DistributionSpec) -> f64 {
+pub(super) fn packet_rate(intensity: Intensity, length: &DistributionSpec) -> f64 {
     match intensity {
         Intensity::Load(load) => load / length.mean(),
         Intensity::Rate(rate) => rate,

@@ -17,6 +17,16 @@ pub(super) const ROUTING: Declared<Shape> = Declared::new(
 .or("\"uniform\"");
 
 pub(crate) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing, KeyError> {
+    read_silencing(keys, inputs, outputs, |_| false)
+}
+
+/// A row may be all 0 if `silence` agrees that its input sends nothing.
+pub(super) fn read_silencing(
+    keys: &Keys,
+    inputs: usize,
+    outputs: usize,
+    mut silence: impl FnMut(usize) -> bool,
+) -> Result<Routing, KeyError> {
     let field = ROUTING.field(keys)?;
     if field.value.is_str() || field.optional("kind").is_some() {
         let rows = super::patterns::matrix(&field, inputs, outputs)?;
@@ -52,7 +62,13 @@ pub(crate) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing
             ))
             .help("give a row for each input"));
     }
-    let rows = rows.into_iter().map(|row| row.checked(outputs, keys));
+    let rows = rows.into_iter().enumerate().map(|(input, row)| {
+        if row.shares == vec![0.0; outputs] && silence(input) {
+            Ok(vec![1.0 / outputs as f64; outputs])
+        } else {
+            row.checked(outputs, keys)
+        }
+    });
     Ok(Routing::of_rows(rows.collect::<Result<_, _>>()?))
 }
 

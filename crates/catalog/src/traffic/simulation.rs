@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use switchlab_engine::{Clock, InvalidParameter, Probability, Rate};
-use switchlab_models::Packet;
 use switchlab_models::traffic::{
-    Arrivals, Bernoulli, Input, OnOff, Poisson, Priorities, Recorded, Renewal, Routing, Saturated,
-    Trace, Traffic,
+    Arrivals, Bernoulli, Input, OnOff, Periodic, Poisson, Priorities, Recorded, Renewal, Routing,
+    Saturated, Trace, Traffic,
 };
+use switchlab_models::{Forwarding, Lines, Packet};
 use switchlab_scenario::model::Sampler;
 use switchlab_scenario::model::unseen::{Draws, Exposure, Unseen, has_heavy_tail};
 
+use super::lines;
 use super::spec::{self, Intensity, Source, Supply};
 use super::trace::TraceFile;
 
@@ -20,25 +21,44 @@ pub(crate) fn traffic(spec: &spec::Traffic) -> Result<Traffic, InvalidParameter>
     } else {
         Clock::Events
     };
-    let traffic = match &spec.supply {
+    let lines = spec.lines.as_ref().map(self::lines).unwrap_or_default();
+    let mut traffic = match &spec.supply {
         Supply::Random { inputs, routing } => {
             let inputs = inputs
                 .iter()
                 .map(|one| input(one, clock))
                 .collect::<Result<_, _>>()?;
-            let routing = match routing {
-                spec::Routing::Uniform => Routing::uniform(spec.outputs),
-                spec::Routing::Matrix(rows) => Routing::matrix(rows.to_vec())?,
-            };
-            Traffic::random(clock, inputs, routing)
+            match routing {
+                spec::Routing::Uniform => {
+                    Traffic::random(clock, inputs, Routing::uniform(spec.outputs))
+                }
+                spec::Routing::Matrix(rows) => {
+                    Traffic::random(clock, inputs, Routing::matrix(rows.to_vec())?)
+                }
+                spec::Routing::Flows(flows) => {
+                    let ends = flows.iter().map(|flow| (flow.from as u32, flow.to as u32));
+                    Traffic::of_flows(clock, spec.outputs, inputs, &ends.collect::<Vec<_>>())
+                }
+            }
         }
-        Supply::Trace(file) => Traffic::recorded(clock, spec.outputs, trace(file)),
+        Supply::Trace(file) => Traffic::recorded(clock, spec.outputs, trace(file, &lines)),
     };
-    Ok(if spec.timing.line().is_some() {
-        traffic.on_serial_lines()
-    } else {
-        traffic
-    })
+    traffic.lines = lines;
+    Ok(traffic)
+}
+
+fn lines(spec: &lines::Lines) -> Lines {
+    let first = spec.of(0);
+    Lines {
+        byte_times: spec.distinct().iter().map(|line| line.byte_time).collect(),
+        overhead: first.overhead(),
+        gap: first.gap,
+        forwarding: match spec.forwarding {
+            None => Forwarding::AtOnce,
+            Some(lines::Forwarding::CutThrough) => Forwarding::CutThrough(first.header()),
+            Some(lines::Forwarding::StoreAndForward) => Forwarding::StoreAndForward,
+        },
+    }
 }
 
 fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
@@ -61,6 +81,15 @@ fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
         }
         Source::Renewal { gap } => Arrivals::Renewal(Renewal(gap.sampled()?)),
         Source::Saturated => Arrivals::Saturated(Saturated),
+        &Source::Periodic {
+            period,
+            offset,
+            burst,
+        } => Arrivals::Periodic(Periodic {
+            period,
+            offset,
+            burst,
+        }),
     };
     let priorities = spec.priorities.clone().map(Priorities::new).transpose()?;
     Ok(Input {
@@ -70,9 +99,12 @@ fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
     })
 }
 
-fn trace(file: &Arc<TraceFile>) -> Trace {
+fn trace(file: &Arc<TraceFile>, lines: &Lines) -> Trace {
     Trace {
-        recorded: file.clone(),
+        recorded: Arc::new(OnLines {
+            file: Arc::clone(file),
+            lines: lines.clone(),
+        }),
         packets: file.count,
         last_time: file.last_time,
         mean_length: file.mean_length(),
@@ -81,9 +113,19 @@ fn trace(file: &Arc<TraceFile>) -> Trace {
     }
 }
 
-impl Recorded for TraceFile {
+/// A trace, which is read for the line of the first port, on the lines of its own inputs.
+#[derive(Debug)]
+struct OnLines {
+    file: Arc<TraceFile>,
+    lines: Lines,
+}
+
+impl Recorded for OnLines {
     fn packets(&self) -> Box<dyn Iterator<Item = Packet> + '_> {
-        Self::packets(self)
+        Box::new(self.file.packets().map(|mut packet| {
+            packet.length *= self.lines.stretch(0, packet.input as usize);
+            packet
+        }))
     }
 }
 

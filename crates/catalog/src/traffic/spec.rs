@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use switchlab_scenario::distribution::DistributionSpec;
 
+use super::lines::Lines;
 use super::timing::Timing;
 use super::trace::TraceFile;
 
@@ -12,6 +13,8 @@ pub(crate) const HIGHEST_PRIORITY: u8 = 7;
 #[derive(Clone, Debug)]
 pub(crate) struct Traffic {
     pub timing: Timing,
+    /// With real units.
+    pub lines: Option<Lines>,
     pub outputs: usize,
     pub supply: Supply,
 }
@@ -26,10 +29,11 @@ pub(crate) enum Supply {
     Trace(Arc<TraceFile>),
 }
 
+/// The packets of one input port, or of one named flow.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Input {
     pub source: Source,
-    /// The time for which a packet holds a line.
+    /// The time for which a packet holds the line of its input.
     pub length: DistributionSpec,
     /// Each priority with its probability; `None` for priority 0.
     pub priorities: Option<Vec<(u8, f64)>>,
@@ -49,6 +53,28 @@ pub(crate) enum Source {
         gap: DistributionSpec,
     },
     Saturated,
+    /// Only a named flow has it.
+    Periodic {
+        period: f64,
+        /// Under the period; `None` for a random one.
+        offset: Option<f64>,
+        burst: u32,
+    },
+}
+
+impl Source {
+    /// Every solver knows a silent input as this.
+    pub const SILENT: Self = Self::Poisson(Intensity::Rate(0.0));
+}
+
+/// Ports are counted from 0.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedFlow {
+    pub name: String,
+    pub from: usize,
+    pub to: usize,
+    pub priority: u8,
+    pub deadline: Option<f64>,
 }
 
 /// How much a source brings, as the scenario says it.
@@ -65,6 +91,8 @@ pub(crate) enum Routing {
     Uniform,
     /// For each input, the probability of each output.
     Matrix(Arc<[Vec<f64>]>),
+    /// Each input is one of these.
+    Flows(Arc<[NamedFlow]>),
 }
 
 impl Routing {
@@ -96,15 +124,54 @@ impl Traffic {
         }
     }
 
-    /// Whether no input prefers any output.
+    /// One for each of the [`inputs`](Self::inputs), or none.
+    pub fn named_flows(&self) -> &[NamedFlow] {
+        match &self.supply {
+            Supply::Random {
+                routing: Routing::Flows(flows),
+                ..
+            } => flows,
+            Supply::Random { .. } | Supply::Trace(_) => &[],
+        }
+    }
+
+    /// The port at which the packets of one of the [`inputs`](Self::inputs) enter.
+    pub fn port_of(&self, input: usize) -> usize {
+        let flow = self.named_flows().get(input);
+        flow.map_or(input, |flow| flow.from)
+    }
+
+    /// The priorities that occur, highest first.
+    pub fn priorities(&self) -> Vec<u8> {
+        let has = |input: &Input, priority| match &input.priorities {
+            Some(shares) => shares
+                .iter()
+                .any(|&(class, share)| class == priority && share > 0.0),
+            None => priority == 0,
+        };
+        let occurs = |&priority: &u8| match &self.supply {
+            Supply::Random { inputs, .. } => inputs.iter().any(|input| has(input, priority)),
+            Supply::Trace(file) => file.priorities.contains(&priority),
+        };
+        (0..=HIGHEST_PRIORITY).rev().filter(occurs).collect()
+    }
+
+    /// Whether an input must finish one packet before it starts the next.
+    pub fn has_input_lines(&self) -> bool {
+        let lines = self.lines.as_ref();
+        lines.is_some_and(|lines| lines.forwarding.is_some())
+    }
+
+    /// Whether no input prefers any output, and all have one rate.
     pub fn is_uniform(&self) -> bool {
-        matches!(
+        let is_spread_evenly = matches!(
             self.supply,
             Supply::Random {
                 routing: Routing::Uniform,
                 ..
             }
-        )
+        );
+        is_spread_evenly && self.lines.as_ref().is_none_or(Lines::are_alike)
     }
 
     /// How many outputs stand for all: one if they are alike.

@@ -1,6 +1,13 @@
 //! What follows at once from a switch's traffic: its rates, flows and loads.
 
-use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Routing, Source, Supply, Traffic};
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use switchlab_scenario::distribution::DistributionSpec;
+
+use super::spec::{
+    HIGHEST_PRIORITY, Input, Intensity, NamedFlow, Routing, Source, Supply, Traffic,
+};
 
 /// The traffic as theory sees it.
 #[derive(Clone, Debug)]
@@ -11,6 +18,8 @@ pub(crate) struct Offered {
     /// For each input, the packets that one of its sources passes on in a slot or time unit.
     rates: Vec<f64>,
     shares: Shares,
+    /// With named flows: those that go to each output.
+    flows_to: Vec<Vec<usize>>,
 }
 
 /// The chance of each output for a packet of each input.
@@ -26,15 +35,28 @@ pub(crate) struct Shares {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Flow<'a> {
     pub input: &'a Input,
+    /// The place of that among the traffic's inputs.
+    pub index: usize,
     /// The share of the source's packets.
     pub share: f64,
     /// Packets in a slot or time unit.
     pub rate: f64,
+    /// A packet's time on the output's line over its time on the input's.
+    stretch: f64,
 }
 
-impl Flow<'_> {
+impl<'a> Flow<'a> {
+    /// The time for which its packets hold the output's line.
+    pub fn length(&self) -> Cow<'a, DistributionSpec> {
+        if self.stretch == 1.0 {
+            Cow::Borrowed(&self.input.length)
+        } else {
+            Cow::Owned(self.input.length.scaled(self.stretch))
+        }
+    }
+
     pub fn load(&self) -> f64 {
-        self.rate * self.input.length.mean()
+        self.rate * self.length().mean()
     }
 
     /// The rate of its packets of one priority, or of all.
@@ -67,7 +89,31 @@ pub(crate) fn packet_rate(input: &Input) -> f64 {
         },
         Source::Renewal { gap } => 1.0 / gap.mean(),
         Source::Saturated => 1.0 / input.length.mean(),
+        Source::Periodic { period, burst, .. } => f64::from(*burst) / period,
     }
+}
+
+/// For each input, the packets that its line passes on. Named flows that share a line are served
+/// by priority, and within one priority in proportion to their loads.
+fn rates_on_lines(spec: &Traffic) -> Vec<f64> {
+    let inputs = spec.inputs();
+    let flows = spec.named_flows();
+    if flows.is_empty() {
+        let capped = |input: &Input| packet_rate(input).min(1.0 / input.length.mean());
+        return inputs.iter().map(capped).collect();
+    }
+    let mut loads = HashMap::new();
+    for (flow, input) in flows.iter().zip(inputs) {
+        *loads.entry((flow.from, flow.priority)).or_insert(0.0) +=
+            packet_rate(input) * input.length.mean();
+    }
+    let passed = |(flow, input): (&NamedFlow, &Input)| {
+        let load_of = |priority| loads.get(&(flow.from, priority)).unwrap_or(&0.0);
+        let ahead: f64 = (flow.priority + 1..=HIGHEST_PRIORITY).map(load_of).sum();
+        let room = (1.0 - ahead).max(0.0);
+        packet_rate(input) * (room / load_of(flow.priority)).min(1.0)
+    };
+    flows.iter().zip(inputs).map(passed).collect()
 }
 
 /// How closely the packets of one source can follow each other.
@@ -83,7 +129,8 @@ impl Spacing {
     pub fn of(source: &Source) -> Self {
         match source {
             Source::Bernoulli(_) => Self::AtLeast(1.0),
-            Source::Poisson(_) => Self::AtLeast(0.0),
+            Source::Poisson(_) | Source::Periodic { burst: 2.., .. } => Self::AtLeast(0.0),
+            Source::Periodic { period, .. } => Self::AtLeast(*period),
             Source::Renewal { gap } => Self::AtLeast(gap.range().0),
             Source::OnOff { .. } | Source::Saturated => Self::BackToBack,
         }
@@ -101,7 +148,7 @@ impl Spacing {
 impl Shares {
     pub fn new(routing: Routing, outputs: usize) -> Self {
         let totals = match &routing {
-            Routing::Uniform => Vec::new(),
+            Routing::Uniform | Routing::Flows(_) => Vec::new(),
             Routing::Matrix(rows) => rows.iter().map(|row| row.iter().sum()).collect(),
         };
         Self {
@@ -119,17 +166,23 @@ impl Shares {
         match &self.routing {
             Routing::Uniform => 1.0 / self.outputs as f64,
             Routing::Matrix(rows) => rows[input][output] / self.totals[input],
+            Routing::Flows(flows) => f64::from(flows[input].to == output),
         }
     }
 }
 
 impl Offered {
     pub fn new(spec: &Traffic) -> Self {
-        let rate = |input| match spec.timing.line() {
-            // No input sends faster than its line.
-            Some(_) => packet_rate(input).min(1.0 / input.length.mean()),
-            None => packet_rate(input),
+        let rates = if spec.has_input_lines() {
+            rates_on_lines(spec)
+        } else {
+            spec.inputs().iter().map(packet_rate).collect()
         };
+        let mut flows_to = Vec::new();
+        for (index, flow) in spec.named_flows().iter().enumerate() {
+            flows_to.resize(spec.outputs, Vec::new());
+            flows_to[flow.to].push(index);
+        }
         let routing = match &spec.supply {
             Supply::Random { routing, .. } => routing.clone(),
             Supply::Trace(_) => Routing::Uniform,
@@ -137,7 +190,8 @@ impl Offered {
         Self {
             spec: spec.clone(),
             copies: 1,
-            rates: spec.inputs().iter().map(rate).collect(),
+            rates,
+            flows_to,
             shares: Shares::new(routing, spec.outputs),
         }
     }
@@ -186,15 +240,32 @@ impl Offered {
 
     /// The flows that reach `output`. A trace has none.
     pub fn flows(&self, output: usize) -> impl Iterator<Item = Flow<'_>> {
-        let flows = self.sources().map(move |input| {
-            let share = self.shares.of(input, output);
-            Flow {
-                input: &self.spec.inputs()[input],
-                share,
-                rate: share * self.rates[input],
-            }
-        });
+        let named = self.flows_to.get(output);
+        let spread = self.sources().take_while(move |_| named.is_none());
+        let inputs = named.into_iter().flatten().copied().chain(spread);
+        let flows = inputs.map(move |input| self.flow(input, output));
         flows.filter(|flow| flow.rate > 0.0)
+    }
+
+    /// What one source at `input` sends to `output`.
+    pub fn flow(&self, input: usize, output: usize) -> Flow<'_> {
+        let share = self.shares.of(input, output);
+        let stretch = self.spec.lines.as_ref().map_or(1.0, |lines| {
+            lines.of(output).byte_time / lines.of(self.spec.port_of(input)).byte_time
+        });
+        Flow {
+            input: &self.spec.inputs()[input],
+            index: input,
+            share,
+            rate: share * self.rates[input],
+            stretch,
+        }
+    }
+
+    /// Whether the line of a named flow cannot carry all that the flow brings.
+    pub fn is_held_back(&self, flow: usize) -> bool {
+        const ROUNDING: f64 = 1e-9;
+        self.rates[flow] < packet_rate(&self.spec.inputs()[flow]) * (1.0 - ROUNDING)
     }
 
     /// The work that is offered to `output` in a slot or time unit.
@@ -208,16 +279,5 @@ impl Offered {
             Supply::Random { .. } => self.flows(output).any(|flow| flow.rate_of(priority) > 0.0),
             Supply::Trace(file) => file.used_outputs[output],
         }
-    }
-
-    /// The priorities that occur, highest first.
-    pub fn priorities(&self) -> Vec<u8> {
-        let occurs = |&priority: &u8| match &self.spec.supply {
-            Supply::Random { inputs, .. } => inputs
-                .iter()
-                .any(|input| class_share(input, Some(priority)) > 0.0),
-            Supply::Trace(file) => file.priorities.contains(&priority),
-        };
-        (0..=HIGHEST_PRIORITY).rev().filter(occurs).collect()
     }
 }

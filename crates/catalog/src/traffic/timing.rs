@@ -12,8 +12,8 @@ const PREAMBLE: f64 = 8.0;
 const FRAME_GAP: f64 = 12.0;
 /// A shorter frame is padded to this many bytes.
 pub(crate) const LEAST_FRAME: f64 = 64.0;
-/// What a cut-through switch reads before it forwards: the preamble and the destination address.
-const HEADER: f64 = PREAMBLE + 6.0;
+/// A cut-through switch forwards a frame once it has read this destination address.
+const ADDRESS: f64 = 6.0;
 /// A slot's number is exact in floating point well beyond this.
 const MOST_SLOTS: u64 = 1 << 50;
 
@@ -25,6 +25,14 @@ pub(crate) enum TimeUnit {
     Us,
     Ms,
     S,
+}
+
+/// What a line adds to a packet's own bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Frames {
+    Ethernet,
+    None,
 }
 
 /// How a frame's size becomes its time on a line.
@@ -45,6 +53,7 @@ pub(crate) enum Timing {
     CellsByDefault,
     Slots,
     Continuous,
+    /// Real units. Where ports differ, this is the line of the first.
     Line(Line),
 }
 
@@ -53,11 +62,15 @@ pub(crate) struct Line {
     pub unit: &'static str,
     /// Units in a second.
     pub per_second: f64,
-    byte_time: f64,
+    pub byte_time: f64,
+    /// These three are in bytes.
+    pub preamble: f64,
+    pub gap: f64,
+    least_frame: f64,
 }
 
 impl Line {
-    pub fn new(rate: &Field, unit: TimeUnit) -> Result<Self, KeyError> {
+    pub fn new(rate: &Field, unit: TimeUnit, frames: Frames) -> Result<Self, KeyError> {
         let unit = unit.name();
         let bits_per_second = rate
             .value
@@ -67,26 +80,40 @@ impl Line {
         let bits_per_second = bits_per_second
             .ok_or_else(|| rate.expected("a rate with its unit, such as \"100 Mbit/s\""))?;
         let per_second = tidy(1.0 / units::seconds_in(unit).unwrap_or(1.0));
+        let (preamble, gap, least_frame) = match frames {
+            Frames::Ethernet => (PREAMBLE, FRAME_GAP, LEAST_FRAME),
+            Frames::None => (0.0, 0.0, 0.0),
+        };
         Ok(Self {
             unit,
             per_second,
             byte_time: 8.0 * per_second / bits_per_second,
+            preamble,
+            gap,
+            least_frame,
         })
     }
 
-    pub fn frame_gap(&self) -> f64 {
-        FRAME_GAP * self.byte_time
+    /// The bytes that it adds to each frame.
+    pub fn overhead(&self) -> f64 {
+        self.preamble + self.gap
     }
 
+    /// The bytes that a cut-through switch reads before it forwards.
     pub fn header(&self) -> f64 {
-        HEADER * self.byte_time
+        self.preamble + ADDRESS
+    }
+
+    /// The size of a frame that holds the line for `length`.
+    pub fn bytes_in(&self, length: f64) -> f64 {
+        tidy(length / self.byte_time - self.overhead())
     }
 
     pub fn framing(&self) -> Framing {
         Framing {
             byte_time: self.byte_time,
-            overhead: (PREAMBLE + FRAME_GAP) * self.byte_time,
-            least_bytes: LEAST_FRAME,
+            overhead: self.overhead() * self.byte_time,
+            least_bytes: self.least_frame,
         }
     }
 }
@@ -159,12 +186,9 @@ impl Timing {
         let Self::Line(line) = self else {
             return self.gap(field);
         };
-        let sending_time = |size: &Field| {
-            with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
-                .map(|bytes| bytes * line.byte_time)
-        };
+        let sending_time = |size: &Field| Ok(bytes(size)? * line.byte_time);
         let frame = DistributionSpec::read_with(field, &sending_time, Support::Real)?;
-        let least = LEAST_FRAME * line.byte_time;
+        let least = line.least_frame * line.byte_time;
         // A frame of exactly that size is not short, whatever the rounding.
         let short = least * (1.0 - 1e-12);
         if frame.range().0 < short {
@@ -183,17 +207,32 @@ impl Timing {
     }
 }
 
+pub(crate) fn bytes(size: &Field) -> Result<f64, KeyError> {
+    with_unit(size, units::bytes, "a size with its unit, such as \"64 B\"")
+}
+
+/// The size of a buffer, rounded down.
+pub(crate) fn whole_bytes(size: &Field) -> Result<u64, KeyError> {
+    const MOST_BYTES: f64 = 1e11;
+    match tidy(bytes(size)?) {
+        bytes if bytes > MOST_BYTES => Err(size.expected("at most 100 GB")),
+        bytes => Ok(bytes as u64),
+    }
+}
+
 fn with_unit(field: &Field, read: fn(&str) -> Option<f64>, what: &str) -> Result<f64, KeyError> {
     let zero = field.as_number().filter(|&number| number == 0.0);
     zero.or(field.value.as_str().and_then(read))
         .ok_or_else(|| field.expected(what))
 }
 
-fn plain<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+/// `field`, unless it has a unit.
+pub(crate) fn plain<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
     let has_unit = |text| {
         units::seconds(text)
             .or(units::bytes(text))
             .or(units::per_second(text))
+            .or(units::bits_per_second(text))
             .is_some()
     };
     if field.value.as_str().is_some_and(has_unit) {

@@ -27,12 +27,6 @@ impl Overflow {
             input,
         }
     }
-
-    /// The nominal nanoseconds of one warm-up.
-    pub fn warmup_cost(&self) -> f64 {
-        let pace = self.pace();
-        pace.warmup * pace.step_cost
-    }
 }
 
 impl RareEvent for Overflow {

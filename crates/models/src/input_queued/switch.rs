@@ -39,7 +39,7 @@ impl Switch {
 
     /// The cells that `input` brings in a slot.
     pub(super) fn load_of(&self, input: &Input) -> f64 {
-        self.traffic.rate_of(input) * input.length.mean()
+        input.rate() * input.length.mean()
     }
 
     /// The cells that are offered to the busiest input or output in a slot.
@@ -63,12 +63,12 @@ impl Switch {
 
     fn active_inputs(&self) -> impl Iterator<Item = &Input> {
         let inputs = self.traffic.inputs.iter();
-        inputs.filter(|input| self.traffic.rate_of(input) > 0.0)
+        inputs.filter(|input| input.rate() > 0.0)
     }
 
     /// Never with a trace.
     fn sends_to(&self, input: usize, output: usize) -> bool {
-        let is_active = |input| self.traffic.rate_of(input) > 0.0;
+        let is_active = |input: &Input| input.rate() > 0.0;
         self.traffic.inputs.get(input).is_some_and(is_active)
             && self.traffic.routing.share(input, output) > 0.0
     }
@@ -128,7 +128,7 @@ impl Switch {
             });
             let never_overlaps = input.arrivals.is_serial()
                 || input.arrivals.least_gap(1.0) >= input.length.range().1;
-            traffic.rate_of(input) == 0.0 || (is_alone && never_overlaps)
+            input.rate() == 0.0 || (is_alone && never_overlaps)
         };
         (0..self.fabric.inputs).map(is_unhindered).collect()
     }

@@ -1,20 +1,27 @@
 //! The switch packet by packet: sources, input lines, the output queues and their recorder.
 
+use std::cmp::Reverse;
+
+use rand::RngExt;
 use switchlab_engine::continuous::{EventList, EventModel, run_events};
-use switchlab_engine::{Clock, Span, Stream, Work};
+use switchlab_engine::{Clock, Span, Stream, StreamFamily, Work};
 
 use super::node::OutputQueues;
-use super::observed::{Observed, Recording};
+use super::observed::Observed;
 use super::recorder::OutputRecorder;
 use super::setup::Setup;
-use super::switch::Switch;
+use crate::instant::is_before;
 use crate::packet::Packet;
+use crate::parts::disciplines::Scheduling;
 use crate::parts::{InputLines, LineEvent, LoneSwitch, Node};
 use crate::traffic::{Sources, Traffic};
 
 pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work, Vec<Observed>) {
-    let (mut state, mut events) = State::new(setup, stream, span);
-    let work = if goes_by_slots(&setup.switch.traffic) {
+    let traffic = &setup.switch.traffic;
+    let span = with_random_warmup(setup, stream, span);
+    let sources = Sources::new(traffic, stream);
+    let (mut state, mut events) = State::new(setup, sources, stream, span);
+    let work = if goes_by_slots(traffic) {
         state.switch.run_slots(stream, span)
     } else {
         state.run_events(&mut events, stream, span)
@@ -22,33 +29,53 @@ pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work
     (work, state.switch.recorder.into_observed())
 }
 
+/// Under regular traffic a round robin or a shaper keeps the phase that it had at the start. A
+/// warm-up of random length lets the measurement begin at any phase.
+fn with_random_warmup(setup: &Setup, stream: &mut Stream, mut span: Span) -> Span {
+    let switch = &setup.switch;
+    if switch.scheduling != Scheduling::Priority || switch.traffic.has_named_flows() {
+        let more = span.warmup * stream.random::<f64>();
+        span.warmup += match switch.traffic.clock {
+            Clock::Slots => more.floor(),
+            Clock::Events => more,
+        };
+    }
+    span
+}
+
 /// Traffic that has an end is played in its own order, and its empty slots are passed over.
-fn goes_by_slots(traffic: &Traffic) -> bool {
+pub(super) fn goes_by_slots(traffic: &Traffic) -> bool {
     traffic.clock == Clock::Slots && !traffic.has_end()
 }
 
-struct State<'a> {
-    switch: LoneSwitch<'a, OutputQueues, OutputRecorder<'a>>,
-    lines: InputLines,
+pub(super) struct State<'a> {
+    pub switch: LoneSwitch<'a, OutputQueues, OutputRecorder<'a>>,
+    pub lines: InputLines,
+    /// Whether packets that come at one instant must be put in order.
+    has_ties_to_break: bool,
+    /// Those of the latest instant, which the node has not yet been offered.
+    together: Vec<Packet>,
+    /// For what the node draws in continuous time, which may be after the last event.
+    pub node_stream: Stream,
 }
 
 impl<'a> State<'a> {
-    fn new(setup: &'a Setup, stream: &mut Stream, span: Span) -> (Self, EventList<LineEvent>) {
-        let switch = &setup.switch;
-        let mean_length = switch.traffic.mean_length();
-        let mut node = OutputQueues::new(setup.outputs(), switch.buffer, &setup.priorities);
-        for output in 0..setup.outputs() {
-            node.overload(
-                output,
-                setup.stable_classes(output),
-                setup.backlog(output, span),
-                mean_length,
-            );
-        }
-        let (lines, events) = InputLines::new(setup.outputs(), switch.forwarding, switch.frame_gap);
-        let sources = Sources::new(&switch.traffic, stream);
-        let switch = LoneSwitch::new(sources, node, OutputRecorder::new(setup));
-        (Self { switch, lines }, events)
+    pub fn new(
+        setup: &'a Setup,
+        sources: Sources<'a>,
+        stream: &Stream,
+        span: Span,
+    ) -> (Self, EventList<LineEvent>) {
+        let (lines, events) = InputLines::new(setup.outputs());
+        let has_ties_to_break = setup.priorities.len() > 1 || sources.traffic().has_named_flows();
+        let state = Self {
+            switch: LoneSwitch::new(sources, setup.node(span), OutputRecorder::new(setup)),
+            lines,
+            has_ties_to_break,
+            together: Vec::new(),
+            node_stream: StreamFamily::new(stream.clone().random()).stream(0),
+        };
+        (state, events)
     }
 
     /// Traffic that has an end is played until the switch is empty again.
@@ -64,13 +91,60 @@ impl<'a> State<'a> {
         }
         let event_count = run_events(self, events, stream, span);
         let steps = match traffic.clock {
-            Clock::Slots => self.switch.node.drained_at() as u64,
+            Clock::Slots => self.switch.node.drain(&mut self.switch.recorder) as u64,
             Clock::Events => event_count,
         };
         Work {
             steps,
             packets: self.switch.packets,
         }
+    }
+
+    /// Plays all that happens before `end`, and reports all up to then.
+    pub fn play_until(
+        &mut self,
+        end: f64,
+        events: &mut EventList<LineEvent>,
+        stream: &mut Stream,
+        mut on_arrival: impl FnMut(f64, Packet),
+    ) {
+        while let Some((now, event)) = events.pop_before(end) {
+            self.handle(now, event, events, stream);
+            if let LineEvent::Entered(packet) = event {
+                on_arrival(now, packet);
+            }
+        }
+        self.stop_measuring(end);
+    }
+
+    #[inline]
+    fn arrive(&mut self, mut packet: Packet) {
+        self.switch.packets += 1;
+        if let Some(first) = self.together.first() {
+            if is_before(first.time, packet.time) {
+                self.offer_together();
+            } else {
+                packet.time = first.time;
+            }
+        }
+        self.together.push(packet);
+        if !self.has_ties_to_break {
+            self.offer_together();
+        }
+    }
+
+    /// They go by priority, and then in the order of their flows or of their trace.
+    #[inline]
+    fn offer_together(&mut self) {
+        if self.together.len() > 1 {
+            self.together
+                .sort_by_key(|packet| (Reverse(packet.priority), packet.tag));
+        }
+        let switch = &mut self.switch;
+        switch
+            .node
+            .offer(&self.together, &mut self.node_stream, &mut switch.recorder);
+        self.together.clear();
     }
 }
 
@@ -85,91 +159,25 @@ impl EventModel for State<'_> {
         events: &mut EventList<LineEvent>,
         stream: &mut Stream,
     ) {
-        let switch = &mut self.switch;
-        if let Some(packet) = self
-            .lines
-            .handle(now, event, &mut switch.sources, events, stream)
-        {
-            switch.packets += 1;
-            switch.node.offer(packet, &mut switch.recorder);
+        let sources = &mut self.switch.sources;
+        if let Some(packet) = self.lines.handle(now, event, sources, events, stream) {
+            self.arrive(packet);
         }
     }
 
     fn start_measuring(&mut self, now: f64) {
+        self.offer_together();
         self.switch.start_measuring_at(now);
     }
 
     fn stop_measuring(&mut self, now: f64) {
+        self.offer_together();
         let switch = &mut self.switch;
         let end = if now.is_finite() {
             now
         } else {
-            switch.node.drained_at()
+            switch.node.drain(&mut switch.recorder)
         };
         switch.node.advance(end, &mut switch.recorder);
-    }
-}
-
-impl Switch {
-    /// The workload of `output` at each of the rising `times`, along one path from an empty switch.
-    pub fn workload_path(&self, output: usize, times: &[f64], stream: &mut Stream) -> Vec<f64> {
-        self.play(
-            times,
-            stream,
-            |_, _| (),
-            |state, now| state.switch.node.workload(output, now),
-        )
-    }
-
-    /// The paper's r(t) for `input` at each of the rising `times`, along the same path: the time
-    /// until its next packet reaches an output. NaN where that is later than twice the last time.
-    pub fn residual_path(&self, input: usize, times: &[f64], stream: &mut Stream) -> Vec<f64> {
-        let mut residuals = Vec::new();
-        let on_arrival = |now, packet: Packet| {
-            while packet.input as usize == input
-                && times.get(residuals.len()).is_some_and(|&time| time <= now)
-            {
-                residuals.push(now - times[residuals.len()]);
-            }
-        };
-        self.play(
-            &[2.0 * times.last().unwrap_or(&0.0) + 1.0],
-            stream,
-            on_arrival,
-            |_, _| 0.0,
-        );
-        residuals.resize(times.len(), f64::NAN);
-        residuals
-    }
-
-    /// Plays all that happens before each of `times`, and then looks at the state.
-    fn play(
-        &self,
-        times: &[f64],
-        stream: &mut Stream,
-        mut on_arrival: impl FnMut(f64, Packet),
-        look: impl Fn(&State, f64) -> f64,
-    ) -> Vec<f64> {
-        let setup = Setup::new(self.clone(), Recording::default());
-        let (mut state, mut events) = State::new(&setup, stream, Span::new(0.0, 0.0));
-        let look_at = |&time: &f64| {
-            if goes_by_slots(&self.traffic) {
-                while (state.switch.sources.slot() as f64) < time {
-                    state.switch.play_slot(stream);
-                    for &packet in &state.switch.arrivals {
-                        on_arrival(packet.time, packet);
-                    }
-                }
-            } else {
-                while let Some((now, event)) = events.pop_before(time) {
-                    state.handle(now, event, &mut events, stream);
-                    if let LineEvent::Entered(packet) = event {
-                        on_arrival(now, packet);
-                    }
-                }
-            }
-            look(&state, time)
-        };
-        times.iter().map(look_at).collect()
     }
 }

@@ -13,6 +13,7 @@ use rand::seq::SliceRandom;
 use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, below, exponential};
 
 use super::observed::{Observed, Packets, Recording};
+use super::recorder::is_late;
 use super::setup::Setup;
 use super::switch::Switch;
 use super::tilt::{CLIMBS, Feeds, Measure, Mixture};
@@ -21,6 +22,8 @@ use crate::parts::recorders::Falls;
 /// A path that overshoots so far that it weighs under this share of an ordinary one goes on only by
 /// chance.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-3;
+/// A load of 1, less its rounding.
+const FULL_LOAD: f64 = 1.0 - 1e-9;
 /// The nominal nanoseconds of a draw from the mixture, as a multiple of a plain one's.
 const MIXTURE_COST: f64 = 3.0;
 
@@ -32,6 +35,8 @@ pub struct Importance {
     measures: Vec<Option<Measures>>,
     /// The workload at which a path returns to the true measure.
     top: f64,
+    /// The packets that may wait at an output.
+    buffer: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +45,9 @@ struct Measures {
     /// The conjugate measure comes first.
     climbs: [Measure; CLIMBS],
     mixture: Mixture,
+    output: usize,
+    /// That of its first flow.
+    deadline: f64,
 }
 
 /// One output along one path.
@@ -121,27 +129,22 @@ struct Run<'a> {
 }
 
 impl Importance {
-    /// Whether the switch is one that it can do: independent arrivals, one class, and with a buffer
-    /// one length.
+    /// Whether the switch is one that it can do: independent arrivals in one FIFO queue, and with a
+    /// buffer one length.
     pub fn fits(switch: &Switch) -> bool {
-        let is_one_class = switch.traffic.priorities().len() < 2;
-        !switch.traffic.serial_inputs
+        !switch.traffic.lines.are_serial()
             && !switch.traffic.has_end()
-            && is_one_class
+            && switch.is_fifo()
+            && switch.buffer.is_finite() == switch.packet_limit().is_some()
             && Self::measures(switch).is_some()
     }
 
     fn measures(switch: &Switch) -> Option<Vec<Option<Measures>>> {
         let of_output = |output| {
-            let is_bounded = Switch {
-                buffer: None,
-                ..switch.clone()
-            }
-            .longest_wait(output)
-                == 0.0
+            let is_bounded = switch.longest_wait_without_loss(output) == 0.0
                 && switch.traffic.clock == Clock::Slots;
             if !switch.traffic.reaches(output)
-                || switch.traffic.load_on(output) >= 1.0 - 1e-9
+                || switch.traffic.load_on(output) >= FULL_LOAD
                 || is_bounded
             {
                 return Some(None);
@@ -149,11 +152,13 @@ impl Importance {
             let feeds = Feeds::new(&switch.traffic, output)?;
             let conjugate = feeds
                 .conjugate()
-                .filter(|_| switch.buffer.is_none() || feeds.have_one_length())?;
+                .filter(|_| !switch.buffer.is_finite() || feeds.have_one_length())?;
             Some(Some(Measures {
                 plain: feeds.plain()?,
                 mixture: feeds.mixture(&conjugate)?,
                 climbs: feeds.climbs(&conjugate)?,
+                output,
+                deadline: switch.first_deadline_at(output),
             }))
         };
         switch.traffic.distinct_outputs().map(of_output).collect()
@@ -162,10 +167,29 @@ impl Importance {
     /// Whether it says anything of `output`. It leaves out those that never queue, and the
     /// overloaded.
     pub fn covers(switch: &Switch, output: usize) -> bool {
-        switch.traffic.load_on(output) < 1.0 - 1e-9
+        switch.traffic.load_on(output) < FULL_LOAD
             && (switch.longest_wait(output) > 0.0
                 || switch.can_lose(output)
                 || !switch.traffic.reaches(output))
+    }
+
+    /// Whether it can tell the delays at `output`, for which named flows must be alike in length
+    /// and deadline.
+    pub fn covers_delays(switch: &Switch, output: usize) -> bool {
+        let traffic = &switch.traffic;
+        let targets = traffic.routing.targets().iter().enumerate();
+        let mut flows = targets
+            .filter(|&(_, &target)| target as usize == output)
+            .map(|(flow, _)| {
+                let byte_time = traffic.lines.byte_time(traffic.port_of(flow));
+                (
+                    &traffic.inputs[flow].length,
+                    byte_time,
+                    switch.deadlines[flow],
+                )
+            });
+        let first = flows.next();
+        flows.all(|flow| Some(flow) == first)
     }
 
     /// `None` unless the switch [fits](Self::fits).
@@ -176,17 +200,25 @@ impl Importance {
             &recording.delays.levels,
         ]
         .map(|levels| levels.highest());
+        let deadlines = switch
+            .deadlines
+            .iter()
+            .copied()
+            .filter(|deadline| deadline.is_finite());
         let top = levels
             .into_iter()
-            .chain(switch.deadline.filter(|_| recording.deadline))
+            .chain(deadlines.filter(|_| recording.deadline))
             .fold(0.0, f64::max);
-        let top = switch.buffer.map_or(top, |buffer| {
-            f64::from(buffer) * switch.traffic.mean_length()
-        });
+        let buffer = switch.packet_limit();
+        let outputs = switch.traffic.distinct_outputs();
+        let lengths = outputs.map(|output| switch.mean_length(output));
+        let longest = lengths.fold(0.0, f64::max);
+        let top = buffer.map_or(top, |buffer| f64::from(buffer) * longest);
         Some(Self {
             measures: Self::measures(&switch)?,
             setup: Setup::new(switch, recording),
             top,
+            buffer,
         })
     }
 
@@ -195,11 +227,9 @@ impl Importance {
     }
 
     fn watches_packets(&self) -> bool {
-        let Setup {
-            switch, recording, ..
-        } = &self.setup;
+        let recording = &self.setup.recording;
         let has_levels = !recording.waits.levels.is_empty() || !recording.delays.levels.is_empty();
-        has_levels || recording.deadline || switch.buffer.is_some()
+        has_levels || recording.deadline || self.buffer.is_some()
     }
 
     fn replicate_one(&self, stream: &mut Stream, span: Span) -> (Work, Vec<Observed>) {
@@ -252,7 +282,7 @@ impl Run<'_> {
                 self.follow_weighted_path();
             }
             plain.draw(self.stream, &mut self.lengths);
-            let refused = queue.admit(&self.lengths, self.importance.setup.switch.buffer);
+            let refused = queue.admit(&self.lengths, self.importance.buffer);
             if is_measured {
                 draws += 1;
                 lost += refused;
@@ -275,6 +305,12 @@ impl Run<'_> {
         class.offered = offered;
         class.waits.count = offered - lost as f64;
         class.delays.count = class.waits.count;
+        if self.measures.deadline.is_finite() {
+            class.missed += class.lost;
+            class.due = class.delays.count + class.lost;
+        }
+        // Poisson flows all find the same queue.
+        self.observed.flows.fill(class.clone());
     }
 
     /// The time from one draw of `measure` to the next.
@@ -313,6 +349,7 @@ impl Run<'_> {
             plain,
             climbs,
             mixture,
+            ..
         } = self.measures;
         let measure = &climbs[below(self.stream, CLIMBS)];
         let mut weight = Weight::default();
@@ -327,8 +364,7 @@ impl Run<'_> {
                 weight.climb(climbs, |measure| measure.log_ratio(&self.lengths));
             }
             log_weight = weight.log();
-            self.queue
-                .admit(&self.lengths, self.importance.setup.switch.buffer);
+            self.queue.admit(&self.lengths, self.importance.buffer);
             self.observe_workload(log_weight);
             let gap = self.gap(measure);
             self.queue.serve(gap);
@@ -354,8 +390,7 @@ impl Run<'_> {
             self.work.steps += 1;
             self.observe_packets(log_weight);
             plain.draw(self.stream, &mut self.lengths);
-            self.queue
-                .admit(&self.lengths, self.importance.setup.switch.buffer);
+            self.queue.admit(&self.lengths, self.importance.buffer);
             self.observe_workload(log_weight);
             let gap = self.gap(plain);
             self.queue.serve(gap);
@@ -372,10 +407,13 @@ impl Run<'_> {
         let weight =
             (log_weight + self.measures.mixture.draw(self.stream, &mut self.lengths)).exp();
         self.lengths.shuffle(self.stream);
-        let admitted = self.lengths.len().min(self.queue.room(switch.buffer));
+        let admitted = self
+            .lengths
+            .len()
+            .min(self.queue.room(self.importance.buffer));
         let Packets {
             lost,
-            late,
+            missed,
             waits,
             delays,
             ..
@@ -383,10 +421,10 @@ impl Run<'_> {
         *lost += weight * (self.lengths.len() - admitted) as f64;
         let mut wait = self.queue.workload;
         for &length in &self.lengths[..admitted] {
-            let delay = wait + switch.unhindered_delay(length);
+            let delay = wait + switch.unhindered_delay(0, self.measures.output, length);
             waits.tail.add(wait, weight);
             delays.tail.add(delay, weight);
-            *late += weight * f64::from(switch.is_late(delay));
+            *missed += weight * f64::from(is_late(delay, self.measures.deadline, 0.0));
             wait += length;
         }
     }

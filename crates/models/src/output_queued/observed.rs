@@ -1,6 +1,8 @@
 //! What is recorded at the outputs.
 
-use super::switch::Switch;
+use switchlab_engine::Clock;
+
+use crate::parts::Watch;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
 /// What a run records beside throughput, loss and mean workload.
@@ -14,30 +16,64 @@ pub struct Recording {
     pub delays: TimesWanted,
     /// Whether missed deadlines are counted.
     pub deadline: bool,
+    /// Whether the least and the greatest delay are wanted.
+    pub delay_range: bool,
+    /// Whether the queues are watched.
+    pub watch: Watch,
+    /// The levels of the tail of their packets.
+    pub queue_levels: Levels,
 }
 
 impl Recording {
-    /// The nominal nanoseconds that it adds to a packet.
-    pub(super) fn cost(&self) -> f64 {
-        self.waits.cost() + self.delays.cost() + self.workload_levels.cost()
+    /// The nominal nanoseconds that it adds to a packet, in a switch with this many classes.
+    pub(super) fn cost(&self, classes: usize) -> f64 {
+        const QUEUE_COST: f64 = 15.0;
+        let of_queues = match self.watch {
+            Watch::Nothing => 0.0,
+            Watch::Queues => (1 + classes) as f64 * (QUEUE_COST + self.queue_levels.cost()),
+        };
+        self.waits.cost() + self.delays.cost() + self.workload_levels.cost() + of_queues
     }
 }
 
-/// The packets of one class.
+/// The packets of one class or flow.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Packets {
-    /// Its priority.
+    /// Their priority.
     pub priority: u8,
     /// Those that arrived.
     pub offered: f64,
-    /// Those that found the buffer full.
+    /// The sum of their lengths.
+    pub offered_work: f64,
+    /// The sum of the lengths of those that were sent.
+    pub sent_work: f64,
+    /// Those that found the buffer full, or were pushed out.
     pub lost: f64,
-    /// Those that were sent and missed the deadline.
-    pub late: f64,
+    /// Those that had a deadline, and were sent or lost.
+    pub due: f64,
+    /// Those of them that were late or lost.
+    pub missed: f64,
     /// Until sending starts.
     pub waits: Times,
     /// From the first bit in to the last bit out.
     pub delays: Times,
+    /// The least of those; infinite while there is none.
+    pub least_delay: f64,
+    /// The greatest of those.
+    pub greatest_delay: f64,
+}
+
+/// The packets at an output through time, of one class or of all.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Queue {
+    /// The integral of their number, the one being sent included.
+    pub packets_sum: f64,
+    /// Time by that number.
+    pub packets: Exceedances,
+    /// The integral of the cells of those that wait.
+    pub cells_sum: f64,
+    /// The most such cells.
+    pub most_cells: f64,
 }
 
 /// What one output saw, or all outputs together.
@@ -53,27 +89,54 @@ pub struct Observed {
     pub workload: Exceedances,
     /// Highest priority first.
     pub classes: Vec<Packets>,
+    /// The named flows to this output, in their order.
+    pub flows: Vec<Packets>,
+    /// If queues are watched: one for each class, and last one for all.
+    pub queues: Vec<Queue>,
+    /// The most cells in the pool that it shares.
+    pub most_pooled: f64,
+}
+
+impl Packets {
+    pub(super) fn blank(priority: u8, recording: &Recording, clock: Clock) -> Self {
+        Self {
+            priority,
+            offered: 0.0,
+            offered_work: 0.0,
+            sent_work: 0.0,
+            lost: 0.0,
+            due: 0.0,
+            missed: 0.0,
+            waits: Times::new(&recording.waits, clock),
+            delays: Times::new(&recording.delays, clock),
+            least_delay: f64::INFINITY,
+            greatest_delay: 0.0,
+        }
+    }
 }
 
 impl Observed {
-    pub(super) fn blank(switch: &Switch, recording: &Recording, priorities: &[u8]) -> Self {
-        let waits = Times::new(&recording.waits, switch.traffic.clock);
-        let delays = Times::new(&recording.delays, switch.traffic.clock);
-        let class = |&priority| Packets {
-            priority,
-            offered: 0.0,
-            lost: 0.0,
-            late: 0.0,
-            waits: waits.clone(),
-            delays: delays.clone(),
+    /// With no named flows.
+    pub(super) fn blank(recording: &Recording, priorities: &[u8], clock: Clock) -> Self {
+        let class = |&priority| Packets::blank(priority, recording, clock);
+        let queue = Queue {
+            packets_sum: 0.0,
+            packets: Exceedances::new(&recording.queue_levels),
+            cells_sum: 0.0,
+            most_cells: 0.0,
         };
-        let workload = Exceedances::new(&recording.workload_levels);
         Self {
             time: 0.0,
             busy: 0.0,
             workload_sum: 0.0,
-            workload,
+            workload: Exceedances::new(&recording.workload_levels),
             classes: priorities.iter().map(class).collect(),
+            flows: Vec::new(),
+            queues: match recording.watch {
+                Watch::Nothing => Vec::new(),
+                Watch::Queues => vec![queue; priorities.len() + 1],
+            },
+            most_pooled: 0.0,
         }
     }
 }

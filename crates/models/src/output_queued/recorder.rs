@@ -7,7 +7,12 @@ use super::observed::{Observed, Packets};
 use super::setup::Setup;
 use crate::packet::{PRIORITIES, Packet};
 use crate::parts::recorders::Falls;
-use crate::parts::{Departure, Drain, Recorder};
+use crate::parts::{Departure, Drain, Occupancy, Recorder};
+
+/// A delay is late only if it passes its deadline by more than this share, and by more than this
+/// many of the clock's last digits. Less comes from rounding.
+const LATE_SHARE: f64 = 1e-9;
+const LATE_DIGITS: f64 = 8.0;
 
 pub(super) struct OutputRecorder<'a> {
     setup: &'a Setup,
@@ -15,6 +20,12 @@ pub(super) struct OutputRecorder<'a> {
     /// These two have an entry for each output, or one for all.
     observed: Vec<Observed>,
     workloads: Vec<Falls>,
+}
+
+/// Whether `delay` misses `deadline`, for a packet that came at `now`.
+#[inline]
+pub(super) fn is_late(delay: f64, deadline: f64, now: f64) -> bool {
+    delay > deadline * (1.0 + LATE_SHARE) + LATE_DIGITS * f64::EPSILON * now
 }
 
 impl<'a> OutputRecorder<'a> {
@@ -31,14 +42,37 @@ impl<'a> OutputRecorder<'a> {
 
     pub fn into_observed(mut self) -> Vec<Observed> {
         let clock = self.setup.switch.traffic.clock;
-        for (observed, falls) in self.observed.iter_mut().zip(self.workloads) {
+        let outputs = self.observed.iter_mut().zip(&self.setup.stability);
+        for ((observed, stability), falls) in outputs.zip(self.workloads) {
             observed.workload = falls.into_times(observed.time, clock);
             if clock == Clock::Slots {
                 // At the end of a slot the workload is half a slot under its mean over that slot.
                 observed.workload_sum -= observed.busy / 2.0;
             }
+            for &class in &stability.overloaded {
+                if let [only] = &mut observed.classes[..] {
+                    // A lone FIFO queue reports each packet as it comes, however long it will wait.
+                    only.sent_work = observed.busy;
+                }
+                share_out(&observed.classes[class], &mut observed.flows);
+            }
         }
         self.observed
+    }
+
+    /// Takes in the extremes that an `earlier` stretch of the same run has seen.
+    pub fn add_extremes(&mut self, earlier: &Self) {
+        for (now, then) in self.observed.iter_mut().zip(&earlier.observed) {
+            let packets = now.classes.iter_mut().chain(&mut now.flows);
+            for (now, then) in packets.zip(then.classes.iter().chain(&then.flows)) {
+                now.least_delay = now.least_delay.min(then.least_delay);
+                now.greatest_delay = now.greatest_delay.max(then.greatest_delay);
+            }
+            for (now, then) in now.queues.iter_mut().zip(&then.queues) {
+                now.most_cells = now.most_cells.max(then.most_cells);
+            }
+            now.most_pooled = now.most_pooled.max(then.most_pooled);
+        }
     }
 
     #[inline]
@@ -46,32 +80,69 @@ impl<'a> OutputRecorder<'a> {
         if self.observed.len() == 1 { 0 } else { output }
     }
 
-    #[inline]
-    fn class_of(&mut self, packet: &Packet) -> &mut Packets {
+    /// Updates the class of `packet`, and its flow if that has a name.
+    #[inline(always)]
+    fn count(&mut self, packet: &Packet, update: impl Fn(&mut Packets)) {
         let group = self.group(packet.output as usize);
-        &mut self.observed[group].classes[self.class_of_priority[usize::from(packet.priority)]]
+        let observed = &mut self.observed[group];
+        update(&mut observed.classes[self.class_of_priority[usize::from(packet.priority)]]);
+        if let Some(&place) = self.setup.flow_places.get(packet.tag as usize) {
+            update(&mut observed.flows[place]);
+        }
+    }
+}
+
+/// An overloaded class sends copies of a few of its packets. In order of arrival, its flows would
+/// share what it sent as they share what it was offered.
+fn share_out(class: &Packets, flows: &mut [Packets]) {
+    let own = flows
+        .iter_mut()
+        .filter(|flow| flow.priority == class.priority && flow.offered_work > 0.0);
+    for flow in own {
+        flow.sent_work = class.sent_work * flow.offered_work / class.offered_work;
     }
 }
 
 impl Recorder for OutputRecorder<'_> {
     #[inline]
     fn arrived(&mut self, packet: &Packet) {
-        self.class_of(packet).offered += 1.0;
+        self.count(packet, |seen| {
+            seen.offered += 1.0;
+            seen.offered_work += packet.length;
+        });
     }
 
     #[inline]
     fn lost(&mut self, packet: &Packet) {
-        self.class_of(packet).lost += 1.0;
+        let is_due = self.setup.switch.deadline_of(packet).is_finite();
+        self.count(packet, |seen| {
+            seen.lost += 1.0;
+            seen.due += f64::from(is_due);
+            seen.missed += f64::from(is_due);
+        });
     }
 
     #[inline]
-    fn sent(&mut self, departure: &Departure) {
+    fn sent(&mut self, &Departure { packet, wait, .. }: &Departure) {
         let switch = &self.setup.switch;
-        let delay = departure.wait + switch.unhindered_delay(departure.packet.length);
-        let seen = self.class_of(&departure.packet);
-        seen.waits.record(departure.wait);
-        seen.delays.record(delay);
-        seen.late += f64::from(switch.is_late(delay));
+        let delay = wait
+            + switch.unhindered_delay(packet.input as usize, packet.output as usize, packet.length);
+        let deadline = switch.deadline_of(&packet);
+        self.count(&packet, |seen| {
+            seen.sent_work += packet.length;
+            seen.waits.record(wait);
+            seen.delays.record(delay);
+            if delay < seen.least_delay {
+                seen.least_delay = delay;
+            }
+            if delay > seen.greatest_delay {
+                seen.greatest_delay = delay;
+            }
+            if deadline.is_finite() {
+                seen.due += 1.0;
+                seen.missed += f64::from(is_late(delay, deadline, packet.time));
+            }
+        });
     }
 
     #[inline]
@@ -92,6 +163,32 @@ impl Recorder for OutputRecorder<'_> {
         if !self.setup.recording.workload_levels.is_empty() {
             self.workloads[group].add(from, to);
         }
+    }
+
+    fn paused(&mut self, output: usize, time: f64, workload: f64) {
+        let group = self.group(output);
+        self.observed[group].time += time;
+        self.observed[group].workload_sum += time * workload;
+        self.workloads[group].hold(workload, time);
+    }
+
+    #[inline]
+    fn queued(&mut self, occupancy: Occupancy) {
+        let group = self.group(occupancy.output);
+        let class = occupancy.class.unwrap_or(self.setup.priorities.len());
+        let queue = &mut self.observed[group].queues[class];
+        let packets = occupancy.packets as f64;
+        let cells = occupancy.cells as f64;
+        queue.packets_sum += occupancy.time * packets;
+        queue.packets.add(packets, occupancy.time);
+        queue.cells_sum += occupancy.time * cells;
+        queue.most_cells = queue.most_cells.max(cells);
+    }
+
+    #[inline]
+    fn pooled(&mut self, cells: u64) {
+        let most = &mut self.observed[0].most_pooled;
+        *most = most.max(cells as f64);
     }
 
     fn start_measuring(&mut self) {

@@ -2,8 +2,10 @@
 
 use switchlab_engine::Span;
 
-use super::observed::{Observed, Recording};
+use super::node::{OutputQueues, Outputs};
+use super::observed::{Observed, Packets, Recording};
 use super::switch::Switch;
+use crate::parts::disciplines::Scheduling;
 
 /// The standard deviations of a replication's work that an overloaded output starts with.
 const BACKLOG_DEVIATIONS: f64 = 6.0;
@@ -15,55 +17,103 @@ pub(super) struct Setup {
     pub recording: Recording,
     /// The priorities that occur, highest first; at least one.
     pub priorities: Vec<u8>,
-    /// For each distinct output: how many of its classes have a steady state, and its work's
-    /// variance.
-    pub stability: Vec<(usize, f64)>,
-    blank: Observed,
+    /// One for each output, or one for all.
+    pub stability: Vec<Stability>,
+    /// For each named flow, its place among those to its output.
+    pub flow_places: Vec<usize>,
+    blanks: Vec<Observed>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Stability {
+    /// The classes that have no steady state.
+    pub overloaded: Vec<usize>,
+    work_variance: f64,
+    mean_length: f64,
 }
 
 impl Setup {
     pub fn new(switch: Switch, recording: Recording) -> Self {
-        let priorities = Some(switch.traffic.priorities())
+        let traffic = &switch.traffic;
+        let priorities = Some(traffic.priorities())
             .filter(|all| !all.is_empty())
             .unwrap_or(vec![0]);
-        let stability = switch.traffic.distinct_outputs().map(|output| {
-            let stable = priorities
-                .iter()
-                .take_while(|&&priority| switch.is_stable(output, Some(priority)));
-            (stable.count(), switch.work_variance(output))
+        let stability = traffic.distinct_outputs().map(|output| {
+            let is_stable = switch.stable_classes(output, &priorities);
+            Stability {
+                overloaded: (0..priorities.len())
+                    .filter(|&class| !is_stable[class])
+                    .collect(),
+                work_variance: switch.work_variance(output),
+                mean_length: switch.mean_length(output),
+            }
         });
-        let blank = Observed::blank(&switch, &recording, &priorities);
+        let blank = Observed::blank(&recording, &priorities, traffic.clock);
+        let mut blanks = vec![blank; traffic.distinct_outputs().len()];
+        for (flow, &output) in traffic.inputs.iter().zip(traffic.routing.targets()) {
+            let packets = Packets::blank(flow.flow_priority(), &recording, traffic.clock);
+            blanks[output as usize].flows.push(packets);
+        }
         Self {
             stability: stability.collect(),
+            flow_places: traffic.routing.places_at_targets(),
             priorities,
             switch,
             recording,
-            blank,
+            blanks,
         }
     }
 
     pub fn outputs(&self) -> usize {
-        self.switch.traffic.routing.outputs()
+        self.switch.outputs()
     }
 
-    pub fn stable_classes(&self, output: usize) -> usize {
-        self.stability[output % self.stability.len()].0
+    pub fn is_overloaded(&self) -> bool {
+        let mut outputs = self.stability.iter();
+        outputs.any(|output| !output.overloaded.is_empty())
     }
 
-    /// The work with which `output` starts. An overloaded one gets a backlog that chance alone will
-    /// not clear in `span`: from empty, at a load near 1, its early idling would outlast any
-    /// warm-up.
+    /// The work with which an overloaded class at `output` starts: a backlog that chance alone will
+    /// not clear in `span`. From empty, at a load near its service, its early idling would outlast
+    /// any warm-up.
     pub fn backlog(&self, output: usize, span: Span) -> f64 {
-        let (stable, variance) = self.stability[output % self.stability.len()];
-        if stable == self.priorities.len() {
-            0.0
-        } else {
-            (BACKLOG_DEVIATIONS * (variance * (span.warmup + span.length)).sqrt()).ceil()
+        let stability = &self.stability[output % self.stability.len()];
+        if stability.overloaded.is_empty() {
+            return 0.0;
         }
+        let variance = stability.work_variance * (span.warmup + span.length);
+        (BACKLOG_DEVIATIONS * variance.sqrt()).ceil()
+    }
+
+    /// The output queues at the start of a replication.
+    pub fn node(&self, span: Span) -> OutputQueues {
+        let switch = &self.switch;
+        let mut node = OutputQueues::new(Outputs {
+            count: self.outputs(),
+            lines: &switch.traffic.lines,
+            buffer: &switch.buffer,
+            scheduling: &switch.scheduling,
+            priorities: &self.priorities,
+            watch: self.recording.watch,
+        });
+        for output in 0..self.outputs() {
+            let stability = &self.stability[output % self.stability.len()];
+            for (rank, &class) in stability.overloaded.iter().enumerate() {
+                let is_starved = rank > 0 && switch.scheduling == Scheduling::Priority;
+                let backlog = if is_starved {
+                    0.0
+                } else {
+                    self.backlog(output, span)
+                };
+                node.port(output)
+                    .overload(class, backlog, stability.mean_length);
+            }
+        }
+        node
     }
 
     /// One for each output, or one for all.
     pub fn blanks(&self) -> Vec<Observed> {
-        vec![self.blank.clone(); self.stability.len()]
+        self.blanks.clone()
     }
 }

@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
 use switchlab_engine::{Choice, Clock, Distribution, Probability, Stream};
 
-use super::tilted_length::tilted;
+use super::tilted_length::{stretched, tilted};
 use crate::traffic::{Arrivals, Traffic};
 
 pub(super) const CLIMBS: usize = 3;
@@ -147,10 +147,8 @@ impl Feeds {
             } else {
                 return None;
             };
-            match feeds
-                .last_mut()
-                .filter(|last| last.length == flow.input.length)
-            {
+            let length = stretched(&flow.input.length, flow.stretch)?;
+            match feeds.last_mut().filter(|last| last.length == length) {
                 Some(Feed {
                     senders: Senders::Poisson,
                     rate,
@@ -164,7 +162,7 @@ impl Feeds {
                 _ => feeds.push(Feed {
                     senders,
                     rate: flow.rate,
-                    length: flow.input.length.clone(),
+                    length,
                 }),
             }
         }

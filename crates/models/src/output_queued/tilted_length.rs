@@ -137,3 +137,28 @@ fn sum_and_shares(weights: &[f64]) -> (f64, Vec<f64>) {
     let sum: f64 = weights.iter().sum();
     (sum, weights.iter().map(|weight| weight / sum).collect())
 }
+
+/// The law of `factor` times a length, if it is one that can be tilted.
+pub(super) fn stretched(length: &Distribution, factor: f64) -> Option<Distribution> {
+    let (law, shift) = match (length.atoms(), length.law()) {
+        _ if factor == 1.0 => return Some(length.clone()),
+        (Some(atoms), _) => {
+            let law = Law::Discrete {
+                values: atoms.iter().map(|atom| factor * atom.0).collect(),
+                probabilities: atoms.iter().map(|atom| atom.1).collect(),
+            };
+            (law, 0.0)
+        }
+        _ if length.is_raised() => return None,
+        (_, &Law::Exponential { mean }) => {
+            let mean = factor * mean;
+            (Law::Exponential { mean }, length.shift())
+        }
+        (_, &Law::Erlang { shape, mean }) => {
+            let mean = factor * mean;
+            (Law::Erlang { shape, mean }, length.shift())
+        }
+        _ => return None,
+    };
+    Distribution::new(law, factor * shift).ok()
+}

@@ -6,6 +6,7 @@ use switchlab_engine::{Span, Stream, Work};
 
 use super::observed::Observed;
 use super::setup::Setup;
+use crate::parts::Watch;
 use crate::traffic::{LaneTraffic, OutputArrivals};
 
 /// Only an overloaded output gets here, and then it only matters that it never idles.
@@ -32,8 +33,11 @@ impl VectorPath {
         } else {
             levels.highest().max(0.0).ceil() + 1.0
         };
-        let needs_packets =
-            switch.buffer.is_some() || setup.priorities.len() > 1 || recording.deadline;
+        let needs_packets = switch.buffer.is_finite()
+            || setup.priorities.len() > 1
+            || recording.deadline
+            || recording.delay_range
+            || recording.watch == Watch::Queues;
         let needs_times = !recording.waits.is_mean_alone()
             || !recording.delays.is_mean_alone()
             || recording.delays.mean;
@@ -119,6 +123,7 @@ impl State<'_> {
             observed.workload_sum = sums.workload[lane] as f64;
             let packets = &mut observed.classes[0];
             packets.offered = sums.packets[lane] as f64;
+            packets.sent_work = observed.busy;
             packets.waits.count = sums.packets[lane] as f64;
             packets.waits.sum = sums.twice_wait[lane] as f64 / 2.0;
             for level in 0..self.path.levels {

@@ -43,6 +43,15 @@ pub trait Recorder {
     /// A stretch between two arrivals at an output, from a node that keeps its workload.
     fn drained(&mut self, _drain: Drain) {}
 
+    /// A time in which a shaper kept `output` idle, though it had this `workload`.
+    fn paused(&mut self, _output: usize, _time: f64, _workload: f64) {}
+
+    /// A time in which a queue did not change, from a node that was asked to watch its queues.
+    fn queued(&mut self, _occupancy: Occupancy) {}
+
+    /// The cells in a pool that outputs share, after each arrival.
+    fn pooled(&mut self, _cells: u64) {}
+
     /// The warm-up is over.
     fn start_measuring(&mut self) {}
 }
@@ -86,4 +95,19 @@ pub struct Drain {
     pub from: f64,
     /// The workload at its end.
     pub to: f64,
+}
+
+/// A time in which the packets at an output do not change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Occupancy {
+    /// The output.
+    pub output: usize,
+    /// The class, from 0 for the highest; `None` for all together.
+    pub class: Option<usize>,
+    /// How long it lasts.
+    pub time: f64,
+    /// The packets, the one being sent included.
+    pub packets: usize,
+    /// The cells of those that wait.
+    pub cells: u64,
 }

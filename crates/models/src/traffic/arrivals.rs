@@ -6,6 +6,7 @@ use switchlab_engine::{Clock, Distribution, Probability, Rate};
 
 use super::bernoulli::Bernoulli;
 use super::on_off::OnOff;
+use super::periodic::Periodic;
 use super::poisson::Poisson;
 use super::process::Process;
 use super::renewal::Renewal;
@@ -18,6 +19,7 @@ pub enum Arrivals {
     Bernoulli(Bernoulli),
     Poisson(Poisson),
     Renewal(Renewal),
+    Periodic(Periodic),
     OnOff(OnOff),
     Saturated(Saturated),
 }
@@ -31,6 +33,7 @@ impl Deref for Arrivals {
             Self::Bernoulli(process) => process,
             Self::Poisson(process) => process,
             Self::Renewal(process) => process,
+            Self::Periodic(process) => process,
             Self::OnOff(process) => process,
             Self::Saturated(process) => process,
         }
@@ -43,6 +46,14 @@ impl Arrivals {
     pub(crate) fn chance_in_slot(&self) -> Option<Probability> {
         if let Self::Bernoulli(Bernoulli(chance)) = self {
             Some(*chance)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn as_periodic(&self) -> Option<&Periodic> {
+        if let Self::Periodic(periodic) = self {
+            Some(periodic)
         } else {
             None
         }
@@ -62,14 +73,14 @@ impl Arrivals {
             Self::OnOff(_) | Self::Poisson(_) => {
                 Rate::new(rate).ok().map(Poisson).map(Self::Poisson)
             }
-            Self::Renewal(_) => None,
+            Self::Renewal(_) | Self::Periodic(_) => None,
         }
     }
 
     /// Whether all gaps may be multiples of one period longer than a slot.
     pub(super) fn may_be_periodic(&self, length: &Distribution, clock: Clock) -> bool {
         let Some(gaps) = self.gaps(length).and_then(Distribution::atoms) else {
-            return false;
+            return self.as_periodic().is_some();
         };
         match clock {
             Clock::Events => true,
@@ -83,7 +94,7 @@ impl Arrivals {
     }
 }
 
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+pub(super) fn greatest_common_divisor(a: u64, b: u64) -> u64 {
     if b == 0 {
         a
     } else {

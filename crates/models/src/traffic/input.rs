@@ -52,6 +52,16 @@ impl Input {
         self.priorities.as_ref().map_or(0, draw)
     }
 
+    /// The packets that it makes in a slot or time unit.
+    pub fn rate(&self) -> f64 {
+        self.arrivals.rate(self.length.mean())
+    }
+
+    /// The one priority of a named flow.
+    pub(crate) fn flow_priority(&self) -> u8 {
+        self.priorities.as_ref().map_or(0, |own| own.shares[0].0)
+    }
+
     /// The share of its packets that have `priority`; all of them for `None`.
     pub fn share_of(&self, priority: Option<u8>) -> f64 {
         self.priorities.as_ref().map_or(

@@ -3,9 +3,13 @@
 use switchlab_engine::{Clock, Growth};
 
 use super::input::Input;
+use super::periodic::Periodic;
 use super::process::MOST_SQUARED_VARIATION;
 use super::routing::Routing;
+use super::senders::Senders;
+use super::timetable::Timetable;
 use super::trace::Trace;
+use crate::lines::Lines;
 use crate::packet::PRIORITIES;
 
 /// The traffic into a switch.
@@ -13,14 +17,16 @@ use crate::packet::PRIORITIES;
 pub struct Traffic {
     /// Whether packets come in slots.
     pub clock: Clock,
-    /// One for each input; none with a trace.
+    /// One for each input, or for each named flow; none with a trace.
     pub inputs: Vec<Input>,
     /// Where the packets of `inputs` go.
     pub routing: Routing,
     /// Recorded packets, in place of `inputs`.
     pub(super) trace: Option<Trace>,
-    /// Whether an input must finish one packet before it starts the next.
-    pub serial_inputs: bool,
+    /// Where `inputs` enter, if they are named flows.
+    senders: Option<Senders>,
+    /// The lines that it comes and goes on.
+    pub lines: Lines,
 }
 
 /// The packets that one input sends to one output.
@@ -28,16 +34,20 @@ pub struct Traffic {
 pub struct Flow<'a> {
     /// The input.
     pub input: &'a Input,
+    /// The port at which its packets enter.
+    pub port: usize,
     /// The share of the input's packets.
     pub share: f64,
     /// Packets in a slot or time unit.
     pub rate: f64,
+    /// Their length at the output over their length at the input.
+    pub stretch: f64,
 }
 
 impl Flow<'_> {
     /// Work in a slot or time unit.
     pub fn load(&self) -> f64 {
-        self.rate * self.input.length.mean()
+        self.rate * self.input.length.mean() * self.stretch
     }
 
     /// The variance of the work in a long time, for each unit of that time.
@@ -47,6 +57,17 @@ impl Flow<'_> {
         self.rate
             * (variance.min(MOST_SQUARED_VARIATION * mean * mean)
                 + mean * mean * self.input.arrivals.dispersion(self.share))
+            * self.stretch.powi(2)
+    }
+
+    /// Its packets of one priority.
+    pub fn of_class(self, priority: u8) -> Self {
+        let share = self.input.share_of(Some(priority));
+        Self {
+            share: self.share * share,
+            rate: self.rate * share,
+            ..self
+        }
     }
 }
 
@@ -58,7 +79,17 @@ impl Traffic {
             inputs,
             routing,
             trace: None,
-            serial_inputs: false,
+            senders: None,
+            lines: Lines::default(),
+        }
+    }
+
+    /// Named flows, each from one input port to one output port.
+    pub fn of_flows(clock: Clock, outputs: usize, flows: Vec<Input>, ends: &[(u32, u32)]) -> Self {
+        let (from, to): (Vec<u32>, Vec<u32>) = ends.iter().copied().unzip();
+        Self {
+            senders: Some(Senders::new(from, &flows)),
+            ..Self::random(clock, flows, Routing::fixed(outputs, to.into()))
         }
     }
 
@@ -70,12 +101,24 @@ impl Traffic {
         }
     }
 
-    /// The same on lines that carry one packet at a time.
-    pub fn on_serial_lines(self) -> Self {
-        Self {
-            serial_inputs: true,
-            ..self
-        }
+    /// Whether its `inputs` are named flows.
+    #[inline]
+    pub fn has_named_flows(&self) -> bool {
+        self.senders.is_some()
+    }
+
+    /// The most named flows that share one line.
+    pub fn most_flows_on_a_line(&self) -> usize {
+        let senders = self.senders.as_ref().filter(|_| self.lines.are_serial());
+        senders.map_or(0, Senders::most_at_a_port)
+    }
+
+    /// The port at which the packets of one of its `inputs` enter.
+    #[inline]
+    pub fn port_of(&self, input: usize) -> usize {
+        self.senders
+            .as_ref()
+            .map_or(input, |senders| senders.ports[input] as usize)
     }
 
     /// Whether its packets come to an end. It has no [`flows`](Self::flows) then, and no steady
@@ -103,13 +146,14 @@ impl Traffic {
         }
     }
 
-    /// Packets in a slot or time unit that `input` passes on.
-    pub fn rate_of(&self, input: &Input) -> f64 {
-        let rate = input.arrivals.rate(input.length.mean());
-        if self.serial_inputs {
-            rate.min(1.0 / input.length.mean())
-        } else {
-            rate
+    /// Packets in a slot or time unit that one of its `inputs` passes on.
+    pub fn rate_of(&self, input: usize) -> f64 {
+        let length = &self.inputs[input].length;
+        let rate = self.inputs[input].rate();
+        match &self.senders {
+            _ if !self.lines.are_serial() => rate,
+            Some(senders) => rate * senders.passed[input],
+            None => rate.min(1.0 / length.mean()),
         }
     }
 
@@ -119,8 +163,10 @@ impl Traffic {
             let share = self.routing.share(index, output);
             Flow {
                 input,
+                port: self.port_of(index),
                 share,
-                rate: share * self.rate_of(input),
+                rate: share * self.rate_of(index),
+                stretch: self.lines.stretch(self.port_of(index), output),
             }
         });
         flows.filter(|flow| flow.rate > 0.0)
@@ -141,11 +187,9 @@ impl Traffic {
 
     /// The outputs that stand for all: the first alone if they are alike.
     pub fn distinct_outputs(&self) -> std::ops::Range<usize> {
-        0..if self.trace.is_none() && self.routing.treats_outputs_alike() {
-            1
-        } else {
-            self.routing.outputs()
-        }
+        let are_alike =
+            self.trace.is_none() && self.routing.treats_outputs_alike() && self.lines.are_alike();
+        0..if are_alike { 1 } else { self.routing.outputs() }
     }
 
     /// The priorities that occur, highest first.
@@ -167,7 +211,9 @@ impl Traffic {
     pub fn total_rate(&self) -> f64 {
         match &self.trace {
             Some(trace) => trace.packets as f64 / trace.span(),
-            None => self.inputs.iter().map(|input| self.rate_of(input)).sum(),
+            None => (0..self.inputs.len())
+                .map(|input| self.rate_of(input))
+                .sum(),
         }
     }
 
@@ -176,7 +222,8 @@ impl Traffic {
         let work: f64 = self
             .inputs
             .iter()
-            .map(|input| self.rate_of(input) * input.length.mean())
+            .enumerate()
+            .map(|(index, input)| self.rate_of(index) * input.length.mean())
             .sum();
         self.trace.as_ref().map_or(
             if work > 0.0 {
@@ -190,12 +237,22 @@ impl Traffic {
 
     /// The time over which the inputs alone remember their past.
     pub fn memory(&self) -> f64 {
-        let of_input = |input: &Input| {
+        let load_of = |input: &Input| input.rate() * input.length.mean();
+        let mut line_loads = vec![0.0; self.inputs.len().max(self.routing.outputs())];
+        for (index, input) in self.inputs.iter().enumerate() {
+            if let Some(load) = line_loads.get_mut(self.port_of(index)) {
+                *load += load_of(input);
+            }
+        }
+        let of_input = |(index, input): (usize, &Input)| {
             let length = input.length.mean();
-            let load = input.arrivals.rate(input.length.mean()) * input.length.mean();
+            let load = line_loads.get(self.port_of(index)).copied().unwrap_or(0.0);
             let covering =
                 (input.length.second_moment() / length).min(MOST_SQUARED_VARIATION * length);
-            let line = if self.serial_inputs && load < 1.0 - 1e-9 {
+            // A periodic flow of one size brings no noise to its line.
+            let is_regular =
+                input.arrivals.as_periodic().is_some() && input.length.as_constant().is_some();
+            let line = if self.lines.are_serial() && load < 1.0 - 1e-9 && !is_regular {
                 2.0 * load * covering / (1.0 - load).powi(2)
             } else {
                 0.0
@@ -204,6 +261,7 @@ impl Traffic {
         };
         self.inputs
             .iter()
+            .enumerate()
             .map(of_input)
             .reduce(f64::max)
             .unwrap_or(self.mean_length())
@@ -214,7 +272,28 @@ impl Traffic {
         self.inputs
             .iter()
             .map(|input| input.arrivals.dispersion(1.0))
+            .chain(self.periodic().map(|source| source.burst.into()))
             .fold(1.0, f64::max)
+    }
+
+    /// Its periodic sources.
+    pub(super) fn periodic(&self) -> impl Iterator<Item = &Periodic> {
+        let arrivals = self.inputs.iter().map(|input| &input.arrivals);
+        arrivals.filter_map(|arrivals| arrivals.as_periodic())
+    }
+
+    /// The time in which it repeats, if nothing in it is random and that time can be counted. The
+    /// offset of a lone flow does not matter.
+    pub fn hyperperiod(&self) -> Option<f64> {
+        let is_fixed = |input: &Input| {
+            let has_offset = |source: &Periodic| source.offset.is_some() || self.inputs.len() == 1;
+            input.arrivals.as_periodic().is_some_and(has_offset)
+                && input.length.as_constant().is_some()
+        };
+        if !self.has_named_flows() || !self.inputs.iter().all(is_fixed) {
+            return None;
+        }
+        Timetable::new(self.periodic(), self.clock).hyperperiod(self.periodic())
     }
 
     /// How a simulation of this traffic gains precision, in a switch that makes random decisions.

@@ -15,6 +15,11 @@ pub struct SourceState {
     pub(super) next: f64,
     /// The output of the burst that is under way.
     pub(super) burst_output: Option<u32>,
+    /// A periodic source's place: the time of its first burst, the periods since, and the packets
+    /// of the present one.
+    pub(super) first: f64,
+    pub(super) periods: u64,
+    pub(super) sent_of_burst: u32,
 }
 
 /// An arrival process. [`start`](Self::start) and [`advance`](Self::advance) make its packets. The

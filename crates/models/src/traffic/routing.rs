@@ -8,8 +8,10 @@ use switchlab_engine::{Choice, InvalidParameter, Stream, below};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Routing {
     outputs: usize,
-    /// `None` when every row is uniform.
+    /// `None` when every row is uniform, or when each input has one output.
     rows: Option<Arc<[Arc<RoutingRow>]>>,
+    /// That output, for each input.
+    targets: Option<Arc<[u32]>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +26,15 @@ impl Routing {
         Self {
             outputs,
             rows: None,
+            targets: None,
+        }
+    }
+
+    /// One output for each flow.
+    pub(super) fn fixed(outputs: usize, targets: Arc<[u32]>) -> Self {
+        Self {
+            targets: Some(targets),
+            ..Self::uniform(outputs)
         }
     }
 
@@ -48,8 +59,8 @@ impl Routing {
         });
         let rows = rows.collect::<Result<_, _>>()?;
         Ok(Self {
-            outputs,
             rows: (!is_uniform).then_some(rows),
+            ..Self::uniform(outputs)
         })
     }
 
@@ -71,24 +82,42 @@ impl Routing {
         self.outputs
     }
 
+    /// The output of each named flow; empty without such flows.
+    pub fn targets(&self) -> &[u32] {
+        self.targets.as_deref().unwrap_or_default()
+    }
+
+    /// For each named flow, its place among those to its output.
+    pub fn places_at_targets(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.outputs];
+        let place = |&target: &u32| {
+            counts[target as usize] += 1;
+            counts[target as usize] - 1
+        };
+        self.targets().iter().map(place).collect()
+    }
+
     /// Whether no input prefers any output.
     pub fn treats_outputs_alike(&self) -> bool {
-        self.rows.is_none()
+        self.rows.is_none() && self.targets.is_none()
     }
 
     /// The probability that a packet of `input` goes to `output`.
     pub fn share(&self, input: usize, output: usize) -> f64 {
-        self.rows
-            .as_ref()
-            .map_or(1.0 / self.outputs as f64, |rows| rows[input].shares[output])
+        match (&self.rows, &self.targets) {
+            (Some(rows), _) => rows[input].shares[output],
+            (None, Some(targets)) => f64::from(targets[input] as usize == output),
+            (None, None) => 1.0 / self.outputs as f64,
+        }
     }
 
     /// Draws the output of a packet of `input`.
     #[inline]
     pub fn pick(&self, input: usize, stream: &mut Stream) -> usize {
-        match self.choice(input) {
-            Some(choice) => choice.sample(stream),
-            None => below(stream, self.outputs),
+        match (self.choice(input), &self.targets) {
+            (Some(choice), _) => choice.sample(stream),
+            (None, Some(targets)) => targets[input] as usize,
+            (None, None) => below(stream, self.outputs),
         }
     }
 

@@ -2,11 +2,15 @@
 
 use std::iter::Peekable;
 
+use rand::RngExt;
 use switchlab_engine::Stream;
 
 use super::offered::Traffic;
+use super::periodic::Periodic;
 use super::process::SourceState;
+use super::timetable::Timetable;
 use crate::packet::Packet;
+use crate::snapshot::Snapshot;
 
 /// The packets of some [`Traffic`], as they come.
 pub struct Sources<'a> {
@@ -19,8 +23,27 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    /// The sources at time 0.
+    /// The sources at a random instant, which is then time 0. Periodic ones keep the distances that
+    /// their offsets give.
     pub fn new(traffic: &'a Traffic, stream: &mut Stream) -> Self {
+        let mut sources = Self::at_time_0(traffic, stream);
+        if traffic.periodic().all(|source| source.offset.is_none()) {
+            return sources;
+        }
+        let timetable = Timetable::new(traffic.periodic(), traffic.clock);
+        let start = stream.random();
+        for (state, input) in sources.states.iter_mut().zip(&traffic.inputs) {
+            if let Some(source) = input.arrivals.as_periodic()
+                && let Some(offset) = source.offset
+            {
+                *state = Periodic::starting_at(timetable.phase(source.period, offset, start));
+            }
+        }
+        sources
+    }
+
+    /// The sources at the instant from which offsets count.
+    pub fn at_time_0(traffic: &'a Traffic, stream: &mut Stream) -> Self {
         let states = traffic
             .inputs
             .iter()
@@ -82,6 +105,14 @@ impl<'a> Sources<'a> {
         self.slot = original.slot;
     }
 
+    /// Adds to `state` where each periodic source stands at `now`.
+    pub(crate) fn describe(&self, now: f64, state: &mut Snapshot) {
+        for source in &self.states {
+            state.add_time(source.next - now);
+            state.add_count(source.sent_of_burst as usize);
+        }
+    }
+
     /// The outputs of the bursts that are under way.
     pub(crate) fn burst_outputs(&self) -> impl Iterator<Item = u32> {
         self.states.iter().filter_map(|state| state.burst_output)
@@ -103,11 +134,15 @@ impl<'a> Sources<'a> {
             .unwrap_or_else(|| self.traffic.routing.pick(index, stream) as u32);
         let priority = input.priority(stream);
         let length = input.length.sample(stream);
-        let packet = Packet {
+        let mut packet = Packet {
             length,
             priority,
             ..Packet::cell(state.next, index as u32, output)
         };
+        if self.traffic.has_named_flows() {
+            packet.input = self.traffic.port_of(index) as u32;
+            packet.tag = index as u32;
+        }
         input.arrivals.advance(state, &packet, stream);
         packet
     }

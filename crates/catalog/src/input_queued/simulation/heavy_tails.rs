@@ -26,9 +26,7 @@ pub(super) fn allowing_for_heavy_tails(sampler: Sampler, switch: &Switch) -> Sam
 fn unseen(switch: &Switch, metric: Metric, value: f64, exposure: Exposure) -> Unseen {
     let traffic = &switch.traffic;
     let inputs = traffic.inputs.iter();
-    let lengths: Draws = inputs
-        .map(|input| (traffic.rate_of(input), &input.length))
-        .collect();
+    let lengths: Draws = inputs.map(|input| (input.rate(), &input.length)).collect();
     let load = switch.highest_load().min(MOST_LOAD);
     let missed = lengths.missed(exposure, load);
     let of_lengths = match metric {

@@ -21,9 +21,6 @@ use super::spec::{self, Spec};
 use crate::recording::{cannot_simulate, has, times_wanted};
 use crate::traffic::simulation::traffic;
 
-/// Splitting is not tried if one warm-up costs more than this many pilot runs may.
-const MOST_WARMUP_IN_PILOTS: f64 = 4.0;
-
 pub(super) struct Simulation {
     switch: Switch,
     /// Each input's share of the total load.
@@ -153,12 +150,6 @@ impl Simulation {
             return Vec::new();
         };
         let overflow = |port| Overflow::new(self.switch.clone(), survey.clone(), port);
-        // Long packets can take far longer to settle than the budget lasts.
-        if !self.switch.has_only_cells()
-            && overflow(None).warmup_cost() > MOST_WARMUP_IN_PILOTS * preparation.most_cost
-        {
-            return Vec::new();
-        }
         let sampler = |one: &[Quantity]| {
             Sampler::splitting(
                 overflow(one[0].port),

@@ -112,7 +112,10 @@ impl Theory {
         !inputs.is_empty()
             && inputs.iter().all(|input| match input.source {
                 Source::Bernoulli(_) | Source::Saturated => true,
-                Source::Poisson(_) | Source::OnOff { .. } | Source::Renewal { .. } => false,
+                Source::Poisson(_)
+                | Source::OnOff { .. }
+                | Source::Renewal { .. }
+                | Source::Periodic { .. } => false,
             })
     }
 

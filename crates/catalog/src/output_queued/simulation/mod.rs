@@ -2,22 +2,22 @@
 
 mod estimators;
 mod heavy_tails;
+mod switch;
 
 use std::sync::OnceLock;
 
-use estimators::{estimator, recording};
+use estimators::{Estimators, output_of, recording};
 use switchlab_engine::{Clock, Stream};
 use switchlab_models::output_queued::{Importance, Simulator, Switch};
-use switchlab_models::parts::Forwarding;
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{KeyError, Paths, Quantity, RareMethod, Sampler, Skip};
 
 use super::metrics::Metric;
-use super::spec::{self, Spec};
+use super::spec::Spec;
 use crate::curve::{Curve, ports_of};
 use crate::grids::{QUANTILE_GRID, from_zero, grid_to, path_grid, whole_grid_to};
 use crate::recording::{cannot_simulate, check_path_length};
-use crate::traffic::simulation::{has_heavy_tails, traffic};
+use crate::traffic::simulation::has_heavy_tails;
 
 /// The Brownian tail exp(−2 (1 − load) x / variance) is 1e-3 at this many times variance / (1 −
 /// load).
@@ -33,27 +33,20 @@ pub(super) struct Simulation {
 
 impl Simulation {
     pub fn new(spec: &Spec) -> Result<Self, KeyError> {
-        let switch = Switch {
-            traffic: traffic(&spec.traffic).map_err(cannot_simulate)?,
-            buffer: spec.buffer,
-            forwarding: match spec.lines {
-                None => Forwarding::CutThrough(0.0),
-                Some((line, spec::Forwarding::CutThrough)) => Forwarding::CutThrough(line.header()),
-                Some((_, spec::Forwarding::StoreAndForward)) => Forwarding::StoreAndForward,
-            },
-            latency: spec.latency,
-            frame_gap: spec.lines.map_or(0.0, |(line, _)| line.frame_gap()),
-            deadline: spec.deadline,
-        };
         Ok(Self {
-            switch,
+            switch: switch::switch(spec).map_err(cannot_simulate)?,
             can_tilt: OnceLock::new(),
         })
     }
 
     pub fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
         let simulator = Simulator::new(self.switch.clone(), recording(quantities), paths);
-        let sampler = Sampler::estimating(simulator, quantities, estimator);
+        let is_cyclic = simulator.is_cyclic();
+        let estimators = Estimators::new(&self.switch);
+        let sampler = Sampler::estimating(simulator, quantities, |one| estimators.of(one));
+        if is_cyclic {
+            return vec![sampler.called(Sampler::DETERMINISTIC)];
+        }
         if !has_heavy_tails(&self.switch.traffic) {
             return vec![sampler];
         }
@@ -64,7 +57,8 @@ impl Simulation {
     }
 
     pub fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
-        let is_probability = match Metric::named(quantity.metric) {
+        let metric = Metric::named(quantity.metric);
+        let is_probability = match metric {
             Metric::WorkloadPmf
             | Metric::WorkloadTail
             | Metric::WaitTail
@@ -75,6 +69,13 @@ impl Simulation {
             | Metric::MeanWait
             | Metric::WaitQuantile
             | Metric::MeanDelay
+            | Metric::MeanDeliveredDelay
+            | Metric::MinDelay
+            | Metric::MaxDelay
+            | Metric::MaxBacklog
+            | Metric::MeanQueue
+            | Metric::MeanOccupancy
+            | Metric::QueueTail
             | Metric::DelayQuantile
             | Metric::Throughput
             | Metric::DecayRate
@@ -82,16 +83,25 @@ impl Simulation {
             | Metric::WorkloadPath
             | Metric::ResidualPath => false,
         };
-        let mut outputs = ports_of(quantity.port, self.switch.traffic.distinct_outputs().len());
+        let mut outputs = ports_of(
+            output_of(&self.switch, quantity),
+            self.switch.traffic.distinct_outputs().len(),
+        );
+        let is_of_delays = matches!(metric, Metric::DelayTail | Metric::DeadlineMissProbability);
+        let covers = |output| {
+            Importance::covers(&self.switch, output)
+                && (!is_of_delays || Importance::covers_delays(&self.switch, output))
+        };
         let fits = is_probability
-            && outputs.all(|output| Importance::covers(&self.switch, output))
+            && outputs.all(covers)
             && *self.can_tilt.get_or_init(|| Importance::fits(&self.switch));
         fits.then_some(RareMethod::ImportanceSampling)
     }
 
     pub fn rare_samplers(&self, quantities: &[Quantity]) -> Vec<Sampler> {
+        let estimators = Estimators::new(&self.switch);
         let sampler = |switch| {
-            Sampler::estimating(switch, quantities, estimator)
+            Sampler::estimating(switch, quantities, |one| estimators.of(one))
                 .called(RareMethod::ImportanceSampling.name())
         };
         Importance::new(self.switch.clone(), recording(quantities))
@@ -124,12 +134,21 @@ impl Simulation {
         match metric {
             Metric::WorkloadTail | Metric::WaitTail => up_to(self.reach()),
             Metric::WorkloadPmf => from_zero(up_to(self.reach())),
-            Metric::DelayTail => up_to(self.reach() + self.switch.unhindered_delay(mean_length)),
+            Metric::DelayTail => {
+                up_to(self.reach() + self.switch.unhindered_delay(0, 0, mean_length))
+            }
+            Metric::QueueTail => whole_grid_to(self.reach() / mean_length + 1.0),
             Metric::WaitQuantile | Metric::DelayQuantile => QUANTILE_GRID.to_vec(),
             Metric::WorkloadPath | Metric::ResidualPath => path_grid(PACKETS_IN_PATH * mean_length),
             Metric::MeanWorkload
             | Metric::MeanWait
             | Metric::MeanDelay
+            | Metric::MeanDeliveredDelay
+            | Metric::MinDelay
+            | Metric::MaxDelay
+            | Metric::MaxBacklog
+            | Metric::MeanQueue
+            | Metric::MeanOccupancy
             | Metric::DeadlineMissProbability
             | Metric::Throughput
             | Metric::LossProbability

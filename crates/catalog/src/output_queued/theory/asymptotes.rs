@@ -37,11 +37,11 @@ impl Theory {
     fn has_asymptotes(&self, curve: Curve) -> bool {
         let traffic = &self.spec.traffic;
         let is_bursty = traffic.inputs().iter().any(|input| match input.source {
-            Source::OnOff { .. } | Source::Saturated => true,
+            Source::OnOff { .. } | Source::Saturated | Source::Periodic { .. } => true,
             Source::Bernoulli(_) | Source::Poisson(_) | Source::Renewal { .. } => false,
         });
         self.is_slotted()
-            && self.spec.buffer.is_none()
+            && !self.spec.buffer.is_finite()
             && traffic.trace().is_none()
             && !is_bursty
             && curve.class.is_none()
@@ -227,7 +227,14 @@ fn read(tail: Asymptote, curve: Curve) -> Vec<f64> {
         | Metric::WaitQuantile
         | Metric::MeanDelay
         | Metric::DelayTail
+        | Metric::MeanDeliveredDelay
         | Metric::DelayQuantile
+        | Metric::MinDelay
+        | Metric::MaxDelay
+        | Metric::MeanQueue
+        | Metric::QueueTail
+        | Metric::MaxBacklog
+        | Metric::MeanOccupancy
         | Metric::DeadlineMissProbability
         | Metric::Throughput
         | Metric::LossProbability

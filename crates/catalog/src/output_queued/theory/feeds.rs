@@ -18,7 +18,7 @@ pub(super) fn class(flows: &[Flow], priority: Option<u8>) -> Result<Class, Skip>
     let total = |of: fn(&DistributionSpec) -> f64| {
         flows
             .iter()
-            .map(|flow| flow.rate_of(priority) * of(&flow.input.length))
+            .map(|flow| flow.rate_of(priority) * of(&flow.length()))
             .sum::<f64>()
     };
     let rate = total(|_| 1.0);
@@ -40,7 +40,7 @@ pub(super) fn grouped<T>(
         let is_alike = |known: &Flow| {
             known.share == flow.share
                 && known.input.source == flow.input.source
-                && known.input.length == flow.input.length
+                && known.length() == flow.length()
         };
         match groups
             .iter_mut()

@@ -13,6 +13,8 @@ pub(super) enum Question<'a> {
     WaitTail(&'a [f64]),
     /// The wait plus the packet's own, random, length.
     SojournTail(&'a [f64]),
+    /// The packets at the output, if their lengths are exponential.
+    QueueTail(&'a [f64]),
     DecayRate,
     TailConstant,
 }
@@ -23,7 +25,8 @@ impl<'a> Question<'a> {
             Self::WorkloadTail(xs)
             | Self::WorkloadPmf(xs)
             | Self::WaitTail(xs)
-            | Self::SojournTail(xs) => xs,
+            | Self::SojournTail(xs)
+            | Self::QueueTail(xs) => xs,
             Self::Loss
             | Self::Throughput
             | Self::MeanWorkload

@@ -1,13 +1,18 @@
-//! What follows from the switch's values with no solver: its delays, bounds and stability.
+//! The switch as theory sees it: its rows, and the flows and lengths behind each.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use switchlab_analytic::network_calculus::Bounds;
+use switchlab_scenario::model::Skip;
 
 use super::caches::{FarTails, Solutions};
+use super::service::Served;
 use crate::curve::{self, ports_of};
 use crate::output_queued::metrics::Metric;
-use crate::output_queued::spec::{Forwarding, Spec};
-use crate::traffic::spec::Source;
-use crate::traffic::theory::{Flow, Offered, Spacing, class_share};
+use crate::output_queued::spec::Spec;
+use crate::traffic::lines::Forwarding;
+use crate::traffic::theory::{Flow, Offered};
 
 pub(super) type Curve<'a> = curve::Curve<'a, Metric>;
 
@@ -19,19 +24,36 @@ pub(in crate::output_queued) struct Theory {
     pub(super) traffic: Offered,
     /// The priorities that occur, highest first.
     pub priorities: Vec<u8>,
+    /// For each output that stands for others.
+    pub(super) served: Vec<OnceLock<Vec<Served>>>,
+    pub(super) worst_cases: OnceLock<Result<Bounds, Skip>>,
+    pub(super) most_waste: OnceLock<f64>,
     pub(super) solutions: Solutions,
     pub(super) far_tails: FarTails,
 }
 
 impl Theory {
     pub fn new(spec: &Spec) -> Self {
-        let traffic = Offered::new(&spec.traffic);
         Self {
             spec: spec.clone(),
-            priorities: traffic.priorities(),
-            traffic,
+            priorities: spec.traffic.priorities(),
+            traffic: Offered::new(&spec.traffic),
+            served: vec![OnceLock::new(); spec.traffic.distinct_outputs()],
+            worst_cases: OnceLock::new(),
+            most_waste: OnceLock::new(),
             solutions: Solutions::default(),
             far_tails: FarTails::default(),
+        }
+    }
+
+    /// `curve` with the output and the class of its flow, if it is of one.
+    pub(super) fn placed<'a>(&self, curve: Curve<'a>) -> Curve<'a> {
+        let Some(flow) = curve.flow else { return curve };
+        let flow = &self.spec.traffic.named_flows()[flow];
+        Curve {
+            port: Some(flow.to),
+            class: Some(flow.priority),
+            ..curve
         }
     }
 
@@ -40,99 +62,74 @@ impl Theory {
         ports_of(port, self.spec.traffic.distinct_outputs())
     }
 
+    /// The flows to `output` that have packets in the rows of `curve`, each with the rate of those.
+    pub(super) fn flows_of(&self, curve: Curve, output: usize) -> Vec<Flow<'_>> {
+        let mut flows: Vec<Flow> = match curve.flow {
+            Some(flow) => vec![self.traffic.flow(flow, output)],
+            None => self.traffic.flows(output).collect(),
+        };
+        for flow in &mut flows {
+            flow.rate = flow.rate_of(curve.class);
+        }
+        flows.retain(|flow| flow.rate > 0.0 && self.is_counted(curve, flow.index));
+        flows
+    }
+
+    /// Whether the metric of `curve` counts the packets of `input`: misses need a deadline.
+    pub(super) fn is_counted(&self, curve: Curve, input: usize) -> bool {
+        curve.metric != Metric::DeadlineMissProbability || self.spec.deadline_of(input).is_some()
+    }
+
     pub(super) fn is_slotted(&self) -> bool {
         self.spec.traffic.timing.is_slotted()
     }
 
-    /// The time from the first bit in to the last bit out, for a packet that holds a line for
-    /// `length` and does not wait.
-    pub(super) fn unhindered_delay(&self, length: f64) -> f64 {
-        let Some((line, forwarding)) = self.spec.lines else {
+    /// The part of every delay that is the switch's own, or the cables'.
+    pub(super) fn fixed_delay(&self) -> f64 {
+        let Some(lines) = &self.spec.traffic.lines else {
+            return self.spec.latency;
+        };
+        let cables = if lines.forwarding.is_some() { 2.0 } else { 1.0 };
+        self.spec.latency + cables * lines.propagation
+    }
+
+    /// The delay of a packet of `flow` that holds the line of `output` for `length`, and does not
+    /// wait.
+    pub(super) fn unhindered_delay(&self, flow: &Flow, output: usize, length: f64) -> f64 {
+        let Some(lines) = &self.spec.traffic.lines else {
             return self.spec.latency + length;
         };
-        let gap = line.frame_gap();
-        let entering = match forwarding {
-            Forwarding::StoreAndForward => length - gap,
-            Forwarding::CutThrough => line.header(),
+        let from = lines.of(self.spec.traffic.port_of(flow.index));
+        let to = lines.of(output);
+        let whole = length * (from.byte_time / to.byte_time) - from.gap * from.byte_time;
+        let entering = match lines.forwarding {
+            None => 0.0,
+            Some(Forwarding::CutThrough) if to.byte_time >= from.byte_time => {
+                whole.min(from.header() * from.byte_time)
+            }
+            // A faster output would run dry if it began before the whole frame is in.
+            Some(Forwarding::CutThrough | Forwarding::StoreAndForward) => whole,
         };
-        entering + self.spec.latency + length - gap
+        entering + self.fixed_delay() + length - to.gap * to.byte_time
+    }
+
+    /// The least and the greatest such delay among `flows`.
+    pub(super) fn unhindered_range(&self, flows: &[Flow], output: usize) -> (f64, f64) {
+        spanning(flows.iter().map(|flow| {
+            let (shortest, longest) = flow.length().range();
+            let delay = |length| self.unhindered_delay(flow, output, length);
+            (delay(shortest), delay(longest))
+        }))
     }
 
     /// The shortest and the longest packet that can reach `output`.
     pub(super) fn length_range(&self, output: usize) -> (f64, f64) {
-        let ranges = self
-            .traffic
-            .flows(output)
-            .map(|flow| flow.input.length.range());
-        ranges
-            .reduce(|(least, most), (low, high)| (least.min(low), most.max(high)))
-            .unwrap_or_default()
-    }
-
-    /// A limit on any packet's wait at `output`: 0 if packets never meet there, and often infinite.
-    pub(super) fn longest_wait(&self, output: usize) -> f64 {
-        let unlimited = self.longest_wait_without_loss(output);
-        match self.spec.buffer {
-            _ if self.spec.traffic.trace().is_some() => f64::INFINITY,
-            Some(0) => 0.0,
-            Some(buffer) if unlimited.is_infinite() && self.priorities.len() == 1 => {
-                f64::from(buffer) * self.length_range(output).1
-            }
-            Some(_) | None => unlimited,
-        }
-    }
-
-    /// It is finite only for a single flow whose packets keep their distance.
-    fn longest_wait_without_loss(&self, output: usize) -> f64 {
-        if self.spec.traffic.trace().is_some() || self.traffic.flows(output).nth(1).is_some() {
-            return f64::INFINITY;
-        }
-        let Some(only) = self.traffic.flows(output).next() else {
-            return 0.0;
-        };
-        let (shortest, longest) = only.input.length.range();
-        match (self.spec.lines, Spacing::of(&only.input.source)) {
-            // A short packet that is stored whole catches up with a long one.
-            (Some((_, Forwarding::StoreAndForward)), _) => longest - shortest,
-            (Some((_, Forwarding::CutThrough)), _) | (None, Spacing::BackToBack) => 0.0,
-            (None, Spacing::AtLeast(gap)) if gap >= longest => 0.0,
-            (None, Spacing::AtLeast(_)) => f64::INFINITY,
-        }
-    }
-
-    /// Whether a packet can find `output` full.
-    pub(super) fn can_lose(&self, output: usize) -> bool {
-        self.spec.buffer.is_some() && self.longest_wait_without_loss(output) > 0.0
-    }
-
-    /// Whether the packets of `priority` at `output` have a steady state; all its packets for
-    /// `None`.
-    pub(super) fn is_stable(&self, output: usize, priority: Option<u8>) -> bool {
-        let is_not_behind = |class: &&u8| priority.is_none_or(|own| **class >= own);
-        let load_ahead = |flow: Flow| {
-            let classes = self.priorities.iter().filter(is_not_behind);
-            flow.load()
-                * classes
-                    .map(|&class| class_share(flow.input, Some(class)))
-                    .sum::<f64>()
-        };
-        let load: f64 = self.traffic.flows(output).map(load_ahead).sum();
-        if self.spec.buffer.is_some() || load < 1.0 - ROUNDING {
-            return true;
-        }
-        // A load of exactly 1 is too much unless nothing is random, or packets never meet.
-        load <= 1.0 + ROUNDING
-            && (self.traffic.flows(output).all(is_regular) || self.longest_wait(output).is_finite())
+        spanning(self.traffic.flows(output).map(|flow| flow.length().range()))
     }
 }
 
-/// Whether a flow's work comes like clockwork.
-fn is_regular(flow: Flow) -> bool {
-    let has_even_gaps = match &flow.input.source {
-        Source::Bernoulli(_) => flow.rate == 1.0,
-        Source::Renewal { gap } => gap.as_constant().is_some(),
-        Source::Saturated => true,
-        Source::Poisson(_) | Source::OnOff { .. } => false,
-    };
-    has_even_gaps && flow.share == 1.0 && flow.input.length.as_constant().is_some()
+fn spanning(ranges: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
+    ranges
+        .reduce(|(least, most), (low, high)| (least.min(low), most.max(high)))
+        .unwrap_or_default()
 }

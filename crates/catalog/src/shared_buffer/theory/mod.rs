@@ -173,7 +173,7 @@ fn symmetric(spec: &Spec) -> Option<Switch> {
         Source::Bernoulli(_) | Source::Saturated => Traffic::Bernoulli(load),
         Source::OnOff { burst_length, .. } => Traffic::OnOff { load, burst_length },
         Source::Poisson(_) if load.get() == 0.0 => Traffic::Bernoulli(load),
-        Source::Poisson(_) | Source::Renewal { .. } => return None,
+        Source::Poisson(_) | Source::Renewal { .. } | Source::Periodic { .. } => return None,
     };
     Some(Switch {
         ports: spec.ports,

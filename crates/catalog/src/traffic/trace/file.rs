@@ -26,6 +26,8 @@ pub(crate) struct TraceFile {
     pub count: u64,
     pub short_frames: u64,
     pub last_time: f64,
+    /// The length of its longest packet.
+    pub longest: f64,
     /// The time for which each input sends.
     work: Vec<f64>,
     pub priorities: Vec<u8>,
@@ -69,6 +71,7 @@ impl TraceFile {
         let mut hash = Sha256::new();
         let mut count = 0u64;
         let mut last_time = 0.0;
+        let mut longest = 0.0f64;
         let mut work = vec![0.0; rules.inputs + 1];
         let mut has_output = vec![false; rules.outputs + 1];
         let mut has_priority = [false; 8];
@@ -96,6 +99,7 @@ impl TraceFile {
             hash.update(words.map(u64::to_le_bytes).as_flattened());
             count += 1;
             last_time = packet.time;
+            longest = longest.max(packet.length);
             work[packet.input as usize] += packet.length;
             has_output[packet.output as usize] = true;
             has_priority[usize::from(packet.priority)] = true;
@@ -127,6 +131,7 @@ impl TraceFile {
             stamp,
             count,
             last_time,
+            longest,
             work,
         })
     }

@@ -88,6 +88,8 @@ impl Exceedances {
 pub(crate) struct Falls {
     signs: Exceedances,
     heights: Exceedances,
+    /// Time by height, for the stretches in which it stands still.
+    held: Exceedances,
 }
 
 impl Falls {
@@ -95,6 +97,7 @@ impl Falls {
         Self {
             signs: Exceedances::new(levels),
             heights: Exceedances::new(levels),
+            held: Exceedances::new(levels),
         }
     }
 
@@ -110,6 +113,10 @@ impl Falls {
             self.signs.bins[bin] += sign;
             self.heights.bins[bin] += sign * height;
         }
+    }
+
+    pub fn hold(&mut self, height: f64, time: f64) {
+        self.held.add(height, time);
     }
 
     /// The times, out of `total`. In slots, the quantity is looked at only at the end of each slot.
@@ -131,6 +138,7 @@ impl Falls {
                         } else {
                             level
                         }
+                    + self.held.at_least(level)
             };
             times.bins[index + 1] = (time - above).max(0.0);
             above += times.bins[index + 1];
