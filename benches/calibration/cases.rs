@@ -46,7 +46,7 @@ const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
 const MM1_TRAFFIC: &str =
     "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
-pub const CASES: [Case; 28] = [
+pub const CASES: [Case; 32] = [
     case(
         "output-queued: mean wait",
         "kind = 'output-queued'; ports = 4",
@@ -179,6 +179,35 @@ pub const CASES: [Case; 28] = [
         "kind = 'poisson'; load = 0.05; packet_length = { kind = 'exponential', mean = 1 }",
         "workload_tail = [12]",
         RARE,
+    ),
+    case(
+        "queue: M/M/1 mean",
+        MM1,
+        MM1_TRAFFIC,
+        "mean_queue = true",
+        HARD,
+    ),
+    case(
+        "queue: M/M/1 tail near 1e-2",
+        MM1,
+        MM1_TRAFFIC,
+        "queue_tail = [12]",
+        HARD,
+    ),
+    case(
+        "flows: periodic at random offsets",
+        "kind = 'output-queued'; ports = 3",
+        "kind = 'flows'; flows = [{ name = 'f', from = '1-3', to = 1, period = 5 }]",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "flows: share under round robin",
+        "kind = 'output-queued'; ports = 1; time = 'continuous'; scheduler = 'dwrr'",
+        "kind = 'flows'; flows = [{ name = 'a', from = 1, to = 1, load = 0.3, priority = 1 }, \
+         { name = 'b', from = 1, to = 1, load = 0.9 }]",
+        "throughput = true",
+        HARD,
     ),
     case(
         "M/G/1: Pareto shape 2.2",

@@ -1,5 +1,8 @@
 //! Ordinary scenarios, drawn at random. Every model, key and metric has its place here.
 
+#[path = "draw_flows.rs"]
+mod flows;
+
 use std::fmt::{Display, Write};
 
 use switchlab::engine::{Stream, StreamFamily, below};
@@ -7,13 +10,15 @@ use switchlab::engine::{Stream, StreamFamily, below};
 const PORTS: [usize; 8] = [1, 2, 2, 3, 4, 5, 8, 16];
 const LOADS: [f64; 10] = [0.001, 0.05, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 /// Of packets in slotted time.
-const LENGTHS: [&str; 6] = [
+const LENGTHS: [&str; 7] = [
     "1",
     "4",
     "{ kind = 'geometric', mean = 3 }",
     "{ kind = 'uniform', min = 1, max = 9 }",
     "{ kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }",
     "{ kind = 'discrete', values = [1, 200], probabilities = [0.999, 0.001] }",
+    "{ kind = 'mixture', probabilities = [0.8, 0.2], parts = [1, { kind = 'geometric', mean = 3, \
+     shift = 2 }] }",
 ];
 
 /// The scenario of this number, as TOML with a dotted key on each line.
@@ -23,11 +28,15 @@ pub fn scenario(number: u64) -> String {
         text: String::new(),
         metrics: Vec::new(),
     };
-    let models: [fn(&mut Draw); 8] = [
+    let models: [fn(&mut Draw); 12] = [
         Draw::slotted,
         Draw::slotted,
         Draw::continuous,
         Draw::ethernet,
+        Draw::plain_flows,
+        Draw::engineers_switch,
+        Draw::engineers_switch,
+        Draw::pool_in_real_units,
         Draw::shared_buffer,
         Draw::crossbar,
         Draw::jsq,
@@ -109,26 +118,6 @@ impl Draw {
         );
     }
 
-    fn ethernet(&mut self) {
-        let ports = self.output_queued();
-        self.choose_word("model.link_rate", &["100 Mbit/s", "10 Gbps"]);
-        self.choose_word("model.forwarding", &["store-and-forward", "cut-through"]);
-        self.choose_word("model.time_unit", &["ns", "us", "s"]);
-        self.choose_word("traffic.kind", &["poisson"]);
-        self.choose("traffic.load", &LOADS);
-        let sizes = [
-            "'40 B'",
-            "'1500 B'",
-            "{ kind = 'exponential', mean = '300 B' }",
-            "{ kind = 'uniform', min = '20 B', max = '1500 B' }",
-            "{ kind = 'mixture', probabilities = [0.4, 0.6], \
-             parts = ['64 B', { kind = 'gamma', mean = '700 B', shape = 2.5 }] }",
-        ];
-        self.choose("traffic.packet_length", &sizes);
-        self.routing(ports, ports);
-        self.delay_keys(&["'11 us'"], &["'20 us'", "'1 ms'"]);
-    }
-
     /// What all output-queued switches have. Returns the ports.
     fn output_queued(&mut self) -> usize {
         self.choose_word("model.kind", &["output-queued"]);
@@ -142,6 +131,8 @@ impl Draw {
             "delay_tail",
             "delay_quantile",
             "throughput",
+            "mean_queue",
+            "queue_tail",
             "decay_rate",
             "tail_constant",
         ];
@@ -167,15 +158,7 @@ impl Draw {
         self.choose("model.buffer", &[1, 3, 5, 8, 11]);
         self.choose("model.wavelengths", &[1, 1, 1, 2]);
         self.choose_word("model.order", &["receive-first", "transmit-first"]);
-        let policies = [
-            "random-pushout",
-            "random-pushout",
-            "tail-drop",
-            "static-threshold",
-            "dynamic-threshold",
-            "longest-queue-drop",
-        ];
-        match self.choose_word("model.policy", &policies) {
+        match self.policy() {
             "static-threshold" => drop(self.choose("model.threshold", &[1, 4])),
             "dynamic-threshold" => drop(self.choose("model.alpha", &[0.5, 2.0])),
             _ => {}
@@ -189,6 +172,18 @@ impl Draw {
             "occupancy_pmf",
             "throughput",
         ];
+    }
+
+    fn policy(&mut self) -> &'static str {
+        let policies = [
+            "random-pushout",
+            "random-pushout",
+            "tail-drop",
+            "static-threshold",
+            "dynamic-threshold",
+            "longest-queue-drop",
+        ];
+        self.choose_word("model.policy", &policies)
     }
 
     fn crossbar(&mut self) {
@@ -333,6 +328,10 @@ impl Draw {
         ];
         let kind = self.choose_word("traffic.kind", &kinds);
         let load = self.one_of(&LOADS);
+        let has_silent_port = inputs > 1 && self.once_in(6);
+        if has_silent_port {
+            self.choose("traffic.silent", &[1, inputs]);
+        }
         match kind {
             "saturated" => {}
             "renewal" => {
@@ -348,7 +347,7 @@ impl Draw {
                 self.set("traffic.load", load.min(0.7));
                 self.choose("traffic.burst_length", &[3, 7, 50]);
             }
-            _ if self.once_in(6) => {
+            _ if !has_silent_port && self.once_in(6) => {
                 let shares = self.twentieths(inputs);
                 self.set("traffic.total_load", load * inputs as f64 / 2.0);
                 self.set("traffic.shares", format!("{shares:?}"));
@@ -423,13 +422,13 @@ impl Draw {
                 1.0 / variation.sqrt()
             ),
             format!(
-                "{{ kind = 'mixture', probabilities = [0.5, 0.5], parts = [{half}, \
-                 {{ kind = 'pareto', mean = {mean}, shape = {shape}, shift = {half} }}] }}",
+                "{{ kind = 'mixture', probabilities = [0.5, 0.5], parts = [{half}, {{ kind = \
+                 'pareto', mean = {mean}, shape = {shape}, shift = {half} }}] }}",
                 half = 0.5 * mean
             ),
             format!(
-                "{{ kind = 'phase-type', mean = {mean}, start = [0.8, 0.2], \
-                 rates = [[-5, 1], [0.25, -0.5]] }}"
+                "{{ kind = 'phase-type', mean = {mean}, start = [0.8, 0.2], rates = [[-5, 1], \
+                 [0.25, -0.5]] }}"
             ),
         ])
     }

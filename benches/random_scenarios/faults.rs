@@ -63,9 +63,14 @@ fn fault_of(row: &Row) -> Option<String> {
         ]
         .is_sorted()
     });
+    // An extreme that was only seen has an interval with no end, and so no resolution.
+    let is_extreme = row
+        .simulation
+        .as_ref()
+        .is_some_and(|simulated| simulated.method.ends_with("-seen"));
     let is_wrong = |verdict, resolution: Option<f64>| match verdict {
         Verdict::Disagree => true,
-        Verdict::Agree => resolution.is_none(),
+        Verdict::Agree => resolution.is_none() && !is_extreme,
         Verdict::Inconclusive | Verdict::Unjudged => false,
     };
     let has_wrong = row.references.iter().any(|reference| {
@@ -80,6 +85,9 @@ fn differ(first: &Row, second: &Row) -> bool {
     let (Some(first), Some(second)) = (&first.simulation, &second.simulation) else {
         return false;
     };
+    if first.method.ends_with("-seen") {
+        return false;
+    }
     let (lower, higher) = if first.value < second.value {
         (first, second)
     } else {

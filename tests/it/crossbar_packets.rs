@@ -75,8 +75,8 @@ fn a_matching_for_each_input_makes_the_switch_output_queued() {
 
 #[test]
 fn long_packets_that_all_cross_at_once_fare_as_in_the_output_queued_model() {
-    let traffic = "kind = 'bernoulli'; load = [0.7, 0.4, 0.2]; packet_length = 2; \
-                   routing = [[0.5, 0.5, 0], [0.2, 0.3, 0.5], [1, 0, 0]]";
+    let traffic = "kind = 'bernoulli'; load = [0.7, 0.4, 0.2]; packet_length = 2; routing = \
+                   [[0.5, 0.5, 0], [0.2, 0.3, 0.5], [1, 0, 0]]";
     let rest = format!("[measure]; mean_wait = true; sojourn_tail = [5]; {ROUGHLY}");
     let results = check(&switch("ports = 3; speedup = 6", traffic, &rest));
     let queues = solve(&scenario(
@@ -144,8 +144,8 @@ fn lengths_that_vary_lower_the_saturation_throughput() {
 
 #[test]
 fn an_overloaded_output_is_shared_by_its_inputs_and_spares_the_others() {
-    let traffic = "kind = 'bernoulli'; load = [0.9, 0.6, 0.4, 0.4]; \
-                   routing = [[1, 0], [1, 0], [0, 1], [0, 1]]";
+    let traffic = "kind = 'bernoulli'; load = [0.9, 0.6, 0.4, 0.4]; routing = [[1, 0], [1, 0], \
+                   [0, 1], [0, 1]]";
     let text = switch("inputs = 4; outputs = 2; speedup = 4", traffic, ROUGHLY);
     let point = check(&text).points.remove(0);
     assert_notes(&point, "no steady state at output 1:");
@@ -179,8 +179,8 @@ fn of_two_inputs_with_long_packets_only_the_greedy_one_is_unstable() {
 fn virtual_queues_of_long_packets_send_no_more_than_they_get() {
     let traffic = "kind = 'poisson'; load = [0.3, 1.3]; routing = [[0.3, 0.7], [0.6, 0.4]]; \
                    packet_length = { kind = 'geometric', mean = 3 }";
-    let rest = "[measure]; throughput = true; \
-                [run]; effort = 0.2; replications = 32; warmup = 20000; length = 20000";
+    let rest = "[measure]; throughput = true; [run]; effort = 0.2; replications = 32; warmup = \
+                20000; length = 20000";
     let text = switch(
         "ports = 2; queues = 'voq'; scheduler = 'islip'; iterations = 2",
         traffic,
@@ -238,8 +238,8 @@ fn a_buffer_that_takes_too_long_to_settle_is_reported_within_the_budget() {
 
 #[test]
 fn a_stable_switch_sends_every_cell_that_it_is_offered() {
-    let traffic = "kind = 'poisson'; load = [0.5, 0.3, 0.1]; routing = 'diagonal'; \
-                   packet_length = [2, { kind = 'uniform', min = 1, max = 5 }, 1]";
+    let traffic = "kind = 'poisson'; load = [0.5, 0.3, 0.1]; routing = 'diagonal'; packet_length \
+                   = [2, { kind = 'uniform', min = 1, max = 5 }, 1]";
     let rest = format!(
         "[measure]; throughput = true; {ROUGHLY}; [sweep]; 'model.queues' = ['fifo', 'voq']; \
          'model.speedup' = [1, 1.5]"

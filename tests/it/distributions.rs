@@ -112,8 +112,8 @@ fn lengths_and_gaps_have_their_decay_rates() {
     let lengths = format!("kind = 'poisson'; load = 0.5; packet_length = {{ {TWO_PHASES} }}");
     assert_close(rate(lengths), (5.0 - 20.5f64.sqrt()) / 2.0, 1e-10);
     // GI/M/1 has 1 − β = E[e^(−β gap)], here (1 − β)² (1 + 4 β) = 1.
-    let gaps = "kind = 'renewal'; packet_length = { kind = 'exponential', mean = 1 }; \
-                gap = { kind = 'gamma', mean = 2, shape = 0.5 }";
+    let gaps = "kind = 'renewal'; packet_length = { kind = 'exponential', mean = 1 }; gap = { \
+                kind = 'gamma', mean = 2, shape = 0.5 }";
     assert_close(rate(gaps.into()), (7.0 - 17f64.sqrt()) / 8.0, 1e-10);
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, assert_close, scenario};
+use crate::support::*;
 
 const MM1: &str =
     "kind = 'poisson'; load = 0.8; packet_length = { kind = 'exponential', mean = 1 }";
@@ -76,4 +76,55 @@ fn a_wrong_key_or_limit_is_named() {
     assert!(refusal("model.capcity", "loss_fraction<=0.1").contains("model.capacity"));
     assert!(refusal("model.capacity", "loss_fration<=0.1").contains("loss_fraction"));
     assert!(refusal("model.capacity", "loss_fraction").contains("<="));
+}
+
+const SHAPED_BURSTS: &str = "kind = 'output-queued'; ports = 2; link_rate = '8 Mbit/s'; framing = \
+                             'none'; input_lines = false";
+
+fn sized(text: &str, key: &str, limit: &str) -> serde_json::Value {
+    let desk = Desk::new();
+    desk.write("s.toml", text);
+    let arguments = ["size", "s.toml", "--vary", key, "--limit", limit, "--json"];
+    serde_json::from_str(&desk.expect(0, &arguments).stdout).unwrap()
+}
+
+/// The last of n frames of 100 us leaves after 100 n, or after 100 + 100 (n − 1) / slope.
+#[test]
+fn a_burst_and_a_slope_are_sized_in_their_own_directions() {
+    let flow =
+        ["name = 'a.1', from = 1, to = 2, packet_length = '100 B', period = '1 s', burst = 5"];
+    let plain = with_flows(SHAPED_BURSTS, &flow, "");
+    assert_eq!(
+        sized(&plain, "traffic.flows.a.1.burst", "max_delay<=0.75 ms")["value"],
+        7
+    );
+    let shaped = with_flows(
+        &format!("{SHAPED_BURSTS}; idle_slopes = {{ 0 = '6 Mbit/s' }}"),
+        &flow,
+        "",
+    );
+    let slope = sized(&shaped, "model.idle_slopes.0", "max_delay<=1101");
+    assert_eq!(slope["unit"], "Mbit/s");
+    assert_close(slope["value"].as_f64().unwrap(), 3.2, 0.005);
+}
+
+/// Two bursts that meet need room for all their frames, or all but the one that is sent at once.
+#[test]
+fn no_loss_at_random_offsets_is_sized_by_the_bound() {
+    let flows =
+        ["name = 'a', from = '1-2', to = 2, packet_length = '100 B', period = '1 s', burst = 5"];
+    let text = with_flows(
+        SHAPED_BURSTS,
+        &flows,
+        "[run]; precision = 0.1; effort = 0.1",
+    );
+    let buffer = sized(&text, "model.buffer", "loss_probability<=0");
+    assert_eq!(
+        (&buffer["method"], &buffer["status"]),
+        (&"bound".into(), &"found".into())
+    );
+    assert!(
+        [9, 10].contains(&buffer["value"].as_u64().unwrap()),
+        "{buffer}"
+    );
 }

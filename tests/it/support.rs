@@ -2,12 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use switchlab::results::{Conclusion, Point, Results, Simulated, Summary, Verdict};
+use switchlab::results::{Conclusion, Point, Results, Row, Simulated, Summary, Verdict};
 use switchlab::{Options, Registry, Scenario};
 
 /// A scenario from the inside of its tables; `;` separates lines.
 pub fn scenario(model: &str, traffic: &str, rest: &str) -> String {
     format!("[model]\n{model}\n[traffic]\n{traffic}\n{rest}\n").replace("; ", "\n")
+}
+
+/// The same with traffic of `flows`, each given as the inside of its table.
+pub fn with_flows(model: &str, flows: &[impl AsRef<str>], rest: &str) -> String {
+    let tables = flows
+        .iter()
+        .map(|flow| format!("{{ {} }},\n", flow.as_ref()));
+    let traffic = format!("kind = 'flows'; flows = [\n{}]", tables.collect::<String>());
+    scenario(model, &traffic, rest)
 }
 
 pub fn run_with(text: &str, options: &Options) -> Results {
@@ -73,6 +82,19 @@ pub fn simulated<'a>(
         .row(metric, port, x)
         .and_then(|row| row.simulation.as_ref())
         .unwrap_or_else(|| panic!("no {metric}: {:?}", point.notes))
+}
+
+#[track_caller]
+pub fn flow_row<'a>(point: &'a Point, metric: &str, flow: &str) -> &'a Row {
+    let mut rows = point.results.iter();
+    rows.find(|row| row.metric == metric && row.flow.as_deref() == Some(flow))
+        .unwrap_or_else(|| panic!("no {metric} of {flow}: {:?}", point.notes))
+}
+
+#[track_caller]
+pub fn of_flow<'a>(point: &'a Point, metric: &str, flow: &str) -> &'a Simulated {
+    let simulation = flow_row(point, metric, flow).simulation.as_ref();
+    simulation.unwrap_or_else(|| panic!("{metric} of {flow} is empty: {:?}", point.notes))
 }
 
 #[track_caller]
