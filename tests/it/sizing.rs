@@ -128,3 +128,32 @@ fn no_loss_at_random_offsets_is_sized_by_the_bound() {
         "{buffer}"
     );
 }
+
+#[test]
+fn a_limit_that_every_load_meets_gives_the_highest() {
+    let model = "kind = 'input-queued'; ports = 2; buffer = 2";
+    let text = scenario(
+        model,
+        "kind = 'bernoulli'; load = 0.5",
+        "[run]; precision = 0.1",
+    );
+    assert_eq!(
+        sized(&text, "traffic.load", "mean_sojourn<=100")["value"],
+        1.0
+    );
+}
+
+/// A lone frame of 100 B takes 100 us at 8 Mbit/s. At the rate that is given, the port is
+/// overloaded.
+#[test]
+fn a_rate_is_found_from_a_start_that_is_unstable() {
+    let model = SHAPED_BURSTS.replace("8 Mbit/s", "1 Mbit/s");
+    let flow =
+        ["name = 'a', from = 1, to = 2, packet_length = '100 B', period = '1 ms', burst = 3"];
+    let rate = sized(
+        &with_flows(&model, &flow, ""),
+        "model.link_rate",
+        "mean_delay<=200.1 us",
+    );
+    assert_close(rate["value"].as_f64().unwrap(), 8.0, 0.005);
+}

@@ -23,7 +23,14 @@ pub fn sizing(sizing: &Sizing) -> String {
             ..
         } = side.as_ref()?;
         let simulated = simulation.as_ref().map_or_else(
-            || if exact.is_some() { "" } else { "unstable" }.into(),
+            || {
+                if exact.or(*bound).is_some() {
+                    ""
+                } else {
+                    "unstable"
+                }
+                .into()
+            },
             estimate,
         );
         let exact = exact.map(|exact| significant(exact, 6)).unwrap_or_default();

@@ -18,18 +18,11 @@ pub(super) enum Grain {
     Reals,
 }
 
-/// Which of the values that meet the limit is sought.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    Least,
-    Most,
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Domain {
     pub grain: Grain,
-    /// The goals to try in turn, until one has values on both sides of the limit.
-    pub goals: &'static [Goal],
+    /// Whether it is a buffer or another count of the model, of which the least is sought.
+    pub is_capacity: bool,
     pub unit: Option<String>,
     pub start: f64,
 }
@@ -53,11 +46,7 @@ impl Domain {
         };
         Self {
             grain,
-            goals: if is_capacity {
-                &[Goal::Least]
-            } else {
-                &[Goal::Most, Goal::Least]
-            },
+            is_capacity,
             unit: unit.map(String::from),
             start,
         }

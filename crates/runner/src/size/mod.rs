@@ -82,10 +82,22 @@ pub fn size(
             *misses = prober.confirm(misses.at, method)?;
         }
     }
-    if method == Method::Bound {
-        prober
-            .notes
-            .push("a worst-case bound decides, so the other side may do in practice".into());
+    match (&bracket.meets, &bracket.misses) {
+        (Some(_), None) if !prober.domain.is_capacity => {
+            prober
+                .notes
+                .push("every value that was tried meets the limit".into());
+        }
+        (Some(_), Some(_)) if method == Method::Bound => {
+            let note = "a worst-case bound decides, so the other side may do in practice";
+            prober.notes.push(note.into());
+        }
+        (None, _) if method == Method::Bound => {
+            prober
+                .notes
+                .push("no worst-case bound meets the limit".into());
+        }
+        (Some(_) | None, _) => {}
     }
     let status = match status(&bracket) {
         SizingStatus::Found if is_indistinct => SizingStatus::Indistinct,
@@ -126,9 +138,13 @@ fn best_search(prober: &mut Prober) -> Result<(Bracket, Method), Error> {
     }
     if prober.needs_bound()?
         && let Some(bracket) = search(prober, Method::Bound)?
-        && bracket.meets.is_some()
     {
-        return Ok((bracket, Method::Bound));
+        // Where all bounds miss, a run that meets the limit may only have been lucky.
+        if bracket.meets.is_some() || bracket.sides().any(|side| side.bound.is_some()) {
+            return Ok((bracket, Method::Bound));
+        }
+        let note = "no bound shows that any value meets the limit, and a run can miss a worst case";
+        prober.notes.push(note.into());
     }
     let bracket = search(prober, Method::Simulation)?;
     Ok((bracket.unwrap_or_default(), Method::Simulation))

@@ -90,7 +90,7 @@ impl<'a> Prober<'a> {
                 suggest(key, model.keys.iter().map(|known| known.name))
             ))
         };
-        let domain = Domain::new(shape.ok_or_else(unknown)?, scenario.value(key));
+        let mut domain = Domain::new(shape.ok_or_else(unknown)?, scenario.value(key));
         if model
             .metric(&limit.metric)
             .is_some_and(|metric| metric.axis.is_some() && limit.x.is_none())
@@ -100,7 +100,13 @@ impl<'a> Prober<'a> {
                 limit.metric, limit.value
             )));
         }
+        let is_given = scenario.value(key).is_some();
         scenario.set(key, &domain.written(domain.start))?;
+        if !is_given && scenario.plan(models).is_err() {
+            // A factor, such as a speed-up, begins at 1.
+            domain.start = domain.start.max(1.0);
+            scenario.set(key, &domain.written(domain.start))?;
+        }
         let plan = scenario.plan(models)?;
         if let Some(swept) = plan.sweep.keys().next().filter(|_| plan.points() > 1) {
             return Err(Error::Input(format!(
@@ -135,7 +141,7 @@ impl<'a> Prober<'a> {
 
     /// Whether the limit is an upper one on an extreme, or of 0, in a run that is random.
     pub fn needs_bound(&self) -> Result<bool, Error> {
-        let may_be_extreme = self.references(Method::Bound) != self.references(Method::Exact);
+        let may_be_extreme = self.references(Method::Bound).contains(BOUND);
         if !self.limit.at_most || !(self.limit.value == 0.0 || may_be_extreme) {
             return Ok(false);
         }

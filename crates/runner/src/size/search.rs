@@ -3,7 +3,7 @@
 use switchlab_scenario::Error;
 use switchlab_scenario::number::significant;
 
-use super::domain::{Goal, Grain};
+use super::domain::Grain;
 use super::limit::Limit;
 use super::probe::{Method, Outcome, Prober};
 use super::side::Side;
@@ -27,6 +27,8 @@ const NARROW: f64 = 0.02;
 pub(super) struct Bracket {
     pub meets: Option<Side>,
     pub misses: Option<Side>,
+    /// Where the search began.
+    first: Option<Side>,
 }
 
 impl Bracket {
@@ -40,23 +42,43 @@ impl Bracket {
         self.sides().all(is_exact)
     }
 
+    /// Whether the search met the limit everywhere, and clearly better at its end than at its
+    /// start.
+    fn has_only_improved(&self, limit: &Limit) -> bool {
+        let ends = self.first.as_ref().zip(self.meets.as_ref());
+        self.misses.is_none() && ends.is_some_and(|(first, last)| last.is_better_than(first, limit))
+    }
+
     /// Whether the interval of either side holds the limit.
     pub fn straddles(&self, limit: &Limit) -> bool {
         self.sides().any(|side| side.straddles(limit))
     }
 }
 
+/// Which of the values that meet the limit is sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Goal {
+    Least,
+    Most,
+}
+
 /// The final bracket; `None` if `method` has no value at some step.
 pub(super) fn search(prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
-    let mut first = None;
-    for &goal in prober.domain.goals {
-        match search_for(goal, prober, method)? {
-            Some(bracket) if bracket.sides().count() == 2 => return Ok(Some(bracket)),
-            None if first.is_none() => return Ok(None),
-            one_sided => first = first.or(one_sided),
-        }
+    if prober.domain.is_capacity {
+        return search_for(Goal::Least, prober, method);
     }
-    Ok(first)
+    let Some(most) = search_for(Goal::Most, prober, method)? else {
+        return Ok(None);
+    };
+    // Of a plain number under a lower limit, such as a load for some throughput, the most is meant.
+    let may_be_resource = prober.limit.at_most || prober.domain.unit.is_some();
+    let higher_may_be_better =
+        most.meets.is_none() || (may_be_resource && most.has_only_improved(&prober.limit));
+    if !higher_may_be_better {
+        return Ok(Some(most));
+    }
+    let least = search_for(Goal::Least, prober, method)?;
+    Ok(least.map(|least| if least.meets.is_some() { least } else { most }))
 }
 
 fn search_for(goal: Goal, prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
@@ -69,12 +91,13 @@ fn search_for(goal: Goal, prober: &mut Prober, method: Method) -> Result<Option<
         bracket: Bracket::default(),
         missed: Vec::new(),
         refused: f64::INFINITY,
+        refused_below: None,
     };
     let mut at = search.start;
     loop {
         match prober.measure(at, method)? {
             Outcome::NoValue => return Ok(None),
-            Outcome::Refused if at < search.start => break,
+            Outcome::Refused if at < search.start => search.refused_below = Some(at),
             Outcome::Refused => search.refused = at,
             Outcome::Value(side) => search.record(side),
         }
@@ -97,10 +120,13 @@ struct Search {
     missed: Vec<f64>,
     /// The lowest value that the scenario refuses, such as a load above 1.
     refused: f64,
+    /// The highest that it refuses under the start, such as a speed-up below 1.
+    refused_below: Option<f64>,
 }
 
 impl Search {
     fn record(&mut self, side: Side) {
+        self.bracket.first.get_or_insert_with(|| side.clone());
         if side.meets(&self.limit) {
             self.bracket.meets = Some(side);
         } else {
@@ -113,18 +139,25 @@ impl Search {
 
     /// The value to try next; `None` if the bracket has no room for another.
     fn next_value(&self) -> Option<f64> {
-        let Bracket { meets, misses } = &self.bracket;
+        let Bracket { meets, misses, .. } = &self.bracket;
         let (low, high) = match self.goal {
             Goal::Least => (misses.as_ref(), meets.as_ref()),
             Goal::Most => (meets.as_ref(), misses.as_ref()),
         };
         let top = high.map_or(self.refused, |side| side.at.min(self.refused));
-        let next = self.rounded(match low {
+        let bottom = low
+            .map(|low| low.at)
+            .into_iter()
+            .chain(self.refused_below)
+            .reduce(f64::max);
+        let crossing = low.and_then(|low| self.crossing(low, high));
+        let next = self.rounded(match bottom {
             None => self.below(top),
-            Some(low) if top.is_infinite() => (2.0 * low.at).max(1.0),
-            Some(low) => self.between(low.at, top, self.crossing(low, high)),
+            Some(bottom) if top.is_infinite() => (2.0 * bottom).max(1.0),
+            Some(0.0) if low.is_none() => return None,
+            Some(bottom) => self.between(bottom, top, crossing),
         });
-        let is_at_an_end = low.is_some_and(|low| low.at == next) || next >= top;
+        let is_at_an_end = bottom.is_some_and(|bottom| next <= bottom) || next >= top;
         (!is_at_an_end).then_some(next)
     }
 
@@ -174,20 +207,30 @@ impl Search {
         }
     }
 
-    /// Whether no count or size will meet the limit, or noise hides which of two values does.
     fn is_futile(&self) -> bool {
-        let Bracket { meets, misses } = &self.bracket;
-        let is_out_of_reach = meets.is_none() && levels_off(&self.missed, &self.limit);
-        let is_in_noise =
-            meets.is_some() && misses.is_some() && self.bracket.straddles(&self.limit);
-        let is_far_out = self
-            .bracket
-            .sides()
-            .all(|side| side.at > FAR_OUT * self.start);
-        let is_one_sided = meets.is_none() || misses.is_none();
-        (self.goal == Goal::Least && is_out_of_reach)
-            || (self.grain != Grain::Counts && is_in_noise)
-            || (self.grain == Grain::Reals && is_one_sided && is_far_out)
+        self.is_out_of_reach() || self.is_in_noise() || self.has_gone_too_far()
+    }
+
+    /// Whether no value, however high, will meet the limit.
+    fn is_out_of_reach(&self) -> bool {
+        self.goal == Goal::Least
+            && self.bracket.meets.is_none()
+            && levels_off(&self.missed, &self.limit)
+    }
+
+    /// Whether noise hides which of two near values meets the limit.
+    fn is_in_noise(&self) -> bool {
+        self.grain != Grain::Counts
+            && self.bracket.sides().count() == 2
+            && self.bracket.straddles(&self.limit)
+    }
+
+    /// Whether a key with no upper end has been raised in vain.
+    fn has_gone_too_far(&self) -> bool {
+        let is_far_out = |side: &Side| side.at > FAR_OUT * self.start;
+        self.grain == Grain::Reals
+            && self.bracket.sides().count() == 1
+            && self.bracket.sides().all(is_far_out)
     }
 }
 

@@ -40,6 +40,29 @@ impl Side {
         })
     }
 
+    /// Whether it is further inside `limit` than `other`, beyond their errors.
+    pub(super) fn is_better_than(&self, other: &Self, limit: &Limit) -> bool {
+        let (lower, higher) = if limit.at_most {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let ranges = lower.range().zip(higher.range());
+        ranges.is_some_and(|((_, top), (bottom, _))| top < bottom)
+    }
+
+    /// The limits of its value. An extreme stands at what was seen.
+    fn range(&self) -> Option<(f64, f64)> {
+        match (self.exact.or(self.bound), &self.simulation) {
+            (Some(value), _) => Some((value, value)),
+            (None, Some(seen)) if seen.is_only_seen() => Some((seen.value, seen.value)),
+            (None, simulated) => {
+                let simulated = simulated.as_ref()?;
+                Some((simulated.low, simulated.high?))
+            }
+        }
+    }
+
     pub(super) fn meets(&self, limit: &Limit) -> bool {
         self.value().is_some_and(|value| limit.allows(value))
     }

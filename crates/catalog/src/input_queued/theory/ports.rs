@@ -25,13 +25,13 @@ impl Theory {
         (0..self.spec.inputs).filter(|&input| self.loads[input] > 0.0)
     }
 
-    /// Those behind a row.
+    /// The inputs behind a row that have a load.
     pub(super) fn senders_behind(&self, curve: Curve<Metric>) -> impl Iterator<Item = usize> {
         self.inputs(curve.port)
             .filter(|&input| self.loads[input] > 0.0)
     }
 
-    /// Never with a trace.
+    /// Whether `input` sends to `output`; false with a trace.
     pub fn sends_to(&self, input: usize, output: usize) -> bool {
         self.loads[input] > 0.0 && self.traffic.shares().of(input, output) > 0.0
     }
@@ -73,7 +73,7 @@ impl Theory {
         self.output_loads()[output] - self.loads[input] * self.traffic.shares().of(input, output)
     }
 
-    /// The same for all the outputs of `input` together.
+    /// The cells that other inputs offer to all the outputs of `input` together.
     fn rival_load(&self, input: usize) -> f64 {
         let outputs = self.outputs_of(input);
         let loads = outputs.map(|(output, _)| self.load_of_others(input, output));

@@ -52,7 +52,7 @@ impl Theory {
 
     /// A flow that piles up at its sender has no greatest delay, and meets no deadline. One that
     /// never gets the line has no packets at all.
-    fn is_lost_at_sender(&self, curve: Curve) -> bool {
+    fn has_no_value_at_sender(&self, curve: Curve) -> bool {
         let flows = self.spec.traffic.named_flows();
         let is_held_back = |flow| self.traffic.is_held_back(flow) && self.is_counted(curve, flow);
         let is_of_deadlines = curve.metric == Metric::DeadlineMissProbability;
@@ -101,7 +101,8 @@ impl Theory {
     pub fn outlook(&self, quantity: Quantity<Metric>) -> Outlook {
         let curve = self.placed(quantity.as_curve());
         let outputs = || self.outputs(curve.port);
-        if self.is_lost_at_sender(curve) || outputs().any(|output| self.has_no_value(curve, output))
+        if self.has_no_value_at_sender(curve)
+            || outputs().any(|output| self.has_no_value(curve, output))
         {
             Outlook::NoSteadyState
         } else if outputs().all(|output| self.is_impossible(curve, quantity.x, output)) {
