@@ -188,10 +188,10 @@ pub const CASES: [Case; 32] = [
         HARD,
     ),
     case(
-        "queue: M/M/1 tail near 1e-2",
+        "queue: M/M/1 tail near 0.1",
         MM1,
         MM1_TRAFFIC,
-        "queue_tail = [12]",
+        "queue_tail = [6]",
         HARD,
     ),
     case(

@@ -16,8 +16,8 @@ const LEAST_MAIN_STEPS: f64 = 2000.0;
 /// the run before, plus [`SPARE_PATHS`].
 const MOST_PATH_GROWTH: f64 = 4.0;
 const SPARE_PATHS: f64 = 20.0;
-/// No run is made if its warm-up alone costs this many times what all may. The estimate's own budget
-/// cannot cover it then either.
+/// No run is made if its warm-up alone costs this many times what all may. The estimate's own
+/// budget cannot cover it then either.
 const MOST_WARMUP: f64 = 4.0;
 /// The weights are good enough after this many runs that know every level.
 const RUNS_AT_TOP: f64 = 3.0;
