@@ -144,6 +144,16 @@ impl KeyError {
         }
     }
 
+    /// The same complaint at another key, after the `place` in that key's file.
+    #[doc(hidden)]
+    pub fn moved_to(self, key: &str, place: &str) -> Self {
+        Self {
+            key: key.into(),
+            message: format!("{place} {}", self.message),
+            ..self
+        }
+    }
+
     /// Adds how to mend it.
     pub fn help(self, help: impl Into<String>) -> Self {
         Self {

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use toml::Value;
 
-use crate::error::KeyError;
+use crate::error::{KeyError, suggest};
 use crate::formula::Formula;
 use crate::input::read_text;
-use crate::model::field::Field;
+use crate::model::field::{Field, as_number};
 use crate::model::{Claim, Key, Model, Quantity, ReferenceKind, Shape};
 use crate::point::PointPlan;
-use crate::reference_table::{Column, ReferenceTable};
+use crate::reference_table::{Column, ReferenceTable, Subject, full_key};
 
 const KINDS: [ReferenceKind; 6] = [
     ReferenceKind::Exact,
@@ -29,7 +29,7 @@ const KIND_NAMES: [&str; 6] = [
     "published",
 ];
 
-pub const REFERENCE_KEYS: [Key; 13] = [
+pub const REFERENCE_KEYS: [Key; 16] = [
     Key::new("name", Shape::Text, "Its name in results."),
     Key::new(
         "metric",
@@ -45,12 +45,27 @@ pub const REFERENCE_KEYS: [Key; 13] = [
         "file",
         Shape::Text,
         "A CSV file: columns for keys, `x`, `port`, `class` and `flow` say where each `value` \
-         holds.",
+         holds. It may also be a digitised curve: two columns, or WebPlotDigitizer's datasets.",
     ),
     Key::new(
         "table",
         Shape::Text,
         "The text of such a file, inside the scenario.",
+    ),
+    Key::new(
+        "x",
+        Shape::Text,
+        "The key that a table's x stands for. A curve's own x, or else `traffic.load`, if left out.",
+    ),
+    Key::new(
+        "dataset",
+        Shape::Text,
+        "The name of the curve, in a digitiser's file that has several.",
+    ),
+    Key::new(
+        "sweep",
+        Shape::Flag,
+        "Take the points and the x from the table, also for keys that have a value.",
     ),
     Key::new(
         "kind",
@@ -107,6 +122,8 @@ pub struct OwnReference {
     /// The reference as `scenario.toml` repeats it, with its file's text inside.
     pub filled: Value,
     pub is_from_file: bool,
+    /// Whether its table sets even the keys that have a value.
+    pub(crate) gives_points: bool,
     source: Source,
     /// Every claim but for its value.
     pattern: Claim,
@@ -157,25 +174,25 @@ impl OwnReference {
         let pattern = read_pattern(field)?;
         let mut filled = field.value.as_table().cloned().unwrap_or_default();
         filled.insert("kind".into(), pattern.kind.name().into());
-        let table = |text: &str, origin: &Field| {
-            ReferenceTable::parse(text, origin, (&metric, is_curve), model).map(Source::Table)
+        let dataset = field.optional("dataset");
+        let subject = Subject {
+            model,
+            metric: &metric,
+            is_curve,
+            x_key: field.optional("x").map(|x| x_key(&x, model)).transpose()?,
+            dataset: dataset.as_ref().map(Field::text).transpose()?,
         };
-        let source = match (
-            field.optional("formula"),
-            field.optional("file"),
-            field.optional("table"),
-        ) {
-            (Some(formula), None, None) => Source::Formula(formula.formula()?),
-            (None, None, Some(text)) => table(text.text()?, &text)?,
-            (None, Some(file), None) => {
-                let text = read_text(&folder.join(file.text()?))
-                    .map_err(|cause| KeyError::new(&file.path, cause))?;
-                filled.remove("file");
-                filled.insert("table".into(), text.as_str().into());
-                table(&text, &file)?
-            }
-            _ => return Err(field.error("needs exactly one of `formula`, `file` and `table`")),
-        };
+        let mut source = read_source(field, &subject, folder, &mut filled)?;
+        if let Source::Table(table) = &mut source
+            && table.is_digitised
+            && field.optional("kind").is_none()
+        {
+            table.notes.push(format!(
+                "`{}` is judged as exact; a curve that was read off a figure needs `kind = \
+                 \"approximation\"` and a `tolerance`",
+                name.text()?
+            ));
+        }
         let ports = match field.optional("port") {
             Some(port) if port.value.is_str() => port.word(&["each"]).map(|_| Ports::Each)?,
             Some(port) => Ports::One(Some(port.count(1..=1 << 32)? as usize - 1)),
@@ -192,6 +209,9 @@ impl OwnReference {
                 .transpose()?,
             filled: filled.into(),
             is_from_file: field.optional("file").is_some(),
+            gives_points: field
+                .optional("sweep")
+                .map_or(Ok(false), |flag| flag.flag())?,
             source,
             pattern,
             ports,
@@ -213,7 +233,46 @@ impl OwnReference {
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(self.source, Source::Table(_))
+        self.table().is_some()
+    }
+
+    fn table(&self) -> Option<&ReferenceTable> {
+        match &self.source {
+            Source::Table(table) => Some(table),
+            Source::Formula(_) => None,
+        }
+    }
+
+    /// The key that gave its table.
+    pub(crate) fn source_path(&self) -> String {
+        let key = if self.is_from_file { "file" } else { "table" };
+        format!("{}.{key}", self.path)
+    }
+
+    pub(crate) fn notes(&self) -> &[String] {
+        self.table().map_or(&[], |table| &table.notes)
+    }
+
+    /// The keys that its table has a column for.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.table().into_iter().flat_map(ReferenceTable::keys)
+    }
+
+    /// The values of some of those keys, in each row.
+    pub(crate) fn steps(&self, keys: &[&str]) -> Vec<Vec<Value>> {
+        let column = |key: &&str| Some(self.table()?.values(&Column::Key(key.to_string())));
+        let columns: Vec<Vec<Value>> = keys.iter().filter_map(column).collect();
+        let step = |row: usize| columns.iter().map(|column| column[row].clone()).collect();
+        (0..columns.first().map_or(0, Vec::len)).map(step).collect()
+    }
+
+    /// The x that its table asks for.
+    pub(crate) fn xs(&self) -> Vec<f64> {
+        let asking = self
+            .table()
+            .filter(|table| table.is_digitised || self.gives_points);
+        let values = asking.map_or(Vec::new(), |table| table.values(&Column::X));
+        values.iter().filter_map(as_number).collect()
     }
 
     /// What it says of `quantity` at `point`, if anything.
@@ -227,16 +286,12 @@ impl OwnReference {
 
     /// The line of each row of its table that is to be judged, with where that row holds.
     pub fn table_rows(&self) -> impl Iterator<Item = (u64, String)> {
-        let table = match &self.source {
-            Source::Table(table) => Some(table),
-            Source::Formula(_) => None,
-        };
-        table.into_iter().flat_map(ReferenceTable::places)
+        self.table().into_iter().flat_map(ReferenceTable::places)
     }
 
     /// Whether it speaks of the port, class and flow of `quantity`, or leaves that to its table.
     fn is_about(&self, point: &PointPlan, quantity: &Quantity) -> bool {
-        let table_has = |column| matches!(&self.source, Source::Table(table) if table.has(&column));
+        let table_has = |column| self.table().is_some_and(|table| table.has(&column));
         let is_my_port = match self.ports {
             Ports::One(port) => port == quantity.port || table_has(Column::Port),
             Ports::Each => quantity.port.is_some(),
@@ -306,6 +361,47 @@ impl OwnReference {
             claim => Ok(claim),
         }
     }
+}
+
+/// A file's text goes into `filled` in place of its name.
+fn read_source(
+    field: &Field,
+    subject: &Subject,
+    folder: &Path,
+    filled: &mut toml::Table,
+) -> Result<Source, KeyError> {
+    let title = format!("the reference `{}`", field.get("name")?.text()?);
+    let table = |text: &str, origin: &Field| {
+        ReferenceTable::parse(text, origin, &title, subject).map(Source::Table)
+    };
+    match ["formula", "file", "table"].map(|key| field.optional(key)) {
+        [Some(formula), None, None] => {
+            let mut of_tables = ["x", "dataset", "sweep"].into_iter();
+            match of_tables.find_map(|key| field.optional(key)) {
+                Some(stray) => Err(stray.error("needs a `file` or a `table`").help("remove it")),
+                None => formula.formula().map(Source::Formula),
+            }
+        }
+        [None, None, Some(text)] => table(text.text()?, &text),
+        [None, Some(file), None] => {
+            let text = read_text(&folder.join(file.text()?))
+                .map_err(|cause| KeyError::new(&file.path, cause))?;
+            filled.remove("file");
+            filled.insert("table".into(), text.as_str().into());
+            table(&text, &file)
+        }
+        _ => Err(field.error("needs exactly one of `formula`, `file` and `table`")),
+    }
+}
+
+fn x_key(field: &Field, model: &Model) -> Result<String, KeyError> {
+    let name = field.text()?;
+    full_key(model, name).ok_or_else(|| {
+        let help = suggest(name, model.keys.iter().map(|key| key.name));
+        field
+            .error(format!("cannot be \"{name}\": it is no key"))
+            .help(help)
+    })
 }
 
 fn read_pattern(field: &Field) -> Result<Claim, KeyError> {

@@ -60,14 +60,18 @@ impl Scenario {
     /// Sets a key such as `traffic.load`, and stops sweeping it. `value` is TOML; a word needs no
     /// quotes.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), InputError> {
-        let source = format!("--set {key}={value}");
+        let parsed = value.trim().parse().unwrap_or_else(|_| Value::from(value));
+        self.set_from(key, parsed, &format!("--set {key}={value}"))
+    }
+
+    /// The same for a value that errors trace to `source`.
+    pub fn set_from(&mut self, key: &str, value: Value, source: &str) -> Result<(), InputError> {
         let key = key.trim();
         if key.split('.').count() > MOST_KEY_PARTS || key.split('.').any(str::is_empty) {
             return Err(InputError::plain(format!(
                 "`{key}` is not a key: write it as `traffic.load=0.8`"
             )));
         }
-        let value = value.trim().parse().unwrap_or_else(|_| Value::from(value));
         if let Some(swept) = key.strip_prefix("sweep.") {
             let sweep = self
                 .document
@@ -84,7 +88,9 @@ impl Scenario {
             self.pinned.retain(|(pinned, _)| pinned != key);
             self.pinned.push((key.into(), value));
         }
-        self.document.foreign.push((key.replace('"', ""), source));
+        self.document
+            .foreign
+            .push((key.replace('"', ""), source.into()));
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The `[sweep]` table: the product of its lines, each of which moves one key or several together.
 
+use std::collections::HashSet;
+
 use toml::{Table, Value};
 
 use crate::document::is_within;
@@ -29,18 +31,54 @@ impl Sweep {
         let mut sweep = Self::default();
         if let Some(field) = field {
             sweep.read_lines(&field)?;
-            if sweep
-                .lines
-                .iter()
-                .map(|line| line.steps.len() as f64)
-                .product::<f64>()
-                > MOST_VALUES as f64
-            {
-                let error = field.error(format!("has more than the limit of {MOST_VALUES} points"));
-                return Err(error.help("take larger steps, or split the scenario"));
-            }
+            sweep.check_size(&field.path)?;
         }
         Ok(sweep)
+    }
+
+    fn check_size(&self, path: &str) -> Result<(), KeyError> {
+        let steps = self.lines.iter().map(|line| line.steps.len() as f64);
+        if steps.product::<f64>() > MOST_VALUES as f64 {
+            let message = format!("`{path}` has more than the limit of {MOST_VALUES} points");
+            return Err(
+                KeyError::new(path, message).help("take larger steps, or split the scenario")
+            );
+        }
+        Ok(())
+    }
+
+    /// Adds the steps that the key `path` gives for `keys`: to their line if they have one. Steps
+    /// that are there already are left out, and numbers are put in order.
+    pub fn add_steps(
+        &mut self,
+        path: &str,
+        keys: &[&str],
+        steps: Vec<Vec<Value>>,
+    ) -> Result<(), KeyError> {
+        let known = self.lines.iter().position(|line| line.keys == keys);
+        if known.is_none() {
+            if let Some(key) = self.keys().find(|key| keys.contains(&key.as_str())) {
+                let message =
+                    format!("two references give the points of `{key}`, with different keys");
+                return Err(KeyError::new(path, message).help("list the points under [sweep]"));
+            }
+            self.lines.push(Line {
+                path: path.into(),
+                keys: keys.iter().map(|&key| key.into()).collect(),
+                steps: Vec::new(),
+            });
+        }
+        let index = known.unwrap_or(self.lines.len() - 1);
+        let all = &mut self.lines[index].steps;
+        all.extend(steps);
+        let mut seen = HashSet::new();
+        all.retain(|step| seen.insert(Value::from(step.clone()).to_string()));
+        if all.is_empty() {
+            return Err(KeyError::new(path, format!("`{path}` has no rows")));
+        }
+        let number = |step: &Vec<Value>| as_number(&step[0]).unwrap_or(0.0);
+        all.sort_by(|a, b| number(a).total_cmp(&number(b)));
+        self.check_size(path)
     }
 
     fn read_lines(&mut self, table: &Field) -> Result<(), KeyError> {

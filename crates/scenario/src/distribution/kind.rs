@@ -19,6 +19,7 @@ pub enum Kind {
     Weibull,
     Mixture,
     PhaseType,
+    Empirical,
 }
 
 impl Kind {
@@ -35,23 +36,38 @@ impl Kind {
             Self::Pareto | Self::Gamma | Self::Weibull => &["mean", "shape"],
             Self::Mixture => &["parts", "probabilities"],
             Self::PhaseType => &["start", "rates"],
+            Self::Empirical => &[],
         }
     }
 
     /// The keys that it may have, beside `shift`.
     pub(crate) fn optional_keys(self) -> &'static [&'static str] {
-        if self == Self::PhaseType {
-            &["mean"]
-        } else {
-            &[]
+        match self {
+            Self::PhaseType => &["mean"],
+            Self::Empirical => &["file", "column", "cdf", "unit"],
+            Self::Constant
+            | Self::Exponential
+            | Self::Geometric
+            | Self::Uniform
+            | Self::Discrete
+            | Self::Erlang
+            | Self::Hyperexponential
+            | Self::Lognormal
+            | Self::Pareto
+            | Self::Gamma
+            | Self::Weibull
+            | Self::Mixture => &[],
         }
     }
 
     pub(super) fn can_be_whole(self) -> bool {
         match self {
-            Self::Constant | Self::Geometric | Self::Uniform | Self::Discrete | Self::Mixture => {
-                true
-            }
+            Self::Constant
+            | Self::Geometric
+            | Self::Uniform
+            | Self::Discrete
+            | Self::Mixture
+            | Self::Empirical => true,
             Self::Exponential
             | Self::Erlang
             | Self::Hyperexponential

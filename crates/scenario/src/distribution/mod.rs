@@ -1,6 +1,8 @@
 //! Distributions as scenarios write them, and their moments for the theory.
 
+mod cdf;
 mod kind;
+mod measured;
 mod moments;
 mod phase_type;
 mod reading;
@@ -9,6 +11,7 @@ mod scaled;
 mod spec;
 
 pub use kind::Kind;
+pub(crate) use measured::Measured;
 pub use moments::Moments;
 pub use reading::Support;
 pub use spec::{DistributionSpec, LawSpec, Part};

@@ -2,9 +2,11 @@
 
 use switchlab_engine::Distribution;
 
+use super::cdf::Cdf;
 use super::kind::Kind;
 use super::moments::Moments;
 use super::spec::{DistributionSpec, LawSpec, Part};
+use crate::input::units;
 use crate::model::{Field, KeyError};
 use crate::named::Named;
 
@@ -112,7 +114,7 @@ impl Reader<'_> {
             return Err(field
                 .get("kind")?
                 .error(complaint)
-                .help("use geometric, uniform, discrete or a mixture of those"));
+                .help("use geometric, uniform, discrete, empirical or a mixture of those"));
         }
         let sized = |key| size(&field.get(key)?);
         let sizes = |key| field.get(key)?.list(size);
@@ -170,6 +172,7 @@ impl Reader<'_> {
                 probabilities: probabilities()?,
             },
             Kind::PhaseType => self.phase_type(field)?,
+            Kind::Empirical => self.empirical(field)?,
         })
     }
 
@@ -238,6 +241,64 @@ impl Reader<'_> {
             None => Ok(law),
         }
     }
+
+    /// By now a plan has put the content of a `file` in its place.
+    fn empirical(&self, field: &Field) -> Result<LawSpec, KeyError> {
+        if let Some(column) = field.optional("column") {
+            return Err(column.error("needs a `file`").help("remove it"));
+        }
+        let list = field.optional("cdf").ok_or_else(|| {
+            let help = "add `file = \"sizes.txt\"`, which holds a CDF or samples";
+            field.error("needs `file` or `cdf`").help(help)
+        })?;
+        let points = list.list(|point| {
+            let numbers = point.list(|number| number.non_negative())?;
+            <[f64; 2]>::try_from(numbers).map_err(|_| point.expected("a value and its share"))
+        })?;
+        let cdf = Cdf::of_points(&points).map_err(|flaw| {
+            list.error(format!(
+                "is no CDF at point {}: {}",
+                flaw.at + 1,
+                flaw.complaint
+            ))
+        })?;
+        let unit = self.unit(field)?;
+        match self.support {
+            Support::Real => Ok(cdf.law(unit)),
+            Support::Whole if cdf.greatest() * unit > MOST_SLOTS as f64 => Err(field
+                .error(format!("has values above the limit of {MOST_SLOTS} slots"))
+                .help("scale them with `unit`, such as 0.015625 for bytes in cells of 64")),
+            Support::Whole => Ok(cdf.whole_law(unit)),
+        }
+    }
+
+    /// What a value of 1 stands for in an empirical distribution.
+    fn unit(&self, field: &Field) -> Result<f64, KeyError> {
+        let size_of = |text: String| (self.size)(&Field::new("", &text.into())).ok();
+        let Some(given) = field.optional("unit") else {
+            let usual = if self.has_units() {
+                size_of("1 B".into())
+            } else {
+                Some(1.0)
+            };
+            return usual.ok_or_else(|| field.error("needs `unit`").help("add one such as \"us\""));
+        };
+        if !self.has_units() {
+            let help = "this system has no real units: `unit` is a number that multiplies each \
+                        value, such as 1";
+            return given.positive().map_err(|error| error.help(help));
+        }
+        let text = given.text()?.trim();
+        let amount = if units::is_known(text) {
+            format!("1 {text}")
+        } else {
+            text.into()
+        };
+        let unit = size_of(amount).filter(|&unit| unit > 0.0);
+        unit.ok_or_else(|| {
+            given.expected("a unit that fits here, as \"B\" does a size and \"us\" a time")
+        })
+    }
 }
 
 fn probabilities(list: &Field) -> Result<Vec<f64>, KeyError> {
@@ -245,7 +306,7 @@ fn probabilities(list: &Field) -> Result<Vec<f64>, KeyError> {
 }
 
 /// The law with these values and chances, in which each value comes once.
-fn discrete(mut atoms: Vec<(f64, f64)>) -> LawSpec {
+pub(super) fn discrete(mut atoms: Vec<(f64, f64)>) -> LawSpec {
     atoms.sort_by(|one, other| one.0.total_cmp(&other.0));
     // The rounding of nested mixtures adds up.
     let total: f64 = atoms.iter().map(|&(_, chance)| chance).sum();

@@ -1,4 +1,6 @@
-//! Small tables of numbers, as spreadsheets save them.
+//! Small tables of numbers, as spreadsheets and other programs save them.
+
+use super::cells::{BLANKS, is_comment, parse_number, sniff_delimiter, split_cells};
 
 /// One line of a table that is not empty.
 #[derive(Clone, Debug, PartialEq)]
@@ -6,6 +8,13 @@ pub struct Record {
     pub line: u64,
     /// Trimmed, with no empty cells at the end.
     pub cells: Vec<String>,
+}
+
+impl Record {
+    /// The cell at `place`, which is empty past the last.
+    pub fn cell(&self, place: usize) -> &str {
+        self.cells.get(place).map_or("", String::as_str)
+    }
 }
 
 /// The lines of a delimited text.
@@ -18,41 +27,31 @@ pub struct Table {
 impl Table {
     /// `text` has `\n` for line ends.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let lines = text.lines().flat_map(|line| {
-            [
-                if is_comment(line.as_bytes()) {
-                    ""
-                } else {
-                    line
-                },
-                "\n",
-            ]
-        });
-        let delimiter = sniff_delimiter(text);
-        let text = lines.collect::<String>();
-        let mut builder = csv::ReaderBuilder::new();
-        builder
-            .has_headers(false)
-            .flexible(true)
-            .delimiter(delimiter)
-            .trim(csv::Trim::All);
-        let mut reader = builder.from_reader(text.as_bytes());
-        let mut record = csv::StringRecord::new();
-        let mut records = Vec::new();
-        while reader
-            .read_record(&mut record)
-            .map_err(|error| error.to_string())?
-        {
-            let mut cells: Vec<String> = record.iter().map(String::from).collect();
-            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            if !cells.is_empty() {
-                // The record's own position is that of any empty lines before it.
-                records.push(Record {
-                    line: reader.position().line() - 1,
-                    cells,
-                });
-            }
+        Self::parse_with(text, sniff_delimiter(text))
+    }
+
+    /// The same where tabs only line up the cells, so that none between two tabs is empty.
+    pub fn parse_aligned(text: &str) -> Result<Self, String> {
+        match sniff_delimiter(text) {
+            b'\t' => Self::parse_with(text, BLANKS),
+            delimiter => Self::parse_with(text, delimiter),
         }
+    }
+
+    fn parse_with(text: &str, delimiter: u8) -> Result<Self, String> {
+        let lines = text.lines().map(|line| match is_comment(line.as_bytes()) {
+            true => "",
+            false => line,
+        });
+        let mut records = if delimiter == BLANKS {
+            split_at_blanks(lines)
+        } else {
+            read_csv(lines, delimiter).map_err(|error| error.to_string())?
+        };
+        for Record { cells, .. } in &mut records {
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        }
+        records.retain(|record| !record.cells.is_empty());
         Ok(Self { records, delimiter })
     }
 
@@ -62,47 +61,33 @@ impl Table {
     }
 }
 
-/// Whether the line starts with `#`, and not with a spreadsheet's error such as `#DIV/0!` or
-/// `#N/A`.
-pub fn is_comment(line: &[u8]) -> bool {
-    let Some(rest) = line.strip_prefix(b"#") else {
-        return false;
+fn split_at_blanks<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Record> {
+    let mut places = Vec::new();
+    let record = |(text, line): (&str, u64)| {
+        split_cells(text.as_bytes(), BLANKS, &mut places);
+        let cells = places.drain(..).map(|place| text[place].into()).collect();
+        Record { line, cells }
     };
-    let word = rest
-        .iter()
-        .take_while(|byte| byte.is_ascii_uppercase() || b"/0".contains(byte))
-        .count();
-    let is_error = matches!(&rest[..word], b"N/A" | b"NV")
-        || (word > 0 && matches!(rest.get(word), Some(b'!' | b'?')));
-    !is_error
+    lines.zip(1..).map(record).collect()
 }
 
-/// The delimiter of the last lines, since a title may stand above the data.
-pub fn sniff_delimiter(text: &str) -> u8 {
-    let sample = || {
-        text.lines()
-            .rev()
-            .map(str::trim)
-            .filter(|line| !line.is_empty() && !line.starts_with('#'))
-            .take(2)
-    };
-    let is_used = |delimiter: &u8| sample().all(|line| line.contains(char::from(*delimiter)));
-    [b'\t', b';', b',']
-        .into_iter()
-        .find(is_used)
-        .unwrap_or(b',')
-}
-
-/// A finite number, which may have a decimal comma where commas do not separate the cells.
-pub fn parse_number(cell: &str, delimiter: u8) -> Option<f64> {
-    let with_comma = || {
-        cell.replace(',', ".")
-            .parse()
-            .ok()
-            .filter(|_| delimiter != b',')
-    };
-    cell.parse()
-        .ok()
-        .or_else(with_comma)
-        .filter(|number: &f64| number.is_finite())
+fn read_csv<'a>(lines: impl Iterator<Item = &'a str>, delimiter: u8) -> csv::Result<Vec<Record>> {
+    let text: String = lines.flat_map(|line| [line, "\n"]).collect();
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .trim(csv::Trim::All);
+    let mut reader = builder.from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    let mut records = Vec::new();
+    while reader.read_record(&mut record)? {
+        records.push(Record {
+            // The record's own position is that of any empty lines before it.
+            line: reader.position().line() - 1,
+            cells: record.iter().map(String::from).collect(),
+        });
+    }
+    Ok(records)
 }

@@ -42,7 +42,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 
 /// A reader of UTF-8 for a file that is too large to read whole. A code page passes through
 /// unchanged.
-pub fn decoding(mut file: File) -> io::Result<impl Read> {
+pub fn decoding(mut file: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     file.by_ref().take(4).read_to_end(&mut start)?;
     let mut decoder = DecodeReaderBytesBuilder::new();

@@ -48,6 +48,25 @@ pub fn is_size(unit: &str) -> bool {
     bits_in(unit).is_some()
 }
 
+/// Whether it is a unit of size, time or rate.
+pub fn is_known(unit: &str) -> bool {
+    let amount = format!("1 {unit}");
+    let readers = [bytes, seconds, bits_per_second, per_second];
+    readers.iter().any(|read| read(&amount).is_some())
+}
+
+/// A heading's unit as it is known here. Headings are often all in one letter case, in which
+/// `mbps` can only be megabits.
+pub fn respelt(unit: &str) -> String {
+    let lower = unit.to_lowercase();
+    match lower.as_str() {
+        _ if is_known(unit) => unit.into(),
+        "mbps" | "gbps" => lower[..1].to_uppercase() + &lower[1..],
+        _ if is_known(&lower) => lower,
+        _ => unit.into(),
+    }
+}
+
 /// "11 us".
 pub fn seconds(text: &str) -> Option<f64> {
     split(text).and_then(|(number, unit)| Some(number * seconds_in(unit)?))

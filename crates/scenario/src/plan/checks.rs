@@ -107,22 +107,26 @@ impl Plan {
 }
 
 fn matches_nothing(reference: &OwnReference) -> KeyError {
-    let (key, help) = match (reference.is_table(), reference.is_from_file) {
-        (true, is_file) => (
-            if is_file { "file" } else { "table" },
-            "its keys, x and ports must be among those of the sweep and of [measure]",
-        ),
-        (false, _) if reference.flow().is_some() => (
-            "flow",
+    let own_key = |key: &str| format!("{}.{key}", reference.path);
+    let (key, help) = if reference.is_table() {
+        (
+            reference.source_path(),
+            "its keys, x and ports must be among those of the sweep and of [measure]; with `sweep \
+             = true` it gives the points itself",
+        )
+    } else if reference.flow().is_some() {
+        (
+            own_key("flow"),
             "name a flow of [traffic], for a metric of packets and with no port or class",
-        ),
-        (false, _) => (
-            "port",
+        )
+    } else {
+        (
+            own_key("port"),
             "ports and classes have rows of their own only where they differ",
-        ),
+        )
     };
     KeyError::new(
-        format!("{}.{key}", reference.path),
+        key,
         format!("the reference `{}` matches no point", reference.name),
     )
     .help(help)

@@ -10,31 +10,61 @@ use crate::settings;
 use crate::writing::in_order;
 
 impl Plan {
-    /// As a text. A trace is too large to copy, so the text finds it from any folder.
+    /// As a text, which finds from any folder the files that it does not repeat, such as a trace.
     pub fn to_toml(&self) -> String {
         let mut filled = self.filled.clone();
-        if let Some(file) = filled
-            .get_mut("traffic")
-            .and_then(|traffic| traffic.get_mut("file"))
-        {
-            self.make_absolute(file);
-        }
-        if let Some(Value::Array(files)) = filled
-            .get_mut("sweep")
-            .and_then(|sweep| sweep.get_mut("traffic.file"))
-        {
-            for file in files {
-                self.make_absolute(file);
+        for name in ["model", "traffic", "sweep"] {
+            let section = filled.get_mut(name).and_then(Value::as_table_mut);
+            for (key, value) in section.into_iter().flatten() {
+                match name {
+                    "sweep" => self.locate_swept_files(key, value),
+                    section => self.locate_files(&format!("{section}.{key}"), value),
+                }
             }
         }
         in_order(&filled)
     }
 
-    fn make_absolute(&self, file: &mut Value) {
-        if let Some(name) = file.as_str()
-            && let Ok(path) = std::path::absolute(self.folder.join(name))
-        {
-            *file = path.display().to_string().into();
+    /// `keys` head a line of the sweep.
+    fn locate_swept_files(&self, keys: &str, steps: &mut Value) {
+        let keys: Vec<&str> = keys.split(", ").collect();
+        for step in steps.as_array_mut().into_iter().flatten() {
+            let values = match step {
+                Value::Array(values) if keys.len() > 1 => &mut values[..],
+                value => std::slice::from_mut(value),
+            };
+            for (key, value) in keys.iter().zip(values) {
+                self.locate_files(key, value);
+            }
+        }
+    }
+
+    /// Gives its full path to each file that is named within `value`, which stands at `path`. A
+    /// user's model may find the file of a key of its own elsewhere.
+    fn locate_files(&self, path: &str, value: &mut Value) {
+        let names_file =
+            path != "model.file" && (path.ends_with(".file") || path.ends_with(".demands"));
+        match value {
+            Value::String(name) if names_file => {
+                if let Ok(path) = std::path::absolute(self.folder.join(&name)) {
+                    *name = path.display().to_string();
+                }
+            }
+            Value::Table(table) => {
+                for (key, inner) in table {
+                    self.locate_files(&format!("{path}.{key}"), inner);
+                }
+            }
+            Value::Array(items) => {
+                for item in items {
+                    self.locate_files(path, item);
+                }
+            }
+            Value::String(_)
+            | Value::Integer(_)
+            | Value::Float(_)
+            | Value::Boolean(_)
+            | Value::Datetime(_) => {}
         }
     }
 

@@ -1,7 +1,9 @@
 //! A scenario that has been checked at every point.
 
 mod checks;
+mod file_points;
 mod filled;
+mod measured_files;
 mod names;
 mod points;
 mod presentation;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use switchlab_engine::StreamFamily;
 use toml::{Table, Value};
 
+use super::measured_files::MeasuredFiles;
 use crate::derived::Derived;
 use crate::model::keys::collect_variables;
 use crate::model::{Curve, Field, KeyError, Keys, Metric, Model, Shape, System};
@@ -38,6 +39,7 @@ pub struct Plan {
     pub(super) sections: Table,
     pub(super) measure: Option<Value>,
     pub(super) folder: PathBuf,
+    pub(super) measured_files: MeasuredFiles,
 }
 
 /// The place of a row.
@@ -109,12 +111,31 @@ impl Plan {
         self.point_of(&self.sweep, index)
     }
 
-    fn point_of(&self, sweep: &Sweep, index: usize) -> Result<PointPlan, KeyError> {
+    /// The sections at one point of `sweep`, with what a reader must be told of their files.
+    fn sections_at(&self, sweep: &Sweep, index: usize) -> Result<(Table, Vec<String>), KeyError> {
         let mut table = self.sections.clone();
         for (key, value) in sweep.point(index) {
             document::set(&mut table, key, value.clone());
         }
+        let mut notes = Vec::new();
+        for (name, section) in &mut table {
+            (self.measured_files).write_out((name, section), &self.folder, &mut notes)?;
+        }
+        notes.extend(
+            self.references
+                .iter()
+                .flat_map(OwnReference::notes)
+                .cloned(),
+        );
+        Ok((table, notes))
+    }
+
+    fn point_of(&self, sweep: &Sweep, index: usize) -> Result<PointPlan, KeyError> {
+        let (table, notes) = self.sections_at(sweep, index)?;
         let keys = Keys::new(&table, &self.model.keys, &self.folder);
+        for note in notes {
+            keys.note(note);
+        }
         let system: Arc<dyn System> = self.model.build(&keys)?.into();
         let run_keys = Keys::new(&table, &settings::KEYS, &self.folder);
         let settings = Settings::read(&run_keys, &self.model)?;
@@ -155,10 +176,18 @@ impl Plan {
         let mut curves = measure::curves(measure.as_ref(), &self.model, system, variables)?;
         // A reference brings its metric with it.
         for reference in &self.references {
+            let xs = self.xs_of_tables(&reference.metric);
+            if !xs.is_empty() {
+                curves.retain(|curve| curve.metric != reference.metric);
+            }
             let is_measured = curves.iter().any(|curve| curve.metric == reference.metric);
             if !is_measured && self.model.metric(&reference.metric).is_some() {
-                let asked =
-                    Value::from(Table::from_iter([(reference.metric.clone(), true.into())]));
+                let at = if xs.is_empty() {
+                    true.into()
+                } else {
+                    xs.into()
+                };
+                let asked = Value::from(Table::from_iter([(reference.metric.clone(), at)]));
                 let asked = Field::new(&reference.path, &asked);
                 curves.extend(measure::curves(
                     Some(&asked),

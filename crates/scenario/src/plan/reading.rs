@@ -9,7 +9,7 @@ use super::names::{SECTIONS, check_format, check_names, check_profiles, find_mod
 use super::points::Plan;
 use crate::derived::Derived;
 use crate::error::{Error, InputError, KeyError};
-use crate::model::{Field, Model};
+use crate::model::{Field, Keys, Model};
 use crate::models::Models;
 use crate::reference::OwnReference;
 use crate::scenario::Scenario;
@@ -31,6 +31,23 @@ impl Scenario {
             .map_err(|error| self.document.locate(&error))
     }
 
+    /// What `read` makes of the keys as they stand, without the sweep and before any check but that
+    /// of their names.
+    pub fn read_keys<T>(
+        &self,
+        models: &Models,
+        read: impl FnOnce(&Keys) -> Result<T, KeyError>,
+    ) -> Result<T, InputError> {
+        let table = &self.document.table;
+        let whole = Value::from(table.clone());
+        let whole = Field::new("", &whole);
+        let result = find_model(&whole, models).and_then(|model| {
+            check_names(&whole, &Sweep::default(), model)?;
+            read(&Keys::new(table, &model.keys, &self.folder))
+        });
+        result.map_err(|error| self.document.locate(&error))
+    }
+
     /// The outer error is a panic in the model's code.
     fn check_without_panic(&self, models: &Models) -> Result<Result<Plan, KeyError>, Error> {
         let kind = self
@@ -48,13 +65,14 @@ fn read(scenario: &Scenario, models: &Models) -> Result<Plan, KeyError> {
     let whole = Field::new("", &whole);
     check_format(&whole)?;
     let model = Arc::clone(find_model(&whole, models)?);
-    let whole_sweep = Sweep::read(whole.optional("sweep"))?;
-    let swept: Vec<String> = whole_sweep.keys().cloned().collect();
-    let (sweep, whole_sweep) = match narrowed(&whole_sweep, &scenario.pinned)? {
-        Some(narrowed) => (narrowed, Some(whole_sweep)),
-        None => (whole_sweep, None),
-    };
-    check_names(&whole, &sweep, &model)?;
+    let sweep = Sweep::read(whole.optional("sweep"))?;
+    check_names(
+        &whole,
+        narrowed(&sweep, &scenario.pinned)?
+            .as_ref()
+            .unwrap_or(&sweep),
+        &model,
+    )?;
     check_profiles(&whole)?;
     if let Some(description) = whole.optional("description") {
         description.text()?;
@@ -72,16 +90,22 @@ fn read(scenario: &Scenario, models: &Models) -> Result<Plan, KeyError> {
         sections: sections.collect(),
         measure: table.get("measure").cloned(),
         folder: scenario.folder.clone(),
+        measured_files: Default::default(),
         derived: Vec::new(),
         filled: Table::new(),
         rows: 0,
         only_part: None,
         time_units: Vec::new(),
         redeclared: Default::default(),
-        whole_sweep,
+        whole_sweep: None,
         model,
         sweep,
     };
+    plan.sweep_tables(&scenario.pinned)?;
+    let swept: Vec<String> = plan.sweep.keys().cloned().collect();
+    if let Some(narrowed) = narrowed(&plan.sweep, &scenario.pinned)? {
+        plan.whole_sweep = Some(std::mem::replace(&mut plan.sweep, narrowed));
+    }
     let settled = plan
         .check_points()
         .map_err(|error| plan.sweep.blame(error))?;

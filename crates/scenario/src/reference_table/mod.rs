@@ -1,13 +1,20 @@
 //! Reference values in a table, each for the point, port and x that its row names.
 
+mod columns;
+mod digitised;
+
 use toml::Value;
 
-use crate::error::{KeyError, suggest};
+use crate::error::KeyError;
+use crate::input::header::ignored_note;
 use crate::input::{Record, Table, units};
 use crate::model::field::{Field, as_number};
 use crate::model::{Claim, Model, Quantity, ReferenceKind, Shape};
 use crate::number::nearly_equal;
 use crate::point::PointPlan;
+pub(crate) use columns::{Column, Subject, full_key};
+use columns::{shape_of, short_name};
+use digitised::Digitised;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ReferenceTable {
@@ -15,21 +22,10 @@ pub(crate) struct ReferenceTable {
     origin: (String, String),
     columns: Vec<Column>,
     rows: Vec<TableRow>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Column {
-    Value,
-    X,
-    Port,
-    Class,
-    Flow,
-    Tolerance,
-    /// The reason why the row is not judged.
-    Unjudged,
-    Comment,
-    /// A key of the scenario, by its full name.
-    Key(String),
+    /// Whether it has the layout of a curve that was read off a figure.
+    pub is_digitised: bool,
+    /// What a reader must be told of how it was read.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,128 +36,121 @@ struct TableRow {
 }
 
 impl ReferenceTable {
+    /// Notes call the table `title`.
     pub fn parse(
         text: &str,
         origin: &Field,
-        (metric, is_curve): (&str, bool),
-        model: &Model,
+        title: &str,
+        subject: &Subject,
     ) -> Result<Self, KeyError> {
         let name = if origin.path.ends_with("file") {
             origin.text()?.into()
         } else {
             format!("`{}`", origin.path)
         };
+        let fail = |cause: String| KeyError::new(&origin.path, format!("{name}: {cause}"));
+        let table = Table::parse(text).map_err(fail)?;
+        let digitised = Digitised::find(&table, subject).map_err(fail)?;
         let mut parsed = Self {
-            origin: (origin.path.clone(), name),
+            origin: (origin.path.clone(), name.clone()),
             columns: Vec::new(),
             rows: Vec::new(),
+            is_digitised: digitised.is_some(),
+            notes: Vec::new(),
         };
-        let table = Table::parse(text).map_err(|cause| origin.error(cause))?;
-        let is_value = |cell: &String| ["value", metric].contains(&normalised(cell).as_str());
-        let Some(header) = table
-            .records
-            .iter()
-            .position(|record| record.cells.iter().any(is_value))
-        else {
-            let error = KeyError::new(
-                &origin.path,
-                format!("{} has no column `value` or `{metric}`", parsed.origin.1),
-            );
-            return Err(error.help("start with a header such as `load,value` or `x,value`"));
+        let records = match &digitised {
+            Some(curve) => parsed.take_axes(curve, title),
+            None => parsed.read_header(&table, title, subject)?,
         };
-        parsed.read_header(&table.records[header], metric, is_curve, model)?;
-        for Record { line, cells } in &table.records[header + 1..] {
-            if cells.len() > parsed.columns.len() {
-                let error = parsed.error(
-                    *line,
-                    format!(
-                        "{} cells under {} headings",
-                        cells.len(),
-                        parsed.columns.len()
-                    ),
-                );
-                return Err(error.help("with decimal commas, separate the cells by semicolons"));
-            }
-            let mut cells: Vec<_> = cells
-                .iter()
-                .map(|cell| (cell.clone(), table.number(cell)))
-                .collect();
-            cells.resize(parsed.columns.len(), (String::new(), None));
-            for (column, (text, number)) in parsed.columns.iter().zip(&cells) {
-                let is_fine = match column {
-                    Column::Value | Column::X => number.is_some(),
-                    Column::Port | Column::Class | Column::Tolerance => {
-                        text.is_empty() || number.is_some_and(|number| number >= 0.0)
-                    }
-                    Column::Key(key) if is_numeric(model, key) => {
-                        number.is_some() || text.starts_with('[')
-                    }
-                    Column::Key(_) => !text.is_empty(),
-                    Column::Flow | Column::Unjudged | Column::Comment => true,
-                };
-                if !is_fine {
-                    return Err(parsed.error(
-                        *line,
-                        format!("\"{text}\" is not a number that fits its column"),
-                    ));
-                }
-            }
-            parsed.rows.push(TableRow { line: *line, cells });
+        if let Some(key) = subject
+            .x_key
+            .as_ref()
+            .filter(|&key| parsed.keys().all(|own| own != key))
+        {
+            return Err(fail(format!(
+                "there is no column x, for `{key}`; remove the reference's `x`"
+            )));
+        }
+        for record in records {
+            let row = parsed.row(record, &table, subject.model)?;
+            parsed.rows.push(row);
         }
         Ok(parsed)
     }
 
-    fn read_header(
+    /// Returns the rows.
+    fn take_axes<'a>(&mut self, curve: &'a Digitised, title: &str) -> &'a [Record] {
+        if let Column::Key(key) = &curve.axis {
+            let note = format!(
+                "the first column of {title} is read as `{key}`; its `x` names another key"
+            );
+            self.notes.push(note);
+        }
+        if curve.is_rounded {
+            self.notes
+                .push(format!("the x of {title} are rounded to whole numbers"));
+        }
+        self.columns = vec![curve.axis.clone(), Column::Value];
+        &curve.records
+    }
+
+    /// Returns the rows below it.
+    fn read_header<'a>(
         &mut self,
-        header: &Record,
-        metric: &str,
-        is_curve: bool,
-        model: &Model,
-    ) -> Result<(), KeyError> {
-        for heading in &header.cells {
-            let column = match normalised(heading).as_str() {
-                name if name == "value" || name == metric => Column::Value,
-                "x" if is_curve => Column::X,
-                "port" => Column::Port,
-                "class" => Column::Class,
-                "flow" => Column::Flow,
-                crate::sweep::CASE => Column::Key(crate::sweep::CASE.into()),
-                "tolerance" => Column::Tolerance,
-                "unjudged" => Column::Unjudged,
-                "" | "comment" | "note" => Column::Comment,
-                name => {
-                    let full = ["", "model.", "traffic."].map(|section| format!("{section}{name}"));
-                    let is_key = |full: &String| {
-                        model
-                            .keys
-                            .iter()
-                            .any(|key| crate::document::is_within(full, key.name))
-                    };
-                    let known = model
-                        .keys
-                        .iter()
-                        .map(|key| key.name)
-                        .chain(["value", "port", "class", "flow", "comment"])
-                        .chain(is_curve.then_some("x"));
-                    let unknown = || {
-                        self.error(header.line, format!("unknown column `{heading}`"))
-                            .help(suggest(name, known))
-                    };
-                    Column::Key(full.into_iter().find(is_key).ok_or_else(unknown)?)
+        table: &'a Table,
+        title: &str,
+        subject: &Subject,
+    ) -> Result<&'a [Record], KeyError> {
+        let is_header = |record: &Record| record.cells.iter().any(|cell| subject.is_value(cell));
+        let Some(index) = table.records.iter().position(is_header) else {
+            let (key, name) = &self.origin;
+            let message = format!("{name} has no column `value` or `{}`", subject.metric);
+            let help = "start with a header such as `load,value` or `x,value`, or give two columns of numbers";
+            return Err(KeyError::new(key, message).help(help));
+        };
+        let header = &table.records[index];
+        self.columns =
+            (subject.columns(&header.cells)).map_err(|cause| self.error(header.line, cause))?;
+        let headed = header.cells.iter().zip(&self.columns);
+        let ignored: Vec<&String> = headed
+            .filter_map(|(heading, column)| (*column == Column::Ignored).then_some(heading))
+            .collect();
+        self.notes.extend(ignored_note(title, &ignored));
+        Ok(&table.records[index + 1..])
+    }
+
+    fn row(&self, record: &Record, table: &Table, model: &Model) -> Result<TableRow, KeyError> {
+        let width = self.columns.len();
+        if record.cells.len() > width {
+            let complaint = format!("{} cells under {width} headings", record.cells.len());
+            let help = "with decimal commas, separate the cells by semicolons";
+            return Err(self.error(record.line, complaint).help(help));
+        }
+        let mut cells = Vec::new();
+        for (place, column) in self.columns.iter().enumerate() {
+            let text = record.cell(place);
+            let number = table.number(text);
+            let is_fine = match column {
+                Column::Value | Column::X => number.is_some(),
+                Column::Port | Column::Class | Column::Tolerance => {
+                    text.is_empty() || number.is_some_and(|number| number >= 0.0)
                 }
+                Column::Key(key) if is_numeric(model, key) => {
+                    number.is_some() || text.starts_with('[')
+                }
+                Column::Key(_) => !text.is_empty(),
+                Column::Flow | Column::Unjudged | Column::Comment | Column::Ignored => true,
             };
-            if column != Column::Comment && self.columns.contains(&column) {
-                return Err(self.error(header.line, format!("the column `{heading}` stands twice")));
+            if !is_fine {
+                let complaint = format!("\"{text}\" is not a number that fits its column");
+                return Err(self.error(record.line, complaint));
             }
-            self.columns.push(column);
+            cells.push((text.into(), number));
         }
-        if is_curve && !self.columns.contains(&Column::X) {
-            return Err(self.error(
-                header.line,
-                format!("`{metric}` is a curve, so a column `x` is needed"),
-            ));
-        }
-        Ok(())
+        Ok(TableRow {
+            line: record.line,
+            cells,
+        })
     }
 
     fn error(&self, line: u64, complaint: String) -> KeyError {
@@ -175,6 +164,31 @@ impl ReferenceTable {
         self.columns.contains(column)
     }
 
+    /// The keys that it has a column for.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter_map(|column| {
+            let Column::Key(key) = column else {
+                return None;
+            };
+            Some(key.as_str())
+        })
+    }
+
+    /// The cells of `column` as a scenario would write them.
+    pub fn values(&self, column: &Column) -> Vec<Value> {
+        let Some(place) = self.columns.iter().position(|own| own == column) else {
+            return Vec::new();
+        };
+        let value = |row: &TableRow| match row.cells[place] {
+            (_, Some(number)) if number.fract() == 0.0 && number.abs() < 1e15 => {
+                (number as i64).into()
+            }
+            (_, Some(number)) => number.into(),
+            (ref text, None) => text.parse().unwrap_or_else(|_| text.as_str().into()),
+        };
+        self.rows.iter().map(value).collect()
+    }
+
     /// The line of each row that is to be judged, with where it holds: `load = 0.5, x = 2`.
     pub fn places(&self) -> impl Iterator<Item = (u64, String)> {
         let part = |(column, (text, number)): (&Column, &(String, Option<f64>))| {
@@ -183,14 +197,15 @@ impl ReferenceTable {
                 Column::Port if number.is_some() => "port",
                 Column::Class if number.is_some() => "class",
                 Column::Flow if !text.is_empty() => "flow",
-                Column::Key(key) => key.split_once('.').map_or(key.as_str(), |(_, short)| short),
+                Column::Key(key) => short_name(key),
                 Column::Port
                 | Column::Class
                 | Column::Flow
                 | Column::Value
                 | Column::Tolerance
                 | Column::Unjudged
-                | Column::Comment => {
+                | Column::Comment
+                | Column::Ignored => {
                     return None;
                 }
             };
@@ -256,7 +271,8 @@ impl ReferenceTable {
                     | Column::Class
                     | Column::Flow
                     | Column::Key(_)
-                    | Column::Comment,
+                    | Column::Comment
+                    | Column::Ignored,
                     _,
                 ) => {}
             }
@@ -282,7 +298,11 @@ impl ReferenceTable {
                             (other, ..) => text.parse::<Value>().is_ok_and(|named| named == *other),
                         })
                 }
-                Column::Value | Column::Tolerance | Column::Unjudged | Column::Comment => true,
+                Column::Value
+                | Column::Tolerance
+                | Column::Unjudged
+                | Column::Comment
+                | Column::Ignored => true,
             })
     }
 }
@@ -306,17 +326,10 @@ fn is_same_text(first: &str, second: &str) -> bool {
 }
 
 fn is_numeric(model: &Model, name: &str) -> bool {
-    model.keys.iter().any(|key| {
-        key.name == name
-            && matches!(
-                key.shape,
-                Shape::Number | Shape::Count | Shape::PerInput(Shape::Number)
-            )
-    })
-}
-
-fn normalised(heading: &str) -> String {
-    heading.to_lowercase().replace([' ', '-'], "_")
+    matches!(
+        shape_of(model, name),
+        Some(Shape::Number | Shape::Count | Shape::PerInput(Shape::Number))
+    )
 }
 
 /// Half a unit of the last digit of a number as it is written: 5e-9 for `4.95781e-3`.

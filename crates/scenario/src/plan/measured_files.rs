@@ -1,0 +1,106 @@
+//! The files of empirical distributions, whose content takes the place of their name.
+//!
+//! A model then reads such a distribution like any other, and its random streams and
+//! `scenario.toml` do not depend on where the file lies.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use toml::Value;
+
+use crate::distribution::{Kind, Measured};
+use crate::input::read_text;
+use crate::model::{Field, KeyError};
+use crate::named::Named;
+
+/// A file's name, and the heading of its samples.
+type Source = (String, Option<String>);
+
+/// Each file is read once for all points.
+#[derive(Default)]
+pub(super) struct MeasuredFiles(Mutex<HashMap<Source, Arc<Measured>>>);
+
+impl MeasuredFiles {
+    /// Replaces each `file` of an empirical distribution within `value`, which stands at `path`,
+    /// by a `cdf`.
+    pub fn write_out(
+        &self,
+        (path, value): (&str, &mut Value),
+        folder: &Path,
+        notes: &mut Vec<String>,
+    ) -> Result<(), KeyError> {
+        if let Some(measured) = self.read(&Field::new(path, value), folder)? {
+            notes.extend(measured.notes.iter().cloned());
+            replace_file(value, &measured);
+        } else if let Value::Table(table) = value {
+            for (key, inner) in table {
+                self.write_out((&format!("{path}.{key}"), inner), folder, notes)?;
+            }
+        } else if let Value::Array(items) = value {
+            let nested = |(_, item): &(usize, &mut Value)| item.is_table() || item.is_array();
+            for (index, item) in items.iter_mut().enumerate().filter(nested) {
+                self.write_out((&format!("{path}[{index}]"), item), folder, notes)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if `field` is no such distribution.
+    fn read(&self, field: &Field, folder: &Path) -> Result<Option<Arc<Measured>>, KeyError> {
+        let kind = field.optional("kind").map(|kind| Kind::read(&kind));
+        let (Some(Ok(Kind::Empirical)), Some(file)) = (kind, field.optional("file")) else {
+            return Ok(None);
+        };
+        if let Some(cdf) = field.optional("cdf") {
+            let error = cdf.error("and `file` say the same thing");
+            return Err(error.help("keep one of them"));
+        }
+        let name = file.text()?;
+        let column = field.optional("column");
+        let column = column.as_ref().map(Field::text).transpose()?;
+        let source = (name.into(), column.map(String::from));
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(&source) {
+            let parse = |text: String| {
+                Measured::parse(name, &text, column).map_err(|cause| format!("{name}{cause}"))
+            };
+            let measured = read_text(&folder.join(name)).and_then(parse);
+            let measured = measured.map_err(|cause| KeyError::new(&file.path, cause))?;
+            known.insert(source.clone(), Arc::new(measured));
+        }
+        let measured = Arc::clone(&known[&source]);
+        check_unit(field, &measured)?;
+        Ok(Some(measured))
+    }
+}
+
+/// A multiple such as "1460 B", or a number, is taken to be meant.
+fn check_unit(field: &Field, measured: &Measured) -> Result<(), KeyError> {
+    use crate::input::units::{bytes, seconds};
+    let one = |unit: &str| {
+        let amount = format!("1 {unit}");
+        [bytes(&amount), seconds(&amount)]
+    };
+    let (Some(given), Some(headed)) = (field.optional("unit"), &measured.unit) else {
+        return Ok(());
+    };
+    match given.value.as_str().map(one) {
+        Some(amount) if amount != [None; 2] && amount != one(headed) => Err(given
+            .error(format!("differs from the `{headed}` in the file's header"))
+            .help("remove one of them")),
+        Some(_) | None => Ok(()),
+    }
+}
+
+fn replace_file(distribution: &mut Value, measured: &Measured) {
+    let Value::Table(table) = distribution else {
+        return;
+    };
+    table.retain(|key, _| !["file", "column"].contains(&key));
+    if let Some(unit) = &measured.unit {
+        table.entry("unit").or_insert(unit.as_str().into());
+    }
+    let points = measured.cdf.points().into_iter().map(Vec::from);
+    table.insert("cdf".into(), points.collect::<Vec<_>>().into());
+}
