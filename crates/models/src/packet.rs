@@ -20,6 +20,8 @@ pub struct Packet {
     /// What its sender knows it by: with flows, the number of its flow, from 0. A switch passes it
     /// on unchanged.
     pub tag: u32,
+    /// Whether it is one more copy of the packet before it, with which it crossed its input line.
+    pub(crate) is_copy: bool,
 }
 
 impl Packet {
@@ -33,6 +35,17 @@ impl Packet {
             output,
             priority: 0,
             tag: 0,
+            is_copy: false,
+        }
+    }
+
+    /// The copy of a broadcast for one more output.
+    #[doc(hidden)]
+    pub fn copy_for(self, output: u32) -> Self {
+        Self {
+            output,
+            is_copy: true,
+            ..self
         }
     }
 }

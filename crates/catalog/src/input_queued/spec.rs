@@ -150,7 +150,7 @@ impl Spec {
         let traffic = reader.read()?;
         let buffer = BUFFER.optional(keys)?;
         let shares = match reader.total_load {
-            Some(_) => traffic::shares(keys, inputs)?,
+            Some(_) => traffic::shares(keys, inputs, outputs)?,
             None => shares_of_loads(&traffic, inputs),
         };
         let spec = Self {
@@ -235,7 +235,7 @@ fn load_near_saturation(
         return Ok(None);
     }
     let routing = Shares::new(traffic::routing(keys, inputs, outputs)?, outputs);
-    let shares = traffic::shares(keys, inputs)?;
+    let shares = traffic::shares(keys, inputs, outputs)?;
     let loads =
         match crossbar(&routing, inputs).and_then(|crossbar| Ok(Fluid::new(&crossbar, &shares)?)) {
             Ok(fluid) => fluid.saturation_loads(),

@@ -6,13 +6,13 @@ use switchlab_scenario::declared::{Checked, Declared, NON_NEGATIVE, Word};
 use switchlab_scenario::distribution::{DistributionSpec, LawSpec, Support};
 use switchlab_scenario::model::{Field, Key, KeyError, Keys, Probability, Rate, Shape};
 
-use super::flows::{FLOWS, FlowReader};
+use super::flows::{self, FLOWS, FlowReader};
 use super::lines::Lines;
 pub(crate) use super::routing::read as routing;
-use super::routing::{ROUTING, read_silencing, shares_of_one};
+use super::routing::{Demands, ROUTING, proportions, read_silencing, shares_of_one};
 use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Source, Supply, Traffic};
 use super::timing::Timing;
-use super::{ports, trace};
+use super::{addresses, ports, trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -41,7 +41,7 @@ const LOAD: Declared<Shape> = Declared::new(
     Shape::PerInput(&Shape::Number),
     "For bernoulli, poisson and on-off: an input's packet rate times its mean packet length.",
 );
-const RATE: Declared<Shape> = Declared::new(
+pub(super) const RATE: Declared<Shape> = Declared::new(
     "traffic.rate",
     Shape::PerInput(&Shape::Amount),
     "Packets a slot or time unit at an input, in place of `load`.",
@@ -67,13 +67,13 @@ const GAP: Declared<Shape> = Declared::new(
     Shape::PerInput(&Shape::Distribution),
     "For renewal: the time between two packets.",
 );
-const PACKET_LENGTH: Declared<Shape> = Declared::new(
+pub(super) const PACKET_LENGTH: Declared<Shape> = Declared::new(
     "traffic.packet_length",
     Shape::PerInput(&Shape::Distribution),
     "The time that a packet takes to send; with a link rate, the size of a frame.",
 )
 .or("1");
-const PRIORITY: Declared<Shape> = Declared::new(
+pub(super) const PRIORITY: Declared<Shape> = Declared::new(
     "traffic.priority",
     Shape::PerInput(&Shape::Distribution),
     "A packet's class, from 0 to 7. The highest that waits is sent next.",
@@ -93,6 +93,9 @@ pub(crate) fn of_cells() -> Vec<Key> {
         BURST_LENGTH.key(),
         GAP.key(),
         trace::FILE.key(),
+        trace::COLUMNS.key(),
+        trace::ADDRESSES.key(),
+        addresses::PORTS.key(),
         ROUTING.key(),
         SILENT.key(),
     ]
@@ -106,7 +109,7 @@ pub(crate) fn of_packets() -> Vec<Key> {
 
 /// Those, and the keys that need a link rate.
 pub(crate) fn of_frames() -> Vec<Key> {
-    [of_packets(), vec![trace::TIME_UNIT.key()]].concat()
+    [of_packets(), vec![trace::TIME_UNIT.key(), trace::MTU.key()]].concat()
 }
 
 /// Reads the traffic of a switch with these ports.
@@ -169,11 +172,15 @@ impl<'a> Reader<'a> {
     }
 
     fn flows(&self) -> Result<Supply, KeyError> {
-        if !self.keys.is_declared(FLOWS.name) || self.timing == Timing::Cells {
+        if self.total_load.is_some() {
+            let help = "give the table as `routing = { demands = ... }`, with bernoulli traffic";
             return Err(KIND
                 .field(self.keys)?
-                .error("cannot be flows in a switch of cells")
-                .help("use a `routing` matrix; the shared buffer has flows with a `link_rate`"));
+                .error("cannot be flows: they have rates of their own")
+                .help(help));
+        }
+        if !self.keys.is_declared(FLOWS.name) || self.timing == Timing::Cells {
+            return flows::merged(self.keys, self.lengths()?, self.outputs, self.timing);
         }
         let reader = FlowReader {
             keys: self.keys,
@@ -193,7 +200,15 @@ impl<'a> Reader<'a> {
         let lengths = self.lengths()?;
         let priorities = self.priorities()?;
         let mut sources = sources(self, &lengths)?;
-        for input in silent_inputs(self.keys, self.inputs)? {
+        let mut silent = silent_inputs(self.keys, self.inputs)?;
+        if let Some(demands) = Demands::read(self.keys, self.inputs, self.outputs)? {
+            let sums = demands.sums();
+            silent.extend((0..self.inputs).filter(|&input| sums[input] == 0.0));
+            if self.total_load.is_none() {
+                self.keys.note("without `total_load`, the demands give only the routing, and not each input's share of the load");
+            }
+        }
+        for input in silent {
             sources[input] = self.silenced(&sources[input]);
         }
         // A source with a load of its own would be at odds with a row of zeros.
@@ -352,7 +367,16 @@ impl<'a> Reader<'a> {
     }
 
     fn shared_out(&self, total_load: f64) -> Result<Vec<Intensity>, KeyError> {
-        let shares = shares(self.keys, self.inputs)?;
+        let mut shares = shares(self.keys, self.inputs, self.outputs)?;
+        // A demand is a rate, and makes more of a load on a slower line.
+        if let Some(lines) = self.lines.as_ref().filter(|lines| !lines.are_alike())
+            && ROUTING.field(self.keys)?.optional("demands").is_some()
+        {
+            for (input, share) in shares.iter_mut().enumerate() {
+                *share *= lines.of(input).byte_time;
+            }
+            shares = proportions(&shares);
+        }
         Ok(shares
             .iter()
             .map(|share| Intensity::Load((share * total_load).min(1.0)))
@@ -383,8 +407,20 @@ fn states_a_load(source: &Source) -> bool {
 }
 
 /// Each input's share of `total_load`.
-pub(crate) fn shares(keys: &Keys, inputs: usize) -> Result<Vec<f64>, KeyError> {
+pub(crate) fn shares(keys: &Keys, inputs: usize, outputs: usize) -> Result<Vec<f64>, KeyError> {
     let silent = silent_inputs(keys, inputs)?;
+    if let Some(demands) = Demands::read(keys, inputs, outputs)? {
+        if let Some(field) = SHARES.given(keys) {
+            return Err(field
+                .error("and the demands both give the shares")
+                .help("remove it"));
+        }
+        let mut sums = demands.sums();
+        for input in silent {
+            sums[input] = 0.0;
+        }
+        return Ok(proportions(&sums));
+    }
     let Some(field) = SHARES.given(keys) else {
         let mut shares = vec![1.0 / (inputs - silent.len()).max(1) as f64; inputs];
         for input in silent {

@@ -105,7 +105,7 @@ fn trace(file: &Arc<TraceFile>, lines: &Lines) -> Trace {
             file: Arc::clone(file),
             lines: lines.clone(),
         }),
-        packets: file.count,
+        packets: file.delivered,
         last_time: file.last_time,
         mean_length: file.mean_length(),
         priorities: file.priorities.clone(),

@@ -45,6 +45,12 @@ pub(crate) struct Framing {
     pub least_bytes: f64,
 }
 
+impl Framing {
+    pub fn is_ethernet(&self) -> bool {
+        self.least_bytes > 0.0
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Timing {
     /// Slots, and every packet fills one.

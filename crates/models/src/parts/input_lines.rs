@@ -26,6 +26,8 @@ pub struct InputLines {
     /// For each line that named flows share, the next packet of each. Those behind it are not yet
     /// drawn, so a line that is overloaded takes no memory.
     heads: Vec<Vec<Packet>>,
+    /// What `free_at` was for the latest packet of a trace, and so is for its copies.
+    free_for_copies: f64,
 }
 
 impl InputLines {
@@ -36,6 +38,7 @@ impl InputLines {
         let lines = Self {
             free_at: vec![0.0; ports],
             heads: Vec::new(),
+            free_for_copies: 0.0,
         };
         (lines, events)
     }
@@ -57,6 +60,11 @@ impl InputLines {
                 None
             }
             LineEvent::Ready(packet) => {
+                let free_at = &mut self.free_at[packet.input as usize];
+                if packet.is_copy {
+                    *free_at = self.free_for_copies;
+                }
+                self.free_for_copies = *free_at;
                 self.send(packet, sources, events);
                 schedule_next_in_order(sources, events);
                 None

@@ -1,4 +1,4 @@
-//! Traces: CSV files of any size, with a packet on each line, read as a stream.
+//! A trace that has been checked, and its replays.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,8 +9,9 @@ use std::time::SystemTime;
 use sha2::{Digest, Sha256};
 use switchlab_models::Packet;
 
-use super::lines::Lines;
-use super::rules::{Headings, TraceRules};
+use super::reader::{Frame, Reader, Tally};
+use super::record::Source;
+use super::rules::TraceRules;
 
 /// A trace file that has been read once from end to end.
 #[derive(Debug)]
@@ -18,13 +19,19 @@ pub(crate) struct TraceFile {
     path: PathBuf,
     rules: TraceRules,
     stamp: Stamp,
-    pub headings: Headings,
-    /// The number of the first port: 1, or 0 in a file that has a port 0.
-    pub first_port: u32,
+    pub(super) source: Source,
+    pub(super) tally: Tally,
+    /// What a reader must be told of its addresses.
+    pub(super) address_notes: Vec<String>,
     /// Of the packets, not of their spelling.
     pub digest: String,
+    /// The frames that its inputs send.
     pub count: u64,
-    pub short_frames: u64,
+    /// Those of them that go to a group.
+    pub(super) floods: u64,
+    /// The packets that reach an output, which are more if some go to a group.
+    pub delivered: u64,
+    host_ports: Vec<u32>,
     pub last_time: f64,
     /// The length of its longest packet.
     pub longest: f64,
@@ -45,10 +52,58 @@ fn stamp(path: &Path) -> Stamp {
         .ok()
 }
 
+/// Sums over the frames, with ports as the reader gives them.
+struct Sums {
+    hash: Sha256,
+    count: u64,
+    last_time: f64,
+    longest: f64,
+    work: Vec<f64>,
+    /// The frames that each input sends to a group.
+    floods: Vec<u64>,
+    has_output: Vec<bool>,
+    has_priority: [bool; 8],
+}
+
+impl Sums {
+    fn new(rules: &TraceRules) -> Self {
+        Self {
+            hash: Sha256::new(),
+            count: 0,
+            last_time: 0.0,
+            longest: 0.0,
+            work: vec![0.0; rules.inputs + 1],
+            floods: vec![0; rules.inputs + 1],
+            has_output: vec![false; rules.outputs + 1],
+            has_priority: [false; 8],
+        }
+    }
+
+    fn add(&mut self, frame: &Frame) {
+        let words = [
+            frame.time.to_bits(),
+            frame.length.to_bits(),
+            u64::from(frame.input) << 36
+                | u64::from(frame.output.unwrap_or(u32::MAX)) << 4
+                | u64::from(frame.priority),
+        ];
+        self.hash.update(words.map(u64::to_le_bytes).as_flattened());
+        self.count += 1;
+        self.last_time = frame.time;
+        self.longest = self.longest.max(frame.length);
+        self.work[frame.input as usize] += frame.length;
+        match frame.output {
+            Some(output) => self.has_output[output as usize] = true,
+            None => self.floods[frame.input as usize] += 1,
+        }
+        self.has_priority[usize::from(frame.priority)] = true;
+    }
+}
+
 impl TraceFile {
-    /// Checks every line. A file that has not changed is checked only once, however many points use
-    /// it.
-    pub fn open(path: &Path, rules: TraceRules) -> Result<Arc<Self>, String> {
+    /// Checks every packet. A file that has not changed is checked only once, however many points
+    /// use it.
+    pub(super) fn open(path: &Path, rules: TraceRules) -> Result<Arc<Self>, String> {
         static CHECKED: LazyLock<Mutex<HashMap<PathBuf, Arc<TraceFile>>>> =
             LazyLock::new(Mutex::default);
         let mut checked = CHECKED.lock().unwrap_or_else(PoisonError::into_inner);
@@ -67,73 +122,71 @@ impl TraceFile {
 
     fn check(path: &Path, rules: TraceRules) -> Result<Self, String> {
         let stamp = stamp(path);
-        let mut lines = Lines::open(path, rules)?;
-        let mut hash = Sha256::new();
-        let mut count = 0u64;
-        let mut last_time = 0.0;
-        let mut longest = 0.0f64;
-        let mut work = vec![0.0; rules.inputs + 1];
-        let mut has_output = vec![false; rules.outputs + 1];
-        let mut has_priority = [false; 8];
-        // The first line with a port 0, and the first with the highest port.
-        let mut zero_at = None;
-        let mut top_at = None;
-        while let Some(packet) = lines.next_packet()? {
-            zero_at = zero_at.or((packet.input == 0 || packet.output == 0).then_some(lines.number));
-            top_at = top_at.or((packet.input as usize == rules.inputs
-                || packet.output as usize == rules.outputs)
-                .then_some(lines.number));
-            if let (Some(zero_at), Some(top_at)) = (zero_at, top_at) {
-                return Err(lines.error(&format!(
-                    "line {zero_at} has a port 0, and line {top_at} the highest port; number the \
-                     ports from 1"
-                )));
-            }
-            let words = [
-                packet.time.to_bits(),
-                packet.length.to_bits(),
-                u64::from(packet.input) << 36
-                    | u64::from(packet.output) << 4
-                    | u64::from(packet.priority),
-            ];
-            hash.update(words.map(u64::to_le_bytes).as_flattened());
-            count += 1;
-            last_time = packet.time;
-            longest = longest.max(packet.length);
-            work[packet.input as usize] += packet.length;
-            has_output[packet.output as usize] = true;
-            has_priority[usize::from(packet.priority)] = true;
+        let mut reader = Reader::open(path, &rules)?;
+        let mut sums = Sums::new(&rules);
+        while let Some(frame) = reader.next_frame()? {
+            sums.add(&frame);
         }
-        if count == 0 {
-            return Err(
-                " has no packets; each line needs a time, an input, an output and a length".into(),
-            );
+        let (source, tally, book) = reader.finish();
+        if sums.count == 0 {
+            return Err(super::notes::why_empty(&source, &tally));
         }
-        let first_port = usize::from(zero_at.is_none());
-        let has_input = work[first_port..].iter().map(|&work| work > 0.0).collect();
-        Ok(Self {
+        let first_port = usize::from(!source.has_port_0);
+        let work: Vec<f64> = sums.work[first_port..][..rules.inputs].into();
+        let digest = sums.hash.finalize();
+        let mut file = Self {
             path: path.into(),
-            first_port: first_port as u32,
-            digest: hash
-                .finalize()
-                .iter()
-                .map(|byte| format!("{byte:02x}"))
-                .collect(),
-            priorities: (0..8)
-                .filter(|&priority| has_priority[usize::from(priority)])
-                .collect(),
-            used_inputs: has_input,
-            used_outputs: has_output[first_port..].into(),
-            was_unreadable: AtomicBool::new(false),
-            headings: lines.headings,
-            short_frames: lines.short_frames,
-            rules,
             stamp,
-            count,
-            last_time,
-            longest,
+            source,
+            tally,
+            address_notes: book.notes(),
+            digest: digest.iter().map(|byte| format!("{byte:02x}")).collect(),
+            count: sums.count,
+            floods: 0,
+            delivered: sums.count,
+            host_ports: book.used_ports(),
+            last_time: sums.last_time,
+            longest: sums.longest,
+            priorities: (0..8)
+                .filter(|&priority| sums.has_priority[usize::from(priority)])
+                .collect(),
+            used_inputs: work.iter().map(|&work| work > 0.0).collect(),
+            used_outputs: sums.has_output[first_port..][..rules.outputs].into(),
+            was_unreadable: AtomicBool::new(false),
             work,
-        })
+            rules,
+        };
+        file.count_copies(&sums.floods[first_port..]);
+        Ok(file)
+    }
+
+    /// Adds the copies of the `floods` that each input sends.
+    fn count_copies(&mut self, floods: &[u64]) {
+        let mut used_outputs = self.used_outputs.to_vec();
+        for (input, &count) in floods.iter().enumerate().filter(|&(_, &count)| count > 0) {
+            let outputs = self.flooded_from(input as u32);
+            self.floods += count;
+            self.delivered += count * (outputs.len() as u64 - 1);
+            for output in outputs {
+                used_outputs[output as usize] = true;
+            }
+        }
+        self.used_outputs = used_outputs.into();
+    }
+
+    /// The outputs of a frame to a group: all others that have a host, or else the next one.
+    fn flooded_from(&self, input: u32) -> Vec<u32> {
+        let mut outputs = self.host_ports.clone();
+        outputs.retain(|&port| port != input);
+        if outputs.is_empty() {
+            outputs.push((input + 1) % self.rules.outputs as u32);
+        }
+        outputs
+    }
+
+    /// The ports that have a host, from 0 and in rising order; none if the file numbers its ports.
+    pub fn host_ports(&self) -> &[u32] {
+        &self.host_ports
     }
 
     /// The work of the busiest input over the time from the first packet to the last.
@@ -153,21 +206,56 @@ impl TraceFile {
     }
 
     /// The packets in order of time, with ports counted from 0.
-    pub fn packets(&self) -> Box<dyn Iterator<Item = Packet> + '_> {
-        let mut lines = Lines::open(&self.path, self.rules).ok();
-        let next = move || {
-            let mut packet = lines.as_mut()?.next_packet().ok()??;
-            packet.input = packet.input.wrapping_sub(self.first_port);
-            packet.output = packet.output.wrapping_sub(self.first_port);
-            let fits = (packet.input as usize) < self.rules.inputs
-                && (packet.output as usize) < self.rules.outputs;
-            fits.then_some(packet)
+    pub fn packets(&self) -> impl Iterator<Item = Packet> {
+        let mut replay = Replay {
+            file: self,
+            reader: Reader::open(&self.path, &self.rules).ok(),
+            copies: Vec::new(),
         };
-        let packets = std::iter::repeat_with(next).take(self.count as usize);
-        Box::new(packets.map_while(|packet| {
-            self.was_unreadable
-                .fetch_or(packet.is_none(), Ordering::Relaxed);
+        (0..self.delivered).map_while(move |_| {
+            let packet = replay.next_packet();
+            if packet.is_none() {
+                self.was_unreadable.store(true, Ordering::Relaxed);
+            }
             packet
-        }))
+        })
+    }
+}
+
+struct Replay<'a> {
+    file: &'a TraceFile,
+    reader: Option<Reader<'a>>,
+    /// Those of the latest frame that are still to come, the last first.
+    copies: Vec<Packet>,
+}
+
+impl Replay<'_> {
+    /// `None` if the file is no longer what was checked.
+    fn next_packet(&mut self) -> Option<Packet> {
+        if let Some(copy) = self.copies.pop() {
+            return Some(copy);
+        }
+        let frame = self.reader.as_mut()?.next_frame().ok()??;
+        let file = self.file;
+        let from_0 = |port: u32, count: usize| {
+            let port = port.checked_sub(u32::from(!file.source.has_port_0))?;
+            ((port as usize) < count).then_some(port)
+        };
+        let mut packet = Packet::cell(frame.time, from_0(frame.input, file.rules.inputs)?, 0);
+        packet.length = frame.length;
+        packet.priority = frame.priority;
+        if let Some(output) = frame.output {
+            packet.output = from_0(output, file.rules.outputs)?;
+            return Some(packet);
+        }
+        let outputs = file.flooded_from(packet.input);
+        self.copies.extend(
+            outputs[1..]
+                .iter()
+                .rev()
+                .map(|&output| packet.copy_for(output)),
+        );
+        packet.output = outputs[0];
+        Some(packet)
     }
 }

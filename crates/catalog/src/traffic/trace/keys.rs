@@ -1,21 +1,46 @@
-//! The keys of a trace, and what a reader must be told of how it was read.
+//! The keys of a trace.
 
 use std::sync::Arc;
 
-use super::file::TraceFile;
-use super::rules::{LengthRule, TraceRules};
-use crate::traffic::timing::{LEAST_FRAME, Line, TimeUnit, Timing};
 use switchlab_scenario::Named;
-use switchlab_scenario::declared::{Declared, Word};
-use switchlab_scenario::input::units;
-use switchlab_scenario::model::{KeyError, Keys, Shape};
+use switchlab_scenario::declared::{Checked, Declared, Word};
+use switchlab_scenario::model::{Field, KeyError, Keys, Shape};
 use switchlab_scenario::number::significant;
+
+use super::file::TraceFile;
+use super::notes::notes;
+use super::reader::Reader;
+use super::rules::{LengthRule, RealUnits, TraceRules};
+use super::table::Choice;
+use crate::limits::MOST_PORTS;
+use crate::traffic::addresses::{Layer, NamedPorts};
+use crate::traffic::timing::{Frames, Line, TimeUnit, Timing, bytes};
 
 pub(crate) const FILE: Declared<Shape> = Declared::new(
     "traffic.file",
     Shape::Text,
-    "For trace: a CSV file with the columns time, input, output, length and optionally priority.",
+    "For trace: a pcap or pcapng capture, an export of Wireshark or tshark, or a CSV file with the \
+     columns time, input, output, length and optionally priority. For flows: a table with a flow \
+     on each line.",
 );
+pub(crate) const COLUMNS: Declared<Checked<Vec<Choice>>> = Declared::new(
+    "traffic.columns",
+    Checked(Shape::Other, Choice::read_all),
+    "For a trace with unusual headings: the heading or number of each column, as in { time = \
+     \"ts\", length = 5 }.",
+);
+pub(crate) const ADDRESSES: Declared<Word<Layer>> = Declared::new(
+    "traffic.addresses",
+    Word::ANY,
+    "For a trace with both kinds of address: the one that tells hosts apart. mac if left out.",
+);
+pub(crate) const MTU: Declared<Checked<f64>> = Declared::new(
+    "traffic.mtu",
+    Checked(Shape::Text, read_mtu),
+    "For a capture: the MTU of its network. Packets far above it are offloaded segments, and are \
+     cut into frames.",
+)
+.or("\"1500 B\"");
 pub(crate) const TIME_UNIT: Declared<Word<TimeUnit>> = Declared::new(
     "traffic.time_unit",
     Word::ANY,
@@ -23,11 +48,8 @@ pub(crate) const TIME_UNIT: Declared<Word<TimeUnit>> = Declared::new(
      if left out.",
 );
 
-/// The busiest input of a real trace has a load between these.
-const LEAST_LIKELY_LOAD: f64 = 1e-5;
-const MOST_LIKELY_LOAD: f64 = 4.0;
-/// A few packets may come at any load.
-const FEWEST_PACKETS_FOR_A_LOAD: u64 = 5;
+/// Every IPv4 host takes packets of this size (RFC 791).
+const LEAST_MTU: f64 = 576.0;
 /// The simulation's clock is a double: it cannot tell apart times that differ by less than this
 /// share of it.
 const CLOCK_RESOLUTION: f64 = 2e-15;
@@ -42,41 +64,14 @@ pub(crate) fn read(
     outputs: usize,
     timing: Timing,
 ) -> Result<Arc<TraceFile>, KeyError> {
-    let stated_unit = match timing.line() {
-        Some(_) => TIME_UNIT.optional(keys)?.map(TimeUnit::name),
-        None => None,
-    };
-    let lengths = match timing {
-        Timing::Cells => LengthRule::Cells,
-        Timing::CellsByDefault => LengthRule::CellsByDefault,
-        Timing::Slots => LengthRule::Slots,
-        Timing::Continuous => LengthRule::Time,
-        Timing::Line(line) => LengthRule::Bytes {
-            framing: line.framing(),
-            clock_unit: line.unit,
-            stated_unit,
-        },
-    };
+    let rules = rules(keys, inputs, outputs, timing)?;
+    let real_units = rules.lengths.real_units();
     let field = FILE.field(keys)?;
-    let file = TraceFile::open(
-        &keys.path(&field)?,
-        TraceRules {
-            inputs,
-            outputs,
-            lengths,
-        },
-    )
-    .map_err(|cause| KeyError::new(&field.path, cause))?;
+    let file = TraceFile::open(&keys.path(&field)?, rules)
+        .map_err(|cause| KeyError::new(&field.path, cause))?;
     keys.identify(FILE.name, &file.digest);
-    if file.first_port == 0 {
-        keys.note(
-            "the trace has a port 0, so its ports are taken to count from 0; results count them \
-             from 1",
-        );
-    }
-    match timing.line() {
-        Some(line) => note_real_units(keys, &file, line, stated_unit),
-        None => note_plain_units(keys, &file, timing),
+    for note in notes(&file, timing, real_units) {
+        keys.note(note);
     }
     let blur = CLOCK_RESOLUTION * file.last_time / file.mean_length();
     if !timing.is_slotted() && blur > NOTED_BLUR {
@@ -97,74 +92,53 @@ pub(crate) fn read(
     Ok(file)
 }
 
-fn note_real_units(keys: &Keys, file: &TraceFile, line: Line, stated_unit: Option<&'static str>) {
-    let named = file.headings.time_unit.as_deref().or(stated_unit);
-    let unit = named.unwrap_or(line.unit);
-    let why = if named.is_some() {
-        ""
-    } else {
-        " (the unit of the results; `traffic.time_unit` sets another)"
+/// Whether the trace is a capture, or has a unit of time in its header or in the scenario.
+pub(crate) fn has_real_units(keys: &Keys) -> Result<bool, KeyError> {
+    let any_rate = "1 Gbit/s".into();
+    let line = Line::new(&Field::new("", &any_rate), TimeUnit::Us, Frames::Ethernet)?;
+    let ports = MOST_PORTS as usize;
+    let rules = rules(keys, ports, ports, Timing::Line(line))?;
+    let field = FILE.field(keys)?;
+    let Ok(mut reader) = Reader::open(&keys.path(&field)?, &rules) else {
+        return Ok(false);
     };
-    keys.note(format!(
-        "the trace's lengths are read in bytes, and its times in {unit}{why}"
-    ));
-    if file.short_frames > 0 {
-        keys.note(format!(
-            "frames under {LEAST_FRAME} B are padded to that size: the trace has {}",
-            file.short_frames
-        ));
-    }
-    if file.headings.length_unit.as_deref() == Some("b") {
-        keys.note(
-            "warning: the trace's lengths are headed `b`, and are read in bytes, not bits; head \
-             them `B`",
-        );
-    }
-    let load = file.busiest_load();
-    // A nearly idle trace is believed if it says its unit.
-    let least_likely = if named.is_some() {
-        0.0
-    } else {
-        LEAST_LIKELY_LOAD
-    };
-    let likely = least_likely..=MOST_LIKELY_LOAD;
-    if file.count < FEWEST_PACKETS_FOR_A_LOAD || !load.is_finite() || likely.contains(&load) {
-        return;
-    }
-    let load_in = |other: &str| Some(load * units::seconds_in(unit)? / units::seconds_in(other)?);
-    // Most files that do not say are in seconds.
-    let better = TimeUnit::NAMES
-        .iter()
-        .rev()
-        .find(|other| load_in(other).is_some_and(|load| (1e-3..=1.0).contains(&load)));
-    let mend = match (better, &file.headings.time_unit) {
-        (Some(better), None) => {
-            format!("if they are in {better}, set `time_unit = \"{better}\"` under [traffic]")
-        }
-        (Some(better), Some(_)) => {
-            format!("if they are in {better}, head their column `time ({better})`")
-        }
-        (None, _) => "check their unit, and `model.link_rate`".into(),
-    };
-    keys.note(format!(
-        "warning: with times in {unit}, the trace's busiest input has a load of {}; {mend}",
-        significant(load, 2)
-    ));
+    // What is wrong with the file is reported when it is read in its own units.
+    drop(reader.next_frame());
+    let (source, ..) = reader.finish();
+    Ok(source.is_captured || source.headings.time_unit.is_some() || TIME_UNIT.is_given(keys))
 }
 
-fn note_plain_units(keys: &Keys, file: &TraceFile, timing: Timing) {
-    let is_real = |unit: &&String| units::seconds_in(unit).is_some() || units::is_size(unit);
-    let named = [&file.headings.time_unit, &file.headings.length_unit];
-    if let Some(unit) = named.into_iter().flatten().find(is_real) {
-        let mend = if matches!(timing, Timing::Cells | Timing::CellsByDefault) {
-            ""
-        } else {
-            "; `model.link_rate` gives real units"
-        };
-        let own = timing.unit();
-        keys.note(format!(
-            "warning: the trace's header has `{unit}`, but its times and lengths are read in \
-             {own}{mend}"
-        ));
+fn rules(
+    keys: &Keys,
+    inputs: usize,
+    outputs: usize,
+    timing: Timing,
+) -> Result<TraceRules, KeyError> {
+    let lengths = match timing {
+        Timing::Cells => LengthRule::Cells,
+        Timing::CellsByDefault => LengthRule::CellsByDefault,
+        Timing::Slots => LengthRule::Slots,
+        Timing::Continuous => LengthRule::Time,
+        Timing::Line(line) => LengthRule::Bytes(RealUnits {
+            framing: line.framing(),
+            clock_unit: line.unit,
+            stated_unit: TIME_UNIT.optional(keys)?.map(TimeUnit::name),
+            mtu: MTU.read_or_default(keys)?,
+        }),
+    };
+    Ok(TraceRules {
+        inputs,
+        outputs,
+        lengths,
+        columns: COLUMNS.optional(keys)?.unwrap_or_default(),
+        ports: NamedPorts::read(keys, inputs.min(outputs))?,
+        layer: ADDRESSES.optional(keys)?.unwrap_or(Layer::Mac),
+    })
+}
+
+fn read_mtu(field: &Field) -> Result<f64, KeyError> {
+    match bytes(field)? {
+        mtu if mtu >= LEAST_MTU => Ok(mtu),
+        _ => Err(field.expected(&format!("at least {LEAST_MTU} B"))),
     }
 }

@@ -4,6 +4,7 @@
 //! Gbit/s.
 
 use std::fmt;
+use std::time::Duration;
 
 use rust_decimal::Decimal;
 
@@ -11,8 +12,7 @@ use rust_decimal::Decimal;
 pub(super) struct Timestamp(Decimal);
 
 impl Timestamp {
-    /// `text` is a finite number, which may have a decimal comma. `None` if it is negative, or 1e28
-    /// or more.
+    /// `text` may have a decimal comma. `None` if it is no number, or 1e28 or more from 0.
     pub fn parse(text: &str) -> Option<Self> {
         let text = if text.contains(',') {
             &text.replace(',', ".")
@@ -27,16 +27,12 @@ impl Timestamp {
         // A decimal holds 28 places. A text with more is a printed double, and loses nothing as
         // one.
         let rounded = || Decimal::from_f64_retain(text.parse().ok()?);
-        exact
-            .ok()
-            .or_else(rounded)
-            .filter(|time| *time >= Decimal::ZERO)
-            .map(Self)
+        exact.ok().or_else(rounded).map(Self)
     }
 
     /// The time since `first`, times 10 to the power of `exponent`.
     pub fn since(self, first: Self, exponent: i32) -> f64 {
-        let difference = self.0 - first.0;
+        let difference = self.0.saturating_sub(first.0);
         let digits = difference.mantissa() as f64;
         // Powers of ten are exact and their inverses are not, so this rounds once.
         match exponent - difference.scale() as i32 {
@@ -45,8 +41,20 @@ impl Timestamp {
         }
     }
 
+    pub fn is_negative(self) -> bool {
+        self.0 < Decimal::ZERO
+    }
+
     pub fn is_whole(self) -> bool {
         self.0.is_integer()
+    }
+}
+
+/// In seconds.
+impl From<Duration> for Timestamp {
+    fn from(time: Duration) -> Self {
+        // The longest duration has 94 bits of nanoseconds, and a decimal holds 96.
+        Self(Decimal::from_i128_with_scale(time.as_nanos() as i128, 9))
     }
 }
 

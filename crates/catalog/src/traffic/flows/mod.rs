@@ -1,9 +1,14 @@
-//! The tables of `[[traffic.flows]]`.
+//! The tables of `[[traffic.flows]]`, and files of them.
+
+mod merged;
+mod table;
 
 use std::collections::HashSet;
 
+use strum::VariantArray;
 use switchlab_scenario::declared::Declared;
 use switchlab_scenario::distribution::{DistributionSpec, LawSpec};
+use switchlab_scenario::input::header::Column as _;
 use switchlab_scenario::input::units;
 use switchlab_scenario::model::{Field, KeyError, Keys, Rate, Shape};
 
@@ -12,6 +17,8 @@ use super::lines::Lines;
 use super::ports;
 use super::spec::{HIGHEST_PRIORITY, Input, Intensity, NamedFlow, Routing, Source, Supply};
 use super::timing::Timing;
+pub(super) use merged::merged;
+use table::{Column, FlowTable};
 
 pub(super) const FLOWS: Declared<Shape> = Declared::new(
     "traffic.flows",
@@ -21,23 +28,6 @@ pub(super) const FLOWS: Declared<Shape> = Declared::new(
      `period` with an `offset` (random if left out) and a `burst`. Several ports, as in from = \
      \"2-48\", give a flow for each.",
 );
-
-const KEYS: [&str; 12] = [
-    "name",
-    "from",
-    "to",
-    "packet_length",
-    "priority",
-    "deadline",
-    "rate",
-    "load",
-    "gap",
-    "period",
-    "offset",
-    "burst",
-];
-/// A flow has one of these.
-const TIMING_KEYS: [&str; 4] = ["rate", "load", "gap", "period"];
 
 const MOST_FLOWS: usize = 4096;
 /// Of all flows together: they may be in memory at one instant.
@@ -56,23 +46,10 @@ pub(super) struct FlowReader<'a> {
 
 impl FlowReader<'_> {
     pub fn read(&self) -> Result<Supply, KeyError> {
-        let field = FLOWS.field(self.keys)?;
-        if let Some(table) = field.value.as_table() {
-            // A sweep or --set that names no flow has put a table in place of the list.
-            return Err(
-                match table.keys().next().filter(|_| !table.contains_key("name")) {
-                    Some(name) => field
-                        .error(format!("has no flow called \"{name}\""))
-                        .help("use the `name` of a [[traffic.flows]]"),
-                    None => field
-                        .error("must be a list of tables")
-                        .help("head each flow with [[traffic.flows]]"),
-                },
-            );
-        }
+        let known: Vec<&str> = Column::VARIANTS.iter().map(|key| key.name()).collect();
         let mut names = HashSet::new();
-        let tables = field.list(|table| {
-            let flows = self.flows_of(table.only(&KEYS)?)?;
+        let mut read = |table: &Field| {
+            let flows = self.flows_of(table.only(&known)?)?;
             for (flow, _) in &flows {
                 if !names.insert(flow.name.clone()) {
                     let name = table.get("name")?;
@@ -81,12 +58,21 @@ impl FlowReader<'_> {
                 }
             }
             if names.len() > MOST_FLOWS {
-                return Err(too_many(&field));
+                return Err(too_many(&table.path));
             }
             Ok(flows)
-        })?;
-        if tables.is_empty() {
-            return Err(field.error("is empty").help("add a [[traffic.flows]]"));
+        };
+        let file = FlowTable::read(self.keys, [self.inputs, self.outputs], self.timing)?;
+        let mut tables = match &file {
+            Some(file) => file.each(&mut read)?,
+            None => Vec::new(),
+        };
+        if file.is_none() || FLOWS.is_given(self.keys) {
+            let field = FLOWS.field(self.keys)?;
+            tables.extend(listed(&field)?.list(&mut read)?);
+            if tables.is_empty() {
+                return Err(field.error("is empty").help("add a [[traffic.flows]]"));
+            }
         }
         let (flows, inputs): (Vec<NamedFlow>, Vec<Input>) = tables.into_iter().flatten().unzip();
         let burst_of = |input: &Input| match input.source {
@@ -98,10 +84,10 @@ impl FlowReader<'_> {
             | Source::Saturated => 0,
         };
         if inputs.iter().map(burst_of).sum::<u64>() > MOST_BURST {
-            let complaint =
-                format!("has bursts of more than the limit of {MOST_BURST} packets in all");
-            return Err(field
-                .error(complaint)
+            let message = format!(
+                "the flows have bursts of more than the limit of {MOST_BURST} packets in all"
+            );
+            return Err(KeyError::new(FLOWS.name, message)
                 .help("scale bursts, periods and buffers down together"));
         }
         Ok(Supply::Random {
@@ -116,7 +102,7 @@ impl FlowReader<'_> {
         let senders = ports::read(&table.get("from")?, self.inputs)?;
         let receivers = ports::read(&table.get("to")?, self.outputs)?;
         if senders.len() * receivers.len() > MOST_FLOWS {
-            return Err(too_many(table));
+            return Err(too_many(&table.path));
         }
         let deadline = table.optional("deadline");
         let deadline = deadline.map(|time| self.timing.time(&time)).transpose()?;
@@ -166,10 +152,30 @@ impl FlowReader<'_> {
     }
 }
 
-fn too_many(field: &Field) -> KeyError {
-    field
-        .error(format!("has more than the limit of {MOST_FLOWS} flows"))
-        .help("merge Poisson flows that share their ports and priority")
+/// `field`, unless it is a table in place of the list.
+fn listed<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
+    let Some(table) = field.value.as_table() else {
+        return Ok(field);
+    };
+    // A sweep or --set that names no flow has put it there.
+    Err(
+        match table.keys().next().filter(|_| !table.contains_key("name")) {
+            Some(name) => field
+                .error(format!("has no flow called \"{name}\""))
+                .help("use the `name` of a [[traffic.flows]]"),
+            None => field
+                .error("must be a list of tables")
+                .help("head each flow with [[traffic.flows]]"),
+        },
+    )
+}
+
+fn too_many(key: &str) -> KeyError {
+    KeyError::new(
+        key,
+        format!("there are more than the limit of {MOST_FLOWS} flows"),
+    )
+    .help("merge Poisson flows that share their ports and priority")
 }
 
 fn read_name(field: &Field) -> Result<String, KeyError> {
@@ -180,7 +186,8 @@ fn read_name(field: &Field) -> Result<String, KeyError> {
 }
 
 fn source(table: &Field, timing: Timing, length: &DistributionSpec) -> Result<Source, KeyError> {
-    let mut given = TIMING_KEYS
+    let mut given = Column::OF_TIMING
+        .map(Column::name)
         .into_iter()
         .filter_map(|key| Some((key, table.optional(key)?)));
     let (key, field) = given.next().ok_or_else(|| {

@@ -1,14 +1,25 @@
 //! The key `traffic.routing`.
 
-use super::spec::Routing;
+mod demands;
+mod matrix_file;
+mod patterns;
+
 use switchlab_scenario::declared::Declared;
-use switchlab_scenario::input::{Table, read_text};
+use switchlab_scenario::input::Record;
 use switchlab_scenario::model::{Field, KeyError, Keys, Shape};
+
+use super::spec::Routing;
+use super::table_file::TableFile;
+pub(super) use demands::{Demands, proportions};
+
+/// For a matrix whose rows are far from probabilities.
+const DEMANDS_HELP: &str = "if these are demands, in any unit, write `routing = { demands = ... }`";
 
 pub(super) const ROUTING: Declared<Shape> = Declared::new(
     "traffic.routing",
     Shape::Other,
     "\"uniform\"; a matrix with a row of probabilities for each input; { file = \"matrix.csv\" }; \
+     { demands = \"matrix.csv\" }, of rates in any unit, whose row sums give the `shares`; \
      or a pattern. { kind = \"hot-spot\", outputs = [1], share = 0.1 } sends that share to those \
      outputs and spreads the rest over all. { kind = \"diagonal\", share = 0.667 } sends that \
      share of input i to output i and the rest to i + 1. { kind = \"permutation\", outputs = [2, \
@@ -27,13 +38,17 @@ pub(super) fn read_silencing(
     outputs: usize,
     mut silence: impl FnMut(usize) -> bool,
 ) -> Result<Routing, KeyError> {
+    if let Some(demands) = Demands::read(keys, inputs, outputs)? {
+        return Ok(Routing::of_rows(demands.routing()));
+    }
     let field = ROUTING.field(keys)?;
     if field.value.is_str() || field.optional("kind").is_some() {
-        let rows = super::patterns::matrix(&field, inputs, outputs)?;
+        let rows = patterns::matrix(&field, inputs, outputs)?;
         return Ok(rows.map_or(Routing::Uniform, Routing::of_rows));
     }
     let rows = if field.value.is_table() {
-        let rows = read_file(keys, &field.only(&["file"])?.get("file")?, inputs, outputs)?;
+        let file = field.only(&["file", "demands"])?.get("file")?;
+        let rows = read_file(keys, &file, inputs, outputs)?;
         keys.settle(
             ROUTING.name,
             rows.iter()
@@ -46,7 +61,7 @@ pub(super) fn read_silencing(
         let mut number = 0;
         field.list(|row| {
             number += 1;
-            let shares = row.list(|share| Ok(share.probability()?.get()))?;
+            let shares = row.list(read_share)?;
             Ok(Row {
                 key: row.path.clone(),
                 name: format!("row {number} of the routing matrix"),
@@ -55,12 +70,7 @@ pub(super) fn read_silencing(
         })?
     };
     if rows.len() != inputs {
-        return Err(field
-            .error(format!(
-                "has {} rows, but there are {inputs} inputs",
-                rows.len()
-            ))
-            .help("give a row for each input"));
+        return Err(wrong_rows(&field, rows.len(), inputs));
     }
     let rows = rows.into_iter().enumerate().map(|(input, row)| {
         if row.shares == vec![0.0; outputs] && silence(input) {
@@ -70,6 +80,23 @@ pub(super) fn read_silencing(
         }
     });
     Ok(Routing::of_rows(rows.collect::<Result<_, _>>()?))
+}
+
+fn read_share(field: &Field) -> Result<f64, KeyError> {
+    match field.probability() {
+        Ok(share) => Ok(share.get()),
+        Err(error) if field.as_number() > Some(1.0) => Err(error.help(DEMANDS_HELP)),
+        Err(error) => Err(error),
+    }
+}
+
+fn wrong_rows(field: &Field, rows: usize, inputs: usize) -> KeyError {
+    let complaint = format!("has {rows} rows, but there are {inputs} inputs");
+    field.error(complaint).help("give a row for each input")
+}
+
+fn wrong_width(values: usize, outputs: usize) -> String {
+    format!("has {values} values, but there are {outputs} outputs")
 }
 
 struct Row {
@@ -84,13 +111,12 @@ impl Row {
         let error =
             |complaint: String| KeyError::new(&self.key, format!("{} {complaint}", self.name));
         if self.shares.len() != outputs {
-            let error = error(format!(
-                "has {} values, but there are {outputs} outputs",
-                self.shares.len()
-            ));
+            let error = error(wrong_width(self.shares.len(), outputs));
             return Err(error.help("give a probability for each output"));
         }
-        let help = "a row shares one input's packets among the outputs: make it sum to 1";
+        let help = format!(
+            "a row shares one input's packets among the outputs: make it sum to 1, or {DEMANDS_HELP}"
+        );
         shares_of_one(self.shares, keys, "a row of the routing matrix")
             .map_err(|complaint| error(complaint).help(help))
     }
@@ -127,70 +153,22 @@ fn read_file(
     inputs: usize,
     outputs: usize,
 ) -> Result<Vec<Row>, KeyError> {
-    let fail = |cause: String| KeyError::new(&file.path, cause);
-    let table = read_text(&keys.path(file)?)
-        .and_then(|text| Table::parse(&text))
-        .map_err(fail)?;
-    let file_name = file.text()?;
-    let rows = without_labels(&table, inputs, outputs)
-        .into_iter()
-        .map(|(line, cells)| {
-            let name = format!("{file_name}, line {line}:");
-            let share = |cell: &String| {
-                let share = table
-                    .number(cell)
-                    .filter(|share| (0.0..=1.0).contains(share));
-                share.ok_or_else(|| {
-                    fail(format!(
-                        "{name} \"{cell}\" is not a probability from 0 to 1"
-                    ))
-                })
-            };
-            let shares = cells.iter().map(share).collect::<Result<_, _>>()?;
-            Ok(Row {
-                key: file.path.clone(),
-                name: format!("{name} the row"),
-                shares,
-            })
-        });
-    rows.collect()
-}
-
-/// The lines of a matrix without a title, a header, or a first column that names the inputs.
-fn without_labels(table: &Table, inputs: usize, outputs: usize) -> Vec<(u64, &[String])> {
-    let is_word = |cell: &String| table.number(cell).is_none();
-    let counts_ports = |cells: Vec<&String>| {
-        [0, 1].iter().any(|first| {
-            cells
-                .iter()
-                .enumerate()
-                .all(|(index, cell)| table.number(cell) == Some((first + index) as f64))
+    let file = TableFile::read(keys, file)?;
+    let row = |Record { line, cells }| {
+        let share = |cell: &String| {
+            let error = || file.error(line, format!("\"{cell}\" is not a probability from 0 to 1"));
+            match file.table.number(cell) {
+                Some(share @ 0.0..=1.0) => Ok(share),
+                Some(..0.0) => Err(error()),
+                Some(_) | None => Err(error().help(DEMANDS_HELP)),
+            }
+        };
+        Ok(Row {
+            key: file.key.clone(),
+            name: format!("{} the row", file.place(line)),
+            shares: cells.iter().map(share).collect::<Result<_, _>>()?,
         })
     };
-    let lines = table
-        .records
-        .iter()
-        .skip_while(|record| record.cells.iter().all(is_word));
-    let mut lines: Vec<_> = lines
-        .map(|record| (record.line, &record.cells[..]))
-        .collect();
-    if lines.len() == inputs + 1 {
-        let ports: Vec<_> = lines[0].1.iter().skip_while(|cell| is_word(cell)).collect();
-        // "0, 1" could as well be a row too many.
-        if ports.len() == outputs
-            && ports.last().and_then(|port| table.number(port)) > Some(1.0)
-            && counts_ports(ports)
-        {
-            lines.remove(0);
-        }
-    }
-    let first_column: Vec<_> = lines.iter().map(|(_, cells)| &cells[0]).collect();
-    if lines.iter().all(|(_, cells)| cells.len() == outputs + 1)
-        && (first_column.iter().all(|cell| is_word(cell)) || counts_ports(first_column))
-    {
-        for (_, cells) in &mut lines {
-            *cells = &cells[1..];
-        }
-    }
-    lines
+    let rows = matrix_file::rows(keys, &file, inputs, outputs);
+    rows.into_iter().map(row).collect()
 }
