@@ -11,6 +11,7 @@
 //! | `mod.rs` | The `System` that passes each question to one of the two |
 
 mod curve;
+mod fit;
 mod grids;
 mod input_queued;
 mod jsq;
@@ -23,6 +24,7 @@ mod recording;
 mod shared_buffer;
 mod traffic;
 
+pub use fit::Fit;
 pub use plug_in::{Packets, Traffic};
 pub use switchlab_models::Packet;
 use switchlab_scenario::Models;

@@ -39,6 +39,8 @@ pub(crate) enum Command {
     Reproduce(ReproduceArguments),
     /// Find the smallest buffer or capacity, or the highest load, that meets a limit
     Size(SizeArguments),
+    /// Print a scenario with the rates, demands and sizes of a trace
+    Fit(FitArguments),
     /// Put the shards of a run together
     Merge {
         /// The folders that the shards were written to, or the shard files
@@ -122,6 +124,25 @@ pub(crate) struct SizeArguments {
     pub flow: Option<String>,
     #[command(flatten)]
     pub flags: Flags,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct FitArguments {
+    /// A capture, a table of packets, or a scenario that replays one
+    pub trace: PathBuf,
+    /// The rate of each port, such as '1 Gbit/s' [default: the slowest usual one that carries the
+    /// trace, if that has real units]
+    #[arg(long, value_name = "RATE")]
+    pub link_rate: Option<String>,
+    /// The number of ports [default: as many as the trace uses, and for addresses at most 64]
+    #[arg(long, value_name = "N")]
+    pub ports: Option<u32>,
+    /// Set a key of the replay, such as traffic.time_unit=s or model.buffer=100; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// How precisely the fitted model is simulated: quick, standard, paper, or a file
+    #[arg(long, value_name = "NAME|FILE", default_value = "quick")]
+    pub profile: String,
 }
 
 #[derive(Debug, Args)]

@@ -223,20 +223,20 @@ pub(crate) fn adjusted(mut scenario: Scenario, flags: &Flags) -> Result<Scenario
     if let Some(seed) = flags.seed {
         scenario.set("run.seed", &seed.to_string())?;
     }
+    apply_profile(&mut scenario, &flags.profile)?;
+    Ok(scenario)
+}
+
+/// `profile` is the name of a built-in one, or a file.
+pub(crate) fn apply_profile(scenario: &mut Scenario, profile: &str) -> Result<(), Error> {
     match PROFILES
         .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(&flags.profile))
+        .find(|(name, _)| name.eq_ignore_ascii_case(profile))
     {
-        Some((name, text)) => scenario.apply_profile(name, text)?,
-        None if Path::new(&flags.profile).exists() => {
-            scenario.apply_profile_file(Path::new(&flags.profile))?
-        }
-        None => {
-            return Err(Error::Input(format!(
-                "there is no profile `{}`: give quick, standard, paper or a file",
-                flags.profile
-            )));
-        }
+        Some((name, text)) => Ok(scenario.apply_profile(name, text)?),
+        None if Path::new(profile).exists() => Ok(scenario.apply_profile_file(Path::new(profile))?),
+        None => Err(Error::Input(format!(
+            "there is no profile `{profile}`: give quick, standard, paper or a file"
+        ))),
     }
-    Ok(scenario)
 }

@@ -137,7 +137,7 @@ pub(crate) fn shown_references(row: &Row) -> impl Iterator<Item = &Comparison> {
 }
 
 /// The text without characters that would steer a terminal or break XML.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| {
             if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {

@@ -14,6 +14,7 @@ mod sizing;
 mod terminal;
 mod tidy_csv;
 
+pub use cells::printable;
 pub use failures::failures;
 pub use figure::svg;
 pub use junit::junit;

@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod fit;
 mod merge;
 mod report;
 mod reproduce;
@@ -46,6 +47,7 @@ pub(crate) fn execute(command: Command, models: &Models) -> Result<Exit, Error> 
         )?,
         Command::Reproduce(arguments) => return reproduce::reproduce(&arguments, models),
         Command::Size(arguments) => return size::size(arguments, models),
+        Command::Fit(arguments) => fit::fit(&arguments, models)?,
         Command::Report { folder, out } => report::report(&folder, out.as_deref())?,
         Command::New { model } => show(models.model(&model)?.starter)?,
         Command::Describe { model: Some(model) } => show(&describe(models.model(&model)?))?,
