@@ -10,8 +10,9 @@ use switchlab::engine::{Stream, StreamFamily, below};
 const PORTS: [usize; 8] = [1, 2, 2, 3, 4, 5, 8, 16];
 const LOADS: [f64; 10] = [0.001, 0.05, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 /// Of packets in slotted time.
-const LENGTHS: [&str; 7] = [
+const LENGTHS: [&str; 8] = [
     "1",
+    "{ kind = 'empirical', cdf = [[1, 40], [2.5, 70], [12, 100]] }",
     "4",
     "{ kind = 'geometric', mean = 3 }",
     "{ kind = 'uniform', min = 1, max = 9 }",
@@ -314,6 +315,10 @@ impl Draw {
 
     /// Slotted traffic. Returns its kind.
     fn cells(&mut self, inputs: usize, outputs: usize) -> &'static str {
+        if self.once_in(12) {
+            self.demands(inputs, outputs);
+            return self.choose_word("traffic.kind", &["bernoulli", "poisson"]);
+        }
         self.routing(inputs, outputs);
         let kinds = [
             "bernoulli",
@@ -382,6 +387,16 @@ impl Draw {
         );
     }
 
+    /// With their total load. The first input always has a demand.
+    fn demands(&mut self, inputs: usize, outputs: usize) {
+        let mut row = |_| Vec::from_iter((0..outputs).map(|_| self.one_of(&[0, 0, 5, 40, 300])));
+        let mut demands: Vec<Vec<u32>> = (0..inputs).map(&mut row).collect();
+        demands[0][0] += 10;
+        self.set("traffic.routing", format!("{{ demands = {demands:?} }}"));
+        let load = self.one_of(&LOADS);
+        self.set("traffic.total_load", load * inputs as f64 / 2.0);
+    }
+
     /// Shares that sum to 1.
     fn twentieths(&mut self, count: usize) -> Vec<f64> {
         let mut cuts: Vec<usize> = (1..count)
@@ -429,6 +444,10 @@ impl Draw {
             format!(
                 "{{ kind = 'phase-type', mean = {mean}, start = [0.8, 0.2], rates = [[-5, 1], \
                  [0.25, -0.5]] }}"
+            ),
+            format!(
+                "{{ kind = 'empirical', unit = {mean}, cdf = [[0, 0], [0.5, 0.4], [0.5, 0.6], \
+                 [3.25, 1]] }}"
             ),
         ])
     }

@@ -4,7 +4,8 @@ use switchlab::engine::below;
 
 use super::{Draw, LOADS};
 
-const SIZES: [&str; 5] = [
+const SIZES: [&str; 6] = [
+    "{ kind = 'empirical', unit = 'B', cdf = [[40, 30], [600, 50], [1500, 60], [1500, 100]] }",
     "'40 B'",
     "'1500 B'",
     "{ kind = 'exponential', mean = '300 B' }",
@@ -96,12 +97,16 @@ impl Draw {
         self.metrics.push("max_backlog");
         if self.once_in(3) {
             self.choose_word("traffic.kind", &["poisson"]);
-            self.choose("traffic.load", &LOADS);
             self.choose("traffic.packet_length", &SIZES);
             let classes =
                 "{ kind = 'discrete', values = [0, 5, 7], probabilities = [0.5, 0.3, 0.2] }";
             self.choose("traffic.priority", &["0", classes]);
-            self.routing(ports, ports);
+            if self.once_in(4) {
+                self.demands(ports, ports);
+            } else {
+                self.choose("traffic.load", &LOADS);
+                self.routing(ports, ports);
+            }
             self.metrics_of_packets();
         } else {
             self.flows(ports, Units::Real);

@@ -384,7 +384,7 @@ fn a_bad_flow_is_refused_with_its_cause() {
     let flow = format!("{good}, load = 0.1");
     assert!(refusal(&with_flows(FAST_ETHERNET, &[&flow, &flow], "")).contains("a second flow"));
     let crossbar = scenario("kind = 'input-queued'; ports = 2", "kind = 'flows'", "");
-    assert!(refusal(&crossbar).contains("cannot be flows"));
+    assert!(refusal(&crossbar).contains("only from a `file`"));
     let slots = scenario(
         "kind = 'output-queued'; ports = 2; buffer = '1 MB'",
         "kind = 'saturated'",

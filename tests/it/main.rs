@@ -6,13 +6,16 @@
 
 mod bad_input;
 mod calibration;
+mod captures;
 mod command_line;
 mod crossbar_packets;
+mod damaged_files;
 mod derived;
 mod determinism;
 mod distributions;
 mod edges;
 mod ethernet;
+mod fitting;
 mod flows;
 mod input_queued;
 mod intervals;
@@ -37,5 +40,6 @@ mod sizing;
 mod spread;
 mod stopping;
 mod support;
+mod tables;
 mod traces;
 mod worst_case;

@@ -8,7 +8,14 @@ mod faults;
 use switchlab::Registry;
 
 /// They need a file, and a trace has no theory to be held against.
-const TRACE_KEYS: [&str; 2] = ["traffic.file", "traffic.time_unit"];
+const TRACE_KEYS: [&str; 6] = [
+    "traffic.file",
+    "traffic.time_unit",
+    "traffic.columns",
+    "traffic.ports",
+    "traffic.addresses",
+    "traffic.mtu",
+];
 
 /// A false alarm in under 1 of 100 sets of scenarios.
 #[test]

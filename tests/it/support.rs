@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use switchlab::results::{Conclusion, Point, Results, Row, Simulated, Summary, Verdict};
-use switchlab::{Options, Registry, Scenario};
+use switchlab::{Options, Plan, Registry, Scenario};
 
 /// A scenario from the inside of its tables; `;` separates lines.
 pub fn scenario(model: &str, traffic: &str, rest: &str) -> String {
@@ -29,11 +29,15 @@ pub fn run(text: &str) -> Results {
     run_with(text, &Options::default())
 }
 
-/// The references at a scenario's first point.
-pub fn solve(text: &str) -> Point {
+fn references_only() -> Options {
     let mut options = Options::default();
     options.simulate = false;
-    run_with(text, &options).points.remove(0)
+    options
+}
+
+/// The references at a scenario's first point.
+pub fn solve(text: &str) -> Point {
+    run_with(text, &references_only()).points.remove(0)
 }
 
 /// The message with which a scenario is refused.
@@ -168,6 +172,12 @@ pub fn assert_alike(first: &Point, second: &Point) {
     }
 }
 
+#[track_caller]
+pub fn assert_notes(point: &Point, words: &str) {
+    let is_said = point.notes.iter().any(|note| note.contains(words));
+    assert!(is_said, "no note says \"{words}\": {:#?}", point.notes);
+}
+
 pub fn project_file(path: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join(path)
@@ -202,6 +212,43 @@ impl Desk {
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The plan of a scenario that lies among its files.
+    fn plan(&self, text: &str) -> Result<Plan, switchlab::Error> {
+        self.write("desk.toml", text);
+        Scenario::open(self.path("desk.toml"))?.plan(&Registry::default())
+    }
+
+    #[track_caller]
+    fn run_with(&self, text: &str, options: &Options) -> Results {
+        match self.plan(text) {
+            Ok(plan) => switchlab::run(&plan, options).unwrap(),
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    #[track_caller]
+    pub fn run(&self, text: &str) -> Results {
+        self.run_with(text, &Options::default())
+    }
+
+    #[track_caller]
+    pub fn first_point(&self, text: &str) -> Point {
+        self.run(text).points.remove(0)
+    }
+
+    #[track_caller]
+    pub fn solve(&self, text: &str) -> Point {
+        self.run_with(text, &references_only()).points.remove(0)
+    }
+
+    #[track_caller]
+    pub fn refusal(&self, text: &str) -> String {
+        match self.plan(text) {
+            Ok(_) => panic!("accepted:\n{text}"),
+            Err(error) => error.to_string(),
+        }
     }
 
     pub fn command(&self, arguments: &[&str]) -> std::process::Command {

@@ -245,3 +245,23 @@ fn a_warning_is_shown_however_quiet_the_run() {
     );
     assert_eq!(desk.expect(0, &["run", "in/s.toml", "-q"]).stderr, "");
 }
+
+/// The second packet waits for the last 3 slots of the first.
+#[test]
+fn a_title_or_a_header_in_other_words_leaves_the_columns_in_their_order() {
+    for above in [
+        "cycle,src,dst,flits",
+        "timestamp,in,out,size",
+        "From lab A, to lab B",
+        "2024,run A,switch 3\ntime,input,output,length",
+        "time,input,output,length\nslots,from,to,cells",
+    ] {
+        let desk = desk_with("ports = 3", &format!("{above}\n0,1,2,4\n1,3,2,4\n"));
+        let point = desk.json(&["run", "in/s.toml"]).points.remove(0);
+        assert_eq!(
+            simulated(&point, "mean_wait", None, None).value,
+            1.5,
+            "{above}"
+        );
+    }
+}

@@ -22,7 +22,13 @@ const EXTREMES: &str =
     "min_delay = true, max_delay = true, max_backlog = true, deadline_miss_probability = true";
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 20] = [
+const SCENARIOS: [[&str; 3]; 21] = [
+    [
+        "kind = 'output-queued', ports = 2, time = 'continuous'",
+        "kind = 'poisson', total_load = 1.2, routing.demands = [[1, 3], [2, 1]], packet_length = \
+         { kind = 'empirical', cdf = [[0, 0], [1, 60], [4, 100]] }",
+        "mean_wait = true, throughput = true",
+    ],
     [
         "kind = 'output-queued', ports = 4, deadline = 3",
         "kind = 'bernoulli', load = 0.7",

@@ -24,7 +24,7 @@ fn is_meeting_point(path: &Path) -> bool {
     let parts: Vec<_> = path.iter().filter_map(|part| part.to_str()).collect();
     matches!(
         parts[..],
-        ["lib.rs" | "plug_in.rs"] | [_, "mod.rs"] | ["traffic", "trace", _]
+        ["lib.rs" | "plug_in.rs"] | [_, "mod.rs"] | ["traffic", "trace", "file.rs"]
     )
 }
 

@@ -55,7 +55,8 @@ pub const REFERENCE_KEYS: [Key; 16] = [
     Key::new(
         "x",
         Shape::Text,
-        "The key that a table's x stands for. A curve's own x, or else `traffic.load`, if left out.",
+        "The key that a table's x stands for. A curve's own x, or else `traffic.load`, if left \
+         out.",
     ),
     Key::new(
         "dataset",
@@ -241,6 +242,10 @@ impl OwnReference {
             Source::Table(table) => Some(table),
             Source::Formula(_) => None,
         }
+    }
+
+    pub(crate) fn is_digitised(&self) -> bool {
+        self.table().is_some_and(|table| table.is_digitised)
     }
 
     /// The key that gave its table.

@@ -29,10 +29,15 @@ impl TableFile {
     pub fn read(keys: &Keys, field: &Field) -> Result<Self, KeyError> {
         let fail = |cause: String| KeyError::new(&field.path, cause);
         let text = read_text(&keys.path(field)?).map_err(fail)?;
+        let table = Table::parse(&text).map_err(fail)?;
+        let name = field.text()?;
+        if let Some(warning) = table.doubt(name) {
+            keys.note(warning);
+        }
         Ok(Self {
             key: field.path.clone(),
-            name: field.text()?.into(),
-            table: Table::parse(&text).map_err(fail)?,
+            name: name.into(),
+            table,
             text,
         })
     }
@@ -60,10 +65,23 @@ impl TableFile {
         let fail = |cause| self.error(*line, cause);
         let header = Header::read(cells.clone(), &[]).map_err(fail)?;
         header.check_spelling(&wanted(&header)).map_err(fail)?;
-        if let Some(note) = ignored_note(&self.name, &header.ignored()) {
-            keys.note(note);
-        }
         let rows = &self.table.records[index + 1..];
+        if let Some(note) = ignored_note(&self.name, &header.ignored()) {
+            // Such a column may be a burst or a deadline under a heading that is not known here.
+            let is_amount = |&place: &usize| {
+                header.is_ignored(place)
+                    && !cells[place].is_empty()
+                    && rows
+                        .iter()
+                        .any(|row| self.table.number(row.cell(place)).is_some())
+            };
+            let has_amounts = (0..cells.len()).any(|place| is_amount(&place));
+            keys.note(if has_amounts {
+                format!("warning: {note}")
+            } else {
+                note
+            });
+        }
         if let Some(row) = rows.iter().find(|row| row.cells.len() > cells.len()) {
             let complaint = format!("{} cells under {} headings", row.cells.len(), cells.len());
             let help = "with decimal commas, separate the cells by semicolons";
@@ -130,6 +148,11 @@ impl TableFile {
                 .map(|name| book.port(&Host::from(Address::parse(name))));
             let fail = |cause| self.error(row.line, cause);
             ports.push([from.map_err(fail)? as usize, to.map_err(fail)? as usize]);
+        }
+        if book.is_crowded() {
+            let message = format!("{} names more hosts than there are ports", self.name);
+            let help = "raise `model.ports`, or let hosts share ports with `traffic.ports`";
+            return Err(KeyError::new(&self.key, message).help(help));
         }
         for note in book.notes() {
             keys.note(note);

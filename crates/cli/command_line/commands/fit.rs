@@ -24,6 +24,7 @@ pub(super) fn fit(arguments: &FitArguments, models: &Models) -> Result<(), Error
     let text = scenario_text(arguments, &fit);
     let mean_wait = |scenario: &Scenario| {
         let mut scenario = scenario.only_measuring(METRIC, None)?;
+        scenario.set("run.references", "[]")?;
         apply_profile(&mut scenario, &arguments.profile)?;
         MeanWait::of(&scenario, models)
     };

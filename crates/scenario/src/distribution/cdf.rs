@@ -32,14 +32,26 @@ pub(crate) struct Flaw {
 
 impl Cdf {
     /// `samples` are at least one.
-    pub fn of_samples(mut samples: Vec<f64>) -> Self {
-        samples.sort_by(f64::total_cmp);
-        let piece = |alike: &[f64]| Piece {
-            low: alike[0],
-            high: alike[0],
-            chance: alike.len() as f64 / samples.len() as f64,
+    pub fn of_samples(samples: Vec<f64>) -> Self {
+        Self::of_atoms(samples.into_iter().map(|value| [value, 1.0]).collect())
+    }
+
+    /// Each pair is a value and its weight. `None` if no weight is above 0.
+    pub fn of_weights(mut pairs: Vec<[f64; 2]>) -> Option<Self> {
+        pairs.retain(|&[_, weight]| weight > 0.0);
+        (!pairs.is_empty()).then(|| Self::of_atoms(pairs))
+    }
+
+    fn of_atoms(mut atoms: Vec<[f64; 2]>) -> Self {
+        atoms.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let weight_of = |atoms: &[[f64; 2]]| atoms.iter().map(|[_, weight]| weight).sum::<f64>();
+        let total = weight_of(&atoms);
+        let piece = |alike: &[[f64; 2]]| Piece {
+            low: alike[0][0],
+            high: alike[0][0],
+            chance: weight_of(alike) / total,
         };
-        let pieces = samples.chunk_by(|a, b| a == b).map(piece).collect();
+        let pieces = atoms.chunk_by(|a, b| a[0] == b[0]).map(piece).collect();
         Self { pieces }
     }
 

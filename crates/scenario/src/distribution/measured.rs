@@ -1,10 +1,14 @@
-//! The file of an empirical distribution: a CDF, or plain samples.
+//! The file of an empirical distribution: a CDF, a histogram, or plain samples.
 
 use super::cdf::{Cdf, is_all};
 use crate::error::suggest;
 use crate::input::header::{ignored_note, unit_of};
 use crate::input::{Record, Table};
-use crate::number::significant;
+
+/// Parts of the headings of a CDF's shares, of a histogram's weights, and of the values.
+const OF_SHARES: [&str; 5] = ["cdf", "percent", "cumul", "quantile", "%"];
+const OF_WEIGHTS: [&str; 5] = ["count", "freq", "weight", "prob", "pmf"];
+const OF_VALUES: [&str; 7] = ["size", "len", "byte", "value", "time", "latency", "gap"];
 
 /// What such a file holds.
 #[derive(Clone, Debug)]
@@ -12,15 +16,9 @@ pub(crate) struct Measured {
     pub cdf: Cdf,
     /// From the heading of its values.
     pub unit: Option<String>,
+    /// How it was read, as in "12 samples".
+    pub reading: String,
     pub notes: Vec<String>,
-}
-
-/// The rows of numbers in a table, and the headings above them.
-struct Columns<'a> {
-    table: &'a Table,
-    /// Empty if there are none.
-    headings: &'a [String],
-    rows: &'a [Record],
 }
 
 impl Measured {
@@ -29,50 +27,59 @@ impl Measured {
     pub fn parse(name: &str, text: &str, column: Option<&str>) -> Result<Self, String> {
         let parsed = |table: Result<Table, String>| table.map_err(|cause| format!(": {cause}"));
         let mut table = parsed(Table::parse(text))?;
-        if Columns::of(&table)?.headings.is_empty() {
+        if Sheet::of(&table)?.headings.is_empty() {
             table = parsed(Table::parse_aligned(text))?;
         }
-        let columns = Columns::of(&table)?;
-        let numeric = columns.numeric();
-        let (cdf, used, reading) = match (column, &numeric[..], columns.rows) {
-            (Some(heading), ..) => columns.samples(columns.place_of(heading)?)?,
-            (None, &[only], _) => columns.samples(only)?,
-            (None, _, [row]) if numeric.len() > 3 => columns.row_of_samples(row)?,
-            (None, [_, _] | [_, _, _], _) => columns.cdf(&numeric)?,
-            (None, ..) => {
-                return Err(format!(
-                    " has {} columns of numbers, and a CDF has two or three; if one holds \
-                     samples, name it with `column`",
-                    numeric.len()
-                ));
-            }
+        let sheet = Sheet::of(&table)?;
+        let Reading { cdf, places, words } = match column {
+            Some(heading) => sheet.samples_under(heading)?,
+            None => sheet.read()?,
         };
-        let mean = significant(cdf.mean(), 7);
-        let mut notes = vec![format!(
-            "{name} is read as {reading}, with a mean of {mean}"
-        )];
-        let unused = (0..columns.headings.len()).filter(|place| !used.contains(place));
-        let ignored: Vec<&String> = unused.map(|place| &columns.headings[place]).collect();
-        notes.extend(ignored_note(name, &ignored));
-        let heading = columns.headings.get(used[0]);
+        let unused = (0..sheet.headings.len()).filter(|place| !places.contains(place));
+        let ignored: Vec<&String> = unused.map(|place| &sheet.headings[place]).collect();
+        let notes = [ignored_note(name, &ignored), table.doubt(name)];
+        // Spaces may have cut a heading into several, and its unit from its column.
+        let mut headings = [sheet.heading(places[0])]
+            .into_iter()
+            .chain(sheet.stray_headings());
         Ok(Self {
             cdf: cdf.thinned(),
-            unit: heading.and_then(|heading| unit_of(heading)),
-            notes,
+            unit: headings.find_map(unit_of),
+            reading: words,
+            notes: notes.into_iter().flatten().collect(),
         })
     }
 }
 
-/// A distribution with the places of its columns, that of the values first, and how it was read.
-type Reading = (Cdf, Vec<usize>, String);
+/// The rows of numbers in a table, and the headings above them.
+struct Sheet<'a> {
+    table: &'a Table,
+    /// Empty if there are none.
+    headings: &'a [String],
+    rows: &'a [Record],
+    /// That of the first row, or of the header.
+    width: usize,
+}
 
-impl<'a> Columns<'a> {
+struct Reading {
+    cdf: Cdf,
+    /// Of the columns that were used, that of the values first.
+    places: Vec<usize>,
+    words: String,
+}
+
+struct Column {
+    place: usize,
+    /// In lower case.
+    heading: String,
+    numbers: Vec<f64>,
+}
+
+impl<'a> Sheet<'a> {
     fn of(table: &'a Table) -> Result<Self, String> {
-        let has_number = |record: &Record| {
-            let mut cells = record.cells.iter();
-            cells.any(|cell| number_in(table, cell).is_some())
-        };
-        let first = table.records.iter().position(has_number);
+        let is_data = |cell: &String| number_in(table, cell).is_some() || is_missing_value(cell);
+        let mut records = table.records.iter();
+        let first = records.position(|record| record.cells.iter().any(is_data));
         let mut first = first.ok_or(" has no numbers")?;
         // pandas heads a column that has no name with 0, and its index with nothing.
         if table.records[first].cells == ["", "0"] && first + 1 < table.records.len() {
@@ -80,122 +87,197 @@ impl<'a> Columns<'a> {
         }
         let (above, mut rows) = table.records.split_at(first);
         // Some workloads begin with their mean, on a line of its own.
-        if let [mean, second, ..] = rows
+        if let ([], [mean, second, _, ..]) = (above, rows)
             && mean.cells.len() == 1
             && second.cells.len() > 1
-            && above.is_empty()
         {
             rows = &rows[1..];
         }
-        let is_header = |record: &&Record| record.cells.len() >= rows[0].cells.len();
-        let header = above.last().filter(is_header);
+        let header = above
+            .last()
+            .filter(|above| above.cells.len() >= rows[0].cells.len());
         Ok(Self {
             table,
             headings: header.map_or(&[], |header| &header.cells),
             rows,
+            width: header.unwrap_or(&rows[0]).cells.len(),
         })
     }
 
-    /// The places of the columns of numbers, without a data frame's index, which has no heading.
-    fn numeric(&self) -> Vec<usize> {
-        let first = &self.rows[0].cells;
-        let is_numeric = |&place: &usize| {
-            let is_index = self.headings.get(place).is_some_and(String::is_empty);
-            !is_index && number_in(self.table, &first[place]).is_some()
-        };
-        (0..first.len()).filter(is_numeric).collect()
+    fn heading(&self, place: usize) -> &str {
+        self.headings.get(place).map_or("", String::as_str)
     }
 
-    fn place_of(&self, heading: &str) -> Result<usize, String> {
+    /// All headings, if there are more of them than any row has cells.
+    fn stray_headings(&self) -> impl Iterator<Item = &str> {
+        let are_stray = self
+            .rows
+            .iter()
+            .all(|row| row.cells.len() < self.headings.len());
+        self.headings
+            .iter()
+            .map(String::as_str)
+            .filter(move |_| are_stray)
+    }
+
+    fn read(&self) -> Result<Reading, String> {
+        if let ([row], []) = (self.rows, self.headings) {
+            let samples = (0..self.width).map(|place| self.number(row, place));
+            return Ok(of_samples(samples.collect::<Result<_, _>>()?, 0));
+        }
+        let has_number = |&place: &usize| {
+            let mut rows = self.rows.iter();
+            rows.any(|row| number_in(self.table, row.cell(place)).is_some())
+        };
+        let columns = (0..self.width)
+            .filter(has_number)
+            .map(|place| self.column(place));
+        let mut columns: Vec<Column> = columns.collect::<Result<_, _>>()?;
+        if columns.len() > 1 && columns[0].is_index(&columns[1..], !self.headings.is_empty()) {
+            columns.remove(0);
+        }
+        match columns.len() {
+            1 => Ok(of_samples(columns[0].numbers.clone(), columns[0].place)),
+            2 | 3 => self.pairs(&columns),
+            count => Err(format!(
+                " has {count} columns of numbers, and a CDF has two or three; if one holds \
+                 samples, name it with `column`"
+            )),
+        }
+    }
+
+    /// Its empty cells are no samples.
+    fn samples_under(&self, heading: &str) -> Result<Reading, String> {
         let mut headings = self.headings.iter();
         let place = headings.position(|known| known.eq_ignore_ascii_case(heading.trim()));
-        place.ok_or_else(|| match self.headings {
+        let place = place.ok_or_else(|| match self.headings {
             [] => format!(" has no header, and so no column `{heading}`"),
             known => {
                 let help = suggest(heading, known.iter().map(String::as_str));
                 format!(" has no column `{heading}`; {help}")
             }
-        })
+        })?;
+        let filled = self.rows.iter().filter(|row| !row.cell(place).is_empty());
+        let samples: Vec<f64> = filled
+            .map(|row| self.number(row, place))
+            .collect::<Result<_, _>>()?;
+        if samples.is_empty() {
+            return Err(format!(" has nothing in its column `{heading}`"));
+        }
+        Ok(of_samples(samples, place))
     }
 
     fn number(&self, row: &Record, place: usize) -> Result<f64, String> {
-        let width = self.headings.len().max(self.rows[0].cells.len());
-        if row.cells.len() > width {
+        let line = row.line;
+        if row.cells.len() > self.width {
             return Err(format!(
-                ", line {}: there are more than {width} cells; with decimal commas, separate the \
+                ", line {line}: there are more than {} cells; with decimal commas, separate the \
                  cells by semicolons",
-                row.line
+                self.width
             ));
         }
         let cell = row.cell(place);
         let number = number_in(self.table, cell).filter(|number| (0.0..=1e30).contains(number));
         number.ok_or_else(|| {
             let shown: String = cell.chars().take(40).collect();
-            format!(
-                ", line {}: \"{shown}\" is not a number from 0 to 1e30",
-                row.line
-            )
+            format!(", line {line}: \"{shown}\" is not a number from 0 to 1e30")
         })
     }
 
-    fn column(&self, place: usize) -> Result<Vec<f64>, String> {
-        let rows = self.rows.iter();
-        rows.map(|row| self.number(row, place)).collect()
+    fn column(&self, place: usize) -> Result<Column, String> {
+        let numbers = self.rows.iter().map(|row| self.number(row, place));
+        Ok(Column {
+            place,
+            heading: self.heading(place).to_lowercase(),
+            numbers: numbers.collect::<Result<_, _>>()?,
+        })
     }
 
-    fn samples(&self, place: usize) -> Result<Reading, String> {
-        Ok(of_samples(self.column(place)?, vec![place]))
-    }
-
-    fn row_of_samples(&self, row: &Record) -> Result<Reading, String> {
-        let places = 0..row.cells.len();
-        let samples = places.clone().map(|place| self.number(row, place));
-        let samples = samples.collect::<Result<_, _>>()?;
-        Ok(of_samples(samples, places.collect()))
-    }
-
-    /// The shares are the last column that rises to 1 or 100, and the values the first other one.
-    fn cdf(&self, places: &[usize]) -> Result<Reading, String> {
-        let columns = places.iter().map(|&place| self.column(place));
-        let columns: Vec<Vec<f64>> = columns.collect::<Result<_, _>>()?;
-        let last = self.rows.len() - 1;
-        let rises_to_all = |column: &Vec<f64>| {
-            column.is_sorted() && column[0] < column[last] && is_all(column[last])
+    /// Headings say which of `columns` holds what. Without them, the last that rises to 1 or 100
+    /// holds a CDF's shares, and the first its values.
+    fn pairs(&self, columns: &[Column]) -> Result<Reading, String> {
+        let headed = |words: &[&str]| columns.iter().find(|column| column.is_headed(words));
+        let rising = || columns[1..].iter().rfind(|column| column.rises_to_all());
+        let counted = || headed(&OF_WEIGHTS[..3]).is_some() && columns.len() == 2;
+        let shares = headed(&OF_SHARES).or_else(|| rising().filter(|_| !counted()));
+        let weights = headed(&OF_WEIGHTS).filter(|_| shares.is_none());
+        let second = shares.or(weights).unwrap_or(&columns[columns.len() - 1]);
+        let others = || columns.iter().filter(|column| column.place != second.place);
+        let values = others().find(|column| column.is_headed(&OF_VALUES));
+        let values = values.or(others().next()).unwrap_or(second);
+        let pairs = values.numbers.iter().zip(&second.numbers);
+        let pairs: Vec<[f64; 2]> = pairs.map(|(&value, &share)| [value, share]).collect();
+        let (cdf, kind, role) = if weights.is_some() {
+            let cdf = Cdf::of_weights(pairs).ok_or(" has no weight above 0")?;
+            (cdf, "a histogram", "weights")
+        } else {
+            let cdf = Cdf::of_points(&pairs).map_err(|flaw| {
+                format!(
+                    ", line {}: {}; samples are one column with decimal points, or the `column` \
+                     that the scenario names",
+                    self.rows[flaw.at].line, flaw.complaint
+                )
+            })?;
+            (cdf, "a CDF", "shares")
         };
-        let shares = columns.iter().rposition(rises_to_all);
-        // Values that happen to end at 100 are no shares.
-        let shares = shares.filter(|&shares| shares > 0 || self.names_shares(places[0]));
-        let shares = shares.unwrap_or(places.len() - 1);
-        let values = usize::from(shares == 0);
-        let pairs = columns[values].iter().zip(&columns[shares]);
-        let points: Vec<[f64; 2]> = pairs.map(|(&value, &share)| [value, share]).collect();
-        let cdf = Cdf::of_points(&points).map_err(|flaw| {
-            format!(
-                ", line {}: {}; if a column holds samples, name it with `column`",
-                self.rows[flaw.at].line, flaw.complaint
-            )
-        })?;
-        let reading = format!(
-            "a CDF of {} points, with values in column {} and shares in column {}",
-            points.len(),
-            places[values] + 1,
-            places[shares] + 1
-        );
-        Ok((cdf, vec![places[values], places[shares]], reading))
-    }
-
-    fn names_shares(&self, place: usize) -> bool {
-        let heading = self.headings.get(place).map(|text| text.to_lowercase());
-        let words = ["cdf", "percent", "cumul", "prob", "quantile", "%"];
-        heading.is_some_and(|heading| words.iter().any(|word| heading.contains(word)))
+        Ok(Reading {
+            cdf,
+            places: vec![values.place, second.place],
+            words: format!(
+                "{kind} of {} points, with values in column {} and {role} in column {}",
+                self.rows.len(),
+                values.place + 1,
+                second.place + 1
+            ),
+        })
     }
 }
 
-fn of_samples(samples: Vec<f64>, places: Vec<usize>) -> Reading {
-    let reading = format!("{} samples", samples.len());
-    (Cdf::of_samples(samples), places, reading)
+impl Column {
+    fn is_headed(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.heading.contains(word))
+    }
+
+    fn rises_to_all(&self) -> bool {
+        let last = self.numbers[self.numbers.len() - 1];
+        self.numbers.is_sorted() && self.numbers[0] < last && is_all(last)
+    }
+
+    /// Whether it only counts the rows from 0, as a data frame does: with no heading in a header,
+    /// or else before two columns that rise.
+    fn is_index(&self, others: &[Self], has_header: bool) -> bool {
+        let counts_rows = (0..)
+            .zip(&self.numbers)
+            .all(|(row, &number)| number == f64::from(row));
+        let rises = |column: &Self| {
+            column.numbers.is_sorted() && column.numbers.first() < column.numbers.last()
+        };
+        let is_unneeded = match has_header {
+            true => {
+                self.heading.is_empty() && !(others.len() == 1 && others[0].is_headed(&OF_SHARES))
+            }
+            false => others.len() == 2 && others.iter().all(rises),
+        };
+        counts_rows && is_unneeded
+    }
+}
+
+fn of_samples(samples: Vec<f64>, place: usize) -> Reading {
+    Reading {
+        words: format!("{} samples", samples.len()),
+        cdf: Cdf::of_samples(samples),
+        places: vec![place],
+    }
 }
 
 fn number_in(table: &Table, cell: &str) -> Option<f64> {
     table.number(cell.trim_end_matches('%').trim_end())
+}
+
+/// What programs write in place of a number, and nobody as a heading.
+fn is_missing_value(cell: &str) -> bool {
+    let words = ["n/a", "na", "null", "none"];
+    cell.parse::<f64>().is_ok()
+        || cell.starts_with("#") && cell.ends_with(['!', '?', 'A'])
+        || words.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

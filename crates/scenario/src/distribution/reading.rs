@@ -284,6 +284,9 @@ impl Reader<'_> {
             return usual.ok_or_else(|| field.error("needs `unit`").help("add one such as \"us\""));
         };
         if !self.has_units() {
+            if given.value.as_str().is_some_and(units::is_count) {
+                return Ok(1.0);
+            }
             let help = "this system has no real units: `unit` is a number that multiplies each \
                         value, such as 1";
             return given.positive().map_err(|error| error.help(help));
@@ -296,7 +299,7 @@ impl Reader<'_> {
         };
         let unit = size_of(amount).filter(|&unit| unit > 0.0);
         unit.ok_or_else(|| {
-            given.expected("a unit that fits here, as \"B\" does a size and \"us\" a time")
+            given.expected("a unit that fits here, such as \"B\", \"1460 B\" or \"us\"")
         })
     }
 }

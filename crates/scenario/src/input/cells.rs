@@ -9,7 +9,10 @@ pub(super) const BLANKS: u8 = b' ';
 /// `#DIV/0!` or `#N/A`.
 pub fn is_comment(line: &[u8]) -> bool {
     let Some(rest) = line.strip_prefix(b"#") else {
-        return line.starts_with(b"%");
+        // `%a,0.5` is a row with a label.
+        let is_row = line.get(1).is_some_and(u8::is_ascii_alphanumeric)
+            && line.iter().any(|byte| b",;".contains(byte));
+        return line.starts_with(b"%") && !is_row;
     };
     let word = rest
         .iter()
@@ -35,7 +38,7 @@ pub fn sniff_delimiter(text: &str) -> u8 {
         };
         last_lines.iter().filter(has_it).count()
     };
-    let mut delimiters = [b'\t', b';', b','].into_iter();
+    let mut delimiters = [b'\t', b';', b',', b'|'].into_iter();
     if let Some(delimiter) = delimiters.find(|&one| lines_with(one) == last_lines.len()) {
         return delimiter;
     }
@@ -70,7 +73,9 @@ pub fn split_cells(line: &[u8], delimiter: u8, cells: &mut Vec<Range<usize>>) {
 fn add_cell(line: &[u8], place: Range<usize>, delimiter: u8, cells: &mut Vec<Range<usize>>) {
     let place = trimmed(line, place);
     match (&line[place.clone()], cells.last_mut()) {
-        ([b'"', .., b'"'], _) => cells.push(trimmed(line, place.start + 1..place.end - 1)),
+        ([b'"', .., b'"'] | [b'\'', .., b'\''], _) => {
+            cells.push(trimmed(line, place.start + 1..place.end - 1))
+        }
         ([], _) if delimiter == BLANKS => {}
         // A unit belongs to the heading before it.
         ([b'(' | b'[', ..], Some(heading)) if delimiter == BLANKS => heading.end = place.end,

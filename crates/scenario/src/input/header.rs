@@ -33,11 +33,11 @@ pub struct Header<C> {
 }
 
 impl<C: Column> Header<C> {
-    /// Of a table that has none, and these columns in order.
+    /// Of a table that has no headings, and these columns in order.
     pub fn implied(columns: &[C]) -> Self {
         let found = |(place, &column): (usize, &C)| (column, Found::bare(place, column));
         Self {
-            headings: columns.iter().map(|column| column.name().into()).collect(),
+            headings: Vec::new(),
             columns: columns.iter().enumerate().map(found).collect(),
         }
     }
@@ -104,7 +104,7 @@ impl<C: Column> Header<C> {
         self.columns.retain(|(column, _)| !columns.contains(column));
     }
 
-    fn is_ignored(&self, place: usize) -> bool {
+    pub fn is_ignored(&self, place: usize) -> bool {
         self.columns.iter().all(|(_, found)| found.place != place)
     }
 
@@ -159,19 +159,41 @@ impl Found {
     }
 }
 
+/// Words end at spaces, underscores and brackets, and in `StreamName`.
 fn words(heading: &str) -> Vec<&str> {
-    let words = heading.split([' ', '_', '(', ')', '[', ']']);
-    words.filter(|word| !word.is_empty()).collect()
+    let mut words = Vec::new();
+    for part in heading.split([' ', '_', '(', ')', '[', ']']) {
+        let is_start = |letters: &[u8]| {
+            letters
+                .iter()
+                .map(u8::is_ascii_lowercase)
+                .eq([true, true, false, true])
+                && letters[2].is_ascii_uppercase()
+        };
+        let windows = part.as_bytes().windows(4).enumerate();
+        let starts = windows
+            .filter(|(_, letters)| is_start(letters))
+            .map(|(index, _)| index + 2);
+        let mut start = 0;
+        for end in starts.chain([part.len()]) {
+            words.push(&part[start..end]);
+            start = end;
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
 }
 
 fn is_unit(word: &str) -> bool {
     units::is_known(&units::respelt(word))
 }
 
-/// The unit of size or time at the end of `heading`.
+/// The unit of size, time or [counting](units::is_count) at the end of `heading`.
 pub fn unit_of(heading: &str) -> Option<String> {
     let unit = units::respelt(words(heading).pop()?);
-    (units::is_size(&unit) || units::seconds_in(&unit).is_some()).then_some(unit)
+    let is_unit =
+        units::is_size(&unit) || units::seconds_in(&unit).is_some() || units::is_count(&unit);
+    is_unit.then_some(unit)
 }
 
 /// Refuses a heading that is a slip of the hand away from one of the `missing` names.

@@ -55,10 +55,39 @@ impl Table {
         Ok(Self { records, delimiter })
     }
 
+    /// A warning if a number such as 1,500 may have a mark of thousands: the table's other numbers
+    /// do not show that mark to be the decimal one. `name` is the table's.
+    pub fn doubt(&self, name: &str) -> Option<String> {
+        let numbers = |mark: char| {
+            let cells = self
+                .records
+                .iter()
+                .flat_map(|record| record.cells.iter().map(|cell| (record.line, cell)));
+            cells.filter(move |(_, cell)| cell.contains(mark) && self.number(cell).is_some())
+        };
+        let is_decimal = |mark| numbers(mark).any(|(_, cell)| !may_be_thousands(cell, mark));
+        let doubted = match (is_decimal(','), self.delimiter) {
+            (true, _) => Some('.').filter(|&point| !is_decimal(point)),
+            // Semicolons are there for the sake of decimal commas.
+            (false, b';') => Some(',').filter(|_| is_decimal('.')),
+            (false, _) => Some(','),
+        };
+        let (line, cell) = numbers(doubted?).next()?;
+        Some(format!(
+            "warning: {name}, line {line}: {cell} is read as a decimal, and not as thousands"
+        ))
+    }
+
     /// The finite number in a cell.
     pub fn number(&self, cell: &str) -> Option<f64> {
         parse_number(cell, self.delimiter)
     }
+}
+
+fn may_be_thousands(number: &str, mark: char) -> bool {
+    number.split_once(mark).is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len()) && !first.starts_with('0') && rest.len() == 3
+    })
 }
 
 fn split_at_blanks<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Record> {

@@ -48,6 +48,12 @@ pub fn is_size(unit: &str) -> bool {
     bits_in(unit).is_some()
 }
 
+/// Whether it names what is counted where there are no real units.
+pub fn is_count(unit: &str) -> bool {
+    let words = ["slots", "cycles", "cells", "flits", "packets", "pkts"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(unit))
+}
+
 /// Whether it is a unit of size, time or rate.
 pub fn is_known(unit: &str) -> bool {
     let amount = format!("1 {unit}");

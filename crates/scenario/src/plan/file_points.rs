@@ -9,13 +9,14 @@ use crate::reference::OwnReference;
 use crate::sweep::CASE;
 
 impl Plan {
-    /// Sweeps each key that a table has a column for, and that has no value otherwise. `pinned`
-    /// keys have one only by a flag, which then narrows the sweep.
+    /// Sweeps each key that a table has a column for, and that has no value otherwise. A flag that
+    /// has `pinned` the key of a digitised curve picks one of its points.
     pub(super) fn sweep_tables(&mut self, pinned: &[(String, Value)]) -> Result<(), KeyError> {
         let mut sweep = self.sweep.clone();
         for reference in &self.references {
             let is_open = |key: &&str| {
-                let is_pinned = pinned.iter().any(|(pinned, _)| pinned == key);
+                let is_pinned =
+                    reference.is_digitised() && pinned.iter().any(|(pinned, _)| pinned == key);
                 let is_swept =
                     (self.sweep.keys()).any(|swept| is_within(key, swept) || is_within(swept, key));
                 !is_swept && (reference.gives_points || is_pinned || !self.has_value(key))

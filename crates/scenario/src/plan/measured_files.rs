@@ -10,9 +10,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use toml::Value;
 
 use crate::distribution::{Kind, Measured};
-use crate::input::read_text;
+use crate::input::{read_text, units};
 use crate::model::{Field, KeyError};
 use crate::named::Named;
+use crate::number::significant;
 
 /// A file's name, and the heading of its samples.
 type Source = (String, Option<String>);
@@ -30,7 +31,9 @@ impl MeasuredFiles {
         folder: &Path,
         notes: &mut Vec<String>,
     ) -> Result<(), KeyError> {
-        if let Some(measured) = self.read(&Field::new(path, value), folder)? {
+        let field = Field::new(path, value);
+        if let Some(measured) = self.read(&field, folder)? {
+            notes.push(summary(&field, &measured)?);
             notes.extend(measured.notes.iter().cloned());
             replace_file(value, &measured);
         } else if let Value::Table(table) = value {
@@ -75,20 +78,48 @@ impl MeasuredFiles {
     }
 }
 
+fn summary(field: &Field, measured: &Measured) -> Result<String, KeyError> {
+    let given = field
+        .optional("unit")
+        .map(|unit| unit.text().map_or(unit.value.to_string(), String::from));
+    let unit = match given.as_ref().or(measured.unit.as_ref()) {
+        Some(unit) if unit.starts_with(char::is_alphabetic) => format!(" {unit}"),
+        Some(amount) => format!(" times {amount}"),
+        None => " (bytes, if sizes have units)".into(),
+    };
+    Ok(format!(
+        "{} is read as {}; its mean is {}{unit}",
+        field.get("file")?.text()?,
+        measured.reading,
+        significant(measured.cdf.mean(), 7)
+    ))
+}
+
 /// A multiple such as "1460 B", or a number, is taken to be meant.
 fn check_unit(field: &Field, measured: &Measured) -> Result<(), KeyError> {
-    use crate::input::units::{bytes, seconds};
-    let one = |unit: &str| {
-        let amount = format!("1 {unit}");
-        [bytes(&amount), seconds(&amount)]
-    };
-    let (Some(given), Some(headed)) = (field.optional("unit"), &measured.unit) else {
+    let Some(headed) = &measured.unit else {
         return Ok(());
     };
-    match given.value.as_str().map(one) {
-        Some(amount) if amount != [None; 2] && amount != one(headed) => Err(given
-            .error(format!("differs from the `{headed}` in the file's header"))
-            .help("remove one of them")),
+    let one = |unit: &str| [units::bytes, units::seconds].map(|read| read(&format!("1 {unit}")));
+    // A heading in lower case cannot tell bits from bytes.
+    let is_unclear = headed.ends_with('b');
+    match field.optional("unit") {
+        None if is_unclear => {
+            let error = field.error(format!(
+                "needs `unit`: the `{headed}` in its file's header may be bits or bytes"
+            ));
+            Err(error.help("add one such as \"kB\" or \"kbit\""))
+        }
+        Some(given)
+            if !is_unclear
+                && units::is_known(headed)
+                && given
+                    .text()
+                    .is_ok_and(|unit| units::is_known(unit) && one(unit) != one(headed)) =>
+        {
+            let error = given.error(format!("differs from the `{headed}` in the file's header"));
+            Err(error.help("remove one of them"))
+        }
         Some(_) | None => Ok(()),
     }
 }

@@ -5,6 +5,7 @@ use super::columns::{Column, Subject, shape_of};
 use crate::error::suggest;
 use crate::input::{Record, Table};
 use crate::model::Shape;
+use crate::number::tidy;
 
 /// A mark that stood at a whole number is read to within this.
 const READING_ERROR: f64 = 0.1;
@@ -13,6 +14,8 @@ const READING_ERROR: f64 = 0.1;
 pub(super) struct Digitised {
     pub axis: Column,
     pub records: Vec<Record>,
+    /// The headings of the columns that belong to no curve.
+    pub ignored: Vec<String>,
     /// Whether its x were rounded to whole numbers.
     pub is_rounded: bool,
 }
@@ -20,35 +23,103 @@ pub(super) struct Digitised {
 impl Digitised {
     /// `None` for a table of another layout.
     pub fn find(table: &Table, subject: &Subject) -> Result<Option<Self>, String> {
-        let records = &table.records;
-        let (axis, records) = if let Some(header) = records.iter().position(is_x_y_header) {
-            (subject.horizontal_axis()?, dataset(table, header, subject)?)
-        } else if subject.dataset.is_some() {
-            return Err("it has no datasets with X and Y; remove the reference's `dataset`".into());
-        } else if let Some(first) = first_of_pairs(table, subject) {
-            let heading = first.checked_sub(1).map(|above| records[above].cell(0));
-            let axis = match heading.map(|heading| subject.column(heading)) {
-                Some(Ok(key @ Column::Key(_))) if subject.x_key.is_none() => key,
-                Some(_) | None => subject.horizontal_axis()?,
-            };
-            (axis, records[first..].to_vec())
-        } else {
+        let is_named = |record: &Record| record.cells.iter().any(|cell| subject.is_value(cell));
+        let named = table.records.iter().rposition(is_named);
+        let x_y = table
+            .records
+            .iter()
+            .position(|record| !datasets(record).is_empty());
+        // A dataset may be called after its metric.
+        let curve = match (x_y.filter(|_| x_y > named), subject.dataset) {
+            (Some(header), _) => Some(Self::of_dataset(table, header, subject)?),
+            (None, Some(_)) => {
+                return Err(
+                    "it has no datasets with X and Y; remove the reference's `dataset`".into(),
+                );
+            }
+            (None, None) if named.is_some() => None,
+            (None, None) => Self::of_pairs(table, subject)?,
+        };
+        Ok(curve.map(|curve| curve.rounded(table, subject)))
+    }
+
+    /// Of two columns, whose headings may name a key.
+    fn of_pairs(table: &Table, subject: &Subject) -> Result<Option<Self>, String> {
+        let has_number =
+            |record: &Record| record.cells.iter().any(|cell| table.number(cell).is_some());
+        let first = table.records.iter().position(has_number);
+        let Some(first) = first.filter(|&first| table.records[first].cells.len() == 2) else {
             return Ok(None);
         };
-        let mut curve = Self {
+        let heading = |place| {
+            table.records[..first]
+                .last()
+                .map_or("", |header| header.cell(place))
+        };
+        let key_at = |place| {
+            let name = heading(place).split(['(', '[']).next()?.trim();
+            subject
+                .column(name)
+                .ok()
+                .filter(|column| matches!(column, Column::Key(_)))
+        };
+        let is_swapped = key_at(0).is_none() && key_at(1).is_some() && !subject.is_curve;
+        let x_place = usize::from(is_swapped);
+        let mut records = pairs(&table.records[first..], [x_place, 1 - x_place], 2);
+        if heading(x_place).contains('%') {
+            for record in &mut records {
+                if let Some(percent) = table.number(record.cell(0)) {
+                    record.cells[0] = tidy(percent / 100.0).to_string();
+                }
+            }
+        }
+        let axis = match key_at(x_place).filter(|_| subject.x_key.is_none() && !subject.is_curve) {
+            Some(key) => key,
+            None => subject.horizontal_axis()?,
+        };
+        Ok(Some(Self {
             axis,
             records,
+            ignored: Vec::new(),
             is_rounded: false,
+        }))
+    }
+
+    /// The name of each dataset stands in the line before `header`.
+    fn of_dataset(table: &Table, header: usize, subject: &Subject) -> Result<Self, String> {
+        let headings = &table.records[header];
+        let places = datasets(headings);
+        let above = table.records[..header].last();
+        let name_at = |&[x, y]: &[usize; 2]| above.map_or("", |names| names.cell(x.min(y)));
+        let names: Vec<&str> = places.iter().map(name_at).collect();
+        let index = match subject.dataset {
+            Some(wanted) => (names.iter().position(|&name| name == wanted)).ok_or_else(|| {
+                let help = suggest(wanted, names.iter().copied());
+                format!("there is no dataset \"{wanted}\"; {help}")
+            })?,
+            None if names.len() == 1 => 0,
+            None => {
+                return Err(format!(
+                    "it has several datasets; pick one of \"{}\" with `dataset`",
+                    names.join("\", \"")
+                ));
+            }
         };
-        curve.round(table, subject);
-        Ok(Some(curve))
+        let width = headings.cells.len();
+        let others = (0..width).filter(|place| !places.as_flattened().contains(place));
+        Ok(Self {
+            axis: subject.horizontal_axis()?,
+            records: pairs(&table.records[header + 1..], places[index], width),
+            ignored: others.map(|place| headings.cell(place).into()).collect(),
+            is_rounded: false,
+        })
     }
 
     /// Rounds the x if they can only be whole, or are marks at whole numbers on a curve.
-    fn round(&mut self, table: &Table, subject: &Subject) {
+    fn rounded(mut self, table: &Table, subject: &Subject) -> Self {
         let x_of = |record: &Record| table.number(record.cell(0));
         let Some(xs) = self.records.iter().map(x_of).collect::<Option<Vec<f64>>>() else {
-            return;
+            return self;
         };
         let are_whole = if let Column::Key(key) = &self.axis {
             let shape = shape_of(subject.model, key);
@@ -62,58 +133,36 @@ impl Digitised {
         if are_whole {
             self.is_rounded = xs.iter().any(|x| x.fract() != 0.0);
             for (record, x) in self.records.iter_mut().zip(xs) {
+                // Adding 0 turns −0 into 0.
                 record.cells[0] = (x.round() + 0.0).to_string();
             }
         }
+        self
     }
 }
 
-fn is_x_y_header(record: &Record) -> bool {
-    let is_pair = |pair: &[String]| pair.join(",").eq_ignore_ascii_case("x,y");
-    record.cells.chunks(2).all(is_pair)
-}
-
-/// The first row of a table that has two columns of numbers, and no heading for the values.
-fn first_of_pairs(table: &Table, subject: &Subject) -> Option<usize> {
-    let is_number = |cell: &String| table.number(cell).is_some();
-    let mut records = table.records.iter();
-    let first = records.position(|record| record.cells.iter().any(is_number))?;
-    let mut headings = table.records[..first].iter().flat_map(|above| &above.cells);
-    let cells = &table.records[first].cells;
-    let is_pair = cells.len() == 2 && cells.iter().all(is_number);
-    (is_pair && !headings.any(|heading| subject.is_value(heading))).then_some(first)
-}
-
-/// The rows of the chosen dataset. Its name stands above its X, in the line before `header`.
-fn dataset(table: &Table, header: usize, subject: &Subject) -> Result<Vec<Record>, String> {
-    let width = table.records[header].cells.len();
-    let above = header.checked_sub(1).map(|above| &table.records[above]);
-    let name_at = |place| above.map_or("", |names| names.cell(place));
-    let names: Vec<&str> = (0..width).step_by(2).map(name_at).collect();
-    let index = match subject.dataset {
-        Some(wanted) => (names.iter().position(|&name| name == wanted)).ok_or_else(|| {
-            let help = suggest(wanted, names.iter().copied());
-            format!("there is no dataset \"{wanted}\"; {help}")
-        })?,
-        None if names.len() == 1 => 0,
-        None => {
-            return Err(format!(
-                "it has several datasets; pick one of \"{}\" with `dataset`",
-                names.join("\", \"")
-            ));
-        }
+/// The places of each X with its Y, if `header` has as many of one as of the other.
+fn datasets(header: &Record) -> Vec<[usize; 2]> {
+    let places_of = |name: &str| {
+        let is_it = |&place: &usize| header.cell(place).eq_ignore_ascii_case(name);
+        Vec::from_iter((0..header.cells.len()).filter(is_it))
     };
-    let mut records = Vec::new();
-    for record in &table.records[header + 1..] {
-        let pair = [2 * index, 2 * index + 1].map(|place| record.cell(place).to_string());
-        // A shorter dataset leaves its cells empty, and cells past the last are named as an error.
-        let surplus = record.cells.iter().skip(width).cloned();
-        if pair.iter().any(|cell| !cell.is_empty()) {
-            records.push(Record {
-                line: record.line,
-                cells: pair.into_iter().chain(surplus).collect(),
-            });
-        }
+    let [xs, ys] = ["x", "y"].map(places_of);
+    if xs.len() != ys.len() {
+        return Vec::new();
     }
-    Ok(records)
+    xs.into_iter().zip(ys).map(<[usize; 2]>::from).collect()
+}
+
+/// The cells at `places`, of the rows that have one. Cells past `width` stay, to be refused.
+fn pairs(rows: &[Record], places: [usize; 2], width: usize) -> Vec<Record> {
+    let pair = |row: &Record| {
+        let cells = places.map(|place| row.cell(place).to_string());
+        let surplus = row.cells.iter().skip(width).cloned();
+        cells.iter().any(|cell| !cell.is_empty()).then(|| Record {
+            line: row.line,
+            cells: cells.into_iter().chain(surplus).collect(),
+        })
+    };
+    rows.iter().filter_map(pair).collect()
 }

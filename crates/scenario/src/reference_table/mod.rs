@@ -56,7 +56,7 @@ impl ReferenceTable {
             columns: Vec::new(),
             rows: Vec::new(),
             is_digitised: digitised.is_some(),
-            notes: Vec::new(),
+            notes: Vec::from_iter(table.doubt(title)),
         };
         let records = match &digitised {
             Some(curve) => parsed.take_axes(curve, title),
@@ -81,15 +81,14 @@ impl ReferenceTable {
     /// Returns the rows.
     fn take_axes<'a>(&mut self, curve: &'a Digitised, title: &str) -> &'a [Record] {
         if let Column::Key(key) = &curve.axis {
-            let note = format!(
-                "the first column of {title} is read as `{key}`; its `x` names another key"
-            );
+            let note = format!("the x of {title} is read as `{key}`; its key `x` names another");
             self.notes.push(note);
         }
         if curve.is_rounded {
             self.notes
                 .push(format!("the x of {title} are rounded to whole numbers"));
         }
+        self.notes.extend(ignored_note(title, &curve.ignored));
         self.columns = vec![curve.axis.clone(), Column::Value];
         &curve.records
     }
@@ -105,7 +104,8 @@ impl ReferenceTable {
         let Some(index) = table.records.iter().position(is_header) else {
             let (key, name) = &self.origin;
             let message = format!("{name} has no column `value` or `{}`", subject.metric);
-            let help = "start with a header such as `load,value` or `x,value`, or give two columns of numbers";
+            let help = "start with a header such as `load,value` or `x,value`, or give two \
+                        columns of numbers";
             return Err(KeyError::new(key, message).help(help));
         };
         let header = &table.records[index];

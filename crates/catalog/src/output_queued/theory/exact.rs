@@ -6,7 +6,7 @@ use switchlab_scenario::model::{Claim, Skip};
 use super::one_output::rate_of;
 use super::quantile::quantile;
 use super::question::Question;
-use super::switch::{Curve, Theory};
+use super::switch::{Curve, ROUNDING, Theory};
 use crate::notes::no_solver;
 use crate::output_queued::metrics::Metric;
 
@@ -34,7 +34,11 @@ impl Theory {
     /// What would be exact if the input lines did not matter, where they do.
     pub(super) fn instant_arrivals(&self, curve: Curve) -> Vec<Claim> {
         let has_no_solver = self.spec.traffic.trace().is_some() || is_extreme(curve.metric);
-        if has_no_solver || !self.lines_matter(curve) {
+        // Only the lines can keep an unbounded queue stable at a load of 1.
+        let is_full = |output| {
+            !self.spec.buffer.is_finite() && (self.traffic.load_on(output) - 1.0).abs() <= ROUNDING
+        };
+        if has_no_solver || !self.lines_matter(curve) || self.outputs(curve.port).any(is_full) {
             return Vec::new();
         }
         let claim = |value| {

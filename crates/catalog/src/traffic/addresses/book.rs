@@ -65,7 +65,12 @@ impl AddressBook {
 
     /// The same for a receiver; `None` for a group that has no port of its own.
     pub fn receiver(&mut self, host: &Host) -> Result<Option<u32>, String> {
-        let is_group = || host.link.iter().chain(&host.ip).any(Address::is_group);
+        let is_group = || {
+            [&host.link, &host.ip]
+                .into_iter()
+                .flatten()
+                .any(Address::is_group)
+        };
         match self.named_port(host) {
             Some(port) => Ok(Some(port)),
             None if is_group() => Ok(None),
@@ -102,7 +107,7 @@ impl AddressBook {
             ));
         }
         if self.others.len() == MOST_REMEMBERED {
-            return Ok(self.free[address.checksum() as usize % self.free.len()]);
+            return Ok(self.free[(address.checksum() % self.free.len() as u64) as usize]);
         }
         let port = self.free[self.others.len() % self.free.len()];
         self.others.insert(address.clone(), port);
@@ -121,10 +126,15 @@ impl AddressBook {
         ports
     }
 
+    /// Whether hosts share a port for want of another.
+    pub fn is_crowded(&self) -> bool {
+        self.others.len() > self.free.len() && !self.is_sharing_meant
+    }
+
     /// The mapping, and what is amiss with it.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = Vec::from_iter((!self.seen.is_empty()).then(|| self.mapping()));
-        if self.others.len() > self.free.len() && !self.is_sharing_meant {
+        if self.is_crowded() {
             let at_least = match self.others.len() {
                 MOST_REMEMBERED => "at least ",
                 _ => "",

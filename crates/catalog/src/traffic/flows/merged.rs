@@ -5,7 +5,8 @@ use switchlab_scenario::distribution::DistributionSpec;
 use switchlab_scenario::input::header::Column as _;
 use switchlab_scenario::model::{Field, KeyError, Keys};
 
-use super::table::{Column, FlowTable};
+use super::columns::Column;
+use super::table::FlowTable;
 use crate::traffic::keys::{PACKET_LENGTH, packet_rate};
 use crate::traffic::routing::proportions;
 use crate::traffic::spec::{Input, Intensity, Routing, Source, Supply};
@@ -21,7 +22,8 @@ pub(crate) fn merged(
 ) -> Result<Supply, KeyError> {
     let Some(table) = FlowTable::read(keys, [lengths.len(), outputs], timing)? else {
         let message = "a switch of cells takes flows only from a `file`";
-        let help = "add one, or use a `routing` matrix; the shared buffer has named flows with a `link_rate`";
+        let help = "add one, or use a `routing` matrix; the shared buffer has named flows with a \
+                    `link_rate`";
         return Err(KeyError::new("traffic.kind", message).help(help));
     };
     let mut rates: Vec<Vec<f64>> = vec![vec![0.0; outputs]; lengths.len()];
@@ -45,7 +47,10 @@ pub(crate) fn merged(
             priorities: None,
         });
     }
-    keys.note("this switch has no rows for flows: those of each input are merged into one Bernoulli source");
+    keys.note(
+        "this switch has no rows for flows: those of each input are merged into one Bernoulli \
+         source",
+    );
     Ok(Supply::Random {
         inputs: inputs.into(),
         routing: Routing::of_rows(rates.iter().map(|row| proportions(row)).collect()),

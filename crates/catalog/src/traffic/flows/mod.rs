@@ -1,6 +1,8 @@
 //! The tables of `[[traffic.flows]]`, and files of them.
 
+mod columns;
 mod merged;
+mod rows;
 mod table;
 
 use std::collections::HashSet;
@@ -17,8 +19,9 @@ use super::lines::Lines;
 use super::ports;
 use super::spec::{HIGHEST_PRIORITY, Input, Intensity, NamedFlow, Routing, Source, Supply};
 use super::timing::Timing;
+use columns::Column;
 pub(super) use merged::merged;
-use table::{Column, FlowTable};
+use table::FlowTable;
 
 pub(super) const FLOWS: Declared<Shape> = Declared::new(
     "traffic.flows",
@@ -162,7 +165,7 @@ fn listed<'a, 'f>(field: &'a Field<'f>) -> Result<&'a Field<'f>, KeyError> {
         match table.keys().next().filter(|_| !table.contains_key("name")) {
             Some(name) => field
                 .error(format!("has no flow called \"{name}\""))
-                .help("use the `name` of a [[traffic.flows]]"),
+                .help("use the `name` of a [[traffic.flows]]; the flows of a file cannot be set"),
             None => field
                 .error("must be a list of tables")
                 .help("head each flow with [[traffic.flows]]"),

@@ -5,7 +5,8 @@ use switchlab_scenario::input::Record;
 use switchlab_scenario::input::header::{self, Header};
 use switchlab_scenario::model::{Field, KeyError, Keys};
 
-use super::{ROUTING, matrix_file};
+use super::ROUTING;
+use super::matrix_file::Matrix;
 use crate::traffic::table_file::{Ends, TableFile};
 
 /// A list gives a whole matrix of this many cells at most.
@@ -28,7 +29,8 @@ impl header::Column for Column {
             Self::From => &["from", "source", "src", "input", "origin"],
             Self::To => &["to", "destination", "dst", "dest", "output", "target"],
             Self::Demand => &[
-                "demand", "rate", "value", "traffic", "load", "bytes", "volume",
+                "demand", "rate", "value", "traffic", "load", "bytes", "volume", "weight", "mbps",
+                "gbps", "pps",
             ],
         }
     }
@@ -86,26 +88,32 @@ fn of_list(row: &Field, outputs: usize) -> Result<Vec<f64>, KeyError> {
     Ok(demands)
 }
 
+/// One demand of a list.
+struct Entry<'a> {
+    ends: Ends<'a>,
+    demand: f64,
+}
+
 fn of_file(
     keys: &Keys,
     file: &TableFile,
     inputs: usize,
     outputs: usize,
 ) -> Result<Vec<Vec<f64>>, KeyError> {
-    let is_list = |record: &Record| {
-        let header = Header::<Column>::read(record.cells.clone(), &[]);
-        header.is_ok_and(|header| Column::VARIANTS.iter().all(|&column| header.has(column)))
-    };
-    if file.table.records.iter().any(is_list)
-        && let Some((header, rows)) = file.header(keys, |_| Vec::new())?
+    if file.table.records.iter().any(is_header_of_list)
+        && let Some((header, rows)) = file.header(keys, |_| Column::VARIANTS.into())?
     {
-        return of_lines(keys, file, &header, rows, [inputs, outputs]);
+        return added_up(keys, file, listed(file, &header, rows)?, [inputs, outputs]);
     }
-    let rows = matrix_file::rows(keys, file, inputs, outputs);
-    // The last cells of a row may be empty, but not those of all rows but the last.
-    let is_wide_enough = rows.iter().any(|row| row.cells.len() == outputs);
+    let matrix = Matrix::read(keys, file, inputs, outputs);
+    if matrix.is_out_of_line() {
+        return added_up(keys, file, by_names(file, &matrix)?, [inputs, outputs]);
+    }
+    // The last cells of a row may be empty, but something must show the matrix's width.
+    let has_width = matrix.headings.len() == outputs
+        || matrix.rows.iter().any(|row| row.cells.len() == outputs);
     let of_row = |row: &Record| {
-        if row.cells.len() > outputs || !is_wide_enough {
+        if row.cells.len() > outputs || !has_width {
             let complaint = super::wrong_width(row.cells.len(), outputs);
             return Err(file.error(row.line, format!("the row {complaint}")));
         }
@@ -113,34 +121,91 @@ fn of_file(
             .map(|output| demand(file, row, output))
             .collect()
     };
-    rows.iter().map(of_row).collect()
+    matrix.rows.iter().map(of_row).collect()
 }
 
-/// Lines for one pair of ports add up.
-fn of_lines(
-    keys: &Keys,
+/// `Input, Output 1` heads a matrix.
+fn is_header_of_list(record: &Record) -> bool {
+    Header::read(record.cells.clone(), &[]).is_ok_and(|header| {
+        let is_plain = |end| {
+            header
+                .get(end)
+                .is_some_and(|found| !found.is_loose() || header.has(Column::Demand))
+        };
+        is_plain(Column::From) && is_plain(Column::To)
+    })
+}
+
+fn listed<'a>(
     file: &TableFile,
     header: &Header<Column>,
-    rows: &[Record],
+    rows: &'a [Record],
+) -> Result<Vec<Entry<'a>>, KeyError> {
+    let place = |column| header.get(column).map(|found| found.place);
+    let [Some(from), Some(to), Some(amount)] =
+        [Column::From, Column::To, Column::Demand].map(place)
+    else {
+        let message = format!("{} has no column `demand`", file.name);
+        return Err(KeyError::new(&file.key, message).help("head a list `from,to,demand`"));
+    };
+    let entry = |row: &'a Record| {
+        Ok(Entry {
+            ends: Ends {
+                line: row.line,
+                cells: [row.cell(from), row.cell(to)],
+            },
+            demand: demand(file, row, amount)?,
+        })
+    };
+    rows.iter().map(entry).collect()
+}
+
+/// A matrix whose edges name different ports, as a pivot table does. The rows come first among
+/// them.
+fn by_names<'a>(file: &TableFile, matrix: &'a Matrix) -> Result<Vec<Entry<'a>>, KeyError> {
+    let rows = || matrix.rows.iter().zip(&matrix.labels);
+    let entry = |row: &Record, cells, demand| Entry {
+        ends: Ends {
+            line: row.line,
+            cells,
+        },
+        demand,
+    };
+    let mut entries: Vec<Entry> = rows()
+        .map(|(row, label)| entry(row, [label.as_str(); 2], 0.0))
+        .collect();
+    for (row, label) in rows() {
+        if row.cells.len() > matrix.headings.len() {
+            return Err(file.error(row.line, "the row has more cells than the header"));
+        }
+        for (place, heading) in matrix.headings.iter().enumerate() {
+            entries.push(entry(row, [label, heading], demand(file, row, place)?));
+        }
+    }
+    Ok(entries)
+}
+
+fn added_up(
+    keys: &Keys,
+    file: &TableFile,
+    entries: Vec<Entry>,
     [inputs, outputs]: [usize; 2],
 ) -> Result<Vec<Vec<f64>>, KeyError> {
     if inputs * outputs > MOST_CELLS {
         let message = format!("demands are limited to {MOST_CELLS} pairs of ports");
         return Err(KeyError::new(&file.key, message).help("use `kind = \"flows\"`"));
     }
-    let place = |column| header.get(column).map_or(usize::MAX, |found| found.place);
-    let ends: Vec<Ends> = (rows.iter())
-        .map(|row| Ends {
-            line: row.line,
-            cells: [Column::From, Column::To].map(|column| row.cell(place(column))),
-        })
-        .collect();
+    let (ends, demands): (Vec<Ends>, Vec<f64>) = entries
+        .into_iter()
+        .map(|entry| (entry.ends, entry.demand))
+        .unzip();
     let mut matrix = vec![vec![0.0; outputs]; inputs];
-    for (row, [from, to]) in rows
-        .iter()
-        .zip(file.ports(keys, &ends, [inputs, outputs], None)?)
+    for ([from, to], demand) in file
+        .ports(keys, &ends, [inputs, outputs], None)?
+        .into_iter()
+        .zip(demands)
     {
-        matrix[from][to] += demand(file, row, place(Column::Demand))?;
+        matrix[from][to] += demand;
     }
     Ok(matrix)
 }

@@ -11,6 +11,7 @@ use switchlab_scenario::model::{Field, KeyError, Keys, Shape};
 use super::spec::Routing;
 use super::table_file::TableFile;
 pub(super) use demands::{Demands, proportions};
+use matrix_file::Matrix;
 
 /// For a matrix whose rows are far from probabilities.
 const DEMANDS_HELP: &str = "if these are demands, in any unit, write `routing = { demands = ... }`";
@@ -19,8 +20,8 @@ pub(super) const ROUTING: Declared<Shape> = Declared::new(
     "traffic.routing",
     Shape::Other,
     "\"uniform\"; a matrix with a row of probabilities for each input; { file = \"matrix.csv\" }; \
-     { demands = \"matrix.csv\" }, of rates in any unit, whose row sums give the `shares`; \
-     or a pattern. { kind = \"hot-spot\", outputs = [1], share = 0.1 } sends that share to those \
+     { demands = \"matrix.csv\" }, of rates in any unit, whose row sums give the `shares`; or a \
+     pattern. { kind = \"hot-spot\", outputs = [1], share = 0.1 } sends that share to those \
      outputs and spreads the rest over all. { kind = \"diagonal\", share = 0.667 } sends that \
      share of input i to output i and the rest to i + 1. { kind = \"permutation\", outputs = [2, \
      1] } gives each input one output, its own if left out.",
@@ -115,7 +116,8 @@ impl Row {
             return Err(error.help("give a probability for each output"));
         }
         let help = format!(
-            "a row shares one input's packets among the outputs: make it sum to 1, or {DEMANDS_HELP}"
+            "a row shares one input's packets among the outputs: make it sum to 1, or \
+             {DEMANDS_HELP}"
         );
         shares_of_one(self.shares, keys, "a row of the routing matrix")
             .map_err(|complaint| error(complaint).help(help))
@@ -169,6 +171,13 @@ fn read_file(
             shares: cells.iter().map(share).collect::<Result<_, _>>()?,
         })
     };
-    let rows = matrix_file::rows(keys, &file, inputs, outputs);
-    rows.into_iter().map(row).collect()
+    let matrix = Matrix::read(keys, &file, inputs, outputs);
+    if matrix.is_out_of_line() {
+        keys.note(format!(
+            "warning: the rows and the columns of {} name the ports in different orders, and each \
+             is taken in its own",
+            file.name
+        ));
+    }
+    matrix.rows.into_iter().map(row).collect()
 }

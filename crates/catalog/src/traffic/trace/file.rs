@@ -8,6 +8,7 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 use switchlab_models::Packet;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::reader::{Frame, Reader, Tally};
 use super::record::Source;
@@ -55,6 +56,9 @@ fn stamp(path: &Path) -> Stamp {
 /// Sums over the frames, with ports as the reader gives them.
 struct Sums {
     hash: Sha256,
+    /// A capture may be so long that SHA-256 would take a fifth of its replay's time. Its frames
+    /// pass through this first.
+    quick_hash: Option<Box<Xxh3Default>>,
     count: u64,
     last_time: f64,
     longest: f64,
@@ -69,6 +73,7 @@ impl Sums {
     fn new(rules: &TraceRules) -> Self {
         Self {
             hash: Sha256::new(),
+            quick_hash: None,
             count: 0,
             last_time: 0.0,
             longest: 0.0,
@@ -79,7 +84,7 @@ impl Sums {
         }
     }
 
-    fn add(&mut self, frame: &Frame) {
+    fn add(&mut self, frame: &Frame, source: &Source) {
         let words = [
             frame.time.to_bits(),
             frame.length.to_bits(),
@@ -87,7 +92,14 @@ impl Sums {
                 | u64::from(frame.output.unwrap_or(u32::MAX)) << 4
                 | u64::from(frame.priority),
         ];
-        self.hash.update(words.map(u64::to_le_bytes).as_flattened());
+        let bytes = words.map(u64::to_le_bytes);
+        match source.is_captured {
+            true => self
+                .quick_hash
+                .get_or_insert_default()
+                .update(bytes.as_flattened()),
+            false => self.hash.update(bytes.as_flattened()),
+        }
         self.count += 1;
         self.last_time = frame.time;
         self.longest = self.longest.max(frame.length);
@@ -125,7 +137,7 @@ impl TraceFile {
         let mut reader = Reader::open(path, &rules)?;
         let mut sums = Sums::new(&rules);
         while let Some(frame) = reader.next_frame()? {
-            sums.add(&frame);
+            sums.add(&frame, reader.source());
         }
         let (source, tally, book) = reader.finish();
         if sums.count == 0 {
@@ -133,6 +145,9 @@ impl TraceFile {
         }
         let first_port = usize::from(!source.has_port_0);
         let work: Vec<f64> = sums.work[first_port..][..rules.inputs].into();
+        if let Some(quick) = sums.quick_hash {
+            sums.hash.update(quick.digest128().to_le_bytes());
+        }
         let digest = sums.hash.finalize();
         let mut file = Self {
             path: path.into(),
@@ -207,9 +222,13 @@ impl TraceFile {
 
     /// The packets in order of time, with ports counted from 0.
     pub fn packets(&self) -> impl Iterator<Item = Packet> {
+        let mut reader = Reader::open(&self.path, &self.rules).ok();
+        if self.tally.disorder.count == 0 {
+            reader = reader.map(Reader::without_sorting);
+        }
         let mut replay = Replay {
             file: self,
-            reader: Reader::open(&self.path, &self.rules).ok(),
+            reader,
             copies: Vec::new(),
         };
         (0..self.delivered).map_while(move |_| {

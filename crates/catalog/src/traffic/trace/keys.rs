@@ -19,9 +19,9 @@ use crate::traffic::timing::{Frames, Line, TimeUnit, Timing, bytes};
 pub(crate) const FILE: Declared<Shape> = Declared::new(
     "traffic.file",
     Shape::Text,
-    "For trace: a pcap or pcapng capture, an export of Wireshark or tshark, or a CSV file with the \
-     columns time, input, output, length and optionally priority. For flows: a table with a flow \
-     on each line.",
+    "For trace: a pcap or pcapng capture, an export of Wireshark or tshark, or a CSV file with \
+     the columns time, input, output, length and optionally priority. For flows: a table with a \
+     flow on each line.",
 );
 pub(crate) const COLUMNS: Declared<Checked<Vec<Choice>>> = Declared::new(
     "traffic.columns",
@@ -99,12 +99,13 @@ pub(crate) fn has_real_units(keys: &Keys) -> Result<bool, KeyError> {
     let ports = MOST_PORTS as usize;
     let rules = rules(keys, ports, ports, Timing::Line(line))?;
     let field = FILE.field(keys)?;
-    let Ok(mut reader) = Reader::open(&keys.path(&field)?, &rules) else {
+    let Ok(mut reader) = Reader::open(&keys.path(&field)?, &rules).map(Reader::without_sorting)
+    else {
         return Ok(false);
     };
     // What is wrong with the file is reported when it is read in its own units.
     drop(reader.next_frame());
-    let (source, ..) = reader.finish();
+    let source = reader.source();
     Ok(source.is_captured || source.headings.time_unit.is_some() || TIME_UNIT.is_given(keys))
 }
 

@@ -79,7 +79,11 @@ fn of_capture(file: &TraceFile, units: RealUnits) -> Vec<String> {
     }
     let mut notes = vec![summary];
     if file.source.is_cut_short {
-        notes.push("warning: the capture is cut short, and is read up to the cut".into());
+        notes.push(format!(
+            "warning: the capture is cut short after packet {}, or damaged there, and is read up \
+             to the cut",
+            tally.listed
+        ));
     }
     for (reason, count) in &tally.left_out {
         let reason = reason.reason();

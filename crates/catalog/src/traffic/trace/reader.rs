@@ -5,16 +5,15 @@ use std::path::Path;
 
 use super::capture::Capture;
 use super::order::{Disorder, InOrder, MOST_DISPLACEMENT};
-use super::record::{Ends, LeftOut, Record, Records, Sent, Source};
+use super::record::{
+    CHECK_SEQUENCE, ETHERNET_HEADER, Ends, LeftOut, Record, Records, Sent, Source,
+};
 use super::rules::{RealUnits, TraceRules};
 use super::stream::{Allowance, Format, Stream};
 use super::table::Table;
 use super::timestamp::Timestamp;
 use crate::traffic::addresses::AddressBook;
 
-/// In bytes: Ethernet's header, and the check sequence that a capture leaves out.
-const ETHERNET_HEADER: f64 = 14.0;
-const CHECK_SEQUENCE: f64 = 4.0;
 /// Tags and tunnels take a real frame up to this many bytes past the MTU.
 const MTU_SLACK: f64 = 100.0;
 
@@ -87,7 +86,7 @@ impl<'a> Reader<'a> {
             Format::Text => Box::new(
                 Table::new(bytes, rules).map_err(|error| format!(" cannot be read: {error}"))?,
             ),
-            Format::Pcap | Format::PcapNg => {
+            Format::Capture(format) => {
                 Box::new(Capture::new(bytes, format, rules).map_err(|cause| format!(": {cause}"))?)
             }
         };
@@ -97,7 +96,7 @@ impl<'a> Reader<'a> {
             real_units: rules.lengths.real_units(),
             book: AddressBook::new(&rules.ports, rules.inputs.min(rules.outputs), rules.layer),
             waiting: InOrder::new(),
-            patience: 0,
+            patience: MOST_DISPLACEMENT,
             has_ended: false,
             first_time: None,
             latest_time: None,
@@ -105,6 +104,12 @@ impl<'a> Reader<'a> {
             rest: None,
             tally: Tally::default(),
         })
+    }
+
+    /// For a file that is known to be in order, which is then read sooner.
+    pub fn without_sorting(mut self) -> Self {
+        self.patience = 0;
+        self
     }
 
     pub fn next_frame(&mut self) -> Result<Option<Frame>, String> {
@@ -125,6 +130,10 @@ impl<'a> Reader<'a> {
             return Ok(Some(self.segment(time, packet)));
         }
         Ok(Some(self.frame(time, packet)))
+    }
+
+    pub fn source(&self) -> &Source {
+        self.records.source()
     }
 
     pub fn finish(mut self) -> (Source, Tally, AddressBook) {
@@ -159,9 +168,12 @@ impl<'a> Reader<'a> {
 
     fn add(&mut self, time: Timestamp, sent: Sent) -> Result<(), String> {
         let (input, output) = match &sent.ends {
-            &Ends::Ports { input, output } => (input, Some(output)),
+            &Ends::Ports { input, output } => {
+                // Its table has checked the order.
+                self.patience = 0;
+                (input, Some(output))
+            }
             Ends::Hosts { sender, receiver } => {
-                self.patience = MOST_DISPLACEMENT;
                 let input = self.book.port(sender)?;
                 let output = self.book.receiver(receiver)?;
                 (input + 1, output.map(|port| port + 1))
@@ -186,9 +198,7 @@ impl<'a> Reader<'a> {
 
     /// Of a captured frame, without its check sequence.
     fn longest_frame(&self) -> Option<f64> {
-        let real_units = self
-            .real_units
-            .filter(|_| self.records.source().is_captured);
+        let real_units = self.real_units.filter(|_| self.source().is_captured);
         real_units.map(|units| units.mtu + ETHERNET_HEADER)
     }
 
@@ -205,7 +215,7 @@ impl<'a> Reader<'a> {
     fn frame(&mut self, time: f64, packet: Waiting) -> Frame {
         let mut length = packet.length;
         if let Some(RealUnits { framing, .. }) = self.real_units {
-            if self.records.source().is_captured && framing.is_ethernet() {
+            if self.source().is_captured && framing.is_ethernet() {
                 length += CHECK_SEQUENCE;
             }
             self.tally.short_frames += u64::from(length < framing.least_bytes);

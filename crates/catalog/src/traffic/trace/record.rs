@@ -3,6 +3,9 @@
 use super::timestamp::Timestamp;
 use crate::traffic::addresses::Host;
 
+/// In bytes: Ethernet's header, and the check sequence that a capture leaves out.
+pub(super) const ETHERNET_HEADER: f64 = 14.0;
+pub(super) const CHECK_SEQUENCE: f64 = 4.0;
 /// No network, and no offloading, makes a longer packet.
 pub(super) const MOST_CAPTURED_BYTES: f64 = (1 << 20) as f64;
 /// The headers of Ethernet, IPv4 and TCP, for a packet whose own are not known.
@@ -52,7 +55,8 @@ impl LeftOut {
             Self::NoAddress => "no address of sender and receiver".into(),
             Self::NoTime => "no time".into(),
             Self::Link(number) => format!(
-                "the link type {} ({number}), which is not Ethernet, Linux cooked, loopback or raw IP",
+                "the link type {} ({number}), which is not Ethernet, Linux cooked, loopback or \
+                 raw IP",
                 super::capture::link_name(number)
             ),
         }

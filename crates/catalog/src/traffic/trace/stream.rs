@@ -13,9 +13,14 @@ const MOST_BYTES_OF_AN_INSTANT: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
+    Capture(CaptureFormat),
+    Text,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum CaptureFormat {
     Pcap,
     PcapNg,
-    Text,
 }
 
 pub(super) struct Stream {
@@ -106,9 +111,9 @@ fn format_of(start: &[u8]) -> Result<Format, String> {
         ));
     }
     Ok(if start.starts_with(PCAPNG) {
-        Format::PcapNg
+        Format::Capture(CaptureFormat::PcapNg)
     } else if PCAP.iter().any(|magic| start.starts_with(magic)) {
-        Format::Pcap
+        Format::Capture(CaptureFormat::Pcap)
     } else {
         Format::Text
     })
@@ -121,7 +126,12 @@ struct Unpacked {
 
 impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(buffer)?;
+        let count = (self.decoder.read(buffer)).map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("gzip cannot unpack the rest: {error}"),
+            )
+        })?;
         let left = self.allowance.0.get().checked_sub(count).ok_or_else(|| {
             io::Error::other(format!(
                 "the file unpacks to more than {} MiB in which no time passes; if that is meant, \

@@ -33,7 +33,10 @@ impl Timestamp {
     /// The time since `first`, times 10 to the power of `exponent`.
     pub fn since(self, first: Self, exponent: i32) -> f64 {
         let difference = self.0.saturating_sub(first.0);
-        let digits = difference.mantissa() as f64;
+        let digits = difference.mantissa();
+        // The processor converts only the narrower type itself.
+        let digits =
+            i64::try_from(digits).map_or_else(|_| wide_to_float(digits), |narrow| narrow as f64);
         // Powers of ten are exact and their inverses are not, so this rounds once.
         match exponent - difference.scale() as i32 {
             power @ 0.. => digits * 10f64.powi(power),
@@ -48,6 +51,12 @@ impl Timestamp {
     pub fn is_whole(self) -> bool {
         self.0.is_integer()
     }
+}
+
+#[cold]
+#[inline(never)]
+fn wide_to_float(digits: i128) -> f64 {
+    digits as f64
 }
 
 /// In seconds.

@@ -5,26 +5,17 @@ use std::error::Error;
 use std::time::Duration;
 
 use pcap_file::pcap::{PcapParseError, PcapParser, PcapTsResolution};
-use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption;
-use pcap_file::pcapng::blocks::{ENHANCED_PACKET_BLOCK, PACKET_BLOCK, SIMPLE_PACKET_BLOCK};
-use pcap_file::pcapng::{self, PcapNgParseError, PcapNgParser, PcapNgState};
 
-use crate::traffic::trace::stream::Format;
-
-/// Each is kept in memory, with its options.
-const MOST_INTERFACES: usize = 4096;
+use super::sections::Section;
 
 pub(super) enum Parser {
-    /// Nothing is read yet.
-    Header(Format),
-    Pcap(PcapParser),
-    PcapNg(Box<PcapNgParser>),
+    /// `None` until the file's header is read.
+    Pcap(Option<PcapParser>),
+    PcapNg(Box<Section>),
 }
 
-pub(super) enum Block<'a> {
-    Packet(Captured<'a>),
-    Other,
-}
+/// What follows a block, and the packet in it if it has one.
+pub(super) type Parsed<'a> = (&'a [u8], Option<Captured<'a>>);
 
 pub(super) struct Captured<'a> {
     /// Since 1970.
@@ -49,30 +40,41 @@ pub(super) enum Stop {
     Damaged(String),
 }
 
+impl Stop {
+    /// The innermost cause says the most.
+    pub fn damaged(error: &(dyn Error + 'static)) -> Self {
+        let causes = std::iter::successors(Some(error), |&error| error.source());
+        Self::Damaged(causes.last().unwrap_or(error).to_string())
+    }
+}
+
+impl From<PcapParseError> for Stop {
+    fn from(error: PcapParseError) -> Self {
+        match error {
+            PcapParseError::IncompleteBuffer(size, _) => Self::Needs(size),
+            PcapParseError::Validation(error) => Self::damaged(&error),
+        }
+    }
+}
+
 impl Parser {
-    /// The block at the start of `bytes`, with its size.
-    pub fn next_block<'a>(&mut self, bytes: &'a [u8]) -> Result<(usize, Block<'a>), Stop> {
-        let (rest, block) = match self {
-            Self::Header(Format::PcapNg) => {
-                let (rest, parser) = PcapNgParser::new(bytes)?;
-                *self = Self::PcapNg(Box::new(parser));
-                (rest, Block::Other)
+    /// The block at the start of `bytes`.
+    pub fn next_block<'a>(&mut self, bytes: &'a [u8]) -> Result<Parsed<'a>, Stop> {
+        match self {
+            Self::Pcap(Some(parser)) => of_pcap(parser, bytes),
+            Self::Pcap(parser @ None) => {
+                let (rest, of_header) = PcapParser::new(bytes)?;
+                *parser = Some(of_header);
+                Ok((rest, None))
             }
-            Self::Header(Format::Pcap | Format::Text) => {
-                let (rest, parser) = PcapParser::new(bytes)?;
-                *self = Self::Pcap(parser);
-                (rest, Block::Other)
-            }
-            Self::Pcap(parser) => of_pcap(parser, bytes)?,
-            Self::PcapNg(parser) => of_pcapng(parser, bytes)?,
-        };
-        Ok((bytes.len() - rest.len(), block))
+            Self::PcapNg(section) => section.next_block(bytes),
+        }
     }
 }
 
 /// The raw packet, since real files break rules that do not matter here, such as their own snap
 /// length.
-fn of_pcap<'a>(parser: &PcapParser, bytes: &'a [u8]) -> Result<(&'a [u8], Block<'a>), Stop> {
+fn of_pcap<'a>(parser: &PcapParser, bytes: &'a [u8]) -> Result<Parsed<'a>, Stop> {
     /// Bits of the header's link type, from the IETF draft "PCAP Capture File Format".
     const KIND: u32 = 0xffff;
     const HAS_FCS_LENGTH: u32 = 1 << 26;
@@ -94,86 +96,5 @@ fn of_pcap<'a>(parser: &PcapParser, bytes: &'a [u8]) -> Result<(&'a [u8], Block<
             has_check_sequence: link & HAS_FCS_LENGTH != 0 && link >> FCS_LENGTH_SHIFT != 0,
         },
     };
-    Ok((rest, Block::Packet(captured)))
-}
-
-fn of_pcapng<'a>(
-    parser: &mut PcapNgParser,
-    bytes: &'a [u8],
-) -> Result<(&'a [u8], Block<'a>), Stop> {
-    let (rest, raw) = parser.next_raw_block(bytes)?;
-    let state = parser.state();
-    if state.interfaces().len() > MOST_INTERFACES {
-        return Err(Stop::Damaged(format!(
-            "it has more than {MOST_INTERFACES} interfaces"
-        )));
-    }
-    if ![ENHANCED_PACKET_BLOCK, PACKET_BLOCK, SIMPLE_PACKET_BLOCK].contains(&raw.type_) {
-        return Ok((rest, Block::Other));
-    }
-    let block = raw.try_into_block(state).map_err(|error| damaged(&error))?;
-    let (interface, time, length, bytes) = match block {
-        pcapng::Block::EnhancedPacket(packet) => (
-            packet.interface_id,
-            Some(packet.timestamp),
-            packet.original_len,
-            packet.data,
-        ),
-        pcapng::Block::Packet(packet) => (
-            packet.interface_id.into(),
-            Some(packet.timestamp),
-            packet.original_len,
-            packet.data,
-        ),
-        pcapng::Block::SimplePacket(packet) => (0, None, packet.original_len, packet.data),
-        // No other block has one of those types.
-        _ => return Ok((rest, Block::Other)),
-    };
-    let captured = Captured {
-        time,
-        length,
-        bytes,
-        link: link_of(state, interface)?,
-    };
-    Ok((rest, Block::Packet(captured)))
-}
-
-fn link_of(state: &PcapNgState, interface: u32) -> Result<Link, Stop> {
-    let unknown = || Stop::Damaged(format!("it does not describe its interface {interface}"));
-    let interface = state
-        .interfaces()
-        .get(interface as usize)
-        .ok_or_else(unknown)?;
-    let mut options = interface.options.iter();
-    Ok(Link {
-        kind: interface.linktype.into(),
-        has_check_sequence: options
-            .any(|option| matches!(option, InterfaceDescriptionOption::IfFcsLen(1..))),
-    })
-}
-
-/// The innermost cause says the most.
-fn damaged(error: &(dyn Error + 'static)) -> Stop {
-    let causes = std::iter::successors(Some(error), |&error| error.source());
-    Stop::Damaged(causes.last().unwrap_or(error).to_string().to_lowercase())
-}
-
-impl From<PcapParseError> for Stop {
-    fn from(error: PcapParseError) -> Self {
-        match error {
-            PcapParseError::IncompleteBuffer(size, _) => Self::Needs(size),
-            PcapParseError::Validation(error) => damaged(&error),
-        }
-    }
-}
-
-impl From<PcapNgParseError> for Stop {
-    fn from(error: PcapNgParseError) -> Self {
-        match error {
-            PcapNgParseError::IncompleteBuffer(size, _) => Self::Needs(size),
-            PcapNgParseError::InvalidFormat(_)
-            | PcapNgParseError::BlockConversion(_)
-            | PcapNgParseError::StateUpdate(_) => damaged(&error),
-        }
-    }
+    Ok((rest, Some(captured)))
 }

@@ -10,17 +10,33 @@ use pcap_file::DataLink;
 
 use super::blocks::Captured;
 use crate::traffic::addresses::{Address, Host};
-use crate::traffic::trace::record::{Ends, LeftOut, Sent};
+use crate::traffic::trace::record::{CHECK_SEQUENCE, ETHERNET_HEADER, Ends, LeftOut, Sent};
 
 /// The sizes of headers, in bytes.
-const ETHERNET: usize = 14;
+const ETHERNET: usize = ETHERNET_HEADER as usize;
 const VLAN_TAG: usize = 4;
-const COOKED: usize = 16;
-const COOKED_2: usize = 20;
 const LOOPBACK: usize = 4;
 const UDP: usize = 8;
 const LEAST_TCP: usize = 20;
-const CHECK_SEQUENCE: f64 = 4.0;
+
+/// A version of Linux's own header, from the registry of link types.
+struct Cooked {
+    size: usize,
+    /// The places of the byte that says whom the packet was for, and of its EtherType.
+    audience_at: usize,
+    type_at: usize,
+}
+
+const COOKED: Cooked = Cooked {
+    size: 16,
+    audience_at: 1,
+    type_at: 14,
+};
+const COOKED_2: Cooked = Cooked {
+    size: 20,
+    audience_at: 10,
+    type_at: 0,
+};
 
 /// Numbers that some systems wrote for raw IP before it had one of its own.
 const OLD_RAW: [u32; 2] = [12, 14];
@@ -49,12 +65,12 @@ pub(super) fn decode(packet: &Captured) -> Result<Sent, LeftOut> {
             ETHERNET
         }
         DataLink::LINUX_SLL => {
-            headers.cooked(bytes, COOKED, 1, 14);
-            COOKED
+            headers.cooked(bytes, &COOKED);
+            COOKED.size
         }
         DataLink::LINUX_SLL2 => {
-            headers.cooked(bytes, COOKED_2, 10, 0);
-            COOKED_2
+            headers.cooked(bytes, &COOKED_2);
+            COOKED_2.size
         }
         DataLink::NULL | DataLink::LOOP => {
             headers.ip(bytes.get(LOOPBACK..).unwrap_or_default());
@@ -98,33 +114,26 @@ pub(in crate::traffic::trace) fn link_name(number: u32) -> String {
 impl Headers {
     fn ethernet(&mut self, bytes: &[u8]) -> Option<()> {
         let header = Ethernet2HeaderSlice::from_slice(bytes).ok()?;
-        self.sender.link = Some(Address::Mac(header.source()));
-        self.receiver.link = Some(Address::Mac(header.destination()));
+        self.sender.link = Some(Address::mac(header.source()));
+        self.receiver.link = Some(Address::mac(header.destination()));
         let payload = self.payload(header.ether_type(), &bytes[ETHERNET..]);
-        // Linux gives both ends on its loopback device the same address.
-        if header.source() == header.destination() && self.sender.ip.is_some() {
+        // Linux gives both ends on its loopback device an address of zeros.
+        if [header.source(), header.destination()] == [[0; 6]; 2] && self.sender.ip.is_some() {
             self.sender.link = None;
             self.receiver.link = None;
         }
         payload
     }
 
-    /// Linux's own header, of `size` bytes. It has no address of the receiver, but a byte that says
-    /// whether the packet went to a group. `etherparse` knows only its first version, and few
-    /// kinds of device.
-    fn cooked(
-        &mut self,
-        bytes: &[u8],
-        size: usize,
-        direction_at: usize,
-        type_at: usize,
-    ) -> Option<()> {
+    /// The header has no address of the receiver. `etherparse` knows only its first version, and
+    /// few kinds of device.
+    fn cooked(&mut self, bytes: &[u8], cooked: &Cooked) -> Option<()> {
         const TO_GROUP: [u8; 2] = [1, 2];
-        let (header, payload) = bytes.split_at_checked(size)?;
-        if TO_GROUP.contains(&header[direction_at]) {
+        let (header, payload) = bytes.split_at_checked(cooked.size)?;
+        if TO_GROUP.contains(&header[cooked.audience_at]) {
             self.receiver.link = Some(Address::BROADCAST);
         }
-        let kind = u16::from_be_bytes([header[type_at], header[type_at + 1]]);
+        let kind = u16::from_be_bytes(*header[cooked.type_at..].first_chunk()?);
         self.payload(EtherType(kind), payload)
     }
 
@@ -170,7 +179,8 @@ impl Headers {
         Some(())
     }
 
-    /// For IPv4 on Ethernet, laid out as in RFC 826. A host then has one port for all that it sends.
+    /// For IPv4 on Ethernet, laid out as in RFC 826. A host then has one port for all that it
+    /// sends.
     fn arp(&mut self, bytes: &[u8]) -> Option<()> {
         const TYPE_AND_SIZES: [u8; 4] = [0x08, 0x00, 6, 4];
         let ip_at = |place: usize| bytes.get(place..)?.first_chunk::<4>().copied();
@@ -181,7 +191,7 @@ impl Headers {
     }
 
     fn set_ips<T: Into<IpAddr>>(&mut self, sender: T, receiver: T) {
-        self.sender.ip = Some(Address::Ip(sender.into()));
-        self.receiver.ip = Some(Address::Ip(receiver.into()));
+        self.sender.ip = Some(Address::ip(sender));
+        self.receiver.ip = Some(Address::ip(receiver));
     }
 }

@@ -2,14 +2,15 @@
 
 mod blocks;
 mod links;
+mod sections;
 mod window;
 
 use std::io::Read;
 
 use super::record::{Headings, LeftOut, MOST_CAPTURED_BYTES, Record, Records, Source};
 use super::rules::TraceRules;
-use super::stream::Format;
-use blocks::{Block, Captured, Parser, Stop};
+use super::stream::CaptureFormat;
+use blocks::{Captured, Parser, Stop};
 pub(super) use links::link_name;
 use window::Window;
 
@@ -25,7 +26,11 @@ pub(super) struct Capture {
 }
 
 impl Capture {
-    pub fn new(bytes: Box<dyn Read>, format: Format, rules: &TraceRules) -> Result<Self, String> {
+    pub fn new(
+        bytes: Box<dyn Read>,
+        format: CaptureFormat,
+        rules: &TraceRules,
+    ) -> Result<Self, String> {
         let source = Source {
             headings: Headings {
                 time_unit: Some("s".into()),
@@ -37,7 +42,10 @@ impl Capture {
         };
         Ok(Self {
             window: Window::new(bytes),
-            parser: Parser::Header(format),
+            parser: match format {
+                CaptureFormat::Pcap => Parser::Pcap(None),
+                CaptureFormat::PcapNg => Parser::PcapNg(Box::default()),
+            },
             source,
             number: 0,
         })
@@ -49,12 +57,9 @@ impl Records for Capture {
         self.number += 1;
         loop {
             match self.parser.next_block(self.window.bytes()) {
-                Ok((size, block)) => {
-                    let record = match block {
-                        Block::Packet(packet) => Some(record(&packet)?),
-                        Block::Other => None,
-                    };
-                    self.window.advance(size);
+                Ok((rest, packet)) => {
+                    let record = packet.as_ref().map(record).transpose()?;
+                    self.window.keep_last(rest.len());
                     if record.is_some() {
                         return Ok(record);
                     }

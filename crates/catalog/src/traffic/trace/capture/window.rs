@@ -27,8 +27,8 @@ impl Window {
         &self.buffer[self.start..]
     }
 
-    pub fn advance(&mut self, count: usize) {
-        self.start += count;
+    pub fn keep_last(&mut self, count: usize) {
+        self.start = self.buffer.len() - count;
     }
 
     /// Reads more, and says whether there was any.

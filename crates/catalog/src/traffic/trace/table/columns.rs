@@ -1,7 +1,7 @@
 //! The columns of a trace, under their own names and those of Wireshark and tshark.
 
 use strum::VariantArray;
-use switchlab_scenario::input::header::{self, Header};
+use switchlab_scenario::input::header::{self, Column as _};
 use switchlab_scenario::model::{Field, KeyError};
 use switchlab_scenario::suggest;
 
@@ -30,6 +30,15 @@ impl Column {
     ];
     pub const OF_SENDER: [Self; 3] = [Self::Input, Self::SenderIp, Self::SenderIpv6];
     pub const OF_RECEIVER: [Self; 3] = [Self::Output, Self::ReceiverIp, Self::ReceiverIpv6];
+
+    pub(super) fn why_missing(self) -> String {
+        format!(
+            "there is no column `{name}` or `{}`; if it has another heading, name that as in \
+             `columns = {{ {name} = \"...\" }}` under [traffic]",
+            self.names()[1],
+            name = self.name()
+        )
+    }
 }
 
 impl header::Column for Column {
@@ -41,14 +50,15 @@ impl header::Column for Column {
             Self::ReceiverIpv6 => &["ipv6.dst"],
             Self::Time => &[
                 "time",
-                "slot",
                 "frame.time_epoch",
+                "slot",
                 "frame.time_relative",
                 "frame.time_utc",
                 "frame.time",
                 "_ws.col.time",
                 "_ws.col.cls_time",
                 "timestamp",
+                "time_stamp",
                 "arrival_time",
                 "cycle",
             ],
@@ -108,10 +118,10 @@ enum Place {
 impl Choice {
     pub fn read_all(table: &Field) -> Result<Vec<Self>, KeyError> {
         const MOST_COLUMNS: u64 = 10_000;
-        table.only(&Column::OWN.map(header::Column::name))?;
+        table.only(&Column::OWN.map(Column::name))?;
         let mut choices = Vec::new();
         for column in Column::OWN {
-            let Some(field) = table.optional(header::Column::name(column)) else {
+            let Some(field) = table.optional(column.name()) else {
                 continue;
             };
             let place = match field.value.as_str() {
@@ -121,6 +131,17 @@ impl Choice {
             choices.push(Self { column, place });
         }
         Ok(choices)
+    }
+
+    pub(super) fn is_among(&self, headings: &[String]) -> bool {
+        matches!(self.place, Place::Heading(_)) && self.find(headings).is_ok()
+    }
+
+    pub(super) fn find_all(
+        choices: &[Self],
+        headings: &[String],
+    ) -> Result<Vec<(Column, usize)>, String> {
+        choices.iter().map(|choice| choice.find(headings)).collect()
     }
 
     /// The place of its column under `headings`.
@@ -136,56 +157,4 @@ impl Choice {
         };
         Ok((self.column, place))
     }
-}
-
-/// The header among the lines above the packets: the last that names two columns, or that has a
-/// heading which the scenario names. `width` is that of the first packet's line.
-pub(super) fn find_header(
-    above: Vec<Vec<String>>,
-    choices: &[Choice],
-    width: usize,
-) -> Result<Option<Header<Column>>, String> {
-    let names_heading = |choice: &Choice| matches!(choice.place, Place::Heading(_));
-    let is_header = |line: &&Vec<String>| {
-        let mut named = choices.iter().filter(|choice| names_heading(choice));
-        Header::<Column>::columns_named(line) >= 2 || named.any(|choice| choice.find(line).is_ok())
-    };
-    let headings = match above.iter().rfind(is_header) {
-        Some(line) => line.clone(),
-        None if choices.is_empty() => return Ok(None),
-        None => {
-            let numbered = || (1..=width).map(|number| number.to_string()).collect();
-            above.last().cloned().unwrap_or_else(numbered)
-        }
-    };
-    let chosen = choices.iter().map(|choice| choice.find(&headings));
-    let chosen: Vec<_> = chosen.collect::<Result<_, _>>()?;
-    let mut header = Header::read(headings, &chosen)?;
-    for [own, ips @ ..] in [Column::OF_SENDER, Column::OF_RECEIVER] {
-        if chosen.iter().any(|&(column, _)| column == own) {
-            header.ignore(&ips);
-        }
-        // Beside an IP address, `Source Port` is TCP's.
-        let is_loose = header
-            .get(own)
-            .is_some_and(|found| found.is_loose() && found.name != header::Column::name(own));
-        if is_loose && ips.iter().any(|&ip| header.has(ip)) {
-            header.ignore(&[own]);
-        }
-    }
-    header.check_spelling(&Column::OWN)?;
-    for needed in [
-        &[Column::Time][..],
-        &Column::OF_SENDER,
-        &Column::OF_RECEIVER,
-    ] {
-        if !needed.iter().any(|&column| header.has(column)) {
-            let name = header::Column::name(needed[0]);
-            return Err(format!(
-                "there is no column `{name}`; if it has another heading, name that as in \
-                 `columns = {{ {name} = \"...\" }}` under [traffic]"
-            ));
-        }
-    }
-    Ok(Some(header))
 }

@@ -27,7 +27,9 @@ pub(super) enum DateForm {
 #[derive(Debug)]
 pub(super) struct Dates {
     form: DateForm,
-    /// With times of day: the latest, and the days that have passed since the first.
+    /// The name of the first date's zone. No rule is known by which another could follow it.
+    zone: String,
+    /// With times of day: the latest, counted from the day before the first.
     latest: Duration,
 }
 
@@ -39,14 +41,22 @@ impl Dates {
         let form = forms.find(|form| first.contains(':') && form.parse(first).is_some())?;
         Some(Self {
             form,
-            latest: Duration::ZERO,
+            zone: split_zone(first).1.into(),
+            latest: DAY + form.parse(first)?,
         })
     }
 
     pub fn parse(&mut self, text: &str) -> Option<Timestamp> {
         let mut time = self.form.parse(text)?;
+        if self.form != DateForm::WithOffset && split_zone(text).1 != self.zone {
+            return None;
+        }
         if self.form == DateForm::TimeOfDay {
-            time += DAY * (self.latest.saturating_sub(time) + DAY / 2).div_duration_f64(DAY) as u32;
+            // The day that puts it nearest to the latest.
+            time += DAY
+                * (self.latest + DAY / 2)
+                    .saturating_sub(time)
+                    .div_duration_f64(DAY) as u32;
             self.latest = time;
         }
         Some(time.into())
@@ -54,28 +64,29 @@ impl Dates {
 }
 
 impl DateForm {
-    /// The time since 1970, or since midnight. The name of a time zone is ignored.
+    /// The time since 1970, or since midnight.
     fn parse(self, text: &str) -> Option<Duration> {
         const START: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
         let local = |date: Result<DateTime, _>| date.ok().map(|date| date.duration_since(START));
-        // What follows the seconds is a zone.
-        let clock = || {
-            let seconds = text.rfind(':')?;
-            Some(
-                text[seconds..]
-                    .find(' ')
-                    .map_or(text, |end| &text[..seconds + end]),
-            )
-        };
+        let (clock, _) = split_zone(text);
         let since: SignedDuration = match self {
             Self::WithOffset => text.parse::<jiff::Timestamp>().ok()?.as_duration(),
-            Self::Iso => local(clock()?.parse())?,
-            Self::MonthName => local(DateTime::strptime("%b %e, %Y %H:%M:%S%.f", clock()?))?,
-            Self::DayOfYear => local(DateTime::strptime("%Y/%j %H:%M:%S%.f", clock()?))?,
+            Self::Iso => local(clock.parse())?,
+            Self::MonthName => local(DateTime::strptime("%b %e, %Y %H:%M:%S%.f", clock))?,
+            Self::DayOfYear => local(DateTime::strptime("%Y/%j %H:%M:%S%.f", clock))?,
             Self::TimeOfDay => text.parse::<Time>().ok()?.duration_since(Time::midnight()),
         };
         since.try_into().ok()
     }
+}
+
+/// A date up to its seconds, and the zone after them.
+fn split_zone(text: &str) -> (&str, &str) {
+    let minutes = text.rfind(':').unwrap_or(0);
+    let end = text[minutes..]
+        .find(' ')
+        .map_or(text.len(), |end| minutes + end);
+    text.split_at(end)
 }
 
 /// Whether `cell` is the `Jan  1` that a comma without quotes has cut from its year.
@@ -111,5 +122,14 @@ mod tests {
             assert_eq!(second.since(first, 9), 500_000_001.0, "{pair:?}");
         }
         assert!(Dates::like("01/02/2020 10:00:00").is_none());
+    }
+
+    #[test]
+    fn a_step_back_over_midnight_is_no_day_and_another_zone_is_no_date() {
+        let mut dates = Dates::like("00:00:01").unwrap();
+        let [first, second] = ["00:00:01", "23:59:59"].map(|text| dates.parse(text).unwrap());
+        assert_eq!(second.since(first, 0), -2.0);
+        let mut dates = Dates::like("Oct 25, 2020 02:59:59.0 CEST").unwrap();
+        assert_eq!(dates.parse("Oct 25, 2020 02:00:00.0 CET"), None);
     }
 }
