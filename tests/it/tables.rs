@@ -115,7 +115,7 @@ fn samples_are_drawn_as_they_are() {
         ("1 0.5\n2 0.9\n", "", "line 2: the last share is 0.9"),
         ("1 0.5\n2 0.3\n3 0.2\n", "", "a CDF adds up"),
         ("1\n-4\n", "", "line 2"),
-        ("size\n1,5\n", "", "decimal points"),
+        ("size\n1,5\n2,25\n", "", "decimal points"),
         ("size\nNaN\n1\n", "", "line 2"),
         ("size,cdf\n1,#N/A\n2,1\n", "", "line 2"),
         ("size_kb\n1\n", "", "bits or bytes"),
