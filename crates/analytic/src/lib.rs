@@ -1,8 +1,10 @@
 //! Queueing theory for switchlab: exact solutions, approximations and limits.
 //!
-//! Each module holds the results of one paper. Every tail at `x` is P(X ≥ x). A solver refuses
-//! with [`Error::TooLarge`] what would take more than a few seconds or a few hundred megabytes.
+//! Each module holds the results of one paper, or for one model. Every tail at `x` is P(X ≥ x). A
+//! solver refuses with [`Error::TooLarge`] what would take more than a few seconds or a few hundred
+//! megabytes.
 
+mod allowance;
 mod checks;
 mod distribution;
 mod error;
@@ -19,6 +21,8 @@ pub mod shared_buffer;
 pub mod single_server;
 mod units;
 
+#[doc(hidden)]
+pub use allowance::within;
 pub use distribution::Distribution;
 pub use error::Error;
 pub use lengths::Lengths;

@@ -103,6 +103,9 @@ const MOST_TIME: f64 = 1e15;
 /// The share of the effort that one short simulation before the real ones may take is 1 over this.
 const PREPARATIONS_IN_EFFORT: f64 = 20.0;
 
+/// That of the quick profile.
+const QUICK_EFFORT: f64 = 1.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 enum Engine {
@@ -126,6 +129,8 @@ pub struct Settings {
     pub paths: Paths,
     pub rare_events: bool,
     pub references: Vec<&'static str>,
+    /// Whether those are the usual ones of a quick run, which must not hold it up.
+    pub solves_briefly: bool,
     pub unjudged: Vec<&'static str>,
 }
 
@@ -156,6 +161,7 @@ impl Settings {
                 Engine::Auto => Paths::Auto,
                 Engine::General => Paths::General,
             },
+            solves_briefly: effort <= QUICK_EFFORT && !REFERENCES.is_given(keys),
             unjudged: reference_names(UNJUDGED, keys, model)?.unwrap_or_default(),
             references: reference_names(REFERENCES, keys, model)?
                 .unwrap_or_else(|| usual.map(|reference| reference.name).collect()),

@@ -81,7 +81,9 @@ impl<'a> Analysis<'a> {
             port,
             arrivals,
             guarantees: Guarantees::new(arrivals, port.scheduler),
-            budget: Budget::with_limits(Limit::new(pieces, ""), Limit::new(f64::INFINITY, "")),
+            budget: Budget::with_limits(Limit::new(pieces, ""), Limit::new(f64::INFINITY, ""))
+                // A bound must not depend on the time that other solvers have left.
+                .in_units_of(0.0),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The limits on the work and the memory of one call.
 
-use crate::Error;
+use crate::{Error, allowance};
 
 /// The most that there may be of something.
 pub(crate) struct Limit {
@@ -31,6 +31,8 @@ pub(crate) struct Budget {
     work: Limit,
     /// What may be stored at once: usually the entries of a table.
     memory: Limit,
+    /// The nominal nanoseconds of a unit of work.
+    unit: f64,
 }
 
 impl Budget {
@@ -54,21 +56,34 @@ impl Budget {
         )
     }
 
-    /// A budget in a solver's own units.
+    /// A budget with a solver's own limits, and work in nominal nanoseconds.
     pub fn with_limits(work: Limit, memory: Limit) -> Self {
-        Self { work, memory }
+        Self {
+            work,
+            memory,
+            unit: 1.0,
+        }
+    }
+
+    /// The same with work in units of so many `nanoseconds`.
+    pub fn in_units_of(self, nanoseconds: f64) -> Self {
+        Self {
+            unit: nanoseconds,
+            ..self
+        }
     }
 
     /// Refuses if `work` is more than is left.
     pub fn afford(&self, work: f64) -> Result<(), Error> {
-        self.work.check(work)
+        self.work.check(work)?;
+        allowance::afford(self.unit * work)
     }
 
     /// Takes `work` from what is left, or refuses.
     pub fn spend(&mut self, work: f64) -> Result<(), Error> {
         self.afford(work)?;
         self.work.most -= work;
-        Ok(())
+        allowance::spend(self.unit * work)
     }
 
     /// Refuses if `amount` is too much to store.

@@ -7,6 +7,8 @@ use crate::numerics::{Budget, Limit};
 pub(super) const SLOW: f64 = 12.0;
 const MOST_PHASES: f64 = 1000.0;
 const MOST_OPERATIONS: f64 = 2e11;
+/// The nominal nanoseconds of one.
+const OPERATION_COST: f64 = 0.1;
 const MOST_NUMBERS: f64 = 3e7;
 
 /// The budget for a chain of `phases` phases, in operations at the speed of a large matrix product.
@@ -28,5 +30,6 @@ pub(super) fn budget(phases: f64) -> Result<Budget, Error> {
     Ok(Budget::with_limits(
         Limit::new(MOST_OPERATIONS, past(operations)),
         Limit::new(MOST_NUMBERS, past(numbers)),
-    ))
+    )
+    .in_units_of(OPERATION_COST))
 }

@@ -7,7 +7,7 @@ use switchlab_scenario::{Error, Plan, PointPlan};
 use super::context::Context;
 use super::derive::derive;
 use super::draft::Draft;
-use super::solve::solve;
+use super::solve::{Allowances, solve};
 use crate::results::{Comparison, Point, Row};
 
 pub(super) fn run(plan: &Plan, point: &PointPlan, context: Context) -> Result<Point, Error> {
@@ -22,9 +22,11 @@ pub(super) fn run(plan: &Plan, point: &PointPlan, context: Context) -> Result<Po
     let curves = point.curves.clone();
     let mut names = point.settings.references.clone();
     names.extend(plan.references.iter().filter_map(|own| own.against));
+    let names_any = plan.references.iter().any(|own| own.against.is_some());
+    let allowances = Allowances::new(point.settings.solves_briefly && !names_any);
     let (claims, skipped) = context
         .pool
-        .submit(move || solve(&model, &*system, &curves, &names))
+        .submit(move || solve(&model, &*system, &curves, &names, allowances))
         .wait()
         .ok_or(Error::Cancelled)?;
     draft.add_claims(claims)?;

@@ -6,11 +6,37 @@ use switchlab_scenario::model::{Claim, Curve, Model, Outlook, System};
 /// skipped.
 pub(super) type Solved = (Vec<Vec<(&'static str, Claim)>>, Vec<String>);
 
+/// The nominal seconds that the references of a point may take.
+pub(super) struct Allowances {
+    of_exact: f64,
+    /// Theirs is apart, so that an exact solver which gives up late leaves them some.
+    of_others: f64,
+}
+
+impl Allowances {
+    pub fn new(is_brief: bool) -> Self {
+        let seconds = |brief| if is_brief { brief } else { f64::INFINITY };
+        Self {
+            of_exact: seconds(0.45),
+            of_others: seconds(0.2),
+        }
+    }
+
+    fn of(&mut self, reference: &str) -> &mut f64 {
+        if reference == "exact" {
+            &mut self.of_exact
+        } else {
+            &mut self.of_others
+        }
+    }
+}
+
 pub(super) fn solve(
     model: &Model,
     system: &dyn System,
     curves: &[Curve],
     names: &[&str],
+    mut allowances: Allowances,
 ) -> Solved {
     let mut claims = Vec::new();
     let mut skips: Vec<(&str, String, Vec<&str>)> = Vec::new();
@@ -32,7 +58,11 @@ pub(super) fn solve(
             .iter()
             .filter(|reference| names.contains(&reference.name) && reference.covers(curve.metric))
         {
-            match system.reference(reference.name, curve) {
+            let mut answer = Ok(Vec::new());
+            (model.meter)(allowances.of(reference.name), &mut || {
+                answer = system.reference(reference.name, curve);
+            });
+            match answer {
                 Ok(values) => {
                     for (claims, claim) in claims[start..]
                         .iter_mut()

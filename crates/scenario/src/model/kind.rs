@@ -58,8 +58,15 @@ pub struct Model {
     pub metrics: Vec<Metric>,
     /// The built-in references.
     pub references: Vec<Reference>,
+    /// How its solvers are held to a time.
+    #[doc(hidden)]
+    pub meter: Meter,
     build: Box<Build>,
 }
+
+/// Calls the solvers in its second argument. They may take the nominal seconds in its first, which
+/// it lessens by what they took.
+type Meter = fn(&mut f64, &mut dyn FnMut());
 
 impl Model {
     /// A model whose `build` reads the keys of one point.
@@ -85,6 +92,7 @@ impl Model {
             keys: Vec::new(),
             metrics: Vec::new(),
             references: Vec::new(),
+            meter: |_, solve| solve(),
             build: Box::new(build),
         }
     }

@@ -126,6 +126,7 @@ pub(super) fn budget(model: &Model, rewinding: Rewinding) -> Result<Budget, Erro
             block_bytes = block_bytes.max(2.0 * cost.block_bytes);
         }
         expected_time.check(time)?;
+        budget.afford(time)?;
         budget.store(block_bytes + cost.working_bytes)?;
     }
     Ok(budget)

@@ -1,15 +1,17 @@
 //! The size of the chain, counted without building it.
 
 use super::slot::{Slot, Sources};
-use crate::Error;
 use crate::numerics::point_mass;
 use crate::shared_buffer::switch::Order;
+use crate::{Error, allowance};
 
 /// With [`MAX_MOVES`], this keeps the tables under 500 MB while they are built.
 pub(super) const MAX_NODES: usize = 2_200_000;
 pub(super) const MAX_MOVES: usize = 13_000_000;
 /// Bernoulli cells pass over the nodes once for each input.
 const MAX_VISITS: f64 = 1e8;
+/// The nominal nanoseconds to build a node.
+const NODE_COST: f64 = 2500.0;
 /// The fields of a state have 16 bits.
 const MAX_CELLS: usize = u16::MAX as usize;
 /// The additions that one count may take.
@@ -25,10 +27,10 @@ pub(super) fn check(slot: &Slot) -> Result<(), Error> {
     let nodes = nodes(slot);
     let inputs = slot.inputs() as f64;
     if nodes > MAX_NODES as f64 || nodes * inputs > MAX_VISITS {
-        Err(refusal(slot))
-    } else {
-        Ok(())
+        return Err(refusal(slot));
     }
+    // Tables that are still in memory are paid for too, so that earlier calls have no effect.
+    allowance::spend(NODE_COST * nodes)
 }
 
 pub(super) fn refusal(slot: &Slot) -> Error {

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use super::graph::{Graph, Step, Stepper};
-use crate::Error;
 use crate::numerics::{
     Iteration, eliminate, extrapolate_by_unscaled_basis, normalize_uncompensated, point_mass,
 };
+use crate::{Error, allowance};
 
 /// A chain is small up to this many states, if its matrix takes at most [`SMALL_WORK`] to list.
 const SMALL_STATES: usize = 600;
@@ -19,6 +19,8 @@ const NEARLY_SETTLED: f64 = 0.5;
 const TINY: f64 = 1e-280;
 /// Multiplications, about 10 s.
 const MAX_WORK: usize = 6_000_000_000;
+/// The nominal nanoseconds of one.
+const WORK_COST: f64 = 1.7;
 /// The steps that the acceleration looks back on.
 const MEMORY: usize = 12;
 /// The steps from one acceleration to the next.
@@ -29,6 +31,7 @@ pub(super) fn solve(graph: &Graph, arrivals: &[f64]) -> Result<Step, Error> {
     let states = graph.levels.len();
     let stepper = &mut Stepper::new(graph, arrivals);
     if states <= SMALL_STATES && states * graph.cost() <= SMALL_WORK {
+        allowance::spend(WORK_COST * (states * graph.cost()) as f64 / 2.0)?;
         let stationary = eliminate(transition_matrix(states, stepper));
         Ok(stepper.step(&stationary))
     } else {
@@ -57,12 +60,14 @@ fn transition_matrix(states: usize, stepper: &mut Stepper) -> Vec<Vec<f64>> {
 /// levels.
 fn iterate(graph: &Graph, stepper: &mut Stepper) -> Result<Step, Error> {
     let states = graph.levels.len();
-    let steps = MAX_WORK / (graph.cost() + 2 * MEMORY * MEMORY * states / PAUSE);
+    let step_work = graph.cost() + 2 * MEMORY * MEMORY * states / PAUSE;
+    let steps = MAX_WORK / step_work;
     let balancing_period = (2 * MEMORY + stride(graph)).next_multiple_of(PAUSE);
     let mut now = point_mass(0, states);
     let mut history = VecDeque::new();
     let mut dropped_before = f64::NAN;
     for done in 1..=steps {
+        allowance::spend(WORK_COST * step_work as f64)?;
         let next = stepper.step(&now);
         let levels_before = graph.occupancy(&now);
         let levels = graph.occupancy(&next.distribution);

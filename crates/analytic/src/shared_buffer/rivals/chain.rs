@@ -34,6 +34,7 @@ pub(super) fn solve(switch: &Switch, size: &Size, block: &Block) -> Result<Stead
     let mut last = chain.run(1);
     let mut last_change = 0.0;
     for _ in 0..size.slots / ROUND {
+        crate::allowance::spend(size.slot_cost * ROUND as f64)?;
         let next = chain.run(ROUND);
         let change = change(&last, &next);
         // Changes that shrink by the factor r leave an error of about change / (1 − r).

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::Error;
 use crate::shared_buffer::{Switch, Traffic};
+use crate::{Error, allowance};
 
 /// The limit on one chain's work, in steps of about a nanosecond.
 const STEPS: f64 = 3e9;
@@ -41,6 +41,8 @@ pub(super) struct Size {
     pub rows: usize,
     pub levels: usize,
     pub width: usize,
+    /// The nominal nanoseconds of a slot.
+    pub slot_cost: f64,
     /// The slots that the iteration may take.
     pub slots: usize,
 }
@@ -161,7 +163,10 @@ impl Size {
         if cost.floats > FLOATS || slots < expected_slots(switch) {
             return Err(too_large());
         }
+        allowance::spend(cost.setup)?;
+        allowance::afford(cost.slot * expected_slots(switch))?;
         Ok(Self {
+            slot_cost: cost.slot,
             scope,
             queues: dimensions.queues as usize,
             wavelengths: dimensions.wavelengths as usize,
