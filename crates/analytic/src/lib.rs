@@ -13,9 +13,13 @@ pub mod jsq;
 mod lengths;
 pub mod link;
 #[doc(hidden)]
+pub mod matrix_analytic;
+#[doc(hidden)]
 pub mod network_calculus;
 mod numerics;
 pub mod output_queued;
+#[doc(hidden)]
+pub mod queue;
 pub mod renewal;
 pub mod shared_buffer;
 pub mod single_server;

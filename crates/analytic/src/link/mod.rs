@@ -7,12 +7,16 @@
 //! The tails come from the paper's uniformization. Its cost grows with the capacity and the
 //! argument, so far out the same chains are solved by Laplace inversion instead.
 
+mod buffered;
 mod cutoff;
 mod excursion;
 mod finite;
 mod limit;
+mod slab;
 mod stationary;
 mod uniformization;
 
+#[doc(hidden)]
+pub use buffered::BufferedLink;
 pub use finite::{Bracket, Link};
 pub use limit::Mm1Limit;

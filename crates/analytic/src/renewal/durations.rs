@@ -28,6 +28,21 @@ impl Durations {
         Ok(durations)
     }
 
+    /// Each of `parts`, of which there is one at least, in proportion to its weight.
+    #[doc(hidden)]
+    pub fn mixture(parts: Vec<(f64, Self)>) -> Result<Self, Error> {
+        let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
+        let of_part = |(weight, part): (f64, Self)| (weight / total, (part.law, part.shift));
+        let (probabilities, parts) = parts.into_iter().map(of_part).unzip();
+        Self::new(
+            Law::Mixture {
+                parts,
+                probabilities,
+            },
+            0.0,
+        )
+    }
+
     pub(super) fn of_slots(lengths: &Lengths) -> Self {
         match lengths.0 {
             Shape::Table(ref table) => {
@@ -48,7 +63,12 @@ impl Durations {
         }
     }
 
-    pub(super) fn mean(&self) -> f64 {
+    /// Its law and its shift.
+    pub(crate) fn parts(&self) -> (&Law, f64) {
+        (&self.law, self.shift)
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
         self.shift + mean(&self.law)
     }
 
@@ -58,7 +78,7 @@ impl Durations {
     }
 
     /// The upper end of the support, which may be infinite.
-    pub(super) fn greatest(&self) -> f64 {
+    pub(crate) fn greatest(&self) -> f64 {
         self.shift + greatest(&self.law)
     }
 
@@ -68,7 +88,7 @@ impl Durations {
     }
 
     /// ln E[e^(θX)], infinite where the mean diverges. θ has either sign and is not 0.
-    pub(super) fn cumulant(&self, theta: f64) -> f64 {
+    pub(crate) fn cumulant(&self, theta: f64) -> f64 {
         theta * self.shift + cumulant(&self.law, theta)
     }
 }

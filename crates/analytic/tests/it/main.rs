@@ -8,6 +8,7 @@ mod link_limit;
 mod network_calculus;
 mod output_packets;
 mod output_queued;
+mod queue;
 mod renewal;
 mod shared_aggregation;
 mod shared_exact;
