@@ -23,6 +23,8 @@ pub mod queue;
 pub mod renewal;
 pub mod shared_buffer;
 pub mod single_server;
+#[doc(hidden)]
+pub mod transforms;
 mod units;
 
 #[doc(hidden)]

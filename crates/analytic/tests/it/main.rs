@@ -15,3 +15,4 @@ mod shared_exact;
 mod shared_rivals;
 mod single_server;
 mod support;
+mod transforms;
