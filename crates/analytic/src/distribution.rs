@@ -68,6 +68,17 @@ impl Distribution {
         self.read(&self.tail, n)
     }
 
+    /// The mean; NaN unless all of the distribution is known.
+    #[doc(hidden)]
+    pub fn mean(&self) -> f64 {
+        let listed = self.pmf.len();
+        let rest = match self.decay_rate {
+            Some(rate) => self.tail[listed] / -(-rate).exp_m1(),
+            None => self.tail(listed as u64 + 1),
+        };
+        self.tail[1..listed].iter().sum::<f64>() + rest
+    }
+
     /// The geometric part, when it is known.
     pub(crate) fn geometric_part(&self) -> Option<GeometricPart> {
         self.decay_rate.map(|decay_rate| GeometricPart {

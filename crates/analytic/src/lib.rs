@@ -24,6 +24,8 @@ pub mod renewal;
 pub mod shared_buffer;
 pub mod single_server;
 #[doc(hidden)]
+pub mod slots;
+#[doc(hidden)]
 pub mod transforms;
 mod units;
 

@@ -8,6 +8,7 @@ mod compositions;
 pub(crate) mod matrix;
 mod phase_type;
 pub(crate) mod qbd;
+pub(crate) mod skip_free;
 
 pub use arrivals::MarkovArrivals;
 pub(crate) use arrivals::side_by_side;

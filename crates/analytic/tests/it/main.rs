@@ -14,5 +14,6 @@ mod shared_aggregation;
 mod shared_exact;
 mod shared_rivals;
 mod single_server;
+mod slots;
 mod support;
 mod transforms;

@@ -1,0 +1,233 @@
+//! One source.
+
+use crate::lengths::{Entry, Shape};
+use crate::numerics::{eliminate, poisson_pmf};
+use crate::{Error, Lengths, Probability, Rate};
+
+/// No solver here takes a source with more phases.
+const MOST_PHASES: usize = 250;
+/// A Poisson count ends where its chance is this share of that of the count which matters most.
+const NEGLIGIBLE_SHARE: f64 = 1e-14;
+/// Nor does any take a Poisson source with a higher rate.
+const MOST_RATE: f64 = 100.0;
+
+/// When packets reach an input.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SlotArrivals {
+    /// One in each slot, with this chance.
+    Bernoulli(Probability),
+    /// A Poisson number in each slot.
+    Poisson(Rate),
+    /// With independent gaps.
+    Renewal(Lengths),
+    /// In bursts for one output, each packet as the one before it has passed. Bursts and pauses are
+    /// geometric, and a pause lasts at least a slot.
+    OnOff {
+        /// The share of the slots within bursts, above 0.
+        load: Probability,
+        /// The mean packets in a burst, at least 1.
+        burst_length: f64,
+    },
+}
+
+/// What a source's packets are like. A solver sorts them into kinds, which it numbers.
+pub(crate) struct Packets<'a> {
+    /// The chance of each place that a packet, or a whole burst, may go to.
+    pub targets: &'a [f64],
+    pub lengths: &'a [Entry],
+    /// The kind of a packet with this target and length; `None` if the solver does not see it.
+    pub kind: &'a dyn Fn(usize, u32) -> Option<usize>,
+}
+
+/// What may happen in a slot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Step {
+    pub chance: f64,
+    pub next: usize,
+    /// It brings `count` packets of this kind.
+    pub kind: Option<usize>,
+    pub count: u16,
+}
+
+/// For each phase, its steps.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Source(pub Vec<Vec<Step>>);
+
+impl Source {
+    /// Poisson arrivals make an independent source for each kind of packet, and all others make
+    /// one. A slot's Poisson count is accurate in relative terms up to `reach`.
+    pub fn all(
+        arrivals: &SlotArrivals,
+        packets: &Packets,
+        reach: usize,
+    ) -> Result<Vec<Self>, Error> {
+        let source = match *arrivals {
+            SlotArrivals::Poisson(rate) => {
+                let seen = packets.drawn(1.0, 0).filter(|step| step.kind.is_some());
+                return seen
+                    .map(|step| Self::poisson(rate.get() * step.chance, step.kind, reach))
+                    .collect();
+            }
+            SlotArrivals::Bernoulli(rate) => Self::by_age(&[rate.get()], packets),
+            SlotArrivals::Renewal(ref gaps) => Self::by_age(&hazards(gaps)?, packets),
+            SlotArrivals::OnOff { load, burst_length } => {
+                Self::on_off(load.get(), burst_length, packets)?
+            }
+        };
+        Ok(vec![source])
+    }
+
+    /// The chance of each phase in the long run.
+    pub fn steady_state(&self) -> Vec<f64> {
+        let row = |steps: &Vec<Step>| {
+            let mut row = vec![0.0; self.0.len()];
+            for step in steps {
+                row[step.next] += step.chance;
+            }
+            row
+        };
+        eliminate(self.0.iter().map(row).collect())
+    }
+
+    /// Its phases alone.
+    pub(super) fn silenced(&self) -> Self {
+        let silenced = |steps: &Vec<Step>| {
+            Vec::from_iter(
+                steps
+                    .iter()
+                    .map(|step| Step::silent(step.chance, step.next)),
+            )
+        };
+        Self(self.0.iter().map(silenced).collect())
+    }
+
+    fn new(mut phases: Vec<Vec<Step>>) -> Self {
+        for steps in &mut phases {
+            steps.retain(|step| step.chance > 0.0);
+        }
+        Self(phases)
+    }
+
+    fn poisson(rate: f64, kind: Option<usize>, reach: usize) -> Result<Self, Error> {
+        if rate > MOST_RATE {
+            return Err(Error::TooLarge(format!(
+                "a chain takes at most {MOST_RATE} Poisson packets a slot"
+            )));
+        }
+        let chances = poisson_pmf(rate);
+        let matters_most = reach.max(rate as usize + 1);
+        let least = NEGLIGIBLE_SHARE * chances.get(matters_most).unwrap_or(&0.0);
+        let kept = (0u16..)
+            .zip(chances)
+            .take_while(|&(count, chance)| usize::from(count) <= matters_most || chance > least);
+        let step = |(count, chance)| Step {
+            chance,
+            next: 0,
+            kind,
+            count,
+        };
+        Ok(Self::new(vec![kept.map(step).collect()]))
+    }
+
+    /// The phase is the slots since the latest packet. `hazards` are the chances of a packet in
+    /// each phase, and the last holds for all later ones.
+    fn by_age(hazards: &[f64], packets: &Packets) -> Self {
+        let of_age = |(age, &hazard): (usize, &f64)| {
+            let older = Step::silent(1.0 - hazard, (age + 1).min(hazards.len() - 1));
+            packets.drawn(hazard, 0).chain([older]).collect()
+        };
+        Self::new(hazards.iter().enumerate().map(of_age).collect())
+    }
+
+    /// Phase 0 is a pause. The others are a burst's target, with the slots that its latest packet
+    /// has yet to take.
+    fn on_off(load: f64, burst_length: f64, packets: &Packets) -> Result<Self, Error> {
+        let lengths = packets.lengths;
+        let longest = lengths.last().map_or(1, |entry| entry.length as usize);
+        let targets: Vec<usize> = (0..packets.targets.len())
+            .filter(|&target| packets.targets[target] > 0.0)
+            .collect();
+        check_phases(1 + targets.len() * longest)?;
+        let mean_length: f64 = lengths.iter().map(|l| f64::from(l.length) * l.chance).sum();
+        let wakes = (load / (burst_length * mean_length * (1.0 - load))).min(1.0);
+        let ends = 1.0 / burst_length;
+        let packet_for = |place: usize, chance: f64| {
+            let target = targets[place];
+            lengths.iter().map(move |entry| Step {
+                chance: chance * entry.chance,
+                next: place * longest + entry.length as usize,
+                kind: (packets.kind)(target, entry.length),
+                count: 1,
+            })
+        };
+        let bursts = (0..targets.len())
+            .flat_map(|place| packet_for(place, wakes * packets.targets[targets[place]]));
+        let mut phases = vec![Vec::from_iter(bursts.chain([Step::silent(1.0 - wakes, 0)]))];
+        for place in 0..targets.len() {
+            let passed = packet_for(place, 1.0 - ends).chain([Step::silent(ends, 0)]);
+            phases.push(passed.collect());
+            for _ in 1..longest {
+                phases.push(vec![Step::silent(1.0, phases.len() - 1)]);
+            }
+        }
+        Ok(Self::new(phases))
+    }
+}
+
+impl Step {
+    pub fn silent(chance: f64, next: usize) -> Self {
+        Self {
+            chance,
+            next,
+            kind: None,
+            count: 0,
+        }
+    }
+}
+
+impl Packets<'_> {
+    /// The steps that bring one packet with this `chance` in all, of a target and length of its
+    /// own.
+    fn drawn(&self, chance: f64, next: usize) -> impl Iterator<Item = Step> {
+        let of_target = move |(target, share): (usize, &f64)| {
+            let chance = chance * share;
+            self.lengths.iter().map(move |entry| Step {
+                chance: chance * entry.chance,
+                next,
+                kind: (self.kind)(target, entry.length),
+                count: 1,
+            })
+        };
+        self.targets.iter().enumerate().flat_map(of_target)
+    }
+}
+
+/// For each age from 0, the chance that a gap which has lasted so long ends in the next slot.
+fn hazards(gaps: &Lengths) -> Result<Vec<f64>, Error> {
+    match gaps.0 {
+        Shape::Geometric { stop, shift } => {
+            check_phases(shift as usize + 1)?;
+            Ok([vec![0.0; shift as usize], vec![stop]].concat())
+        }
+        Shape::Table(ref table) => {
+            let longest = gaps.longest() as usize;
+            check_phases(longest)?;
+            let mut hazards = vec![0.0; longest];
+            let mut at_least = 0.0;
+            for entry in table.iter().rev() {
+                at_least += entry.chance;
+                hazards[entry.length as usize - 1] = entry.chance / at_least;
+            }
+            Ok(hazards)
+        }
+    }
+}
+
+fn check_phases(phases: usize) -> Result<(), Error> {
+    if phases > MOST_PHASES {
+        return Err(Error::TooLarge(format!(
+            "a source would need more than the limit of {MOST_PHASES} phases"
+        )));
+    }
+    Ok(())
+}
