@@ -26,6 +26,9 @@ pub mod single_server;
 #[doc(hidden)]
 pub mod slots;
 #[doc(hidden)]
+pub mod small;
+mod sparse;
+#[doc(hidden)]
 pub mod transforms;
 mod units;
 

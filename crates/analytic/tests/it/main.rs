@@ -15,5 +15,6 @@ mod shared_exact;
 mod shared_rivals;
 mod single_server;
 mod slots;
+mod small;
 mod support;
 mod transforms;
