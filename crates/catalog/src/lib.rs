@@ -17,9 +17,13 @@ mod input_queued;
 mod jsq;
 mod limits;
 mod link;
+mod memo;
+mod mg1;
 mod notes;
 mod output_queued;
 mod plug_in;
+mod quantile;
+mod queue;
 mod recording;
 mod shared_buffer;
 mod traffic;
@@ -31,10 +35,18 @@ use switchlab_scenario::Models;
 
 /// The built-in models.
 pub fn models() -> Models {
-    Models::default()
-        .with(output_queued::model())
-        .with(shared_buffer::model())
-        .with(input_queued::model())
-        .with(jsq::model())
-        .with(link::model())
+    let models = [
+        output_queued::model(),
+        shared_buffer::model(),
+        input_queued::model(),
+        jsq::model(),
+        link::model(),
+        queue::model(),
+    ];
+    models
+        .into_iter()
+        .fold(Models::default(), |all, mut model| {
+            model.meter = switchlab_analytic::within;
+            all.with(model)
+        })
 }

@@ -102,7 +102,9 @@ impl Traffic {
             ),
             Clock::Events => Pace::events(memory, traffic.total_rate(), packet_cost),
         };
-        pace.with_bursts(traffic.burst()).growing(traffic.growth())
+        pace.costing_more(traffic.extra_cost())
+            .with_bursts(traffic.burst())
+            .growing(traffic.growth())
     }
 
     /// The packets of one replication.

@@ -206,6 +206,15 @@ impl Pace {
         }
     }
 
+    /// The same with this many more nominal nanoseconds in each slot or unit of time.
+    #[doc(hidden)]
+    pub fn costing_more(self, cost: f64) -> Self {
+        Self {
+            step_cost: self.step_cost + cost / self.steps_per_time,
+            ..self
+        }
+    }
+
     /// The same with another way to grow.
     pub fn growing(self, growth: Growth) -> Self {
         let has_no_warmup = growth.fixed_length().is_some();

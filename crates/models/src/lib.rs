@@ -12,6 +12,8 @@ pub mod link;
 pub mod output_queued;
 mod packet;
 pub mod parts;
+pub mod queue;
+mod relaxation;
 pub mod shared_buffer;
 mod snapshot;
 pub mod traffic;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use switchlab_scenario::model::{KeyError, Keys};
 use switchlab_scenario::number::significant;
 
+use super::gaps::{Gaps, TwoStates};
 use super::sizes::Sizes;
 use crate::output_queued::spec::Spec;
 use crate::traffic::classes::ByClass;
@@ -16,8 +17,6 @@ pub(super) const MOST_PORTS: usize = 1024;
 /// Gaps whose squared coefficient of variation is outside these factors of the fitted source's are
 /// remarked on.
 const LIKE_THE_SOURCE: std::ops::RangeInclusive<f64> = 0.67..=1.5;
-/// Fewer gaps than this say little of their variance.
-const FEWEST_GAPS: u64 = 30;
 
 pub(super) struct Measures {
     pub traffic: Traffic,
@@ -37,9 +36,8 @@ pub(super) struct InputMeasures {
     pub of_class: ByClass<u64>,
     /// Whether two of its packets have one time.
     pub has_batches: bool,
-    first_time: f64,
     latest_time: f64,
-    squared_gaps: f64,
+    gaps: Gaps,
 }
 
 impl Measures {
@@ -123,6 +121,12 @@ impl Measures {
         self.traffic.timing.is_slotted() && !self.inputs.iter().any(|input| input.has_batches)
     }
 
+    /// For an input whose gaps vary too much for a source with no memory.
+    pub fn bursts(&self, input: &InputMeasures) -> Option<TwoStates> {
+        let is_bursty = input.gaps.variation()? > *LIKE_THE_SOURCE.end();
+        is_bursty.then(|| input.gaps.mmpp())?
+    }
+
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         let loads = self.input_loads();
@@ -137,11 +141,13 @@ impl Measures {
         }
         let input = &self.inputs[busiest];
         // Geometric gaps have 1 − p, and exponential ones 1.
-        let fitted = match self.is_bernoulli() {
+        let has_bursts = self.inputs.iter().any(|input| self.bursts(input).is_some());
+        let fitted = match self.is_bernoulli() && !has_bursts {
             true => 1.0 - input.packets as f64 / self.span,
             false => 1.0,
         };
-        if let Some(own) = input.gap_variation()
+        if let Some(own) = input.gaps.variation()
+            && self.bursts(input).is_none()
             && !LIKE_THE_SOURCE.contains(&(own / fitted))
             && own != fitted
         {
@@ -164,21 +170,11 @@ impl Measures {
 
 impl InputMeasures {
     fn add_time(&mut self, time: f64) {
-        if self.packets == 0 {
-            self.first_time = time;
-        } else {
+        if self.packets > 0 {
             self.has_batches |= time == self.latest_time;
-            self.squared_gaps += (time - self.latest_time).powi(2);
+            self.gaps.add(time - self.latest_time);
         }
         self.latest_time = time;
         self.packets += 1;
-    }
-
-    /// The variance of its gaps over their squared mean.
-    fn gap_variation(&self) -> Option<f64> {
-        let gaps = self.packets.saturating_sub(1);
-        let total = self.latest_time - self.first_time;
-        (gaps >= FEWEST_GAPS && total > 0.0)
-            .then(|| (self.squared_gaps * gaps as f64 / total.powi(2) - 1.0).max(0.0))
     }
 }

@@ -1,5 +1,6 @@
 //! From a trace to the random traffic that has its rates, demands and sizes.
 
+mod gaps;
 mod measures;
 mod sizes;
 mod switch;

@@ -1,4 +1,4 @@
-//! The lengths of an input's packets, as a few values with their counts.
+//! Lengths or gaps, as a few values with their counts.
 
 use std::collections::BTreeMap;
 
@@ -37,9 +37,14 @@ impl Sizes {
         group.sum += length;
     }
 
+    /// In rising order, each within 0.4%.
+    pub fn narrow_groups(&self) -> impl Iterator<Item = &Group> {
+        self.0.values()
+    }
+
     /// In rising order. They keep the mean, and as much of the variance as so few can.
     pub fn groups(&self) -> Vec<Group> {
-        let mut groups: Vec<Group> = self.0.values().copied().collect();
+        let mut groups: Vec<Group> = self.narrow_groups().copied().collect();
         while groups.len() > MOST_VALUES {
             let cost = |index: usize| groups[index - 1].cost_of_joining(&groups[index]);
             let cheapest = (1..groups.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));

@@ -4,7 +4,7 @@ use switchlab_scenario::input::units::bits_per_second;
 use switchlab_scenario::{InputError, Models, Scenario};
 
 use super::measures::{MOST_PORTS, Measures};
-use crate::traffic::has_real_units;
+use crate::traffic::trace::has_real_units;
 
 const PORTS: &str = "model.ports";
 const LINK_RATE: &str = "model.link_rate";

@@ -2,6 +2,7 @@
 
 use switchlab_scenario::number::tidy;
 
+use super::gaps::TwoStates;
 use super::measures::{InputMeasures, Measures};
 use super::sizes::Group;
 use crate::traffic::timing::Timing;
@@ -10,20 +11,55 @@ use crate::traffic::timing::Timing;
 const DIGITS: usize = 5;
 
 pub(super) fn traffic(measures: &Measures) -> String {
-    let kind = if measures.is_bernoulli() {
-        "bernoulli"
-    } else {
-        "poisson"
+    let bursts: Vec<Option<TwoStates>> = measures
+        .inputs
+        .iter()
+        .map(|input| measures.bursts(input))
+        .collect();
+    let has_bursts = bursts.iter().any(Option::is_some);
+    let kind = match (has_bursts, measures.is_bernoulli()) {
+        (true, _) => "mmpp",
+        (false, true) => "bernoulli",
+        (false, false) => "poisson",
     };
     let total_load = rounded(measures.input_loads().iter().sum());
     let mut text = format!("kind = \"{kind}\"\ntotal_load = {total_load:?}\n");
-    text += &demands(measures);
     let timing = measures.traffic.timing;
+    if has_bursts {
+        text += &modulation(&bursts, timing);
+    }
+    text += &demands(measures);
     text += &per_input("packet_length", measures, |input| lengths(input, timing));
     if measures.traffic.priorities() != [0] {
         text += &per_input("priority", measures, priorities);
     }
     text
+}
+
+/// An input without bursts has one state, whose rate follows from its load.
+fn modulation(bursts: &[Option<TwoStates>], timing: Timing) -> String {
+    let rate = |rate: f64| match timing.line() {
+        Some(line) => format!("\"{} /s\"", number(rounded(rate * line.per_second))),
+        None => number(rounded(rate)),
+    };
+    let mut rates = String::new();
+    let mut transitions = String::new();
+    for input in bursts {
+        let (own_rates, own_transitions) = match input {
+            Some(TwoStates { rates, leaving }) => (
+                rates.map(rate).join(", "),
+                format!("[0, {}], [{}, 0]", rate(leaving[0]), rate(leaving[1])),
+            ),
+            None => (rate(1.0), "[0]".into()),
+        };
+        rates += &format!("    [{own_rates}],\n");
+        transitions += &format!("    [{own_transitions}],\n");
+    }
+    format!(
+        "# For each input: its packet rates in a burst and in a lull, which the load scales, and\n\
+         # the rates at which those end.\n\
+         rates = [\n{rates}]\ntransitions = [\n{transitions}]\n"
+    )
 }
 
 fn demands(measures: &Measures) -> String {

@@ -111,7 +111,7 @@ impl InputQueued {
         let traffic = &self.spec.traffic;
         let has_fixed_load = traffic.trace().is_some()
             || traffic.inputs().iter().any(|input| match input.source {
-                Source::Renewal { .. } => true,
+                Source::Renewal { .. } | Source::Mmpp(_) => true,
                 Source::Bernoulli(_)
                 | Source::Poisson(_)
                 | Source::OnOff { .. }

@@ -16,6 +16,8 @@ pub(super) enum Metric {
     CongestionProbability,
     CongestionRate,
     LossFraction,
+    MeanBacklog,
+    BacklogTail,
     MeanActive,
     ActivePath,
 }
@@ -66,8 +68,16 @@ impl Metric {
             Self::LossFraction => metric(
                 "Loss fraction",
                 Unit::Probability,
-                "The share of the offered volume that lies above C.",
+                "The share of the offered volume that is lost: with no buffer, all that lies \
+                 above C.",
             ),
+            Self::MeanBacklog => metric("Mean backlog", volume, "The mean volume in the buffer."),
+            Self::BacklogTail => metric(
+                "P(backlog ≥ x)",
+                Unit::Probability,
+                "The share of the time with at least x in the buffer.",
+            )
+            .over("Backlog x", volume),
             Self::MeanActive => metric(
                 "Mean active bursts",
                 bursts,
@@ -83,6 +93,11 @@ impl Metric {
         }
     }
 
+    /// Whether it depends on the buffer.
+    pub fn is_of_buffer(self) -> bool {
+        [Self::LossFraction, Self::MeanBacklog, Self::BacklogTail].contains(&self)
+    }
+
     /// Whether it is a mean over congestion periods.
     pub fn is_mean_of_periods(self) -> bool {
         match self {
@@ -95,6 +110,8 @@ impl Metric {
             | Self::CongestionProbability
             | Self::CongestionRate
             | Self::LossFraction
+            | Self::MeanBacklog
+            | Self::BacklogTail
             | Self::MeanActive
             | Self::ActivePath => false,
         }

@@ -19,8 +19,8 @@ use switchlab_scenario::model::{
 use theory::Theory;
 
 pub(crate) fn model() -> Model {
-    let summary =
-        "Bursts on a bufferless link, an M/M/∞ system (Guillemin, Rubino, Sericola and Simonian).";
+    let summary = "Bursts on a link with or without a buffer, an M/M/∞ system (Guillemin, Rubino, \
+                   Sericola and Simonian).";
     Model::new("link", summary, Link::read)
         .starter(include_str!("starter.toml"))
         .keys(spec::keys())
@@ -29,6 +29,7 @@ pub(crate) fn model() -> Model {
 }
 
 struct Link {
+    has_buffer: bool,
     simulation: Simulation,
     theory: Theory,
 }
@@ -37,6 +38,7 @@ impl Link {
     fn read(keys: &Keys) -> Result<Self, KeyError> {
         let spec = Spec::read(keys)?;
         Ok(Self {
+            has_buffer: spec.buffer > 0.0,
             simulation: Simulation::new(&spec)?,
             theory: Theory::new(&spec),
         })
@@ -62,6 +64,15 @@ impl System for Link {
 
     fn reference(&self, name: &str, curve: &Curve) -> Result<Vec<Claim>, Skip> {
         self.theory.claims(Reference::named(name), curve.into())
+    }
+
+    fn usual_metrics(&self) -> Option<Vec<&'static str>> {
+        let of_buffer = [
+            Metric::LossFraction,
+            Metric::MeanBacklog,
+            Metric::MeanActive,
+        ];
+        self.has_buffer.then(|| of_buffer.map(Metric::name).into())
     }
 
     fn outlook(&self, quantity: &Quantity) -> Outlook {

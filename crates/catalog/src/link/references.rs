@@ -28,7 +28,8 @@ impl Reference {
             Self::Exact => reference(
                 &[],
                 "Sections 3 to 5 of the paper. The three distributions need exponential \
-                 durations; the rest depends on their mean alone.",
+                 durations; the rest depends on their mean alone. With a buffer, the fluid queue, \
+                 for exponential durations.",
             ),
             Self::Mm1Limit => reference(
                 PERIOD_METRICS,

@@ -1,8 +1,9 @@
 //! From the link's values to its simulations.
 
 use switchlab_engine::{Law, Stream};
+use switchlab_models::Levels;
 use switchlab_models::link::{
-    Congestion, Importance, Link, Observed, Occupancy, PeriodLevels, Periods,
+    Backlog, Congestion, Fluid, Importance, Link, Observed, Occupancy, PeriodLevels, Periods,
 };
 use switchlab_scenario::Named;
 use switchlab_scenario::model::unseen::{Draws, Exposure, Unseen, has_heavy_tail};
@@ -14,16 +15,29 @@ use super::metrics::Metric;
 use super::spec::Spec;
 use crate::recording::{cannot_simulate, check_path_length, steps_of, xs_of};
 
-pub(super) struct Simulation(Link);
+pub(super) struct Simulation {
+    link: Link,
+    buffer: f64,
+}
 
 impl Simulation {
     pub fn new(spec: &Spec) -> Result<Self, KeyError> {
         let duration = spec.burst_duration.sampled().map_err(cannot_simulate)?;
-        Ok(Self(Link {
+        let link = Link {
             capacity: spec.capacity,
             rate: spec.rate,
             duration,
-        }))
+        };
+        Ok(Self {
+            link,
+            buffer: spec.buffer,
+        })
+    }
+
+    /// Whether the simulation of the buffer estimates `quantity`.
+    fn needs_buffer(&self, quantity: &Quantity) -> bool {
+        let metric = Metric::named(quantity.metric);
+        metric.is_of_buffer() && (self.buffer > 0.0 || metric != Metric::LossFraction)
     }
 
     pub fn samplers(&self, quantities: &[Quantity], paths: Paths) -> Vec<Sampler> {
@@ -32,23 +46,35 @@ impl Simulation {
             volume: xs_of(quantities, Metric::LostVolumeTail).collect(),
             arrivals: steps_of(quantities, Metric::CongestionArrivalsPmf).collect(),
         };
+        let (of_buffer, others): (Vec<Quantity>, Vec<Quantity>) =
+            quantities.iter().partition(|one| self.needs_buffer(one));
         let mut samplers = Vec::new();
-        if let Some(periods) = Congestion::new(self.0.clone(), levels, paths) {
+        if let Some(periods) = Congestion::new(self.link.clone(), levels, paths) {
             let sampler = Sampler::estimating(periods, quantities, of_periods);
-            samplers.push(allowing_for_long_bursts(sampler, &self.0));
+            samplers.push(allowing_for_long_bursts(sampler, &self.link));
         }
         samplers.push(Sampler::estimating(
-            Occupancy::new(self.0.clone(), paths),
-            quantities,
+            Occupancy::new(self.link.clone(), paths),
+            &others,
             over_time,
         ));
+        let levels: Levels = xs_of(quantities, Metric::BacklogTail).collect();
+        let backlog = Backlog {
+            link: self.link.clone(),
+            buffer: self.buffer,
+            levels: levels.clone(),
+        };
+        samplers.push(Sampler::estimating(backlog, &of_buffer, |one| {
+            Some(in_buffer(one, &levels))
+        }));
         samplers
     }
 
     pub fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
         match Metric::named(quantity.metric) {
+            Metric::LossFraction if self.buffer > 0.0 => None,
             Metric::CongestionProbability | Metric::CongestionRate | Metric::LossFraction => {
-                Importance::new(self.0.clone()).map(|_| RareMethod::ImportanceSampling)
+                Importance::new(self.link.clone()).map(|_| RareMethod::ImportanceSampling)
             }
             Metric::CongestionDurationTail
             | Metric::LostVolumeTail
@@ -57,6 +83,8 @@ impl Simulation {
             | Metric::MeanLostVolume
             | Metric::MeanCongestionArrivals
             | Metric::MeanActive
+            | Metric::MeanBacklog
+            | Metric::BacklogTail
             | Metric::ActivePath => None,
         }
     }
@@ -66,15 +94,15 @@ impl Simulation {
             Sampler::estimating(link, quantities, over_time)
                 .called(RareMethod::ImportanceSampling.name())
         };
-        Importance::new(self.0.clone())
+        Importance::new(self.link.clone())
             .map(sampler)
             .into_iter()
             .collect()
     }
 
     pub fn active_path(&self, times: &[f64], mut stream: Stream) -> Result<Vec<f64>, Skip> {
-        check_path_length(times, 2.0 * self.0.rate.get())?;
-        Ok(self.0.sample_path(times, &mut stream))
+        check_path_length(times, 2.0 * self.link.rate.get())?;
+        Ok(self.link.sample_path(times, &mut stream))
     }
 }
 
@@ -90,9 +118,25 @@ fn over_time(quantity: &Quantity) -> Option<Estimator<Observed>> {
         | Metric::MeanCongestionDuration
         | Metric::MeanLostVolume
         | Metric::MeanCongestionArrivals
+        | Metric::MeanBacklog
+        | Metric::BacklogTail
         | Metric::ActivePath => return None,
     };
     Some(Estimator::ratio(read))
+}
+
+fn in_buffer(quantity: &Quantity, levels: &Levels) -> Estimator<Fluid> {
+    let metric = Metric::named(quantity.metric);
+    if metric == Metric::LossFraction {
+        Estimator::ratio(|seen: &Fluid| Ratio::new(seen.lost, seen.offered))
+    } else if metric == Metric::MeanBacklog {
+        Estimator::ratio(|seen: &Fluid| Ratio::new(seen.backlog_sum, seen.time))
+    } else {
+        let place = levels
+            .as_slice()
+            .partition_point(|&level| level < quantity.x);
+        Estimator::ratio(move |seen: &Fluid| Ratio::new(seen.at_levels[place], seen.time))
+    }
 }
 
 fn of_periods(quantity: &Quantity) -> Option<Estimator<Periods>> {
@@ -107,6 +151,8 @@ fn of_periods(quantity: &Quantity) -> Option<Estimator<Periods>> {
         | Metric::CongestionRate
         | Metric::LossFraction
         | Metric::MeanActive
+        | Metric::MeanBacklog
+        | Metric::BacklogTail
         | Metric::ActivePath => return None,
     };
     let x = quantity.x;

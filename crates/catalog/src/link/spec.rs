@@ -1,7 +1,7 @@
 //! The keys of the link, and their values.
 
 use strum::{VariantArray, VariantNames};
-use switchlab_scenario::declared::{Checked, Count, DISTRIBUTION, Declared, Word};
+use switchlab_scenario::declared::{Checked, Count, DISTRIBUTION, Declared, NON_NEGATIVE, Word};
 use switchlab_scenario::distribution::DistributionSpec;
 use switchlab_scenario::model::{Key, KeyError, Keys, Rate, Shape};
 
@@ -19,6 +19,12 @@ const CAPACITY: Declared<Count> = Declared::new(
     Count(0, MOST_BURSTS),
     "C, the most bursts that the link carries without loss.",
 );
+const BUFFER: Declared<Checked<f64>> = Declared::new(
+    "model.buffer",
+    NON_NEGATIVE,
+    "The volume that may wait for the link, in bursts × time units.",
+)
+.or("0");
 const KIND: Declared<Word<Kind>> =
     Declared::new("traffic.kind", Word::ANY, "How bursts arrive.").or("\"poisson\"");
 const RATE: Declared<Checked<Rate>> = Declared::new(
@@ -34,12 +40,19 @@ const BURST_DURATION: Declared<Checked<DistributionSpec>> = Declared::new(
 .or("{ kind = \"exponential\", mean = 1 }");
 
 pub(super) fn keys() -> Vec<Key> {
-    vec![CAPACITY.key(), KIND.key(), RATE.key(), BURST_DURATION.key()]
+    vec![
+        CAPACITY.key(),
+        BUFFER.key(),
+        KIND.key(),
+        RATE.key(),
+        BURST_DURATION.key(),
+    ]
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Spec {
     pub capacity: u32,
+    pub buffer: f64,
     pub rate: Rate,
     pub burst_duration: DistributionSpec,
 }
@@ -47,6 +60,7 @@ pub(super) struct Spec {
 impl Spec {
     pub fn read(keys: &Keys) -> Result<Self, KeyError> {
         let capacity = CAPACITY.read(keys)?;
+        let buffer = BUFFER.read_or_default(keys)?;
         let Kind::Poisson = KIND.read(keys)?;
         let rate = RATE.read(keys)?;
         let burst_duration = BURST_DURATION.read(keys)?;
@@ -57,6 +71,7 @@ impl Spec {
         }
         Ok(Self {
             capacity,
+            buffer,
             rate,
             burst_duration,
         })

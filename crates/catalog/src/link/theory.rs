@@ -1,7 +1,7 @@
 //! From the link's values to what theory says of it.
 
 use switchlab_analytic::Rate;
-use switchlab_analytic::link::{Link, Mm1Limit};
+use switchlab_analytic::link::{BufferedLink, Link, Mm1Limit};
 use switchlab_scenario::model::{Claim, Limit, Outlook, Skip};
 
 use super::metrics::Metric;
@@ -26,6 +26,7 @@ const DURATIONS_IN_PATH: f64 = 5.0;
 #[derive(Clone, Copy)]
 pub(super) struct Theory {
     capacity: u32,
+    buffer: f64,
     rate: f64,
     mean_duration: f64,
     is_exponential: bool,
@@ -35,6 +36,7 @@ impl Theory {
     pub fn new(spec: &Spec) -> Self {
         Self {
             capacity: spec.capacity,
+            buffer: spec.buffer,
             rate: spec.rate.get(),
             mean_duration: spec.burst_duration.mean(),
             is_exponential: spec.burst_duration.is_exponential(),
@@ -50,8 +52,9 @@ impl Theory {
 
     pub fn outlook(&self, quantity: Quantity<Metric>) -> Outlook {
         let needs_arrivals = match quantity.metric {
-            Metric::CongestionArrivalsPmf => quantity.x > 0.0,
+            Metric::CongestionArrivalsPmf | Metric::BacklogTail => quantity.x > 0.0,
             Metric::MeanCongestionArrivals
+            | Metric::MeanBacklog
             | Metric::CongestionProbability
             | Metric::CongestionRate
             | Metric::LossFraction
@@ -62,7 +65,9 @@ impl Theory {
             | Metric::MeanCongestionDuration
             | Metric::MeanLostVolume => false,
         };
-        if needs_arrivals && self.rate == 0.0 {
+        let is_past_buffer = (quantity.metric == Metric::MeanBacklog && self.buffer == 0.0)
+            || (quantity.metric == Metric::BacklogTail && quantity.x > self.buffer);
+        if is_past_buffer || (needs_arrivals && self.rate == 0.0) {
             Outlook::Impossible
         } else {
             Outlook::Steady
@@ -83,6 +88,14 @@ impl Theory {
             Metric::CongestionArrivalsPmf => {
                 from_zero(whole_grid_to(reach(Link::mean_arrivals, 2.0)))
             }
+            Metric::BacklogTail => {
+                // A long backlog's tail falls at the rate 1 − u / C.
+                let idle = 1.0 - self.offered_load() / f64::from(self.capacity);
+                grid_to(
+                    self.buffer
+                        .min(MEANS_IN_GRID / 2.0 * self.mean_duration / idle.max(0.0)),
+                )
+            }
             Metric::ActivePath => path_grid(DURATIONS_IN_PATH * self.mean_duration),
             Metric::MeanCongestionDuration
             | Metric::MeanLostVolume
@@ -90,6 +103,7 @@ impl Theory {
             | Metric::CongestionProbability
             | Metric::CongestionRate
             | Metric::LossFraction
+            | Metric::MeanBacklog
             | Metric::MeanActive => Vec::new(),
         }
     }
@@ -136,6 +150,7 @@ impl Theory {
         let factor = capacity / f64::from(self.capacity);
         Self {
             capacity: capacity as u32,
+            buffer: self.buffer,
             rate: self.rate,
             mean_duration: factor * self.mean_duration,
             is_exponential: true,
@@ -178,11 +193,47 @@ impl Theory {
             Metric::MeanCongestionArrivals => vec![link.mean_arrivals()?],
             Metric::CongestionProbability => vec![link.congestion_probability()],
             Metric::CongestionRate => vec![link.congestion_rate() / unit],
-            Metric::LossFraction => vec![link.loss_fraction()],
+            Metric::LossFraction if self.buffer == 0.0 => vec![link.loss_fraction()],
+            Metric::LossFraction => match self.standing_backlog() {
+                Some(backlog) => vec![f64::from(backlog > 0.0)],
+                None => vec![self.buffered()?.loss_fraction()],
+            },
+            Metric::MeanBacklog => match self.standing_backlog() {
+                Some(backlog) => vec![backlog],
+                None => vec![self.buffered()?.mean_backlog() * unit],
+            },
+            Metric::BacklogTail => match self.standing_backlog() {
+                Some(backlog) => curve.xs.iter().map(|&x| f64::from(x <= backlog)).collect(),
+                None => self
+                    .buffered()?
+                    .backlog_tail(&self.scaled_xs(curve, unit)?)?,
+            },
             Metric::MeanActive => vec![link.mean_active()],
             Metric::ActivePath => Vec::new(),
         };
         Ok(values.into_iter().map(Claim::exact).collect())
+    }
+
+    /// The backlog, where it stands still at the bottom or at the top.
+    fn standing_backlog(&self) -> Option<f64> {
+        if self.buffer == 0.0 || self.rate == 0.0 {
+            return Some(0.0);
+        }
+        (self.capacity == 0).then_some(self.buffer)
+    }
+
+    fn buffered(&self) -> Result<BufferedLink, Skip> {
+        if !self.is_exponential {
+            return Err(no_solver(
+                "a buffer, unless burst durations are exponential",
+            ));
+        }
+        let load = Rate::new(self.offered_load())?;
+        Ok(BufferedLink::new(
+            load,
+            self.capacity,
+            self.buffer / self.mean_duration,
+        )?)
     }
 
     fn mm1_limit(&self, curve: Curve) -> Result<Vec<f64>, Skip> {
@@ -204,6 +255,8 @@ impl Theory {
             Metric::CongestionProbability
             | Metric::CongestionRate
             | Metric::LossFraction
+            | Metric::MeanBacklog
+            | Metric::BacklogTail
             | Metric::MeanActive
             | Metric::ActivePath => Vec::new(),
         })

@@ -33,8 +33,8 @@ impl Reference {
         match self {
             Self::Exact => reference(
                 &[],
-                "The whole Markov chain, lumped by symmetry. It needs uniform Bernoulli or ON-OFF \
-                 traffic. With a link rate, only what needs no solver.",
+                "The whole Markov chain: for uniform Bernoulli or ON-OFF traffic, and for any \
+                 traffic on up to 8 ports. With a link rate, only what needs no solver.",
             ),
             Self::Aggregation => reference(
                 MODELLED,

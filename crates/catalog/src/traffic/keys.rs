@@ -10,9 +10,9 @@ use super::flows::{self, FLOWS, FlowReader};
 use super::lines::Lines;
 pub(crate) use super::routing::read as routing;
 use super::routing::{Demands, ROUTING, proportions, read_silencing, shares_of_one};
-use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Source, Supply, Traffic};
+use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Modulation, Source, Supply, Traffic};
 use super::timing::Timing;
-use super::{addresses, ports, trace};
+use super::{addresses, mmpp, ports, trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -21,6 +21,7 @@ enum Kind {
     Poisson,
     OnOff,
     Renewal,
+    Mmpp,
     Saturated,
     Trace,
     Flows,
@@ -39,7 +40,7 @@ const SILENT: Declared<Shape> = Declared::new(
 const LOAD: Declared<Shape> = Declared::new(
     "traffic.load",
     Shape::PerInput(&Shape::Number),
-    "For bernoulli, poisson and on-off: an input's packet rate times its mean packet length.",
+    "For bernoulli, poisson, on-off and mmpp: an input's packet rate times its mean packet length.",
 );
 pub(super) const RATE: Declared<Shape> = Declared::new(
     "traffic.rate",
@@ -92,6 +93,8 @@ pub(crate) fn of_cells() -> Vec<Key> {
         SHARES.key(),
         BURST_LENGTH.key(),
         GAP.key(),
+        mmpp::RATES.key(),
+        mmpp::TRANSITIONS.key(),
         trace::FILE.key(),
         trace::COLUMNS.key(),
         trace::ADDRESSES.key(),
@@ -152,6 +155,7 @@ impl<'a> Reader<'a> {
             Kind::Poisson => self.random(Self::poisson)?,
             Kind::OnOff => self.random(Self::on_off)?,
             Kind::Renewal => self.random(Self::renewal)?,
+            Kind::Mmpp => self.random(Self::mmpp)?,
             Kind::Saturated => {
                 self.random(|reader, _| Ok(vec![Source::Saturated; reader.inputs]))?
             }
@@ -205,7 +209,10 @@ impl<'a> Reader<'a> {
             let sums = demands.sums();
             silent.extend((0..self.inputs).filter(|&input| sums[input] == 0.0));
             if self.total_load.is_none() {
-                self.keys.note("without `total_load`, the demands give only the routing, and not each input's share of the load");
+                self.keys.note(
+                    "without `total_load`, the demands give only the routing, and not each \
+                     input's share of the load",
+                );
             }
         }
         for input in silent {
@@ -243,6 +250,7 @@ impl<'a> Reader<'a> {
             | Source::Poisson(_)
             | Source::OnOff { .. }
             | Source::Renewal { .. }
+            | Source::Mmpp(_)
             | Source::Saturated
             | Source::Periodic { .. } => Source::SILENT,
         }
@@ -345,6 +353,40 @@ impl<'a> Reader<'a> {
         })
     }
 
+    fn mmpp(&mut self, lengths: &[DistributionSpec]) -> Result<Vec<Source>, KeyError> {
+        let timing = self.timing;
+        let is_scaled = self.total_load.is_some()
+            || [LOAD.name, RATE.name, TOTAL_LOAD.name]
+                .iter()
+                .any(|name| self.keys.has(name));
+        let intensities = match is_scaled {
+            true => self
+                .intensities(|rate| timing.rate(rate))?
+                .1
+                .into_iter()
+                .map(Some)
+                .collect(),
+            false => vec![None; self.inputs],
+        };
+        let sources = mmpp::sources(self.keys, timing, intensities)?;
+        let is_too_fast = |(source, length): (&Source, &DistributionSpec)| {
+            let Source::Mmpp(Modulation {
+                rates, intensity, ..
+            }) = source
+            else {
+                return false;
+            };
+            let highest = || rates.iter().copied().fold(0.0, f64::max);
+            intensity.map_or_else(highest, |mean| packet_rate(mean, length)) > MOST_IN_SLOT
+        };
+        if timing.is_slotted() && sources.iter().zip(lengths).any(is_too_fast) {
+            return Err(mmpp::RATES
+                .field(self.keys)?
+                .error("are above the limit of 1000 packets a slot"));
+        }
+        Ok(sources)
+    }
+
     /// The intensity of each input, with the key that gave it. `rate` reads a packet rate.
     fn intensities(
         &mut self,
@@ -395,13 +437,11 @@ fn silent_inputs(keys: &Keys, inputs: usize) -> Result<Vec<usize>, KeyError> {
 
 /// Whether the scenario gives it a load or a rate above 0.
 fn states_a_load(source: &Source) -> bool {
-    match *source {
+    match source {
         Source::Bernoulli(intensity)
         | Source::Poisson(intensity)
-        | Source::OnOff { intensity, .. } => {
-            let (Intensity::Load(amount) | Intensity::Rate(amount)) = intensity;
-            amount > 0.0
-        }
+        | Source::OnOff { intensity, .. } => intensity.amount() > 0.0,
+        Source::Mmpp(modulation) => modulation.intensity.is_some(),
         Source::Renewal { .. } | Source::Saturated | Source::Periodic { .. } => false,
     }
 }

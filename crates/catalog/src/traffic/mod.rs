@@ -6,6 +6,7 @@ pub(crate) mod classes;
 mod flows;
 pub(crate) mod keys;
 pub(crate) mod lines;
+pub(crate) mod mmpp;
 mod ports;
 mod routing;
 pub(crate) mod simulation;
@@ -13,6 +14,4 @@ pub(crate) mod spec;
 mod table_file;
 pub(crate) mod theory;
 pub(crate) mod timing;
-mod trace;
-
-pub(crate) use trace::has_real_units;
+pub(crate) mod trace;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use switchlab_engine::{Clock, InvalidParameter, Probability, Rate};
+use switchlab_engine::{Clock, Distribution, InvalidParameter, Probability, Rate};
 use switchlab_models::traffic::{
-    Arrivals, Bernoulli, Input, OnOff, Periodic, Poisson, Priorities, Recorded, Renewal, Routing,
-    Saturated, Trace, Traffic,
+    Arrivals, Bernoulli, Input, Mmpp, OnOff, Periodic, Poisson, Priorities, Recorded, Renewal,
+    Routing, Saturated, Trace, Traffic,
 };
 use switchlab_models::{Forwarding, Lines, Packet};
 use switchlab_scenario::model::Sampler;
@@ -63,11 +63,24 @@ fn lines(spec: &lines::Lines) -> Lines {
 
 fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
     let length = spec.length.sampled()?;
+    Ok(Input {
+        arrivals: arrivals(&spec.source, &length, clock)?,
+        priorities: spec.priorities.clone().map(Priorities::new).transpose()?,
+        length,
+    })
+}
+
+/// Of packets that have this `length`.
+pub(crate) fn arrivals(
+    source: &Source,
+    length: &Distribution,
+    clock: Clock,
+) -> Result<Arrivals, InvalidParameter> {
     let rate = |intensity: &Intensity| match *intensity {
         Intensity::Load(load) => load / length.mean(),
         Intensity::Rate(rate) => rate,
     };
-    let arrivals = match &spec.source {
+    Ok(match source {
         Source::Bernoulli(intensity) => {
             Arrivals::Bernoulli(Bernoulli(Probability::new(rate(intensity))?))
         }
@@ -80,6 +93,14 @@ fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
             Arrivals::OnOff(OnOff::new(load, *burst_length, length.mean(), clock)?)
         }
         Source::Renewal { gap } => Arrivals::Renewal(Renewal(gap.sampled()?)),
+        Source::Mmpp(chain) => {
+            let mean_rate = chain.intensity.as_ref().map(rate);
+            Arrivals::Mmpp(Box::new(Mmpp::new(
+                &chain.rates,
+                &chain.transitions,
+                mean_rate,
+            )?))
+        }
         Source::Saturated => Arrivals::Saturated(Saturated),
         &Source::Periodic {
             period,
@@ -90,16 +111,10 @@ fn input(spec: &spec::Input, clock: Clock) -> Result<Input, InvalidParameter> {
             offset,
             burst,
         }),
-    };
-    let priorities = spec.priorities.clone().map(Priorities::new).transpose()?;
-    Ok(Input {
-        arrivals,
-        length,
-        priorities,
     })
 }
 
-fn trace(file: &Arc<TraceFile>, lines: &Lines) -> Trace {
+pub(crate) fn trace(file: &Arc<TraceFile>, lines: &Lines) -> Trace {
     Trace {
         recorded: Arc::new(OnLines {
             file: Arc::clone(file),

@@ -52,6 +52,7 @@ pub(crate) enum Source {
     Renewal {
         gap: DistributionSpec,
     },
+    Mmpp(Modulation),
     Saturated,
     /// Only a named flow has it.
     Periodic {
@@ -65,6 +66,17 @@ pub(crate) enum Source {
 impl Source {
     /// Every solver knows a silent input as this.
     pub const SILENT: Self = Self::Poisson(Intensity::Rate(0.0));
+}
+
+/// A Poisson stream whose rate follows a Markov chain.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Modulation {
+    /// The packet rate in each state; not all 0.
+    pub rates: Arc<[f64]>,
+    /// The rates between states, with 0 on the diagonal. Each state leads to every other.
+    pub transitions: Arc<[Vec<f64>]>,
+    /// What the packet rates are scaled to, which is above 0.
+    pub intensity: Option<Intensity>,
 }
 
 /// Ports are counted from 0.
@@ -84,6 +96,13 @@ pub(crate) enum Intensity {
     Load(f64),
     /// Packets in a slot or time unit.
     Rate(f64),
+}
+
+impl Intensity {
+    pub fn amount(self) -> f64 {
+        let (Self::Load(amount) | Self::Rate(amount)) = self;
+        amount
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -57,7 +57,8 @@ impl Simulation for Simulator {
             let memory = survey.memory + survey.output_memory;
             Pace::slots(memory, matching * self.setup.matchings_for_a_slot())
         };
-        pace.with_bursts(switch.traffic.burst())
+        pace.costing_more(switch.traffic.extra_cost())
+            .with_bursts(switch.traffic.burst())
             .growing(switch.traffic.growth())
     }
 

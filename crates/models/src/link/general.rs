@@ -67,7 +67,7 @@ impl Link {
 
     /// Schedules the events of the steady state at time 0, and returns its active bursts. From an
     /// empty link, heavy-tailed bursts would take longer than any warm-up to build up.
-    fn start(&self, events: &mut EventList<Event>, stream: &mut Stream) -> f64 {
+    pub(super) fn start(&self, events: &mut EventList<Event>, stream: &mut Stream) -> f64 {
         let active = Poisson::new(self.offered_load()).map_or(0.0, |count| stream.sample(count));
         self.schedule_residuals(active as u64, events, stream);
         self.schedule_arrival(0.0, events, stream);

@@ -98,6 +98,7 @@ impl Simulation for Simulator {
                 EVENT_COST + packet_cost,
             ),
         };
+        let pace = pace.costing_more(traffic.extra_cost());
         // Longest-queue-drop draws too, among queues that are equally long.
         let has_random_policy = match &switch.buffer {
             Buffer::Unlimited | Buffer::Packets(..) | Buffer::Bytes(..) => false,

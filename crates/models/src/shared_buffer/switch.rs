@@ -38,6 +38,7 @@ impl Switch {
             self.memory(),
             SLOT_COST + PORT_COST * self.size() + CELL_COST * self.traffic.total_rate(),
         )
+        .costing_more(self.traffic.extra_cost())
         .with_bursts(self.traffic.burst())
         .growing(self.traffic.growth())
     }

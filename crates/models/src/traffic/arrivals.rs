@@ -2,15 +2,17 @@
 
 use std::ops::Deref;
 
-use switchlab_engine::{Clock, Distribution, Probability, Rate};
+use switchlab_engine::{Clock, Distribution, Probability, Rate, Stream};
 
 use super::bernoulli::Bernoulli;
+use super::mmpp::Mmpp;
 use super::on_off::OnOff;
 use super::periodic::Periodic;
 use super::poisson::Poisson;
-use super::process::Process;
+use super::process::{Process, SourceState};
 use super::renewal::Renewal;
 use super::saturated::Saturated;
+use crate::packet::Packet;
 
 /// When packets reach one input. It has the methods of its [`Process`].
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +23,7 @@ pub enum Arrivals {
     Renewal(Renewal),
     Periodic(Periodic),
     OnOff(OnOff),
+    Mmpp(Box<Mmpp>),
     Saturated(Saturated),
 }
 
@@ -35,12 +38,21 @@ impl Deref for Arrivals {
             Self::Renewal(process) => process,
             Self::Periodic(process) => process,
             Self::OnOff(process) => process,
+            Self::Mmpp(process) => &**process,
             Self::Saturated(process) => process,
         }
     }
 }
 
 impl Arrivals {
+    /// The next packet of a source that feeds no switch, and so needs no length or port.
+    #[inline]
+    pub(crate) fn next_cell(&self, state: &mut SourceState, stream: &mut Stream) -> Packet {
+        let packet = Packet::cell(state.next, 0, 0);
+        self.advance(state, &packet, stream);
+        packet
+    }
+
     /// The chance of a packet, if each slot draws for itself.
     #[inline]
     pub(crate) fn chance_in_slot(&self) -> Option<Probability> {
@@ -73,7 +85,7 @@ impl Arrivals {
             Self::OnOff(_) | Self::Poisson(_) => {
                 Rate::new(rate).ok().map(Poisson).map(Self::Poisson)
             }
-            Self::Renewal(_) | Self::Periodic(_) => None,
+            Self::Renewal(_) | Self::Periodic(_) | Self::Mmpp(_) => None,
         }
     }
 

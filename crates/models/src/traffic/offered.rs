@@ -235,6 +235,12 @@ impl Traffic {
         )
     }
 
+    /// The nominal nanoseconds that its sources take in a slot or time unit, beyond Poisson ones.
+    pub fn extra_cost(&self) -> f64 {
+        let of_input = |input: &Input| input.rate() * input.arrivals.extra_cost();
+        self.inputs.iter().map(of_input).sum()
+    }
+
     /// The time over which the inputs alone remember their past.
     pub fn memory(&self) -> f64 {
         let load_of = |input: &Input| input.rate() * input.length.mean();

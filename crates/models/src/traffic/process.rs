@@ -6,7 +6,7 @@ use crate::packet::Packet;
 
 /// Stands in for the infinite variance of a heavy tail when a run is planned, relative to the
 /// squared mean.
-pub(super) const MOST_SQUARED_VARIATION: f64 = 1000.0;
+pub(crate) const MOST_SQUARED_VARIATION: f64 = 1000.0;
 
 /// What a source remembers from one packet to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,6 +20,8 @@ pub struct SourceState {
     pub(super) first: f64,
     pub(super) periods: u64,
     pub(super) sent_of_burst: u32,
+    /// The state of the chain that modulates it.
+    pub(super) phase: u32,
 }
 
 /// An arrival process. [`start`](Self::start) and [`advance`](Self::advance) make its packets. The
@@ -41,6 +43,11 @@ pub trait Process {
 
     /// The time over which it remembers its past.
     fn memory(&self, _mean_length: f64) -> f64 {
+        0.0
+    }
+
+    /// The nominal nanoseconds that a packet takes to draw, beyond those of a Poisson process.
+    fn extra_cost(&self) -> f64 {
         0.0
     }
 
@@ -67,6 +74,10 @@ pub trait Process {
 }
 
 impl SourceState {
+    pub(crate) fn next_time(&self) -> f64 {
+        self.next
+    }
+
     /// The next packet comes at this time.
     pub(super) fn next_at(next: f64) -> Self {
         Self {

@@ -4,22 +4,30 @@ use switchlab_analytic::output_queued::{BernoulliOutput, Feed};
 use switchlab_analytic::{Lengths, Probability};
 use switchlab_scenario::model::Skip;
 
-use super::switch::{ROUNDING, Regime, Theory};
+use super::switch::{ROUNDING, Regime, Regimes, Theory};
 use crate::curve::Curve;
 use crate::input_queued::metrics::Metric;
 use crate::input_queued::spec::Queues;
 use crate::notes::no_solver;
 
 impl Theory {
-    /// No value where the switch is simply not one of the exact cases.
-    pub(super) fn exact(
-        &self,
-        curve: Curve<Metric>,
-        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
-    ) -> Result<Vec<f64>, Skip> {
+    pub(super) fn exact(&self, curve: Curve<Metric>, regime: Regimes) -> Result<Vec<f64>, Skip> {
         if self.spec.traffic.trace().is_some() {
             return Err(Skip::because("a trace has no theory"));
         }
+        let special = self.of_special_case(curve, regime);
+        if !self.spec.is_plain() || special.as_ref().is_ok_and(|values| !values.is_empty()) {
+            return special;
+        }
+        match self.of_explored_chain(curve, regime) {
+            Ok(Some(value)) => Ok(vec![value]),
+            Ok(None) => special,
+            Err(skip) => special.and(Err(skip)),
+        }
+    }
+
+    /// No value where the switch is simply not one of those cases.
+    fn of_special_case(&self, curve: Curve<Metric>, regime: Regimes) -> Result<Vec<f64>, Skip> {
         let is_unhindered = self.inputs(curve.port).all(|input| self.unhindered[input]);
         let is_unlimited = self.spec.buffer.is_none();
         let value = match curve.metric {
@@ -75,11 +83,7 @@ impl Theory {
         Ok(value.into_iter().collect())
     }
 
-    fn exact_throughput(
-        &self,
-        curve: Curve<Metric>,
-        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
-    ) -> Result<Option<f64>, Skip> {
+    fn exact_throughput(&self, curve: Curve<Metric>, regime: Regimes) -> Result<Option<f64>, Skip> {
         // An input's share of an overloaded output depends on what all the others send to it.
         let shares_full_output = |input: usize| {
             let mut outputs = self.outputs_of(input);

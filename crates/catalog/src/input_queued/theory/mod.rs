@@ -1,6 +1,7 @@
 //! From the input-queued switch's values to what theory says of it.
 
 mod exact;
+mod explored;
 mod fluid;
 mod large_n;
 mod ports;
@@ -8,6 +9,7 @@ mod single_queues;
 mod sojourn_tail;
 mod switch;
 
+use switch::Regimes;
 pub(super) use switch::{Regime, Theory};
 use switchlab_analytic::Probability;
 use switchlab_scenario::model::{Claim, Skip};
@@ -25,7 +27,7 @@ impl Theory {
         &self,
         reference: Reference,
         curve: Curve<Metric>,
-        regime: &dyn Fn(Option<usize>) -> Option<Regime>,
+        regime: Regimes,
     ) -> Result<Vec<Claim>, Skip> {
         match reference {
             Reference::Exact => Ok(self

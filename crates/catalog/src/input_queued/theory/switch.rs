@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use switchlab_analytic::input_queued::{
     Fluid, large_n_saturation_throughput, pim_saturation_throughput,
 };
+use switchlab_analytic::small::InputMeans;
 use switchlab_scenario::model::{Outlook, Skip};
 
 use crate::curve::{Curve, Quantity, ports_of};
@@ -38,6 +39,7 @@ pub(in crate::input_queued) struct Theory {
     pub(super) workloads: OnceLock<Vec<Option<f64>>>,
     pub(super) is_output_queued: OnceLock<bool>,
     pub(super) are_inputs_surely_stable: OnceLock<bool>,
+    pub(super) explored: OnceLock<Result<Vec<InputMeans>, Skip>>,
     regime: OnceLock<Option<Regime>>,
     fluid: OnceLock<Result<Fluid, Skip>>,
     saturated: OnceLock<Result<Vec<f64>, Skip>>,
@@ -51,6 +53,9 @@ pub(in crate::input_queued) enum Regime {
     /// No input of the switch has one.
     Overloaded,
 }
+
+/// Gives the regime of an input, or of all.
+pub(in crate::input_queued) type Regimes<'a> = &'a dyn Fn(Option<usize>) -> Option<Regime>;
 
 impl Theory {
     pub fn new(spec: &Spec) -> Self {
@@ -72,6 +77,7 @@ impl Theory {
             workloads: OnceLock::new(),
             is_output_queued: OnceLock::new(),
             are_inputs_surely_stable: OnceLock::new(),
+            explored: OnceLock::new(),
             regime: OnceLock::new(),
             fluid: OnceLock::new(),
             saturated: OnceLock::new(),
@@ -114,6 +120,7 @@ impl Theory {
                 Source::Bernoulli(_) | Source::Saturated => true,
                 Source::Poisson(_)
                 | Source::OnOff { .. }
+                | Source::Mmpp(_)
                 | Source::Renewal { .. }
                 | Source::Periodic { .. } => false,
             })

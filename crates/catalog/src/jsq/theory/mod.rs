@@ -1,20 +1,21 @@
 //! From the network's values to what theory says of it.
 
+mod exact;
 mod nodes;
 mod power_tail;
 
 use std::sync::OnceLock;
 
-use nodes::{group_of, has_routing, mean_rate, on_share, peak_rate, unavoidable_load};
+use nodes::{has_routing, mean_rate, on_share, peak_rate, unavoidable_load};
 use power_tail::far_constant;
 use switchlab_analytic::jsq::{self as theory, Tails};
-use switchlab_analytic::single_server::{Class, mg1_mean_wait};
+use switchlab_analytic::small::JsqSolution;
 use switchlab_analytic::{Probability, Rate};
 use switchlab_scenario::model::{Claim, Outlook, ReferenceKind, Skip};
 
 use super::metrics::Metric;
 use super::references::Reference;
-use super::spec::{Group, Spec};
+use super::spec::Spec;
 use crate::curve::{self, Quantity};
 use crate::grids::{QUANTILE_GRID, grid_to, whole_grid_to};
 use crate::notes::no_solver;
@@ -42,6 +43,7 @@ pub(super) struct Theory {
     mean_field: OnceLock<Result<Tails, Skip>>,
     refined: OnceLock<Result<Tails, Skip>>,
     without_term: OnceLock<Result<Tails, Skip>>,
+    explored: OnceLock<Result<JsqSolution, Skip>>,
 }
 
 impl Theory {
@@ -53,6 +55,7 @@ impl Theory {
             mean_field: OnceLock::new(),
             refined: OnceLock::new(),
             without_term: OnceLock::new(),
+            explored: OnceLock::new(),
         }
     }
 
@@ -253,55 +256,6 @@ impl Theory {
             }
         };
         values.into_iter().zip(curve.xs).map(claim).collect()
-    }
-
-    fn exact(&self, curve: Curve) -> Result<Vec<f64>, Skip> {
-        let Self { spec, rate, .. } = self;
-        let is_poisson = spec.groups.iter().all(|group| on_share(group) == 1.0);
-        let of_nodes = |of: fn(&Group) -> f64| {
-            curve
-                .xs
-                .iter()
-                .map(|&node| group_of(spec, node).map_or(f64::NAN, of))
-                .collect()
-        };
-        Ok(match curve.metric {
-            Metric::NodeOffToOn => of_nodes(|group| group.off_to_on.get()),
-            Metric::NodeOnToOff => of_nodes(|group| group.on_to_off.get()),
-            Metric::MeanQueue if *rate == 0.0 => vec![0.0],
-            _ if has_routing(spec) => Vec::new(),
-            Metric::MeanQueue if is_poisson => vec![self.mg1_sojourn()? * rate],
-            Metric::MeanSojourn if is_poisson => vec![self.mg1_sojourn()?],
-            Metric::SojournQuantile if is_poisson && spec.service.is_exponential() => {
-                let decay_rate = 1.0 / spec.service.mean() - rate;
-                curve
-                    .xs
-                    .iter()
-                    .map(|level| -(-level).ln_1p() / decay_rate)
-                    .collect()
-            }
-            Metric::SojournQuantile => {
-                return Err(no_solver(
-                    "the sojourn's distribution, unless a node is M/M/1",
-                ));
-            }
-            Metric::MeanQueue
-            | Metric::MeanSojourn
-            | Metric::MeanQueueAt
-            | Metric::QueueTail
-            | Metric::QueueTailOn
-            | Metric::QueueTailOff => self.mean_field_values(curve)?,
-        })
-    }
-
-    fn mg1_sojourn(&self) -> Result<f64, Skip> {
-        let service = &self.spec.service;
-        let packets = Class {
-            rate: Rate::new(self.rate)?,
-            mean: service.mean(),
-            second_moment: service.second_moment(),
-        };
-        Ok(mg1_mean_wait(packets)? + service.mean())
     }
 
     fn heavy_tail(&self, curve: Curve) -> Result<Vec<Claim>, Skip> {

@@ -119,6 +119,7 @@ fn releases(input: &Input) -> Releases {
         Source::Renewal { gap } if gap.range().0 > 0.0 => one_in(gap.range().0),
         Source::Renewal { .. }
         | Source::Poisson(_)
+        | Source::Mmpp(_)
         | Source::Bernoulli(_)
         | Source::OnOff { .. }
         | Source::Saturated => Releases::Unconstrained,

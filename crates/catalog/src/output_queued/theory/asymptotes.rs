@@ -37,7 +37,10 @@ impl Theory {
     fn has_asymptotes(&self, curve: Curve) -> bool {
         let traffic = &self.spec.traffic;
         let is_bursty = traffic.inputs().iter().any(|input| match input.source {
-            Source::OnOff { .. } | Source::Saturated | Source::Periodic { .. } => true,
+            Source::OnOff { .. }
+            | Source::Mmpp(_)
+            | Source::Saturated
+            | Source::Periodic { .. } => true,
             Source::Bernoulli(_) | Source::Poisson(_) | Source::Renewal { .. } => false,
         });
         self.is_slotted()
@@ -93,7 +96,10 @@ impl Theory {
                 continue;
             }
             has_far_tail = true;
-            let levels = self.far_tails.of(output, || self.solve_far_tail(output))?;
+            let levels = self
+                .solved
+                .far_tails
+                .of(output, || self.solve_far_tail(output))?;
             for (index, &x) in curve.xs.iter().enumerate() {
                 let (value, correction) = continued(&levels, curve.metric, x)?;
                 sums[index] += value;

@@ -1,16 +1,22 @@
 //! What a point has solved, for its metrics and its like outputs to share.
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use switchlab_analytic::queue::Delay;
 use switchlab_analytic::renewal::{RenewalFeed, RenewalOutput, RenewalSolution};
+use switchlab_analytic::slots::MarkovOutput;
+use switchlab_analytic::transforms::{FiniteQueue, FiniteTime};
 use switchlab_scenario::model::Skip;
+
+use super::markov::Chain;
+use crate::memo::Memo;
+use crate::mg1::Inverted;
 
 /// The renewal chains that have been solved.
 #[derive(Default)]
-pub(super) struct Solutions(Mutex<Vec<Solved>>);
+pub(super) struct Solutions(Mutex<Vec<Solution>>);
 
-struct Solved {
+struct Solution {
     feeds: Vec<RenewalFeed>,
     /// The highest level that was asked for.
     reach: u64,
@@ -33,7 +39,7 @@ impl Solutions {
             return Ok(Arc::clone(&solved.solution));
         }
         let solution = Arc::new(chain.solve(reach)?);
-        known.push(Solved {
+        known.push(Solution {
             feeds,
             reach,
             solution: Arc::clone(&solution),
@@ -45,17 +51,15 @@ impl Solutions {
 /// Rising levels, with the exact tail at each.
 pub(super) type Levels = Vec<(f64, f64)>;
 
-/// The far tail of each output that was asked about.
+/// Outputs that are alike are filed under the first of them.
 #[derive(Default)]
-pub(super) struct FarTails(Mutex<HashMap<usize, Result<Levels, Skip>>>);
-
-impl FarTails {
-    pub fn of(
-        &self,
-        output: usize,
-        solve: impl FnOnce() -> Result<Levels, Skip>,
-    ) -> Result<Levels, Skip> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(output).or_insert_with(solve).clone()
-    }
+pub(super) struct Solved {
+    pub renewal: Solutions,
+    pub in_slots: Memo<usize, MarkovOutput>,
+    pub in_time: Memo<usize, Chain>,
+    pub finite: Memo<usize, FiniteQueue>,
+    pub finite_tails: Memo<(usize, FiniteTime), Inverted>,
+    /// By output and class; `None` stands for all packets in order of arrival.
+    pub class_tails: Memo<(usize, Option<u8>, Delay), Inverted>,
+    pub far_tails: Memo<usize, Levels>,
 }

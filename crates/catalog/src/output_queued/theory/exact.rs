@@ -4,11 +4,11 @@ use switchlab_scenario::distribution::Support;
 use switchlab_scenario::model::{Claim, Skip};
 
 use super::one_output::rate_of;
-use super::quantile::quantile;
 use super::question::Question;
 use super::switch::{Curve, ROUNDING, Theory};
 use crate::notes::no_solver;
 use crate::output_queued::metrics::Metric;
+use crate::quantile::quantile;
 
 /// Decay rates that differ by less than this share are the same.
 const SAME_RATE: f64 = 1e-9;

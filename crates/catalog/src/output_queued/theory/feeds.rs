@@ -1,13 +1,13 @@
 //! An output's flows, as the solvers take them.
 
-use switchlab_analytic::renewal::{Durations, Law};
+use switchlab_analytic::Rate;
 use switchlab_analytic::single_server::Class;
-use switchlab_analytic::{Lengths, Rate};
 use switchlab_scenario::distribution::{DistributionSpec, LawSpec};
 use switchlab_scenario::model::Skip;
+use switchlab_scenario::number::nearly_equal;
 
-use crate::notes::no_solver;
-use crate::traffic::theory::Flow;
+use crate::traffic::spec::Source;
+use crate::traffic::theory::{Flow, processes};
 
 /// A flow is compared with this many groups before it, which keeps thousands of different inputs
 /// cheap.
@@ -37,16 +37,11 @@ pub(super) fn grouped<T>(
 ) -> Result<Vec<T>, Skip> {
     let mut groups: Vec<(&Flow, u32)> = Vec::new();
     for flow in flows {
-        let is_alike = |known: &Flow| {
-            known.share == flow.share
-                && known.input.source == flow.input.source
-                && known.length() == flow.length()
-        };
         match groups
             .iter_mut()
             .rev()
             .take(GROUPS_SEARCHED)
-            .find(|(known, _)| is_alike(known))
+            .find(|(known, _)| are_alike(known, flow))
         {
             Some((_, count)) => *count += 1,
             None => groups.push((flow, 1)),
@@ -58,76 +53,49 @@ pub(super) fn grouped<T>(
         .collect()
 }
 
-pub(super) fn lengths(whole: &DistributionSpec) -> Result<Lengths, Skip> {
-    Ok(match whole.atoms() {
-        Some(atoms) => Lengths::from_pmf(
-            atoms
-                .into_iter()
-                .map(|(value, weight)| (value as u32, weight))
-                .collect(),
-        )?,
-        None if matches!(whole.law, LawSpec::Mixture { .. }) => {
-            return Err(no_solver(
-                "a mixture with a geometric part, in slotted time",
-            ));
-        }
-        None => Lengths::geometric(whole.mean(), whole.offset() as u32)?,
-    })
+/// The length of all packets of `flows`, if they have one.
+pub(super) fn common_constant(flows: &[Flow]) -> Option<f64> {
+    let mut lengths = flows.iter().map(|flow| flow.length().as_constant());
+    let first = lengths.next()??;
+    let is_first = |length| nearly_equal(length, first);
+    lengths
+        .all(|length| length.is_some_and(is_first))
+        .then_some(first)
 }
 
-pub(super) fn durations(distribution: &DistributionSpec) -> Result<Durations, Skip> {
-    if distribution.is_padded() {
-        let atoms = distribution
-            .atoms()
-            .ok_or_else(|| no_solver("the decay rate of padded frames"))?;
-        let (values, probabilities) = atoms.into_iter().unzip();
-        return Ok(Durations::new(
-            Law::Discrete {
-                values,
-                probabilities,
-            },
-            0.0,
-        )?);
-    }
-    let law = solvers_law(distribution.law.clone());
-    Ok(Durations::new(law, distribution.offset())?)
+pub(super) fn is_poisson(flow: &Flow) -> bool {
+    processes::is_poisson(&flow.input.source)
 }
 
-fn solvers_law(law: LawSpec) -> Law {
-    match law {
-        LawSpec::Constant(value) => Law::Constant(value),
-        LawSpec::Exponential { mean } => Law::Exponential { mean },
-        LawSpec::Geometric { mean } => Law::Geometric { mean },
-        LawSpec::Uniform { min, max } => Law::Uniform { min, max },
-        LawSpec::Discrete {
-            values,
-            probabilities,
-        } => Law::Discrete {
-            values,
-            probabilities,
-        },
-        LawSpec::Erlang { shape, mean } => Law::Erlang { shape, mean },
-        LawSpec::Hyperexponential {
-            means,
-            probabilities,
-        } => Law::Hyperexponential {
-            means,
-            probabilities,
-        },
-        LawSpec::Lognormal { mean, std_dev } => Law::Lognormal { mean, std_dev },
-        LawSpec::Pareto { mean, shape } => Law::Pareto { mean, shape },
-        LawSpec::Gamma { mean, shape } => Law::Gamma { mean, shape },
-        LawSpec::Weibull { mean, shape } => Law::Weibull { mean, shape },
-        LawSpec::Mixture {
-            parts,
-            probabilities,
-        } => Law::Mixture {
-            parts: parts
-                .into_iter()
-                .map(|part| (solvers_law(part.law), part.shift))
-                .collect(),
-            probabilities,
-        },
-        LawSpec::PhaseType { start, rates } => Law::PhaseType { start, rates },
+/// The gaps of a source that is written as a renewal process, or is one packet in each period at a
+/// random offset.
+pub(super) fn renewal_gap(source: &Source) -> Option<DistributionSpec> {
+    match source {
+        Source::Renewal { gap } => Some(gap.clone()),
+        &Source::Periodic {
+            period,
+            offset: None,
+            burst: 1,
+        } => Some(LawSpec::Constant(period).into()),
+        Source::Periodic { .. }
+        | Source::Bernoulli(_)
+        | Source::Poisson(_)
+        | Source::Mmpp(_)
+        | Source::OnOff { .. }
+        | Source::Saturated => None,
     }
+}
+
+pub(super) fn are_alike(first: &Flow, second: &Flow) -> bool {
+    first.share == second.share
+        && first.rate == second.rate
+        && first.input.source == second.input.source
+        && first.input.priorities == second.input.priorities
+        && first.length() == second.length()
+}
+
+/// A packet's work stays whole while it waits, and then shrinks (Brumelle, "On the relation between
+/// customer and time averages in queues"). `throughput` is in packets.
+pub(super) fn mean_workload(packets: Class, throughput: f64, mean_wait: f64) -> f64 {
+    throughput * (packets.mean * mean_wait + packets.second_moment / 2.0)
 }

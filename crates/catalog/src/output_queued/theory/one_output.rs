@@ -1,9 +1,10 @@
 //! The exact values of a row at one output, from the solvers' answers.
 
 use switchlab_scenario::model::Skip;
+use switchlab_scenario::number::nearly_equal;
 
+use super::feeds::{common_constant, is_poisson};
 use super::question::Question;
-use super::solvers::{common_constant, is_poisson};
 use super::switch::{Curve, ROUNDING, Theory};
 use crate::notes::no_solver;
 use crate::output_queued::metrics::Metric;
@@ -19,7 +20,7 @@ impl Theory {
             Metric::WorkloadPmf => ask(Question::WorkloadPmf(xs)),
             Metric::WorkloadTail => ask(Question::WorkloadTail(xs)),
             Metric::MeanWait => ask(Question::MeanWait(curve.class)),
-            Metric::WaitTail => ask(Question::WaitTail(xs)),
+            Metric::WaitTail => ask(Question::WaitTail(curve.class, xs)),
             Metric::DelayTail => self.delay_tail(curve, &flows, output, xs),
             Metric::Throughput if curve.class.is_none() => ask(Question::Throughput),
             Metric::Throughput => Ok(vec![self.throughput_of_part(curve, &flows, output)?]),
@@ -63,7 +64,18 @@ impl Theory {
         if curve.flow.is_some() && !never_happens() && !self.flows_fare_alike(output) {
             return Err(no_solver("one of several flows that are not Poisson"));
         }
+        if curve.class.is_some() && self.can_lose(output) && !self.classes_lose_alike(output) {
+            return Err(no_solver(
+                "the loss of a class, if the inputs have different classes",
+            ));
+        }
         Ok(answer)
+    }
+
+    fn classes_lose_alike(&self, output: usize) -> bool {
+        let flows: Vec<Flow> = self.traffic.flows(output).collect();
+        let has_first_mix = |flow: &Flow| flow.input.priorities == flows[0].input.priorities;
+        flows.iter().all(is_poisson) || flows.iter().all(has_first_mix)
     }
 
     /// Whether the packets of each flow find `output` as those of any other do.
@@ -175,6 +187,18 @@ impl Theory {
         Ok(loss + (1.0 - loss) * self.delay_tail(curve, flows, output, &[too_late])?[0])
     }
 
+    pub(super) fn has_one_law_of_lengths(&self, output: usize) -> bool {
+        let lengths: Vec<_> = self
+            .traffic
+            .flows(output)
+            .map(|flow| flow.length())
+            .collect();
+        lengths.windows(2).all(|pair| {
+            let are_exponential = pair.iter().all(|length| length.is_exponential());
+            pair[0] == pair[1] || (are_exponential && nearly_equal(pair[0].mean(), pair[1].mean()))
+        })
+    }
+
     fn delay_tail(
         &self,
         curve: Curve,
@@ -185,8 +209,19 @@ impl Theory {
         let earlier_by = |time: f64| xs.iter().map(|x| (x - time).max(0.0)).collect::<Vec<_>>();
         let ask = |question: Question| self.answer_for(curve, output, question);
         match self.unhindered_range(flows, output) {
-            (least, most) if least == most => ask(Question::WaitTail(&earlier_by(most))),
-            _ => ask(Question::SojournTail(&earlier_by(self.fixed_delay()))),
+            (least, most) if least == most => {
+                ask(Question::WaitTail(curve.class, &earlier_by(most)))
+            }
+            _ if curve.flow.is_some() && !self.has_one_law_of_lengths(output) => Err(no_solver(
+                "the delay of one flow among others of other lengths",
+            )),
+            _ => {
+                let beside_length = self.unhindered_delay(&flows[0], output, 0.0);
+                ask(Question::SojournTail(
+                    curve.class,
+                    &earlier_by(beside_length),
+                ))
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use switchlab_analytic::Distribution;
 
+/// A question about packets names their class, or has `None` for all.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Question<'a> {
     Loss,
@@ -10,10 +11,10 @@ pub(super) enum Question<'a> {
     MeanWait(Option<u8>),
     WorkloadTail(&'a [f64]),
     WorkloadPmf(&'a [f64]),
-    WaitTail(&'a [f64]),
+    WaitTail(Option<u8>, &'a [f64]),
     /// The wait plus the packet's own, random, length.
-    SojournTail(&'a [f64]),
-    /// The packets at the output, if their lengths are exponential.
+    SojournTail(Option<u8>, &'a [f64]),
+    /// The packets at the output, if their lengths differ.
     QueueTail(&'a [f64]),
     DecayRate,
     TailConstant,
@@ -24,8 +25,8 @@ impl<'a> Question<'a> {
         match self {
             Self::WorkloadTail(xs)
             | Self::WorkloadPmf(xs)
-            | Self::WaitTail(xs)
-            | Self::SojournTail(xs)
+            | Self::WaitTail(_, xs)
+            | Self::SojournTail(_, xs)
             | Self::QueueTail(xs) => xs,
             Self::Loss
             | Self::Throughput

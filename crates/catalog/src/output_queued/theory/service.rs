@@ -122,7 +122,7 @@ fn is_regular(flow: &Flow) -> bool {
         Source::Bernoulli(_) => flow.rate == 1.0,
         Source::Renewal { gap } => gap.as_constant().is_some(),
         Source::Saturated | Source::Periodic { .. } => true,
-        Source::Poisson(_) | Source::OnOff { .. } => false,
+        Source::Poisson(_) | Source::Mmpp(_) | Source::OnOff { .. } => false,
     };
     has_even_gaps && flow.share == 1.0 && flow.input.length.as_constant().is_some()
 }

@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 use switchlab_analytic::network_calculus::Bounds;
 use switchlab_scenario::model::Skip;
 
-use super::caches::{FarTails, Solutions};
+use super::caches::Solved;
+use super::feeds::are_alike;
 use super::service::Served;
 use crate::curve::{self, ports_of};
 use crate::output_queued::metrics::Metric;
@@ -26,10 +27,10 @@ pub(in crate::output_queued) struct Theory {
     pub priorities: Vec<u8>,
     /// For each output that stands for others.
     pub(super) served: Vec<OnceLock<Vec<Served>>>,
+    first_likes: OnceLock<Vec<usize>>,
     pub(super) worst_cases: OnceLock<Result<Bounds, Skip>>,
     pub(super) most_waste: OnceLock<f64>,
-    pub(super) solutions: Solutions,
-    pub(super) far_tails: FarTails,
+    pub(super) solved: Solved,
 }
 
 impl Theory {
@@ -39,10 +40,10 @@ impl Theory {
             priorities: spec.traffic.priorities(),
             traffic: Offered::new(&spec.traffic),
             served: vec![OnceLock::new(); spec.traffic.distinct_outputs()],
+            first_likes: OnceLock::new(),
             worst_cases: OnceLock::new(),
             most_waste: OnceLock::new(),
-            solutions: Solutions::default(),
-            far_tails: FarTails::default(),
+            solved: Solved::default(),
         }
     }
 
@@ -60,6 +61,29 @@ impl Theory {
     /// The outputs behind a row.
     pub(super) fn outputs(&self, port: Option<usize>) -> Range<usize> {
         ports_of(port, self.spec.traffic.distinct_outputs())
+    }
+
+    /// The first of a run of outputs that get the same flows as `output`, and so share a solution.
+    pub(super) fn first_like(&self, output: usize) -> usize {
+        let firsts = self.first_likes.get_or_init(|| {
+            let mut firsts = vec![0];
+            for output in self.outputs(None).skip(1) {
+                let [own, last] =
+                    [output, output - 1].map(|at| Vec::from_iter(self.traffic.flows(at)));
+                let is_like_last = own.len() == last.len()
+                    && own
+                        .iter()
+                        .zip(&last)
+                        .all(|(own, last)| are_alike(own, last));
+                firsts.push(if is_like_last {
+                    firsts[output - 1]
+                } else {
+                    output
+                });
+            }
+            firsts
+        });
+        firsts[output]
     }
 
     /// The flows to `output` that have packets in the rows of `curve`, each with the rate of those.

@@ -1,11 +1,13 @@
 //! From the shared buffer's values to what theory says of it.
 
+mod explored;
 mod tolerance;
 
 use std::sync::OnceLock;
 
 use switchlab_analytic::Probability;
 use switchlab_analytic::shared_buffer::{self as solvers, Rival, Solution, Switch, Traffic};
+use switchlab_analytic::small::SharedSolution;
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{Claim, Outlook, Skip};
 
@@ -23,6 +25,7 @@ pub(super) struct Theory {
     symmetric: Option<Switch>,
     /// One for each reference.
     solutions: [OnceLock<Result<Solution, Skip>>; Reference::ALL.len()],
+    explored: OnceLock<Result<SharedSolution, Skip>>,
 }
 
 impl Theory {
@@ -32,6 +35,7 @@ impl Theory {
             traffic: Offered::new(&spec.traffic).with_copies(spec.wavelengths as usize),
             symmetric: symmetric(spec),
             solutions: Default::default(),
+            explored: OnceLock::new(),
         }
     }
 
@@ -40,12 +44,13 @@ impl Theory {
         let switch = match &self.symmetric {
             Some(switch) if is_exact || self.spec.policy == Policy::RandomPushout => switch,
             None if is_exact => {
-                return Err(Skip::because(
-                    "it needs uniform routing, and the same Bernoulli or ON-OFF traffic at every \
-                     input",
-                ));
+                return Ok(self
+                    .of_explored_chain(curve)?
+                    .into_iter()
+                    .map(Claim::exact)
+                    .collect());
             }
-            // The paper's models do not speak of such a switch, and `exact` has said why.
+            // The paper's models do not speak of such a switch.
             Some(_) | None => return Ok(Vec::new()),
         };
         let solution = self.solutions[reference as usize].get_or_init(|| solve(reference, switch));
@@ -68,21 +73,13 @@ impl Theory {
     }
 
     fn values(&self, solution: &Solution, curve: Curve<Metric>) -> Result<Vec<f64>, Skip> {
-        let pushes_out = match self.spec.policy {
-            Policy::RandomPushout | Policy::LongestQueueDrop => true,
-            Policy::TailDrop | Policy::StaticThreshold { .. } | Policy::DynamicThreshold { .. } => {
-                false
-            }
-        };
         Ok(match curve.metric {
             Metric::LossProbability => vec![solution.loss],
             Metric::MeanDelay => vec![solution.mean_delay],
-            Metric::MeanDeliveredDelay if pushes_out => {
-                return Err(Skip::because(
-                    "the chain does not know how long a cell waited before it was pushed out",
-                ));
+            Metric::MeanDeliveredDelay => {
+                self.check_delivered_delay()?;
+                vec![solution.mean_delay / (1.0 - solution.loss)]
             }
-            Metric::MeanDeliveredDelay => vec![solution.mean_delay / (1.0 - solution.loss)],
             Metric::MeanOccupancy => vec![solution.mean_delay * self.traffic.total_rate()],
             Metric::OccupancyPmf => {
                 let chance = |&x: &f64| solution.occupancy.get(x as usize).copied().unwrap_or(0.0);
@@ -93,6 +90,18 @@ impl Theory {
                 vec![load * (1.0 - solution.loss)]
             }
         })
+    }
+
+    /// Little's law gives that delay only if every stored cell is sent.
+    fn check_delivered_delay(&self) -> Result<(), Skip> {
+        match self.spec.policy {
+            Policy::RandomPushout | Policy::LongestQueueDrop => Err(Skip::because(
+                "the chain does not know how long a cell waited before it was pushed out",
+            )),
+            Policy::TailDrop | Policy::StaticThreshold { .. } | Policy::DynamicThreshold { .. } => {
+                Ok(())
+            }
+        }
     }
 
     pub fn is_vacant(&self, curve: Curve<Metric>) -> bool {
@@ -173,23 +182,33 @@ fn symmetric(spec: &Spec) -> Option<Switch> {
         Source::Bernoulli(_) | Source::Saturated => Traffic::Bernoulli(load),
         Source::OnOff { burst_length, .. } => Traffic::OnOff { load, burst_length },
         Source::Poisson(_) if load.get() == 0.0 => Traffic::Bernoulli(load),
-        Source::Poisson(_) | Source::Renewal { .. } | Source::Periodic { .. } => return None,
+        Source::Poisson(_) | Source::Mmpp(_) | Source::Renewal { .. } | Source::Periodic { .. } => {
+            return None;
+        }
     };
     Some(Switch {
         ports: spec.ports,
         buffer: spec.buffer,
         wavelengths: spec.wavelengths,
-        order: match spec.order {
-            Order::ReceiveFirst => solvers::Order::ReceiveFirst,
-            Order::TransmitFirst => solvers::Order::TransmitFirst,
-        },
-        policy: match spec.policy {
-            Policy::RandomPushout => solvers::Policy::RandomPushout,
-            Policy::TailDrop => solvers::Policy::TailDrop,
-            Policy::StaticThreshold { threshold } => solvers::Policy::StaticThreshold(threshold),
-            Policy::DynamicThreshold { alpha } => solvers::Policy::DynamicThreshold(alpha),
-            Policy::LongestQueueDrop => solvers::Policy::LongestQueueDrop,
-        },
+        order: order(spec),
+        policy: policy(spec),
         traffic,
     })
+}
+
+fn order(spec: &Spec) -> solvers::Order {
+    match spec.order {
+        Order::ReceiveFirst => solvers::Order::ReceiveFirst,
+        Order::TransmitFirst => solvers::Order::TransmitFirst,
+    }
+}
+
+fn policy(spec: &Spec) -> solvers::Policy {
+    match spec.policy {
+        Policy::RandomPushout => solvers::Policy::RandomPushout,
+        Policy::TailDrop => solvers::Policy::TailDrop,
+        Policy::StaticThreshold { threshold } => solvers::Policy::StaticThreshold(threshold),
+        Policy::DynamicThreshold { alpha } => solvers::Policy::DynamicThreshold(alpha),
+        Policy::LongestQueueDrop => solvers::Policy::LongestQueueDrop,
+    }
 }

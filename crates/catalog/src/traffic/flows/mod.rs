@@ -84,6 +84,7 @@ impl FlowReader<'_> {
             | Source::Poisson(_)
             | Source::OnOff { .. }
             | Source::Renewal { .. }
+            | Source::Mmpp(_)
             | Source::Saturated => 0,
         };
         if inputs.iter().map(burst_of).sum::<u64>() > MOST_BURST {

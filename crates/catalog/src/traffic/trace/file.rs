@@ -18,7 +18,7 @@ use super::rules::TraceRules;
 #[derive(Debug)]
 pub(crate) struct TraceFile {
     path: PathBuf,
-    rules: TraceRules,
+    pub(super) rules: TraceRules,
     stamp: Stamp,
     pub(super) source: Source,
     pub(super) tally: Tally,
@@ -207,6 +207,11 @@ impl TraceFile {
     /// The work of the busiest input over the time from the first packet to the last.
     pub fn busiest_load(&self) -> f64 {
         self.work.iter().copied().fold(0.0, f64::max) / self.last_time
+    }
+
+    /// Whether it is a table with a column of lengths.
+    pub fn has_lengths(&self) -> bool {
+        self.source.headings.has_lengths
     }
 
     pub fn mean_length(&self) -> f64 {

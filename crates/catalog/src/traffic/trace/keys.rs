@@ -64,7 +64,20 @@ pub(crate) fn read(
     outputs: usize,
     timing: Timing,
 ) -> Result<Arc<TraceFile>, KeyError> {
-    let rules = rules(keys, inputs, outputs, timing)?;
+    read_by(keys, rules(keys, inputs, outputs, timing)?, timing)
+}
+
+/// The customers of a lone queue.
+pub(crate) fn read_customers(keys: &Keys) -> Result<Arc<TraceFile>, KeyError> {
+    let rules = TraceRules {
+        has_ends: false,
+        ..rules(keys, 1, 1, Timing::Continuous)?
+    };
+    read_by(keys, rules, Timing::Continuous)
+}
+
+fn read_by(keys: &Keys, rules: TraceRules, timing: Timing) -> Result<Arc<TraceFile>, KeyError> {
+    let has_ends = rules.has_ends;
     let real_units = rules.lengths.real_units();
     let field = FILE.field(keys)?;
     let file = TraceFile::open(&keys.path(&field)?, rules)
@@ -74,7 +87,8 @@ pub(crate) fn read(
         keys.note(note);
     }
     let blur = CLOCK_RESOLUTION * file.last_time / file.mean_length();
-    if !timing.is_slotted() && blur > NOTED_BLUR {
+    let has_lengths = has_ends || file.has_lengths();
+    if !timing.is_slotted() && has_lengths && blur > NOTED_BLUR {
         let span = format!("{} {}", significant(file.last_time, 3), timing.unit());
         let complaint = format!(
             "spans {span}, and by its end the clock is too coarse for its packets: a step is {}% \
@@ -131,6 +145,7 @@ fn rules(
         inputs,
         outputs,
         lengths,
+        has_ends: true,
         columns: COLUMNS.optional(keys)?.unwrap_or_default(),
         ports: NamedPorts::read(keys, inputs.min(outputs))?,
         layer: ADDRESSES.optional(keys)?.unwrap_or(Layer::Mac),

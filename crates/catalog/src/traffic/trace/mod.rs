@@ -16,4 +16,6 @@ mod table;
 mod timestamp;
 
 pub(crate) use file::TraceFile;
-pub(crate) use keys::{ADDRESSES, COLUMNS, FILE, MTU, TIME_UNIT, has_real_units, read};
+pub(crate) use keys::{
+    ADDRESSES, COLUMNS, FILE, MTU, TIME_UNIT, has_real_units, read, read_customers,
+};

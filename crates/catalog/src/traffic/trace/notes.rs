@@ -192,6 +192,15 @@ fn of_plain_units(file: &TraceFile, timing: Timing) -> Option<String> {
     let is_real = |unit: &&String| units::seconds_in(unit).is_some() || units::is_size(unit);
     let headings = &file.source.headings;
     let named = [&headings.time_unit, &headings.length_unit];
+    if !file.rules.has_ends {
+        let [time, length] = named.map(|unit| unit.as_ref().filter(is_real));
+        return length.filter(|&length| Some(length) != time).map(|length| {
+            format!(
+                "warning: the trace's lengths are headed `{length}`, but are read in the unit of \
+                 its times"
+            )
+        });
+    }
     let unit = named.into_iter().flatten().find(is_real)?;
     let mend = if matches!(timing, Timing::Cells | Timing::CellsByDefault) {
         ""

@@ -69,6 +69,7 @@ pub(super) struct Headings {
     /// The unit of the times, where the file itself settles it.
     pub time_unit: Option<String>,
     pub length_unit: Option<String>,
+    pub has_lengths: bool,
     pub ignored: Vec<String>,
 }
 

@@ -12,6 +12,8 @@ pub(crate) struct TraceRules {
     pub inputs: usize,
     pub outputs: usize,
     pub lengths: LengthRule,
+    /// Whether packets have an input and an output. Those of a lone queue have neither.
+    pub has_ends: bool,
     pub columns: Vec<Choice>,
     pub ports: NamedPorts,
     pub layer: Layer,
@@ -50,8 +52,8 @@ impl LengthRule {
 
     /// The same for what was captured on a network, which has no other units.
     pub(super) fn for_capture(self) -> Result<RealUnits, String> {
-        let complaint = "a capture has times in seconds and lengths in bytes, so it needs a switch \
-                         with a `link_rate`, such as output-queued";
+        let complaint = "a capture has times in seconds and lengths in bytes, so it needs a \
+                         switch with a `link_rate`, such as output-queued";
         self.real_units().ok_or(complaint.into())
     }
 

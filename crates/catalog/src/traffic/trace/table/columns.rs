@@ -60,6 +60,7 @@ impl header::Column for Column {
                 "timestamp",
                 "time_stamp",
                 "arrival_time",
+                "arrival",
                 "cycle",
             ],
             Self::Input => &[
@@ -95,6 +96,7 @@ impl header::Column for Column {
                 "size",
                 "bytes",
                 "len",
+                "service",
             ],
             Self::Priority => &["priority", "vlan.priority", "pcp"],
         }

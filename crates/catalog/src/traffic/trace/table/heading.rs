@@ -50,6 +50,53 @@ pub(super) fn read_header(
     header.map(Some).inspect_err(|_| lines.number = line.number)
 }
 
+/// The same for a table of times, and perhaps lengths. Without a header it has those alone, or the
+/// usual columns.
+pub(super) fn read_header_of_customers(
+    lines: &mut Lines,
+    choices: &[Choice],
+) -> Result<Option<Header<Column>>, String> {
+    let mut headings = Vec::new();
+    loop {
+        if !lines.advance()? {
+            return Ok(None);
+        }
+        let cells: Vec<String> = (0..lines.width())
+            .map(|place| lines.cell(place).into())
+            .collect();
+        if cells
+            .iter()
+            .any(|cell| lines.number_in(cell).is_some() || Dates::like(cell).is_some())
+        {
+            break;
+        }
+        if cells.len() >= headings.len() || Header::<Column>::columns_named(&cells) > 0 {
+            headings = cells;
+        }
+    }
+    if choices.is_empty() && Header::<Column>::columns_named(&headings) == 0 {
+        return Ok(Some(Header::implied(match lines.width() {
+            1 => &[Column::Time],
+            2 => &[Column::Time, Column::Length],
+            _ => &Column::OWN,
+        })));
+    }
+    let mut header = Header::read(headings.clone(), &Choice::find_all(choices, &headings)?)?;
+    header.ignore(
+        &[
+            &Column::OF_SENDER[..],
+            &Column::OF_RECEIVER,
+            &[Column::Priority],
+        ]
+        .concat(),
+    );
+    header.check_spelling(&[Column::Time, Column::Length])?;
+    if !header.has(Column::Time) {
+        return Err(Column::Time.why_missing());
+    }
+    Ok(Some(header))
+}
+
 /// A line with two numbers is no title or header. One with a single number is a packet if it stands
 /// below a header, or has a date or an address.
 fn is_packet(lines: &Lines, cells: &[String], is_below_header: impl Fn() -> bool) -> bool {

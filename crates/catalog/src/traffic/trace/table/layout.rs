@@ -4,7 +4,7 @@ use switchlab_scenario::input::header::Header;
 
 use super::columns::Column;
 use super::dates::{Dates, is_month_and_day};
-use super::heading::read_header;
+use super::heading::{read_header, read_header_of_customers};
 use super::lines::Lines;
 use crate::traffic::addresses::Address;
 use crate::traffic::trace::rules::TraceRules;
@@ -22,7 +22,12 @@ pub(super) struct Layout {
 impl Layout {
     /// Leaves `lines` at the first packet; `None` if there is none.
     pub fn read(lines: &mut Lines, rules: &TraceRules) -> Result<Option<Self>, String> {
-        let Some(header) = read_header(lines, &rules.columns)? else {
+        let read = if rules.has_ends {
+            read_header
+        } else {
+            read_header_of_customers
+        };
+        let Some(header) = read(lines, &rules.columns)? else {
             return Ok(None);
         };
         let mut layout = Self {
@@ -33,7 +38,8 @@ impl Layout {
         };
         layout.mend(lines);
         layout.dates = Dates::like(&layout.cell(lines, Column::Time));
-        layout.has_hosts = !rules.ports.is_empty() || layout.lacks_port_numbers(lines);
+        layout.has_hosts =
+            rules.has_ends && (!rules.ports.is_empty() || layout.lacks_port_numbers(lines));
         if layout.has_hosts {
             layout.is_export = layout.looks_exported(lines);
         } else {

@@ -87,6 +87,12 @@ impl Row<'_> {
 
     /// `None` if a captured packet lacks an address.
     fn ends(&self) -> Result<Option<Ends>, String> {
+        if !self.rules.has_ends {
+            return Ok(Some(Ends::Ports {
+                input: 1,
+                output: 1,
+            }));
+        }
         if !self.layout.has_hosts {
             return Ok(Some(Ends::Ports {
                 input: self.whole(Column::Input, None, 0.0..=self.rules.inputs as f64)? as u32,

@@ -23,6 +23,7 @@ pub(super) fn source(layout: &Layout, lengths: LengthRule) -> Result<Source, Str
                 .or(unit_of(Column::Time))
                 .map(lower),
             length_unit: unit_of(Column::Length).map(lower),
+            has_lengths: layout.header.has(Column::Length),
             ignored: layout
                 .header
                 .ignored()

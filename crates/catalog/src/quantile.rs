@@ -12,14 +12,18 @@ const LEAST_STEP: f64 = 1e-12;
 /// A tail that equals 1 − level may be computed this much above it.
 const ROUNDING: f64 = 1e-14;
 
-/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x). It is the last x whose
-/// tail is above 1 − `level`. Steps grow until they pass it, and then shrink.
-pub(super) fn quantile(
+/// The least x with P(X ≤ x) ≥ `level`, from a `tail` that gives P(X ≥ x) or NaN. It is the last x
+/// whose tail is above 1 − `level`. Steps grow until they pass it, and then shrink.
+pub(crate) fn quantile(
     level: f64,
     scale: f64,
     support: Support,
     tail: impl Fn(&[f64]) -> Result<Vec<f64>, Skip>,
 ) -> Result<f64, Skip> {
+    let is_above = |tail: f64| tail > 1.0 - level + ROUNDING;
+    if support == Support::Real && tail(&[LEAST_STEP * scale])?[0] <= 1.0 - level {
+        return Ok(0.0);
+    }
     let mut low = 0.0;
     let mut step = match support {
         Support::Whole => 1.0,
@@ -31,10 +35,7 @@ pub(super) fn quantile(
             .map(|index| low + f64::from(index) * step)
             .collect();
         let tails = tail(&xs)?;
-        let above = tails
-            .iter()
-            .take_while(|&&tail| tail > 1.0 - level + ROUNDING)
-            .count();
+        let above = tails.iter().take_while(|&&tail| is_above(tail)).count();
         low += above as f64 * step;
         is_bracketed |= above < tails.len();
         let is_fine_enough = match support {
@@ -44,7 +45,9 @@ pub(super) fn quantile(
         if !is_bracketed {
             step *= f64::from(STEPS);
         } else if is_fine_enough {
-            return Ok(low);
+            // A tail that its solver cannot resolve says nothing of the quantile.
+            let is_resolved = !tails.get(above).is_some_and(|tail| tail.is_nan());
+            return Ok(if is_resolved { low } else { f64::NAN });
         } else {
             step /= f64::from(STEPS);
         }

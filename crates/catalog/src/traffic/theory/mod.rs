@@ -1,13 +1,18 @@
 //! What follows at once from a switch's traffic: its rates, flows and loads.
 
+pub(crate) mod processes;
+
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use switchlab_analytic::small::Cells;
 use switchlab_scenario::distribution::DistributionSpec;
+use switchlab_scenario::model::Skip;
 
 use super::spec::{
-    HIGHEST_PRIORITY, Input, Intensity, NamedFlow, Routing, Source, Supply, Traffic,
+    HIGHEST_PRIORITY, Input, Modulation, NamedFlow, Routing, Source, Supply, Traffic,
 };
+use crate::notes::no_solver;
 
 /// The traffic as theory sees it.
 #[derive(Clone, Debug)]
@@ -83,10 +88,15 @@ pub(crate) fn packet_rate(input: &Input) -> f64 {
     match &input.source {
         Source::Bernoulli(intensity)
         | Source::Poisson(intensity)
-        | Source::OnOff { intensity, .. } => match *intensity {
-            Intensity::Load(load) => load / input.length.mean(),
-            Intensity::Rate(rate) => rate,
-        },
+        | Source::OnOff { intensity, .. } => processes::rate_of(*intensity, input),
+        Source::Mmpp(Modulation {
+            intensity: Some(intensity),
+            ..
+        }) => processes::rate_of(*intensity, input),
+        // Its rates were checked as they were read.
+        Source::Mmpp(_) => {
+            processes::markov_arrivals(input).map_or(0.0, |arrivals| arrivals.rate())
+        }
         Source::Renewal { gap } => 1.0 / gap.mean(),
         Source::Saturated => 1.0 / input.length.mean(),
         Source::Periodic { period, burst, .. } => f64::from(*burst) / period,
@@ -129,7 +139,9 @@ impl Spacing {
     pub fn of(source: &Source) -> Self {
         match source {
             Source::Bernoulli(_) => Self::AtLeast(1.0),
-            Source::Poisson(_) | Source::Periodic { burst: 2.., .. } => Self::AtLeast(0.0),
+            Source::Poisson(_) | Source::Mmpp(_) | Source::Periodic { burst: 2.., .. } => {
+                Self::AtLeast(0.0)
+            }
             Source::Periodic { period, .. } => Self::AtLeast(*period),
             Source::Renewal { gap } => Self::AtLeast(gap.range().0),
             Source::OnOff { .. } | Source::Saturated => Self::BackToBack,
@@ -260,6 +272,32 @@ impl Offered {
             rate: share * self.rates[input],
             stretch,
         }
+    }
+
+    /// What reaches each input of a switch of cells.
+    pub fn cells(&self) -> Result<Vec<Cells>, Skip> {
+        let of_input = |(index, input): (usize, &Input)| {
+            let shares = (0..self.spec.outputs).map(|output| self.shares.of(index, output));
+            let uniform = vec![1.0 / self.spec.outputs as f64; self.spec.outputs];
+            Ok(Cells {
+                arrivals: processes::slot_arrivals(input)?,
+                // A silent input may have a row of zeros.
+                routing: if self.rates[index] > 0.0 {
+                    shares.collect()
+                } else {
+                    uniform
+                },
+            })
+        };
+        if self.spec.trace().is_some() || !self.spec.named_flows().is_empty() {
+            return Err(no_solver("this kind of traffic"));
+        }
+        self.spec
+            .inputs()
+            .iter()
+            .enumerate()
+            .map(of_input)
+            .collect()
     }
 
     /// Whether the line of a named flow cannot carry all that the flow brings.

@@ -1,0 +1,124 @@
+//! An output in continuous time as a queue with Markovian arrivals and phase-type lengths.
+
+use std::sync::{Mutex, PoisonError};
+
+use switchlab_analytic::matrix_analytic::{MarkovArrivals, PhaseType};
+use switchlab_analytic::queue::{Delay, Delays, MarkovQueue, MarkovSolution, Observer};
+use switchlab_analytic::{Probability, Rate};
+use switchlab_scenario::model::Skip;
+
+use super::feeds::{class, grouped, mean_workload};
+use super::question::Question;
+use super::switch::Theory;
+use crate::notes::no_solver;
+use crate::traffic::theory::Flow;
+use crate::traffic::theory::processes::{is_poisson, markov_arrivals, phase_type};
+
+/// A solved output, with its distributions as far as they have been asked for.
+pub(super) struct Chain {
+    solution: MarkovSolution,
+    of_packets: Mutex<Delays>,
+    of_time: Mutex<Delays>,
+}
+
+impl Theory {
+    /// `flows` are all those of `output`.
+    pub(super) fn of_chain(
+        &self,
+        output: usize,
+        flows: &[Flow],
+        buffer: Option<u32>,
+        question: Question,
+    ) -> Result<Vec<f64>, Skip> {
+        let chain = self
+            .solved
+            .in_time
+            .of(self.first_like(output), || Chain::new(flows, buffer))?;
+        chain.answer(flows, question)
+    }
+}
+
+impl Chain {
+    fn new(flows: &[Flow], buffer: Option<u32>) -> Result<Self, Skip> {
+        let solution = queue(flows, buffer)?.solve()?;
+        Ok(Self {
+            of_packets: solution.delays(Observer::Customer).into(),
+            of_time: solution.delays(Observer::Virtual).into(),
+            solution,
+        })
+    }
+
+    fn answer(&self, flows: &[Flow], question: Question) -> Result<Vec<f64>, Skip> {
+        let solution = &self.solution;
+        let tails = |delays: &Mutex<Delays>, delay, xs: &[f64]| {
+            let mut delays = delays.lock().unwrap_or_else(PoisonError::into_inner);
+            xs.iter()
+                .map(|&x| delays.tail(delay, x))
+                .collect::<Result<_, _>>()
+        };
+        let length = class(flows, None)?;
+        Ok(match question {
+            Question::Loss => vec![solution.loss_probability()],
+            Question::Throughput => vec![solution.throughput() * length.mean],
+            Question::MeanWait(_) => vec![solution.mean_wait()],
+            Question::MeanWorkload => vec![mean_workload(
+                length,
+                solution.throughput(),
+                solution.mean_wait(),
+            )],
+            Question::WaitTail(_, xs) => tails(&self.of_packets, Delay::Wait, xs)?,
+            Question::SojournTail(_, xs) => tails(&self.of_packets, Delay::Sojourn, xs)?,
+            Question::WorkloadTail(xs) => tails(&self.of_time, Delay::Wait, xs)?,
+            Question::QueueTail(xs) => {
+                solution.queue_tail(&Vec::from_iter(xs.iter().map(|&x| x as u64)))
+            }
+            Question::WorkloadPmf(_) | Question::DecayRate | Question::TailConstant => {
+                return Err(no_solver(
+                    "this metric, with these lengths and this traffic",
+                ));
+            }
+        })
+    }
+}
+
+fn queue(flows: &[Flow], buffer: Option<u32>) -> Result<MarkovQueue, Skip> {
+    let lengths = |flow: &Flow| {
+        phase_type(&flow.length())
+            .ok_or_else(|| no_solver("this metric, unless lengths are of phase type"))
+    };
+    let is_like_first = |flow: &Flow| flow.length() == flows[0].length();
+    let (arrivals, service) = if flows.iter().all(is_like_first) {
+        let service = lengths(&flows[0])?;
+        (merged(flows)?, service)
+    } else if flows.iter().all(|flow| is_poisson(&flow.input.source)) {
+        // Each packet of a Poisson stream is of any flow, whatever came before it.
+        let parts = grouped(flows, |flow, count| {
+            Ok((flow.rate * f64::from(count), lengths(flow)?))
+        })?;
+        let mixture =
+            PhaseType::mixture(parts).ok_or_else(|| no_solver("so many kinds of length"))?;
+        (MarkovArrivals::poisson(class(flows, None)?.rate), mixture)
+    } else {
+        return Err(no_solver(
+            "sources that are not Poisson and differ in their lengths",
+        ));
+    };
+    Ok(MarkovQueue {
+        arrivals,
+        service,
+        servers: 1,
+        buffer,
+    })
+}
+
+fn merged(flows: &[Flow]) -> Result<MarkovArrivals, Skip> {
+    let groups = grouped(flows, |flow, count| {
+        let own = markov_arrivals(flow.input)?.thinned(Probability::new(flow.share.min(1.0))?);
+        Ok(own.copies(count)?)
+    })?;
+    let mut all = MarkovArrivals::poisson(Rate::new(0.0)?);
+    for group in &groups {
+        all = all.merged(group)?;
+    }
+    Ok(all)
+}
