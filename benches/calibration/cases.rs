@@ -23,6 +23,7 @@ pub struct Case {
 pub const FINE: f64 = 0.002;
 const HARD: f64 = 0.05;
 const RARE: f64 = 0.1;
+const SPLIT: f64 = 0.2;
 
 const fn case(
     name: &'static str,
@@ -46,7 +47,49 @@ const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
 const MM1_TRAFFIC: &str =
     "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
-pub const CASES: [Case; 32] = [
+pub const CASES: [Case; 38] = [
+    case(
+        "queue: M/M/4, mean wait",
+        "kind = 'queue'; servers = 4",
+        "load = 0.7",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "queue: MMPP, quantile",
+        "kind = 'queue'",
+        "kind = 'mmpp'; rates = [0.2, 1.5]; transitions = [[0, 0.1], [0.2, 0]]",
+        "wait_quantile = [0.9]",
+        HARD,
+    ),
+    case(
+        "queue: long queue, splitting",
+        "kind = 'queue'; service = { kind = 'erlang', shape = 2, mean = 1 }",
+        "load = 0.4",
+        "queue_tail = [18]",
+        SPLIT,
+    ),
+    case(
+        "queue: Erlang B, splitting",
+        "kind = 'queue'; servers = 20; buffer = 0",
+        "rate = 3",
+        "loss_probability = true",
+        SPLIT,
+    ),
+    case(
+        "queue: long wait, splitting",
+        "kind = 'queue'; servers = 2",
+        "load = 0.4",
+        "wait_tail = [18]",
+        SPLIT,
+    ),
+    case(
+        "link: loss with a buffer",
+        "kind = 'link'; capacity = 5; buffer = 1",
+        "rate = 3",
+        "loss_fraction = true",
+        HARD,
+    ),
     case(
         "output-queued: mean wait",
         "kind = 'output-queued'; ports = 4",
@@ -204,8 +247,8 @@ pub const CASES: [Case; 32] = [
     case(
         "flows: share under round robin",
         "kind = 'output-queued'; ports = 1; time = 'continuous'; scheduler = 'dwrr'",
-        "kind = 'flows'; flows = [{ name = 'a', from = 1, to = 1, load = 0.3, priority = 1 }, \
-         { name = 'b', from = 1, to = 1, load = 0.9 }]",
+        "kind = 'flows'; flows = [{ name = 'a', from = 1, to = 1, load = 0.3, priority = 1 }, { \
+         name = 'b', from = 1, to = 1, load = 0.9 }]",
         "throughput = true",
         HARD,
     ),
@@ -228,8 +271,8 @@ pub const CASES: [Case; 32] = [
     case(
         "M/G/1: lognormal, deviation 3",
         MM1,
-        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'lognormal', mean = 1, \
-         std_dev = 3 }",
+        "kind = 'poisson'; load = 0.5; packet_length = { kind = 'lognormal', mean = 1, std_dev = \
+         3 }",
         "mean_wait = true",
         HARD,
     )
@@ -283,11 +326,11 @@ pub const CASES: [Case; 32] = [
     .over_points("max"),
 ];
 
-const SHORT_AND_LONG: &str = "kind = 'bernoulli'; load = 0.001; \
-    packet_length = { kind = 'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
+const SHORT_AND_LONG: &str = "kind = 'bernoulli'; load = 0.001; packet_length = { kind = \
+                              'discrete', values = [1, 16], probabilities = [0.9, 0.1] }";
 
 const SLOW_GROUPS: &str = "kind = 'on-off-poisson'; rate = 1.2; off_to_on = 0.3; on_to_off = 0.7; \
-     groups = [{ nodes = 8, scale = 1 }, { nodes = 2, scale = 0.02 }]";
+                           groups = [{ nodes = 8, scale = 1 }, { nodes = 2, scale = 0.02 }]";
 
 /// Counts of seeds.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,6 +2,8 @@
 
 #[path = "draw_flows.rs"]
 mod flows;
+#[path = "draw_queue.rs"]
+mod queue;
 
 use std::fmt::{Display, Write};
 
@@ -29,7 +31,7 @@ pub fn scenario(number: u64) -> String {
         text: String::new(),
         metrics: Vec::new(),
     };
-    let models: [fn(&mut Draw); 12] = [
+    let models: [fn(&mut Draw); 14] = [
         Draw::slotted,
         Draw::slotted,
         Draw::continuous,
@@ -42,6 +44,8 @@ pub fn scenario(number: u64) -> String {
         Draw::crossbar,
         Draw::jsq,
         Draw::link,
+        Draw::queue,
+        Draw::queue,
     ];
     draw.one_of(&models)(&mut draw);
     for _ in 0..draw.metrics.len().min(3) {
@@ -103,16 +107,7 @@ impl Draw {
         self.set("traffic.packet_length", length);
         self.routing(ports, ports);
         let load = self.one_of(&LOADS);
-        if self.choose_word(
-            "traffic.kind",
-            &["poisson", "poisson", "poisson", "renewal"],
-        ) == "renewal"
-        {
-            let gap = self.duration(mean / load);
-            self.set("traffic.gap", gap);
-        } else {
-            self.set("traffic.rate", load / mean);
-        }
+        self.arrivals(load / mean);
         self.delay_keys(
             &["0".to_string(), mean.to_string()],
             &[(5.0 * mean).to_string()],
@@ -311,6 +306,15 @@ impl Draw {
             "loss_fraction",
             "mean_active",
         ];
+        if self.once_in(2) {
+            self.choose("model.buffer", &[0.0, 0.1 * mean, 3.0 * mean]);
+            self.metrics = vec![
+                "loss_fraction",
+                "mean_backlog",
+                "backlog_tail",
+                "mean_active",
+            ];
+        }
     }
 
     /// Slotted traffic. Returns its kind.
@@ -329,6 +333,7 @@ impl Draw {
             "on-off",
             "on-off",
             "renewal",
+            "mmpp",
             "saturated",
         ];
         let kind = self.choose_word("traffic.kind", &kinds);
@@ -347,6 +352,10 @@ impl Draw {
                     "{ kind = 'uniform', min = 1, max = 3 }",
                 ];
                 self.choose("traffic.gap", &gaps);
+            }
+            "mmpp" => {
+                self.modulation(load);
+                self.set("traffic.load", load);
             }
             "on-off" => {
                 self.set("traffic.load", load.min(0.7));

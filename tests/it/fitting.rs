@@ -1,6 +1,6 @@
 //! `switchlab fit`.
 
-use switchlab::engine::{StreamFamily, below};
+use switchlab::engine::{StreamFamily, below, exponential};
 
 use crate::captures::writing::{Packet, Style};
 use crate::support::*;
@@ -85,14 +85,45 @@ fn a_capture_gives_rates_demands_sizes_and_a_link_rate() {
 
 /// Ten packets come at once every 100 time units, and wait 4.5 · 0.5 on average.
 #[test]
-fn the_fit_says_what_it_misses_of_a_bursty_trace() {
+fn the_fit_is_compared_with_the_replay() {
     let lines = (0..1000).map(|index| format!("{},1,1,0.5\n", 100 * (index / 10)));
-    let (_, comments) = fitted(lines.collect::<String>(), &[]);
+    let (text, comments) = fitted(lines.collect::<String>(), &[]);
     assert!(
         comments.contains("a mean wait of 2.250 time units"),
         "{comments}"
     );
-    assert!(comments.contains("burstier"), "{comments}");
+    assert!(text.contains("\"mmpp\""), "{text}");
+}
+
+/// The rates are 0.2 and 1.5, and their states are left at 0.1 and 0.2. With exponential lengths
+/// that waits 5.63, and a Poisson stream 1.73. Over 300,000 packets the fitted wait has a standard
+/// error of about 3%.
+#[test]
+fn the_fit_of_an_mmpp_is_that_mmpp() {
+    let mut stream = StreamFamily::new(1).stream(0);
+    let mut trace = String::new();
+    let mut time = 0.0;
+    for (rate, leaving) in [(0.2, 0.1), (1.5, 0.2)].repeat(32_000) {
+        let end = time + exponential(&mut stream) / leaving;
+        loop {
+            time += exponential(&mut stream) / rate;
+            if time >= end {
+                break;
+            }
+            trace += &format!("{time},1,1,1\n");
+        }
+        time = end;
+    }
+    let (text, _) = fitted(trace, &[]);
+    let text = text.replace(
+        "packet_length = 1",
+        "packet_length = { kind = 'exponential', mean = 1 }",
+    );
+    assert_close(
+        reference(&solve(&text), "exact", "mean_wait", None, None),
+        5.63,
+        0.12,
+    );
 }
 
 #[test]

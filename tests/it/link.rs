@@ -107,3 +107,61 @@ fn periods_that_would_never_end_are_not_simulated() {
     );
     assert_holds(simulated(&point, "mean_active", None, None), 240.0);
 }
+
+fn buffered(model: &str, traffic: &str) -> String {
+    let rest = "[measure]; loss_fraction = true; mean_backlog = true; backlog_tail = true; [run]; \
+                precision = 0.04; effort = 3";
+    scenario(&format!("kind = 'link'; {model}"), traffic, rest)
+}
+
+/// The values are from a Markov chain that shares nothing with switchlab.
+#[test]
+fn a_buffer_lowers_the_loss_as_the_fluid_queue_says() {
+    for (buffer, loss) in [(0, "0.04487352"), (1, "0.02058275"), (4, "0.00454550")] {
+        let point = check(&buffered(
+            &format!("capacity = 5; buffer = {buffer}"),
+            "rate = 3",
+        ))
+        .points
+        .remove(0);
+        assert_eq!(
+            format!(
+                "{:.8}",
+                reference(&point, "exact", "loss_fraction", None, None)
+            ),
+            loss
+        );
+    }
+    // Bursts that last ten times as long bring ten times the volume.
+    let slow = "rate = 0.3; burst_duration = { kind = 'exponential', mean = 10 }";
+    let point = check(&buffered("capacity = 5; buffer = 10", slow))
+        .points
+        .remove(0);
+    assert_close(
+        reference(&point, "exact", "loss_fraction", None, None),
+        0.02058275,
+        3e-7,
+    );
+    check(&buffered("capacity = 5; buffer = 3", "rate = 6"));
+    check(&buffered("capacity = 0; buffer = 2", "rate = 1"));
+}
+
+#[test]
+fn size_finds_the_buffer_and_the_capacity_of_a_link() {
+    let desk = Desk::new();
+    desk.write("a.toml", buffered("capacity = 5; buffer = 1", "rate = 3"));
+    let least = |key: &str, limit: &str| {
+        let found = desk
+            .expect(0, &["size", "a.toml", "--vary", key, "--limit", limit])
+            .stdout;
+        let (_, value) = found.split_once(&format!("{key} = ")).expect(&found);
+        value
+            .split(' ')
+            .next()
+            .unwrap()
+            .parse::<f64>()
+            .expect(&found)
+    };
+    assert_close(least("model.buffer", "loss_fraction<=0.0045455"), 4.0, 0.01);
+    assert_eq!(least("model.capacity", "loss_fraction<=0.021"), 5.0);
+}

@@ -210,7 +210,8 @@ fn a_row_that_cannot_be_compared_is_inconclusive() {
     assert!(reason("kind = 'poisson'; load = 1.2", "").contains("no steady state"));
     assert!(
         reason(
-            "kind = 'on-off'; load = 0.3; burst_length = 2",
+            "kind = 'on-off'; load = 0.3; burst_length = 2; packet_length = { kind = 'geometric', \
+             mean = 2 }",
             "against = 'exact'"
         )
         .contains("solver")

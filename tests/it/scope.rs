@@ -190,8 +190,8 @@ fn the_tolerance_of_an_approximation_follows_the_parameters() {
 
 #[test]
 fn a_missing_solver_is_ours_and_not_the_worlds() {
-    let traffic = "kind = 'renewal'; gap = { kind = 'erlang', shape = 2, mean = 2 }; \
-                   packet_length = { kind = 'exponential', mean = 1 }";
+    let traffic = "kind = 'renewal'; gap = { kind = 'uniform', min = 1, max = 3 }; packet_length \
+                   = { kind = 'uniform', min = 0, max = 2 }";
     let point = solve(&scenario(
         "kind = 'output-queued'; ports = 1; time = 'continuous'",
         traffic,

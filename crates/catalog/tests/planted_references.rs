@@ -22,7 +22,83 @@ const EXTREMES: &str =
     "min_delay = true, max_delay = true, max_backlog = true, deadline_miss_probability = true";
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 21] = [
+const SCENARIOS: [[&str; 3]; 35] = [
+    [
+        "kind = 'queue', service = { kind = 'lognormal', mean = 1, std_dev = 0.7 }",
+        "rate = 0.6",
+        "wait_tail = [1], sojourn_quantile = [0.5], queue_tail = [2]",
+    ],
+    [
+        "kind = 'output-queued', ports = 1, time = 'continuous', buffer = 2",
+        "kind = 'poisson', load = 0.9, packet_length = { kind = 'uniform', min = 1, max = 3 }",
+        "loss_probability = true, mean_wait = true, wait_tail = [2], delay_tail = [3], \
+         workload_tail = [3], queue_tail = [2]",
+    ],
+    [
+        "kind = 'output-queued', ports = 2, time = 'continuous'",
+        "kind = 'mmpp', rates = [0.2, 1], transitions = [[0, 1], [1, 0]], packet_length = { kind \
+         = 'erlang', shape = 2, mean = 1 }",
+        "mean_wait = true, wait_tail = [1], workload_tail = [1]",
+    ],
+    [
+        "kind = 'output-queued', ports = 1, time = 'continuous'",
+        "kind = 'poisson', load = 0.7, priority = { kind = 'uniform', min = 0, max = 1 }",
+        "wait_tail = [0.5], delay_quantile = [0.8]",
+    ],
+    [
+        "kind = 'output-queued', ports = 3",
+        "kind = 'bernoulli', load = 0.7, packet_length = { kind = 'uniform', min = 1, max = 3 }, \
+         priority = { kind = 'uniform', min = 0, max = 1 }",
+        "mean_wait = true, wait_tail = [2], delay_tail = [3]",
+    ],
+    [
+        "kind = 'output-queued', ports = 4, buffer = 6",
+        "kind = 'on-off', load = 0.6, burst_length = 5",
+        "loss_probability = true, mean_wait = true, wait_tail = [2], workload_tail = [2]",
+    ],
+    [
+        "kind = 'shared-buffer', ports = 3, buffer = 4, policy = 'dynamic-threshold'",
+        "kind = 'poisson', load = 0.8, routing = { kind = 'hot-spot', share = 0.1 }",
+        "loss_probability = true, mean_delivered_delay = true, occupancy_pmf = [1]",
+    ],
+    [
+        "kind = 'input-queued', ports = 2, buffer = 3, queues = 'voq', scheduler = 'islip'",
+        "kind = 'bernoulli', load = 0.9",
+        "throughput = true, service_rate = true, mean_wait = true, mean_sojourn = true, \
+         loss_probability = true",
+    ],
+    [
+        "kind = 'jsq', nodes = 3",
+        "kind = 'on-off-poisson', rate = 1, off_to_on = 1, on_to_off = 1",
+        "mean_queue = true, queue_tail_on = [2], sojourn_quantile = [0.5]",
+    ],
+    [
+        "kind = 'jsq', nodes = 30, service = 1",
+        "kind = 'poisson', load = 0.5",
+        "queue_tail = [1]",
+    ],
+    [
+        "kind = 'queue', servers = 2, buffer = 3",
+        "kind = 'mmpp', rates = [1, 3], transitions = [[0, 1], [1, 0]]",
+        "mean_wait = true, wait_probability = true, wait_tail = [0.5], wait_quantile = [0.9], \
+         mean_sojourn = true, sojourn_tail = [1], sojourn_quantile = [0.5], mean_queue = true, \
+         queue_tail = [3], loss_probability = true, utilisation = true",
+    ],
+    [
+        "kind = 'queue', servers = 2",
+        "kind = 'renewal', gap = 0.7",
+        "mean_wait = true, wait_tail = [0.5], sojourn_quantile = [0.5], queue_tail = [3]",
+    ],
+    [
+        "kind = 'queue', service = 1",
+        "kind = 'renewal', gap = { kind = 'gamma', mean = 1.05, shape = 0.5 }",
+        "mean_wait = true, mean_sojourn = true, mean_queue = true",
+    ],
+    [
+        "kind = 'link', capacity = 5, buffer = 1",
+        "rate = 4",
+        "loss_fraction = true, mean_backlog = true, backlog_tail = [0.5]",
+    ],
     [
         "kind = 'output-queued', ports = 2, time = 'continuous'",
         "kind = 'poisson', total_load = 1.2, routing.demands = [[1, 3], [2, 1]], packet_length = \
