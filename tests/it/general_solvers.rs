@@ -277,3 +277,54 @@ fn a_quick_run_leaves_out_a_slow_solver_unless_it_is_named() {
     assert!(notes("effort = 1").contains("it would slow a quick run down"));
     assert!(!notes("effort = 1; references = ['exact']").contains("exact skipped"));
 }
+
+/// Whoever arrives together with the heavier input loses more.
+#[test]
+fn classes_that_lose_differently_have_no_exact_queue() {
+    let point = solve(&scenario(
+        "kind = 'output-queued'; ports = 2; buffer = 0",
+        "kind = 'bernoulli'; load = [0.9, 0.2]; priority = [1, 0]",
+        "[measure]; mean_queue = true; loss_probability = true",
+    ));
+    for row in &point.results {
+        assert_eq!(
+            row.reference("exact").is_some(),
+            row.class.is_none(),
+            "{row:?}"
+        );
+    }
+}
+
+/// In floating point, 0.4 − 0.1 is more than 0.3.
+#[test]
+fn the_shortest_delay_is_reached_by_every_packet() {
+    let point = solve(&scenario(
+        "kind = 'output-queued'; ports = 1; time = 'continuous'; latency = 0.1",
+        "kind = 'poisson'; load = 0.3; packet_length = { kind = 'discrete', values = [0.3, 0.7], \
+         probabilities = [0.5, 0.5] }",
+        "[measure]; delay_tail = [0.4]",
+    ));
+    assert_close(
+        reference(&point, "exact", "delay_tail", None, Some(0.4)),
+        1.0,
+        1e-4,
+    );
+}
+
+#[test]
+fn periodic_sources_agree_with_turns() {
+    check_all(
+        "kind = 'input-queued'; inputs = 2; outputs = 1; scheduler = 'round-robin'; buffer = 2",
+        "kind = 'renewal'; gap = [1, 2]",
+        "mean_sojourn = true; throughput = true",
+    );
+}
+
+#[test]
+fn a_pool_that_takes_nothing_sends_nothing() {
+    check_all(
+        "kind = 'shared-buffer'; ports = 2; buffer = 0; order = 'transmit-first'",
+        "kind = 'poisson'; load = [0.9, 0.3]",
+        "throughput = true; loss_probability = true",
+    );
+}

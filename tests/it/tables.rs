@@ -117,6 +117,8 @@ fn samples_are_drawn_as_they_are() {
         ("1\n-4\n", "", "line 2"),
         ("size\n1,5\n2,25\n", "", "decimal points"),
         ("size\nNaN\n1\n", "", "line 2"),
+        ("size\n６４\n1\n2\n", "", "line 2"),
+        ("size,cdf\nabout 1,about 0.5\n2,1\n", "", "line 2"),
         ("size,cdf\n1,#N/A\n2,1\n", "", "line 2"),
         ("size_kb\n1\n", "", "bits or bytes"),
         ("size (B)\n1\n", "", "no real units"),

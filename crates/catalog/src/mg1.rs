@@ -49,14 +49,18 @@ pub(crate) fn mean_wait_of_mg1(rate: Rate, service: &DistributionSpec) -> Result
     })?)
 }
 
-/// The share of the time with at least each of these numbers of customers in M/G/1.
+/// The share of the time with at least each of these numbers of customers in M/G/1; NaN past the
+/// limit of its solver.
 pub(crate) fn customers_of_mg1(
     rate: Rate,
     service: Durations,
     xs: &[f64],
 ) -> Result<Vec<f64>, Skip> {
-    let most = xs.iter().copied().fold(0.0, f64::max);
+    let counts = xs.iter().map(|x| x.ceil() as u32);
+    let most = counts
+        .filter(|&count| count <= FiniteQueue::MOST_BUFFER)
+        .max();
     let customers =
-        FiniteQueue::new(rate, service, most.ceil() as u32)?.customers_without_limit()?;
+        FiniteQueue::new(rate, service, most.unwrap_or(0))?.customers_without_limit()?;
     Ok(xs.iter().map(|x| customers.tail(x.ceil() as u64)).collect())
 }

@@ -20,6 +20,8 @@ const UNNOTICED: f64 = 1e-40;
 /// The levels have become geometric when all phases fall by the last level's ratio, to within this
 /// share.
 const GEOMETRIC: f64 = 1e-12;
+/// All weights are divided by this once a level weighs more.
+const HEAVY: f64 = 1e100;
 /// The nominal nanoseconds of a multiplication in a matrix product, and elsewhere.
 const PRODUCT_COST: f64 = 0.2;
 const TERM_COST: f64 = 0.6;
@@ -102,7 +104,7 @@ impl SkipFree<'_> {
             return Ok(levels);
         }
         Err(Error::TooLarge(
-            "the queue so seldom shrinks that its chain cannot be solved".into(),
+            "its chain cannot be solved where the sources never let the queue shrink".into(),
         ))
     }
 
@@ -367,6 +369,13 @@ impl<'a> Solver<'a> {
             listed.push(weights);
             if is_endless && geometric_levels > self.jump + 1 {
                 break;
+            }
+            // In overload the levels may differ by more than a double holds.
+            if listed[level].sum() > HEAVY {
+                self.budget.spend((level * (phases + 20)) as f64)?;
+                for weights in listed.iter_mut().chain(&mut entering) {
+                    *weights /= HEAVY;
+                }
             }
             rises = &own.blocks.rises;
             entering.pop_front();

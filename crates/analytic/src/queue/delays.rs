@@ -3,6 +3,8 @@
 //! A customer that finds j others waiting starts after j + 1 services have ended. Its fate is
 //! followed in the steps of a uniformized chain, whose number up to a time is Poisson.
 
+use std::sync::{MutexGuard, PoisonError};
+
 use ndarray::s;
 
 use super::markov::{MOST_WORK, MarkovSolution};
@@ -65,7 +67,12 @@ pub struct Delays {
 
 impl MarkovSolution {
     /// The distributions of wait and sojourn.
-    pub fn delays(&self, observer: Observer) -> Delays {
+    pub fn delays(&self, observer: Observer) -> MutexGuard<'_, Delays> {
+        let kept = self.delays[observer as usize].get_or_init(|| self.new_delays(observer).into());
+        kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn new_delays(&self, observer: Observer) -> Delays {
         let service = &self.queue.service;
         let (at_once, ahead) = self.found_by(observer);
         let of_servers = row_sums(&self.all_busy.moves) + row_sums(&self.all_busy.turnovers);

@@ -1,5 +1,8 @@
 //! MAP/PH/c/K, which holds Erlang's B and C as its smallest cases.
 
+use std::sync::{Mutex, OnceLock};
+
+use super::delays::Delays;
 use super::levels::{AllBusy, Levels};
 use crate::Error;
 use crate::checks::stable;
@@ -72,6 +75,7 @@ impl MarkovQueue {
             stationary: qbd::solve(|customers| levels.at(customers), extent, &mut budget)?,
             queue: self.clone(),
             all_busy,
+            delays: Default::default(),
         })
     }
 
@@ -100,11 +104,12 @@ impl MarkovQueue {
 }
 
 /// The steady state of a [`MarkovQueue`].
-#[derive(Clone, Debug)]
 pub struct MarkovSolution {
     pub(super) queue: MarkovQueue,
     pub(super) all_busy: AllBusy,
     pub(super) stationary: Stationary,
+    /// For each observer, as far as they have been asked for.
+    pub(super) delays: [OnceLock<Mutex<Delays>>; 2],
 }
 
 impl MarkovSolution {

@@ -8,6 +8,7 @@ use crate::Error;
 use crate::matrix_analytic::Compositions;
 use crate::numerics::Budget;
 
+/// Limits on all sources together.
 const MOST_PHASES: f64 = 700.0;
 const MOST_OUTCOMES: f64 = 1e5;
 /// The nominal nanoseconds to add a step of one source to one outcome of the others.
@@ -23,8 +24,6 @@ type Outcomes = IndexMap<Counts, f64, FixedState>;
 pub(crate) struct Joint {
     /// The chance that sources which start independently are in this class.
     pub weight: f64,
-    /// Its first phase.
-    likeliest: Counts,
     /// For each phase.
     pub moves: Vec<Vec<Move>>,
     /// Each is the packets of every kind that come in a slot.
@@ -44,32 +43,6 @@ impl Joint {
     fn phases(groups: &[(Source, u32)]) -> f64 {
         let count = |(source, copies): &(Source, u32)| Compositions::count(*copies, source.0.len());
         groups.iter().map(count).product()
-    }
-
-    /// For each class of these `sources`, a phase of each and the weight of the class.
-    pub fn starts(
-        sources: &[Source],
-        budget: &mut Budget,
-    ) -> Result<Vec<(Vec<usize>, f64)>, Error> {
-        // Only a source whose first phase cannot repeat may have a period.
-        let may_have_period = |source: &Source| source.0[0].iter().all(|step| step.next != 0);
-        let periodic = sources.iter().filter(|source| may_have_period(source));
-        let groups: Vec<(Source, u32)> = periodic.map(|source| (source.silenced(), 1)).collect();
-        let start = |class: Self| {
-            let mut phases = class.likeliest.into_iter();
-            let of_source = |source: &Source| match may_have_period(source) {
-                true => {
-                    let counts: Vec<u16> = phases.by_ref().take(source.0.len()).collect();
-                    counts.iter().position(|&count| count > 0).unwrap_or(0)
-                }
-                false => 0,
-            };
-            (sources.iter().map(of_source).collect(), class.weight)
-        };
-        Ok(Self::classes(&groups, 0, budget)?
-            .into_iter()
-            .map(start)
-            .collect())
     }
 
     /// The sources bring packets of so many `kinds`.
@@ -201,7 +174,6 @@ impl<'a> Layout<'a> {
         }
         Ok(Joint {
             weight: 0.0,
-            likeliest: phases[0].clone(),
             moves,
             batches,
         })

@@ -122,7 +122,7 @@ fn sources(feeds: &[MarkovFeed], lengths: &[usize]) -> Result<Vec<(Source, u32)>
             lengths: table_of(feed)?,
             kind: &|target, length| (target == 0).then(|| kind(length)),
         };
-        let sources = Source::all(&feed.arrivals, &packets, 0)?;
+        let sources = Source::all(&feed.arrivals, &packets)?;
         groups.extend(sources.into_iter().map(|source| (source, feed.inputs)));
     }
     Ok(groups)

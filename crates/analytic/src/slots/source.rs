@@ -4,12 +4,10 @@ use crate::lengths::{Entry, Shape};
 use crate::numerics::{eliminate, poisson_pmf};
 use crate::{Error, Lengths, Probability, Rate};
 
-/// No solver here takes a source with more phases.
-const MOST_PHASES: usize = 250;
-/// A Poisson count ends where its chance is this share of that of the count which matters most.
-const NEGLIGIBLE_SHARE: f64 = 1e-14;
-/// Nor does any take a Poisson source with a higher rate.
-const MOST_RATE: f64 = 100.0;
+/// Limits on one source. Longer bursts would change too slowly for an iteration to notice.
+const MOST_PHASES_OF_ONE: usize = 250;
+const MOST_POISSON_RATE: f64 = 100.0;
+const MOST_BURST_LENGTH: f64 = 1e5;
 
 /// When packets reach an input.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,17 +53,13 @@ pub(crate) struct Source(pub Vec<Vec<Step>>);
 
 impl Source {
     /// Poisson arrivals make an independent source for each kind of packet, and all others make
-    /// one. A slot's Poisson count is accurate in relative terms up to `reach`.
-    pub fn all(
-        arrivals: &SlotArrivals,
-        packets: &Packets,
-        reach: usize,
-    ) -> Result<Vec<Self>, Error> {
+    /// one.
+    pub fn all(arrivals: &SlotArrivals, packets: &Packets) -> Result<Vec<Self>, Error> {
         let source = match *arrivals {
             SlotArrivals::Poisson(rate) => {
                 let seen = packets.drawn(1.0, 0).filter(|step| step.kind.is_some());
                 return seen
-                    .map(|step| Self::poisson(rate.get() * step.chance, step.kind, reach))
+                    .map(|step| Self::poisson(rate.get() * step.chance, step.kind))
                     .collect();
             }
             SlotArrivals::Bernoulli(rate) => Self::by_age(&[rate.get()], packets),
@@ -89,16 +83,31 @@ impl Source {
         eliminate(self.0.iter().map(row).collect())
     }
 
-    /// Its phases alone.
-    pub(super) fn silenced(&self) -> Self {
-        let silenced = |steps: &Vec<Step>| {
-            Vec::from_iter(
-                steps
-                    .iter()
-                    .map(|step| Step::silent(step.chance, step.next)),
-            )
-        };
-        Self(self.0.iter().map(silenced).collect())
+    /// The phases that a chain must be started from, each with its chance. Unless it has a period,
+    /// a source forgets where it began, and one will do.
+    pub fn starts(&self) -> Vec<(usize, f64)> {
+        // Each step that does not lead to a new phase closes a cycle.
+        let mut slots = vec![None; self.0.len()];
+        slots[0] = Some(0);
+        let mut open = vec![(0, 0)];
+        let mut period = 0;
+        while let Some((phase, slot)) = open.pop() {
+            for step in &self.0[phase] {
+                match slots[step.next] {
+                    Some(known) => {
+                        period = greatest_common_divisor(period, u64::abs_diff(slot + 1, known))
+                    }
+                    None => {
+                        slots[step.next] = Some(slot + 1);
+                        open.push((step.next, slot + 1));
+                    }
+                }
+            }
+        }
+        if period == 1 {
+            return vec![(0, 1.0)];
+        }
+        self.steady_state().into_iter().enumerate().collect()
     }
 
     fn new(mut phases: Vec<Vec<Step>>) -> Self {
@@ -108,18 +117,18 @@ impl Source {
         Self(phases)
     }
 
-    fn poisson(rate: f64, kind: Option<usize>, reach: usize) -> Result<Self, Error> {
-        if rate > MOST_RATE {
+    fn poisson(rate: f64, kind: Option<usize>) -> Result<Self, Error> {
+        if rate > MOST_POISSON_RATE {
             return Err(Error::TooLarge(format!(
-                "a chain takes at most {MOST_RATE} Poisson packets a slot"
+                "a chain takes at most {MOST_POISSON_RATE} Poisson packets a slot"
             )));
         }
-        let chances = poisson_pmf(rate);
-        let matters_most = reach.max(rate as usize + 1);
-        let least = NEGLIGIBLE_SHARE * chances.get(matters_most).unwrap_or(&0.0);
+        // A long queue builds up from slots with about this many packets, however light the load.
+        let in_a_rush = 2.0 + rate + 1.3 * (8.0 / rate).ln_1p();
+        let most = in_a_rush + 8.0 * in_a_rush.sqrt() + 4.0;
         let kept = (0u16..)
-            .zip(chances)
-            .take_while(|&(count, chance)| usize::from(count) <= matters_most || chance > least);
+            .zip(poisson_pmf(rate))
+            .take_while(|&(count, _)| f64::from(count) <= most);
         let step = |(count, chance)| Step {
             chance,
             next: 0,
@@ -142,6 +151,11 @@ impl Source {
     /// Phase 0 is a pause. The others are a burst's target, with the slots that its latest packet
     /// has yet to take.
     fn on_off(load: f64, burst_length: f64, packets: &Packets) -> Result<Self, Error> {
+        if burst_length > MOST_BURST_LENGTH {
+            return Err(Error::TooLarge(format!(
+                "a chain takes bursts of at most {MOST_BURST_LENGTH} packets"
+            )));
+        }
         let lengths = packets.lengths;
         let longest = lengths.last().map_or(1, |entry| entry.length as usize);
         let targets: Vec<usize> = (0..packets.targets.len())
@@ -224,10 +238,18 @@ fn hazards(gaps: &Lengths) -> Result<Vec<f64>, Error> {
 }
 
 fn check_phases(phases: usize) -> Result<(), Error> {
-    if phases > MOST_PHASES {
+    if phases > MOST_PHASES_OF_ONE {
         return Err(Error::TooLarge(format!(
-            "a source would need more than the limit of {MOST_PHASES} phases"
+            "a source would need more than the limit of {MOST_PHASES_OF_ONE} phases"
         )));
     }
     Ok(())
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
+    }
 }

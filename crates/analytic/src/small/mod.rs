@@ -31,16 +31,24 @@ impl Cells {
         matches!(self.arrivals, SlotArrivals::OnOff { .. }) && outputs > 1
     }
 
+    fn are_none(&self) -> bool {
+        match &self.arrivals {
+            SlotArrivals::Bernoulli(chance) => chance.get() == 0.0,
+            SlotArrivals::Poisson(rate) => rate.get() == 0.0,
+            SlotArrivals::Renewal(_) | SlotArrivals::OnOff { .. } => false,
+        }
+    }
+
     /// `kind` is that of a cell for a known output, or for `None` that of one whose output is drawn
-    /// later. `reach` is as for [`Source::all`].
-    fn source(&self, kind: impl Fn(Option<usize>) -> usize, reach: usize) -> Result<Source, Error> {
+    /// later.
+    fn source(&self, kind: impl Fn(Option<usize>) -> usize) -> Result<Source, Error> {
         let is_known = self.come_in_bursts();
         let packets = Packets {
             targets: if is_known { &self.routing } else { &[1.0] },
             lengths: &[Entry::certain(1)],
             kind: &|output, _| Some(kind(is_known.then_some(output))),
         };
-        Ok(Source::all(&self.arrivals, &packets, reach)?.swap_remove(0))
+        Ok(Source::all(&self.arrivals, &packets)?.swap_remove(0))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use foldhash::fast::FixedState;
 use indexmap::IndexSet;
 
-use super::Chain;
+use super::{Chain, MOST_LEVELS};
 use crate::Error;
 use crate::numerics::Budget;
 
@@ -91,6 +91,11 @@ impl<'a, C: Chain> Explored<'a, C> {
         while let Some(from) = open.pop_front() {
             if self.graph.nodes[from].rate.is_some() || self.visits[from] < least_mass {
                 continue;
+            }
+            if self.graph.nodes[from].level >= MOST_LEVELS {
+                return Err(Error::TooLarge(format!(
+                    "the chain would hold more than the limit of {MOST_LEVELS} packets"
+                )));
             }
             let state = self.states[from];
             self.chain.moves(&state, |next, rate| {

@@ -15,7 +15,6 @@ const DAMPING: f64 = 0.1;
 /// The sweeps of a cycle at first, and the cycles from one extrapolation to the next.
 const SWEEPS: usize = 4;
 const CYCLES: usize = 8;
-const MOST_LEVELS: usize = 2000;
 /// The nominal nanoseconds of a sweep, for each edge and each state.
 const EDGE_COST: f64 = 1.3;
 const STATE_COST: f64 = 7.0;
@@ -40,11 +39,6 @@ impl Equations {
     pub fn new(graph: &Graph, budget: &mut Budget) -> Result<Self, Error> {
         let nodes = &graph.nodes;
         let level_count = 1 + nodes.iter().map(|node| node.level).max().unwrap_or(0);
-        if level_count > MOST_LEVELS {
-            return Err(Error::TooLarge(format!(
-                "the chain would hold more than the limit of {MOST_LEVELS} packets"
-            )));
-        }
         let mut originals: Vec<u32> = (0..nodes.len() as u32).collect();
         originals.sort_by_cached_key(|&state| nodes[state as usize].order);
         let mut places = vec![0; nodes.len()];
@@ -183,7 +177,7 @@ impl Equations {
         sweeps: usize,
         budget: &mut Budget,
     ) -> Result<Vec<f64>, Error> {
-        budget.spend(BALANCE_SWEEPS * self.sweep_cost() + 6.0 * self.level_count.pow(2) as f64)?;
+        budget.spend(BALANCE_SWEEPS * self.sweep_cost() + 10.0 * self.level_count.pow(2) as f64)?;
         self.balance(&mut masses);
         self.sweep(&mut masses, sweeps, budget)?;
         Ok(masses)

@@ -17,6 +17,7 @@ use crate::numerics::{Budget, Limit};
 /// The most moves of a chain, and the nominal nanoseconds for its solution.
 pub(crate) const MOST_MOVES: f64 = 2e6;
 const MOST_WORK: f64 = 3e9;
+pub(crate) const MOST_LEVELS: usize = 1000;
 /// With [`Reach::Likely`], at most this share of the moves lead out of what was explored.
 const LEAK: f64 = 1e-10;
 /// A chain of few moves is explored further, down to this share.

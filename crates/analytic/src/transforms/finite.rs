@@ -1,19 +1,16 @@
 //! M/G/1/K, by the chain of the customers that each service leaves behind (Takagi, "Queueing
 //! Analysis", volume 2).
 
-use num_complex::Complex64 as Complex;
-
 use super::arrivals::Counts;
+use super::complex::Complex;
 use super::inversion::{Support, Tail, Transform};
-use super::laplace::Laplace;
+use super::laplace::{Laplace, Unhindered};
 use crate::checks::stable;
-use crate::numerics::{bisect, convolve, dot, normalize, scale};
+use crate::numerics::{convolve, dot, normalize, scale};
 use crate::queue::Delay;
 use crate::renewal::Durations;
 use crate::{Distribution, Error, Rate};
 
-/// The most places to wait.
-const MOST_BUFFER: u32 = 10_000;
 /// The recursion for the time that is left of a service is taken upwards while it magnifies
 /// rounding by less than this. Downwards it then forgets its start within this many times the room.
 const MOST_MAGNIFICATION: f64 = 100.0;
@@ -54,11 +51,15 @@ impl From<Delay> for FiniteTime {
 }
 
 impl FiniteQueue {
+    /// The most places to wait.
+    pub const MOST_BUFFER: u32 = 10_000;
+
     /// `rate` is above 0.
     pub fn new(rate: Rate, service: Durations, buffer: u32) -> Result<Self, Error> {
-        if buffer > MOST_BUFFER {
+        if buffer > Self::MOST_BUFFER {
             return Err(Error::TooLarge(format!(
-                "M/G/1/K is solved for at most {MOST_BUFFER} places to wait"
+                "M/G/1/K is solved for at most {} places to wait",
+                Self::MOST_BUFFER
             )));
         }
         let budget = &mut super::budget();
@@ -132,16 +133,13 @@ impl FiniteQueue {
     pub fn tail(&self, time: FiniteTime) -> Result<Tail, Error> {
         let room = self.left.len();
         let lengths = Laplace::new(&self.service);
-        let atoms = match time {
-            FiniteTime::Sojourn => lengths.atoms()?,
-            FiniteTime::Wait | FiniteTime::Workload => Vec::new(),
-        };
+        let mut unhindered = Unhindered::default();
+        if time == FiniteTime::Sojourn {
+            unhindered.add(self.left[0], &lengths);
+        }
         let services = room - usize::from(time == FiniteTime::Wait);
         let support = Support::Real {
-            atoms: atoms
-                .into_iter()
-                .map(|(chance, value)| (self.left[0] * chance, value))
-                .collect(),
+            unhindered,
             greatest: if services == 0 {
                 0.0
             } else {
@@ -150,8 +148,7 @@ impl FiniteQueue {
         };
         // Up to the decay rate without a limit, no term of the transform outgrows the others.
         let is_within = |theta: f64| self.rate * lengths.growth(theta) < theta;
-        let reach = bisect(1e-9 / lengths.mean(), 100.0 / lengths.mean(), is_within);
-        let decay_rate = if is_within(reach) { reach } else { 0.0 };
+        let decay_rate = Laplace::greatest_tilt(std::slice::from_ref(&lengths), is_within);
         let services = Services::new(self, lengths)?;
         Ok(Tail::new(Transform {
             complement: Box::new(move |s, budget| {

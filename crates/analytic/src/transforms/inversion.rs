@@ -8,10 +8,10 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use num_complex::Complex64 as Complex;
 use statrs::function::erf::erfc;
 
-use super::laplace::exp_m1;
+use super::complex::{Complex, exp_m1};
+use super::laplace::Unhindered;
 use crate::Error;
 use crate::numerics::{Budget, NEGLIGIBLE_DEPTH};
 
@@ -58,20 +58,11 @@ pub(super) struct Transform {
 pub(super) enum Support {
     Whole,
     Real {
-        /// The values above 0 that have a chance of their own, each after that chance.
-        atoms: Vec<(f64, f64)>,
+        /// The part of its distribution that needs no series.
+        unhindered: Unhindered,
         /// X is never greater.
         greatest: f64,
     },
-}
-
-impl Support {
-    pub fn unbounded(atoms: Vec<(f64, f64)>) -> Self {
-        Self::Real {
-            atoms,
-            greatest: f64::INFINITY,
-        }
-    }
 }
 
 /// The tail of a time. It keeps what it has computed for the next x.
@@ -105,17 +96,19 @@ impl Tail {
             return Ok(1.0);
         }
         let tail = match self.transform.support {
-            Support::Real { greatest, .. } if x > greatest => 0.0,
+            Support::Real {
+                ref unhindered,
+                greatest,
+            } if x >= greatest => unhindered.tail(x),
             Support::Whole | Support::Real { .. }
                 if x * self.transform.decay_rate > 2.0 * NEGLIGIBLE_DEPTH =>
             {
                 0.0
             }
             Support::Whole => self.above_whole(x.ceil() - 1.0)?,
-            Support::Real { ref atoms, .. } => {
-                let reached = atoms.iter().filter(|&&(_, value)| value >= x);
-                let of_atoms: f64 = reached.map(|(chance, _)| chance).sum();
-                of_atoms + self.above_real(x, of_atoms)?
+            Support::Real { ref unhindered, .. } => {
+                let beside = unhindered.tail(x);
+                beside + self.above_real(x, beside)?
             }
         };
         Ok(if tail < f64::MIN_POSITIVE {
@@ -136,7 +129,7 @@ impl Tail {
         Ok(series.resolved(x, tail, 0.0))
     }
 
-    /// P(X > `x`) without the atoms, which add `beside` to it.
+    /// P(X > `x`) without the unhindered packets, which add `beside` to it.
     fn above_real(&mut self, x: f64, beside: f64) -> Result<f64, Error> {
         let octave = octave_of(x);
         let mut sums = [f64::NAN; 2];
@@ -171,12 +164,7 @@ impl Tail {
             let complement = complement(s, &mut self.budget)?;
             series.terms.push(match support {
                 Support::Whole => complement / -exp_m1(-s),
-                Support::Real { atoms, .. } => {
-                    let of_atoms = atoms
-                        .iter()
-                        .map(|(chance, value)| chance * exp_m1(-s * value));
-                    (complement + of_atoms.sum::<Complex>()) / s
-                }
+                Support::Real { unhindered, .. } => (complement - unhindered.complement(s)) / s,
             });
         }
         Ok(series)

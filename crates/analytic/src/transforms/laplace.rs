@@ -1,20 +1,15 @@
 //! The Laplace transforms of lengths, at complex arguments.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
+use std::f64::consts::{FRAC_PI_4, TAU};
 
-use num_complex::Complex64 as Complex;
-use statrs::function::gamma::{gamma, ln_gamma};
-
-use crate::Error;
+use super::complex::{Complex, exp_m1, ln_1p};
+use super::rules::{DEPTH, lognormal_sigma, trapezoid, unit_gamma, weibull_scale};
+use crate::numerics::bisect;
 use crate::renewal::{Durations, Law};
 
-/// A rule of quadrature leaves out what is e to the minus this.
-const DEPTH: f64 = 38.0;
 /// Under this size an argument is taken by a series, whose terms are so many.
 const SMALL: f64 = 0.1;
 const SERIES_TERMS: u32 = 11;
-/// Under this size three terms do.
-const TINY: f64 = 1e-5;
 /// The nominal nanoseconds of a complex exponential, and of a reciprocal.
 const EXPONENTIAL_COST: f64 = 50.0;
 const RECIPROCAL_COST: f64 = 3.0;
@@ -69,22 +64,10 @@ impl Laplace {
         }
     }
 
-    pub fn mean(&self) -> f64 {
-        self.lengths.mean()
-    }
-
     /// 1 − E[e^(−sL)], for s with an imaginary part of at least 0 and a real part where
     /// [`growth`](Self::growth) is finite.
     pub fn complement(&self, s: Complex) -> Complex {
-        let of_part = |part: &Part| {
-            let of_rest = part.rest.complement(s);
-            if part.shift == 0.0 {
-                return part.chance * of_rest;
-            }
-            let of_shift = -exp_m1(-s * part.shift);
-            part.chance * (of_shift + (1.0 - of_shift) * of_rest)
-        };
-        self.parts.iter().map(of_part).sum()
+        self.parts.iter().map(|part| part.complement(s)).sum()
     }
 
     /// E[e^(θL)] − 1 for θ above 0; infinite where the transform cannot be taken at −θ.
@@ -99,27 +82,65 @@ impl Laplace {
         }
     }
 
-    /// The lengths that have a chance of their own, each after that chance.
-    pub fn atoms(&self) -> Result<Vec<(f64, f64)>, Error> {
-        if self
-            .parts
+    /// How far left of 0 a transform reaches that holds for the θ that are `within`, and is built
+    /// on `all` of these lengths; 0 if there is no such θ.
+    pub fn greatest_tilt(all: &[Self], within: impl Fn(f64) -> bool) -> f64 {
+        let least_mean = all
             .iter()
-            .any(|part| matches!(part.rest, Rest::Failures(_)))
-        {
-            return Err(Error::Invalid(
-                "in continuous time, the delay of geometric lengths has endless jumps".into(),
-            ));
-        }
-        let atoms = self
-            .parts
-            .iter()
-            .filter(|part| matches!(part.rest, Rest::Nothing));
-        Ok(atoms.map(|part| (part.chance, part.shift)).collect())
+            .map(|own| own.lengths.mean())
+            .fold(f64::INFINITY, f64::min);
+        let tilt = bisect(1e-9 / least_mean, 100.0 / least_mean, &within);
+        if within(tilt) { tilt } else { 0.0 }
     }
 
     /// The nominal nanoseconds of [`complement`](Self::complement).
     pub fn cost(&self) -> f64 {
-        let of_rest = |rest: &Rest| match rest {
+        self.parts.iter().map(Part::cost).sum()
+    }
+}
+
+/// The lengths of the packets that do not wait, as far as their tail has a closed form. It holds
+/// the jumps of a delay's tail, which no Fourier series could follow.
+#[derive(Default)]
+pub(super) struct Unhindered(Vec<Part>);
+
+impl Unhindered {
+    /// Adds packets that have these `lengths`, and that are this `share` of all.
+    pub fn add(&mut self, share: f64, lengths: &Laplace) {
+        let known = lengths
+            .parts
+            .iter()
+            .filter(|part| part.rest.tail(0.0).is_some());
+        self.0.extend(known.map(|part| Part {
+            chance: share * part.chance,
+            ..part.clone()
+        }));
+    }
+
+    /// The share of all packets that are among them, and at least `x` long.
+    pub fn tail(&self, x: f64) -> f64 {
+        let of_part = |part: &Part| Some(part.chance * part.rest.tail((x - part.shift).max(0.0))?);
+        self.0.iter().filter_map(of_part).sum()
+    }
+
+    /// Their part of the delay's complement.
+    pub fn complement(&self, s: Complex) -> Complex {
+        self.0.iter().map(|part| part.complement(s)).sum()
+    }
+}
+
+impl Part {
+    fn complement(&self, s: Complex) -> Complex {
+        let of_rest = self.rest.complement(s);
+        if self.shift == 0.0 {
+            return self.chance * of_rest;
+        }
+        let of_shift = -exp_m1(-s * self.shift);
+        self.chance * (of_shift + (1.0 - of_shift) * of_rest)
+    }
+
+    fn cost(&self) -> f64 {
+        let of_rest = match &self.rest {
             Rest::Nothing => 0.0,
             Rest::Uniform { .. } | Rest::Failures(_) => EXPONENTIAL_COST,
             Rest::Gamma { .. } => 2.0 * EXPONENTIAL_COST,
@@ -128,10 +149,7 @@ impl Laplace {
             // At most nodes the argument is tiny, or so large that nothing is left.
             Rest::Ray(nodes) => 0.3 * EXPONENTIAL_COST * nodes.len() as f64,
         };
-        self.parts
-            .iter()
-            .map(|part| EXPONENTIAL_COST + of_rest(&part.rest))
-            .sum()
+        EXPONENTIAL_COST + of_rest
     }
 }
 
@@ -193,12 +211,6 @@ fn add_parts(law: &Law, shift: f64, chance: f64, parts: &mut Vec<Part>) {
     });
 }
 
-/// The points of the trapezoidal rule from `low` to `high`. Its error falls as e^(−2π d / `step`)
-/// for an integrand that is analytic within d of the axis.
-pub(super) fn trapezoid(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
-    (0..=((high - low) / step).ceil() as usize).map(move |index| low + index as f64 * step)
-}
-
 impl Rest {
     fn gamma(shape: f64, mean: f64) -> Self {
         Self::Gamma {
@@ -209,25 +221,21 @@ impl Rest {
 
     /// P(X > x) = (1 + x / `scale`)^−`shape` is a mixture of exponentials with gamma rates.
     fn lomax(scale: f64, shape: f64) -> Self {
-        let step = 0.2_f64.min(0.5 / shape.sqrt());
         // The slow rates matter down to where s itself cuts them off.
-        let low = shape.ln() - 1.0 - 2.0 * DEPTH / shape;
-        let high = (shape + DEPTH + 9.0 * shape.sqrt()).ln();
-        let part = |y: f64| {
-            (
-                step * (shape * y - y.exp() - ln_gamma(shape)).exp(),
-                y.exp() / scale,
-            )
-        };
-        Self::Exponentials(trapezoid(low, high, step).map(part).collect())
+        let rates = unit_gamma(shape, [2.0 * DEPTH, DEPTH], 0.2).into_iter();
+        Self::Exponentials(
+            rates
+                .map(|(chance, rate)| (chance, rate * shape / scale))
+                .collect(),
+        )
     }
 
     /// X = e^(μ + σz), with z moved off the real axis by as much as its density bears.
     fn lognormal(mean: f64, std_dev: f64) -> Self {
-        let sigma = (std_dev / mean).powi(2).ln_1p().sqrt();
+        let sigma = lognormal_sigma(mean, std_dev);
         let offset = 2.0_f64.min(FRAC_PI_4 / sigma);
         let step = offset / 7.0;
-        let reach = (2.0 * DEPTH).sqrt();
+        let far = (2.0 * DEPTH).sqrt();
         let node = |z: f64| {
             let z = Complex::new(z, -offset);
             let density = (-z * z / 2.0).exp() / TAU.sqrt();
@@ -236,13 +244,13 @@ impl Rest {
                 mean * (sigma * z - sigma * sigma / 2.0).exp(),
             )
         };
-        Self::Ray(trapezoid(-reach, reach + sigma, step).map(node).collect())
+        Self::Ray(trapezoid(-far, far + sigma, step).map(node).collect())
     }
 
     /// X = scale × e^(y / shape), where e^y is exponential.
     fn weibull(mean: f64, shape: f64) -> Self {
-        let scale = mean / gamma(1.0 + 1.0 / shape);
-        let offset = FRAC_PI_2 * shape.min(1.0) / 2.0;
+        let scale = weibull_scale(mean, shape);
+        let offset = FRAC_PI_4 * shape.min(1.0);
         let step = offset / 7.0;
         let node = |y: f64| {
             let y = Complex::new(y, -offset);
@@ -254,6 +262,22 @@ impl Rest {
                 .map(node)
                 .collect(),
         )
+    }
+
+    /// P(X ≥ `x`) for an `x` of at least 0; `None` for a smooth law with no simple form of it.
+    fn tail(&self, x: f64) -> Option<f64> {
+        match self {
+            Self::Nothing => Some(f64::from(x == 0.0)),
+            Self::Uniform { width } => Some((1.0 - x / width).max(0.0)),
+            Self::Failures(mean) => Some((mean / (1.0 + mean)).powf(x.ceil())),
+            Self::Exponentials(parts) => Some(
+                parts
+                    .iter()
+                    .map(|(chance, rate)| chance * (-rate * x).exp())
+                    .sum(),
+            ),
+            Self::Gamma { .. } | Self::PhaseType { .. } | Self::Ray(_) => None,
+        }
     }
 
     fn complement(&self, s: Complex) -> Complex {
@@ -276,33 +300,6 @@ impl Rest {
                 .sum(),
         }
     }
-}
-
-/// e^z − 1.
-pub(super) fn exp_m1(z: Complex) -> Complex {
-    if z.re < -DEPTH {
-        return -Complex::ONE;
-    }
-    if z.norm_sqr() < TINY * TINY {
-        return z * (1.0 + z * (0.5 + z / 6.0));
-    }
-    let (sine, cosine) = (z.im / 2.0).sin_cos();
-    let grown = z.re.exp_m1();
-    Complex::new(
-        grown - 2.0 * sine * sine * (1.0 + grown),
-        2.0 * sine * cosine * (1.0 + grown),
-    )
-}
-
-/// ln(1 + z).
-pub(super) fn ln_1p(z: Complex) -> Complex {
-    if z.norm_sqr() > SMALL {
-        return (1.0 + z).ln();
-    }
-    Complex::new(
-        (2.0 * z.re + z.norm_sqr()).ln_1p() / 2.0,
-        z.im.atan2(1.0 + z.re),
-    )
 }
 
 /// 1 − (1 − e^(−z)) / z.
@@ -362,7 +359,7 @@ mod tests {
     #[test]
     fn transforms_by_rules_match_the_integral_of_the_tail() {
         let weibull = |shape: f64| {
-            let scale = 1.0 / gamma(1.0 + 1.0 / shape);
+            let scale = 1.0 / statrs::function::gamma::gamma(1.0 + 1.0 / shape);
             let tail: Box<dyn Fn(f64) -> f64> = Box::new(move |x| (-(x / scale).powf(shape)).exp());
             (Law::Weibull { mean: 1.0, shape }, tail)
         };

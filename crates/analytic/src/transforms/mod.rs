@@ -3,11 +3,13 @@
 //! A tail at `x` is P(X ≥ x). One that is too far out for the inversion to resolve is NaN.
 
 mod arrivals;
+mod complex;
 mod finite;
 mod inversion;
 mod laplace;
 mod nodes;
 mod priority;
+mod rules;
 
 pub use finite::{FiniteQueue, FiniteTime};
 pub use inversion::Tail;

@@ -2,15 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use statrs::function::gamma::{gamma, ln_gamma};
-
-use super::laplace::trapezoid;
+use super::rules::{DEPTH, lognormal_sigma, trapezoid, unit_gamma, weibull_scale};
 use crate::Error;
 use crate::numerics::{NEGLIGIBLE_DEPTH, gauss_legendre};
 use crate::renewal::Law;
 
-/// A rule leaves out the short lengths that are e to the minus this likely.
-const DEPTH: f64 = 38.0;
 /// The nodes of a panel, which spans this many times the resolution.
 const PANEL_NODES: u32 = 24;
 const PANEL_WIDTH: f64 = 12.0;
@@ -164,25 +160,26 @@ fn uniform(min: f64, max: f64, scale: Scale) -> Vec<Node> {
 }
 
 fn of_gamma(shape: f64, mean: f64, resolution: f64) -> Vec<Node> {
-    let step = resolution.min(0.5 / shape.sqrt());
-    // In y, the logarithm of the length over its mean. What a small shape leaves out is near 0.
-    let low = -(DEPTH / shape + (2.0 * DEPTH / shape).sqrt()).min(2.0 * DEPTH);
-    let high = (NEGLIGIBLE_DEPTH / shape + (2.0 * NEGLIGIBLE_DEPTH / shape).sqrt()).ln_1p();
-    let node = |y: f64| Node {
-        weight: step * (shape * (shape.ln() + y - y.exp()) - ln_gamma(shape)).exp(),
-        value: mean * y.exp(),
-    };
-    let mut nodes: Vec<Node> = trapezoid(low, high, step).map(node).collect();
-    let listed: f64 = nodes.iter().map(|node| node.weight).sum();
-    nodes.extend((shape < 1.0).then_some(Node {
-        weight: 1.0 - listed,
+    let rule = unit_gamma(shape, [DEPTH, NEGLIGIBLE_DEPTH], resolution).into_iter();
+    let mut nodes = vec![Node {
+        weight: 0.0,
         value: 0.0,
-    }));
+    }];
+    for (weight, value) in rule {
+        // A small shape has most of its many nodes here.
+        match value < (-2.0 * DEPTH).exp() {
+            true => nodes[0].weight += weight,
+            false => nodes.push(Node {
+                weight,
+                value: mean * value,
+            }),
+        }
+    }
     nodes
 }
 
 fn lognormal(mean: f64, std_dev: f64, resolution: f64) -> Vec<Node> {
-    let sigma = (std_dev / mean).powi(2).ln_1p().sqrt();
+    let sigma = lognormal_sigma(mean, std_dev);
     let step = (resolution / sigma).min(0.5);
     let node = |z: f64| Node {
         weight: step * (-z * z / 2.0).exp() / TAU.sqrt(),
@@ -194,7 +191,7 @@ fn lognormal(mean: f64, std_dev: f64, resolution: f64) -> Vec<Node> {
 }
 
 fn weibull(mean: f64, shape: f64, resolution: f64) -> Vec<Node> {
-    let scale = mean / gamma(1.0 + 1.0 / shape);
+    let scale = weibull_scale(mean, shape);
     let step = (resolution * shape).min(0.2);
     let node = |y: f64| Node {
         weight: step * (y - y.exp()).exp(),

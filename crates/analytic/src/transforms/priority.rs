@@ -7,12 +7,11 @@
 
 use std::sync::LazyLock;
 
-use num_complex::Complex64 as Complex;
-
+use super::complex::{Complex, exp_m1, ln_1p};
 use super::inversion::{Support, Tail, Transform};
-use super::laplace::{Laplace, exp_m1, ln_1p};
+use super::laplace::{Laplace, Unhindered};
 use crate::checks::stable;
-use crate::numerics::{Budget, bisect, gauss_legendre};
+use crate::numerics::{Budget, gauss_legendre};
 use crate::queue::Delay;
 use crate::renewal::Durations;
 use crate::{Error, Rate};
@@ -101,10 +100,15 @@ impl ClassQueue {
 
     /// The distribution of that time, or of the time until sending ends.
     pub fn tail(&self, delay: Delay) -> Result<Tail, Error> {
-        let support = match (self.arrivals, delay) {
-            (Arrivals::PoissonInSlots | Arrivals::Bernoulli, _) => Support::Whole,
-            (Arrivals::Poisson, Delay::Wait) => Support::unbounded(Vec::new()),
-            (Arrivals::Poisson, Delay::Sojourn) => Support::unbounded(self.unhindered_atoms()?),
+        let support = match self.arrivals {
+            Arrivals::PoissonInSlots | Arrivals::Bernoulli => Support::Whole,
+            Arrivals::Poisson => Support::Real {
+                unhindered: match delay {
+                    Delay::Wait => Unhindered::default(),
+                    Delay::Sojourn => self.unhindered(),
+                },
+                greatest: f64::INFINITY,
+            },
         };
         let queue = self.clone();
         Ok(Tail::new(Transform {
@@ -114,21 +118,18 @@ impl ClassQueue {
         }))
     }
 
-    /// The lengths that have a chance of their own, each after the chance of it and of no wait.
-    fn unhindered_atoms(&self) -> Result<Vec<(f64, f64)>, Error> {
+    /// The packets that find the server idle.
+    fn unhindered(&self) -> Unhindered {
         let rate = self.total(|feed| feed.own.get());
         let idle = (1.0 - self.load(Feed::all)).max(0.0);
-        let mut atoms = Vec::new();
+        let mut unhindered = Unhindered::default();
         for (feed, lengths) in self.feeds.iter().zip(&self.transforms) {
-            let share = idle * f64::from(feed.inputs) * feed.own.get() / rate;
-            atoms.extend(
-                lengths
-                    .atoms()?
-                    .into_iter()
-                    .map(|(chance, value)| (share * chance, value)),
+            unhindered.add(
+                idle * f64::from(feed.inputs) * feed.own.get() / rate,
+                lengths,
             );
         }
-        Ok(atoms)
+        unhindered
     }
 
     fn total(&self, of: impl Fn(&Feed) -> f64) -> f64 {
@@ -267,13 +268,8 @@ impl ClassQueue {
         let theta = |eta: f64| surplus(eta, |feed| feed.higher.get());
         let is_within =
             |eta: f64| surplus(eta, Feed::ahead) > 0.0 && theta(eta * (1.0 + MARGIN)) > theta(eta);
-        let least_mean = self
-            .transforms
-            .iter()
-            .map(Laplace::mean)
-            .fold(f64::INFINITY, f64::min);
-        let reach = bisect(1e-9 / least_mean, 100.0 / least_mean, is_within);
-        Ok(if is_within(reach) { theta(reach) } else { 0.0 })
+        let eta = Laplace::greatest_tilt(&self.transforms, is_within);
+        Ok(if eta > 0.0 { theta(eta) } else { 0.0 })
     }
 }
 

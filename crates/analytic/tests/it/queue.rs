@@ -165,7 +165,8 @@ fn a_chain_that_is_too_large_or_unstable_is_refused() {
             buffer: None,
         }
         .solve()
-        .unwrap_err()
+        .err()
+        .unwrap()
     };
     assert!(matches!(error(mmpp(), 1000), Error::TooLarge(_)));
     assert!(matches!(error(poisson(2.0), 1), Error::Unstable { .. }));

@@ -6,7 +6,7 @@ use switchlab_analytic::renewal::{RenewalFeed, RenewalOutput};
 use switchlab_analytic::slots::{MarkovFeed, MarkovOutput, SlotArrivals};
 use switchlab_analytic::{Distribution, Lengths, Probability};
 
-use crate::support::{close, seeded};
+use crate::support::{close, rate, seeded};
 
 fn chance(value: f64) -> Probability {
     Probability::new(value).unwrap()
@@ -137,5 +137,31 @@ proptest! {
         let solved = output(ports, SlotArrivals::Renewal(gaps), &lengths, load, None);
         same_tails(&solved.workload, expected.workload());
         close(solved.wait.mean(), expected.mean_wait(), 1e-8);
+    }
+}
+
+/// In overload the output always sends, and loses the rest.
+#[test]
+fn a_long_buffer_in_overload_is_solved() {
+    let feed = MarkovFeed {
+        inputs: 2,
+        arrivals: SlotArrivals::OnOff {
+            load: chance(0.7),
+            burst_length: 3.0,
+        },
+        share: chance(1.0),
+        lengths: Lengths::constant(1).unwrap(),
+    };
+    let solved = MarkovOutput::new(&[feed], 1.4, Some(3000)).unwrap();
+    close(solved.loss_probability, 0.4 / 1.4, 1e-10);
+}
+
+#[test]
+fn a_light_poisson_source_keeps_its_far_tail() {
+    let cells = Lengths::constant(1).unwrap();
+    for load in [1e-4, 0.05] {
+        let expected = BernoulliOutput::poisson(&[(rate(load), cells.clone())]).unwrap();
+        let solved = output(1, SlotArrivals::Poisson(rate(load)), &cells, load, None);
+        same_tails(&solved.workload, &expected.workload(200).unwrap());
     }
 }

@@ -81,14 +81,16 @@ fn one_output_is_an_output_queue() {
 #[test]
 fn periodic_sources_count_with_all_their_offsets() {
     let cells = uniform(SlotArrivals::Renewal(Lengths::constant(3).unwrap()), 1);
-    let means = first(&crossbar(
-        cells.clone(),
-        2,
-        Some(1),
-        Queues::Fifo,
-        Scheduler::Random,
-    ));
-    close(means.held / means.sent, 1.0 + 1.0 / 6.0, 1e-9);
+    for scheduler in SCHEDULERS {
+        let means = first(&crossbar(
+            cells.clone(),
+            2,
+            Some(1),
+            Queues::Fifo,
+            scheduler,
+        ));
+        close(means.held / means.sent, 1.0 + 1.0 / 6.0, 1e-9);
+    }
     let shared = SharedBuffer {
         inputs: vec![
             Cells {
@@ -102,7 +104,11 @@ fn periodic_sources_count_with_all_their_offsets() {
         order: Order::ReceiveFirst,
         policy: Policy::TailDrop,
     };
-    close(shared.solve().unwrap().outputs[0].lost(), 1.0 / 9.0, 1e-9);
+    close(
+        shared.solve().unwrap().outputs[0].loss_probability(),
+        1.0 / 6.0,
+        1e-9,
+    );
 }
 
 #[test]
@@ -260,7 +266,7 @@ proptest! {
         let pool = buffer * wavelengths;
         let solved = SharedBuffer { inputs, wavelengths, pool, order, policy }.solve().unwrap();
         let offered = load * f64::from(wavelengths);
-        close(solved.outputs[1].lost() / offered, expected.loss, 1e-7);
+        close(solved.outputs[1].loss_probability(), expected.loss, 1e-7);
         close(solved.outputs[0].stored() / offered, expected.mean_delay, 1e-7);
         close(solved.whole.chance_of(1), expected.occupancy[1], 1e-7);
     }
@@ -278,5 +284,25 @@ proptest! {
         let switch = crossbar(cells, 2, Some(buffer), queues, scheduler);
         let means = first(&Crossbar { iterations, ..switch });
         close(means.sent + means.lost, load, 1e-8);
+    }
+}
+
+/// A share that differs in its last digit keeps the ports apart.
+#[test]
+fn lumping_like_ports_changes_no_mean() {
+    for scheduler in SCHEDULERS {
+        for (queues, inputs, buffer) in [(Queues::Fifo, 3, 1), (Queues::Virtual, 2, 1)] {
+            let alike = crossbar(
+                uniform(bernoulli(0.7), 3),
+                inputs,
+                Some(buffer),
+                queues,
+                scheduler,
+            );
+            let mut apart = alike.clone();
+            apart.inputs[1].cells.routing[0] *= 1.0 + 1e-15;
+            close(first(&alike).held, first(&apart).held, 1e-8);
+            close(first(&alike).lost, first(&apart).lost, 1e-8);
+        }
     }
 }

@@ -116,7 +116,8 @@ fn tails_are_those_of_the_chain_far_out_too() {
     };
     for law in of_phases().iter().chain([&general]) {
         for load in [0.001, 0.5, 0.95] {
-            let mut expected = chain(load, law, None).delays(Observer::Customer);
+            let solved = chain(load, law, None);
+            let mut expected = solved.delays(Observer::Customer);
             for delay in [Delay::Wait, Delay::Sojourn] {
                 let mut tail = fifo(load, law).tail(delay).unwrap();
                 for x in [1e-6, 0.3, 1.0, 8.0, 45.0, 200.0] {
@@ -140,6 +141,29 @@ fn constant_lengths_give_erlangs_tail_at_its_corners_too() {
             1e-4,
         );
     }
+}
+
+/// Half of the packets do not wait, and the others wait longer than the lengths differ.
+#[test]
+fn the_delay_follows_the_jumps_of_its_lengths() {
+    let narrow = Law::Uniform {
+        min: 1.0,
+        max: 1.000001,
+    };
+    let peaked = Law::Pareto {
+        mean: 1.0000001,
+        shape: 1e18,
+    };
+    for law in [narrow, peaked] {
+        let mut delay = fifo(0.5, &law).tail(Delay::Sojourn).unwrap();
+        close(delay.at(1.0).unwrap(), 1.0, 1e-4);
+        close(delay.at(1.00001).unwrap(), 0.5, 1e-4);
+    }
+    // Only a packet of length 1 that does not wait is gone by then.
+    let mut delay = fifo(0.25, &Law::Geometric { mean: 2.0 })
+        .tail(Delay::Sojourn)
+        .unwrap();
+    close(delay.at(1.000001).unwrap(), 1.0 - 0.5 * 0.5, 1e-4);
 }
 
 /// The highest class of M/M/1 waits as long as it would alone, if it waits.

@@ -39,9 +39,10 @@ impl Reference {
         match self {
             Self::Exact => reference(
                 &[],
-                "The throughput of a stable input, the saturated chain, inputs that meet no \
-                 others, a single output, PIM and iSLIP in saturation, long packets at an input \
-                 on its own, and a speed-up that makes the switch output-queued.",
+                "The chain of a switch up to 4 × 4. For any size, the throughput of a stable \
+                 input, the saturated chain, inputs that meet no others, a single output, PIM and \
+                 iSLIP in saturation, long packets at an input on its own, and a speed-up that \
+                 makes the switch output-queued.",
             ),
             Self::Fluid => reference(
                 OF_FLUID,

@@ -37,7 +37,8 @@ impl Reference {
         match self {
             Self::Exact => reference(
                 &[],
-                "Without routing: Theorem 4 mixed over the groups, and M/G/1 for Poisson sources.",
+                "Without routing: Theorem 4 mixed over the groups, and M/G/1 for Poisson sources. \
+                 With routing: the chain of up to 20 nodes, or else the busy share.",
             ),
             Self::MeanField => reference(
                 OF_MEAN_FIELD,

@@ -41,9 +41,9 @@ impl Reference {
         match self {
             Self::Exact => reference(
                 &[],
-                "In slots, the workload's Markov chain for Bernoulli, Poisson and renewal inputs. \
-                 In continuous time, M/G/1, M/D/1, M/M/1, M/M/1/K and Cobham's means for Poisson \
-                 inputs. With input lines, only what they do not change.",
+                "In slots, the workload's Markov chain for Bernoulli, Poisson, renewal and ON-OFF \
+                 inputs. In continuous time, M/G/1, M/G/1/K and MAP/PH/1/K. The classes of \
+                 Bernoulli and Poisson inputs. With input lines, only what they do not change.",
             ),
             Self::InstantArrivals => reference(
                 &[],

@@ -85,6 +85,14 @@ impl<'a> Sheet<'a> {
         if table.records[first].cells == ["", "0"] && first + 1 < table.records.len() {
             first += 1;
         }
+        // Under a header, "about 64" is a spoilt first row, and no second header.
+        let has_figures = |cell: &String| cell.split(' ').any(is_figures);
+        if let [.., header, last] = &table.records[..first]
+            && header.cells.len() == last.cells.len()
+            && last.cells.iter().any(has_figures)
+        {
+            first -= 1;
+        }
         let (above, mut rows) = table.records.split_at(first);
         // Some workloads begin with their mean, on a line of its own.
         if let ([], [mean, second, _, ..]) = (above, rows)
@@ -272,6 +280,14 @@ fn of_samples(samples: Vec<f64>, place: usize) -> Reading {
 
 fn number_in(table: &Table, cell: &str) -> Option<f64> {
     table.number(cell.trim_end_matches('%').trim_end())
+}
+
+/// Digits of any script, perhaps with a decimal mark.
+fn is_figures(word: &str) -> bool {
+    word.starts_with(char::is_numeric)
+        && word
+            .chars()
+            .all(|letter| letter.is_numeric() || !letter.is_alphabetic())
 }
 
 /// What programs write in place of a number, and nobody as a heading.

@@ -18,7 +18,7 @@ pub enum Scheduler {
 type Set = u8;
 
 /// For each output the input whose turn it is, and for each input the output.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Turns {
     pub of_outputs: [u8; MOST_PORTS],
     pub of_inputs: [u8; MOST_PORTS],
@@ -114,7 +114,7 @@ impl Matcher {
     }
 }
 
-fn after(port: usize, ports: usize) -> u8 {
+pub(super) fn after(port: usize, ports: usize) -> u8 {
     ((port + 1) % ports) as u8
 }
 

@@ -2,6 +2,7 @@
 
 mod matching;
 mod slots;
+mod state;
 
 use matching::MOST_PORTS;
 pub use matching::Scheduler;
@@ -9,11 +10,13 @@ use slots::{Slots, UNDRAWN};
 
 use super::{Cells, resolved, too_many};
 use crate::Error;
-use crate::slots::{Joint, Source};
+use crate::slots::Source;
 use crate::sparse::{self, Reach};
 
 /// A chain whose buffers allow at most this many ways to fill the queues is explored whole.
 const MOST_FILLINGS: f64 = 1000.0;
+
+const MOST_STARTS: usize = 300;
 
 /// The queues at an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +73,7 @@ impl Crossbar {
         Ok(())
     }
 
-    /// The steady state of each input. A loss that is too rare to resolve is NaN.
+    /// The steady state of each input. A mean that is too small to resolve is NaN.
     pub fn solve(&self) -> Result<Vec<InputMeans>, Error> {
         let outputs = self.inputs[0].cells.routing.len();
         Self::check_ports(self.inputs.len(), outputs)?;
@@ -81,27 +84,27 @@ impl Crossbar {
             ));
         }
         let reach = self.reach(outputs);
-        let source = |input: &CrossbarInput| {
-            let matters = input.buffer.filter(|_| reach == Reach::All);
-            let matters = matters.map_or(0, |buffer| buffer as usize + 2);
-            input
-                .cells
-                .source(|output| output.unwrap_or(UNDRAWN), matters)
-        };
+        let source = |input: &CrossbarInput| input.cells.source(|output| output.unwrap_or(UNDRAWN));
         let sources: Vec<Source> = self.inputs.iter().map(source).collect::<Result<_, _>>()?;
         let budget = &mut sparse::budget();
         let mut means = vec![InputMeans::default(); self.inputs.len()];
         let mut floor: f64 = 0.0;
-        for (phases, weight) in Joint::starts(&sources, budget)? {
+        for (phases, weight) in starts(&sources)? {
             let slots = Slots::new(self, &sources, &phases);
             let steady = sparse::solve(&slots, reach, budget)?;
             slots.add_means(&steady.states, weight, &mut means);
             floor = floor.max(steady.floor);
         }
         for (means, input) in means.iter_mut().zip(&self.inputs) {
-            if input.buffer.is_some() {
-                means.lost = resolved(means.lost, floor);
-            }
+            let lost = input.buffer.map_or(0.0, |_| resolved(means.lost, floor));
+            let floor = if input.cells.are_none() { 0.0 } else { floor };
+            *means = InputMeans {
+                lost,
+                sent: resolved(means.sent, floor),
+                busy: resolved(means.busy, floor),
+                held: resolved(means.held, floor),
+                waiting: resolved(means.waiting, floor),
+            };
         }
         Ok(means)
     }
@@ -125,4 +128,23 @@ impl Crossbar {
             Reach::Likely
         }
     }
+}
+
+/// Each combination of the phases that `sources` may start in, with its chance. With periods, the
+/// long run depends on those, and on how they fall in with the scheduler's turns.
+fn starts(sources: &[Source]) -> Result<Vec<(Vec<usize>, f64)>, Error> {
+    let mut starts = vec![(Vec::new(), 1.0)];
+    for own in sources.iter().map(Source::starts) {
+        if starts.len() * own.len() > MOST_STARTS {
+            return Err(too_many(MOST_STARTS, "offsets of periodic sources"));
+        }
+        let longer = |(phases, weight): &(Vec<usize>, f64)| {
+            Vec::from_iter(
+                own.iter()
+                    .map(|&(phase, chance)| ([phases, &[phase][..]].concat(), weight * chance)),
+            )
+        };
+        starts = starts.iter().flat_map(longer).collect();
+    }
+    Ok(starts)
 }

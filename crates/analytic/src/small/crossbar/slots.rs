@@ -1,47 +1,13 @@
 //! The moves of a slot: cells arrive at each input in turn, and then one matching crosses.
 
-use super::matching::{MOST_PORTS, Matcher, Scheduler, Turns};
-use super::{Crossbar, CrossbarInput, InputMeans, Queues};
+use super::matching::{MOST_PORTS, Matcher, Turns};
+use super::state::{Stage, State, Symmetry};
+use super::{Crossbar, InputMeans, Queues};
 use crate::slots::Source;
 use crate::sparse::Chain;
 
 /// The kind of a cell whose output is not drawn yet. The others are numbered by their outputs.
 pub(super) const UNDRAWN: usize = MOST_PORTS;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Input {
-    phase: u8,
-    /// The cells whose outputs do not matter yet, and are not drawn.
-    undrawn: u16,
-    /// The cells for each output. A FIFO queue has only its head here.
-    cells: [u16; MOST_PORTS],
-}
-
-impl Input {
-    fn held(&self) -> u16 {
-        self.undrawn + self.cells.iter().sum::<u16>()
-    }
-
-    fn heads(&self) -> u16 {
-        self.cells.iter().map(|&cells| cells.min(1)).sum()
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Stage {
-    /// Cells are about to reach this input.
-    Arriving(u8),
-    /// The output of one of its cells is about to be drawn.
-    Drawing(u8),
-    Crossing,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct State {
-    inputs: [Input; MOST_PORTS],
-    turns: Turns,
-    stage: Stage,
-}
 
 /// The chain of a crossbar.
 pub(super) struct Slots<'a> {
@@ -49,9 +15,7 @@ pub(super) struct Slots<'a> {
     sources: &'a [Source],
     matcher: Matcher,
     start: State,
-    /// Whether inputs, and outputs, can be numbered in any order without changing the switch.
-    has_like_inputs: bool,
-    has_like_outputs: bool,
+    symmetry: Symmetry,
 }
 
 impl<'a> Slots<'a> {
@@ -65,11 +29,6 @@ impl<'a> Slots<'a> {
         for (input, &phase) in start.inputs.iter_mut().zip(phases) {
             input.phase = phase as u8;
         }
-        let is_random = switch.scheduler == Scheduler::Random;
-        // The phase of a burst names its output.
-        let is_uniform = |CrossbarInput { cells, .. }: &CrossbarInput| {
-            !cells.come_in_bursts() && cells.routing.iter().all(|&to| to == cells.routing[0])
-        };
         Self {
             switch,
             sources,
@@ -80,8 +39,7 @@ impl<'a> Slots<'a> {
                 outputs: inputs[0].cells.routing.len(),
             },
             start,
-            has_like_inputs: is_random && inputs.iter().all(|input| *input == inputs[0]),
-            has_like_outputs: is_random && inputs.iter().all(is_uniform),
+            symmetry: Symmetry::new(switch),
         }
     }
 
@@ -127,7 +85,7 @@ impl<'a> Slots<'a> {
             Stage::Crossing
         };
         if state.stage == Stage::Crossing {
-            self.lump(&mut state);
+            return self.symmetry.lumped(state);
         }
         state
     }
@@ -150,25 +108,7 @@ impl<'a> Slots<'a> {
                 // An input with one head has no choice to make.
                 next.turns.of_inputs.fill(0);
             }
-            self.lump(&mut next);
-            add(next, chance);
-        }
-    }
-
-    /// Sorts the ports that are alike, so that most states which differ only in their order are
-    /// one.
-    fn lump(&self, state: &mut State) {
-        let inputs = &mut state.inputs[..self.matcher.inputs];
-        if self.has_like_inputs {
-            inputs.sort_unstable_by_key(|input| (input.held(), *input));
-        }
-        if self.has_like_outputs {
-            let mut columns: [[u16; MOST_PORTS]; MOST_PORTS] =
-                std::array::from_fn(|output| state.inputs.map(|input| input.cells[output]));
-            columns[..self.matcher.outputs].sort_unstable();
-            for (index, input) in state.inputs.iter_mut().enumerate() {
-                input.cells = columns.map(|column| column[index]);
-            }
+            add(self.symmetry.lumped(next), chance);
         }
     }
 
@@ -189,7 +129,7 @@ impl<'a> Slots<'a> {
             }
         }
         for (index, means) in means.iter_mut().enumerate() {
-            let alike = if self.has_like_inputs {
+            let alike = if self.symmetry.mixes_inputs() {
                 &own[..]
             } else {
                 &own[index..=index]
@@ -239,7 +179,7 @@ impl Chain for Slots<'_> {
     }
 
     fn move_cost(&self) -> f64 {
-        250.0
+        400.0
     }
 
     fn level(&self, state: &State) -> usize {

@@ -11,6 +11,8 @@ use crate::sparse::{self, Reach};
 use crate::{Error, Rate};
 
 const MOST_NODES: usize = 20;
+/// Sources that turn on and off more slowly would change too little for an iteration to notice.
+const LEAST_TURNING_RATE: f64 = 1e-5;
 
 /// Nodes whose sources are alike.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,6 +97,16 @@ impl Network {
     /// Its steady state.
     pub fn solve(&self) -> Result<JsqSolution, Error> {
         Self::check_nodes(self.groups.iter().map(|group| group.count as usize).sum())?;
+        let is_too_slow = |group: &Nodes| {
+            let rates = [group.off_to_on, group.on_to_off].map(Rate::get);
+            !rates.contains(&0.0) && rates[0] + rates[1] < LEAST_TURNING_RATE
+        };
+        if self.groups.iter().any(is_too_slow) {
+            return Err(Error::TooLarge(format!(
+                "its chain needs sources that turn at rates of {LEAST_TURNING_RATE:e} a service \
+                 time or more"
+            )));
+        }
         let of_group = |(index, group): (usize, &Nodes)| vec![index; group.count as usize];
         let jumps = Jumps {
             network: self,

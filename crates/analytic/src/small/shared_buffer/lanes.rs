@@ -63,7 +63,6 @@ pub(super) fn lanes(inputs: &[(Cells, u32)]) -> Result<Vec<Vec<f64>>, Error> {
 pub(super) fn sources(
     inputs: &[(Cells, u32)],
     lanes: &[Vec<f64>],
-    reach: usize,
 ) -> Result<Vec<(Source, u32)>, Error> {
     let mut groups: Vec<(Source, u32)> = Vec::new();
     for (cells, copies) in inputs {
@@ -71,7 +70,7 @@ pub(super) fn sources(
             let routing = routing_of(cells, output);
             lanes.iter().position(|lane| *lane == routing).unwrap_or(0)
         };
-        let source = cells.source(lane, reach)?;
+        let source = cells.source(lane)?;
         match groups.iter_mut().find(|(known, _)| *known == source) {
             Some((_, count)) => *count += copies,
             None => groups.push((source, *copies)),

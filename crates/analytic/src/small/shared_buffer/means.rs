@@ -12,9 +12,10 @@ pub struct SharedSolution {
     pub outputs: Vec<PoolMeans>,
 }
 
-/// The means over slots of some of the cells.
+/// The means over slots of some of the cells. One that is too small to resolve is NaN.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PoolMeans {
+    pub(super) sent: f64,
     pub(super) lost: f64,
     /// The distribution of the cells that are stored at the end of a slot.
     pub(super) occupancy: Vec<f64>,
@@ -22,22 +23,22 @@ pub struct PoolMeans {
 }
 
 impl PoolMeans {
-    /// The cells that are dropped in a slot; NaN if they are too few to resolve.
-    pub fn lost(&self) -> f64 {
-        resolved(self.lost, self.floor)
+    /// The share of the cells that are dropped.
+    pub fn loss_probability(&self) -> f64 {
+        resolved(self.lost, self.floor) / (self.lost + self.sent)
     }
 
-    /// Those of the `offered` cells in a slot that are sent.
-    pub fn sent(&self, offered: f64) -> f64 {
-        (offered - self.lost).max(0.0)
+    /// The cells that are sent in a slot.
+    pub fn sent(&self) -> f64 {
+        resolved(self.sent, self.floor)
     }
 
     /// The mean cells that are stored at the end of a slot.
     pub fn stored(&self) -> f64 {
-        mean(&self.occupancy)
+        resolved(mean(&self.occupancy), self.floor)
     }
 
-    /// The chance that they are so many; NaN if it is too small to resolve.
+    /// The chance that they are so many.
     pub fn chance_of(&self, cells: usize) -> f64 {
         resolved(
             self.occupancy.get(cells).copied().unwrap_or(0.0),
@@ -46,6 +47,7 @@ impl PoolMeans {
     }
 
     pub(super) fn add(&mut self, weight: f64, other: &Self) {
+        self.sent += weight * other.sent;
         self.lost += weight * other.lost;
         let cells = self.occupancy.len().max(other.occupancy.len());
         self.occupancy.resize(cells, 0.0);

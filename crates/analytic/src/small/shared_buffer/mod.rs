@@ -52,10 +52,7 @@ impl SharedBuffer {
         let lanes = lanes(&inputs)?;
         let alike = like_outputs(&lanes);
         let budget = &mut sparse::budget();
-        // Losses are rare where the pool is large, and then come from long queues, not from one
-        // slot.
-        let matters = self.pool.min(8) + self.wavelengths + 1;
-        let groups = sources(&inputs, &lanes, matters as usize)?;
+        let groups = sources(&inputs, &lanes)?;
         let mut solution = SharedSolution {
             whole: PoolMeans::default(),
             outputs: vec![PoolMeans::default(); ports],

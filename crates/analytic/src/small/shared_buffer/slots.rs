@@ -7,7 +7,7 @@ use crate::matrix_analytic::Compositions;
 use crate::shared_buffer::{Order, Policy};
 use crate::slots::Joint;
 use crate::small::tally;
-use crate::sparse::{self, Chain, MOST_MOVES, Reach};
+use crate::sparse::{self, Chain, MOST_LEVELS, MOST_MOVES, Reach};
 
 impl SharedBuffer {
     fn pushes_out(&self) -> bool {
@@ -47,6 +47,14 @@ impl State {
     }
 }
 
+/// A cell for this output that is not, or no longer, stored.
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    /// It went straight through.
+    Passed(usize),
+    Lost(usize),
+}
+
 enum Stage {
     EndOfSlot,
     Offering,
@@ -66,21 +74,26 @@ impl Slots<'_> {
     pub fn reach(&self, classes: usize) -> Reach {
         let Joint { moves, batches, .. } = self.sources;
         let switch = self.switch;
+        let ports = switch.inputs.len();
         let in_batch = |batch: &Vec<u16>| batch.iter().copied().map(u32::from).sum::<u32>();
         let most_arrivals = batches.iter().map(in_batch).max().unwrap_or(0);
-        let extra = if switch.pushes_out() {
+        // Within a slot the queues also hold unused capacity, and cells that will be pushed out.
+        let surplus = if switch.pushes_out() {
             most_arrivals / 2
         } else {
             0
         };
-        let ports = switch.inputs.len();
-        let cells = switch.pool.saturating_add(extra + ports as u32 / 2);
-        let orders = |set: &Vec<usize>| (2..=set.len()).map(|n| (n - 1) as f64).product::<f64>();
+        let cells = switch.pool.saturating_add(surplus + ports as u32 / 2);
+        // Sorting n like queues saves less than n!, as many are equally long. (n − 1)! is near it.
+        let saving = |set: &Vec<usize>| (1..set.len()).product::<usize>() as f64;
         let fillings =
-            Compositions::count(cells, ports + 1) / self.alike.iter().map(orders).product::<f64>();
-        let of_sources =
+            Compositions::count(cells, ports + 1) / self.alike.iter().map(saving).product::<f64>();
+        // Each has the moves of the sources, and one to each output for each set of pending cells.
+        let moves_of_each =
             moves.iter().map(Vec::len).sum::<usize>() + moves.len() * batches.len() * ports;
-        if fillings * (of_sources * classes) as f64 <= MOST_MOVES {
+        if fillings * (moves_of_each * classes) as f64 <= MOST_MOVES
+            && (cells as usize) < MOST_LEVELS
+        {
             Reach::All
         } else {
             Reach::Likely
@@ -97,9 +110,9 @@ impl Slots<'_> {
         }
     }
 
-    /// Gives each next state with its chance, and the output that loses a cell on the way.
-    fn steps(&self, state: &State, mut add: impl FnMut(State, f64, Option<usize>)) {
-        let add = |next, chance, lost| add(self.tidied(next), chance, lost);
+    /// Gives each next state with its chance, and the cell that leaves on the way.
+    fn steps(&self, state: &State, mut add: impl FnMut(State, f64, Option<Exit>)) {
+        let add = |next, chance, exit| add(self.tidied(next), chance, exit);
         match self.stage(state) {
             Stage::EndOfSlot => self.send_and_arrive(state, add),
             Stage::Offering => self.offer(state, add),
@@ -107,7 +120,7 @@ impl Slots<'_> {
         }
     }
 
-    fn send_and_arrive(&self, state: &State, mut add: impl FnMut(State, f64, Option<usize>)) {
+    fn send_and_arrive(&self, state: &State, mut add: impl FnMut(State, f64, Option<Exit>)) {
         let least = match self.switch.order {
             Order::ReceiveFirst => i16::MIN,
             Order::TransmitFirst => 0,
@@ -125,7 +138,7 @@ impl Slots<'_> {
     }
 
     /// Any pending cell may be next. Where all are stored, their order has no effect.
-    fn offer(&self, state: &State, mut add: impl FnMut(State, f64, Option<usize>)) {
+    fn offer(&self, state: &State, mut add: impl FnMut(State, f64, Option<Exit>)) {
         let in_any_order = self.switch.pushes_out();
         let lanes = (0..self.lanes.len()).filter(|&lane| state.pending[lane] > 0);
         for lane in lanes.take(if in_any_order { 1 } else { MOST_LANES }) {
@@ -136,16 +149,20 @@ impl Slots<'_> {
             let outputs = self.lanes[lane].iter().enumerate();
             for (output, share) in outputs.filter(|&(_, &share)| share > 0.0) {
                 let queue = state.queues[output];
-                let is_kept = queue < 0 || self.switch.admits(queue as u32, state.stored());
+                let exit = match u32::try_from(queue) {
+                    Err(_) => Some(Exit::Passed(output)),
+                    Ok(queue) if self.switch.admits(queue, state.stored()) => None,
+                    Ok(_) => Some(Exit::Lost(output)),
+                };
                 let mut next = *state;
                 next.pending[lane] -= 1;
-                next.queues[output] += i16::from(is_kept);
-                add(next, is_next * share, (!is_kept).then_some(output));
+                next.queues[output] += i16::from(exit != Some(Exit::Lost(output)));
+                add(next, is_next * share, exit);
             }
         }
     }
 
-    fn push_out(&self, state: &State, mut add: impl FnMut(State, f64, Option<usize>)) {
+    fn push_out(&self, state: &State, mut add: impl FnMut(State, f64, Option<Exit>)) {
         let longest = state.queues.into_iter().max();
         let weights = state.queues.map(|cells| match self.switch.policy {
             Policy::LongestQueueDrop => f64::from(Some(cells) == longest),
@@ -156,7 +173,7 @@ impl Slots<'_> {
         for output in (0..MOST_PORTS).filter(|&output| weights[output] > 0.0) {
             let mut next = *state;
             next.queues[output] -= 1;
-            add(next, weights[output] / total, Some(output));
+            add(next, weights[output] / total, Some(Exit::Lost(output)));
         }
     }
 
@@ -190,16 +207,18 @@ impl Slots<'_> {
                 tally(&mut whole.occupancy, state.stored() as usize, *visits);
                 for (output, cells) in outputs.iter_mut().zip(state.queues) {
                     tally(&mut output.occupancy, cells as usize, *visits);
+                    output.sent += visits * f64::from(self.switch.wavelengths.min(cells as u32));
                 }
                 continue;
             }
-            self.steps(state, |_, chance, lost| {
-                if let Some(output) = lost {
-                    outputs[output].lost += visits * chance;
-                    whole.lost += visits * chance;
-                }
+            self.steps(state, |_, chance, exit| match exit {
+                Some(Exit::Passed(output)) => outputs[output].sent += visits * chance,
+                Some(Exit::Lost(output)) => outputs[output].lost += visits * chance,
+                None => {}
             });
         }
+        whole.sent = outputs.iter().map(|output| output.sent).sum();
+        whole.lost = outputs.iter().map(|output| output.lost).sum();
         let weight = self.sources.weight / whole.occupancy.iter().sum::<f64>();
         solution.whole.add(weight, &whole);
         for set in self.alike {
@@ -224,7 +243,7 @@ impl Chain for Slots<'_> {
     }
 
     fn move_cost(&self) -> f64 {
-        150.0
+        200.0
     }
 
     fn level(&self, state: &State) -> usize {

@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use switchlab_analytic::queue::Delay;
+use switchlab_analytic::queue::{Delay, MarkovSolution};
 use switchlab_analytic::renewal::{RenewalFeed, RenewalOutput, RenewalSolution};
 use switchlab_analytic::slots::MarkovOutput;
 use switchlab_analytic::transforms::{FiniteQueue, FiniteTime};
 use switchlab_scenario::model::Skip;
 
-use super::markov::Chain;
 use crate::memo::Memo;
 use crate::mg1::Inverted;
 
@@ -56,7 +55,7 @@ pub(super) type Levels = Vec<(f64, f64)>;
 pub(super) struct Solved {
     pub renewal: Solutions,
     pub in_slots: Memo<usize, MarkovOutput>,
-    pub in_time: Memo<usize, Chain>,
+    pub in_time: Memo<usize, MarkovSolution>,
     pub finite: Memo<usize, FiniteQueue>,
     pub finite_tails: Memo<(usize, FiniteTime), Inverted>,
     /// By output and class; `None` stands for all packets in order of arrival.

@@ -28,9 +28,11 @@ impl Theory {
         if question == Question::DecayRate {
             return Ok(vec![continuous_decay_rate(flows)?]);
         }
-        let of_chain = || self.of_chain(output, flows, buffer, question);
+        // For Poisson arrivals other solvers take any lengths, and give the reason if they fail
+        // too.
+        let of_phase_type_chain = || self.of_phase_type_chain(output, flows, buffer, question);
         if !flows.iter().all(is_poisson) {
-            return of_chain();
+            return of_phase_type_chain();
         }
         let all = class(flows, None)?;
         let is_like_all = |length: &DistributionSpec| {
@@ -41,7 +43,8 @@ impl Theory {
             if is_exponential {
                 return of_mm1k(&Mm1k::new(all.rate, all.mean, buffer)?, question);
             }
-            return of_chain().or_else(|_| self.of_mg1k(output, flows, buffer, question));
+            return of_phase_type_chain()
+                .or_else(|_| self.of_mg1k(output, flows, buffer, question));
         }
         let mm1 = || Mm1::new(all.rate, all.mean);
         // Poisson arrivals see the workload of a random instant, so in order of arrival it is their
@@ -63,11 +66,10 @@ impl Theory {
                 at_each(xs, |x| queue.wait_tail(x))
             }
             (Question::WaitTail(..) | Question::WorkloadTail(_) | Question::SojournTail(..), _) => {
-                of_chain().or_else(|_| self.by_priority(output, flows, question))
+                of_phase_type_chain().or_else(|_| self.of_classes(output, flows, question))
             }
-            (Question::QueueTail(xs), _) => {
-                of_chain().or_else(|_| customers_of_mg1(all.rate, mixed_lengths(flows)?, xs))
-            }
+            (Question::QueueTail(xs), _) => of_phase_type_chain()
+                .or_else(|_| customers_of_mg1(all.rate, mixed_lengths(flows)?, xs)),
             (
                 Question::WorkloadPmf(_)
                 | Question::TailConstant

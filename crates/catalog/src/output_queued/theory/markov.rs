@@ -1,9 +1,7 @@
 //! An output in continuous time as a queue with Markovian arrivals and phase-type lengths.
 
-use std::sync::{Mutex, PoisonError};
-
 use switchlab_analytic::matrix_analytic::{MarkovArrivals, PhaseType};
-use switchlab_analytic::queue::{Delay, Delays, MarkovQueue, MarkovSolution, Observer};
+use switchlab_analytic::queue::{Delay, MarkovQueue, Observer};
 use switchlab_analytic::{Probability, Rate};
 use switchlab_scenario::model::Skip;
 
@@ -14,44 +12,19 @@ use crate::notes::no_solver;
 use crate::traffic::theory::Flow;
 use crate::traffic::theory::processes::{is_poisson, markov_arrivals, phase_type};
 
-/// A solved output, with its distributions as far as they have been asked for.
-pub(super) struct Chain {
-    solution: MarkovSolution,
-    of_packets: Mutex<Delays>,
-    of_time: Mutex<Delays>,
-}
-
 impl Theory {
     /// `flows` are all those of `output`.
-    pub(super) fn of_chain(
+    pub(super) fn of_phase_type_chain(
         &self,
         output: usize,
         flows: &[Flow],
         buffer: Option<u32>,
         question: Question,
     ) -> Result<Vec<f64>, Skip> {
-        let chain = self
-            .solved
-            .in_time
-            .of(self.first_like(output), || Chain::new(flows, buffer))?;
-        chain.answer(flows, question)
-    }
-}
-
-impl Chain {
-    fn new(flows: &[Flow], buffer: Option<u32>) -> Result<Self, Skip> {
-        let solution = queue(flows, buffer)?.solve()?;
-        Ok(Self {
-            of_packets: solution.delays(Observer::Customer).into(),
-            of_time: solution.delays(Observer::Virtual).into(),
-            solution,
-        })
-    }
-
-    fn answer(&self, flows: &[Flow], question: Question) -> Result<Vec<f64>, Skip> {
-        let solution = &self.solution;
-        let tails = |delays: &Mutex<Delays>, delay, xs: &[f64]| {
-            let mut delays = delays.lock().unwrap_or_else(PoisonError::into_inner);
+        let solve = || Ok(queue(flows, buffer)?.solve()?);
+        let solution = self.solved.in_time.of(self.first_like(output), solve)?;
+        let tails = |observer, delay, xs: &[f64]| {
+            let mut delays = solution.delays(observer);
             xs.iter()
                 .map(|&x| delays.tail(delay, x))
                 .collect::<Result<_, _>>()
@@ -66,9 +39,9 @@ impl Chain {
                 solution.throughput(),
                 solution.mean_wait(),
             )],
-            Question::WaitTail(_, xs) => tails(&self.of_packets, Delay::Wait, xs)?,
-            Question::SojournTail(_, xs) => tails(&self.of_packets, Delay::Sojourn, xs)?,
-            Question::WorkloadTail(xs) => tails(&self.of_time, Delay::Wait, xs)?,
+            Question::WaitTail(_, xs) => tails(Observer::Customer, Delay::Wait, xs)?,
+            Question::SojournTail(_, xs) => tails(Observer::Customer, Delay::Sojourn, xs)?,
+            Question::WorkloadTail(xs) => tails(Observer::Virtual, Delay::Wait, xs)?,
             Question::QueueTail(xs) => {
                 solution.queue_tail(&Vec::from_iter(xs.iter().map(|&x| x as u64)))
             }

@@ -104,7 +104,7 @@ impl Theory {
             return Ok(0.0);
         }
         let wait = self.answer(output, Question::MeanWait(curve.class))?[0];
-        let loss = self.answer(output, Question::Loss)?[0];
+        let loss = self.answer_for(curve, output, Question::Loss)?[0];
         let load: f64 = flows.iter().map(Flow::load).sum();
         Ok((1.0 - loss) * (rate_of(flows) * wait + load))
     }
@@ -216,10 +216,12 @@ impl Theory {
                 "the delay of one flow among others of other lengths",
             )),
             _ => {
+                // An x that is one packet's delay must not be rounded past its length.
                 let beside_length = self.unhindered_delay(&flows[0], output, 0.0);
+                let length = |x: &f64| (x * (1.0 - ROUNDING) - beside_length).max(0.0);
                 ask(Question::SojournTail(
                     curve.class,
-                    &earlier_by(beside_length),
+                    &Vec::from_iter(xs.iter().map(length)),
                 ))
             }
         }

@@ -22,7 +22,7 @@ use crate::traffic::theory::processes::durations;
 
 impl Theory {
     /// `flows` are all those of `output`. One class is a case of it too.
-    pub(super) fn by_priority(
+    pub(super) fn of_classes(
         &self,
         output: usize,
         flows: &[Flow],

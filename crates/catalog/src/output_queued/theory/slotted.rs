@@ -38,7 +38,7 @@ impl Theory {
         };
         match (buffer, question) {
             (Some(buffer), _) => of_finite_chain(&chain, buffer, question),
-            (None, Question::SojournTail(..)) => self.by_priority(output, flows, question),
+            (None, Question::SojournTail(..)) => self.of_classes(output, flows, question),
             (None, _) => of_unlimited_chain(&chain, question),
         }
     }
@@ -81,7 +81,7 @@ impl Theory {
                     .ok_or_else(|| Skip::because("this tail has no single constant"))?,
             ],
             Question::QueueTail(_) | Question::Loss | Question::Throughput => {
-                return Err(no_solver_of_sojourns());
+                return Err(no_solver_of_lengths());
             }
         })
     }
@@ -114,7 +114,7 @@ impl Theory {
             }
             Question::WaitTail(..) => question.read(&solved()?.wait),
             Question::SojournTail(..) => question.read(&solved()?.sojourn),
-            Question::QueueTail(_) => return Err(no_solver_of_sojourns()),
+            Question::QueueTail(_) => return Err(no_solver_of_lengths()),
             Question::DecayRate | Question::TailConstant => {
                 return Err(no_solver("the asymptote of this kind of traffic"));
             }
@@ -131,7 +131,7 @@ fn markov_feed(flow: &Flow, inputs: u32) -> Result<MarkovFeed, Skip> {
     })
 }
 
-fn no_solver_of_sojourns() -> Skip {
+fn no_solver_of_lengths() -> Skip {
     no_solver("this metric, for packets of several lengths")
 }
 
@@ -173,7 +173,7 @@ fn of_finite_chain(
         | Question::QueueTail(_)
         | Question::DecayRate
         | Question::TailConstant => {
-            return Err(no_solver_of_sojourns());
+            return Err(no_solver_of_lengths());
         }
     })
 }
@@ -198,7 +198,7 @@ fn of_unlimited_chain(chain: &BernoulliOutput, question: Question) -> Result<Vec
         | Question::QueueTail(_)
         | Question::Loss
         | Question::Throughput => {
-            return Err(no_solver_of_sojourns());
+            return Err(no_solver_of_lengths());
         }
     })
 }

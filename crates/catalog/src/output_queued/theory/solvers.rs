@@ -20,7 +20,7 @@ impl Theory {
         self.check_solvable(output, question)?;
         let buffer = self.packet_limit()?;
         if self.classes_at(output).len() > 1 && self.depends_on_order(output, &flows, question) {
-            return self.by_priority(output, &flows, question);
+            return self.of_classes(output, &flows, question);
         }
         if self.is_slotted() {
             self.slotted(output, &flows, buffer, question)

@@ -28,16 +28,16 @@ impl Theory {
             ),
         };
         Ok(match curve.metric {
-            Metric::LossProbability => vec![means.lost() / offered],
+            Metric::LossProbability => vec![means.loss_probability()],
             Metric::MeanDelay => vec![means.stored() / offered],
-            Metric::MeanDeliveredDelay => vec![means.stored() / means.sent(offered)],
+            Metric::MeanDeliveredDelay => vec![means.stored() / means.sent()],
             Metric::MeanOccupancy => vec![means.stored()],
             Metric::OccupancyPmf => curve
                 .xs
                 .iter()
                 .map(|&x| means.chance_of(x as usize))
                 .collect(),
-            Metric::Throughput => vec![means.sent(offered) / lines],
+            Metric::Throughput => vec![means.sent() / lines],
         })
     }
 
