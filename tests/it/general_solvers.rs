@@ -56,6 +56,7 @@ fn markov_sources_agree_in_slots() {
     for traffic in [
         "kind = 'on-off'; load = 0.7; burst_length = 3; packet_length = 2",
         "kind = 'renewal'; gap = 4; packet_length = 3",
+        "kind = 'mmpp'; rates = [0.1, 1.5]; transitions = [[0, 0.3], [0.9, 0]]; packet_length = 2",
     ] {
         check_all(
             "kind = 'output-queued'; ports = 3; buffer = 2",

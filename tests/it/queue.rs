@@ -339,3 +339,68 @@ fn mmpp_feeds_every_switch_at_its_rate() {
         assert_holds(simulated(&point, "throughput", None, None), 0.2);
     }
 }
+
+/// The same queue in whole numbers has no rounding.
+#[test]
+fn a_tail_counts_the_waits_that_just_reach_its_level() {
+    let tail = |unit: f64| {
+        let gaps = format!("values = [0, {}], probabilities = [0.5, 0.5]", 4.0 * unit);
+        let text = queue(
+            &format!("service = {unit}"),
+            &format!("kind = 'renewal'; gap = {{ kind = 'discrete', {gaps} }}"),
+            &format!("wait_tail = [{unit}]"),
+        );
+        simulated(&run(&text).points[0], "wait_tail", None, Some(unit)).clone()
+    };
+    assert_close(tail(0.1).value, tail(1.0).value, 0.06);
+}
+
+#[test]
+fn clockwork_has_no_bias_and_no_needless_wait() {
+    let lossy = queue(
+        "service = 1; buffer = 2",
+        "kind = 'renewal'; gap = 0.5",
+        "loss_probability = true",
+    );
+    assert_within_twice_the_interval(
+        simulated(&run(&lossy).points[0], "loss_probability", None, None),
+        0.5,
+    );
+    let full = queue(
+        "servers = 3; service = 0.3",
+        "kind = 'renewal'; gap = 0.1",
+        "wait_probability = true",
+    );
+    assert_eq!(check(&full).points[0].status, Status::Ok);
+}
+
+/// Two long services of four stop a load of 2.4, so the mean needs a moment of order 1.5.
+#[test]
+fn a_mean_is_infinite_if_long_services_can_block_enough_servers() {
+    let has_mean = |shape: f64| {
+        let service =
+            format!("servers = 4; service = {{ kind = 'pareto', mean = 1, shape = {shape} }}");
+        let point = run(&queue(
+            &service,
+            "rate = 2.4",
+            "mean_wait = true; utilisation = true",
+        ))
+        .points
+        .remove(0);
+        point
+            .row("mean_wait", None, None)
+            .is_some_and(|row| row.simulation.is_some())
+    };
+    assert!(!has_mean(1.4) && has_mean(1.6));
+}
+
+/// In M/M/1, P(wait ≥ x) = ρ e^(−(1 − ρ) x).
+#[test]
+fn a_closed_form_takes_over_where_the_chain_is_too_slow() {
+    let point = solve(&queue("", "load = 0.99999", "wait_tail = [1e7]"));
+    assert_close(
+        reference(&point, "exact", "wait_tail", None, Some(1e7)),
+        0.99999 * (-100.0_f64).exp(),
+        1e-6,
+    );
+}

@@ -9,6 +9,9 @@ const STEPS: u32 = 16;
 /// second.
 const MOST_STEP: f64 = 1e15;
 const LEAST_STEP: f64 = 1e-12;
+/// Nor is one resolved under this. A tail that falls by less than `LEVEL` up to there is level.
+const LEAST_QUANTILE: f64 = 1e-9;
+const LEVEL: f64 = 1e-5;
 /// A tail that equals 1 − level may be computed this much above it.
 const ROUNDING: f64 = 1e-14;
 
@@ -21,8 +24,13 @@ pub(crate) fn quantile(
     tail: impl Fn(&[f64]) -> Result<Vec<f64>, Skip>,
 ) -> Result<f64, Skip> {
     let is_above = |tail: f64| tail > 1.0 - level + ROUNDING;
-    if support == Support::Real && tail(&[LEAST_STEP * scale])?[0] <= 1.0 - level {
-        return Ok(0.0);
+    if support == Support::Real {
+        let near_zero = tail(&[LEAST_QUANTILE * scale, LEAST_STEP * scale])?;
+        if near_zero[0] <= 1.0 - level {
+            // It is 0 only if the tail has dropped at 0 itself, and is level from there.
+            let is_level = near_zero[1] <= 1.0 - level && near_zero[1] - near_zero[0] < LEVEL;
+            return Ok(if is_level { 0.0 } else { f64::NAN });
+        }
     }
     let mut low = 0.0;
     let mut step = match support {

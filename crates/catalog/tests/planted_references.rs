@@ -22,7 +22,12 @@ const EXTREMES: &str =
     "min_delay = true, max_delay = true, max_backlog = true, deadline_miss_probability = true";
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 35] = [
+const SCENARIOS: [[&str; 3]; 36] = [
+    [
+        "kind = 'output-queued', ports = 2",
+        "kind = 'mmpp', rates = [0.2, 1.2], transitions = [[0, 0.5], [0.5, 0]]",
+        "mean_wait = true, workload_tail = [2]",
+    ],
     [
         "kind = 'queue', service = { kind = 'lognormal', mean = 1, std_dev = 0.7 }",
         "rate = 0.6",

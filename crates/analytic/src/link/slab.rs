@@ -83,7 +83,7 @@ impl Slab {
         }
     }
 
-    /// The same with all of it marked.
+    /// The same with all of its time added to the marked time, of which it has none yet.
     pub fn marked(&self) -> Self {
         self.with_sums(MARKED_TIME, 1.0)
     }

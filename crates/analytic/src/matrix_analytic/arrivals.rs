@@ -2,13 +2,12 @@
 
 use ndarray::linalg::kron;
 
+use super::MOST_PHASES;
 use super::compositions::Compositions;
-use super::matrix::{Matrix, row_sums, steady_state};
+use super::matrix::{Matrix, product_cost, row_sums, steady_state};
 use super::phase_type::PhaseType;
+use crate::numerics::{Budget, poisson_pmf};
 use crate::{Error, Probability, Rate};
-
-/// No solver here takes more phases.
-const MOST_PHASES: f64 = 400.0;
 
 /// A Markov chain, some of whose moves bring a packet.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +91,38 @@ impl MarkovArrivals {
         self.silent.nrows()
     }
 
+    /// The rate of packets in the busiest phase.
+    pub(crate) fn peak_rate(&self) -> f64 {
+        row_sums(&self.arriving).into_iter().fold(0.0, f64::max)
+    }
+
+    /// For each number of packets up to `most`: the chance of it in a unit of time, and of the
+    /// phase at its end (column), from each phase (row). By uniformization.
+    pub(crate) fn counts_in_unit_time(&self, most: usize) -> Result<Vec<Matrix>, Error> {
+        let events = row_sums(&self.silent) + row_sums(&self.arriving);
+        let pace = events.iter().copied().fold(0.0, f64::max);
+        let budget = &mut Budget::new("a slot of the MMPP");
+        budget.store(pace)?;
+        let steps = poisson_pmf(pace);
+        budget.spend(2.0 * (steps.len() * (most + 1)) as f64 * product_cost(self.phases()))?;
+        let silent = (&self.silent + Matrix::from_diag(&(pace - events))) / pace;
+        let arriving = &self.arriving / pace;
+        let mut counts = vec![Matrix::zeros(silent.dim()); most + 1];
+        let mut after_steps = counts.clone();
+        after_steps[0] = Matrix::eye(self.phases());
+        for chance in steps {
+            for count in (0..=most).rev() {
+                counts[count].scaled_add(chance, &after_steps[count]);
+                after_steps[count] = after_steps[count].dot(&silent);
+                if count > 0 {
+                    after_steps[count] =
+                        &after_steps[count] + after_steps[count - 1].dot(&arriving);
+                }
+            }
+        }
+        Ok(counts)
+    }
+
     /// Packets in a unit of time, in the long run.
     pub fn rate(&self) -> f64 {
         steady_state(&(&self.silent + &self.arriving)).dot(&row_sums(&self.arriving))
@@ -104,7 +135,7 @@ pub(crate) fn side_by_side(first: &Matrix, second: &Matrix) -> Matrix {
 }
 
 fn check_phases(phases: f64) -> Result<(), Error> {
-    if phases > MOST_PHASES {
+    if phases > MOST_PHASES as f64 {
         return Err(Error::TooLarge(format!(
             "the arrivals would need more than the limit of {MOST_PHASES} phases"
         )));

@@ -14,3 +14,6 @@ pub use arrivals::MarkovArrivals;
 pub(crate) use arrivals::side_by_side;
 pub(crate) use compositions::Compositions;
 pub use phase_type::PhaseType;
+
+/// The most phases of a law, of a process, and of a level of a quasi-birth-death chain.
+pub(crate) const MOST_PHASES: usize = 400;

@@ -2,12 +2,11 @@
 
 use ndarray::s;
 
+use super::MOST_PHASES;
 use super::matrix::{Matrix, Vector, expected_stays, times};
 use crate::numerics::sum;
 use crate::renewal::{Durations, Law};
 
-/// No solver here takes more phases.
-const MOST_PHASES: usize = 400;
 /// A row whose sum is within this share of its diagonal from 0 has no exit but for rounding.
 const ROUNDING: f64 = 1e-9;
 

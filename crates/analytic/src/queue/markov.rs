@@ -8,11 +8,10 @@ use crate::Error;
 use crate::checks::stable;
 use crate::matrix_analytic::matrix::{Vector, row_sums, times};
 use crate::matrix_analytic::qbd::{self, Extent, Stationary};
-use crate::matrix_analytic::{Compositions, MarkovArrivals, PhaseType};
+use crate::matrix_analytic::{Compositions, MOST_PHASES, MarkovArrivals, PhaseType};
 use crate::numerics::{Budget, Limit};
 
-/// The most phases of a level, the most states in all, and the nominal nanoseconds for a solution.
-const MOST_PHASES: f64 = 400.0;
+/// The most states in all, and the nominal nanoseconds for a solution.
 const MOST_STATES: f64 = 2e6;
 pub(super) const MOST_WORK: f64 = 1e9;
 /// The nominal nanoseconds to set up a level at which servers are idle.
@@ -91,7 +90,7 @@ impl MarkovQueue {
                 format!("the queue's chain would need more than the limit of {most} {what}"),
             )
         };
-        limit(MOST_PHASES, "phases").check(self.phases())?;
+        limit(MOST_PHASES as f64, "phases").check(self.phases())?;
         let too_long = Limit::new(
             MOST_WORK,
             "the queue's chain has too many levels of this size to be solved within a second",

@@ -1,13 +1,14 @@
 //! One source.
 
 use crate::lengths::{Entry, Shape};
+use crate::matrix_analytic::MarkovArrivals;
 use crate::numerics::{eliminate, poisson_pmf};
+use crate::sparse::LEAST_TURNING_RATE;
 use crate::{Error, Lengths, Probability, Rate};
 
-/// Limits on one source. Longer bursts would change too slowly for an iteration to notice.
+/// Limits on one source.
 const MOST_PHASES_OF_ONE: usize = 250;
 const MOST_POISSON_RATE: f64 = 100.0;
-const MOST_BURST_LENGTH: f64 = 1e5;
 
 /// When packets reach an input.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +17,8 @@ pub enum SlotArrivals {
     Bernoulli(Probability),
     /// A Poisson number in each slot.
     Poisson(Rate),
+    /// All that such a process brings within a slot.
+    Modulated(MarkovArrivals),
     /// With independent gaps.
     Renewal(Lengths),
     /// In bursts for one output, each packet as the one before it has passed. Bursts and pauses are
@@ -62,6 +65,7 @@ impl Source {
                     .map(|step| Self::poisson(rate.get() * step.chance, step.kind))
                     .collect();
             }
+            SlotArrivals::Modulated(ref process) => Self::modulated(process, packets)?,
             SlotArrivals::Bernoulli(rate) => Self::by_age(&[rate.get()], packets),
             SlotArrivals::Renewal(ref gaps) => Self::by_age(&hazards(gaps)?, packets),
             SlotArrivals::OnOff { load, burst_length } => {
@@ -118,17 +122,7 @@ impl Source {
     }
 
     fn poisson(rate: f64, kind: Option<usize>) -> Result<Self, Error> {
-        if rate > MOST_POISSON_RATE {
-            return Err(Error::TooLarge(format!(
-                "a chain takes at most {MOST_POISSON_RATE} Poisson packets a slot"
-            )));
-        }
-        // A long queue builds up from slots with about this many packets, however light the load.
-        let in_a_rush = 2.0 + rate + 1.3 * (8.0 / rate).ln_1p();
-        let most = in_a_rush + 8.0 * in_a_rush.sqrt() + 4.0;
-        let kept = (0u16..)
-            .zip(poisson_pmf(rate))
-            .take_while(|&(count, _)| f64::from(count) <= most);
+        let kept = (0..=most_in_slot(rate)?).zip(poisson_pmf(rate));
         let step = |(count, chance)| Step {
             chance,
             next: 0,
@@ -136,6 +130,50 @@ impl Source {
             count,
         };
         Ok(Self::new(vec![kept.map(step).collect()]))
+    }
+
+    fn modulated(process: &MarkovArrivals, packets: &Packets) -> Result<Self, Error> {
+        let seen: Vec<Step> = packets
+            .drawn(1.0, 0)
+            .filter(|step| step.kind.is_some())
+            .collect();
+        let [Step { chance, kind, .. }] = seen[..] else {
+            return Err(Error::Invalid(
+                "in slots, the chain of an MMPP needs packets of one length".into(),
+            ));
+        };
+        let process = process.thinned(Probability::new(chance)?);
+        let counts = process.counts_in_unit_time(most_in_slot(process.peak_rate())?.into())?;
+        let of_phase = |from: usize| {
+            let mut steps = Vec::new();
+            for (count, chances) in (0..).zip(&counts) {
+                let row = chances.row(from).into_iter().enumerate();
+                steps.extend(row.map(|(next, &chance)| Step {
+                    chance,
+                    next,
+                    kind,
+                    count,
+                }));
+            }
+            steps
+        };
+        Ok(Self::new((0..process.phases()).map(of_phase).collect()))
+    }
+
+    /// Whether it has phases so lasting that an iteration would not notice it move between them.
+    pub fn is_sluggish(&self) -> bool {
+        let leaving = |(phase, steps): (usize, &Vec<Step>)| {
+            steps
+                .iter()
+                .filter(|step| step.next != phase)
+                .map(|step| step.chance)
+                .sum::<f64>()
+        };
+        let chances = self.0.iter().enumerate().map(leaving);
+        chances
+            .filter(|&chance| chance < LEAST_TURNING_RATE)
+            .count()
+            > 1
     }
 
     /// The phase is the slots since the latest packet. `hazards` are the chances of a packet in
@@ -151,11 +189,6 @@ impl Source {
     /// Phase 0 is a pause. The others are a burst's target, with the slots that its latest packet
     /// has yet to take.
     fn on_off(load: f64, burst_length: f64, packets: &Packets) -> Result<Self, Error> {
-        if burst_length > MOST_BURST_LENGTH {
-            return Err(Error::TooLarge(format!(
-                "a chain takes bursts of at most {MOST_BURST_LENGTH} packets"
-            )));
-        }
         let lengths = packets.lengths;
         let longest = lengths.last().map_or(1, |entry| entry.length as usize);
         let targets: Vec<usize> = (0..packets.targets.len())
@@ -214,6 +247,18 @@ impl Packets<'_> {
         };
         self.targets.iter().enumerate().flat_map(of_target)
     }
+}
+
+/// The most packets that matter in a slot, of a Poisson stream of this `rate`.
+fn most_in_slot(rate: f64) -> Result<u16, Error> {
+    if rate > MOST_POISSON_RATE {
+        return Err(Error::TooLarge(format!(
+            "a chain takes at most {MOST_POISSON_RATE} Poisson packets a slot"
+        )));
+    }
+    // A long queue builds up from slots with about this many packets, however light the load.
+    let in_a_rush = 2.0 + rate + 1.3 * (8.0 / rate.max(1e-30)).ln_1p();
+    Ok((in_a_rush + 8.0 * in_a_rush.sqrt() + 4.0) as u16)
 }
 
 /// For each age from 0, the chance that a gap which has lasted so long ends in the next slot.

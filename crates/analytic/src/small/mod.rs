@@ -14,6 +14,7 @@ pub use shared_buffer::{PoolMeans, SharedBuffer, SharedSolution};
 use crate::Error;
 use crate::lengths::Entry;
 use crate::slots::{Packets, SlotArrivals, Source};
+use crate::sparse::LEAST_TURNING_RATE;
 
 /// The cells that reach one input of a switch.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +36,9 @@ impl Cells {
         match &self.arrivals {
             SlotArrivals::Bernoulli(chance) => chance.get() == 0.0,
             SlotArrivals::Poisson(rate) => rate.get() == 0.0,
-            SlotArrivals::Renewal(_) | SlotArrivals::OnOff { .. } => false,
+            SlotArrivals::Modulated(_) | SlotArrivals::Renewal(_) | SlotArrivals::OnOff { .. } => {
+                false
+            }
         }
     }
 
@@ -48,7 +51,14 @@ impl Cells {
             lengths: &[Entry::certain(1)],
             kind: &|output, _| Some(kind(is_known.then_some(output))),
         };
-        Ok(Source::all(&self.arrivals, &packets)?.swap_remove(0))
+        let source = Source::all(&self.arrivals, &packets)?.swap_remove(0);
+        if source.is_sluggish() {
+            return Err(too_many(
+                (1.0 / LEAST_TURNING_RATE).round() as usize,
+                "slots in a burst or state",
+            ));
+        }
+        Ok(source)
     }
 }
 

@@ -18,6 +18,8 @@ use crate::numerics::{Budget, Limit};
 pub(crate) const MOST_MOVES: f64 = 2e6;
 const MOST_WORK: f64 = 3e9;
 pub(crate) const MOST_LEVELS: usize = 1000;
+/// A source that changes its phase more seldom in a unit of time would pass for settled.
+pub(crate) const LEAST_TURNING_RATE: f64 = 1e-5;
 /// With [`Reach::Likely`], at most this share of the moves lead out of what was explored.
 const LEAK: f64 = 1e-10;
 /// A chain of few moves is explored further, down to this share.

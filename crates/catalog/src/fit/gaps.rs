@@ -1,5 +1,7 @@
 //! The gaps between an input's packets, and the MMPP of two states that has such gaps.
 
+use std::collections::VecDeque;
+
 use super::sizes::Sizes;
 
 /// Fewer gaps than this say little of their variance.
@@ -8,16 +10,23 @@ const EM_STEPS: usize = 200;
 /// Gaps of 0 would draw one rate to infinity, so they count as this share of the mean gap.
 const LEAST_GAP: f64 = 1e-6;
 /// The correlation of two gaps falls by at least this factor with each packet between them.
-const MOST_PERSISTENCE: f64 = 0.99;
+const MOST_PERSISTENCE: f64 = 0.9999;
+/// That factor is read from gaps 1, 2, 4 and so on apart, at this many distances: from the furthest
+/// that keep this share of the correlation, and of which the trace has this many times the
+/// distance.
+const LAGS: usize = 11;
+const LEAST_KEPT: f64 = 0.4;
+const GAPS_IN_LAG: u64 = 200;
 
 #[derive(Clone, Default)]
 pub(super) struct Gaps {
     count: u64,
     sum: f64,
     sum_of_squares: f64,
-    /// Of each gap with the one before it.
-    sum_of_products: f64,
-    latest: f64,
+    /// Of each gap with the one 1, 2, 4 and so on before it.
+    sums_of_products: [f64; LAGS],
+    /// The latest first.
+    recent: VecDeque<f64>,
     sizes: Sizes,
 }
 
@@ -33,8 +42,11 @@ impl Gaps {
         self.count += 1;
         self.sum += gap;
         self.sum_of_squares += gap * gap;
-        self.sum_of_products += gap * self.latest;
-        self.latest = gap;
+        for (doubling, sum) in self.sums_of_products.iter_mut().enumerate() {
+            *sum += gap * self.recent.get((1 << doubling) - 1).unwrap_or(&0.0);
+        }
+        self.recent.truncate((1 << (LAGS - 1)) - 1);
+        self.recent.push_front(gap);
         self.sizes.add(gap);
     }
 
@@ -52,10 +64,7 @@ impl Gaps {
         let variation = self.variation().filter(|&variation| variation > 1.0)?;
         let rate = self.count as f64 / self.sum;
         let [fast, slow] = self.two_exponentials();
-        let correlation =
-            (self.sum_of_products / (self.count - 1) as f64 * rate * rate - 1.0) / variation;
-        let persistence =
-            (2.0 * correlation / (1.0 - 1.0 / variation)).clamp(0.0, MOST_PERSISTENCE);
+        let persistence = self.persistence(variation);
         let changes = fast * slow * (1.0 - persistence) / rate;
         let sum = fast + slow - changes;
         let product = persistence * fast * slow;
@@ -66,6 +75,24 @@ impl Gaps {
             rates: [burst, lull],
             leaving: [changes * (1.0 - share_of_bursts), changes * share_of_bursts],
         })
+    }
+
+    /// γ. The correlation of gaps k apart is γᵏ (1 − 1 / `variation`) / 2.
+    fn persistence(&self, variation: f64) -> f64 {
+        let mean = self.sum / self.count as f64;
+        let kept = |doubling: usize| {
+            let pairs = (self.count - (1 << doubling)) as f64;
+            let covariance = self.sums_of_products[doubling] / pairs / (mean * mean) - 1.0;
+            2.0 * covariance / (variation - 1.0)
+        };
+        let is_clear = |&doubling: &usize| {
+            self.count >= GAPS_IN_LAG << doubling && kept(doubling) >= LEAST_KEPT
+        };
+        let doubling = (1..LAGS).take_while(is_clear).last().unwrap_or(0);
+        kept(doubling)
+            .max(0.0)
+            .powf(0.5_f64.powi(doubling as i32))
+            .min(MOST_PERSISTENCE)
     }
 
     /// The rates of the likeliest mixture, by expectation and maximisation.

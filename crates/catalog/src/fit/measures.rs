@@ -116,8 +116,17 @@ impl Measures {
         loads
     }
 
-    /// Whether a source of one packet a slot can be fitted.
-    pub fn is_bernoulli(&self) -> bool {
+    pub fn source(&self) -> Fitted {
+        if self.inputs.iter().any(|input| self.bursts(input).is_some()) {
+            Fitted::Mmpp
+        } else if self.is_one_a_slot() {
+            Fitted::Bernoulli
+        } else {
+            Fitted::Poisson
+        }
+    }
+
+    fn is_one_a_slot(&self) -> bool {
         self.traffic.timing.is_slotted() && !self.inputs.iter().any(|input| input.has_batches)
     }
 
@@ -141,11 +150,17 @@ impl Measures {
         }
         let input = &self.inputs[busiest];
         // Geometric gaps have 1 − p, and exponential ones 1.
-        let has_bursts = self.inputs.iter().any(|input| self.bursts(input).is_some());
-        let fitted = match self.is_bernoulli() && !has_bursts {
-            true => 1.0 - input.packets as f64 / self.span,
-            false => 1.0,
+        let fitted = match self.source() {
+            Fitted::Bernoulli => 1.0 - input.packets as f64 / self.span,
+            Fitted::Poisson | Fitted::Mmpp => 1.0,
         };
+        if self.source() == Fitted::Mmpp && self.is_one_a_slot() {
+            remarks.push(
+                "This source can bring several packets in a slot, which the trace never does. \
+                 Kind \"on-off\" may suit it better."
+                    .into(),
+            );
+        }
         if let Some(own) = input.gaps.variation()
             && self.bursts(input).is_none()
             && !LIKE_THE_SOURCE.contains(&(own / fitted))
@@ -166,6 +181,14 @@ impl Measures {
         }
         remarks
     }
+}
+
+/// The kind of source for a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fitted {
+    Bernoulli,
+    Poisson,
+    Mmpp,
 }
 
 impl InputMeasures {

@@ -3,7 +3,7 @@
 use switchlab_scenario::number::tidy;
 
 use super::gaps::TwoStates;
-use super::measures::{InputMeasures, Measures};
+use super::measures::{Fitted, InputMeasures, Measures};
 use super::sizes::Group;
 use crate::traffic::timing::Timing;
 
@@ -11,21 +11,16 @@ use crate::traffic::timing::Timing;
 const DIGITS: usize = 5;
 
 pub(super) fn traffic(measures: &Measures) -> String {
-    let bursts: Vec<Option<TwoStates>> = measures
-        .inputs
-        .iter()
-        .map(|input| measures.bursts(input))
-        .collect();
-    let has_bursts = bursts.iter().any(Option::is_some);
-    let kind = match (has_bursts, measures.is_bernoulli()) {
-        (true, _) => "mmpp",
-        (false, true) => "bernoulli",
-        (false, false) => "poisson",
+    let kind = match measures.source() {
+        Fitted::Mmpp => "mmpp",
+        Fitted::Bernoulli => "bernoulli",
+        Fitted::Poisson => "poisson",
     };
     let total_load = rounded(measures.input_loads().iter().sum());
     let mut text = format!("kind = \"{kind}\"\ntotal_load = {total_load:?}\n");
     let timing = measures.traffic.timing;
-    if has_bursts {
+    if measures.source() == Fitted::Mmpp {
+        let bursts = Vec::from_iter(measures.inputs.iter().map(|input| measures.bursts(input)));
         text += &modulation(&bursts, timing);
     }
     text += &demands(measures);
@@ -57,7 +52,7 @@ fn modulation(bursts: &[Option<TwoStates>], timing: Timing) -> String {
     }
     format!(
         "# For each input: its packet rates in a burst and in a lull, which the load scales, and\n\
-         # the rates at which those end.\n\
+         # the rates at which those end. An input with no bursts has one state, of any rate.\n\
          rates = [\n{rates}]\ntransitions = [\n{transitions}]\n"
     )
 }

@@ -65,7 +65,7 @@ impl Simulation {
             levels: levels.clone(),
         };
         samplers.push(Sampler::estimating(backlog, &of_buffer, |one| {
-            Some(in_buffer(one, &levels))
+            in_buffer(one, &levels)
         }));
         samplers
     }
@@ -125,18 +125,26 @@ fn over_time(quantity: &Quantity) -> Option<Estimator<Observed>> {
     Some(Estimator::ratio(read))
 }
 
-fn in_buffer(quantity: &Quantity, levels: &Levels) -> Estimator<Fluid> {
-    let metric = Metric::named(quantity.metric);
-    if metric == Metric::LossFraction {
-        Estimator::ratio(|seen: &Fluid| Ratio::new(seen.lost, seen.offered))
-    } else if metric == Metric::MeanBacklog {
-        Estimator::ratio(|seen: &Fluid| Ratio::new(seen.backlog_sum, seen.time))
-    } else {
-        let place = levels
-            .as_slice()
-            .partition_point(|&level| level < quantity.x);
-        Estimator::ratio(move |seen: &Fluid| Ratio::new(seen.at_levels[place], seen.time))
-    }
+fn in_buffer(quantity: &Quantity, levels: &Levels) -> Option<Estimator<Fluid>> {
+    let place = levels
+        .as_slice()
+        .partition_point(|&level| level < quantity.x);
+    let read: fn(&Fluid, usize) -> Ratio = match Metric::named(quantity.metric) {
+        Metric::LossFraction => |seen, _| Ratio::new(seen.lost, seen.offered),
+        Metric::MeanBacklog => |seen, _| Ratio::new(seen.backlog_sum, seen.time),
+        Metric::BacklogTail => |seen, place| Ratio::new(seen.at_levels[place], seen.time),
+        Metric::CongestionDurationTail
+        | Metric::LostVolumeTail
+        | Metric::CongestionArrivalsPmf
+        | Metric::MeanCongestionDuration
+        | Metric::MeanLostVolume
+        | Metric::MeanCongestionArrivals
+        | Metric::CongestionProbability
+        | Metric::CongestionRate
+        | Metric::MeanActive
+        | Metric::ActivePath => return None,
+    };
+    Some(Estimator::ratio(move |seen: &Fluid| read(seen, place)))
 }
 
 fn of_periods(quantity: &Quantity) -> Option<Estimator<Periods>> {

@@ -1,5 +1,7 @@
 //! From the link's values to what theory says of it.
 
+use std::sync::OnceLock;
+
 use switchlab_analytic::Rate;
 use switchlab_analytic::link::{BufferedLink, Link, Mm1Limit};
 use switchlab_scenario::model::{Claim, Limit, Outlook, Skip};
@@ -23,13 +25,13 @@ const SETTLED_MARGIN: f64 = 4.0;
 const MEANS_IN_GRID: f64 = 10.0;
 const DURATIONS_IN_PATH: f64 = 5.0;
 
-#[derive(Clone, Copy)]
 pub(super) struct Theory {
     capacity: u32,
     buffer: f64,
     rate: f64,
     mean_duration: f64,
     is_exponential: bool,
+    buffered: OnceLock<Result<BufferedLink, Skip>>,
 }
 
 impl Theory {
@@ -40,6 +42,7 @@ impl Theory {
             rate: spec.rate.get(),
             mean_duration: spec.burst_duration.mean(),
             is_exponential: spec.burst_duration.is_exponential(),
+            buffered: OnceLock::new(),
         }
     }
 
@@ -154,6 +157,7 @@ impl Theory {
             rate: self.rate,
             mean_duration: factor * self.mean_duration,
             is_exponential: true,
+            buffered: OnceLock::new(),
         }
     }
 
@@ -222,18 +226,24 @@ impl Theory {
         (self.capacity == 0).then_some(self.buffer)
     }
 
-    fn buffered(&self) -> Result<BufferedLink, Skip> {
+    fn buffered(&self) -> Result<&BufferedLink, Skip> {
         if !self.is_exponential {
             return Err(no_solver(
                 "a buffer, unless burst durations are exponential",
             ));
         }
         let load = Rate::new(self.offered_load())?;
-        Ok(BufferedLink::new(
-            load,
-            self.capacity,
-            self.buffer / self.mean_duration,
-        )?)
+        let solve = || {
+            Ok(BufferedLink::new(
+                load,
+                self.capacity,
+                self.buffer / self.mean_duration,
+            )?)
+        };
+        self.buffered
+            .get_or_init(solve)
+            .as_ref()
+            .map_err(Skip::clone)
     }
 
     fn mm1_limit(&self, curve: Curve) -> Result<Vec<f64>, Skip> {

@@ -34,13 +34,13 @@ impl Metric {
             Self::WaitProbability => metric(
                 "Probability of waiting",
                 Unit::Probability,
-                "The share of those that find no idle server: Erlang's C.",
+                "Of the customers that find room, the share that find no idle server: Erlang's C.",
             )
             .usual(),
             Self::WaitTail => metric(
                 "P(wait ≥ x)",
                 Unit::Probability,
-                "The share of those that wait at least x.",
+                "Of the customers that find room, the share that wait at least x.",
             )
             .over("Wait x", Unit::Time),
             Self::WaitQuantile => metric(

@@ -100,6 +100,12 @@ impl Spec {
     pub fn read(keys: &Keys) -> Result<Self, KeyError> {
         let servers = SERVERS.read(keys)?;
         let customers = match KIND.read(keys)? {
+            Kind::Poisson if mmpp::RATES.is_given(keys) => {
+                let rates = mmpp::RATES.field(keys)?;
+                return Err(rates
+                    .error("is for MMPP traffic")
+                    .help("add kind = \"mmpp\""));
+            }
             Kind::Poisson => Customers::Random(Source::Poisson(intensity(keys, servers)?)),
             Kind::Renewal => Customers::Random(Source::Renewal {
                 gap: GAP.read(keys)?,

@@ -1,5 +1,6 @@
 //! Replications of the queue.
 
+use rand::RngExt;
 use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work};
 
 use super::parameters::{Customers, Queue};
@@ -70,9 +71,17 @@ impl Observed {
     }
 
     #[inline]
-    fn start(&mut self, Start { wait, service }: Start) {
-        self.waits.record(wait);
-        self.sojourns.record(wait + service);
+    fn start(
+        &mut self,
+        Start {
+            wait,
+            service,
+            drift,
+        }: Start,
+    ) {
+        self.waits
+            .record_rounded(wait, if wait > 0.0 { drift } else { 0.0 });
+        self.sojourns.record_rounded(wait + service, drift);
     }
 
     #[inline]
@@ -112,9 +121,16 @@ impl Simulation for Simulator {
         let replicate = |stream: &mut Stream| {
             let mut run = Run::new(self, stream);
             if self.queue.arrivals().is_some() {
-                run.until(span.warmup, stream, span);
+                // A queue with nothing random runs in a cycle, and is met at a random point of it.
+                let delay = if self.queue.is_deterministic() {
+                    stream.random::<f64>() * span.length
+                } else {
+                    0.0
+                };
+                let start = span.warmup + delay;
+                run.until(start, stream, span);
                 run.observed = Observed::new(&self.recording);
-                run.until(span.warmup + span.length, stream, span);
+                run.until(start + span.length, stream, span);
             } else {
                 run.until(f64::INFINITY, stream, span);
             }

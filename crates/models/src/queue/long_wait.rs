@@ -7,6 +7,7 @@
 use switchlab_engine::{Clock, Pace, RareEvent, Stream};
 
 use super::parameters::Queue;
+use super::servers::DRIFT;
 use crate::traffic::{Arrivals, SourceState};
 
 /// The nominal nanoseconds of a step, and what each server adds.
@@ -91,7 +92,7 @@ impl RareEvent for LongWait {
         };
         sums[0] += weight;
         for (sum, &level) in sums[1..].iter_mut().zip(&self.levels) {
-            *sum += weight * f64::from(*least >= level);
+            *sum += weight * f64::from(*least + DRIFT * arrival >= level);
         }
         *least += self.queue.service.sample(stream);
     }

@@ -57,6 +57,14 @@ impl Queue {
         }
     }
 
+    /// Whether gaps and services are constant.
+    pub(super) fn is_deterministic(&self) -> bool {
+        let gaps = self
+            .arrivals()
+            .and_then(|arrivals| arrivals.gaps(&self.service));
+        self.service.variance() == 0.0 && gaps.is_some_and(|gaps| gaps.variance() == 0.0)
+    }
+
     /// The most customers in the system, which may be infinite.
     pub fn capacity(&self) -> f64 {
         f64::from(self.servers) + self.room()

@@ -4,7 +4,10 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::parameters::Queue;
-use crate::instant::is_before;
+
+/// The ends of a busy period's services are long sums, whose rounding adds up to this share of the
+/// clock. Times that differ by less are the same.
+pub(super) const DRIFT: f64 = 1e-13;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Customer {
@@ -18,6 +21,8 @@ pub(super) struct Customer {
 pub(super) struct Start {
     pub wait: f64,
     pub service: f64,
+    /// How much rounding may have taken from those.
+    pub drift: f64,
 }
 
 /// What becomes of a customer as it arrives.
@@ -64,7 +69,7 @@ impl Servers {
     #[inline]
     pub fn end_by(&self, arrival: f64) -> Option<f64> {
         let end = f64::from_bits(self.ends.peek()?.0);
-        (!is_before(arrival, end)).then_some(end)
+        (end <= arrival * (1.0 + DRIFT)).then_some(end)
     }
 
     /// `service` gives a customer's time as that begins.
@@ -100,6 +105,7 @@ impl Servers {
         Start {
             wait: now - customer.arrived,
             service,
+            drift: DRIFT * (now + service),
         }
     }
 }

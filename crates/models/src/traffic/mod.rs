@@ -5,6 +5,7 @@ mod bernoulli;
 mod input;
 mod lanes;
 mod mmpp;
+mod modulating_chain;
 mod offered;
 mod on_off;
 mod periodic;

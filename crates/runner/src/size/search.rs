@@ -62,7 +62,7 @@ enum Goal {
     Most,
 }
 
-/// The final bracket; `None` if `method` has no value at some step.
+/// The final bracket; `None` if `method` has no value at a step that matters.
 pub(super) fn search(prober: &mut Prober, method: Method) -> Result<Option<Bracket>, Error> {
     if prober.domain.is_capacity {
         return search_for(Goal::Least, prober, method);
@@ -94,8 +94,14 @@ fn search_for(goal: Goal, prober: &mut Prober, method: Method) -> Result<Option<
         refused_below: None,
     };
     let mut at = search.start;
+    let mut least_unsolved = f64::INFINITY;
     loop {
         match prober.measure(at, method)? {
+            // A step up may pass a solver's limit, though the answer lies within it.
+            Outcome::NoValue if at > search.start => {
+                search.refused = at;
+                least_unsolved = at;
+            }
             Outcome::NoValue => return Ok(None),
             Outcome::Refused if at < search.start => search.refused_below = Some(at),
             Outcome::Refused => search.refused = at,
@@ -106,7 +112,10 @@ fn search_for(goal: Goal, prober: &mut Prober, method: Method) -> Result<Option<
             Some(_) | None => break,
         }
     }
-    Ok(Some(search.bracket))
+    let is_below = |side: &&Side| side.at < least_unsolved;
+    let is_settled =
+        least_unsolved.is_infinite() || search.bracket.sides().filter(is_below).count() == 2;
+    Ok(is_settled.then_some(search.bracket))
 }
 
 struct Search {

@@ -31,6 +31,32 @@ impl DistributionSpec {
         self.offset() + self.padded_moment(1)
     }
 
+    /// The least order whose moment is infinite: the shape of its heaviest Pareto part, or
+    /// infinity.
+    pub fn tail_exponent(&self) -> f64 {
+        fn of_law(law: &LawSpec) -> f64 {
+            if let LawSpec::Mixture {
+                parts,
+                probabilities,
+            } = law
+            {
+                let drawn = parts
+                    .iter()
+                    .zip(probabilities)
+                    .filter(|&(_, &chance)| chance > 0.0);
+                return drawn
+                    .map(|(part, _)| of_law(&part.law))
+                    .fold(f64::INFINITY, f64::min);
+            }
+            if let LawSpec::Pareto { shape, .. } = law {
+                *shape
+            } else {
+                f64::INFINITY
+            }
+        }
+        of_law(&self.law)
+    }
+
     /// Infinite for a Pareto law of shape 2 or less.
     pub fn variance(&self) -> f64 {
         let mean = self.padded_moment(1);

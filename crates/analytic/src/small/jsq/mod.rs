@@ -7,12 +7,10 @@ use jumps::Jumps;
 
 use super::{resolved, tally, too_many};
 use crate::numerics::{bisect, ln_poisson, mean, normalize, sums_after};
-use crate::sparse::{self, Reach};
+use crate::sparse::{self, LEAST_TURNING_RATE, Reach};
 use crate::{Error, Rate};
 
 const MOST_NODES: usize = 20;
-/// Sources that turn on and off more slowly would change too little for an iteration to notice.
-const LEAST_TURNING_RATE: f64 = 1e-5;
 
 /// Nodes whose sources are alike.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,20 +9,20 @@ use switchlab_scenario::distribution::Support;
 use switchlab_scenario::model::Skip;
 
 use super::solver::Solver;
-use super::{Curve, Random};
+use super::{Curve, DrawnQueue};
 use crate::mg1::{Inverted, customers_of_mg1};
 use crate::notes::no_solver;
 use crate::quantile::quantile;
 use crate::queue::metrics::Metric;
-use crate::traffic::theory::processes::durations;
+use crate::traffic::theory::processes::{durations, phase_type};
 
-impl Random<'_> {
+impl DrawnQueue<'_> {
     pub(super) fn exact(&self, curve: Curve) -> Result<Vec<f64>, Skip> {
         let one = |value: Result<f64, Skip>| Ok(vec![value?]);
         match curve.metric {
-            Metric::MeanWait | Metric::MeanSojourn | Metric::MeanQueue => {
-                one(self.mean(curve.metric, self.mean_wait()?))
-            }
+            Metric::MeanWait => one(self.mean_wait()),
+            Metric::MeanSojourn => Ok(vec![self.mean_wait()? + self.service.mean()]),
+            Metric::MeanQueue => one(self.mean_queue(self.mean_wait()?)),
             Metric::WaitProbability => one(self.wait_probability()),
             Metric::WaitTail => self.tails(Delay::Wait, curve.xs),
             Metric::SojournTail => self.tails(Delay::Sojourn, curve.xs),
@@ -34,27 +34,22 @@ impl Random<'_> {
         }
     }
 
-    /// The mean `metric` that goes with this mean `wait`, by Little's law.
-    pub(super) fn mean(&self, metric: Metric, wait: f64) -> Result<f64, Skip> {
-        let sojourn = wait + self.service.mean();
-        Ok(if metric == Metric::MeanWait {
-            wait
-        } else if metric == Metric::MeanSojourn {
-            sojourn
-        } else {
-            self.rate * (1.0 - self.loss()?) * sojourn
-        })
+    /// The mean customers that go with this mean `wait`, by Little's law.
+    pub(super) fn mean_queue(&self, wait: f64) -> Result<f64, Skip> {
+        Ok(self.rate * (1.0 - self.loss()?) * (wait + self.service.mean()))
     }
 
     pub(super) fn mean_wait(&self) -> Result<f64, Skip> {
         if self.never_waits() {
             return Ok(0.0);
         }
-        Ok(match self.solver()? {
-            Solver::Markov(chain) => chain.mean_wait(),
-            Solver::Renewal(queue) => queue.mean_wait(),
-            Solver::Finite(queue) => queue.mean_wait(),
-            Solver::Unlimited(queue) => queue.mean_wait(),
+        self.ask(|solver| {
+            Ok(match solver {
+                Solver::Markov(chain) => chain.mean_wait(),
+                Solver::Gmc(queue) => queue.mean_wait(),
+                Solver::Mg1k(queue) => queue.mean_wait(),
+                Solver::Mg1(queue) => queue.mean_wait(),
+            })
         })
     }
 
@@ -62,11 +57,13 @@ impl Random<'_> {
         if self.never_waits() {
             return Ok(0.0);
         }
-        Ok(match self.solver()? {
-            Solver::Markov(chain) => chain.wait_probability(),
-            Solver::Renewal(queue) => queue.wait_probability(),
-            Solver::Finite(queue) => queue.wait_probability(),
-            Solver::Unlimited(_) => self.load(),
+        self.ask(|solver| {
+            Ok(match solver {
+                Solver::Markov(chain) => chain.wait_probability(),
+                Solver::Gmc(queue) => queue.wait_probability(),
+                Solver::Mg1k(queue) => queue.wait_probability(),
+                Solver::Mg1(_) => self.load(),
+            })
         })
     }
 
@@ -74,17 +71,24 @@ impl Random<'_> {
         if self.never_loses() {
             return Ok(0.0);
         }
-        let is_palms = self.theory.buffer == Some(0) && self.service.is_exponential();
-        match (self.solver(), self.gaps()) {
-            (Ok(Solver::Markov(chain)), _) => Ok(chain.loss_probability()),
-            (Ok(Solver::Finite(queue)), _) => Ok(queue.loss_probability()),
-            (_, Some(gaps)) if is_palms => Ok(palm_loss(
+        let is_gmcc = self.theory.buffer == Some(0) && self.service.is_exponential();
+        if let Some(gaps) = self
+            .gaps()
+            .filter(|gaps| is_gmcc && phase_type(gaps).is_none())
+        {
+            return Ok(palm_loss(
                 &durations(&gaps)?,
                 self.service.mean(),
                 self.theory.servers,
-            )?),
-            (solver, _) => Err(solver.err().unwrap_or_else(|| no_solver("this loss"))),
+            )?);
         }
+        self.ask(|solver| {
+            Ok(match solver {
+                Solver::Markov(chain) => chain.loss_probability(),
+                Solver::Mg1k(queue) => queue.loss_probability(),
+                Solver::Gmc(_) | Solver::Mg1(_) => 0.0,
+            })
+        })
     }
 
     fn queue_tail(&self, xs: &[f64]) -> Result<Vec<f64>, Skip> {
@@ -92,16 +96,14 @@ impl Random<'_> {
             return Ok(at_zero(xs));
         }
         let counts: Vec<u64> = xs.iter().map(|&x| x as u64).collect();
-        match self.solver()? {
+        self.ask(|solver| match solver {
             Solver::Markov(chain) => Ok(chain.queue_tail(&counts)),
-            Solver::Finite(queue) => {
+            Solver::Mg1k(queue) => {
                 let customers = queue.customers();
                 Ok(counts.iter().map(|&count| customers.tail(count)).collect())
             }
-            Solver::Unlimited(_) => {
-                customers_of_mg1(Rate::new(self.rate)?, durations(self.service)?, xs)
-            }
-            Solver::Renewal(queue) => {
+            Solver::Mg1(_) => customers_of_mg1(Rate::new(self.rate)?, durations(self.service)?, xs),
+            Solver::Gmc(queue) => {
                 let tails: Option<Vec<f64>> = counts
                     .iter()
                     .map(|&count| queue.queue_tail(count))
@@ -110,7 +112,7 @@ impl Random<'_> {
                     no_solver("fewer customers than servers, unless gaps are of phase type")
                 })
             }
-        }
+        })
     }
 
     fn tails(&self, delay: Delay, xs: &[f64]) -> Result<Vec<f64>, Skip> {
@@ -127,16 +129,18 @@ impl Random<'_> {
                 Delay::Sojourn => xs.iter().map(of_service).collect(),
             });
         }
-        Ok(match self.solver()? {
-            Solver::Markov(chain) => {
-                let mut delays = chain.delays(Observer::Customer);
-                xs.iter()
-                    .map(|&x| delays.tail(delay, x))
-                    .collect::<Result<_, _>>()?
-            }
-            Solver::Renewal(queue) => xs.iter().map(|&x| queue.tail(delay, x)).collect(),
-            Solver::Finite(queue) => self.inverted(delay, || queue.tail(delay.into()))?.at(xs)?,
-            Solver::Unlimited(queue) => self.inverted(delay, || queue.tail(delay))?.at(xs)?,
+        self.ask(|solver| {
+            Ok(match solver {
+                Solver::Markov(chain) => {
+                    let mut delays = chain.delays(Observer::Customer);
+                    xs.iter()
+                        .map(|&x| delays.tail(delay, x))
+                        .collect::<Result<_, _>>()?
+                }
+                Solver::Gmc(queue) => xs.iter().map(|&x| queue.tail(delay, x)).collect(),
+                Solver::Mg1k(queue) => self.inverted(delay, || queue.tail(delay.into()))?.at(xs)?,
+                Solver::Mg1(queue) => self.inverted(delay, || queue.tail(delay))?.at(xs)?,
+            })
         })
     }
 
@@ -162,19 +166,21 @@ impl Random<'_> {
         if self.never_waits() {
             return from_tails();
         }
-        Ok(match self.solver()? {
-            Solver::Markov(chain) => {
-                let mut delays = chain.delays(Observer::Customer);
-                levels
+        self.ask(|solver| {
+            Ok(match solver {
+                Solver::Markov(chain) => {
+                    let mut delays = chain.delays(Observer::Customer);
+                    levels
+                        .iter()
+                        .map(|&level| delays.quantile(delay, level))
+                        .collect::<Result<_, _>>()?
+                }
+                Solver::Gmc(queue) => levels
                     .iter()
-                    .map(|&level| delays.quantile(delay, level))
-                    .collect::<Result<_, _>>()?
-            }
-            Solver::Renewal(queue) => levels
-                .iter()
-                .map(|&level| queue.quantile(delay, level))
-                .collect(),
-            Solver::Finite(_) | Solver::Unlimited(_) => from_tails()?,
+                    .map(|&level| queue.quantile(delay, level))
+                    .collect(),
+                Solver::Mg1k(_) | Solver::Mg1(_) => from_tails()?,
+            })
         })
     }
 }

@@ -4,9 +4,7 @@ mod exact;
 mod kingman;
 mod solver;
 
-use std::sync::OnceLock;
-
-use solver::Solver;
+use solver::Solvers;
 use switchlab_analytic::queue::Delay;
 use switchlab_scenario::distribution::{DistributionSpec, LawSpec};
 use switchlab_scenario::model::{Claim, Outlook, Skip};
@@ -25,13 +23,15 @@ type Curve<'a> = curve::Curve<'a, Metric>;
 
 /// Loads and times miss their true values by this share.
 const ROUNDING: f64 = 1e-12;
+/// Up to so many gaps add up to a service of their length, within what counts as one instant.
+const MOST_SERVERS_IN_STEP: u32 = 500;
 
 pub(super) struct Theory {
     servers: u32,
     buffer: Option<u32>,
     /// Its length is the service time. `None` for a trace.
     input: Option<Input>,
-    solver: OnceLock<Result<Solver, Skip>>,
+    solvers: Solvers,
     inverted: Memo<Delay, Inverted>,
 }
 
@@ -49,17 +49,17 @@ impl Theory {
             servers: spec.servers,
             buffer: spec.buffer,
             input,
-            solver: OnceLock::new(),
+            solvers: Solvers::default(),
             inverted: Memo::default(),
         }
     }
 
-    fn random(&self) -> Result<Random<'_>, Skip> {
+    fn drawn(&self) -> Result<DrawnQueue<'_>, Skip> {
         let input = self
             .input
             .as_ref()
             .ok_or(Skip::because("a trace has no theory"))?;
-        Ok(Random {
+        Ok(DrawnQueue {
             theory: self,
             input,
             rate: packet_rate(input),
@@ -68,7 +68,7 @@ impl Theory {
     }
 
     pub fn claims(&self, reference: Reference, curve: Curve) -> Result<Vec<Claim>, Skip> {
-        match (reference, self.random()) {
+        match (reference, self.drawn()) {
             (Reference::Exact, queue) => {
                 Ok(queue?.exact(curve)?.into_iter().map(Claim::exact).collect())
             }
@@ -78,7 +78,7 @@ impl Theory {
     }
 
     pub fn overload(&self) -> Option<String> {
-        let load = self.random().ok().filter(Random::is_overloaded)?.load();
+        let load = self.drawn().ok().filter(DrawnQueue::is_overloaded)?.load();
         Some(format!(
             "no steady state: a load of {load:.4} is offered to each server, and it must be under \
              1"
@@ -87,7 +87,7 @@ impl Theory {
 
     pub fn outlook(&self, quantity: Quantity<Metric>) -> Outlook {
         let Quantity { metric, x, .. } = quantity;
-        let Ok(queue) = self.random() else {
+        let Ok(queue) = self.drawn() else {
             return Outlook::Steady;
         };
         let is_idle = queue.rate == 0.0;
@@ -117,14 +117,14 @@ impl Theory {
 }
 
 /// A queue whose customers are drawn.
-struct Random<'a> {
+struct DrawnQueue<'a> {
     theory: &'a Theory,
     input: &'a Input,
     rate: f64,
     service: &'a DistributionSpec,
 }
 
-impl Random<'_> {
+impl DrawnQueue<'_> {
     fn servers(&self) -> f64 {
         self.theory.servers.into()
     }
@@ -146,11 +146,11 @@ impl Random<'_> {
         }
     }
 
-    /// Whether the gaps are so long that a customer always finds an idle server. Sums of several
+    /// Whether the gaps are so long that a customer always finds an idle server. Sums of many
     /// gaps are rounded, and need some room.
     fn has_server_ready(&self) -> bool {
-        let room = if self.theory.servers == 1 {
-            1.0
+        let room = if self.theory.servers <= MOST_SERVERS_IN_STEP {
+            1.0 + 1e-14
         } else {
             1.0 - 1e-9
         };
@@ -178,11 +178,12 @@ impl Random<'_> {
         self.theory.buffer.is_none() && self.load() >= 1.0 - ROUNDING && !self.has_server_ready()
     }
 
-    /// One long service holds up the queue if the other servers cannot carry the load
+    /// The queue grows while so many servers have long services that the rest cannot carry the load
     /// (Scheller-Wolf and Vesilo, "Structural interpretation and derivation of necessary and
     /// sufficient conditions for delay moments in FIFO multiserver queues").
     fn has_infinite_mean(&self) -> bool {
-        let needs_all_servers = self.load() * self.servers() > self.servers() - 1.0;
-        self.theory.buffer.is_none() && needs_all_servers && self.service.variance().is_infinite()
+        let needed = (self.load() * self.servers()).ceil().max(1.0);
+        let blocking = self.servers() - needed + 1.0;
+        self.theory.buffer.is_none() && self.service.tail_exponent() <= 1.0 + 1.0 / blocking
     }
 }

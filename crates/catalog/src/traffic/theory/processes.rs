@@ -170,7 +170,8 @@ pub(crate) fn slot_arrivals(input: &Input) -> Result<SlotArrivals, Skip> {
             load: Probability::new(rate * input.length.mean())?,
             burst_length,
         },
-        Source::Saturated | Source::Periodic { .. } | Source::Mmpp(_) => {
+        Source::Mmpp(_) => SlotArrivals::Modulated(markov_arrivals(input)?),
+        Source::Saturated | Source::Periodic { .. } => {
             return Err(no_solver("this kind of traffic"));
         }
     })

@@ -60,9 +60,15 @@ impl Times {
 
     #[inline]
     pub(crate) fn record(&mut self, time: f64) {
+        self.record_rounded(time, 0.0);
+    }
+
+    /// The same for a time that reaches a level if it is short of it by no more than `rounding`.
+    #[inline]
+    pub(crate) fn record_rounded(&mut self, time: f64, rounding: f64) {
         self.count += 1.0;
         self.sum += time;
-        self.tail.add(time, 1.0);
+        self.tail.add(time + rounding, 1.0);
         if let Some(histogram) = &mut self.histogram {
             histogram.record(time);
         }

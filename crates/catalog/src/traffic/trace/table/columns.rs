@@ -97,6 +97,8 @@ impl header::Column for Column {
                 "bytes",
                 "len",
                 "service",
+                "service_time",
+                "duration",
             ],
             Self::Priority => &["priority", "vlan.priority", "pcp"],
         }
