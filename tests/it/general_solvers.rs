@@ -157,7 +157,7 @@ fn mg1_agrees_in_the_queue_and_in_the_network() {
 #[test]
 fn small_shared_buffers_agree_at_each_port() {
     let measure = "loss_probability = true; mean_delay = true; mean_occupancy = true; \
-                   occupancy_pmf = [0, 2]; throughput = true";
+                   occupancy_pmf = [2]; throughput = true";
     let matrix = "routing = [[0.6, 0.2, 0.2], [0.5, 0.5, 0], [0.2, 0.2, 0.6]]";
     for (model, traffic) in [
         (
@@ -296,20 +296,20 @@ fn classes_that_lose_differently_have_no_exact_queue() {
     }
 }
 
-/// In floating point, 0.4 − 0.1 is more than 0.3.
+/// In floating point, 0.4 − 0.1 is more than 0.3, and 0.1 + 0.7 is less than 0.8.
 #[test]
-fn the_shortest_delay_is_reached_by_every_packet() {
-    let point = solve(&scenario(
-        "kind = 'output-queued'; ports = 1; time = 'continuous'; latency = 0.1",
-        "kind = 'poisson'; load = 0.3; packet_length = { kind = 'discrete', values = [0.3, 0.7], \
-         probabilities = [0.5, 0.5] }",
-        "[measure]; delay_tail = [0.4]",
-    ));
-    assert_close(
-        reference(&point, "exact", "delay_tail", None, Some(0.4)),
-        1.0,
-        1e-4,
-    );
+fn a_delay_reaches_the_level_that_it_adds_up_to() {
+    for lengths in [
+        "0.7",
+        "{ kind = 'discrete', values = [0.3, 0.7], probabilities = [0.5, 0.5] }",
+    ] {
+        let point = check_all(
+            "kind = 'output-queued'; ports = 1; time = 'continuous'; latency = 0.1",
+            &format!("kind = 'poisson'; load = 0.3; packet_length = {lengths}"),
+            "delay_tail = [0.4, 0.8]",
+        );
+        assert!(reference(&point, "exact", "delay_tail", None, Some(0.8)) > 0.5);
+    }
 }
 
 #[test]

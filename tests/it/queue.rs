@@ -268,7 +268,11 @@ fn a_bad_mmpp_is_refused_with_its_cause() {
         ("[0.1, 1, 2]", "[[0, 0.1], [1, 0]]", "has 2 states"),
         ("[0.1, 1]", "[[0, 0.1], [1]]", "there are 2 rows"),
         ("[]", "[]", "from 1 to 64"),
-        ("[0.1, 0.2]", "[[0, 1e9], [1e9, 0]]", "a Poisson stream"),
+        (
+            "[0.1, 0.2]",
+            "[[0, 1e9], [1e9, 0]]",
+            "times for each packet",
+        ),
     ] {
         let error = refusal(&with(rates, transitions));
         assert!(error.contains(cause), "{cause}: {error}");

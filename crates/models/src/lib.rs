@@ -17,6 +17,7 @@ mod relaxation;
 pub mod shared_buffer;
 mod snapshot;
 pub mod traffic;
+mod warmup;
 
 pub use lines::{Forwarding, Lines};
 pub use packet::{PRIORITIES, Packet};

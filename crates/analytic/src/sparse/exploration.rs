@@ -72,6 +72,12 @@ impl<'a, C: Chain> Explored<'a, C> {
         &self.graph
     }
 
+    /// The nominal nanoseconds for a move, from finding it to the end of a usual iteration.
+    pub fn cost_of_move(&self) -> f64 {
+        const ITERATION_COST: f64 = 700.0;
+        self.chain.move_cost() + ITERATION_COST
+    }
+
     pub fn visits_mut(&mut self) -> &mut [f64] {
         &mut self.visits
     }

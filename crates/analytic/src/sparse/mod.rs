@@ -4,11 +4,13 @@
 //! moves few, and a model then reads its results from the states of one stage alone.
 
 mod exploration;
+mod forecast;
 mod iteration;
 
 use std::hash::Hash;
 
 use exploration::Explored;
+use forecast::Forecast;
 use iteration::Equations;
 
 use crate::Error;
@@ -104,16 +106,22 @@ fn grow_over_likely_states<C: Chain>(
     explored: &mut Explored<C>,
     budget: &mut Budget,
 ) -> Result<(), Error> {
+    let mut forecast = Forecast::default();
     loop {
         let frontier = explored.frontier();
-        let has_few_moves = explored.graph().edges.len() < FEW_MOVES;
-        if frontier.mass <= if has_few_moves { LEAK_OF_FEW } else { LEAK } {
+        let moves = explored.graph().edges.len();
+        let enough = if moves < FEW_MOVES { LEAK_OF_FEW } else { LEAK };
+        if frontier.mass <= enough {
             return Ok(());
         }
-        // The states grow at least as the square of the depth, so a hopeless chain shows early.
-        let depth = (STRIDE * frontier.mass).ln() / LEAK.ln();
+        let depth = |mass: f64| mass.ln() / LEAK.ln();
+        let expected = forecast.moves_in_the_end(depth(frontier.mass), moves);
+        budget.store(expected)?;
+        budget.afford(expected * explored.cost_of_move())?;
         let least_mass = STRIDE * frontier.mass / frontier.states as f64;
-        explored.grow(least_mass, depth.powi(2).min(1.0), budget)?;
+        // The moves grow at least as the square of the depth, so one round may take only its share.
+        let share = depth(STRIDE * frontier.mass).powi(2).min(1.0);
+        explored.grow(least_mass, share, budget)?;
         Equations::new(explored.graph(), budget)?.estimate(explored.visits_mut(), budget)?;
     }
 }

@@ -1,13 +1,15 @@
 //! The switch packet by packet: sources, the crossbar and its recorder.
 
-use switchlab_engine::{Span, Stream, Work};
+use switchlab_engine::{Clock, Span, Stream, Work};
 
 use super::node::Crossbar;
 use super::observed::Observed;
 use super::recorder::InputRecorder;
 use super::setup::Setup;
 use crate::parts::LoneSwitch;
+use crate::parts::schedulers::Scheduler;
 use crate::traffic::Sources;
+use crate::warmup::at_random_phase;
 
 pub(super) type State<'a> = LoneSwitch<'a, Crossbar<'a>, InputRecorder<'a>>;
 
@@ -26,7 +28,10 @@ pub(super) fn start<'a>(setup: &'a Setup, stream: &mut Stream) -> State<'a> {
     LoneSwitch::new(sources, node, InputRecorder::new(setup))
 }
 
-pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work, Observed) {
+pub(super) fn replicate(setup: &Setup, stream: &mut Stream, mut span: Span) -> (Work, Observed) {
+    if may_cycle(setup) {
+        span = at_random_phase(span, Clock::Slots, stream);
+    }
     let mut state = start(setup, stream);
     let work = state.run_slots(stream, span);
     let observed = Observed {
@@ -34,4 +39,12 @@ pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work
         ..state.recorder.finish()
     };
     (work, observed)
+}
+
+/// Backlogged inputs that send to one output alone may take their turns there in a fixed cycle.
+fn may_cycle(setup: &Setup) -> bool {
+    let traffic = &setup.switch.traffic;
+    let takes_all_of_one = |output| traffic.flows(output).any(|flow| flow.share == 1.0);
+    setup.switch.fabric.scheduler != Scheduler::Pim
+        && traffic.distinct_outputs().any(takes_all_of_one)
 }

@@ -12,13 +12,21 @@ use super::recorder::OutputRecorder;
 use super::setup::Setup;
 use crate::instant::is_before;
 use crate::packet::Packet;
+use crate::parts::Buffer;
 use crate::parts::disciplines::Scheduling;
 use crate::parts::{InputLines, LineEvent, LoneSwitch, Node};
 use crate::traffic::{Sources, Traffic};
+use crate::warmup::at_random_phase;
 
-pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work, Vec<Observed>) {
+pub(super) fn replicate(
+    setup: &Setup,
+    stream: &mut Stream,
+    mut span: Span,
+) -> (Work, Vec<Observed>) {
     let traffic = &setup.switch.traffic;
-    let span = with_random_warmup(setup, stream, span);
+    if may_cycle(setup) {
+        span = at_random_phase(span, traffic.clock, stream);
+    }
     let sources = Sources::new(traffic, stream);
     let (mut state, mut events) = State::new(setup, sources, stream, span);
     let work = if goes_by_slots(traffic) {
@@ -29,18 +37,13 @@ pub(super) fn replicate(setup: &Setup, stream: &mut Stream, span: Span) -> (Work
     (work, state.switch.recorder.into_observed())
 }
 
-/// Under regular traffic a round robin or a shaper keeps the phase that it had at the start. A
-/// warm-up of random length lets the measurement begin at any phase.
-fn with_random_warmup(setup: &Setup, stream: &mut Stream, mut span: Span) -> Span {
+/// Under regular traffic a round robin, a shaper or a full buffer may have a cycle of its own.
+fn may_cycle(setup: &Setup) -> bool {
     let switch = &setup.switch;
-    if switch.scheduling != Scheduling::Priority || switch.traffic.has_named_flows() {
-        let more = span.warmup * stream.random::<f64>();
-        span.warmup += match switch.traffic.clock {
-            Clock::Slots => more.floor(),
-            Clock::Events => more,
-        };
-    }
-    span
+    let has_limit = !matches!(switch.buffer, Buffer::Unlimited);
+    switch.scheduling != Scheduling::Priority
+        || switch.traffic.has_named_flows()
+        || (has_limit && switch.traffic.periodic_inputs() > 0)
 }
 
 /// Traffic that has an end is played in its own order, and its empty slots are passed over.

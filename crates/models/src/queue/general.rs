@@ -1,12 +1,12 @@
 //! Replications of the queue.
 
-use rand::RngExt;
 use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work};
 
 use super::parameters::{Customers, Queue};
 use super::servers::{Customer, Fate, Servers, Start};
 use crate::packet::Packet;
 use crate::traffic::{Arrivals, SourceState};
+use crate::warmup::at_random_phase;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
 /// A replication looks at the clock on the wall once in this many events.
@@ -121,13 +121,10 @@ impl Simulation for Simulator {
         let replicate = |stream: &mut Stream| {
             let mut run = Run::new(self, stream);
             if self.queue.arrivals().is_some() {
-                // A queue with nothing random runs in a cycle, and is met at a random point of it.
-                let delay = if self.queue.is_deterministic() {
-                    stream.random::<f64>() * span.length
-                } else {
-                    0.0
+                let start = match self.queue.is_deterministic() {
+                    true => at_random_phase(span, Clock::Events, stream).warmup,
+                    false => span.warmup,
                 };
-                let start = span.warmup + delay;
                 run.until(start, stream, span);
                 run.observed = Observed::new(&self.recording);
                 run.until(start + span.length, stream, span);

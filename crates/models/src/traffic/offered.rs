@@ -302,13 +302,18 @@ impl Traffic {
         Timetable::new(self.periodic(), self.clock).hyperperiod(self.periodic())
     }
 
-    /// How a simulation of this traffic gains precision, in a switch that makes random decisions.
-    pub fn growth(&self) -> Growth {
+    /// The inputs whose gaps may all be multiples of one period.
+    pub(crate) fn periodic_inputs(&self) -> usize {
         let is_periodic =
             |input: &&Input| input.arrivals.may_be_periodic(&input.length, self.clock);
+        self.inputs.iter().filter(is_periodic).count()
+    }
+
+    /// How a simulation of this traffic gains precision, in a switch that makes random decisions.
+    pub fn growth(&self) -> Growth {
         match &self.trace {
             Some(trace) => Growth::Replay(trace.span()),
-            None if self.inputs.iter().filter(is_periodic).count() > 1 => Growth::More,
+            None if self.periodic_inputs() > 1 => Growth::More,
             None => Growth::Longer,
         }
     }

@@ -5,7 +5,7 @@ use switchlab_scenario::number::nearly_equal;
 
 use super::feeds::{common_constant, is_poisson};
 use super::question::Question;
-use super::switch::{Curve, ROUNDING, Theory};
+use super::switch::{Curve, JUST_SHORT, ROUNDING, Theory};
 use crate::notes::no_solver;
 use crate::output_queued::metrics::Metric;
 use crate::traffic::theory::Flow;
@@ -206,7 +206,11 @@ impl Theory {
         output: usize,
         xs: &[f64],
     ) -> Result<Vec<f64>, Skip> {
-        let earlier_by = |time: f64| xs.iter().map(|x| (x - time).max(0.0)).collect::<Vec<_>>();
+        let earlier_by = |time: f64| {
+            xs.iter()
+                .map(|x| (x * (1.0 - JUST_SHORT) - time).max(0.0))
+                .collect::<Vec<_>>()
+        };
         let ask = |question: Question| self.answer_for(curve, output, question);
         match self.unhindered_range(flows, output) {
             (least, most) if least == most => {
@@ -216,12 +220,10 @@ impl Theory {
                 "the delay of one flow among others of other lengths",
             )),
             _ => {
-                // An x that is one packet's delay must not be rounded past its length.
                 let beside_length = self.unhindered_delay(&flows[0], output, 0.0);
-                let length = |x: &f64| (x * (1.0 - ROUNDING) - beside_length).max(0.0);
                 ask(Question::SojournTail(
                     curve.class,
-                    &Vec::from_iter(xs.iter().map(length)),
+                    &earlier_by(beside_length),
                 ))
             }
         }

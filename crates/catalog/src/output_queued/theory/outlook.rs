@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use switchlab_scenario::model::Outlook;
 
-use super::switch::{Curve, ROUNDING, Theory};
+use super::switch::{Curve, JUST_SHORT, ROUNDING, Theory};
 use crate::curve::Quantity;
 use crate::notes::name_ports;
 use crate::output_queued::metrics::Metric;
@@ -182,7 +182,7 @@ impl Theory {
             | Metric::MeanOccupancy
             | Metric::MaxBacklog => longest_wait() == 0.0,
             Metric::WaitTail => x > longest_wait(),
-            Metric::DelayTail => longest_delays().all(|delay| x > delay),
+            Metric::DelayTail => longest_delays().all(|delay| x * (1.0 - JUST_SHORT) > delay),
             Metric::DeadlineMissProbability => !self.can_lose(output) && !can_be_late(),
             Metric::MeanWorkload => self.is_slotted() && most_work() == 1.0,
             Metric::WorkloadTail | Metric::WorkloadPmf => x >= most_work(),

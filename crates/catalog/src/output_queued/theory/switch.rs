@@ -20,6 +20,9 @@ pub(super) type Curve<'a> = curve::Curve<'a, Metric>;
 /// Sums of shares and of times miss their true values by this share.
 pub(super) const ROUNDING: f64 = 1e-12;
 
+/// A delay this share short of an x reaches it, as 0.1 + 0.7 does 0.8.
+pub(super) const JUST_SHORT: f64 = 1e-13;
+
 pub(in crate::output_queued) struct Theory {
     pub(super) spec: Spec,
     pub(super) traffic: Offered,

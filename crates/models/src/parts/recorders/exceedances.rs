@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use switchlab_engine::Clock;
 
+/// A value this share short of a level reaches it, as 0.1 + 0.7 does 0.8.
+const ROUNDING: f64 = 1e-13;
+
 /// The levels at which a tail is measured.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels(Arc<[f64]>);
@@ -42,7 +45,8 @@ impl Levels {
     /// How many levels `value` reaches.
     #[inline]
     fn reached_by(&self, value: f64) -> usize {
-        self.0.partition_point(|&level| level <= value)
+        self.0
+            .partition_point(|&level| level <= value * (1.0 + ROUNDING))
     }
 }
 
