@@ -10,9 +10,13 @@ use sha2::{Digest, Sha256};
 use switchlab_models::Packet;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::read_ahead::{Order, frames, frames_read_ahead};
 use super::reader::{Frame, Reader, Tally};
 use super::record::Source;
 use super::rules::TraceRules;
+
+/// Fewer frames than this are not worth a thread.
+const LEAST_READ_AHEAD: u64 = 100_000;
 
 /// A trace file that has been read once from end to end.
 #[derive(Debug)]
@@ -227,13 +231,19 @@ impl TraceFile {
 
     /// The packets in order of time, with ports counted from 0.
     pub fn packets(&self) -> impl Iterator<Item = Packet> {
-        let mut reader = Reader::open(&self.path, &self.rules).ok();
-        if self.tally.disorder.count == 0 {
-            reader = reader.map(Reader::without_sorting);
-        }
+        let order = match self.tally.disorder.count {
+            0 => Order::Sorted,
+            1.. => Order::Unsorted,
+        };
+        let ahead = (self.count >= LEAST_READ_AHEAD)
+            .then(|| frames_read_ahead(&self.path, &self.rules, order))
+            .flatten();
         let mut replay = Replay {
             file: self,
-            reader,
+            frames: match ahead {
+                Some(frames) => Box::new(frames),
+                None => Box::new(frames(&self.path, &self.rules, order)),
+            },
             copies: Vec::new(),
         };
         (0..self.delivered).map_while(move |_| {
@@ -248,7 +258,7 @@ impl TraceFile {
 
 struct Replay<'a> {
     file: &'a TraceFile,
-    reader: Option<Reader<'a>>,
+    frames: Box<dyn Iterator<Item = Frame> + 'a>,
     /// Those of the latest frame that are still to come, the last first.
     copies: Vec<Packet>,
 }
@@ -259,7 +269,7 @@ impl Replay<'_> {
         if let Some(copy) = self.copies.pop() {
             return Some(copy);
         }
-        let frame = self.reader.as_mut()?.next_frame().ok()??;
+        let frame = self.frames.next()?;
         let file = self.file;
         let from_0 = |port: u32, count: usize| {
             let port = port.checked_sub(u32::from(!file.source.has_port_0))?;

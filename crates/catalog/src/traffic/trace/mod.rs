@@ -8,6 +8,7 @@ mod file;
 mod keys;
 mod notes;
 mod order;
+mod read_ahead;
 mod reader;
 mod record;
 mod rules;
