@@ -20,17 +20,21 @@
 mod cancellation;
 mod choice;
 pub mod continuous;
+mod controls;
 mod distribution;
 mod quantity;
 mod simulation;
 pub mod slot;
 mod splitting;
 mod stream;
+mod surprises;
 
 pub use cancellation::Cancellation;
 pub use choice::Choice;
+pub use controls::Controls;
 pub use distribution::{Distribution, Law};
 pub use quantity::{InvalidParameter, Probability, Rate};
 pub use simulation::{Clock, Growth, Pace, Path, Paths, Simulation, Span, Work};
 pub use splitting::{RareEvent, Splitting};
 pub use stream::{Stream, StreamFamily, below, exponential};
+pub use surprises::Surprises;

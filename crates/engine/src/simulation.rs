@@ -89,6 +89,8 @@ pub enum Path {
     Vector,
     /// A Markov jump chain, with no event list.
     Markov,
+    /// Packet by packet, from sources that are merged with no event list.
+    Merged,
 }
 
 impl Path {
@@ -98,6 +100,7 @@ impl Path {
             Self::General => "general",
             Self::Vector => "vector",
             Self::Markov => "markov",
+            Self::Merged => "merged",
         }
     }
 }

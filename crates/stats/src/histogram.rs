@@ -95,6 +95,17 @@ impl Histogram {
         }
     }
 
+    /// Adds the same value `count` times.
+    #[doc(hidden)]
+    #[inline]
+    pub fn record_many(&mut self, value: f64, count: u64) {
+        if count == 1 {
+            self.record(value);
+        } else {
+            self.add(Bin::of(value), count);
+        }
+    }
+
     #[inline]
     fn add(&mut self, bin: Bin, count: u64) {
         if bin == Bin::ZERO {

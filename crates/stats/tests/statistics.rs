@@ -5,7 +5,8 @@ use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
 use switchlab_stats::{
-    Band, Excursion, Histogram, Interval, Ratio, Risk, TailTally, Tally, Verdict, still_drifts,
+    Band, ControlTally, Correction, Excursion, Histogram, Interval, Ratio, Risk, TailTally, Tally,
+    Verdict, still_drifts,
 };
 
 fn tally(ratios: impl IntoIterator<Item = (f64, f64)>) -> Tally {
@@ -264,4 +265,56 @@ fn quantiles_of_whole_numbers_are_exact_and_no_value_is_clamped() {
     };
     assert_eq!([0.2, 0.21, 0.6, 0.8].map(quantile), [0.0, 1.0, 1.0, 7.0]);
     assert!((quantile(0.9) / 1e15 - 1.0).abs() < 1e-3);
+}
+
+/// 64 amounts of 100 + 5 c + e, for independent c and e of variance 1 and mean 0, each with the
+/// `controls` that its c gives.
+fn corrected(seed: u64, controls: impl Fn(f64) -> Vec<f64>) -> Correction {
+    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+    let mut plain = Tally::default();
+    let mut controlled = ControlTally::default();
+    for _ in 0..64 {
+        let [control, noise] = [(); 2].map(|()| random.sample::<f64, _>(Exp1) - 1.0);
+        let ratio = Ratio::new(100.0 + 5.0 * control + noise, 1.0);
+        plain.add(ratio);
+        // One by one, as costly replications come.
+        let mut single = ControlTally::default();
+        single.add(ratio, &controls(control));
+        controlled.merge(&single);
+    }
+    controlled.correct(&plain.estimate(lasting(0.0)).unwrap())
+}
+
+/// The second control repeats the first, the third is 0 and the fourth useless. A true coverage
+/// of 95% falls under 1,860 of 2,000 about once in 20,000 tries.
+#[test]
+fn controls_leave_the_noise_that_they_cannot_explain() {
+    let mut covered = 0;
+    let mut errors = 0.0;
+    for seed in 0..2000 {
+        let controls = |c: f64| vec![c, 3.0 * c, 0.0, f64::from(c > 0.0) - (-1f64).exp()];
+        if let Correction::Used(estimate) = corrected(seed, controls) {
+            let interval = estimate.interval(Risk::new(0.05));
+            covered += u32::from((interval.low..=interval.high).contains(&100.0));
+            errors += estimate.standard_error() / 2000.0;
+        }
+    }
+    assert!(covered >= 1860, "{covered}");
+    assert!(
+        (0.12..0.14).contains(&errors),
+        "{errors} is not about 1 / 8"
+    );
+}
+
+#[test]
+fn a_control_that_is_off_or_no_number_is_refused() {
+    assert_eq!(
+        corrected(1, |c| vec![c, c + 2.0]),
+        Correction::Refused(vec![1])
+    );
+    assert_eq!(
+        corrected(1, |_| vec![f64::NAN]),
+        Correction::Refused(vec![0])
+    );
+    assert_eq!(corrected(1, |_| vec![0.0]), Correction::Unused);
 }

@@ -1,6 +1,6 @@
 //! Sixteen replications at once, one in each lane of a vector.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
 use super::random::{LaneRandom, LaneSeeds};
 use crate::{Span, Stream};
@@ -70,9 +70,35 @@ fn play(slots: u64, model: &mut impl LaneModel, seeds: &mut LaneSeeds, span: Spa
     let mut left = slots;
     while left > 0 && !span.is_overdue() {
         let at_once = left.min(MOST_SLOTS_AT_ONCE.into()) as u32;
-        dispatch!(level, simd => advance(simd, model, seeds, at_once));
+        advance_on(level, model, seeds, at_once);
         left -= u64::from(at_once);
     }
+}
+
+/// `dispatch!` would also compile every kernel for SSE4.2, which is never chosen.
+#[cfg(target_arch = "x86_64")]
+fn advance_on(level: Level, model: &mut impl LaneModel, seeds: &mut LaneSeeds, slots: u32) {
+    if let Some(simd) = level.as_avx512() {
+        advance_with(simd, model, seeds, slots);
+    } else if let Some(simd) = level.as_avx2() {
+        advance_with(simd, model, seeds, slots);
+    } else {
+        let simd = level.as_sse2().expect("every x86-64 has SSE2");
+        advance_with(simd, model, seeds, slots);
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn advance_on(level: Level, model: &mut impl LaneModel, seeds: &mut LaneSeeds, slots: u32) {
+    fearless_simd::dispatch!(level, simd => advance_with(simd, model, seeds, slots));
+}
+
+#[inline(always)]
+fn advance_with<S: Simd>(simd: S, model: &mut impl LaneModel, seeds: &mut LaneSeeds, slots: u32) {
+    simd.vectorize(
+        #[inline(always)]
+        || advance(simd, model, seeds, slots),
+    );
 }
 
 #[inline(always)]

@@ -66,6 +66,12 @@ impl LaneChance {
         ((rounded - scaled).abs() <= Self::MOST_ROUNDING * scaled).then_some(chance)
     }
 
+    /// The highest draw with which it happens, if any does.
+    #[inline(always)]
+    fn last_that_happens(self) -> u32 {
+        self.threshold - u32::from(!self.certain)
+    }
+
     /// Whether the bits that a number below `count` leaves give it to 1 part in a million.
     pub fn can_share_draw(self, count: usize) -> bool {
         f64::from(self.threshold) >= Self::LEAST_SHARED_VALUES * count as f64
@@ -99,6 +105,20 @@ impl<S: Simd> LaneRandom<S> {
         }
     }
 
+    /// The same for one chance in the lanes of `mask`, and another in the rest.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn happens_by(
+        &mut self,
+        mask: mask32x16<S>,
+        chance: LaneChance,
+        otherwise: LaneChance,
+    ) -> mask32x16<S> {
+        // A copy draws the same bits.
+        let mut copy = *self;
+        (mask & self.happens(chance)) | (!mask & copy.happens(otherwise))
+    }
+
     /// A uniform number below `count` in each lane, each with its probability to 2^-32.
     /// No count may pass 2^16.
     #[inline(always)]
@@ -115,8 +135,27 @@ impl<S: Simd> LaneRandom<S> {
         chance: LaneChance,
     ) -> (Vector<S>, mask32x16<S>) {
         let product = self.product(count);
-        let last_that_happens = chance.threshold - u32::from(!chance.certain);
-        (product.high, product.low.simd_le(last_that_happens))
+        (
+            product.high,
+            product.low.simd_le(chance.last_that_happens()),
+        )
+    }
+
+    /// The same below a `count` that all lanes share. A power of two needs no product.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn below_all_and_happens(
+        &mut self,
+        count: u32,
+        chance: LaneChance,
+    ) -> (Vector<S>, mask32x16<S>) {
+        if count < 2 || count & (count - 1) != 0 {
+            return self.below_and_happens(Vector::splat(self.0[0].token(), count), chance);
+        }
+        let bits = self.bits();
+        let shift = count.trailing_zeros();
+        let happens = (bits << shift).simd_le(chance.last_that_happens());
+        (bits >> (u32::BITS - shift), happens)
     }
 
     /// [`below`](Self::below) in the lanes of `mask`. The others draw nothing, so no lane's history
