@@ -67,6 +67,12 @@ const RARE_EVENTS: Declared<Checked<bool>> = Declared::new(
     "Use rare-event methods where plain sampling cannot reach the precision.",
 )
 .or("true");
+const VARIANCE_REDUCTION: Declared<Checked<bool>> = Declared::new(
+    "run.variance_reduction",
+    FLAG,
+    "Use control variates where they narrow an interval.",
+)
+.or("true");
 const REFERENCES: Declared<Shape> = Declared::new(
     "run.references",
     Shape::List(&Shape::Text),
@@ -90,6 +96,7 @@ pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
         WARMUP.key(),
         ENGINE.key(),
         RARE_EVENTS.key(),
+        VARIANCE_REDUCTION.key(),
         REFERENCES.key(),
         UNJUDGED.key(),
     ]
@@ -128,6 +135,7 @@ pub struct Settings {
     pub warmup: Option<f64>,
     pub paths: Paths,
     pub rare_events: bool,
+    pub variance_reduction: bool,
     pub references: Vec<&'static str>,
     /// Whether those are the usual ones of a quick run, which must not hold it up.
     pub solves_briefly: bool,
@@ -147,6 +155,7 @@ impl Settings {
         let usual = model.references.iter().filter(|reference| reference.usual);
         Ok(Self {
             rare_events: RARE_EVENTS.read(keys)?,
+            variance_reduction: VARIANCE_REDUCTION.read(keys)?,
             seed: SEED.read(keys)?,
             precision: PRECISION.read(keys)?,
             confidence: CONFIDENCE.read(keys)?,

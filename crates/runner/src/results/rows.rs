@@ -25,6 +25,9 @@ pub const DETERMINISTIC: &str = Sampler::DETERMINISTIC;
 /// The `method` of a least value in a random run. The truth may be less.
 pub const LEAST_SEEN: &str = "least-seen";
 
+/// The `method` of a value that control variates have corrected.
+pub const CONTROL_VARIATES: &str = "control-variates";
+
 /// The `method` of a greatest value in a random run. The truth may be greater.
 pub const GREATEST_SEEN: &str = "greatest-seen";
 

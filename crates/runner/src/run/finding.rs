@@ -3,7 +3,7 @@
 use switchlab_engine::Growth;
 use switchlab_scenario::model::unseen::{Exposure, Unseen};
 use switchlab_scenario::model::{End, Outlook, Place, RareMethod, Sampler, Unit};
-use switchlab_stats::{Excursion, Interval, Risk, TailTally};
+use switchlab_stats::{Correction, Estimate, Excursion, Interval, Risk, TailTally};
 
 use super::batches::Evidence;
 
@@ -20,6 +20,19 @@ pub(super) struct Subject {
     pub unit: Unit,
     /// The method that can take it over.
     pub rare_method: Option<RareMethod>,
+    /// Whether it is a mean, and no probability or point of a curve.
+    pub is_mean: bool,
+    pub may_use_controls: bool,
+    pub precision: f64,
+}
+
+/// What became of a quantity's control variates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Controls {
+    Unused,
+    Used,
+    /// These draws do not have the mean that their distribution gives.
+    Refused(&'static str),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,10 +40,12 @@ pub(super) struct Finding {
     pub interval: Interval,
     /// The relative width that says whether more work is needed.
     pub width: f64,
-    /// Whether the allowance for a heavy tail is the larger part of that width.
+    /// Whether the allowance for a heavy tail is the larger part of that width, or alone is wider
+    /// than the precision.
     pub is_heavy_tailed: bool,
     /// For an extreme that was only seen: the end past which the truth may lie.
     pub open_end: Option<End>,
+    pub controls: Controls,
 }
 
 impl Finding {
@@ -40,6 +55,7 @@ impl Finding {
             width: interval.relative_width(),
             is_heavy_tailed: false,
             open_end: None,
+            controls: Controls::Unused,
         }
     }
 
@@ -59,7 +75,7 @@ impl Finding {
             index,
             risk,
         }
-        .find(subject.unit);
+        .find(subject);
         // Packets that were never sent have no delay. A trace's means over none are given as 0.
         let is_of_nothing = found.is_none()
             && (sampler.method == Sampler::DETERMINISTIC
@@ -83,11 +99,11 @@ struct Estimator<'a> {
 }
 
 impl Estimator<'_> {
-    fn find(self, unit: Unit) -> Option<Finding> {
+    fn find(self, subject: Subject) -> Option<Finding> {
         let tallies = &self.evidence.tallies;
         let (seen, whole) = match self.sampler.places[self.index] {
             Place::Ratio(place) => {
-                let estimate = tallies.ratios.get(place)?.estimate(self.excursion(unit))?;
+                let (estimate, controls) = self.ratio(place, subject)?;
                 let seen = self
                     .risk
                     .map_or(Interval::around(estimate.value(), 0.0), |risk| {
@@ -99,7 +115,11 @@ impl Estimator<'_> {
                     high: seen.high + above,
                     ..seen
                 };
-                (Finding::of(seen), Finding::of(whole))
+                let whole = Finding {
+                    controls,
+                    ..Finding::of(whole)
+                };
+                (Finding::of(seen), whole)
             }
             Place::Extreme(end, place) => {
                 let (least, greatest) = (*tallies.ranges.get(place)?)?;
@@ -120,8 +140,27 @@ impl Estimator<'_> {
             }
         };
         Some(Finding {
-            is_heavy_tailed: whole.width > 2.0 * seen.width,
+            is_heavy_tailed: whole.width > seen.width + seen.width.min(subject.precision),
             ..whole
+        })
+    }
+
+    fn ratio(self, place: usize, subject: Subject) -> Option<(Estimate, Controls)> {
+        let tallies = &self.evidence.tallies;
+        let excursion = self.excursion(subject.unit);
+        let plain = tallies.ratios.get(place)?.estimate(excursion)?;
+        // The sums of a heavy tail are too skewed to fit, or to test.
+        if !subject.may_use_controls || self.sampler.unseen.is_some() {
+            return Some((plain, Controls::Unused));
+        }
+        Some(match tallies.controls[place].correct(&plain) {
+            Correction::Unused => (plain, Controls::Unused),
+            Correction::Used(corrected) => (corrected, Controls::Used),
+            Correction::Refused(controls) => {
+                let draws = &self.sampler.controlled_draws[place];
+                let at_fault = controls.iter().find_map(|&control| draws[control]);
+                (plain, at_fault.map_or(Controls::Unused, Controls::Refused))
+            }
         })
     }
 

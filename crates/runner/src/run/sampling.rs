@@ -2,7 +2,7 @@
 
 use switchlab_engine::slot::LANES;
 use switchlab_engine::{Clock, Growth, Pace, Path, StreamFamily, Work};
-use switchlab_scenario::model::Sampler;
+use switchlab_scenario::model::{Place, Sampler};
 use switchlab_scenario::settings::{Budget, Settings};
 use switchlab_stats::{Risk, Round, Schedule, still_drifts, work_needed};
 
@@ -45,6 +45,14 @@ const WORK_MARGIN: f64 = 1.1;
 const ROOM_FOR_RETRY: f64 = 4.0;
 /// Progress stays under 1, which means that the point is finished.
 const MOST_PROGRESS: f64 = 0.99;
+
+/// A mean goes on to a width this many times finer than the precision, but not past the finest, if
+/// this share of the budget pays for it. At the default precision, an error of 1% is then caught.
+const FINER: f64 = 4.0;
+const FINEST_WIDTH: f64 = 0.0025;
+const REFINING_SHARE: f64 = 0.01;
+/// If it does not, the share is still spent where it raises the work this many times.
+const LEAST_REFINING_GROWTH: f64 = 4.0;
 
 /// Labels of stream families.
 const MAIN: u64 = 0;
@@ -229,20 +237,62 @@ impl Sampling<'_> {
             return (evidence, Ending::Unsettled);
         }
         let room = self.room(trials);
+        let demand = |evidence: &Evidence| self.demand(evidence, room);
+        if self.meet(demand, &schedule, &mut evidence) == Ending::BudgetSpent {
+            return (evidence, Ending::BudgetSpent);
+        }
+        self.refine(&schedule, &mut evidence, room);
+        // More work may have shown that the spread is wider than it seemed.
+        let ending = self.meet(demand, &schedule, &mut evidence);
+        (evidence, ending)
+    }
+
+    /// Runs rounds until the `demand` is met, or its allowance spent.
+    fn meet(
+        &self,
+        demand: impl Fn(&Evidence) -> Demand,
+        schedule: &Schedule,
+        evidence: &mut Evidence,
+    ) -> Ending {
         loop {
-            let demand = self.demand(&evidence, room);
+            let demand = demand(evidence);
             if demand.shortfall <= 1.0 {
-                return (evidence, Ending::Precise);
+                return Ending::Precise;
             }
-            let stage = self.next_stage(&schedule, &evidence, demand);
+            let stage = self.next_stage(schedule, evidence, demand);
             if stage.rounds.is_empty() || evidence.replications == 0 || evidence.is_cut {
-                return (evidence, Ending::BudgetSpent);
+                return Ending::BudgetSpent;
             }
             evidence.gather(self.sampler, &stage.rounds, self.context, |so_far| {
                 self.context
                     .report(MOST_PROGRESS * so_far.measured / stage.expected)
             });
         }
+    }
+
+    /// Takes the means past the precision, where a little more work gives a much finer verdict.
+    fn refine(&self, schedule: &Schedule, evidence: &mut Evidence, room: f64) {
+        let width = (self.settings.precision / FINER).max(FINEST_WIDTH);
+        let spent = self.spent(evidence);
+        let allowance = (spent + REFINING_SHARE * self.allowance()).min(room);
+        let needed = |evidence: &Evidence, index| {
+            let found = self.shown(evidence, index);
+            found.map_or(0.0, |found| work_needed(found.width, width))
+        };
+        let is_worth_it = |&index: &usize| {
+            let is_ratio = matches!(self.sampler.places[index], Place::Ratio(_));
+            self.subjects[index].is_mean
+                && is_ratio
+                && needed(evidence, index).min(LEAST_REFINING_GROWTH) * spent <= allowance
+        };
+        let means: Vec<usize> = (0..self.subjects.len()).filter(is_worth_it).collect();
+        let demand = |evidence: &Evidence| Demand {
+            shortfall: (means.iter())
+                .map(|&index| needed(evidence, index))
+                .fold(0.0, f64::max),
+            allowance,
+        };
+        self.meet(demand, schedule, evidence);
     }
 
     /// The demand of the least precise quantity. One that is left to a rare-event method makes

@@ -11,9 +11,11 @@ use switchlab_stats::{Interval, Risk, Verdict};
 use super::compare::{CLOCK_ERROR, Doubt};
 use super::context::Context;
 use super::draft::Draft;
-use super::finding::Subject;
+use super::finding::{Controls, Finding, Subject};
 use super::sampling::{Ending, Sampled, Sampling};
-use crate::results::{DETERMINISTIC, GREATEST_SEEN, LEAST_SEEN, Simulated, TRACE};
+use crate::results::{
+    CONTROL_VARIATES, DETERMINISTIC, GREATEST_SEEN, LEAST_SEEN, Simulated, TRACE,
+};
 
 /// The chance of a false `disagree` in a whole scenario, before retesting lowers it further.
 const FALSE_ALARM: f64 = 1e-3;
@@ -145,15 +147,15 @@ impl Draft<'_> {
     }
 
     fn subject(&self, row: usize, rare_method: Option<RareMethod>) -> Subject {
-        let unit = self
-            .plan
-            .model
-            .metric(self.quantities[row].metric)
-            .map_or(Unit::One, |metric| metric.unit);
+        let metric = self.plan.model.metric(self.quantities[row].metric);
+        let unit = metric.map_or(Unit::One, |metric| metric.unit);
         Subject {
             outlook: self.outlooks[row],
             unit,
             rare_method,
+            is_mean: unit != Unit::Probability && metric.is_some_and(|one| one.axis.is_none()),
+            may_use_controls: self.point.settings.variance_reduction,
+            precision: self.point.settings.precision,
         }
     }
 
@@ -342,6 +344,7 @@ impl Draft<'_> {
         let precision = sampling.settings.precision;
         let wide = Risk::new(FALSE_ALARM).shared_by(self.plan.rows);
         let mut fresh = None;
+        let mut faulty_draws = Vec::new();
         for &SampledRow { index, row } in rows {
             let simulated = |evidence: &_| {
                 let found = sampling.shown(evidence, index)?;
@@ -356,7 +359,7 @@ impl Draft<'_> {
                         high: shown.high.min(shown.value.max(most)),
                         ..shown
                     },
-                    method(sampling.sampler, found.open_end),
+                    method(sampling.sampler, found),
                 ))
             };
             let claims = &self.claims[row];
@@ -365,6 +368,9 @@ impl Draft<'_> {
             let Some(mut first) = sampling.finding(&sampled.evidence, index, wide) else {
                 continue;
             };
+            if let Controls::Refused(draws) = first.controls {
+                faulty_draws.push(draws);
+            }
             if is_cycle {
                 first.interval = Interval::around(first.interval.value, CLOCK_ERROR);
             }
@@ -400,6 +406,12 @@ impl Draft<'_> {
                 }
             }
         }
+        for draws in faulty_draws {
+            self.note(format!(
+                "{draws} do not have the mean that their distribution gives, so control variates \
+                 were not used; either a rare value was never drawn, or their source is at fault"
+            ));
+        }
         if fresh.is_some_and(|fresh| fresh.is_cut) {
             self.fall_short(
                 "the time limit cut a retest short, so it cannot be repeated exactly".into(),
@@ -408,13 +420,14 @@ impl Draft<'_> {
     }
 }
 
-/// The `method` of a value of `sampler`, which may be an extreme with an `open_end`.
-fn method(sampler: &Sampler, open_end: Option<End>) -> &'static str {
+/// The `method` of a value that `sampler` has `found`.
+fn method(sampler: &Sampler, found: Finding) -> &'static str {
     let is_exact = matches!(sampler.pace.growth, Growth::Deterministic(_));
-    match open_end {
+    match found.open_end {
         Some(End::Least) => LEAST_SEEN,
         Some(End::Greatest) => GREATEST_SEEN,
         None if is_exact && sampler.method != DETERMINISTIC => TRACE,
+        None if found.controls == Controls::Used => CONTROL_VARIATES,
         None => sampler.method,
     }
 }

@@ -1,8 +1,8 @@
 //! From what replications observed to their sums.
 
 use serde::{Deserialize, Serialize};
-use switchlab_engine::Work;
-use switchlab_stats::{Histogram, Ratio, TailTally, Tally};
+use switchlab_engine::{Controls, Work};
+use switchlab_stats::{ControlTally, Histogram, Ratio, TailTally, Tally};
 
 use super::quantity::Quantity;
 
@@ -25,11 +25,21 @@ use super::quantity::Quantity;
 pub struct Estimator<Observed>(Reader<Observed>);
 
 enum Reader<Observed> {
-    Ratio(ReadRatio<Observed>),
+    Ratio(RatioReader<Observed>),
     Quantile(ReadHistogram<Observed>),
     Extreme(End, ReadValue<Observed>),
 }
 
+struct RatioReader<Observed> {
+    ratio: ReadRatio<Observed>,
+    controls: Vec<AddControls<Observed>>,
+    draws: ControlledDraws,
+}
+
+/// For each control, the draws that are at fault if its mean is not zero, if that can be said.
+pub type ControlledDraws = Vec<Option<&'static str>>;
+
+type AddControls<Observed> = Box<dyn Fn(&Observed, &mut Vec<f64>) + Send + Sync>;
 type ReadRatio<Observed> = Box<dyn Fn(&Observed) -> Ratio + Send + Sync>;
 type ReadValue<Observed> = Box<dyn Fn(&Observed) -> Option<f64> + Send + Sync>;
 type ReadHistogram<Observed> = Box<dyn Fn(&Observed) -> Option<Histogram> + Send + Sync>;
@@ -37,7 +47,30 @@ type ReadHistogram<Observed> = Box<dyn Fn(&Observed) -> Option<Histogram> + Send
 impl<Observed> Estimator<Observed> {
     /// The quantity is the ratio of two sums over the replications.
     pub fn ratio(read: impl Fn(&Observed) -> Ratio + Send + Sync + 'static) -> Self {
-        Self(Reader::Ratio(Box::new(read)))
+        Self(Reader::Ratio(RatioReader {
+            ratio: Box::new(read),
+            controls: Vec::new(),
+            draws: Vec::new(),
+        }))
+    }
+
+    /// The same with more control variates, which narrow the interval of a ratio. If the mean of
+    /// one is not zero, none is used, and the run names the `draws` where they are at fault.
+    pub fn controlled_by<const DRAWS: usize, const STATES: usize>(
+        mut self,
+        draws: &'static str,
+        read: impl Fn(&Observed) -> Controls<DRAWS, STATES> + Send + Sync + 'static,
+    ) -> Self {
+        if let Reader::Ratio(reader) = &mut self.0 {
+            reader.draws.extend([Some(draws); DRAWS]);
+            reader.draws.extend([None; STATES]);
+            reader.controls.push(Box::new(move |observed, all| {
+                let controls = read(observed);
+                all.extend(controls.of_draws);
+                all.extend(controls.by_state);
+            }));
+        }
+        self
     }
 
     /// The quantity is the quantile, at its x, of the values of all replications.
@@ -59,7 +92,7 @@ impl<Observed> Estimator<Observed> {
 
 /// What a sampler reads from each replication, in the order of [`Tallies`].
 pub(super) struct Readers<Observed> {
-    ratios: Vec<ReadRatio<Observed>>,
+    ratios: Vec<RatioReader<Observed>>,
     histograms: Vec<ReadHistogram<Observed>>,
     extremes: Vec<ReadValue<Observed>>,
     /// The curve of the last histogram.
@@ -100,17 +133,32 @@ impl<Observed> Readers<Observed> {
         }
     }
 
+    /// One for each ratio.
+    pub fn controlled_draws(&self) -> impl Iterator<Item = ControlledDraws> {
+        self.ratios.iter().map(|reader| reader.draws.clone())
+    }
+
     pub fn tally(&self, replications: impl Iterator<Item = (Work, Observed)>) -> Tallies {
         let mut tallies = Tallies {
             ratios: vec![Tally::default(); self.ratios.len()],
+            controls: vec![ControlTally::default(); self.ratios.len()],
             tails: vec![TailTally::default(); self.histograms.len()],
             ranges: vec![None; self.extremes.len()],
             ..Tallies::default()
         };
+        let mut controls = Vec::new();
         for (work, observed) in replications {
             tallies.add_work(work);
-            for (tally, read) in tallies.ratios.iter_mut().zip(&self.ratios) {
-                tally.add(read(&observed));
+            for (place, reader) in self.ratios.iter().enumerate() {
+                let ratio = (reader.ratio)(&observed);
+                tallies.ratios[place].add(ratio);
+                controls.clear();
+                for add_controls in &reader.controls {
+                    add_controls(&observed, &mut controls);
+                }
+                if !controls.is_empty() {
+                    tallies.controls[place].add(ratio, &controls);
+                }
             }
             for (tally, read) in tallies.tails.iter_mut().zip(&self.histograms) {
                 if let Some(histogram) = read(&observed) {
@@ -156,6 +204,8 @@ pub struct Tallies {
     pub ratios: Vec<Tally>,
     pub tails: Vec<TailTally>,
     pub ranges: Vec<Range>,
+    /// One for each ratio.
+    pub controls: Vec<ControlTally>,
 }
 
 impl Tallies {
@@ -170,6 +220,11 @@ impl Tallies {
             tally.merge(more);
         }
         for (tally, more) in self.tails.iter_mut().zip(&other.tails) {
+            tally.merge(more);
+        }
+        self.controls
+            .resize(other.controls.len(), ControlTally::default());
+        for (tally, more) in self.controls.iter_mut().zip(&other.controls) {
             tally.merge(more);
         }
         self.ranges.resize(other.ranges.len(), None);

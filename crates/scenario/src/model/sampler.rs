@@ -5,7 +5,7 @@ use std::sync::Arc;
 use switchlab_engine::{Pace, Path, RareEvent, Simulation, Span, Splitting, Stream};
 use switchlab_stats::{Histogram, Ratio};
 
-use super::estimator::{Estimator, Place, Readers, Tallies};
+use super::estimator::{ControlledDraws, Estimator, Place, Readers, Tallies};
 use super::preparation::Preparation;
 use super::quantity::Quantity;
 use super::unseen::{Exposure, Unseen};
@@ -23,6 +23,9 @@ pub struct Sampler {
     /// For each quantity, where [`Tallies`] keep it.
     #[doc(hidden)]
     pub places: Arc<[Place]>,
+    /// One for each ratio.
+    #[doc(hidden)]
+    pub controlled_draws: Arc<[ControlledDraws]>,
     #[doc(hidden)]
     pub pace: Pace,
     /// What it depends on beside the model's keys.
@@ -116,9 +119,10 @@ impl Sampler {
             }
         }
         let pace = simulation.pace();
+        let controlled_draws = readers.controlled_draws().collect();
         let replicate = move |streams: Vec<Stream>, span| {
             // One at a time where that is as fast, so that only one's observations are in memory.
-            let at_once = if pace.path == Path::General {
+            let at_once = if matches!(pace.path, Path::General | Path::Merged) {
                 1
             } else {
                 streams.len().max(1)
@@ -134,6 +138,7 @@ impl Sampler {
             detail: String::new(),
             quantities: taken.into(),
             places: places.into(),
+            controlled_draws,
             pace,
             replicate: Arc::new(replicate),
             unseen: None,
