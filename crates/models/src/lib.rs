@@ -7,6 +7,7 @@
 pub mod input_queued;
 mod instant;
 pub mod jsq;
+mod lanes;
 mod lines;
 pub mod link;
 pub mod output_queued;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::packet::Packet;
+
 /// When a packet reaches its output.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Forwarding {
@@ -71,6 +73,18 @@ impl Lines {
     #[inline]
     pub fn gap_time(&self, port: usize) -> f64 {
         self.gap * self.byte_time(port)
+    }
+
+    /// Sends `packet` on the line of its input, which is busy until `free_at`. Returns when it
+    /// reaches its output.
+    #[inline(always)]
+    pub(crate) fn enter(&self, packet: &Packet, free_at: &mut f64) -> f64 {
+        if !self.are_serial() {
+            return packet.time;
+        }
+        let first_bit = packet.time.max(*free_at);
+        *free_at = first_bit + packet.length;
+        first_bit + self.lead(packet.input as usize, packet.output as usize, packet.length)
     }
 
     /// The time from a packet's first bit until it reaches `output`, if it has this `length` at

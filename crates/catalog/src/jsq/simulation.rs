@@ -100,11 +100,12 @@ impl Simulation {
                 Metric::SojournQuantile,
             ),
         };
-        let sampler = Sampler::estimating(
-            Simulator::new(self.0.clone(), recording, paths),
-            quantities,
-            estimator,
-        );
+        let simulator = Simulator::new(self.0.clone(), recording, paths);
+        let estimator = match simulator.has_controls() {
+            true => controlled_estimator,
+            false => estimator,
+        };
+        let sampler = Sampler::estimating(simulator, quantities, estimator);
         if !has_heavy_tail(&self.0.service) {
             return sampler;
         }
@@ -157,6 +158,15 @@ fn estimator(quantity: &Quantity) -> Option<Estimator<Observed>> {
         }
         Metric::MeanQueueAt | Metric::NodeOffToOn | Metric::NodeOnToOff => return None,
     })
+}
+
+/// The same, with the controls if it is a mean.
+fn controlled_estimator(quantity: &Quantity) -> Option<Estimator<Observed>> {
+    let estimator = estimator(quantity)?;
+    if ![Metric::MeanQueue, Metric::MeanSojourn].contains(&Metric::named(quantity.metric)) {
+        return Some(estimator);
+    }
+    Some(estimator.controlled_by("the arrivals or services", |seen| seen.controls))
 }
 
 /// What a run may miss of heavy-tailed service times. Routing only lessens it.

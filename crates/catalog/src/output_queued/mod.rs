@@ -73,8 +73,8 @@ impl System for OutputQueued {
         self.simulation.rare_method(quantity)
     }
 
-    fn rare_samplers(&self, quantities: &[Quantity], _preparation: Preparation) -> Vec<Sampler> {
-        self.simulation.rare_samplers(quantities)
+    fn rare_samplers(&self, quantities: &[Quantity], preparation: Preparation) -> Vec<Sampler> {
+        self.simulation.rare_samplers(quantities, preparation)
     }
 
     fn sample_path(&self, curve: &Curve, stream: Stream) -> Result<Vec<f64>, Skip> {

@@ -42,7 +42,7 @@ pub(super) fn replicate(setup: &Setup, stream: &mut Stream, mut span: Span) -> (
 }
 
 /// Backlogged inputs that send to one output alone may take their turns there in a fixed cycle.
-fn may_cycle(setup: &Setup) -> bool {
+pub(super) fn may_cycle(setup: &Setup) -> bool {
     let traffic = &setup.switch.traffic;
     let takes_all_of_one = |output| traffic.flows(output).any(|flow| flow.share == 1.0);
     setup.switch.fabric.scheduler != Scheduler::Pim

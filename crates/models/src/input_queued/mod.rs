@@ -27,7 +27,7 @@ mod vector;
 mod watching;
 
 pub use node::{Crossbar, Fabric, Queues};
-pub use observed::{Observed, Packets};
+pub use observed::{Controls, Observed, Packets};
 pub use overflow::Overflow;
 pub use pilot::Pilot;
 pub use saturation::{Stage, stages};

@@ -2,6 +2,9 @@
 
 use crate::Times;
 
+/// The control variates of an input.
+pub type Controls = switchlab_engine::Controls<1, 6>;
+
 /// What one input saw, or all inputs together.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Packets {
@@ -21,6 +24,8 @@ pub struct Packets {
     pub wait_sum: f64,
     /// The packets that were sent, with their times in the switch, the sending slots included.
     pub sojourns: Times,
+    /// All 0 unless the simulator has controls.
+    pub controls: Controls,
 }
 
 /// What one replication saw.

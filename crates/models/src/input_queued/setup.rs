@@ -2,7 +2,7 @@
 
 use switchlab_engine::Clock;
 
-use super::observed::{Observed, Packets};
+use super::observed::{Controls, Observed, Packets};
 use super::survey::Survey;
 use super::switch::Switch;
 use crate::{Times, TimesWanted};
@@ -12,6 +12,8 @@ const MOST_IN_CAPPED_QUEUE: usize = 256;
 const MOST_IN_CAPPED_QUEUES: usize = 1 << 22;
 /// About the most packets that meet at any port in a slot, beyond twice its mean.
 const PACKETS_THAT_MEET: f64 = 6.0;
+/// Later iterations seldom find anything left to match.
+const MOST_BUSY_ITERATIONS: u32 = 4;
 
 /// A switch with its backlogged queues, and what is recorded of it.
 #[derive(Clone, Debug)]
@@ -68,6 +70,15 @@ impl Setup {
         in_slot.max(cells / fabric.inputs.min(fabric.outputs) as f64)
     }
 
+    /// About how many iterations of a matching are played.
+    pub fn busy_iterations(&self) -> f64 {
+        self.switch
+            .fabric
+            .iterations
+            .min(MOST_BUSY_ITERATIONS)
+            .into()
+    }
+
     pub fn blank(&self) -> Observed {
         let sojourns = Times::new(&self.sojourns, Clock::Slots);
         let packets = Packets {
@@ -79,6 +90,7 @@ impl Setup {
             delivered: 0.0,
             wait_sum: 0.0,
             sojourns,
+            controls: Controls::default(),
         };
         let counts = vec![0; self.survey.backlogged.len()];
         Observed {

@@ -10,13 +10,9 @@ use super::switch::Switch;
 use super::vector::VectorPath;
 use crate::TimesWanted;
 
-/// Nominal nanoseconds of a port's slot: on the vector path, on the general one, and there for each
-/// iteration.
-const VECTOR_PORT_COST: f64 = 1.2;
+/// Nominal nanoseconds on the general path: of a port's slot, and there of each iteration.
 const PORT_COST: f64 = 25.0;
 const ITERATION_COST: f64 = 12.0;
-/// Later iterations seldom find anything left to match.
-const MOST_BUSY_ITERATIONS: u32 = 4;
 
 /// A [`Switch`] ready to run.
 #[derive(Clone, Debug)]
@@ -28,12 +24,18 @@ pub struct Simulator {
 impl Simulator {
     /// Takes the vector path where `paths` allows it and it fits.
     pub fn new(switch: Switch, survey: Survey, sojourns: TimesWanted, paths: Paths) -> Self {
-        let may_use_vectors = paths == Paths::Auto && sojourns.is_mean_alone();
-        let vector = may_use_vectors.then(|| VectorPath::new(&switch)).flatten();
+        let setup = Setup::new(switch, survey, sojourns);
         Self {
-            setup: Setup::new(switch, survey, sojourns),
-            vector,
+            vector: (paths == Paths::Auto)
+                .then(|| VectorPath::new(&setup))
+                .flatten(),
+            setup,
         }
+    }
+
+    /// Whether its inputs observe controls.
+    pub fn has_controls(&self) -> bool {
+        self.vector.as_ref().is_some_and(VectorPath::has_controls)
     }
 }
 
@@ -48,11 +50,11 @@ impl Simulation for Simulator {
             ..
         } = &self.setup;
         let fabric = switch.fabric;
-        let pace = if self.vector.is_some() {
-            Pace::slots(survey.memory, VECTOR_PORT_COST * fabric.inputs as f64).on(Path::Vector)
+        let pace = if let Some(vector) = &self.vector {
+            Pace::slots(survey.memory, vector.slot_cost(&self.setup)).on(Path::Vector)
         } else {
             let ports = fabric.inputs.max(fabric.outputs) as f64;
-            let iterations = f64::from(fabric.iterations.min(MOST_BUSY_ITERATIONS));
+            let iterations = self.setup.busy_iterations();
             let matching = ports * (PORT_COST + ITERATION_COST * iterations + sojourns.cost());
             let memory = survey.memory + survey.output_memory;
             Pace::slots(memory, matching * self.setup.matchings_for_a_slot())

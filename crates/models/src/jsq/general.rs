@@ -4,6 +4,7 @@ use rand::RngExt;
 use switchlab_engine::continuous::{EventList, EventModel, Phase, run_events};
 use switchlab_engine::{Growth, Pace, Simulation, Span, Stream, Work, exponential};
 
+use super::controls::Totals;
 use super::network::{Network, SourceRates};
 use super::node::Node;
 use super::observed::{Observed, Recording};
@@ -162,7 +163,8 @@ impl EventModel for State<'_> {
                 self.schedule_source(now, node as usize, events, stream);
             }
             Event::Look => {
-                self.observed.look(&self.nodes, self.recording);
+                let packets = Totals::of(&self.nodes).packets;
+                self.observed.look(&self.nodes, packets, self.recording);
                 events.schedule(
                     now + self.network.time_between_looks(),
                     Phase::Beginning,

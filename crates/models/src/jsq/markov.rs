@@ -4,6 +4,7 @@
 use switchlab_engine::continuous::{JumpChain, run_jumps};
 use switchlab_engine::{Span, Stream, Work};
 
+use super::controls::{Chances, Totals};
 use super::network::Network;
 use super::node::Node;
 use super::observed::{Observed, Recording};
@@ -48,12 +49,15 @@ pub(super) fn replicate(
         NODE_STEPS_PER_WEIGHTED_LOOK
     };
     let steps_per_look = (node_steps * network.nodes()).max(LEAST_STEPS_PER_LOOK);
+    let nodes = network.empty_nodes(stream);
     let mut state = State {
         chain,
         network,
         recording,
         weights,
-        nodes: network.empty_nodes(stream),
+        chances: Chances::new(network, chain.steps_per_time),
+        totals: Totals::of(&nodes),
+        nodes,
         drawn: Vec::new(),
         steps_per_look,
         packets: 0,
@@ -77,6 +81,9 @@ struct State<'a> {
     /// For each node, how many it stands for; empty for one each.
     weights: &'a [f64],
     nodes: Vec<Node>,
+    chances: Chances,
+    /// At the latest look.
+    totals: Totals,
     /// Room for [`Network::route`] to work in.
     drawn: Vec<usize>,
     steps_per_look: usize,
@@ -99,18 +106,21 @@ impl State<'_> {
 impl JumpChain for State<'_> {
     /// Plays the steps up to the next look, and looks.
     fn jump(&mut self, stream: &mut Stream) -> f64 {
-        let packets = self.chain.advance(
+        let steps = self.chain.advance(
             self.network,
             &mut self.nodes,
             &mut self.drawn,
             self.steps_per_look,
             stream,
         );
-        self.packets += packets;
+        self.packets += steps.packets;
         let time = self.steps_per_look as f64 / self.chain.steps_per_time;
         if self.weights.is_empty() {
-            self.observed.sojourns.count += packets as f64;
-            self.observed.look(&self.nodes, self.recording);
+            let before = std::mem::replace(&mut self.totals, Totals::of(&self.nodes));
+            let observed = &mut self.observed;
+            observed.sojourns.count += steps.packets as f64;
+            observed.look(&self.nodes, self.totals.packets, self.recording);
+            (self.chances).add(&mut observed.controls, steps, before, self.totals);
         } else {
             self.look_weighted(time);
         }

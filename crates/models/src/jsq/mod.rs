@@ -2,6 +2,7 @@
 //! packet joins the shortest of a few queues, its own node's among them.
 
 mod actions;
+mod controls;
 mod general;
 mod long_queue;
 mod markov;

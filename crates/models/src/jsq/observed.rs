@@ -2,6 +2,7 @@
 
 use switchlab_engine::Clock;
 
+use super::controls::Controls;
 use super::node::Node;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
@@ -25,6 +26,8 @@ pub struct Observed {
     pub queues: [Exceedances; 2],
     /// The packets' times in their nodes.
     pub sojourns: Times,
+    /// All 0 unless the simulator has controls.
+    pub controls: Controls,
 }
 
 impl Observed {
@@ -35,14 +38,14 @@ impl Observed {
             queue_sum: 0.0,
             queues,
             sojourns: Times::new(&recording.sojourns, Clock::Events),
+            controls: Controls::default(),
         }
     }
 
-    /// Looks at every node.
+    /// Looks at every node. They hold these `packets` in all.
     #[inline]
-    pub(super) fn look(&mut self, nodes: &[Node], recording: &Recording) {
+    pub(super) fn look(&mut self, nodes: &[Node], packets: u64, recording: &Recording) {
         self.looks += nodes.len() as f64;
-        let packets: u64 = nodes.iter().map(|node| u64::from(node.queue())).sum();
         self.queue_sum += packets as f64;
         if !recording.queue_levels.is_empty() {
             for node in nodes {

@@ -43,6 +43,11 @@ impl Simulator {
             weights: Vec::new(),
         }
     }
+
+    /// Whether it observes controls.
+    pub fn has_controls(&self) -> bool {
+        self.markov.is_some() && self.weights.is_empty()
+    }
 }
 
 impl Simulation for Simulator {

@@ -28,6 +28,17 @@ pub(super) struct Uniformized {
     actions: ActionTable,
 }
 
+/// What some steps did and met.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Steps {
+    pub count: usize,
+    /// The packets that arrived.
+    pub packets: u64,
+    /// The steps that picked a node with a packet, and one whose source was on.
+    pub at_busy: u64,
+    pub at_on: u64,
+}
+
 impl Uniformized {
     /// `None` unless service is exponential, and enough of the steps do something.
     pub fn new(network: &Network) -> Option<Self> {
@@ -40,7 +51,7 @@ impl Uniformized {
         })
     }
 
-    /// Plays `steps` steps and returns the packets that arrived. `drawn` is room to work in.
+    /// Plays `steps` steps. `drawn` is room to work in.
     #[inline]
     pub fn advance(
         &self,
@@ -49,17 +60,21 @@ impl Uniformized {
         drawn: &mut Vec<usize>,
         steps: usize,
         stream: &mut Stream,
-    ) -> u64 {
+    ) -> Steps {
         if nodes.len() <= MOST_IN_CACHE {
             return self.route_and_play(network, nodes, drawn, steps, stream);
         }
-        let mut packets = 0;
+        let mut all = Steps::default();
         for done in (0..steps).step_by(LOOK_AHEAD) {
             self.warm_cache(nodes, stream.clone());
             let stretch = LOOK_AHEAD.min(steps - done);
-            packets += self.route_and_play(network, nodes, drawn, stretch, stream);
+            let played = self.route_and_play(network, nodes, drawn, stretch, stream);
+            all.count += played.count;
+            all.packets += played.packets;
+            all.at_busy += played.at_busy;
+            all.at_on += played.at_on;
         }
-        packets
+        all
     }
 
     /// Reads the nodes that the next draws will pick, so that their cache misses overlap.
@@ -81,7 +96,7 @@ impl Uniformized {
         drawn: &mut Vec<usize>,
         steps: usize,
         stream: &mut Stream,
-    ) -> u64 {
+    ) -> Steps {
         match network.choices {
             1 => self.play(OneChoice, nodes, steps, stream),
             2 if !network.distinct && nodes.len() <= TwoByOneDraw::MOST_NODES => {
@@ -99,9 +114,11 @@ impl Uniformized {
         nodes: &mut [Node],
         steps: usize,
         stream: &mut Stream,
-    ) -> u64 {
+    ) -> Steps {
         // Packets count in units of `Node::PACKET` throughout.
         let mut all_sent = 0;
+        let mut at_busy = 0;
+        let mut at_on = 0;
         // A local copy stays in registers.
         let mut local = stream.clone();
         for _ in 0..steps {
@@ -121,8 +138,15 @@ impl Uniformized {
             nodes[index].0 = served + sent - moved;
             nodes[route.node].0 += moved;
             all_sent += u64::from(sent);
+            at_busy += u64::from(node.queue() > 0);
+            at_on += node.mode() as u64;
         }
         *stream = local;
-        all_sent / u64::from(Node::PACKET)
+        Steps {
+            count: steps,
+            packets: all_sent / u64::from(Node::PACKET),
+            at_busy,
+            at_on,
+        }
     }
 }

@@ -10,10 +10,9 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, below, exponential};
+use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work, below};
 
-use super::observed::{Observed, Packets, Recording};
-use super::recorder::is_late;
+use super::observed::{Observed, Packets, Recording, is_late};
 use super::setup::Setup;
 use super::switch::Switch;
 use super::tilt::{CLIMBS, Feeds, Measure, Mixture};
@@ -287,7 +286,7 @@ impl Run<'_> {
                 draws += 1;
                 lost += refused;
             }
-            let gap = self.gap(plain);
+            let gap = plain.gap(self.stream);
             queue.serve(gap);
             now += gap;
             self.work.steps += 1;
@@ -295,12 +294,7 @@ impl Run<'_> {
         }
         // The mean of a draw stands in for its count, which at a light load would be most of the
         // noise.
-        let offered = draws as f64
-            * if self.importance.is_slotted() {
-                plain.rate
-            } else {
-                1.0
-            };
+        let offered = draws as f64 * plain.packets_in_draw();
         let class = &mut self.observed.classes[0];
         class.offered = offered;
         class.waits.count = offered - lost as f64;
@@ -311,16 +305,6 @@ impl Run<'_> {
         }
         // Poisson flows all find the same queue.
         self.observed.flows.fill(class.clone());
-    }
-
-    /// The time from one draw of `measure` to the next.
-    #[inline]
-    fn gap(&mut self, measure: &Measure) -> f64 {
-        if self.importance.is_slotted() {
-            1.0
-        } else {
-            exponential(self.stream) / measure.rate
-        }
     }
 
     /// One cycle from an empty output until it is empty again.
@@ -366,15 +350,13 @@ impl Run<'_> {
             log_weight = weight.log();
             self.queue.admit(&self.lengths, self.importance.buffer);
             self.observe_workload(log_weight);
-            let gap = self.gap(measure);
+            let gap = measure.gap(self.stream);
             self.queue.serve(gap);
             if self.queue.workload == 0.0 {
                 return None;
             }
             if !self.importance.is_slotted() {
-                weight.climb(climbs, |measure| {
-                    (plain.rate / measure.rate).ln() + (measure.rate - plain.rate) * gap
-                });
+                weight.climb(climbs, |measure| measure.log_ratio_of_gap(gap, plain));
                 log_weight = weight.log();
             }
             if self.queue.workload >= self.importance.top {
@@ -392,7 +374,7 @@ impl Run<'_> {
             plain.draw(self.stream, &mut self.lengths);
             self.queue.admit(&self.lengths, self.importance.buffer);
             self.observe_workload(log_weight);
-            let gap = self.gap(plain);
+            let gap = plain.gap(self.stream);
             self.queue.serve(gap);
         }
     }
@@ -436,7 +418,7 @@ impl Run<'_> {
             return;
         }
         let peak = self.queue.workload;
-        let left = (peak - self.gap(&self.measures.plain)).max(0.0);
+        let left = (peak - self.measures.plain.gap(self.stream)).max(0.0);
         if self.importance.is_slotted() {
             self.observed.workload.add(left, log_weight.exp());
         } else {
@@ -452,18 +434,9 @@ impl Simulation for Importance {
 
     fn pace(&self) -> Pace {
         let switch = &self.setup.switch;
-        let draws_per_time = |measure: &Measure| if self.is_slotted() { 1.0 } else { measure.rate };
-        // A cycle starts in a share 1 − load of the draws, and goes all the way up and down in
-        // about as many.
-        let steps = |Measures {
-                         plain,
-                         climbs: [conjugate, ..],
-                         ..
-                     }: &Measures| {
-            let idle = 1.0 - plain.load();
-            let climb = draws_per_time(conjugate) / (conjugate.load() - 1.0);
-            draws_per_time(plain)
-                * (2.0 + idle * idle.sqrt() * self.top * (climb + draws_per_time(plain) / idle))
+        let steps = |measures: &Measures| {
+            let [conjugate, ..] = &measures.climbs;
+            measures.plain.steps_with_climbs(conjugate, self.top)
         };
         let draws_in_step = if self.watches_packets() {
             1.0 + MIXTURE_COST

@@ -121,7 +121,7 @@ impl OutputQueues {
     }
 
     /// Takes the packets that reach their outputs at one instant, in this order.
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, packets: &[Packet], stream: &mut Stream, recorder: &mut impl Recorder) {
         match self.admission {
             Admission::Fifo => {

@@ -5,6 +5,11 @@ use switchlab_engine::Clock;
 use crate::parts::Watch;
 use crate::{Exceedances, Levels, Times, TimesWanted};
 
+/// A delay is late only if it passes its deadline by more than this share, and by more than this
+/// many of the clock's last digits. Less comes from rounding.
+const LATE_SHARE: f64 = 1e-9;
+const LATE_DIGITS: f64 = 8.0;
+
 /// What a run records beside throughput, loss and mean workload.
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
@@ -25,6 +30,18 @@ pub struct Recording {
 }
 
 impl Recording {
+    /// Whether sums over packets say all that is wanted of their times.
+    pub(super) fn needs_only_means(&self) -> bool {
+        self.waits.is_mean_alone()
+            && self.delays.is_mean_alone()
+            && !self.deadline
+            && !self.delay_range
+    }
+
+    pub(super) fn needs_delays(&self) -> bool {
+        self.delays.mean || !self.delays.is_mean_alone() || self.deadline || self.delay_range
+    }
+
     /// The nominal nanoseconds that it adds to a packet, in a switch with this many classes.
     pub(super) fn cost(&self, classes: usize) -> f64 {
         const QUEUE_COST: f64 = 15.0;
@@ -76,6 +93,25 @@ pub struct Queue {
     pub most_cells: f64,
 }
 
+/// The control variates of an output.
+pub type Controls = switchlab_engine::Controls<4, 2>;
+
+/// Sums over the slots or arrivals at an output, of its new packets n, their work A, and the workload W
+/// that was there before them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Arrived {
+    /// A².
+    pub work_squares: f64,
+    /// n A.
+    pub packets_by_work: f64,
+    /// n W.
+    pub packets_by_workload: f64,
+    /// A W.
+    pub work_by_workload: f64,
+    /// The work that was lost.
+    pub lost_work: f64,
+}
+
 /// What one output saw, or all outputs together.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Observed {
@@ -95,6 +131,9 @@ pub struct Observed {
     pub queues: Vec<Queue>,
     /// The most cells in the pool that it shares.
     pub most_pooled: f64,
+    pub(super) arrived: Arrived,
+    /// All 0 unless its arrivals are independent, and it has a steady state.
+    pub controls: Controls,
 }
 
 impl Packets {
@@ -113,6 +152,28 @@ impl Packets {
             greatest_delay: 0.0,
         }
     }
+
+    /// Counts `packets` that came at `now`, and were sent with this `delay`.
+    #[inline(always)]
+    pub(super) fn record_delays(&mut self, delay: f64, deadline: f64, now: f64, packets: u64) {
+        self.delays.record_many(delay, packets);
+        if delay < self.least_delay {
+            self.least_delay = delay;
+        }
+        if delay > self.greatest_delay {
+            self.greatest_delay = delay;
+        }
+        if deadline.is_finite() {
+            self.due += packets as f64;
+            self.missed += packets as f64 * f64::from(is_late(delay, deadline, now));
+        }
+    }
+}
+
+/// Whether `delay` misses `deadline`, for a packet that came at `now`.
+#[inline]
+pub(super) fn is_late(delay: f64, deadline: f64, now: f64) -> bool {
+    delay > deadline * (1.0 + LATE_SHARE) + LATE_DIGITS * f64::EPSILON * now
 }
 
 impl Observed {
@@ -137,6 +198,8 @@ impl Observed {
                 Watch::Queues => vec![queue; priorities.len() + 1],
             },
             most_pooled: 0.0,
+            arrived: Arrived::default(),
+            controls: Controls::default(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use switchlab_engine::Clock;
 
+use super::controls::Instant;
 use super::node::classes_of;
 use super::observed::{Observed, Packets};
 use super::setup::Setup;
@@ -9,34 +10,29 @@ use crate::packet::{PRIORITIES, Packet};
 use crate::parts::recorders::Falls;
 use crate::parts::{Departure, Drain, Occupancy, Recorder};
 
-/// A delay is late only if it passes its deadline by more than this share, and by more than this
-/// many of the clock's last digits. Less comes from rounding.
-const LATE_SHARE: f64 = 1e-9;
-const LATE_DIGITS: f64 = 8.0;
-
 pub(super) struct OutputRecorder<'a> {
     setup: &'a Setup,
     class_of_priority: [usize; PRIORITIES as usize],
     /// These two have an entry for each output, or one for all.
     observed: Vec<Observed>,
     workloads: Vec<Falls>,
-}
-
-/// Whether `delay` misses `deadline`, for a packet that came at `now`.
-#[inline]
-pub(super) fn is_late(delay: f64, deadline: f64, now: f64) -> bool {
-    delay > deadline * (1.0 + LATE_SHARE) + LATE_DIGITS * f64::EPSILON * now
+    /// One for each output; none if there are no controls.
+    instants: Vec<Instant>,
+    needs_delays: bool,
 }
 
 impl<'a> OutputRecorder<'a> {
     pub fn new(setup: &'a Setup) -> Self {
         let observed = setup.blanks();
         let workloads = vec![Falls::new(&setup.recording.workload_levels); observed.len()];
+        let watched = setup.outputs() * usize::from(setup.has_controls());
         Self {
             setup,
             class_of_priority: classes_of(&setup.priorities),
             observed,
             workloads,
+            instants: vec![Instant::default(); watched],
+            needs_delays: setup.recording.needs_delays(),
         }
     }
 
@@ -80,6 +76,17 @@ impl<'a> OutputRecorder<'a> {
         if self.observed.len() == 1 { 0 } else { output }
     }
 
+    /// Time has passed at `output`, and left this `workload`.
+    #[inline(always)]
+    fn begin_instant(&mut self, output: usize, workload: f64) {
+        if let Some(instant) = self.instants.get_mut(output) {
+            *instant = Instant {
+                workload,
+                ..Instant::default()
+            };
+        }
+    }
+
     /// Updates the class of `packet`, and its flow if that has a name.
     #[inline(always)]
     fn count(&mut self, packet: &Packet, update: impl Fn(&mut Packets)) {
@@ -104,16 +111,22 @@ fn share_out(class: &Packets, flows: &mut [Packets]) {
 }
 
 impl Recorder for OutputRecorder<'_> {
-    #[inline]
+    #[inline(always)]
     fn arrived(&mut self, packet: &Packet) {
         self.count(packet, |seen| {
             seen.offered += 1.0;
             seen.offered_work += packet.length;
         });
+        let group = self.group(packet.output as usize);
+        if let Some(instant) = self.instants.get_mut(packet.output as usize) {
+            instant.add(packet.length, &mut self.observed[group].arrived);
+        }
     }
 
     #[inline]
     fn lost(&mut self, packet: &Packet) {
+        let group = self.group(packet.output as usize);
+        self.observed[group].arrived.lost_work += packet.length;
         let is_due = self.setup.switch.deadline_of(packet).is_finite();
         self.count(packet, |seen| {
             seen.lost += 1.0;
@@ -122,30 +135,25 @@ impl Recorder for OutputRecorder<'_> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn sent(&mut self, &Departure { packet, wait, .. }: &Departure) {
-        let switch = &self.setup.switch;
-        let delay = wait
-            + switch.unhindered_delay(packet.input as usize, packet.output as usize, packet.length);
-        let deadline = switch.deadline_of(&packet);
         self.count(&packet, |seen| {
             seen.sent_work += packet.length;
             seen.waits.record(wait);
-            seen.delays.record(delay);
-            if delay < seen.least_delay {
-                seen.least_delay = delay;
-            }
-            if delay > seen.greatest_delay {
-                seen.greatest_delay = delay;
-            }
-            if deadline.is_finite() {
-                seen.due += 1.0;
-                seen.missed += f64::from(is_late(delay, deadline, packet.time));
-            }
         });
+        if self.needs_delays {
+            let switch = &self.setup.switch;
+            let input = packet.input as usize;
+            let delay =
+                wait + switch.unhindered_delay(input, packet.output as usize, packet.length);
+            let deadline = switch.deadline_of(&packet);
+            self.count(&packet, |seen| {
+                seen.record_delays(delay, deadline, packet.time, 1)
+            });
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn drained(
         &mut self,
         Drain {
@@ -163,6 +171,9 @@ impl Recorder for OutputRecorder<'_> {
         if !self.setup.recording.workload_levels.is_empty() {
             self.workloads[group].add(from, to);
         }
+        if time > 0.0 {
+            self.begin_instant(output, to);
+        }
     }
 
     fn paused(&mut self, output: usize, time: f64, workload: f64) {
@@ -170,6 +181,9 @@ impl Recorder for OutputRecorder<'_> {
         self.observed[group].time += time;
         self.observed[group].workload_sum += time * workload;
         self.workloads[group].hold(workload, time);
+        if time > 0.0 {
+            self.begin_instant(output, workload);
+        }
     }
 
     #[inline]
@@ -192,6 +206,9 @@ impl Recorder for OutputRecorder<'_> {
     }
 
     fn start_measuring(&mut self) {
-        *self = Self::new(self.setup);
+        *self = Self {
+            instants: std::mem::take(&mut self.instants),
+            ..Self::new(self.setup)
+        };
     }
 }

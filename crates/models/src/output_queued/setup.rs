@@ -2,6 +2,7 @@
 
 use switchlab_engine::Span;
 
+use super::controls::Expected;
 use super::node::{OutputQueues, Outputs};
 use super::observed::{Observed, Packets, Recording};
 use super::switch::Switch;
@@ -22,6 +23,8 @@ pub(super) struct Setup {
     /// For each named flow, its place among those to its output.
     pub flow_places: Vec<usize>,
     blanks: Vec<Observed>,
+    /// For each of those, what its arrivals are to bring, if they make controls.
+    expected: Vec<Option<Expected>>,
 }
 
 #[derive(Clone, Debug)]
@@ -54,8 +57,13 @@ impl Setup {
             let packets = Packets::blank(flow.flow_priority(), &recording, traffic.clock);
             blanks[output as usize].flows.push(packets);
         }
+        let stability: Vec<Stability> = stability.collect();
+        let expected = stability.iter().enumerate().map(|(output, stability)| {
+            Expected::at(&switch, output).filter(|_| stability.overloaded.is_empty())
+        });
         Self {
-            stability: stability.collect(),
+            expected: expected.collect(),
+            stability,
             flow_places: traffic.routing.places_at_targets(),
             priorities,
             switch,
@@ -66,6 +74,19 @@ impl Setup {
 
     pub fn outputs(&self) -> usize {
         self.switch.outputs()
+    }
+
+    pub fn has_controls(&self) -> bool {
+        self.expected.iter().any(Option::is_some)
+    }
+
+    /// Fills in the controls of what a replication has `observed`.
+    pub fn add_controls(&self, observed: &mut [Observed]) {
+        for (seen, expected) in observed.iter_mut().zip(&self.expected) {
+            if let Some(expected) = expected {
+                seen.controls = expected.controls(seen, self.switch.traffic.clock);
+            }
+        }
     }
 
     pub fn is_overloaded(&self) -> bool {

@@ -4,6 +4,7 @@ use switchlab_engine::{Clock, Growth, Pace, Path, Paths, Simulation, Span, Strea
 
 use super::cycle::Cycle;
 use super::general;
+use super::merged::MergedPath;
 use super::observed::{Observed, Recording};
 use super::setup::Setup;
 use super::switch::Switch;
@@ -11,12 +12,11 @@ use super::vector::VectorPath;
 use crate::parts::Buffer;
 use crate::parts::disciplines::Scheduling;
 
-/// Nominal nanoseconds: of a port's slot on the vector path; of a slot, of a port in it, of a
-/// packet and of its event on the general one.
-const VECTOR_PORT_COST: f64 = 0.9;
+/// Nominal nanoseconds on the general path: of a slot, of a port in it, of a packet and of its
+/// event.
 const SLOT_COST: f64 = 5.0;
 const PORT_COST: f64 = 5.0;
-const PACKET_COST: f64 = 40.0;
+const PACKET_COST: f64 = 35.0;
 const EVENT_COST: f64 = 40.0;
 /// What a packet costs more: for its named flow, and for each flow on its input line; for a shaper,
 /// a round robin or a buffer in bytes; and for each output of a pool.
@@ -29,26 +29,43 @@ const POOLED_OUTPUT_COST: f64 = 1.0;
 #[derive(Clone, Debug)]
 pub struct Simulator {
     setup: Setup,
-    vector: Option<VectorPath>,
-    cycle: Option<Cycle>,
+    route: Route,
+}
+
+/// How it is played.
+#[derive(Clone, Debug)]
+enum Route {
+    Cycle(Cycle),
+    Vector(VectorPath),
+    Merged(MergedPath),
+    General,
 }
 
 impl Simulator {
-    /// Takes the vector path where `paths` allows it and it fits.
+    /// Takes a faster path where `paths` allows it and one fits.
     pub fn new(switch: Switch, recording: Recording, paths: Paths) -> Self {
         let setup = Setup::new(switch, recording);
+        let faster = || match paths {
+            Paths::Auto => VectorPath::new(&setup)
+                .map(Route::Vector)
+                .or_else(|| MergedPath::new(&setup).map(Route::Merged)),
+            Paths::General => None,
+        };
+        let route = Cycle::find(&setup).map(Route::Cycle).or_else(faster);
         Self {
-            vector: (paths == Paths::Auto)
-                .then(|| VectorPath::new(&setup))
-                .flatten(),
-            cycle: Cycle::find(&setup),
+            route: route.unwrap_or(Route::General),
             setup,
         }
     }
 
     /// Whether it repeats itself with nothing random, so that one cycle gives exact values.
     pub fn is_cyclic(&self) -> bool {
-        self.cycle.is_some()
+        matches!(self.route, Route::Cycle(_))
+    }
+
+    /// Whether some output observes controls.
+    pub fn has_controls(&self) -> bool {
+        self.setup.has_controls()
     }
 
     fn packet_cost(&self) -> f64 {
@@ -83,20 +100,21 @@ impl Simulation for Simulator {
         let traffic = &switch.traffic;
         let ports = self.setup.outputs();
         let packet_cost = self.packet_cost();
-        let pace = match (&self.vector, traffic.clock) {
-            (Some(_), _) => {
-                Pace::slots(switch.memory(), VECTOR_PORT_COST * ports as f64).on(Path::Vector)
+        let memory = switch.memory();
+        let pace = match (&self.route, traffic.clock) {
+            (Route::Vector(path), _) => Pace::slots(memory, path.slot_cost(ports)).on(Path::Vector),
+            (Route::Merged(path), _) => {
+                let cost = path.packet_cost(&self.setup, packet_cost);
+                Pace::events(memory, traffic.total_rate(), cost).on(Path::Merged)
             }
-            (None, Clock::Slots) => {
+            (Route::Cycle(_) | Route::General, Clock::Slots) => {
                 let cost =
                     SLOT_COST + PORT_COST * ports as f64 + packet_cost * traffic.total_rate();
-                Pace::slots(switch.memory(), cost)
+                Pace::slots(memory, cost)
             }
-            (None, Clock::Events) => Pace::events(
-                switch.memory(),
-                traffic.total_rate(),
-                EVENT_COST + packet_cost,
-            ),
+            (Route::Cycle(_) | Route::General, Clock::Events) => {
+                Pace::events(memory, traffic.total_rate(), EVENT_COST + packet_cost)
+            }
         };
         let pace = pace.costing_more(traffic.extra_cost());
         // Longest-queue-drop draws too, among queues that are equally long.
@@ -104,11 +122,11 @@ impl Simulation for Simulator {
             Buffer::Unlimited | Buffer::Packets(..) | Buffer::Bytes(..) => false,
             Buffer::Shared(pool) => pool.policies[0].pushes_out(),
         };
-        let growth = match (self.cycle, traffic.growth()) {
-            (Some(cycle), _) => Growth::Deterministic(cycle.length),
+        let growth = match (&self.route, traffic.growth()) {
+            (Route::Cycle(cycle), _) => Growth::Deterministic(cycle.length),
             // The switch makes no other random decision on packets that come in a given order.
-            (None, Growth::Replay(length)) if !has_random_policy => Growth::Deterministic(length),
-            (None, growth) => growth,
+            (_, Growth::Replay(length)) if !has_random_policy => Growth::Deterministic(length),
+            (_, growth) => growth,
         };
         pace.with_queues(ports / self.setup.stability.len())
             .with_bursts(traffic.burst())
@@ -116,13 +134,19 @@ impl Simulation for Simulator {
     }
 
     fn replicate(&self, mut streams: Vec<Stream>, span: Span) -> Vec<(Work, Self::Observed)> {
-        match (&self.vector, self.cycle) {
-            (Some(path), _) => path.replicate(&self.setup, &mut streams, span),
-            (None, Some(cycle)) => streams.iter().map(|_| cycle.observe(&self.setup)).collect(),
-            (None, None) => streams
-                .iter_mut()
-                .map(|stream| general::replicate(&self.setup, stream, span))
+        let setup = &self.setup;
+        let each = streams.iter_mut();
+        let mut results: Vec<_> = match &self.route {
+            Route::Cycle(cycle) => each.map(|_| cycle.observe(setup)).collect(),
+            Route::Vector(path) => path.replicate(setup, &mut streams, span),
+            Route::Merged(path) => each.map(|own| path.replicate(setup, own, span)).collect(),
+            Route::General => each
+                .map(|own| general::replicate(setup, own, span))
                 .collect(),
+        };
+        for (_, observed) in &mut results {
+            setup.add_controls(observed);
         }
+        results
     }
 }

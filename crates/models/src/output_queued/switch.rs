@@ -37,7 +37,7 @@ impl Switch {
 
     /// The delay of a packet that does not wait, and has this `length` at its output: from its
     /// first bit entering to its last bit leaving.
-    #[inline]
+    #[inline(always)]
     pub fn unhindered_delay(&self, input: usize, output: usize, length: f64) -> f64 {
         let lines = &self.traffic.lines;
         let lead = lines.lead(input, output, length * lines.stretch(output, input));
@@ -103,7 +103,7 @@ impl Switch {
         sizes.all(|size| size == Some(first)).then_some(first)
     }
 
-    fn cell_counter(&self, port: usize) -> CellCounter {
+    pub(super) fn cell_counter(&self, port: usize) -> CellCounter {
         CellCounter::new(&self.traffic.lines, port, self.buffer.cell_size())
     }
 

@@ -5,7 +5,7 @@
 
 use rand::RngExt;
 use rand_distr::{Binomial, Poisson};
-use switchlab_engine::{Choice, Clock, Distribution, Probability, Stream};
+use switchlab_engine::{Choice, Clock, Distribution, Probability, Stream, exponential};
 
 use super::tilted_length::{stretched, tilted};
 use crate::traffic::{Arrivals, Traffic};
@@ -258,6 +258,13 @@ impl Feeds {
         Some([conjugate.clone(), milder(0.85)?, milder(0.7)?])
     }
 
+    /// The law of all lengths, if they have one.
+    pub fn common_length(&self) -> Option<&Distribution> {
+        let first = &self.feeds.first()?.length;
+        let is_common = self.feeds.iter().all(|feed| feed.length == *first);
+        is_common.then_some(first)
+    }
+
     /// Whether all packets have one length.
     pub fn have_one_length(&self) -> bool {
         let first = self
@@ -269,6 +276,16 @@ impl Feeds {
                 .feeds
                 .iter()
                 .all(|feed| feed.length.as_constant() == first)
+    }
+}
+
+impl Count {
+    #[inline]
+    fn sample(self, stream: &mut Stream) -> u64 {
+        match self {
+            Self::Binomial(count) => stream.sample(count),
+            Self::Poisson(count) => stream.sample(count) as u64,
+        }
     }
 }
 
@@ -315,12 +332,64 @@ impl Measure {
             return;
         }
         for feed in &self.feeds {
-            let count = match feed.count {
-                Count::Binomial(count) => stream.sample(count),
-                Count::Poisson(count) => stream.sample(count) as u64,
-            };
+            let count = feed.count.sample(stream);
             lengths.extend((0..count).map(|_| feed.length(stream)));
         }
+    }
+
+    /// The number of packets in a draw, without their lengths.
+    #[inline]
+    pub fn count(&self, stream: &mut Stream) -> u64 {
+        match self.clock {
+            Clock::Slots => (self.feeds.iter().map(|feed| feed.count.sample(stream))).sum(),
+            Clock::Events => 1,
+        }
+    }
+
+    /// Its mean.
+    pub fn packets_in_draw(&self) -> f64 {
+        self.rate / self.draws_per_time()
+    }
+
+    fn draws_per_time(&self) -> f64 {
+        match self.clock {
+            Clock::Slots => 1.0,
+            Clock::Events => self.rate,
+        }
+    }
+
+    /// The time from one draw to the next.
+    #[inline]
+    pub fn gap(&self, stream: &mut Stream) -> f64 {
+        match self.clock {
+            Clock::Slots => 1.0,
+            Clock::Events => exponential(stream) / self.rate,
+        }
+    }
+
+    /// The draws in a unit of time, if a second path under `conjugate` starts whenever this true
+    /// measure finds the output empty. That is in a share 1 − load of the draws, and the path goes
+    /// all the way up to `top` and down in about as many.
+    pub fn steps_with_climbs(&self, conjugate: &Self, top: f64) -> f64 {
+        let idle = 1.0 - self.load();
+        let climb = conjugate.draws_per_time() / (conjugate.load() - 1.0);
+        let descent = self.draws_per_time() / idle;
+        self.draws_per_time() * (2.0 + idle * idle.sqrt() * top * (climb + descent))
+    }
+
+    /// ln of the likelihood of a `gap` under the true measure, `plain`, over this measure's.
+    #[inline]
+    pub fn log_ratio_of_gap(&self, gap: f64, plain: &Self) -> f64 {
+        match self.clock {
+            Clock::Slots => 0.0,
+            Clock::Events => (self.rate - plain.rate) * gap - self.log_scale,
+        }
+    }
+
+    /// The same of a `count`, when ln of the tilt's mean factor for a packet is `log_moment`.
+    #[inline]
+    pub fn log_ratio_of_count(&self, count: u64, log_moment: f64) -> f64 {
+        self.log_scale - count as f64 * log_moment
     }
 
     /// ln of the true likelihood of a draw over this measure's.

@@ -155,13 +155,7 @@ impl InputLines {
     #[inline]
     fn send(&mut self, packet: Packet, sources: &Sources, events: &mut EventList<LineEvent>) {
         let lines = &sources.traffic().lines;
-        let input = packet.input as usize;
-        let mut entered = packet.time;
-        if lines.are_serial() {
-            let first_bit = packet.time.max(self.free_at[input]);
-            self.free_at[input] = first_bit + packet.length;
-            entered = first_bit + lines.lead(input, packet.output as usize, packet.length);
-        }
+        let entered = lines.enter(&packet, &mut self.free_at[packet.input as usize]);
         events.schedule(entered, Phase::Beginning, LineEvent::Entered(packet));
     }
 

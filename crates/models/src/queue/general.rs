@@ -1,6 +1,6 @@
 //! Replications of the queue.
 
-use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Work};
+use switchlab_engine::{Clock, Pace, Simulation, Span, Stream, Surprises, Work};
 
 use super::parameters::{Customers, Queue};
 use super::servers::{Customer, Fate, Servers, Start};
@@ -44,10 +44,15 @@ pub struct Observed {
     pub waits: Times,
     /// Of the same.
     pub sojourns: Times,
+    /// The service times that were drawn.
+    pub services: Surprises,
+    /// The gaps between customers, if those are independent.
+    pub gaps: Surprises,
 }
 
 impl Observed {
-    fn new(recording: &Recording) -> Self {
+    fn new(Simulator { queue, recording }: &Simulator) -> Self {
+        let (mean_gap, gap_variance) = queue.gap_moments().unwrap_or_default();
         Self {
             time: 0.0,
             customers_sum: 0.0,
@@ -58,6 +63,8 @@ impl Observed {
             lost: 0.0,
             waits: Times::new(&recording.waits, Clock::Events),
             sojourns: Times::new(&recording.sojourns, Clock::Events),
+            services: Surprises::new(queue.service.mean(), queue.service.variance()),
+            gaps: Surprises::new(mean_gap, gap_variance),
         }
     }
 
@@ -126,7 +133,7 @@ impl Simulation for Simulator {
                     false => span.warmup,
                 };
                 run.until(start, stream, span);
-                run.observed = Observed::new(&self.recording);
+                run.observed = Observed::new(self);
                 run.until(start + span.length, stream, span);
             } else {
                 run.until(f64::INFINITY, stream, span);
@@ -157,8 +164,28 @@ impl Source<'_> {
     }
 }
 
+/// The time that `customer` takes. It counts among the `services`, with the `backlog` that it met.
+#[inline(always)]
+fn service_of(
+    queue: &Queue,
+    customer: Customer,
+    backlog: f64,
+    services: &mut Surprises,
+    stream: &mut Stream,
+) -> f64 {
+    let time = match queue.customers {
+        Customers::Random(_) | Customers::Times(_) => queue.service.sample(stream),
+        Customers::TimesAndLengths(_) => customer.length,
+    };
+    services.add(time, backlog);
+    time
+}
+
 struct Run<'a> {
     queue: &'a Queue,
+    /// The mean time between departures while all servers are busy, and the load of each.
+    service_time: f64,
+    load: f64,
     source: Source<'a>,
     /// The customer that comes next.
     coming: Customer,
@@ -182,22 +209,19 @@ impl<'a> Run<'a> {
         };
         Self {
             queue,
+            service_time: 1.0 / queue.service_rate(),
+            load: queue.rate() / queue.service_rate(),
             coming: source.next(stream),
             source,
             servers: Servers::idle(queue),
             now: 0.0,
-            observed: Observed::new(&simulator.recording),
+            observed: Observed::new(simulator),
             work: Work::default(),
         }
     }
 
     /// With no `end`, until the last customer has left.
     fn until(&mut self, end: f64, stream: &mut Stream, span: Span) {
-        let queue = self.queue;
-        let service = |customer: Customer, stream: &mut Stream| match queue.customers {
-            Customers::Random(_) | Customers::Times(_) => queue.service.sample(stream),
-            Customers::TimesAndLengths(_) => customer.length,
-        };
         loop {
             let ending = self.servers.end_by(self.coming.arrived);
             let time = ending.unwrap_or(self.coming.arrived);
@@ -208,16 +232,37 @@ impl<'a> Run<'a> {
             self.pass_to(time);
             self.work.steps += 1;
             if ending.is_none() {
-                self.work.packets += 1;
-                let fate = self.servers.admit(self.coming, |own| service(own, stream));
-                self.observed.arrive(fate);
-                self.coming = self.source.next(stream);
-            } else if let Some(start) = self.servers.release(time, |own| service(own, stream)) {
-                self.observed.start(start);
+                self.arrive(time, stream);
+            } else {
+                self.depart(time, stream);
             }
         }
         if end.is_finite() {
             self.pass_to(end);
+        }
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, now: f64, stream: &mut Stream) {
+        self.work.packets += 1;
+        let services = &mut self.observed.services;
+        let service = |own| service_of(self.queue, own, 0.0, services, stream);
+        let fate = self.servers.admit(self.coming, service);
+        self.observed.arrive(fate);
+        self.coming = self.source.next(stream);
+        let backlog = self.servers.backlog(now, self.service_time);
+        self.observed.gaps.add(self.coming.arrived - now, backlog);
+    }
+
+    #[inline(always)]
+    fn depart(&mut self, now: f64, stream: &mut Stream) {
+        // The gap that is under way is already drawn. The longer it is, the less work will come.
+        let spared = self.load * (self.coming.arrived - now);
+        let backlog = self.servers.backlog(now, self.service_time) - spared;
+        let services = &mut self.observed.services;
+        let service = |own| service_of(self.queue, own, backlog, services, stream);
+        if let Some(start) = self.servers.release(now, service) {
+            self.observed.start(start);
         }
     }
 

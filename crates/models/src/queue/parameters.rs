@@ -57,6 +57,14 @@ impl Queue {
         }
     }
 
+    /// The mean and the variance of the gaps between customers, if those are independent.
+    pub fn gap_moments(&self) -> Option<(f64, f64)> {
+        match self.arrivals()? {
+            Arrivals::Poisson(source) => Some((source.0.get().recip(), source.0.get().powi(-2))),
+            other => (other.gaps(&self.service)).map(|gaps| (gaps.mean(), gaps.variance())),
+        }
+    }
+
     /// Whether gaps and services are constant.
     pub(super) fn is_deterministic(&self) -> bool {
         let gaps = self

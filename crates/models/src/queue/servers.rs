@@ -65,6 +65,17 @@ impl Servers {
         self.ends.len() + self.waiting.len()
     }
 
+    /// About the wait of a customer that came `now`, if one leaves in each `service_time`.
+    #[inline]
+    pub fn backlog(&self, now: f64, service_time: f64) -> f64 {
+        match self.ends.peek() {
+            Some(&Reverse(end)) if self.ends.len() == self.count => {
+                f64::from_bits(end) - now + self.waiting.len() as f64 * service_time
+            }
+            Some(_) | None => 0.0,
+        }
+    }
+
     /// When a service ends next, unless that is after `arrival`. At one instant it comes first.
     #[inline]
     pub fn end_by(&self, arrival: f64) -> Option<f64> {

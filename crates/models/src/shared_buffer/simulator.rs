@@ -33,9 +33,9 @@ impl Simulation for Simulator {
 
     fn pace(&self) -> Pace {
         let mut pace = self.switch.general_pace();
-        if self.vector.is_some() {
+        if let Some(vector) = &self.vector {
             pace.path = Path::Vector;
-            pace.step_cost = self.switch.size();
+            pace.step_cost = vector.slot_cost(&self.switch);
         }
         pace
     }

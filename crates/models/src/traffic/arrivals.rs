@@ -45,11 +45,30 @@ impl Deref for Arrivals {
 }
 
 impl Arrivals {
+    /// [`Process::advance`], with the commonest kinds inlined in the caller.
+    #[inline(always)]
+    pub(super) fn advance_inline(
+        &self,
+        state: &mut SourceState,
+        packet: &Packet,
+        stream: &mut Stream,
+    ) {
+        match self {
+            Self::Bernoulli(process) => process.advance(state, packet, stream),
+            Self::Poisson(process) => process.advance(state, packet, stream),
+            Self::Renewal(_)
+            | Self::Periodic(_)
+            | Self::OnOff(_)
+            | Self::Mmpp(_)
+            | Self::Saturated(_) => self.advance(state, packet, stream),
+        }
+    }
+
     /// The next packet of a source that feeds no switch, and so needs no length or port.
     #[inline]
     pub(crate) fn next_cell(&self, state: &mut SourceState, stream: &mut Stream) -> Packet {
         let packet = Packet::cell(state.next, 0, 0);
-        self.advance(state, &packet, stream);
+        self.advance_inline(state, &packet, stream);
         packet
     }
 

@@ -29,6 +29,8 @@ struct State {
     event_rate: f64,
     /// The next state. The state itself stands for a packet.
     event: Choice,
+    /// The packets that a start in this state brings beyond the mean, in all.
+    surplus: f64,
 }
 
 impl Mmpp {
@@ -55,21 +57,21 @@ impl Mmpp {
                  change would have to be simulated"
             )));
         }
-        let state = |(own, row): (usize, &Vec<f64>)| {
-            let mut events = row.clone();
-            events[own] = rates[own];
-            Ok(State {
-                event_rate: events.iter().sum(),
-                event: Choice::new(&events)?,
-            })
-        };
-        // The packets that a start in this state brings beyond the mean, in all.
         let surplus = |state: usize| {
             deviations[state]
                 .iter()
                 .zip(&rates)
                 .map(|(time, rate)| time * rate)
                 .sum::<f64>()
+        };
+        let state = |(own, row): (usize, &Vec<f64>)| {
+            let mut events = row.clone();
+            events[own] = rates[own];
+            Ok(State {
+                event_rate: events.iter().sum(),
+                event: Choice::new(&events)?,
+                surplus: surplus(own),
+            })
         };
         Ok(Self {
             states: transitions
@@ -128,6 +130,15 @@ impl Process for Mmpp {
 
     fn memory(&self, _mean_length: f64) -> f64 {
         self.memory
+    }
+
+    fn surplus(&self, state: &SourceState) -> f64 {
+        self.states[state.phase as usize].surplus
+    }
+
+    fn most_surplus(&self) -> f64 {
+        let surpluses = self.states.iter().map(|state| state.surplus);
+        surpluses.fold(0.0, f64::max)
     }
 
     fn extra_cost(&self) -> f64 {

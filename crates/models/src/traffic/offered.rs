@@ -10,7 +10,7 @@ use super::senders::Senders;
 use super::timetable::Timetable;
 use super::trace::Trace;
 use crate::lines::Lines;
-use crate::packet::PRIORITIES;
+use crate::packet::{PRIORITIES, Packet};
 
 /// The traffic into a switch.
 #[derive(Clone, Debug)]
@@ -307,6 +307,24 @@ impl Traffic {
         let is_periodic =
             |input: &&Input| input.arrivals.may_be_periodic(&input.length, self.clock);
         self.inputs.iter().filter(is_periodic).count()
+    }
+
+    /// Whether its sources are random, and each has a line of its own. In continuous time, no two
+    /// of them then send at one instant.
+    pub(crate) fn can_be_merged(&self) -> bool {
+        !self.has_end()
+            && !self.is_idle()
+            && self.periodic_inputs() == 0
+            && self.most_flows_on_a_line() <= 1
+    }
+
+    /// Marks `packet` as one that `index` of its `inputs` has made.
+    #[inline(always)]
+    pub(super) fn sign(&self, packet: &mut Packet, index: usize) {
+        if self.has_named_flows() {
+            packet.input = self.port_of(index) as u32;
+            packet.tag = index as u32;
+        }
     }
 
     /// How a simulation of this traffic gains precision, in a switch that makes random decisions.

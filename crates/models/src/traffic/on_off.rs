@@ -41,6 +41,15 @@ impl OnOff {
         })
     }
 
+    pub(super) fn burst_ends(&self) -> Probability {
+        self.burst_ends
+    }
+
+    /// The chance that a slotted pause ends with any one of its slots.
+    pub(super) fn pause_ends_in_slot(&self) -> Probability {
+        Probability::clamped(1.0 / self.pause.mean())
+    }
+
     /// The same slotted bursts at another `load`, or at the highest that their pauses allow.
     pub(super) fn with_load(&self, load: f64, mean_length: f64) -> Result<Self, InvalidParameter> {
         let most = 1.0 / (1.0 + self.burst_ends.get() / mean_length);

@@ -66,6 +66,17 @@ pub trait Process {
         None
     }
 
+    /// The packets beyond its mean that it can be expected to bring from `state` on, apart from a
+    /// burst that is under way. Splitting steers by it.
+    fn surplus(&self, _state: &SourceState) -> f64 {
+        0.0
+    }
+
+    /// The most that this can be.
+    fn most_surplus(&self) -> f64 {
+        0.0
+    }
+
     /// The distribution of the time between two packets, if those times are independent and may be
     /// periodic.
     fn gaps<'a>(&'a self, _length: &'a Distribution) -> Option<&'a Distribution> {

@@ -22,6 +22,16 @@ pub struct Sources<'a> {
     trace: Option<Peekable<Box<dyn Iterator<Item = Packet> + 'a>>>,
 }
 
+/// What is already drawn of a source's future.
+pub(crate) struct Outlook {
+    /// When it makes its next packet.
+    pub next: f64,
+    /// The output of that packet, if it goes on with a burst.
+    pub burst_output: Option<u32>,
+    /// See [`Process::surplus`](super::process::Process::surplus).
+    pub surplus: f64,
+}
+
 impl<'a> Sources<'a> {
     /// The sources at a random instant, which is then time 0. Periodic ones keep the distances that
     /// their offsets give.
@@ -113,6 +123,18 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// `None` for an input that draws anew in each slot.
+    #[inline]
+    pub(crate) fn outlook(&self, index: usize) -> Option<Outlook> {
+        let arrivals = &self.traffic.inputs[index].arrivals;
+        let state = &self.states[index];
+        arrivals.chance_in_slot().is_none().then(|| Outlook {
+            next: state.next,
+            burst_output: state.burst_output,
+            surplus: arrivals.surplus(state),
+        })
+    }
+
     /// The outputs of the bursts that are under way.
     pub(crate) fn burst_outputs(&self) -> impl Iterator<Item = u32> {
         self.states.iter().filter_map(|state| state.burst_output)
@@ -124,7 +146,7 @@ impl<'a> Sources<'a> {
     }
 
     /// The next packet of an input that draws its own; its time is infinite if there is none.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_of(&mut self, index: usize, stream: &mut Stream) -> Packet {
         let input = &self.traffic.inputs[index];
         let state = &mut self.states[index];
@@ -139,11 +161,8 @@ impl<'a> Sources<'a> {
             priority,
             ..Packet::cell(state.next, index as u32, output)
         };
-        if self.traffic.has_named_flows() {
-            packet.input = self.traffic.port_of(index) as u32;
-            packet.tag = index as u32;
-        }
-        input.arrivals.advance(state, &packet, stream);
+        self.traffic.sign(&mut packet, index);
+        input.arrivals.advance_inline(state, &packet, stream);
         packet
     }
 }

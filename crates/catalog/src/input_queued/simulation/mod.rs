@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use heavy_tails::allowing_for_heavy_tails;
 use switchlab_models::TimesWanted;
 use switchlab_models::input_queued::{
-    Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Speedup, Stage, Survey, Switch,
-    stages, survey,
+    Controls, Fabric, Observed, Overflow, Packets, Pilot, Queues, Simulator, Speedup, Stage,
+    Survey, Switch, stages, survey,
 };
 use switchlab_models::parts::schedulers::Scheduler;
 use switchlab_scenario::Named;
@@ -128,13 +128,18 @@ impl Simulation {
                 );
             }
         }
-        let sojourns = times_wanted(
+        let mut sojourns = times_wanted(
             quantities,
             Metric::MeanSojourn,
             Some(Metric::SojournTail),
             Metric::SojournQuantile,
         );
+        sojourns.mean |= has(quantities, Metric::MeanWait);
         let simulator = Simulator::new(self.switch.clone(), survey.clone(), sojourns, paths);
+        let estimator = match simulator.has_controls() {
+            true => controlled_estimator,
+            false => estimator,
+        };
         let plain = Sampler::estimating(simulator, quantities, estimator).depending_on(survey);
         samplers.push(allowing_for_heavy_tails(plain, &self.switch));
         samplers
@@ -221,6 +226,20 @@ fn estimator(
     Some(Estimator::ratio(move |seen| {
         inputs_of(seen, port).iter().map(|seen| read(seen, x)).sum()
     }))
+}
+
+/// The same, with the controls of its inputs if it is a mean time.
+fn controlled_estimator(quantity: &Quantity) -> Option<Estimator<Observed>> {
+    let estimator = estimator(quantity)?;
+    if ![Metric::MeanWait, Metric::MeanSojourn].contains(&Metric::named(quantity.metric)) {
+        return Some(estimator);
+    }
+    let port = quantity.port;
+    let controls = move |seen: &Observed| {
+        let own = inputs_of(seen, port);
+        Controls::pooled(own.iter().map(|seen| seen.controls))
+    };
+    Some(estimator.controlled_by("the arrivals", controls))
 }
 
 /// What the row of `port` pools. Inputs that are alike are observed together.

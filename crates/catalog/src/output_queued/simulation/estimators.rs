@@ -1,7 +1,7 @@
 //! What is recorded for each metric, and how it is read.
 
 use switchlab_models::Times;
-use switchlab_models::output_queued::{Observed, Packets, Queue, Recording, Switch};
+use switchlab_models::output_queued::{Controls, Observed, Packets, Queue, Recording, Switch};
 use switchlab_models::parts::{Buffer, Watch};
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{Estimator, Histogram, Quantity, Ratio};
@@ -11,6 +11,16 @@ use crate::recording::{has, steps_of, times_wanted, xs_of};
 
 /// One for each output, or one for all.
 type Outputs = Vec<Observed>;
+
+/// The means that grow with the workload. The throughput is left to test the sources.
+const CONTROLLED: [Metric; 6] = [
+    Metric::MeanWorkload,
+    Metric::MeanWait,
+    Metric::MeanDelay,
+    Metric::MeanDeliveredDelay,
+    Metric::MeanQueue,
+    Metric::MeanOccupancy,
+];
 
 pub(super) fn recording(quantities: &[Quantity]) -> Recording {
     let mut delays = times_wanted(
@@ -66,6 +76,20 @@ impl<'a> Estimators<'a> {
             switch,
             flow_places: switch.traffic.routing.places_at_targets(),
         }
+    }
+
+    /// The same as [`of`](Self::of), with the controls of its outputs if they bear on it.
+    pub fn controlled(&self, quantity: &Quantity) -> Option<Estimator<Outputs>> {
+        let estimator = self.of(quantity)?;
+        if !CONTROLLED.contains(&Metric::named(quantity.metric)) {
+            return Some(estimator);
+        }
+        let port = output_of(self.switch, quantity);
+        let controls = move |outputs: &Outputs| {
+            let own = port.map_or(&outputs[..], |port| &outputs[port..=port]);
+            Controls::pooled(own.iter().map(|seen| seen.controls))
+        };
+        Some(estimator.controlled_by("the arrivals", controls))
     }
 
     pub fn of(&self, quantity: &Quantity) -> Option<Estimator<Outputs>> {

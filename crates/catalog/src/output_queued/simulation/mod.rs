@@ -2,19 +2,19 @@
 
 mod estimators;
 mod heavy_tails;
+mod rare;
 mod switch;
 
 use std::sync::OnceLock;
 
-use estimators::{Estimators, output_of, recording};
+use estimators::{Estimators, recording};
 use switchlab_engine::{Clock, Stream};
-use switchlab_models::output_queued::{Importance, Simulator, Switch};
-use switchlab_scenario::Named;
-use switchlab_scenario::model::{KeyError, Paths, Quantity, RareMethod, Sampler, Skip};
+use switchlab_models::output_queued::{Simulator, Switch};
+use switchlab_scenario::model::{KeyError, Paths, Quantity, Sampler, Skip};
 
 use super::metrics::Metric;
 use super::spec::Spec;
-use crate::curve::{Curve, ports_of};
+use crate::curve::Curve;
 use crate::grids::{QUANTILE_GRID, from_zero, grid_to, path_grid, whole_grid_to};
 use crate::recording::{cannot_simulate, check_path_length};
 use crate::traffic::simulation::has_heavy_tails;
@@ -28,14 +28,14 @@ const PACKETS_IN_PATH: f64 = 20.0;
 
 pub(super) struct Simulation {
     switch: Switch,
-    can_tilt: OnceLock<bool>,
+    fitting: OnceLock<rare::Fitting>,
 }
 
 impl Simulation {
     pub fn new(spec: &Spec) -> Result<Self, KeyError> {
         Ok(Self {
             switch: switch::switch(spec).map_err(cannot_simulate)?,
-            can_tilt: OnceLock::new(),
+            fitting: OnceLock::new(),
         })
     }
 
@@ -43,7 +43,11 @@ impl Simulation {
         let simulator = Simulator::new(self.switch.clone(), recording(quantities), paths);
         let is_cyclic = simulator.is_cyclic();
         let estimators = Estimators::new(&self.switch);
-        let sampler = Sampler::estimating(simulator, quantities, |one| estimators.of(one));
+        let estimator = match simulator.has_controls() {
+            true => Estimators::controlled,
+            false => Estimators::of,
+        };
+        let sampler = Sampler::estimating(simulator, quantities, |one| estimator(&estimators, one));
         if is_cyclic {
             return vec![sampler.called(Sampler::DETERMINISTIC)];
         }
@@ -54,60 +58,6 @@ impl Simulation {
         vec![sampler.allowing_for(move |quantity, value, exposure| {
             heavy_tails::unseen(&switch, quantity, value, exposure)
         })]
-    }
-
-    pub fn rare_method(&self, quantity: &Quantity) -> Option<RareMethod> {
-        let metric = Metric::named(quantity.metric);
-        let is_probability = match metric {
-            Metric::WorkloadPmf
-            | Metric::WorkloadTail
-            | Metric::WaitTail
-            | Metric::DelayTail
-            | Metric::DeadlineMissProbability
-            | Metric::LossProbability => true,
-            Metric::MeanWorkload
-            | Metric::MeanWait
-            | Metric::WaitQuantile
-            | Metric::MeanDelay
-            | Metric::MeanDeliveredDelay
-            | Metric::MinDelay
-            | Metric::MaxDelay
-            | Metric::MaxBacklog
-            | Metric::MeanQueue
-            | Metric::MeanOccupancy
-            | Metric::QueueTail
-            | Metric::DelayQuantile
-            | Metric::Throughput
-            | Metric::DecayRate
-            | Metric::TailConstant
-            | Metric::WorkloadPath
-            | Metric::ResidualPath => false,
-        };
-        let mut outputs = ports_of(
-            output_of(&self.switch, quantity),
-            self.switch.traffic.distinct_outputs().len(),
-        );
-        let is_of_delays = matches!(metric, Metric::DelayTail | Metric::DeadlineMissProbability);
-        let covers = |output| {
-            Importance::covers(&self.switch, output)
-                && (!is_of_delays || Importance::covers_delays(&self.switch, output))
-        };
-        let fits = is_probability
-            && outputs.all(covers)
-            && *self.can_tilt.get_or_init(|| Importance::fits(&self.switch));
-        fits.then_some(RareMethod::ImportanceSampling)
-    }
-
-    pub fn rare_samplers(&self, quantities: &[Quantity]) -> Vec<Sampler> {
-        let estimators = Estimators::new(&self.switch);
-        let sampler = |switch| {
-            Sampler::estimating(switch, quantities, |one| estimators.of(one))
-                .called(RareMethod::ImportanceSampling.name())
-        };
-        Importance::new(self.switch.clone(), recording(quantities))
-            .map(sampler)
-            .into_iter()
-            .collect()
     }
 
     pub fn sample_path(&self, curve: Curve<Metric>, mut stream: Stream) -> Result<Vec<f64>, Skip> {

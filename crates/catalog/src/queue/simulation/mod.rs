@@ -47,7 +47,7 @@ impl Simulation {
         let queue = self.0.clone();
         let servers = f64::from(queue.servers);
         let sampler = Sampler::estimating(Simulator { queue, recording }, quantities, |one| {
-            Some(estimator(one, servers))
+            Some(self.controlled(estimator(one, servers), one))
         });
         if !has_heavy_tails(&self.0) || self.0.arrivals().is_none() {
             return sampler;
@@ -56,6 +56,26 @@ impl Simulation {
         sampler.allowing_for(move |quantity, value, exposure| {
             unseen(&queue, quantity, value, exposure)
         })
+    }
+
+    /// Gives the `estimator` of a mean the controls of all independent draws that vary.
+    fn controlled(
+        &self,
+        mut estimator: Estimator<Observed>,
+        quantity: &Quantity,
+    ) -> Estimator<Observed> {
+        let queue = &self.0;
+        let means = [Metric::MeanWait, Metric::MeanSojourn, Metric::MeanQueue];
+        if !means.contains(&Metric::named(quantity.metric)) || queue.arrivals().is_none() {
+            return estimator;
+        }
+        if queue.service.variance() > 0.0 {
+            estimator = estimator.controlled_by("the services", |seen| seen.services.controls());
+        }
+        if (queue.gap_moments()).is_some_and(|(_, variance)| variance > 0.0) {
+            estimator = estimator.controlled_by("the gaps", |seen| seen.gaps.controls());
+        }
+        estimator
     }
 
     /// The x that a run of ordinary length can reach.

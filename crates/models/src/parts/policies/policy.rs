@@ -7,7 +7,7 @@ use switchlab_engine::Stream;
 /// A policy either refuses cells as they come, or takes them all and then pushes some out.
 pub trait Policy: Debug + Send + Sync {
     /// Whether a cell may join a queue of this length when the pool has `free` places, at least
-    /// one.
+    /// one. What it admits, it also admits to a shorter queue, or with more places.
     fn admits(&self, _queue: u32, _free: u32) -> bool {
         true
     }
@@ -32,7 +32,7 @@ pub trait Policy: Debug + Send + Sync {
         )
     }
 
-    /// Whether each cell that it pushes out is drawn evenly from all, which the vector path can do.
+    /// Whether each cell that it pushes out is drawn evenly from all, which all lanes can do at once.
     fn pushes_out_evenly(&self) -> bool {
         false
     }

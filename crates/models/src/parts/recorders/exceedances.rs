@@ -7,6 +7,12 @@ use switchlab_engine::Clock;
 /// A value this share short of a level reaches it, as 0.1 + 0.7 does 0.8.
 const ROUNDING: f64 = 1e-13;
 
+/// Whether `value` counts in the tail at `level`.
+#[inline]
+pub(crate) fn reaches(value: f64, level: f64) -> bool {
+    level <= value * (1.0 + ROUNDING)
+}
+
 /// The levels at which a tail is measured.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels(Arc<[f64]>);
@@ -45,8 +51,7 @@ impl Levels {
     /// How many levels `value` reaches.
     #[inline]
     fn reached_by(&self, value: f64) -> usize {
-        self.0
-            .partition_point(|&level| level <= value * (1.0 + ROUNDING))
+        self.0.partition_point(|&level| reaches(value, level))
     }
 }
 
@@ -65,6 +70,11 @@ impl Exceedances {
             levels: levels.clone(),
             bins: vec![0.0; levels.0.len() + 1],
         }
+    }
+
+    #[inline]
+    pub(crate) fn has_levels(&self) -> bool {
+        !self.levels.is_empty()
     }
 
     /// Observes `value` with a weight: 1 for a packet, or the time for which it held.

@@ -3,6 +3,6 @@
 mod exceedances;
 mod times;
 
-pub(crate) use exceedances::Falls;
 pub use exceedances::{Exceedances, Levels};
+pub(crate) use exceedances::{Falls, reaches};
 pub use times::{Times, TimesWanted};

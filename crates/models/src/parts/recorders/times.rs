@@ -58,19 +58,32 @@ impl Times {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, time: f64) {
-        self.record_rounded(time, 0.0);
+        self.record_many(time, 1);
     }
 
     /// The same for a time that reaches a level if it is short of it by no more than `rounding`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record_rounded(&mut self, time: f64, rounding: f64) {
-        self.count += 1.0;
-        self.sum += time;
-        self.tail.add(time + rounding, 1.0);
+        self.add(time, rounding, 1);
+    }
+
+    #[inline(always)]
+    pub(crate) fn record_many(&mut self, time: f64, packets: u64) {
+        self.add(time, 0.0, packets);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, time: f64, rounding: f64, packets: u64) {
+        let weight = packets as f64;
+        self.count += weight;
+        self.sum += weight * time;
+        if self.tail.has_levels() {
+            self.tail.add(time + rounding, weight);
+        }
         if let Some(histogram) = &mut self.histogram {
-            histogram.record(time);
+            histogram.record_many(time, packets);
         }
     }
 }

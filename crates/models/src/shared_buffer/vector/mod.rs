@@ -1,17 +1,26 @@
-//! The shared-buffer switch under Bernoulli traffic, sixteen replications at a time, with random
-//! push-out.
+//! The shared-buffer switch, sixteen replications at a time. Only queue lengths are kept.
+//!
+//! A slot is first played as if the pool took every cell. The lanes in which it does not then drop
+//! some.
+
+mod dropping;
 
 use fearless_simd::prelude::*;
 use switchlab_engine::slot::{LANES, LaneModel, LaneRandom, Row, Vector, run_lanes};
 use switchlab_engine::{Span, Stream, Work};
 
+use self::dropping::Dropping;
 use super::node::{Order, Pool};
 use super::observed::{Cells, Observed, Recording};
 use super::switch::Switch;
+use crate::lanes::{add, load, negated};
 use crate::traffic::{LaneTraffic, OutputArrivals};
 
 /// A lane draws among at most this many cells, and the histograms have at most this many rows.
 const MOST_CELLS: usize = 1 << 16;
+/// The nominal nanoseconds of a port's slot, and what it adds where lanes drop cells one by one.
+const PORT_COST: f64 = 1.0;
+const DROPPING_COST: f64 = 1.5;
 
 #[derive(Clone, Debug)]
 pub(super) struct VectorPath {
@@ -24,8 +33,7 @@ pub(super) struct VectorPath {
 
 impl VectorPath {
     pub fn new(switch: &Switch, recording: &Recording) -> Option<Self> {
-        let traffic =
-            LaneTraffic::new(&switch.traffic).filter(|_| switch.pool.policy.pushes_out_evenly())?;
+        let traffic = LaneTraffic::new(&switch.traffic)?;
         let levels = if recording.occupancy_levels.is_empty() {
             0
         } else {
@@ -41,6 +49,15 @@ impl VectorPath {
         })
     }
 
+    /// The nominal nanoseconds of a slot.
+    pub fn slot_cost(&self, switch: &Switch) -> f64 {
+        let port_cost = match switch.pool.policy.pushes_out_evenly() {
+            true => PORT_COST,
+            false => PORT_COST + DROPPING_COST,
+        };
+        port_cost * switch.size() + self.traffic.extra_cost()
+    }
+
     pub fn replicate(
         &self,
         switch: &Switch,
@@ -53,7 +70,8 @@ impl VectorPath {
             let mut state = State {
                 path: self,
                 switch,
-                arrivals: OutputArrivals::new(&self.traffic),
+                arrivals: OutputArrivals::new(&self.traffic, streams),
+                dropping: Dropping::new(&switch.pool, switch.outputs(), streams),
                 queues: vec![[0; LANES]; switch.outputs()],
                 recent: vec![Counts::default(); self.distinct],
                 totals: vec![Counts::default(); self.distinct + 1],
@@ -100,15 +118,11 @@ impl Counts<u64> {
     }
 }
 
-#[inline(always)]
-fn add<S: Simd>(row: &mut Row, amount: Vector<S>) {
-    *row = *(amount + Vector::simd_from(amount.token(), *row));
-}
-
 struct State<'a> {
     path: &'a VectorPath,
     switch: &'a Switch,
-    arrivals: OutputArrivals,
+    arrivals: OutputArrivals<'a>,
+    dropping: Dropping<'a>,
     queues: Vec<Row>,
     /// For each distinct queue, its counts in the present call of `advance`.
     recent: Vec<Counts<u32>>,
@@ -155,65 +169,48 @@ impl State<'_> {
         pool: &mut Counts<u32>,
     ) {
         let Pool {
-            wavelengths,
-            order,
-            cells: room,
-            ..
+            wavelengths, order, ..
         } = self.switch.pool;
         let zero = Vector::splat(simd, 0);
-        let rows = &mut self.arrivals.rows[first..first + self.queues.len()];
+        let rows = &self.arrivals.rows[first..first + self.queues.len()];
+        self.dropping.remember(&self.queues);
         let mut offered = zero;
         let mut sent = zero;
         let mut stored = zero;
         for (output, (queue, row)) in self.queues.iter_mut().zip(rows).enumerate() {
-            let before: Vector<S> = (*queue).simd_into(simd);
-            let arrived: Vector<S> = (*row).simd_into(simd);
-            let leaving = (if order == Order::ReceiveFirst {
-                before + arrived
-            } else {
-                before
-            })
+            let before = load(simd, queue);
+            let arrived = load(simd, row);
+            let leaving = match order {
+                Order::ReceiveFirst => before + arrived,
+                Order::TransmitFirst => before,
+            }
             .min(wavelengths);
             let after = before + arrived - leaving;
             *queue = *after;
-            *row = [0; LANES];
             offered += arrived;
             sent += leaving;
             stored += after;
             if let Some(counts) = self.recent.get_mut(output) {
                 add(&mut counts.offered, arrived);
                 add(&mut counts.sent, leaving);
+                // What the queue keeps is taken off below.
                 add(&mut counts.dropped, after);
             }
         }
-        let excess = stored.saturating_sub(room);
-        add(&mut pool.dropped, excess);
+        let kept = self.dropping.drop(&mut self.queues, rows, stored, random);
+        add(&mut pool.dropped, stored - kept);
         add(&mut pool.offered, offered);
         add(&mut pool.sent, sent);
-        add(&mut pool.stored, stored - excess);
+        add(&mut pool.stored, kept);
         if self.path.levels > 0 {
             count_levels(
                 &mut self.histograms[self.path.distinct * self.path.levels..],
-                &(stored - excess),
+                &kept,
             );
-        }
-        while stored.simd_gt(room).any_true() {
-            // The place of the cell falls through the queues, and wraps around once it has hit one.
-            let overfull = stored.simd_gt(room);
-            let mut place = overfull.select(
-                random.below_where(overfull, stored),
-                Vector::splat(simd, u32::MAX),
-            );
-            for queue in &mut self.queues {
-                let length: Vector<S> = (*queue).simd_into(simd);
-                *queue = *place.simd_lt(length).select(length - 1, length);
-                place -= length;
-            }
-            stored = overfull.select(stored - 1, stored);
         }
         for (output, (counts, queue)) in self.recent.iter_mut().zip(&self.queues).enumerate() {
-            let length: Vector<S> = (*queue).simd_into(simd);
-            add(&mut counts.dropped, zero - length);
+            let length = load(simd, queue);
+            add(&mut counts.dropped, negated(length));
             add(&mut counts.stored, length);
             if self.path.levels > 0 {
                 count_levels(&mut self.histograms[output * self.path.levels..], queue);
@@ -236,7 +233,7 @@ impl LaneModel for State<'_> {
         let mut pool = Counts::default();
         while slots > 0 {
             let block = slots.min(self.arrivals.slots);
-            self.arrivals.draw(simd, &self.path.traffic, random, block);
+            self.arrivals.draw(simd, random, block);
             for slot in 0..block as usize {
                 self.step(simd, slot * self.queues.len(), random, &mut pool);
             }
