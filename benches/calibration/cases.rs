@@ -20,7 +20,9 @@ pub struct Case {
 }
 
 /// At this precision a reference that is 1% off is planted beside the exact one.
-pub const FINE: f64 = 0.002;
+const FINE: f64 = 0.002;
+/// The same for one that is 0.1% off.
+const FINEST: f64 = 0.0002;
 const HARD: f64 = 0.05;
 const RARE: f64 = 0.1;
 const SPLIT: f64 = 0.2;
@@ -47,7 +49,79 @@ const MM1: &str = "kind = 'output-queued'; ports = 1; time = 'continuous'";
 const MM1_TRAFFIC: &str =
     "kind = 'poisson'; load = 0.7; packet_length = { kind = 'exponential', mean = 1 }";
 
-pub const CASES: [Case; 38] = [
+const BURSTS: &str = "kind = 'on-off'; load = 0.3; burst_length = 2";
+
+pub const CASES: [Case; 48] = [
+    case(
+        "controls: 16 ports at load 0.9",
+        "kind = 'output-queued'; ports = 16",
+        "kind = 'bernoulli'; load = 0.9",
+        "mean_wait = true",
+        FINEST,
+    ),
+    case(
+        "controls: M/M/1 at load 0.95",
+        MM1,
+        "kind = 'poisson'; load = 0.95; packet_length = { kind = 'exponential', mean = 1 }",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "controls: a buffer that seldom fills",
+        "kind = 'output-queued'; ports = 4; buffer = 16",
+        "kind = 'bernoulli'; load = 0.8",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "controls: load 0.01",
+        "kind = 'output-queued'; ports = 2",
+        "kind = 'bernoulli'; load = 0.01",
+        "mean_wait = true",
+        HARD,
+    ),
+    case(
+        "controls: E2/H2/1",
+        "kind = 'queue'; service = { kind = 'hyperexponential', means = [0.5, 2], probabilities = [0.8, 0.2] }",
+        "kind = 'renewal'; gap = { kind = 'erlang', shape = 2, mean = 1 }",
+        "mean_sojourn = true",
+        HARD,
+    ),
+    case(
+        "controls: crossbar near saturation",
+        "kind = 'input-queued'; ports = 2",
+        "kind = 'bernoulli'; load = 0.7",
+        "mean_sojourn = true",
+        HARD,
+    ),
+    case(
+        "controls: jsq",
+        "kind = 'jsq'; nodes = 3",
+        "kind = 'poisson'; load = 0.8",
+        "mean_queue = true",
+        HARD,
+    ),
+    case(
+        "M/M/1/K: importance sampling",
+        "kind = 'output-queued'; ports = 1; time = 'continuous'; buffer = 50",
+        MM1_TRAFFIC,
+        "loss_probability = true",
+        RARE,
+    ),
+    case(
+        "output-queued: bursts, splitting",
+        "kind = 'output-queued'; ports = 3",
+        BURSTS,
+        "wait_tail = [22]",
+        SPLIT,
+    ),
+    case(
+        "output-queued: MMPP, splitting",
+        "kind = 'output-queued'; ports = 1; time = 'continuous'; buffer = 22",
+        "kind = 'mmpp'; rates = [0.2, 0.5]; transitions = [[0, 0.1], [0.2, 0]]; packet_length = { kind = 'exponential', mean = 1 }",
+        "loss_probability = true",
+        SPLIT,
+    ),
     case(
         "queue: M/M/4, mean wait",
         "kind = 'queue'; servers = 4",
@@ -360,6 +434,11 @@ impl Case {
         }
     }
 
+    /// The relative error of the reference that is planted beside the exact one, if one is.
+    pub fn planted_error(&self) -> Option<f64> {
+        (self.precision <= FINE).then_some(5.0 * self.precision)
+    }
+
     /// The results with more lines for `[run]` and further tables. The case's value is their last
     /// row.
     fn run(&self, run_keys: &str, tables: &str, options: &Options) -> Results {
@@ -375,9 +454,15 @@ impl Case {
             .small_effort
             .map(|effort| format!("effort = {effort}; rare_events = false"))
             .unwrap_or_default();
+        // The exact value is solved once, and not for each seed.
+        let references = if options.simulate && self.statistic.is_none() {
+            "[]"
+        } else {
+            "['exact']"
+        };
         let text = format!(
             "[model]; {model}; [traffic]; {traffic}; [measure]; {measure}
-            [run]; precision = {precision}; references = ['exact']; {effort}; {run_keys}; {tables}"
+            [run]; precision = {precision}; references = {references}; {effort}; {run_keys}; {tables}"
         );
         let plan = Scenario::parse(self.name, &text.replace("; ", "\n"))
             .and_then(|scenario| scenario.plan(&Registry::default()));
@@ -417,13 +502,11 @@ impl Case {
         options.simulate = true;
         let mut score = Score::default();
         for seed in seeds {
-            let reference = match self.statistic {
-                Some(_) => own("truth", exact),
-                None if self.precision == FINE => {
-                    own("planted", exact * if seed % 2 == 0 { 1.01 } else { 0.99 })
-                }
-                None => String::new(),
-            };
+            let mut reference = own("truth", exact);
+            if let Some(error) = self.planted_error() {
+                let error = if seed % 2 == 0 { error } else { -error };
+                reference += &format!("; {}", own("planted", exact * (1.0 + error)));
+            }
             let mut results = self.run(
                 &format!("seed = {seed}"),
                 &(self.statistic_of("simulation") + &reference),

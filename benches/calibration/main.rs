@@ -2,7 +2,7 @@
 
 mod cases;
 
-use cases::{CASES, FINE, Score};
+use cases::{CASES, Score};
 
 fn main() {
     let mut arguments = std::env::args()
@@ -14,7 +14,7 @@ fn main() {
     let wanted = arguments.next().unwrap_or_default();
     let threads = std::thread::available_parallelism().map_or(1, |threads| threads.get() as u32);
     println!(
-        "| case | precision | coverage | false failures | inconclusive | 1% error caught | ms a \
+        "| case | precision | coverage | false failures | inconclusive | planted error caught | ms a \
          seed |\n|---|---|---|---|---|---|---|"
     );
     for case in CASES.iter().filter(|case| case.name.contains(&wanted)) {
@@ -33,7 +33,7 @@ fn main() {
         });
         let total = |count: fn(&Score) -> u32| scores.iter().map(count).sum::<u32>();
         let share = |count| format!("{:.1}%", 100.0 * f64::from(total(count)) / f64::from(seeds));
-        let caught = if case.precision == FINE {
+        let caught = if case.planted_error().is_some() {
             share(|score| score.caught)
         } else {
             String::new()

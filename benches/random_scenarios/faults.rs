@@ -8,13 +8,17 @@ use switchlab::{Options, Registry, Scenario};
 /// Two runs may differ by this many standard errors: a false alarm in 1 of 500 million rows.
 const MOST_ERRORS: f64 = 6.0;
 
-/// A refusal, a `disagree`, an interval that misses its own value, or two paths that differ. A
-/// `disagree` is a false alarm in under 1 of 10,000 runs, since it must show twice.
+/// A refusal, a `disagree`, an interval that misses its own value, a control whose mean is not 0,
+/// or two paths that differ. A `disagree` is a false alarm in under 1 of 10,000 runs, since it must
+/// show twice.
 pub fn faults(text: &str, effort: f64) -> Vec<String> {
-    let points = [("auto", 1), ("general", 2)].map(|(engine, seed)| {
+    // In every other scenario, the general path also shows what the controls may not change.
+    let is_plain = text.len().is_multiple_of(2);
+    let runs = [("auto", 1, true), ("general", 2, !is_plain)];
+    let points = runs.map(|(engine, seed, has_controls)| {
         run(&format!(
             "{text}run = {{ precision = 0.05, effort = {effort}, engine = '{engine}', seed = \
-             {seed} }}"
+             {seed}, variance_reduction = {has_controls} }}"
         ))
     });
     let [fast, general] = match points {
@@ -27,6 +31,12 @@ pub fn faults(text: &str, effort: f64) -> Vec<String> {
         .chain(&general.results)
         .filter_map(fault_of)
         .collect();
+    let notes = fast.notes.iter().chain(&general.notes);
+    faults.extend(
+        notes
+            .filter(|note| note.contains("do not have the mean"))
+            .cloned(),
+    );
     let is_settled = |point: &Point| {
         !point
             .notes

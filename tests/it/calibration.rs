@@ -3,9 +3,9 @@
 #[path = "../../benches/calibration/cases.rs"]
 mod cases;
 
-use cases::{CASES, FINE};
+use cases::CASES;
 
-/// At a true coverage of 95%, fewer than 276 of 304 happens in 1 of 1,000 sets of seeds. The bound
+/// At a true coverage of 95%, fewer than 351 of 384 happens in 1 of 1,000 sets of seeds. The bound
 /// on failures allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is
 /// far lower.
 #[test]
@@ -17,7 +17,7 @@ fn intervals_cover_and_verdicts_hold() {
         let score = case.score(0..SEEDS);
         assert_eq!(
             score.caught,
-            if case.precision == FINE { SEEDS } else { 0 },
+            case.planted_error().map_or(0, |_| SEEDS),
             "{}",
             case.name
         );
@@ -25,7 +25,7 @@ fn intervals_cover_and_verdicts_hold() {
         failed += score.failed;
     }
     assert!(
-        covered >= 276 && failed <= 1,
+        covered >= 351 && failed <= 1,
         "{covered} covered, {failed} failed"
     );
 }

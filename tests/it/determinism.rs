@@ -53,6 +53,24 @@ fn scenarios() -> Vec<String> {
             "",
             "",
         ),
+        switch(
+            "input-queued",
+            "ports = 3; queues = 'voq'; scheduler = 'pim'; iterations = 2",
+            "",
+            "",
+        ),
+        switch(
+            "shared-buffer",
+            "ports = 3; buffer = 2; policy = 'dynamic-threshold'",
+            "",
+            "",
+        ),
+        scenario(
+            "kind = 'output-queued'; ports = 3; buffer = 5",
+            "kind = 'on-off'; load = 0.5; burst_length = 3; packet_length = 2",
+            "[measure]; wait_quantile = [0.9]; loss_probability = true; [run]; precision = 0.05
+            [sweep]; 'model.time' = ['slotted', 'continuous']",
+        ),
         scenario(
             "kind = 'jsq'; nodes = 5",
             "kind = 'poisson'; load = 0.5",

@@ -110,9 +110,11 @@ fn too_large_a_chain_is_skipped_with_the_reason_and_keeps_its_decay_rate() {
     );
 }
 
+/// The quantiles' levels are far from every step of the exact tails: on one, no run could tell the
+/// two sides apart.
 #[test]
 fn slotted_waits_and_losses_agree_with_theory() {
-    let measure = "[measure]; mean_wait = true; wait_tail = [1, 4]; wait_quantile = [0.5, 0.9]; \
+    let measure = "[measure]; mean_wait = true; wait_tail = [1, 4]; wait_quantile = [0.5, 0.95]; \
         mean_delay = true; delay_tail = [5]
         mean_workload = true; workload_pmf = [0, 2]; loss_probability = true; throughput = true; \
         deadline_miss_probability = true

@@ -2,7 +2,7 @@
 
 use switchlab::results::{Conclusion, Summary, Verdict};
 
-use crate::support::{assert_holds, check, reference, run, scenario, simulated};
+use crate::support::{assert_alike, assert_holds, check, reference, run, scenario, simulated};
 
 const COARSE: &str = "[run]; precision = 0.1";
 
@@ -36,6 +36,65 @@ fn output_queues_are_tilted() {
         None,
         method,
     );
+}
+
+#[test]
+fn a_buffer_of_any_lengths_is_tilted() {
+    for (model, traffic) in [
+        (
+            "ports = 4",
+            "kind = 'bernoulli'; packet_length = { kind = 'geometric', mean = 3 }",
+        ),
+        (
+            "ports = 1; time = 'continuous'",
+            "kind = 'poisson'; packet_length = { kind = 'erlang', shape = 2, mean = 1 }",
+        ),
+    ] {
+        let model = format!("kind = 'output-queued'; buffer = 20; {model}");
+        let traffic = format!("{traffic}; load = 0.4");
+        assert_rare(
+            &model,
+            &traffic,
+            "loss_probability",
+            None,
+            "importance-sampling",
+        );
+    }
+}
+
+#[test]
+fn bursty_outputs_are_split() {
+    let slotted = "kind = 'output-queued'; ports = 3";
+    let bursts = "kind = 'on-off'; load = 0.3; burst_length = 2";
+    assert_rare(slotted, bursts, "workload_pmf", Some(22.0), "splitting");
+    let buffered = format!("{slotted}; buffer = 22");
+    assert_rare(&buffered, bursts, "loss_probability", None, "splitting");
+    let server = "kind = 'output-queued'; ports = 1; time = 'continuous'";
+    let mmpp = "kind = 'mmpp'; rates = [0.2, 0.5]; transitions = [[0, 0.1], [0.2, 0]]; \
+                packet_length = { kind = 'exponential', mean = 1 }";
+    assert_rare(server, mmpp, "wait_tail", Some(30.0), "splitting");
+}
+
+/// Frames on lines have no exact reference, so a short budget makes splitting take over where plain
+/// sampling can still follow.
+#[test]
+fn split_frames_are_lost_and_late_as_plain_ones_are() {
+    let run_by = |settings: &str| {
+        let model = "kind = 'output-queued'; ports = 3; link_rate = '1 Gbps'; buffer = '4500 B'; \
+                     deadline = '45 us'";
+        let traffic = "kind = 'poisson'; load = 0.2; packet_length = { kind = 'discrete', values = \
+                       ['200 B', '1500 B'], probabilities = [0.5, 0.5] }";
+        let rest = format!(
+            "[measure]; loss_probability = true; deadline_miss_probability = true; [run]; {settings}"
+        );
+        run(&scenario(model, traffic, &rest)).points.remove(0)
+    };
+    let split = run_by("precision = 0.005; effort = 1");
+    assert_eq!(
+        simulated(&split, "loss_probability", None, None).method,
+        "splitting"
+    );
+    assert_alike(&split, &run_by("precision = 0.1; rare_events = false"));
 }
 
 #[test]

@@ -63,7 +63,8 @@ fn a_sweep_and_fixed_work_take_one_round() {
 
 #[test]
 fn a_precision_takes_the_rounds_that_it_needs() {
-    assert!(assert_merges_to_the_local_bytes(&HEAVY_POINT.replace("0.002", "0.0005")) > 1);
+    let plain = HEAVY_POINT.replace("0.002", "0.0005; variance_reduction = false");
+    assert!(assert_merges_to_the_local_bytes(&plain) > 1);
 }
 
 #[test]

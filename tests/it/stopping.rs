@@ -13,14 +13,29 @@ fn switch(load: f64, rest: &str) -> String {
 #[test]
 fn a_run_goes_on_until_its_precision() {
     let slots = [0.02, 0.004].map(|precision| {
-        let point = check(&switch(0.8, &format!("[run]; precision = {precision}")))
-            .points
-            .remove(0);
-        let wait = simulated(&point, "mean_wait", None, None);
-        assert!(wait.high.unwrap() / wait.value - 1.0 <= precision);
+        let rest = format!("[measure]; wait_tail = [5]; [run]; precision = {precision}");
+        let point = check(&switch(0.8, &rest)).points.remove(0);
+        let tail = simulated(&point, "wait_tail", None, Some(5.0));
+        assert!(tail.high.unwrap() / tail.value - 1.0 <= precision);
         point.work.slots.unwrap()
     });
     assert!(slots[1] > 5 * slots[0]);
+}
+
+#[test]
+fn a_mean_is_refined_only_where_that_is_cheap() {
+    let widths = [20.0, 0.02].map(|effort| {
+        let rest = format!(
+            "[measure]; mean_wait = true; [run]; variance_reduction = false; effort = {effort}"
+        );
+        let point = check(&switch(0.8, &rest)).points.remove(0);
+        let wait = simulated(&point, "mean_wait", None, None);
+        wait.high.unwrap() / wait.value - 1.0
+    });
+    assert!(
+        widths[0] <= 0.0025 && (0.004..=0.01).contains(&widths[1]),
+        "{widths:?}"
+    );
 }
 
 #[test]
