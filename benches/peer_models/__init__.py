@@ -1,0 +1,1 @@
+"""The models that peers.py times, each written once for every simulator."""
