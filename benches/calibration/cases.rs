@@ -51,7 +51,14 @@ const MM1_TRAFFIC: &str =
 
 const BURSTS: &str = "kind = 'on-off'; load = 0.3; burst_length = 2";
 
-pub const CASES: [Case; 48] = [
+pub const CASES: [Case; 49] = [
+    case(
+        "controls: a delay with a few waits in it",
+        "kind = 'output-queued'; ports = 1",
+        "kind = 'poisson'; load = 0.001; packet_length = { kind = 'discrete', values = [1, 4], probabilities = [0.5, 0.5] }",
+        "mean_delay = true",
+        HARD,
+    ),
     case(
         "controls: 16 ports at load 0.9",
         "kind = 'output-queued'; ports = 16",

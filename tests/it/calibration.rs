@@ -5,7 +5,7 @@ mod cases;
 
 use cases::CASES;
 
-/// At a true coverage of 95%, fewer than 351 of 384 happens in 1 of 1,000 sets of seeds. The bound
+/// At a true coverage of 95%, fewer than 358 of 392 happens in 1 of 1,000 sets of seeds. The bound
 /// on failures allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is
 /// far lower.
 #[test]
@@ -25,7 +25,7 @@ fn intervals_cover_and_verdicts_hold() {
         failed += score.failed;
     }
     assert!(
-        covered >= 351 && failed <= 1,
+        covered >= 358 && failed <= 1,
         "{covered} covered, {failed} failed"
     );
 }

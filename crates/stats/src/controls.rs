@@ -24,6 +24,10 @@ const LEAST_REPLICATIONS_PER_CONTROL: f64 = 3.0;
 const MOST_ERROR_LEFT: f64 = 0.8;
 /// The chance that a sound control fails its test, if its sums are normal.
 const FALSE_ALARM: f64 = 1e-9;
+/// The same for a combination of controls, which is only a reason not to use them.
+const FALSE_DOUBT: f64 = 1e-6;
+/// A combination that is under this share of its control is 0 but for rounding.
+const ROUNDING: f64 = 1e-6;
 /// The controls may explain all that was seen, and not what a rarer event would add. The error
 /// allows for this many of the clumps in which the amount comes.
 const UNSEEN_CLUMPS: f64 = 2.0;
@@ -78,10 +82,18 @@ impl ControlTally {
         {
             return Correction::Unused;
         }
-        let is_off = |&control: &usize| !has_mean_0(&all, FIRST_CONTROL + control, plain.effective);
+        let is_off = |&control: &usize| {
+            let mut alone = vec![0.0; all.columns()];
+            alone[FIRST_CONTROL + control] = 1.0;
+            !has_mean_0(&all, alone, plain.effective, Risk::new(FALSE_ALARM))
+        };
         let refused: Vec<usize> = (0..controls).filter(is_off).collect();
         if !refused.is_empty() {
             return Correction::Refused(refused);
+        }
+        let in_others = plain.effective * (FOLDS - 1) as f64 / FOLDS as f64;
+        if (0..FOLDS).any(|fold| lacks_an_event(&self.others(fold), in_others)) {
+            return Correction::Unused;
         }
         let corrected = self.estimate(&all, plain);
         if corrected.error <= MOST_ERROR_LEFT * plain.error && !corrected.is_scarce() {
@@ -119,11 +131,15 @@ impl ControlTally {
         }
     }
 
+    fn others(&self, fold: usize) -> Products {
+        (1..FOLDS)
+            .map(|step| &self.folds[(fold + step) % FOLDS])
+            .sum()
+    }
+
     /// The weights of the columns in the corrected amounts of `fold`.
     fn correction(&self, fold: usize) -> Vec<f64> {
-        let others: Products = (1..FOLDS)
-            .map(|step| &self.folds[(fold + step) % FOLDS])
-            .sum();
+        let others = self.others(fold);
         // The base takes part in the fit, as the amount grows with it, but corrects nothing.
         let mut weights = others.residual(AMOUNT, BASE..others.columns());
         weights[BASE] = 0.0;
@@ -131,14 +147,25 @@ impl ControlTally {
     }
 }
 
-/// Student's test on the ratio of the `control` to the base, since a fault grows with the length of
-/// a replication.
-fn has_mean_0(all: &Products, control: usize, replications: f64) -> bool {
-    let sum = all.get(ONE, control);
-    let mut weights = vec![0.0; all.columns()];
-    weights[control] = 1.0;
-    weights[BASE] = -sum / all.get(ONE, BASE);
+/// Whether some combination of the controls counts an event that never happened, such as two
+/// packets in one slot at a light load. It then only falls with time, and a fit would take it for
+/// the base.
+fn lacks_an_event(sums: &Products, replications: f64) -> bool {
+    (FIRST_CONTROL..sums.columns()).any(|control| {
+        let combination = sums.residual(control, BASE..control);
+        let sum = sums.with_weighted(ONE, &combination) - combination[BASE] * sums.get(ONE, BASE);
+        sum.abs() > ROUNDING * sums.get(control, control).sqrt()
+            && !has_mean_0(sums, combination, replications, Risk::new(FALSE_DOUBT))
+    })
+}
+
+/// Student's test of the controls under these `weights`. It is on their ratio to the base, since a
+/// fault grows with the length of a replication.
+fn has_mean_0(sums: &Products, mut weights: Vec<f64>, replications: f64, risk: Risk) -> bool {
+    weights[BASE] = 0.0;
+    let sum = sums.with_weighted(ONE, &weights);
+    weights[BASE] = -sum / sums.get(ONE, BASE);
     let freedom = replications - 1.0;
-    let error = (all.squares_of_weighted(&weights).max(0.0) * replications / freedom).sqrt();
-    sum.abs() <= Risk::new(FALSE_ALARM).student_quantile(freedom) * error
+    let error = (sums.squares_of_weighted(&weights).max(0.0) * replications / freedom).sqrt();
+    sum.abs() <= risk.student_quantile(freedom) * error
 }

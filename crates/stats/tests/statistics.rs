@@ -318,3 +318,9 @@ fn a_control_that_is_off_or_no_number_is_refused() {
     );
     assert_eq!(corrected(1, |_| vec![0.0]), Correction::Unused);
 }
+
+/// The second control is the first, less the mean of an event that never came. Each passes alone.
+#[test]
+fn controls_that_hide_an_unseen_event_are_not_used() {
+    assert_eq!(corrected(1, |c| vec![c, c - 0.01]), Correction::Unused);
+}
