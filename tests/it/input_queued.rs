@@ -98,7 +98,8 @@ fn the_vector_path_is_the_general_one_at_every_size() {
     }
 }
 
-/// The paper's Table 2, which is rounded up to 0.01, and the exact load of the last queue.
+/// The paper's Table 2, which is rounded up to 0.01, and the exact load of the last queue. Each
+/// interval must reach the loads that round to the printed one.
 #[test]
 fn saturation_loads_are_found_without_a_grid() {
     let rest = "[measure]; saturation_load = true; [run]; precision = 0.002";
@@ -116,10 +117,8 @@ fn saturation_loads_are_found_without_a_grid() {
         (Some(3), 3.33),
         (Some(4), 4.39),
     ] {
-        assert!(
-            (simulated(&point, "saturation_load", port, None).value - load).abs() < 0.015,
-            "{port:?}"
-        );
+        let found = simulated(&point, "saturation_load", port, None);
+        assert_holds(found, found.value.clamp(load - 0.01, load));
     }
     assert_holds(
         simulated(&point, "saturation_load", Some(4), None),
