@@ -461,15 +461,9 @@ impl Case {
             .small_effort
             .map(|effort| format!("effort = {effort}; rare_events = false"))
             .unwrap_or_default();
-        // The exact value is solved once, and not for each seed.
-        let references = if options.simulate && self.statistic.is_none() {
-            "[]"
-        } else {
-            "['exact']"
-        };
         let text = format!(
             "[model]; {model}; [traffic]; {traffic}; [measure]; {measure}
-            [run]; precision = {precision}; references = {references}; {effort}; {run_keys}; {tables}"
+            [run]; precision = {precision}; references = ['exact']; {effort}; {run_keys}; {tables}"
         );
         let plan = Scenario::parse(self.name, &text.replace("; ", "\n"))
             .and_then(|scenario| scenario.plan(&Registry::default()));
@@ -509,10 +503,12 @@ impl Case {
         options.simulate = true;
         let mut score = Score::default();
         for seed in seeds {
-            let mut reference = own("truth", exact);
+            let mut reference = self
+                .statistic
+                .map_or(String::new(), |_| own("truth", exact));
             if let Some(error) = self.planted_error() {
                 let error = if seed % 2 == 0 { error } else { -error };
-                reference += &format!("; {}", own("planted", exact * (1.0 + error)));
+                reference = own("planted", exact * (1.0 + error));
             }
             let mut results = self.run(
                 &format!("seed = {seed}"),
