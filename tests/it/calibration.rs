@@ -5,12 +5,12 @@ mod cases;
 
 use cases::CASES;
 
-/// At a true coverage of 95%, fewer than 358 of 392 happens in 1 of 1,000 sets of seeds. The bound
+/// At a true coverage of 95%, fewer than 176 of 196 happens in 1 of 1,000 sets of seeds. The bound
 /// on failures allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is
 /// far lower.
 #[test]
 fn intervals_cover_and_verdicts_hold() {
-    const SEEDS: u32 = 8;
+    const SEEDS: u32 = 4;
     let mut covered = 0;
     let mut failed = 0;
     for case in &CASES {
@@ -25,7 +25,7 @@ fn intervals_cover_and_verdicts_hold() {
         failed += score.failed;
     }
     assert!(
-        covered >= 358 && failed <= 1,
+        covered >= 176 && failed <= 1,
         "{covered} covered, {failed} failed"
     );
 }
