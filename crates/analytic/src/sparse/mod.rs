@@ -22,8 +22,10 @@ const MOST_WORK: f64 = 3e9;
 pub(crate) const MOST_LEVELS: usize = 1000;
 /// A source that changes its phase more seldom in a unit of time would pass for settled.
 pub(crate) const LEAST_TURNING_RATE: f64 = 1e-5;
-/// With [`Reach::Likely`], at most this share of the moves lead out of what was explored.
+/// With [`Reach::Likely`], the share of the moves that lead out of what was explored: the aim, and
+/// the most that a solution may show.
 const LEAK: f64 = 1e-10;
+const MOST_LEAK: f64 = 1e-9;
 /// A chain of few moves is explored further, down to this share.
 const FEW_MOVES: usize = 60_000;
 const LEAK_OF_FEW: f64 = 1e-13;
@@ -86,19 +88,33 @@ pub(crate) fn solve<C: Chain>(
 ) -> Result<Steady<C::State>, Error> {
     let mut explored = Explored::new(chain);
     match reach {
-        Reach::All => explored.grow(0.0, 1.0, budget)?,
-        Reach::Likely => grow_over_likely_states(&mut explored, budget)?,
+        Reach::All => {
+            explored.grow(0.0, 1.0, budget)?;
+            settle(&mut explored, budget)?;
+        }
+        // The estimates that guide the growth can be far too low, so only a solution ends it.
+        Reach::Likely => loop {
+            grow_over_likely_states(&mut explored, budget)?;
+            settle(&mut explored, budget)?;
+            if explored.frontier().mass <= MOST_LEAK {
+                break;
+            }
+        },
     }
+    Ok(Steady {
+        floor: CLEAR_OF_LEAK * explored.frontier().mass,
+        states: explored.into_weights(),
+    })
+}
+
+/// Solves for the visits to the states that have been explored.
+fn settle<C: Chain>(explored: &mut Explored<C>, budget: &mut Budget) -> Result<(), Error> {
     let equations = Equations::new(explored.graph(), budget)?;
     let recurrent = equations.reached_from_all().ok_or_else(|| {
         Error::Invalid("the long run depends on how the first slots happen to go".into())
     })?;
     explored.keep_those_after(recurrent);
-    equations.solve(explored.visits_mut(), budget)?;
-    Ok(Steady {
-        floor: CLEAR_OF_LEAK * explored.frontier().mass,
-        states: explored.into_weights(),
-    })
+    equations.solve(explored.visits_mut(), budget)
 }
 
 /// In turn explores further, and estimates what flows out of the explored states.

@@ -306,3 +306,29 @@ fn lumping_like_ports_changes_no_mean() {
         }
     }
 }
+
+/// Beekhuizen and Resing's running example at a total load of 4.2, where only the last queue is
+/// stable. The value is from the matrix-geometric solution, with the four heads as the phase.
+#[test]
+fn a_queue_near_saturation_is_explored_far_enough() {
+    let input = |routing: [f64; 4], load, buffer| CrossbarInput {
+        cells: Cells {
+            arrivals: bernoulli(load),
+            routing: routing.into(),
+        },
+        buffer,
+    };
+    let switch = Crossbar {
+        inputs: vec![
+            input([0.1, 0.3, 0.4, 0.2], 1.0, Some(0)),
+            input([0.2, 0.2, 0.2, 0.4], 1.0, Some(0)),
+            input([0.2, 0.3, 0.4, 0.1], 1.0, Some(0)),
+            input([0.3, 0.3, 0.2, 0.2], 0.63, None),
+        ],
+        queues: Queues::Fifo,
+        scheduler: Scheduler::Random,
+        iterations: 1,
+    };
+    let means = switch.solve().unwrap()[3];
+    close(means.waiting / means.sent, 13.853811, 1e-4);
+}

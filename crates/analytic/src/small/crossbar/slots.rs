@@ -182,11 +182,12 @@ impl Chain for Slots<'_> {
         400.0
     }
 
+    /// An input with no room to wait may fill and empty in every slot, so it is left out.
     fn level(&self, state: &State) -> usize {
-        state
-            .inputs
-            .iter()
-            .map(|input| usize::from(input.held()))
+        let inputs = state.inputs.iter().zip(&self.switch.inputs);
+        inputs
+            .filter(|(_, given)| given.buffer != Some(0))
+            .map(|(input, _)| usize::from(input.held()))
             .sum()
     }
 
