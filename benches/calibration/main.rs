@@ -1,8 +1,10 @@
 //! Measures the verdicts: `cargo bench --bench calibration [-- SEEDS [PART OF A NAME]]`.
 
 mod cases;
+mod score;
 
-use cases::{CASES, Score};
+use cases::CASES;
+use score::Score;
 
 fn main() {
     let mut arguments = std::env::args()

@@ -2,6 +2,8 @@
 
 #[path = "../../benches/calibration/cases.rs"]
 mod cases;
+#[path = "../../benches/calibration/score.rs"]
+mod score;
 
 use cases::CASES;
 

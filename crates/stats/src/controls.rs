@@ -92,10 +92,11 @@ impl ControlTally {
             return Correction::Refused(refused);
         }
         let in_others = plain.effective * (FOLDS - 1) as f64 / FOLDS as f64;
-        if (0..FOLDS).any(|fold| lacks_an_event(&self.others(fold), in_others)) {
+        let others: [Products; FOLDS] = std::array::from_fn(|fold| self.others(fold));
+        if others.iter().any(|sums| lacks_an_event(sums, in_others)) {
             return Correction::Unused;
         }
-        let corrected = self.estimate(&all, plain);
+        let corrected = self.estimate(others.each_ref().map(correction), all.get(ONE, BASE), plain);
         if corrected.error <= MOST_ERROR_LEFT * plain.error && !corrected.is_scarce() {
             Correction::Used(corrected)
         } else {
@@ -103,9 +104,13 @@ impl ControlTally {
         }
     }
 
-    fn estimate(&self, all: &Products, plain: &Estimate) -> Estimate {
-        let mut corrections: [Vec<f64>; FOLDS] = std::array::from_fn(|fold| self.correction(fold));
-        let base = all.get(ONE, BASE);
+    /// From the weights of each fold's columns, and the sum of all bases.
+    fn estimate(
+        &self,
+        mut corrections: [Vec<f64>; FOLDS],
+        base: f64,
+        plain: &Estimate,
+    ) -> Estimate {
         let mut amount = 0.0;
         for (fold, weights) in self.folds.iter().zip(&corrections) {
             amount += fold.with_weighted(ONE, weights);
@@ -136,15 +141,14 @@ impl ControlTally {
             .map(|step| &self.folds[(fold + step) % FOLDS])
             .sum()
     }
+}
 
-    /// The weights of the columns in the corrected amounts of `fold`.
-    fn correction(&self, fold: usize) -> Vec<f64> {
-        let others = self.others(fold);
-        // The base takes part in the fit, as the amount grows with it, but corrects nothing.
-        let mut weights = others.residual(AMOUNT, BASE..others.columns());
-        weights[BASE] = 0.0;
-        weights
-    }
+/// The weights of the columns in the corrected amounts of a fold, from the sums of the `others`.
+fn correction(others: &Products) -> Vec<f64> {
+    // The base takes part in the fit, as the amount grows with it, but corrects nothing.
+    let mut weights = others.residual(AMOUNT, BASE..others.columns());
+    weights[BASE] = 0.0;
+    weights
 }
 
 /// Whether some combination of the controls counts an event that never happened, such as two

@@ -3,7 +3,7 @@
 
 use super::observed::{Arrived, Observed};
 use super::setup::Setup;
-use crate::instant::is_before;
+use crate::instant::queue_up;
 use crate::packet::Packet;
 use crate::parts::Watch;
 
@@ -58,11 +58,7 @@ impl<'a> Lindley<'a> {
     #[inline(always)]
     pub fn offer(&mut self, packet: &Packet) {
         let output = packet.output as usize;
-        let drained_at = &mut self.drained_at[output];
-        let has_work = is_before(packet.time, *drained_at);
-        let start = if has_work { *drained_at } else { packet.time };
-        *drained_at = start + packet.length;
-        let wait = start - packet.time;
+        let wait = queue_up(&mut self.drained_at[output], packet.time, packet.length);
 
         let group = output.min(self.sums.len() - 1);
         let sums = &mut self.sums[group];

@@ -5,7 +5,7 @@
 use super::class_queues::ClassQueues;
 use super::disciplines::Discipline;
 use super::node::{Departure, Drain, Occupancy, Recorder};
-use crate::instant::is_before;
+use crate::instant::{is_before, queue_up};
 use crate::packet::Packet;
 use crate::snapshot::Snapshot;
 
@@ -84,11 +84,7 @@ impl OutputPort {
     /// Takes on the work of `packet`, and returns its wait if packets go in order of arrival.
     #[inline]
     pub fn add_work(&mut self, packet: &Packet) -> f64 {
-        let now = packet.time;
-        let has_work = is_before(now, self.drained_at);
-        let start = if has_work { self.drained_at } else { now };
-        self.drained_at = start + packet.length;
-        start - now
+        queue_up(&mut self.drained_at, packet.time, packet.length)
     }
 
     #[inline(always)]

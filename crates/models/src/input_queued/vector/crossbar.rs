@@ -3,7 +3,6 @@
 use fearless_simd::prelude::*;
 use switchlab_engine::slot::LaneRandom;
 
-use super::controls::Means;
 use super::input::Input;
 use crate::input_queued::observed::Observed;
 use crate::traffic::LaneTraffic;
@@ -14,8 +13,6 @@ pub(super) struct Intake {
     pub traffic: LaneTraffic,
     /// The most packets at an input.
     pub room: u32,
-    /// `None` if none are gathered.
-    pub controls: Option<Means>,
 }
 
 /// The queues of a crossbar and its scheduler, in lanes.

@@ -6,7 +6,6 @@
 use fearless_simd::{mask32x16, prelude::*};
 use switchlab_engine::slot::{LANES, LaneRandom, Row, Vector};
 
-use super::controls::STRETCH_SLOTS;
 use super::crossbar::{Crossbar, Intake};
 use super::input::Input;
 use crate::input_queued::observed::Observed;
@@ -258,15 +257,22 @@ impl<'a> Fifo<'a> {
             head.send(simd, input, wins);
         }
     }
+}
 
+impl Crossbar for Fifo<'_> {
     #[inline(always)]
-    fn play_stretch<S: Simd>(
+    fn play<S: Simd>(
         &mut self,
         simd: S,
         inputs: &mut [Input],
         random: &mut LaneRandom<S>,
         slots: u32,
     ) {
+        if !std::mem::replace(&mut self.has_outputs, true) {
+            for (input, head) in self.heads.iter_mut().enumerate() {
+                head.output = *self.intake.traffic.destination(simd, input, random);
+            }
+        }
         match inputs.len() {
             2 => self.play_in_pairs::<S, 2>(simd, inputs, random, slots),
             3 => self.play_in_pairs::<S, 3>(simd, inputs, random, slots),
@@ -284,30 +290,6 @@ impl<'a> Fifo<'a> {
                 for _ in 0..slots {
                     self.step_by_output(simd, inputs, random);
                 }
-            }
-        }
-    }
-}
-
-impl Crossbar for Fifo<'_> {
-    #[inline(always)]
-    fn play<S: Simd>(
-        &mut self,
-        simd: S,
-        inputs: &mut [Input],
-        random: &mut LaneRandom<S>,
-        slots: u32,
-    ) {
-        if !std::mem::replace(&mut self.has_outputs, true) {
-            for (input, head) in self.heads.iter_mut().enumerate() {
-                head.output = *self.intake.traffic.destination(simd, input, random);
-            }
-        }
-        for done in (0..slots).step_by(STRETCH_SLOTS as usize) {
-            let stretch = STRETCH_SLOTS.min(slots - done);
-            self.play_stretch(simd, inputs, random, stretch);
-            if let Some(means) = &self.intake.controls {
-                means.end_stretch(simd, inputs, stretch);
             }
         }
     }

@@ -9,6 +9,7 @@ mod input;
 mod matching;
 mod voq;
 
+use controls::{Means, STRETCH_SLOTS};
 use crossbar::{Crossbar, Intake};
 use fearless_simd::prelude::*;
 use fifo::Fifo;
@@ -36,7 +37,11 @@ const TURNS_COST: f64 = 0.5;
 const DRAWS_COST: f64 = 2.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct VectorPath(Intake);
+pub(super) struct VectorPath {
+    intake: Intake,
+    /// `None` if none are gathered.
+    controls: Option<Means>,
+}
 
 impl VectorPath {
     pub fn new(setup: &Setup) -> Option<Self> {
@@ -56,17 +61,14 @@ impl VectorPath {
             && setup.sojourns.is_mean_alone()
             && !may_cycle(setup);
         let has_controls = setup.sojourns.mean && !traffic.has_bursts();
-        fits.then(|| {
-            Self(Intake {
-                traffic,
-                room,
-                controls: has_controls.then(|| controls::Means::new(&switch.traffic)),
-            })
+        fits.then(|| Self {
+            intake: Intake { traffic, room },
+            controls: has_controls.then(|| Means::new(&switch.traffic)),
         })
     }
 
     pub fn has_controls(&self) -> bool {
-        self.0.controls.is_some()
+        self.controls.is_some()
     }
 
     /// The nominal nanoseconds of a slot.
@@ -80,7 +82,7 @@ impl VectorPath {
             Queues::Fifo => FIFO_COST,
             Queues::Virtual => VOQ_COST + iteration * setup.busy_iterations(),
         };
-        of_port * fabric.inputs as f64 + self.0.traffic.extra_cost()
+        of_port * fabric.inputs as f64 + self.intake.traffic.extra_cost()
     }
 
     pub fn replicate(
@@ -90,8 +92,10 @@ impl VectorPath {
         span: Span,
     ) -> Vec<(Work, Observed)> {
         let of_lanes = |streams: &mut [Stream]| match setup.switch.fabric.queues {
-            Queues::Fifo => self.run(setup, Fifo::new(&self.0, setup), streams, span),
-            Queues::Virtual => self.run(setup, Voq::new(&self.0, setup, streams), streams, span),
+            Queues::Fifo => self.run(setup, Fifo::new(&self.intake, setup), streams, span),
+            Queues::Virtual => {
+                self.run(setup, Voq::new(&self.intake, setup, streams), streams, span)
+            }
         };
         streams.chunks_mut(LANES).flat_map(of_lanes).collect()
     }
@@ -108,6 +112,7 @@ impl VectorPath {
         let inputs: Vec<Input> = backlogged.map(Input::with_backlogged).collect();
         let mut state = State {
             crossbar,
+            controls: self.controls.as_ref(),
             totals: vec![Totals::default(); inputs.len()],
             inputs,
             warmup_packets: [0.0; LANES],
@@ -128,14 +133,15 @@ struct Totals {
     controls: [[f64; LANES]; CONTROLS],
 }
 
-struct State<C> {
+struct State<'a, C> {
     crossbar: C,
+    controls: Option<&'a Means>,
     inputs: Vec<Input>,
     totals: Vec<Totals>,
     warmup_packets: [f64; LANES],
 }
 
-impl<C: Crossbar> State<C> {
+impl<C: Crossbar> State<'_, C> {
     fn packets(&self, lane: usize) -> f64 {
         let measured = self.totals.iter().map(|totals| totals.counts.offered[lane]);
         self.warmup_packets[lane] + measured.sum::<f64>()
@@ -171,10 +177,17 @@ impl<C: Crossbar> State<C> {
     }
 }
 
-impl<C: Crossbar> LaneModel for State<C> {
+impl<C: Crossbar> LaneModel for State<'_, C> {
     #[inline(always)]
     fn advance<S: Simd>(&mut self, simd: S, random: &mut LaneRandom<S>, slots: u32) {
-        self.crossbar.play(simd, &mut self.inputs, random, slots);
+        let stretch_slots = self.controls.map_or(slots.max(1), |_| STRETCH_SLOTS);
+        for done in (0..slots).step_by(stretch_slots as usize) {
+            let stretch = stretch_slots.min(slots - done);
+            self.crossbar.play(simd, &mut self.inputs, random, stretch);
+            if let Some(means) = self.controls {
+                means.end_stretch(simd, &mut self.inputs, stretch);
+            }
+        }
         for (totals, input) in self.totals.iter_mut().zip(&mut self.inputs) {
             let (counts, controls) = input.take_sums();
             totals.counts.add(&counts);

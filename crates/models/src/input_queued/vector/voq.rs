@@ -7,7 +7,6 @@ use fearless_simd::{mask32x16, prelude::*};
 use switchlab_engine::Stream;
 use switchlab_engine::slot::{LANES, LaneRandom, Row, Rows, Vector};
 
-use super::controls::STRETCH_SLOTS;
 use super::crossbar::{Crossbar, Intake};
 use super::input::Input;
 use super::matching::Matching;
@@ -134,16 +133,10 @@ impl Crossbar for Voq<'_> {
         random: &mut LaneRandom<S>,
         slots: u32,
     ) {
-        for done in (0..slots).step_by(STRETCH_SLOTS as usize) {
-            let stretch = STRETCH_SLOTS.min(slots - done);
-            for _ in 0..stretch {
-                self.receive(simd, inputs, random);
-                self.matching.schedule(simd, random);
-                self.send(simd, inputs);
-            }
-            if let Some(means) = &self.intake.controls {
-                means.end_stretch(simd, inputs, stretch);
-            }
+        for _ in 0..slots {
+            self.receive(simd, inputs, random);
+            self.matching.schedule(simd, random);
+            self.send(simd, inputs);
         }
     }
 
