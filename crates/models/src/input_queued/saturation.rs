@@ -22,6 +22,9 @@ const MOST_SECANT_STEPS: u32 = 4;
 /// A pilot run has this many packets' times over the squared precision, so that its error is small
 /// beside it.
 const PILOT_SLOTS: f64 = 8.0;
+/// Runs of this share of that will do, until another root is within this many of their errors.
+const ROUGH_SHARE: f64 = 1.0 / 16.0;
+const CROWDED: f64 = 8.0;
 /// A pilot run lasts at least this many of its relaxation times.
 const FEWEST_MEMORIES: f64 = 32.0;
 
@@ -31,8 +34,14 @@ pub fn stages(switch: &Switch, shares: &[f64], precision: f64, pilot: Pilot) -> 
     let mut search = Search::new(switch, shares, precision, pilot);
     let mut stages = Vec::new();
     while let Some(top) = search.highest_root() {
-        search.stage.inputs = search.inputs_at(top);
+        if search.runs == Runs::Rough && search.is_crowded(top) {
+            search.runs = Runs::Full;
+            search.measure_at(search.stage.total_load);
+            continue;
+        }
+        search.stage.inputs = search.inputs_within(TIED, top);
         stages.push(search.stage.clone());
+        search.runs = Runs::Rough;
         search.release_and_descend(top.rate);
     }
     stages
@@ -76,13 +85,22 @@ impl Stage {
     }
 }
 
+/// The length of the pilot runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Runs {
+    Rough,
+    Full,
+}
+
 /// The way down from the highest saturation load to the lowest.
 struct Search {
     stage: Stage,
     /// The rate at which each input sent at the stage's load.
     rates: Vec<Measured>,
     idle_memory: f64,
+    /// Those of a full run.
     slots: f64,
+    runs: Runs,
     pilot: Pilot,
 }
 
@@ -109,6 +127,7 @@ impl Search {
             rates: Vec::new(),
             idle_memory: idle.memory,
             slots,
+            runs: Runs::Rough,
             pilot,
         };
         search.measure_at(1.0);
@@ -126,9 +145,13 @@ impl Search {
                 input.arrivals = arrivals;
             }
         }
+        let slots = match self.runs {
+            Runs::Rough => (ROUGH_SHARE * self.slots).max(stage.survey.memory),
+            Runs::Full => self.slots,
+        };
         let (rates, _) = self
             .pilot
-            .service_rates(&stage.switch, &stage.survey, self.slots);
+            .service_rates(&stage.switch, &stage.survey, slots);
         let of_input = |queues: &[Measured]| Measured {
             rate: queues.iter().map(|queue| queue.rate).sum(),
             error: queues.iter().map(|queue| queue.error).sum(),
@@ -159,12 +182,19 @@ impl Search {
         roots.max_by(|a, b| a.rate.total_cmp(&b.rate))
     }
 
-    /// The open inputs whose roots cannot be told from `top`, and those with the same traffic.
-    fn inputs_at(&self, top: Measured) -> Vec<usize> {
+    /// Whether inputs with different traffic have their roots near `top`.
+    fn is_crowded(&self, top: Measured) -> bool {
+        let near = self.inputs_within(CROWDED, top);
+        near.iter().any(|&input| !self.are_twins(input, near[0]))
+    }
+
+    /// The open inputs whose roots are within so many `errors` of `top`, and those with the same
+    /// traffic.
+    fn inputs_within(&self, errors: f64, top: Measured) -> Vec<usize> {
         let open = self.stage.open_inputs();
         let is_tied = |&&input: &&usize| {
             let root = self.root(input);
-            top.rate - root.rate <= TIED * top.error.hypot(root.error) + 1e-12
+            top.rate - root.rate <= errors * top.error.hypot(root.error) + 1e-12
         };
         let tied: Vec<usize> = open.iter().filter(is_tied).copied().collect();
         let has_tied_twin = |&input: &usize| tied.iter().any(|&other| self.are_twins(input, other));
