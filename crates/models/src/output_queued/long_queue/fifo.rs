@@ -64,6 +64,13 @@ impl Fifo {
         self.waiting.len() + usize::from(is_before(self.now, self.drained_at))
     }
 
+    /// With a buffer, the time until the first so many of those `packets` are sent; at least one.
+    #[inline]
+    pub fn time_to_send(&self, packets: usize) -> f64 {
+        let next = self.waiting.get(packets - 1);
+        next.map_or(self.workload(), |(start, _)| start - self.now)
+    }
+
     /// Moves on to `now`, and returns the time that has passed.
     #[inline]
     pub fn advance(&mut self, now: f64) -> f64 {

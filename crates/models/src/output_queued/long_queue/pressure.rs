@@ -19,7 +19,7 @@ const BURSTS_THAT_MEET: f64 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fill {
     Work,
-    /// Their number, whatever their lengths.
+    /// Their number.
     Packets,
 }
 
@@ -28,6 +28,11 @@ pub(super) struct Pressure {
     /// The mean length of a packet.
     length: f64,
     fill: Fill,
+    /// The packets of a full buffer, and those that leave for each that a climb gains.
+    full: f64,
+    turnover: f64,
+    /// How many times their mean those that leave are long.
+    stretch: f64,
     /// About the time that a climb to the level takes. What comes later plays no part in it.
     horizon: f64,
     /// The work at which the event is at hand.
@@ -73,9 +78,16 @@ impl Pressure {
             (BURSTS_THAT_MEET * input.burst_work).max(surplus)
         };
         let in_store = inputs.iter().zip(&traffic.inputs).map(of_sources);
+        let variation = |(input, source): (&InputPressure, &Input)| {
+            input.share * (source.length.second_moment() / source.length.mean().powi(2) - 1.0)
+        };
+        let variation: f64 = inputs.iter().zip(&traffic.inputs).map(variation).sum();
         Self {
             length,
             fill,
+            full: level / length,
+            turnover: load / (1.0 - load),
+            stretch: 1.0 + (lengthening - 1.0) * variation.min(1.0),
             horizon,
             goal: level + in_store.fold(0.0, f64::max),
             inputs,
@@ -96,7 +108,13 @@ impl Pressure {
     #[inline]
     pub fn fill_of(&self, queue: &Fifo) -> f64 {
         match self.fill {
-            Fill::Packets => queue.packets() as f64 * self.length,
+            Fill::Packets => {
+                // Those that leave before the buffer is full count by how long they hold the line.
+                let packets = queue.packets();
+                let leaving = 1 + (self.turnover * (self.full - packets as f64)) as usize;
+                let staying = packets.saturating_sub(leaving);
+                queue.time_to_send(leaving) / self.stretch + staying as f64 * self.length
+            }
             Fill::Work => queue.workload(),
         }
     }
