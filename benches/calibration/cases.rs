@@ -16,7 +16,7 @@ pub struct Case {
 /// At this precision a reference that is 1% off is planted beside the exact one.
 const FINE: f64 = 0.002;
 /// The same for one that is 0.1% off.
-const FINEST: f64 = 0.0002;
+const FINEST: f64 = 0.0003;
 const HARD: f64 = 0.05;
 const RARE: f64 = 0.1;
 const SPLIT: f64 = 0.2;
@@ -424,6 +424,10 @@ impl Case {
 
     /// The relative error of the reference that is planted beside the exact one, if one is.
     pub fn planted_error(&self) -> Option<f64> {
-        (self.precision <= FINE).then_some(5.0 * self.precision)
+        let planted = [(FINEST, 0.001), (FINE, 0.01)];
+        let (_, error) = planted
+            .iter()
+            .find(|(precision, _)| *precision == self.precision)?;
+        Some(*error)
     }
 }
