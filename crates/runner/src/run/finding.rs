@@ -104,11 +104,7 @@ impl Estimator<'_> {
         let (seen, whole) = match self.sampler.places[self.index] {
             Place::Ratio(place) => {
                 let (estimate, controls) = self.ratio(place, subject)?;
-                let seen = self
-                    .risk
-                    .map_or(Interval::around(estimate.value(), 0.0), |risk| {
-                        estimate.interval(risk)
-                    });
+                let seen = self.interval_of(estimate);
                 let Unseen { below, above } = self.unseen(seen.value);
                 let whole = Interval {
                     low: (seen.low - below).max(0.0),
@@ -162,6 +158,18 @@ impl Estimator<'_> {
                 (plain, at_fault.map_or(Controls::Unused, Controls::Refused))
             }
         })
+    }
+
+    fn interval_of(self, estimate: Estimate) -> Interval {
+        let Some(risk) = self.risk else {
+            return Interval::around(estimate.value(), 0.0);
+        };
+        let mut interval = estimate.interval(risk);
+        if self.sampler.upper_reach > 1.0 {
+            let above = interval.high - interval.value;
+            interval.high = interval.value + self.sampler.upper_reach * above;
+        }
+        interval
     }
 
     fn extreme(self, end: End, value: f64) -> Finding {

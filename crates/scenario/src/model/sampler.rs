@@ -28,6 +28,9 @@ pub struct Sampler {
     pub controlled_draws: Arc<[ControlledDraws]>,
     #[doc(hidden)]
     pub pace: Pace,
+    /// How many times further than Student's its intervals reach upwards.
+    #[doc(hidden)]
+    pub upper_reach: f64,
     /// What it depends on beside the model's keys.
     detail: String,
     #[doc(hidden)]
@@ -140,6 +143,7 @@ impl Sampler {
             places: places.into(),
             controlled_draws,
             pace,
+            upper_reach: 1.0,
             replicate: Arc::new(replicate),
             unseen: None,
         }
@@ -165,6 +169,17 @@ impl Sampler {
         })
         .called(RareMethod::Splitting.name())
         .depending_on(most_cost)
+    }
+
+    /// For splitting in which one draw, such as a long service, can cross many levels. Such leaps
+    /// hold much of the mean and most of the variance, so a run that has met few of them falls
+    /// short by about one standard error, and does not show it.
+    #[doc(hidden)]
+    pub fn with_leaps(self) -> Self {
+        Self {
+            upper_reach: 1.5,
+            ..self
+        }
     }
 
     /// Declares what a [`Preparation`] put into the simulation, so that saved work which differs in

@@ -152,7 +152,7 @@ impl Simulation {
                 }
                 chance
             };
-            Sampler::splitting(model, preparation, own, read)
+            Sampler::splitting(model, preparation, own, read).with_leaps()
         };
         groups().map(sampler).collect()
     }

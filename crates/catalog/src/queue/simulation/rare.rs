@@ -73,7 +73,7 @@ impl Simulation {
         let read = move |sums: &[f64], quantity: &Quantity| {
             Ratio::new(sums[1 + place(&levels, quantity.x)], sums[0])
         };
-        Some(Sampler::splitting(model, preparation, quantities, read))
+        Some(Sampler::splitting(model, preparation, quantities, read).with_leaps())
     }
 
     fn long_queue(&self, quantities: &[Quantity], preparation: Preparation) -> Option<Sampler> {
@@ -91,7 +91,7 @@ impl Simulation {
                 Crowd::Full => Ratio::new(counts.lost, counts.offered),
             }
         };
-        Some(Sampler::splitting(model, preparation, quantities, read))
+        Some(Sampler::splitting(model, preparation, quantities, read).with_leaps())
     }
 }
 
