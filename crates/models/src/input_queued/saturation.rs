@@ -19,13 +19,14 @@ const TIED: f64 = 3.0;
 /// A load this many standard errors from the root is near enough for the real run.
 const NEAR: f64 = 4.0;
 const MOST_SECANT_STEPS: u32 = 4;
-/// A pilot run has this many packets' times over the squared precision, so that its error is small
+/// A full pilot run has this many packets' times over the squared precision, so that its error is small
 /// beside it.
 const PILOT_SLOTS: f64 = 8.0;
-/// Runs of this share of that will do, until another root is within this many of their errors.
+/// A rough one has this share of its slots.
 const ROUGH_SHARE: f64 = 1.0 / 16.0;
+/// Rough runs will do until two roots are within this many standard errors.
 const CROWDED: f64 = 8.0;
-/// A pilot run lasts at least this many of its relaxation times.
+/// A full pilot run lasts at least this many of its relaxation times.
 const FEWEST_MEMORIES: f64 = 32.0;
 
 /// The stages of `switch` when its inputs have these `shares` of the load, the last to saturate
@@ -36,12 +37,11 @@ pub fn stages(switch: &Switch, shares: &[f64], precision: f64, pilot: Pilot) -> 
     while let Some(top) = search.highest_root() {
         if search.runs == Runs::Rough && search.is_crowded(top) {
             search.runs = Runs::Full;
-            search.measure_at(search.stage.total_load);
+            search.approach(top.rate);
             continue;
         }
         search.stage.inputs = search.inputs_within(TIED, top);
         stages.push(search.stage.clone());
-        search.runs = Runs::Rough;
         search.release_and_descend(top.rate);
     }
     stages
@@ -92,13 +92,22 @@ enum Runs {
     Full,
 }
 
+/// A saturation load that has been found, and the rate at which each input sends there.
+#[derive(Clone)]
+struct Above {
+    load: f64,
+    rates: Vec<f64>,
+}
+
 /// The way down from the highest saturation load to the lowest.
 struct Search {
     stage: Stage,
     /// The rate at which each input sent at the stage's load.
     rates: Vec<Measured>,
     idle_memory: f64,
-    /// Those of a full run.
+    /// Where the latest stage saturates; `None` before the first.
+    above: Option<Above>,
+    /// The slots of a full run.
     slots: f64,
     runs: Runs,
     pilot: Pilot,
@@ -127,6 +136,7 @@ impl Search {
             rates: Vec::new(),
             idle_memory: idle.memory,
             slots,
+            above: None,
             runs: Runs::Rough,
             pilot,
         };
@@ -225,17 +235,29 @@ impl Search {
             .open_inputs()
             .into_iter()
             .map(|input| rates_at_top[input] / stage.shares[input]);
-        let Some(mut load) = loads.reduce(f64::max) else {
+        let Some(load) = loads.reduce(f64::max) else {
             return;
         };
+        self.above = Some(Above {
+            load: top,
+            rates: rates_at_top,
+        });
+        self.approach(load);
+    }
+
+    /// Moves from `load` towards the highest root. While all inputs are backlogged, the load has
+    /// no say.
+    fn approach(&mut self, mut load: f64) {
+        let Some(above) = self.above.clone() else {
+            return self.measure_at(self.stage.total_load);
+        };
         for _ in 0..MOST_SECANT_STEPS {
-            self.stage.survey.memory = self.memory_at(load, top);
+            load = load.min(above.load);
+            self.stage.survey.memory = self.memory_at(load, above.load);
             self.measure_at(load);
-            self.fit_slopes(top, &rates_at_top);
+            self.fit_slopes(above.load, &above.rates);
             match self.highest_root() {
-                Some(root) if (root.rate - load).abs() > NEAR * root.error => {
-                    load = root.rate.min(top)
-                }
+                Some(root) if (root.rate - load).abs() > NEAR * root.error => load = root.rate,
                 Some(_) | None => break,
             }
         }

@@ -10,7 +10,7 @@ use slots::{Slots, UNDRAWN};
 
 use super::{Cells, resolved, too_many};
 use crate::Error;
-use crate::slots::Source;
+use crate::slots::{SlotArrivals, Source};
 use crate::sparse::{self, Reach};
 
 /// A chain whose buffers allow at most this many ways to fill the queues is explored whole.
@@ -34,6 +34,15 @@ pub struct CrossbarInput {
     pub cells: Cells,
     /// The cells that may wait beside one at the head of the line; `None` for no limit.
     pub buffer: Option<u32>,
+}
+
+impl CrossbarInput {
+    /// Whether it has just one cell in every slot.
+    fn is_backlogged(&self) -> bool {
+        let is_certain =
+            matches!(self.cells.arrivals, SlotArrivals::Bernoulli(chance) if chance.get() == 1.0);
+        is_certain && self.buffer == Some(0)
+    }
 }
 
 /// A crossbar of at most 4 inputs and 4 outputs.

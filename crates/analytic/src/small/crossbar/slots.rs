@@ -182,11 +182,11 @@ impl Chain for Slots<'_> {
         400.0
     }
 
-    /// An input with no room to wait may fill and empty in every slot, so it is left out.
+    /// A backlogged input loses and gains its cell within a slot, so it is left out.
     fn level(&self, state: &State) -> usize {
         let inputs = state.inputs.iter().zip(&self.switch.inputs);
         inputs
-            .filter(|(_, given)| given.buffer != Some(0))
+            .filter(|(_, given)| !given.is_backlogged())
             .map(|(input, _)| usize::from(input.held()))
             .sum()
     }

@@ -64,7 +64,7 @@ impl Fifo {
         self.waiting.len() + usize::from(is_before(self.now, self.drained_at))
     }
 
-    /// With a buffer, the time until the first so many of those `packets` are sent; at least one.
+    /// With a buffer, the time until the first `packets` are sent. They must be at least 1.
     #[inline]
     pub fn time_to_send(&self, packets: usize) -> f64 {
         let next = self.waiting.get(packets - 1);

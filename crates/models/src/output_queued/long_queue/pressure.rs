@@ -19,7 +19,7 @@ const BURSTS_THAT_MEET: f64 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fill {
     Work,
-    /// Their number.
+    /// The number of packets.
     Packets,
 }
 
@@ -28,10 +28,11 @@ pub(super) struct Pressure {
     /// The mean length of a packet.
     length: f64,
     fill: Fill,
-    /// The packets of a full buffer, and those that leave for each that a climb gains.
+    /// The packets of a full buffer.
     full: f64,
+    /// The packets that leave during a climb, for each that the queue gains.
     turnover: f64,
-    /// How many times their mean those that leave are long.
+    /// How much longer than usual those packets are: 1 if lengths are constant.
     stretch: f64,
     /// About the time that a climb to the level takes. What comes later plays no part in it.
     horizon: f64,
@@ -78,6 +79,7 @@ impl Pressure {
             (BURSTS_THAT_MEET * input.burst_work).max(surplus)
         };
         let in_store = inputs.iter().zip(&traffic.inputs).map(of_sources);
+        // The squared coefficient of variation of the lengths. At 1 they lengthen as bursts do.
         let variation = |(input, source): (&InputPressure, &Input)| {
             input.share * (source.length.second_moment() / source.length.mean().powi(2) - 1.0)
         };
