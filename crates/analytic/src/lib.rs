@@ -15,6 +15,8 @@ pub mod link;
 #[doc(hidden)]
 pub mod matrix_analytic;
 #[doc(hidden)]
+pub mod mesh;
+#[doc(hidden)]
 pub mod network_calculus;
 mod numerics;
 pub mod output_queued;
