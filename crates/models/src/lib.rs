@@ -10,6 +10,7 @@ pub mod jsq;
 mod lanes;
 mod lines;
 pub mod link;
+pub mod mesh;
 pub mod output_queued;
 mod packet;
 pub mod parts;
