@@ -1,5 +1,7 @@
 //! A point's rows and claims, before and while it is simulated.
 
+use std::collections::HashMap;
+
 use switchlab_scenario::model::{Claim, KeyError, Outlook, Quantity};
 use switchlab_scenario::{Plan, PointPlan};
 
@@ -23,13 +25,20 @@ pub(super) struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(plan: &'a Plan, point: &'a PointPlan, index: usize) -> Self {
         let quantities: Vec<Quantity> = point.quantities().collect();
+        let mut nodes = HashMap::new();
+        let mut name_of_node = |metric, node: usize| {
+            let names = nodes
+                .entry(metric)
+                .or_insert_with(|| point.system.nodes(metric));
+            names[node].clone()
+        };
         let row = |quantity: &Quantity| Row {
             metric: quantity.metric.into(),
             port: quantity.port.map(|port| port as u32 + 1),
             class: quantity.class,
             node: quantity
                 .node
-                .map(|node| point.system.nodes(quantity.metric).swap_remove(node)),
+                .map(|node| name_of_node(quantity.metric, node)),
             flow: quantity
                 .flow
                 .map(|flow| point.flows(quantity.metric)[flow].clone()),

@@ -169,6 +169,7 @@ impl Estimator<'_> {
             let above = interval.high - interval.value;
             interval.high = interval.value + self.sampler.upper_reach * above;
         }
+        interval.high += interval.value * self.sampler.shortfall;
         interval
     }
 

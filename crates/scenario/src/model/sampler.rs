@@ -37,6 +37,9 @@ pub struct Sampler {
     pub replicate: Arc<Replicate>,
     #[doc(hidden)]
     pub unseen: Option<Arc<AllowUnseen>>,
+    /// The share by which its ratios may be too low.
+    #[doc(hidden)]
+    pub shortfall: f64,
 }
 
 /// A way to estimate events that plain replications hardly meet.
@@ -146,6 +149,7 @@ impl Sampler {
             upper_reach: 1.0,
             replicate: Arc::new(replicate),
             unseen: None,
+            shortfall: 0.0,
         }
     }
 
@@ -202,6 +206,13 @@ impl Sampler {
             unseen: Some(Arc::new(unseen)),
             ..self
         }
+    }
+
+    /// The same for ratios that may be too low by this share. Their intervals reach that much
+    /// higher.
+    #[doc(hidden)]
+    pub fn falling_short_by(self, shortfall: f64) -> Self {
+        Self { shortfall, ..self }
     }
 
     /// All that tells it from another sampler of the same model.
