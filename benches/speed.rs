@@ -82,6 +82,15 @@ fn models(criterion: &mut Criterion) {
             ));
         }
     }
+    for side in [8, 32] {
+        cases.push((
+            format!("mesh-{side}"),
+            format!("kind = 'mesh'; size = {side}"),
+            bernoulli(2.4 / f64::from(side)),
+            "mean_latency",
+            16_000 / side,
+        ));
+    }
     let mut group = criterion.benchmark_group("models");
     for ((name, model, traffic, metric, length), engine) in cases
         .iter()

@@ -45,7 +45,7 @@ const MM1_TRAFFIC: &str =
 
 const BURSTS: &str = "kind = 'on-off'; load = 0.3; burst_length = 2";
 
-pub const CASES: [Case; 49] = [
+pub const CASES: [Case; 51] = [
     case(
         "controls: a delay with a few waits in it",
         "kind = 'output-queued'; ports = 1",
@@ -157,6 +157,20 @@ pub const CASES: [Case; 49] = [
         "load = 0.4",
         "wait_tail = [18]",
         SPLIT,
+    ),
+    case(
+        "mesh: latency to one node",
+        "kind = 'mesh'; size = [3, 2]",
+        "kind = 'bernoulli'; load = 0.14; routing = { kind = 'hot-spot', share = 1 }",
+        "mean_latency = true",
+        HARD,
+    ),
+    case(
+        "mesh: saturation load",
+        "kind = 'mesh'; size = [3, 2]",
+        "kind = 'poisson'; load = 0.05; routing = { kind = 'hot-spot', share = 1 }",
+        "saturation_load = true",
+        HARD,
     ),
     case(
         "link: loss with a buffer",

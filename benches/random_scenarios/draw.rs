@@ -2,6 +2,8 @@
 
 #[path = "draw_flows.rs"]
 mod flows;
+#[path = "draw_mesh.rs"]
+mod mesh;
 #[path = "draw_queue.rs"]
 mod queue;
 
@@ -31,7 +33,7 @@ pub fn scenario(number: u64) -> String {
         text: String::new(),
         metrics: Vec::new(),
     };
-    let models: [fn(&mut Draw); 14] = [
+    let models: [fn(&mut Draw); 15] = [
         Draw::slotted,
         Draw::slotted,
         Draw::continuous,
@@ -46,6 +48,7 @@ pub fn scenario(number: u64) -> String {
         Draw::link,
         Draw::queue,
         Draw::queue,
+        Draw::mesh,
     ];
     draw.one_of(&models)(&mut draw);
     for _ in 0..draw.metrics.len().min(3) {

@@ -18,6 +18,7 @@ mod jsq;
 mod limits;
 mod link;
 mod memo;
+mod mesh;
 mod mg1;
 mod notes;
 mod output_queued;
@@ -42,6 +43,7 @@ pub fn models() -> Models {
         jsq::model(),
         link::model(),
         queue::model(),
+        mesh::model(),
     ];
     models
         .into_iter()

@@ -22,7 +22,12 @@ const EXTREMES: &str =
     "min_delay = true, max_delay = true, max_backlog = true, deadline_miss_probability = true";
 
 /// The model, the traffic and the measures of scenarios that between them have every claim.
-const SCENARIOS: [[&str; 3]; 36] = [
+const SCENARIOS: [[&str; 3]; 37] = [
+    [
+        "kind = 'mesh', size = [3, 2], hop_delay = 20, credit_loop = 21, buffer = 21",
+        "kind = 'bernoulli', total_load = 0.87, routing = { kind = 'hot-spot', share = 1 }",
+        "mean_latency = true, throughput = true, channel_load = true, saturation_load = true",
+    ],
     [
         "kind = 'output-queued', ports = 2",
         "kind = 'mmpp', rates = [0.2, 1.2], transitions = [[0, 0.5], [0.5, 0]]",

@@ -9,7 +9,9 @@ use switchlab_scenario::model::{Field, Key, KeyError, Keys, Probability, Rate, S
 use super::flows::{self, FLOWS, FlowReader};
 use super::lines::Lines;
 pub(crate) use super::routing::read as routing;
-use super::routing::{Demands, ROUTING, proportions, read_silencing, shares_of_one};
+use super::routing::{
+    Demands, Grid, ROUTING, ROUTING_ON_GRID, proportions, read_silencing, shares_of_one,
+};
 use super::spec::{HIGHEST_PRIORITY, Input, Intensity, Modulation, Source, Supply, Traffic};
 use super::timing::Timing;
 use super::{addresses, mmpp, ports, trace};
@@ -110,7 +112,20 @@ pub(crate) fn of_packets() -> Vec<Key> {
     [of_cells(), own].concat()
 }
 
-/// Those, and the keys that need a link rate.
+/// The keys of a mesh, with a port for each node.
+pub(crate) fn of_flits() -> Vec<Key> {
+    let mut keys = of_cells();
+    keys.retain(|key| key.name != ROUTING.name);
+    let length = Key::new(
+        PACKET_LENGTH.name,
+        PACKET_LENGTH.key().shape,
+        "The flits of a packet.",
+    );
+    keys.extend([ROUTING_ON_GRID.key(), length.or("1"), FLOWS.key()]);
+    keys
+}
+
+/// Those of packets, and the keys that need a link rate.
 pub(crate) fn of_frames() -> Vec<Key> {
     [of_packets(), vec![trace::TIME_UNIT.key(), trace::MTU.key()]].concat()
 }
@@ -122,6 +137,7 @@ pub(crate) struct Reader<'a> {
     outputs: usize,
     timing: Timing,
     lines: Option<Lines>,
+    grid: Option<Grid>,
     /// The load of all inputs before each was capped at 1, if it is given that way. A model may set
     /// it from keys of its own.
     pub total_load: Option<f64>,
@@ -135,6 +151,7 @@ impl<'a> Reader<'a> {
             outputs,
             timing,
             lines: None,
+            grid: None,
             total_load: None,
         }
     }
@@ -147,6 +164,15 @@ impl<'a> Reader<'a> {
             lines: Some(lines),
             ..Self::new(keys, ports, ports, timing)
         })
+    }
+
+    /// For the nodes of a mesh.
+    pub fn on_grid(keys: &'a Keys<'a>, grid: Grid) -> Self {
+        let nodes = grid[0] * grid[1];
+        Self {
+            grid: Some(grid),
+            ..Self::new(keys, nodes, nodes, Timing::CellsByDefault)
+        }
     }
 
     pub fn read(&mut self) -> Result<Traffic, KeyError> {
@@ -226,7 +252,7 @@ impl<'a> Reader<'a> {
             }
             is_silent
         };
-        let routing = read_silencing(self.keys, self.inputs, self.outputs, silence)?;
+        let routing = read_silencing(self.keys, self.inputs, self.outputs, self.grid, silence)?;
         let inputs = sources.into_iter().zip(lengths).zip(priorities);
         Ok(Supply::Random {
             inputs: inputs

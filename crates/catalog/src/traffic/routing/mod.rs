@@ -2,6 +2,7 @@
 
 mod demands;
 mod matrix_file;
+mod on_grid;
 mod patterns;
 
 use switchlab_scenario::declared::Declared;
@@ -12,6 +13,7 @@ use super::spec::Routing;
 use super::table_file::TableFile;
 pub(super) use demands::{Demands, proportions};
 use matrix_file::Matrix;
+pub(super) use on_grid::Grid;
 
 /// For a matrix whose rows are far from probabilities.
 const DEMANDS_HELP: &str = "if these are demands, in any unit, write `routing = { demands = ... }`";
@@ -28,15 +30,27 @@ pub(super) const ROUTING: Declared<Shape> = Declared::new(
 )
 .or("\"uniform\"");
 
+/// The same key in a mesh.
+pub(super) const ROUTING_ON_GRID: Declared<Shape> = Declared::new(
+    ROUTING.name,
+    Shape::Other,
+    "Where each node sends: \"uniform\", itself included; \"transpose\", \"bit-complement\", \
+     \"bit-reverse\", \"shuffle\", \"tornado\" or \"neighbour\"; { kind = \"hot-spot\", outputs = \
+     [1], share = 0.1 }; or any matrix, file or pattern of a switch, with a port for each node.",
+)
+.or("\"uniform\"");
+
 pub(crate) fn read(keys: &Keys, inputs: usize, outputs: usize) -> Result<Routing, KeyError> {
-    read_silencing(keys, inputs, outputs, |_| false)
+    read_silencing(keys, inputs, outputs, None, |_| false)
 }
 
-/// A row may be all 0 if `silence` agrees that its input sends nothing.
+/// A row may be all 0 if `silence` agrees that its input sends nothing. A `grid` brings its own
+/// patterns.
 pub(super) fn read_silencing(
     keys: &Keys,
     inputs: usize,
     outputs: usize,
+    grid: Option<Grid>,
     mut silence: impl FnMut(usize) -> bool,
 ) -> Result<Routing, KeyError> {
     if let Some(demands) = Demands::read(keys, inputs, outputs)? {
@@ -44,7 +58,7 @@ pub(super) fn read_silencing(
     }
     let field = ROUTING.field(keys)?;
     if field.value.is_str() || field.optional("kind").is_some() {
-        let rows = patterns::matrix(&field, inputs, outputs)?;
+        let rows = patterns::matrix(&field, inputs, outputs, grid)?;
         return Ok(rows.map_or(Routing::Uniform, Routing::of_rows));
     }
     let rows = if field.value.is_table() {

@@ -4,6 +4,8 @@ use strum::{VariantArray, VariantNames};
 use switchlab_scenario::Named;
 use switchlab_scenario::model::{Field, KeyError};
 
+use super::on_grid::{Grid, GridPattern};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 enum Pattern {
@@ -27,19 +29,40 @@ pub(super) fn matrix(
     field: &Field,
     inputs: usize,
     outputs: usize,
+    grid: Option<Grid>,
 ) -> Result<Option<Matrix>, KeyError> {
+    let kind = field.optional("kind").unwrap_or(field.clone());
+    if let Some(grid) = grid {
+        let name = kind.word(&[Pattern::NAMES, GridPattern::NAMES].concat())?;
+        if GridPattern::NAMES.contains(&name) {
+            only_keys(field, &["kind"])?;
+            let mut rows = zeros(field, inputs, outputs)?;
+            send_each(&mut rows, GridPattern::named(name).targets(&kind, grid)?);
+            return Ok(Some(rows));
+        }
+    }
     type Fill = fn(&Field, &mut Matrix) -> Result<(), KeyError>;
-    let (known, fill): (&[&str], Option<Fill>) =
-        match Pattern::read(&field.optional("kind").unwrap_or(field.clone()))? {
-            Pattern::Uniform => (&["kind"], None),
-            Pattern::HotSpot => (&["kind", "outputs", "share"], Some(hot_spot)),
-            Pattern::Diagonal => (&["kind", "share"], Some(diagonal)),
-            Pattern::Permutation => (&["kind", "outputs"], Some(permutation)),
-        };
+    let (known, fill): (&[&str], Option<Fill>) = match Pattern::read(&kind)? {
+        Pattern::Uniform => (&["kind"], None),
+        Pattern::HotSpot => (&["kind", "outputs", "share"], Some(hot_spot)),
+        Pattern::Diagonal => (&["kind", "share"], Some(diagonal)),
+        Pattern::Permutation => (&["kind", "outputs"], Some(permutation)),
+    };
+    only_keys(field, known)?;
+    let Some(fill) = fill else { return Ok(None) };
+    let mut rows = zeros(field, inputs, outputs)?;
+    fill(field, &mut rows)?;
+    Ok(Some(rows))
+}
+
+fn only_keys(field: &Field, known: &[&str]) -> Result<(), KeyError> {
     if field.value.is_table() {
         field.only(known)?;
     }
-    let Some(fill) = fill else { return Ok(None) };
+    Ok(())
+}
+
+fn zeros(field: &Field, inputs: usize, outputs: usize) -> Result<Matrix, KeyError> {
     if inputs * outputs > MOST_ENTRIES {
         return Err(field
             .error(format!(
@@ -47,9 +70,7 @@ pub(super) fn matrix(
             ))
             .help("use fewer ports, or uniform routing"));
     }
-    let mut rows = vec![vec![0.0; outputs]; inputs];
-    fill(field, &mut rows)?;
-    Ok(Some(rows))
+    Ok(vec![vec![0.0; outputs]; inputs])
 }
 
 fn hot_spot(field: &Field, rows: &mut Matrix) -> Result<(), KeyError> {
@@ -89,10 +110,14 @@ fn permutation(field: &Field, rows: &mut Matrix) -> Result<(), KeyError> {
         );
         return Err(field.get("outputs")?.error(complaint));
     }
+    send_each(rows, targets);
+    Ok(())
+}
+
+fn send_each(rows: &mut Matrix, targets: Vec<usize>) {
     for (row, output) in rows.iter_mut().zip(targets) {
         row[output] = 1.0;
     }
-    Ok(())
 }
 
 fn share_or(field: &Field, default: f64) -> Result<f64, KeyError> {
