@@ -2,6 +2,7 @@
 
 mod cases;
 mod cells;
+mod channel_loads;
 pub mod charts;
 mod deadlines;
 mod failures;

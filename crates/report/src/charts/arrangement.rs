@@ -26,6 +26,8 @@ pub(super) struct Arrangement<'a> {
     pub axis: &'a str,
     lines: Vec<SweepLine<'a>>,
     parts: Parts,
+    /// Whether the rows of nodes fit beside that of the whole system.
+    has_few_nodes: bool,
 }
 
 /// The rows that a figure draws.
@@ -84,13 +86,18 @@ impl<'a> Arrangement<'a> {
             axis,
             lines,
             parts,
+            has_few_nodes: node_count(&rows) < MOST_SERIES,
         }
     }
 
     pub fn shows(&self, row: &Row) -> bool {
         self.figure.metrics.contains(&row.metric)
             && match &self.parts {
-                Parts::Ports(Ports::Whole) => row.port.is_none() && row.flow.is_none(),
+                Parts::Ports(Ports::Whole) => {
+                    row.port.is_none()
+                        && row.flow.is_none()
+                        && (row.node.is_none() || self.has_few_nodes)
+                }
                 Parts::Ports(Ports::Each) => row.port.is_some() || row.node.is_some(),
                 Parts::Ports(Ports::These(ports)) => {
                     row.port.is_some_and(|port| ports.contains(&port))
@@ -231,6 +238,11 @@ fn series_of_sweep(results: &Results, axis: &str, lines: &[SweepLine]) -> usize 
 
 fn flow_count(rows: &[&Row]) -> usize {
     let names: HashSet<&String> = rows.iter().filter_map(|row| row.flow.as_ref()).collect();
+    names.len()
+}
+
+fn node_count(rows: &[&Row]) -> usize {
+    let names: HashSet<&String> = rows.iter().filter_map(|row| row.node.as_ref()).collect();
     names.len()
 }
 

@@ -1,9 +1,12 @@
 //! Sorting the rows of one figure into its charts and their series.
 
+use std::collections::HashMap;
+
 use switchlab_runner::results::{Point, Row};
 use switchlab_scenario::formula::Formula;
 
 use super::arrangement::{Arrangement, CURVE, Division, FLOW, MOST_SERIES, PORT, is_numeric};
+use super::channel_limit;
 use super::chart::{Chart, Series};
 use super::scales::chart;
 use super::series::{add_row, share_common_traces, sort_by_x};
@@ -25,6 +28,8 @@ struct Grouping<'a> {
     groups: Vec<Group>,
     /// The names along the axis, if its values are not numbers.
     categories: Vec<String>,
+    /// For the latency of a mesh, by the names of group and series.
+    channel_limits: HashMap<(String, String), f64>,
 }
 
 /// A chart for each group, and several for a group with many series.
@@ -33,6 +38,7 @@ pub(super) fn charts_of(arrangement: &Arrangement) -> Vec<Chart> {
         arrangement,
         groups: Vec::new(),
         categories: Vec::new(),
+        channel_limits: HashMap::new(),
     };
     for point in &arrangement.results.points {
         grouping.add_point(point);
@@ -47,6 +53,10 @@ pub(super) fn charts_of(arrangement: &Arrangement) -> Vec<Chart> {
             let mut series = series.to_vec();
             sort_by_x(&mut series);
             share_common_traces(&mut series);
+            channel_limit::add_lines(&mut series, |series| {
+                let names = (group.name.clone(), series.label.clone());
+                grouping.channel_limits.get(&names).copied()
+            });
             charts.push(chart(
                 arrangement,
                 &group.name,
@@ -74,9 +84,15 @@ impl Grouping<'_> {
             };
             let is_drawn =
                 x.is_finite() && figure.when.as_ref().is_none_or(|when| value_of(when) > 0.0);
-            if is_drawn
-                && let Some(series) = self.series(&group, arrangement.series_label(&of_point, row))
-            {
+            if !is_drawn {
+                continue;
+            }
+            let label = arrangement.series_label(&of_point, row);
+            if let Some(limit) = channel_limit::position(figure, arrangement.axis, point, row, x) {
+                self.channel_limits
+                    .insert((group.clone(), label.clone()), limit);
+            }
+            if let Some(series) = self.series(&group, label) {
                 add_row(series, figure, row, x);
             }
         }

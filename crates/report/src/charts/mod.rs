@@ -1,6 +1,7 @@
 //! The figures of a run, arranged from its results alone.
 
 mod arrangement;
+mod channel_limit;
 mod chart;
 mod grouping;
 mod scales;

@@ -102,7 +102,7 @@ fn y_scale(figure: &Figure, labels: &Labels, series: &[Series]) -> Scale {
 }
 
 /// The x and y of everything that is drawn.
-fn places(series: &[Series]) -> impl Iterator<Item = (f64, f64)> {
+pub(super) fn places(series: &[Series]) -> impl Iterator<Item = (f64, f64)> {
     let marks = series.iter().flat_map(|series| &series.simulation);
     let traces = series.iter().flat_map(|series| &series.references);
     let values = traces.flat_map(|trace| &trace.values);

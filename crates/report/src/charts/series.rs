@@ -82,7 +82,7 @@ fn without_interval(x: f64, value: f64) -> Mark {
     }
 }
 
-fn is_shown(figure: &Figure, name: &str) -> bool {
+pub(super) fn is_shown(figure: &Figure, name: &str) -> bool {
     figure
         .show
         .as_ref()

@@ -3,6 +3,7 @@
 
 mod axis;
 mod canvas;
+mod heat_map;
 mod legend;
 mod panel;
 mod plot;
@@ -10,6 +11,7 @@ mod style;
 
 use crate::charts::Chart;
 use canvas::{Anchor, wrap};
+pub(crate) use heat_map::heat_map;
 use legend::Legend;
 use panel::{Panel, label_width, tick_lines};
 use plot::Plot;

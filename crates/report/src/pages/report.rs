@@ -7,9 +7,10 @@ use super::markup::{badge, conclusion, page};
 use super::tables;
 use crate::cases::Case;
 use crate::cells::{VERDICTS, percent, printable, within};
+use crate::channel_loads::ChannelLoads;
 use crate::charts::Chart;
 use crate::deadlines::{Deadlines, Outcome};
-use crate::figure::svg;
+use crate::figure::{heat_map, svg};
 use crate::notes::note_lines;
 use crate::scope::scope_lines;
 
@@ -22,6 +23,7 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
     let disagreements = summary.count(Verdict::Disagree);
     let notes = note_lines(results, MOST_LISTED);
     let scope = scope_lines(results);
+    let meshes = ChannelLoads::of(results);
     let body = html! {
         @if let Some(description) = results.description() {
             @for paragraph in description.split("\n\n") { p { (printable(paragraph)) } }
@@ -51,6 +53,10 @@ pub fn html(results: &Results, charts: &[Chart]) -> String {
         @if !charts.is_empty() {
             h2 { "Plots" }
             div.plots { @for chart in charts { figure { (PreEscaped(svg(chart))) } } }
+        }
+        @if !meshes.is_empty() {
+            h2 { "Channels" }
+            div.plots { @for loads in &meshes { figure { (PreEscaped(heat_map(loads))) } } }
         }
         h2 { "Values" }
         (tables::all(results))
