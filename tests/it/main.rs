@@ -27,6 +27,7 @@ mod library;
 mod link;
 #[cfg(unix)]
 mod manual;
+mod mesh;
 mod ordinary_files;
 mod output_queued;
 mod own_models;

@@ -27,7 +27,7 @@ fn random_scenarios_show_no_fault() {
 
 #[test]
 fn every_model_key_and_metric_is_drawn() {
-    let drawn: Vec<String> = (0..2000).map(draw::scenario).collect();
+    let drawn: Vec<String> = (0..8000).map(draw::scenario).collect();
     for model in Registry::default().models() {
         let own: String = drawn
             .iter()
