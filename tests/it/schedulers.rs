@@ -8,7 +8,7 @@ use crate::support::*;
 
 const GIGABIT: &str = "kind = 'output-queued'; ports = 4; link_rate = '1 Gbit/s'";
 const ROUND_ROBIN: &str = "scheduler = 'dwrr'; weights = { 0 = 5, 1 = 15, 2 = 20 }";
-const THROUGHPUT: &str = "[measure]; throughput = true; [run]; precision = 0.05";
+const THROUGHPUT: &str = "[measure]; throughput = true; [run]; precision = 0.05; effort = 3";
 
 fn flow(class: usize, size: &str, load: f64) -> String {
     let from = class + 1;

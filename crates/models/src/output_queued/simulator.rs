@@ -1,5 +1,6 @@
 //! The switch ready to run, on the fastest path that fits.
 
+use rand::RngExt;
 use switchlab_engine::{Clock, Growth, Pace, Path, Paths, Simulation, Span, Stream, Work};
 
 use super::cycle::Cycle;
@@ -24,6 +25,9 @@ const FLOW_COST: f64 = 20.0;
 const SHARED_LINE_COST: f64 = 3.0;
 const DISCIPLINE_COST: f64 = 30.0;
 const POOLED_OUTPUT_COST: f64 = 1.0;
+
+/// The share of its length by which a replication may start late.
+const MOST_DELAY: f64 = 0.2;
 
 /// A [`Switch`] ready to run.
 #[derive(Clone, Debug)]
@@ -66,6 +70,20 @@ impl Simulator {
     /// Whether some output observes controls.
     pub fn has_controls(&self) -> bool {
         self.setup.has_controls()
+    }
+
+    /// Backlogged classes take their turns like clockwork, so every replication would begin and end
+    /// at one place in a round, and all have the same bias. A warm-up of random length ends that.
+    fn out_of_step(&self, mut span: Span, stream: &mut Stream) -> Span {
+        let switch = &self.setup.switch;
+        if self.setup.is_overloaded() && switch.scheduling != Scheduling::Priority {
+            let delay = stream.random::<f64>() * MOST_DELAY * span.length;
+            span.warmup += match switch.traffic.clock {
+                Clock::Slots => delay.floor(),
+                Clock::Events => delay,
+            };
+        }
+        span
     }
 
     fn packet_cost(&self) -> f64 {
@@ -139,9 +157,17 @@ impl Simulation for Simulator {
         let mut results: Vec<_> = match &self.route {
             Route::Cycle(cycle) => each.map(|_| cycle.observe(setup)).collect(),
             Route::Vector(path) => path.replicate(setup, &mut streams, span),
-            Route::Merged(path) => each.map(|own| path.replicate(setup, own, span)).collect(),
+            Route::Merged(path) => each
+                .map(|own| {
+                    let span = self.out_of_step(span, own);
+                    path.replicate(setup, own, span)
+                })
+                .collect(),
             Route::General => each
-                .map(|own| general::replicate(setup, own, span))
+                .map(|own| {
+                    let span = self.out_of_step(span, own);
+                    general::replicate(setup, own, span)
+                })
                 .collect(),
         };
         for (_, observed) in &mut results {
