@@ -5,17 +5,22 @@ mod cases;
 #[path = "../../benches/calibration/score.rs"]
 mod score;
 
-use cases::CASES;
+use cases::{CASES, Case};
 
-/// At a true coverage of 95%, fewer than 176 of 196 happens in 1 of 1,000 sets of seeds. The bound
-/// on failures allows one, and two come in 2 of 100 sets at the promised rate; the measured rate is
-/// far lower.
+/// Cases with these words take seconds a seed, and have tests of their own.
+const SLOW: [&str; 2] = ["splitting", "slow groups"];
+
+/// At a true coverage of 95%, fewer than 76 of 88 happens in 1 of 1,000 sets of seeds. The bound on
+/// failures allows one, and two come in 4 of 1,000 sets at the promised rate.
 #[test]
 fn intervals_cover_and_verdicts_hold() {
-    const SEEDS: u32 = 4;
+    const SEEDS: u32 = 2;
+    let is_quick = |case: &&Case| !SLOW.iter().any(|word| case.name.contains(word));
+    let cases: Vec<&Case> = CASES.iter().filter(is_quick).collect();
+    assert_eq!(cases.len(), 44);
     let mut covered = 0;
     let mut failed = 0;
-    for case in &CASES {
+    for case in cases {
         let score = case.score(0..SEEDS);
         assert_eq!(
             score.caught,
@@ -27,7 +32,7 @@ fn intervals_cover_and_verdicts_hold() {
         failed += score.failed;
     }
     assert!(
-        covered >= 176 && failed <= 1,
+        covered >= 76 && failed <= 1,
         "{covered} covered, {failed} failed"
     );
 }

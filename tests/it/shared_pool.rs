@@ -17,7 +17,7 @@ fn bursts(policy: &str, flows: &[(u32, u8, u32)]) -> Point {
         )
     };
     let flows: Vec<String> = flows.iter().enumerate().map(flow).collect();
-    let rest = "[measure]; loss_probability = true; max_backlog = true; [run]; precision = 0.02";
+    let rest = "[measure]; loss_probability = true; max_backlog = true; [run]; precision = 0.02; effort = 1";
     run(&with_flows(&model, &flows, rest)).points.remove(0)
 }
 

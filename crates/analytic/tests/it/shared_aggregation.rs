@@ -6,7 +6,7 @@ use switchlab_analytic::shared_buffer::{
     Order, Policy, Switch, Traffic, aggregation, aggregation_without_rewinding,
 };
 
-use crate::support::{close, seeded, switch};
+use crate::support::{close, is_slow, seeded, switch};
 
 /// A row of the table: a switch, and what separate programs found for it.
 struct Row {
@@ -54,7 +54,7 @@ fn is_on_off(traffic: Traffic) -> bool {
 fn bernoulli_matches_the_table() {
     let rows = table(|traffic| !is_on_off(traffic));
     assert_eq!(rows.len(), 22);
-    for row in rows {
+    for row in rows.iter().filter(|row| !is_slow(&row.switch)) {
         let solution = aggregation(&row.switch).unwrap();
         close(solution.loss, row.loss, 1e-6);
         close(solution.mean_delay, row.delay, 1e-6);

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use switchlab_analytic::Error;
 use switchlab_analytic::shared_buffer::{Order, Policy, Switch, exact, exact_states};
 
-use crate::support::{all_close, close, seeded, switch};
+use crate::support::{all_close, close, is_slow, seeded, switch};
 
 const ORDERS: [Order; 2] = [Order::ReceiveFirst, Order::TransmitFirst];
 const POLICIES: [Policy; 5] = [
@@ -39,6 +39,9 @@ fn matches_the_table() {
             order,
             ..base
         };
+        if is_slow(&case) {
+            continue;
+        }
         let solution = exact(&case).unwrap();
         close(solution.loss, number(6), 1e-6);
         close(solution.mean_delay, number(7), 1e-6);

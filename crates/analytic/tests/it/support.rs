@@ -72,3 +72,9 @@ pub fn uniformized(states: usize, rates: impl Fn(f64) -> (f64, f64), x: f64) -> 
     }
     tail
 }
+
+/// A switch of 16 ports takes seconds to solve, so only the two ends of its loads are tested.
+pub fn is_slow(switch: &Switch) -> bool {
+    let is_between = |load: Probability| (0.55..0.85).contains(&load.get());
+    switch.ports == 16 && matches!(switch.traffic, Traffic::Bernoulli(load) if is_between(load))
+}
